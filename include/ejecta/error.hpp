@@ -1,0 +1,19 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace ejecta {
+
+/// The base of everything ejecta throws. Thrown as itself, it means that a run failed.
+class Error : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+/// The request cannot be run as given. The message names the key or flag, and the remedy.
+class InputError : public Error {
+public:
+    using Error::Error;
+};
+
+}  // namespace ejecta

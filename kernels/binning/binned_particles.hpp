@@ -1,0 +1,102 @@
+#pragma once
+
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "binning/attributes.hpp"
+#include "exec/buffer.hpp"
+#include "exec/kernel.hpp"
+
+namespace ejecta::binning {
+
+/// Particles kept in the stable order of their `cell` attribute, in two sets of arrays.
+///
+/// A step writes each particle's next cell to `keys()` and calls `sort`, which moves nothing. Its
+/// kernels read `current()` through `segments()`, and one of them writes `spare()` in the new
+/// order. `commit` then swaps the sets. Without a commit, sorting leaves the state as it was.
+template <class ParticleArrays>
+class BinnedParticles {
+public:
+    /// The lists of starts can be read `margin` beyond either end, where the cells seem empty.
+    BinnedParticles(exec::Device& device, Index cells, std::size_t margin)
+        : device_(&device),
+          cells_(cells),
+          arena_(device),
+          start_(arena_.array<Index>(static_cast<std::size_t>(cells) + 1, margin)),
+          next_start_(arena_.array<Index>(static_cast<std::size_t>(cells) + 1, margin)) {}
+
+    [[nodiscard]] Index count() const { return count_; }
+    [[nodiscard]] const ParticleArrays& current() const { return current_.arrays; }
+    [[nodiscard]] const ParticleArrays& spare() const { return spare_.arrays; }
+    /// Where each cell's particles begin in `current()`.
+    [[nodiscard]] Index* start() const { return start_; }
+    /// The number of cells, as a key, removes the particle.
+    [[nodiscard]] Index* keys() const { return keys_.data(); }
+
+    [[nodiscard]] exec::Segments segments() const {
+        return {keys_.data(), order_.data(), next_start_, cells_, count_};
+    }
+
+    /// Makes room for the first particles, which the caller writes in order, with `start()`.
+    void begin_with(Index count) {
+        reserve(count);
+        count_ = sorted_ = count;
+    }
+
+    /// Writes the number of particles kept to `kept`, on the device.
+    void sort(Index* kept) {
+        const exec::Rebin job{count_,         sorted_,     cells_,
+                              current().cell, start_,      keys_.data(),
+                              order_.data(),  next_start_, kept};
+        device_->rebin(job);
+    }
+
+    void commit(Index kept) {
+        std::swap(current_, spare_);
+        std::swap(start_, next_start_);
+        count_ = sorted_ = kept;
+    }
+
+private:
+    struct Set {
+        ParticleArrays arrays{};
+        std::vector<exec::Buffer<std::byte>> storage;
+    };
+
+    /// One array at a time, so that growing needs little more memory than the result.
+    void grow(Set& set, Index capacity, Index preserved) {
+        std::size_t n = 0;
+        ParticleArrays::each(
+            [&]<class T>(const char*, T*& array) {
+                exec::Buffer<std::byte> larger(*device_, sizeof(T) * capacity);
+                if (preserved > 0) device_->copy(larger.data(), array, sizeof(T) * preserved);
+                array = static_cast<T*>(static_cast<void*>(larger.data()));
+                if (n == set.storage.size()) set.storage.emplace_back();
+                set.storage[n++] = std::move(larger);
+            },
+            set.arrays);
+    }
+
+    void reserve(Index capacity) {
+        grow(current_, capacity, count_);
+        grow(spare_, capacity, 0);
+        keys_.make_room(*device_, capacity);
+        order_.make_room(*device_, capacity);
+        device_->reserve_rebin(capacity, cells_);
+    }
+
+    exec::Device* device_;
+    Index cells_;
+    exec::Arena arena_;
+    Index* start_;
+    Index* next_start_;
+    Index count_ = 0;
+    Index sorted_ = 0;
+    Set current_;
+    Set spare_;
+    exec::Buffer<Index> keys_;
+    exec::Buffer<Index> order_;
+};
+
+}  // namespace ejecta::binning

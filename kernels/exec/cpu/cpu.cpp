@@ -1,0 +1,144 @@
+#include "exec/cpu/cpu.hpp"
+
+#include <fmt/core.h>
+#include <omp.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+#include <fstream>
+#include <numeric>
+
+#include "exec/cpu/pack.hpp"
+
+namespace ejecta::exec {
+namespace {
+
+constexpr std::size_t kPage = 4096;
+constexpr std::size_t kMappedExtra = kPage + Cpu::kSpareBytes;
+
+/// The waves that run ahead of a shock decay through the subnormal numbers, which are very slow.
+class FlushSubnormals {
+#if defined(__SSE2__)
+public:
+    FlushSubnormals() { _mm_setcsr(saved_ | kFlushInputsAndResults); }
+    FlushSubnormals(const FlushSubnormals&) = delete;
+    FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+    ~FlushSubnormals() { _mm_setcsr(saved_); }
+
+private:
+    static constexpr unsigned kFlushInputsAndResults = 0x8040;
+    unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+std::string processor_name() {
+    std::ifstream info("/proc/cpuinfo");
+    for (std::string line; std::getline(info, line);) {
+        const std::size_t colon = line.find(": ");
+        if (line.starts_with("model name") && colon != std::string::npos) {
+            return line.substr(colon + 2);
+        }
+    }
+    return "processor";
+}
+
+}  // namespace
+
+Cpu::Cpu(int threads) : threads_(threads > 0 ? threads : omp_get_max_threads()) {}
+
+std::string Cpu::description() const {
+    return fmt::format("{}, {} thread{}, {}-bit SIMD", processor_name(), threads_,
+                       threads_ == 1 ? "" : "s", 8 * kPackBytes);
+}
+
+void* Cpu::allocate_zeroed(std::size_t bytes) {
+    void* pages = mmap(nullptr, bytes + kMappedExtra, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages == MAP_FAILED) return nullptr;
+#ifdef MADV_HUGEPAGE
+    madvise(pages, bytes + kMappedExtra, MADV_HUGEPAGE);
+#endif
+    // Fault the pages in now, on all threads, rather than in the first steps.
+    constexpr std::size_t kHugePage = 512 * kPage;
+    parallel("touch_pages", static_cast<Index>(bytes / kHugePage), 1, [&](Index begin, Index end) {
+        for (std::size_t at = begin * kHugePage; at < end * kHugePage; at += kPage) {
+            static_cast<volatile char*>(pages)[at] = 0;
+        }
+    });
+    // Arrays that are walked together would otherwise all compete for one set of the cache.
+    const std::size_t stagger = allocations_++ * 5 * 64 % kPage;
+    return static_cast<std::byte*>(pages) + stagger;
+}
+
+void Cpu::deallocate(void* memory, std::size_t bytes) noexcept {
+    const std::size_t stagger = reinterpret_cast<std::uintptr_t>(memory) % kPage;
+    munmap(static_cast<std::byte*>(memory) - stagger, bytes + kMappedExtra);
+}
+
+void Cpu::upload(void* to, const void* from_host, std::size_t bytes) { copy(to, from_host, bytes); }
+
+void Cpu::copy(void* to, const void* from, std::size_t bytes) { std::memcpy(to, from, bytes); }
+
+void Cpu::download(void* to_host, const void* from, std::size_t bytes) {
+    copy(to_host, from, bytes);
+}
+
+void Cpu::parallel(const char* name, Index count, Index grain,
+                   const std::function<void(Index, Index)>& work) {
+    using Clock = std::chrono::steady_clock;
+    const Clock::time_point began = timing() ? Clock::now() : Clock::time_point{};
+
+    // Several stretches a thread even out uneven work; long ones keep the prefetchers busy.
+    constexpr Index kStretchesPerThread = 8;
+    const std::int64_t grains = groups_of(grain, count);
+    const std::int64_t stretches =
+        threads_ == 1
+            ? std::min<std::int64_t>(grains, 1)
+            : std::min<std::int64_t>(grains, std::int64_t{threads_} * kStretchesPerThread);
+    const auto run = [&](std::int64_t stretch) {
+        [[maybe_unused]] const FlushSubnormals flush;
+        const auto edge = [&](std::int64_t n) {
+            return static_cast<Index>(
+                std::min<std::int64_t>(n * grains / stretches * grain, count));
+        };
+        work(edge(stretch), edge(stretch + 1));
+    };
+    if (stretches == 1) {
+        run(0);
+    } else if (stretches > 1) {
+#pragma omp parallel for num_threads(threads_) schedule(dynamic)
+        for (std::int64_t stretch = 0; stretch < stretches; ++stretch) run(stretch);
+    }
+    if (timing()) record_time(name, std::chrono::duration<double>(Clock::now() - began).count());
+}
+
+void Cpu::exclusive_scan(Index* values, Index count) {
+    constexpr Index kBlock = 1 << 15;
+    const Index blocks = groups_of(kBlock, count);
+    scan_totals_.resize(blocks);
+    const auto for_each_block = [&](auto visit) {
+        parallel("scan", blocks, 1, [&](Index first, Index last) {
+            for (Index block = first; block < last; ++block) {
+                const Index begin = block * kBlock;
+                visit(values + begin, values + begin + std::min(kBlock, count - begin),
+                      scan_totals_[block]);
+            }
+        });
+    };
+    for_each_block([](Index* begin, Index* end, Index& total) { total = std::reduce(begin, end); });
+    std::exclusive_scan(scan_totals_.begin(), scan_totals_.end(), scan_totals_.begin(), 0);
+    for_each_block([](Index* begin, const Index* end, Index before) {
+        for (Index* value = begin; value != end; ++value) before += std::exchange(*value, before);
+    });
+}
+
+void Cpu::stable_order(const Index* keys, Index count, Index largest_key, Index* order) {
+    std::vector<Index> next_slot(static_cast<std::size_t>(largest_key) + 1);
+    for (Index item = 0; item < count; ++item) ++next_slot[keys[item]];
+    exclusive_scan(next_slot.data(), largest_key + 1);
+    for (Index item = 0; item < count; ++item) order[next_slot[keys[item]]++] = item;
+}
+
+}  // namespace ejecta::exec

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "exec/buffer.hpp"
+#include "exec/device.hpp"
+
+namespace ejecta::exec {
+
+class Cpu final : public Device {
+public:
+    /// Lanes past the end of an array load from this much spare memory, and are then ignored.
+    static constexpr std::size_t kSpareBytes = 256;
+
+    explicit Cpu(int threads);
+
+    [[nodiscard]] DeviceKind kind() const override { return DeviceKind::kCpu; }
+    [[nodiscard]] std::string id() const override { return "cpu"; }
+    [[nodiscard]] std::string description() const override;
+
+    void upload(void* to, const void* from_host, std::size_t bytes) override;
+    void copy(void* to, const void* from, std::size_t bytes) override;
+    void download(void* to_host, const void* from, std::size_t bytes) override;
+
+    void exclusive_scan(Index* values, Index count) override;
+    void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
+    void rebin(const Rebin& job) override;
+    void reserve_rebin(Index items, Index bins) override;
+
+    /// Calls `work(begin, end)` on all threads, for stretches that cover 0 to `count` and begin at
+    /// multiples of `grain`. The stretches depend on the number of threads; results must not.
+    void parallel(const char* name, Index count, Index grain,
+                  const std::function<void(Index, Index)>& work);
+
+private:
+    struct Mover {
+        Index item;
+        Index old_key;
+        Index key;
+    };
+    /// The items of one block that changed their key, and the range of their new keys.
+    struct MoverBlock {
+        std::vector<Mover> movers;
+        Index least_key = 0;
+        Index largest_key = 0;
+    };
+    class Rebinner;
+
+    [[nodiscard]] void* allocate_zeroed(std::size_t bytes) override;
+    void deallocate(void* memory, std::size_t bytes) noexcept override;
+
+    int threads_;
+    std::size_t allocations_ = 0;
+    std::vector<Index> scan_totals_;
+    std::vector<MoverBlock> mover_blocks_;
+    Buffer<Vec<Index, 2>> cursors_;
+};
+
+}  // namespace ejecta::exec

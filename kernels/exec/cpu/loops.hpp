@@ -1,0 +1,89 @@
+// The CPU's loops for the kernel shapes of exec/kernel.hpp. Each inner loop is flattened into one
+// function, and takes the kernel by value so that no store can seem to change its members.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "exec/cpu/cpu.hpp"
+#include "exec/cpu/lanes.hpp"
+
+namespace ejecta::exec {
+namespace cpu {
+
+inline constexpr Index kGrain = 1024;
+
+template <class Real, class Kernel>
+[[gnu::flatten, gnu::noinline]] void lane_loop(const Kernel kernel, Index begin, Index end) {
+    constexpr Index kWidth = PackLanes<Real>::kWidth;
+    PackLanes<Real> lanes;
+    for (Index first = begin; first < end; first += lanes.count()) {
+        // A kernel may give lanes up; the next pack then stops at an aligned item again.
+        lanes.move_to(first, std::min(end - first, kWidth - (first & (kWidth - 1))));
+        kernel(lanes);
+    }
+    if constexpr (Reports<Kernel>) lanes.send_reports(kernel.tally);
+}
+
+template <class Real, int D, class Kernel>
+[[gnu::flatten, gnu::noinline]] void node_loop(const Kernel kernel, const NodeBox<D> box,
+                                               Index begin, Index end) {
+    PackLanes<Real> lanes;
+    while (begin < end) {
+        Vec<Index, D> at = box.place(begin);
+        const Index length = std::min(end - begin, box.first[0] + box.extent[0] - at[0]);
+        for (const Index row_end = at[0] + length; at[0] < row_end; at[0] += lanes.kWidth) {
+            lanes.move_to(box.index(at), std::min(row_end - at[0], lanes.kWidth));
+            kernel(lanes, at);
+        }
+        begin += length;
+    }
+    if constexpr (Reports<Kernel>) lanes.send_reports(kernel.tally);
+}
+
+}  // namespace cpu
+
+template <class Kernel>
+void for_each(Cpu& device, Index count, const Kernel& kernel) {
+    device.parallel(Kernel::kName, count, cpu::kGrain / 4, [&](Index begin, Index end) {
+        const Kernel local = kernel;
+        for (Index item = begin; item < end; ++item) local(item);
+    });
+}
+
+/// If `live` is given, it points to the true count on the device, and `count` is a bound on it.
+template <class Real, class Kernel>
+void for_each_lane(Cpu& device, Index count, const Kernel& kernel, const Index* live = nullptr) {
+    device.parallel(Kernel::kName, live != nullptr ? *live : count, cpu::kGrain,
+                    [&](Index begin, Index end) { cpu::lane_loop<Real>(kernel, begin, end); });
+}
+
+template <class Real, int D, class Kernel>
+void for_each_node(Cpu& device, const NodeBox<D>& box, const Kernel& kernel) {
+    device.parallel(Kernel::kName, box.size(), cpu::kGrain,
+                    [&](Index begin, Index end) { cpu::node_loop<Real>(kernel, box, begin, end); });
+}
+
+/// Adds the kernel's terms to `totals`, which are on the device.
+template <class Kernel>
+void sum(Cpu& device, Index count, const Kernel& kernel, WideSum* totals) {
+    constexpr int kTerms = std::tuple_size_v<decltype(kernel(0))>;
+    std::vector<Vec<WideSum, kTerms>> blocks(groups_of(cpu::kGrain, count));
+    device.parallel(Kernel::kName, count, cpu::kGrain, [&](Index begin, Index end) {
+        for (Index block = begin / cpu::kGrain; block < groups_of(cpu::kGrain, end); ++block) {
+            const Index first = block * cpu::kGrain;
+            const Index last = first + std::min(cpu::kGrain, end - first);
+            Vec<WideSum, kTerms> sums{};
+            for (Index item = first; item < last; ++item) {
+                const auto terms = kernel(item);
+                for (int k = 0; k < kTerms; ++k) sums[k].add(terms[k]);
+            }
+            blocks[block] = sums;
+        }
+    });
+    for (const auto& sums : blocks) {
+        for (int k = 0; k < kTerms; ++k) totals[k].add(sums[k]);
+    }
+}
+
+}  // namespace ejecta::exec

@@ -1,0 +1,143 @@
+#include "exec/cuda/cuda.hpp"
+
+#include <fmt/core.h>
+#include <nvtx3/nvToolsExt.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "ejecta/error.hpp"
+
+namespace ejecta::exec {
+namespace {
+
+constexpr std::size_t kPinnedBytes = std::size_t{16} << 20;
+
+std::string describe_gpu(int number) {
+    cudaDeviceProp gpu{};
+    if (cudaGetDeviceProperties(&gpu, number) != cudaSuccess) return "unknown GPU";
+    return fmt::format("{}, sm_{}{}, {:.1f} GB", static_cast<const char*>(gpu.name), gpu.major,
+                       gpu.minor, static_cast<double>(gpu.totalGlobalMem) / 1e9);
+}
+
+}  // namespace
+
+GpuSurvey survey_gpus() {
+    int count = 0;
+    const cudaError_t status = cudaGetDeviceCount(&count);
+    if (status != cudaSuccess) {
+        cudaGetLastError();
+        if (status == cudaErrorInsufficientDriver || status == cudaErrorStubLibrary) {
+            return {{},
+                    fmt::format("the NVIDIA driver is missing, or too old for CUDA {}",
+                                CUDART_VERSION / 1000)};
+        }
+        return {{}, cudaGetErrorString(status)};
+    }
+    GpuSurvey survey;
+    for (int number = 0; number < count; ++number) {
+        survey.descriptions.push_back(describe_gpu(number));
+    }
+    if (count == 0) survey.why_none = "the driver reports no GPU";
+    return survey;
+}
+
+Cuda::Cuda(int number) : number_(number) {
+    check(cudaSetDevice(number), "start-up");
+    check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "start-up");
+    check(cudaMallocHost(&pinned_, kPinnedBytes), "start-up");
+}
+
+Cuda::~Cuda() {
+    cudaStreamSynchronize(stream_);
+    for (const Timer& timer : timers_) {
+        cudaEventDestroy(timer.start);
+        cudaEventDestroy(timer.stop);
+    }
+    cudaFreeHost(pinned_);
+    cudaStreamDestroy(stream_);
+}
+
+std::string Cuda::id() const { return fmt::format("cuda:{}", number_); }
+
+std::string Cuda::description() const { return describe_gpu(number_); }
+
+void Cuda::check(cudaError_t status, const char* what) const {
+    if (status == cudaSuccess) return;
+    const bool wrong_code =
+        status == cudaErrorNoKernelImageForDevice || status == cudaErrorUnsupportedPtxVersion;
+    throw Error(fmt::format("{} failed in {}: {}{}", id(), what, cudaGetErrorString(status),
+                            wrong_code ? ". This build has no code for that GPU: build again with "
+                                         "-DCMAKE_CUDA_ARCHITECTURES=native, or use --device cpu"
+                                       : ""));
+}
+
+void* Cuda::allocate_zeroed(std::size_t bytes) {
+    void* memory = nullptr;
+    const cudaError_t status = cudaMalloc(&memory, bytes);
+    if (status == cudaErrorMemoryAllocation) {
+        cudaGetLastError();
+        return nullptr;
+    }
+    check(status, "allocation");
+    check(cudaMemsetAsync(memory, 0, bytes, stream_), "allocation");
+    return memory;
+}
+
+void Cuda::deallocate(void* memory, std::size_t /*bytes*/) noexcept { cudaFree(memory); }
+
+void Cuda::upload(void* to, const void* from_host, std::size_t bytes) {
+    check(cudaMemcpyAsync(to, from_host, bytes, cudaMemcpyHostToDevice, stream_), "upload");
+}
+
+void Cuda::copy(void* to, const void* from, std::size_t bytes) {
+    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToDevice, stream_), "copy");
+}
+
+void Cuda::download(void* to_host, const void* from, std::size_t bytes) {
+    for (std::size_t done = 0; done < bytes; done += kPinnedBytes) {
+        const std::size_t piece = std::min(kPinnedBytes, bytes - done);
+        check(cudaMemcpyAsync(pinned_, static_cast<const std::byte*>(from) + done, piece,
+                              cudaMemcpyDeviceToHost, stream_),
+              "download");
+        wait();
+        std::memcpy(static_cast<std::byte*>(to_host) + done, pinned_, piece);
+    }
+}
+
+void Cuda::wait() {
+    check(cudaStreamSynchronize(stream_),
+          "a queued kernel (CUDA_LAUNCH_BLOCKING=1 makes this message name it)");
+    for (std::size_t n = 0; n < running_timers_; ++n) {
+        float milliseconds = 0;
+        check(cudaEventElapsedTime(&milliseconds, timers_[n].start, timers_[n].stop), "timing");
+        record_time(timers_[n].kernel, 1e-3 * static_cast<double>(milliseconds));
+    }
+    running_timers_ = 0;
+}
+
+void Cuda::start_timer(const char* kernel) {
+    if (!timing()) return;
+    if (running_timers_ == timers_.size()) {
+        Timer& timer = timers_.emplace_back();
+        check(cudaEventCreate(&timer.start), "timing");
+        check(cudaEventCreate(&timer.stop), "timing");
+    }
+    timers_[running_timers_].kernel = kernel;
+    check(cudaEventRecord(timers_[running_timers_].start, stream_), "timing");
+}
+
+void Cuda::stop_timer() {
+    if (timing()) check(cudaEventRecord(timers_[running_timers_++].stop, stream_), "timing");
+}
+
+void Cuda::open_range(const char* name) { nvtxRangePushA(name); }
+
+void Cuda::close_range() noexcept { nvtxRangePop(); }
+
+WideSum* Cuda::partial_sums(std::size_t count) {
+    partial_sums_.make_room(*this, count);
+    return partial_sums_.data();
+}
+
+}  // namespace ejecta::exec

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include <vector>
+
+#include "exec/buffer.hpp"
+#include "exec/device.hpp"
+#include "exec/kernel.hpp"
+
+namespace ejecta::exec {
+
+/// One GPU, with one stream of work.
+class Cuda final : public Device {
+public:
+    static constexpr int kBlock = 256;
+    static constexpr int kWarp = 32;
+    static constexpr unsigned kWholeWarp = 0xFFFFFFFF;
+
+    explicit Cuda(int number);
+    ~Cuda() override;
+
+    [[nodiscard]] DeviceKind kind() const override { return DeviceKind::kCuda; }
+    [[nodiscard]] std::string id() const override;
+    [[nodiscard]] std::string description() const override;
+
+    void upload(void* to, const void* from_host, std::size_t bytes) override;
+    void copy(void* to, const void* from, std::size_t bytes) override;
+    void download(void* to_host, const void* from, std::size_t bytes) override;
+
+    void exclusive_scan(Index* values, Index count) override;
+    void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
+    void rebin(const Rebin& job) override;
+    void reserve_rebin(Index items, Index bins) override;
+
+    void open_range(const char* name) override;
+    void close_range() noexcept override;
+
+    /// Launches `blocks` blocks of kBlock threads.
+    template <class... Parameters>
+    void launch(const char* name, void (*kernel)(Parameters...), Index blocks,
+                std::type_identity_t<Parameters>... arguments) {
+        if (blocks == 0) return;
+        Vec<void*, sizeof...(Parameters)> addresses{&arguments...};
+        start_timer(name);
+        check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(blocks), dim3(kBlock),
+                               addresses.data(), 0, stream_),
+              name);
+        stop_timer();
+    }
+
+    /// Room for the partial sums of one reduction.
+    [[nodiscard]] WideSum* partial_sums(std::size_t count);
+
+private:
+    struct Timer {
+        const char* kernel = nullptr;
+        cudaEvent_t start = nullptr;
+        cudaEvent_t stop = nullptr;
+    };
+
+    [[nodiscard]] void* allocate_zeroed(std::size_t bytes) override;
+    void deallocate(void* memory, std::size_t bytes) noexcept override;
+
+    void check(cudaError_t status, const char* what) const;
+    void wait();
+    void start_timer(const char* kernel);
+    void stop_timer();
+    [[nodiscard]] std::size_t reserve_scan(Index count);
+
+    int number_;
+    cudaStream_t stream_ = nullptr;
+    void* pinned_ = nullptr;
+    std::vector<Timer> timers_;
+    std::size_t running_timers_ = 0;
+    Buffer<WideSum> partial_sums_;
+    Buffer<std::byte> cub_space_;
+    Buffer<Index> first_arrival_;
+    Buffer<Index> next_arrival_;
+    Buffer<unsigned> stayed_;
+};
+
+}  // namespace ejecta::exec

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <limits>
+#include <type_traits>
+
+#include "exec/cuda/cuda.hpp"
+#include "exec/kernel.hpp"
+#include "exec/math.hpp"
+
+namespace ejecta::exec {
+
+/// A kernel's view of the one item that a GPU thread handles.
+template <class Real>
+class OneLane {
+public:
+    using Reals = Real;
+    using Ints = Index;
+    /// What an element of an array of T is computed with.
+    template <class T>
+    using Of = std::conditional_t<std::is_floating_point_v<T>, Reals,
+                                  std::conditional_t<(sizeof(T) > 4), T, Ints>>;
+    using Sources = Index;
+
+    struct Window {
+        Index cell;
+
+        /// field[cell]. Shift the pointer to reach a neighbour.
+        [[nodiscard]] EJECTA_HD Real load(const Real* field) const { return field[cell]; }
+    };
+
+    EJECTA_HD OneLane(Index item, Tally* tally) : item_(item), tally_(tally) {}
+
+    [[nodiscard]] EJECTA_HD Index index() const { return item_; }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD Of<T> load(const T* array) const {
+        return static_cast<Of<T>>(array[item_]);
+    }
+
+    /// From a table indexed by the first coordinate, which is `x` in the first lane.
+    [[nodiscard]] EJECTA_HD Real load_along_x(const Real* table, Index x) const { return table[x]; }
+
+    /// One member from an array of records.
+    [[nodiscard]] EJECTA_HD Real load_records(const Real* member,
+                                              std::ptrdiff_t record_size) const {
+        return member[item_ * record_size];
+    }
+
+    template <class T>
+    EJECTA_HD void store(T* array, Of<T> value) const {
+        array[item_] = static_cast<T>(value);
+    }
+
+    /// A hint that later items of the array will be wanted. A GPU hides the wait with other warps.
+    template <class T>
+    EJECTA_HD void prefetch(const T* /*array*/) const {}
+
+    /// array = base + change, in double whatever the lanes' precision.
+    EJECTA_HD void store_sum(double* array, const double* base, Real change) const {
+        array[item_] = base[item_] + static_cast<double>(change);
+    }
+
+    /// The items that `order` lists for these lanes.
+    [[nodiscard]] EJECTA_HD Sources sources(const Index* order) const { return order[item_]; }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD Of<T> gather(const T* array, Sources from) const {
+        return static_cast<Of<T>>(array[from]);
+    }
+
+    /// Access to grid fields for items sorted by `cell`. Call it before any store or report.
+    [[nodiscard]] EJECTA_HD Window window(Index cell) const { return {cell}; }
+
+    /// Calls `visit(value, holds)` for each distinct value; `holds` marks the lanes that have it.
+    template <class Visit>
+    EJECTA_HD void for_each_value(Index value, Visit visit) const {
+        visit(value, true);
+    }
+
+    /// Raises the tally's peak. NaN counts as infinite.
+    EJECTA_HD void report_peak(Real value) {
+        peak_ = max(peak_, min(value, std::numeric_limits<Real>::infinity()));
+    }
+
+    EJECTA_HD void report_event([[maybe_unused]] int event, [[maybe_unused]] bool happened) {
+#ifdef __CUDA_ARCH__
+        if (happened) atomicAdd(&tally_->events[event], Tally::Word{1});
+#endif
+    }
+
+    /// Every thread of the warp must call this.
+    __device__ void send_reports() const {
+        Real peak = peak_;
+        EJECTA_UNROLL
+        for (int distance = Cuda::kWarp / 2; distance > 0; distance /= 2) {
+            peak = max(peak, __shfl_xor_sync(Cuda::kWholeWarp, peak, distance));
+        }
+        if (threadIdx.x % Cuda::kWarp == 0) {
+            const auto bits = std::bit_cast<Tally::Word>(static_cast<double>(peak));
+            // A stale look only costs a needless atomic, since the peak never falls.
+            if (bits > __ldcg(&tally_->peak_bits)) atomicMax(&tally_->peak_bits, bits);
+        }
+    }
+
+private:
+    Index item_;
+    Tally* tally_;
+    Real peak_ = 0;
+};
+
+}  // namespace ejecta::exec

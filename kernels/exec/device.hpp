@@ -1,0 +1,111 @@
+// A device as host code sees it: memory, integer sorts and scans, profiler ranges and timers.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "exec/portable.hpp"
+
+namespace ejecta::exec {
+
+enum class DeviceKind { kCpu, kCuda };
+
+struct KernelTime {
+    std::int64_t launches = 0;
+    double seconds = 0;
+};
+
+/// Brings items that were sorted by `old_key` into the stable order of `key`.
+struct Rebin {
+    Index items;
+    Index sorted;  ///< the items from this one on are new, and have no old key
+    Index bins;
+    const Index* old_key;
+    const Index* old_start;  ///< bins + 1 entries
+    const Index* key;        ///< from 0 to `bins`; that last value discards the item
+    Index* order;            ///< out: the item in each slot, the discarded ones last
+    Index* start;            ///< out: bins + 1 entries
+    Index* kept;             ///< out: a copy of start[bins]
+};
+
+class Device {
+public:
+    Device() = default;
+    Device(const Device&) = delete;
+    Device& operator=(const Device&) = delete;
+    virtual ~Device() = default;
+
+    [[nodiscard]] virtual DeviceKind kind() const = 0;
+    /// As `--device` takes it: "cpu" or "cuda:0".
+    [[nodiscard]] virtual std::string id() const = 0;
+    [[nodiscard]] virtual std::string description() const = 0;
+
+    /// Zero-filled memory.
+    [[nodiscard]] void* allocate(std::size_t bytes);
+    void release(void* memory, std::size_t bytes) noexcept;
+    [[nodiscard]] std::size_t peak_bytes() const { return peak_bytes_; }
+
+    virtual void upload(void* to, const void* from_host, std::size_t bytes) = 0;
+    virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
+    /// Waits for all work launched so far.
+    virtual void download(void* to_host, const void* from, std::size_t bytes) = 0;
+
+    /// Replaces each value by the sum of those before it.
+    virtual void exclusive_scan(Index* values, Index count) = 0;
+    /// The stable order of keys from 0 to `largest_key`: the general path, and rebin's oracle.
+    virtual void stable_order(const Index* keys, Index count, Index largest_key, Index* order) = 0;
+    /// The same order, found quickly when few items change their key.
+    virtual void rebin(const Rebin& job) = 0;
+    /// Sets aside working memory, so that a rebin up to this size allocates nothing.
+    virtual void reserve_rebin(Index items, Index bins) = 0;
+
+    virtual void open_range(const char* /*name*/) {}
+    virtual void close_range() noexcept {}
+
+    void time_kernels(bool on) { timing_ = on; }
+    [[nodiscard]] const std::map<std::string, KernelTime, std::less<>>& kernel_times() const {
+        return kernel_times_;
+    }
+
+protected:
+    [[nodiscard]] bool timing() const { return timing_; }
+    void record_time(const char* kernel, double seconds);
+
+private:
+    /// Null if there is not enough.
+    [[nodiscard]] virtual void* allocate_zeroed(std::size_t bytes) = 0;
+    virtual void deallocate(void* memory, std::size_t bytes) noexcept = 0;
+
+    std::size_t bytes_ = 0;
+    std::size_t peak_bytes_ = 0;
+    bool timing_ = false;
+    std::map<std::string, KernelTime, std::less<>> kernel_times_;
+};
+
+/// An NVTX range round the launches made while it lives.
+class Range {
+public:
+    Range(Device& device, const char* name) : device_(device) { device.open_range(name); }
+    Range(const Range&) = delete;
+    Range& operator=(const Range&) = delete;
+    ~Range() { device_.close_range(); }
+
+private:
+    Device& device_;
+};
+
+struct GpuSurvey {
+    std::vector<std::string> descriptions;
+    std::string why_none;
+};
+
+[[nodiscard]] GpuSurvey survey_gpus();
+
+/// Opens "auto", "cpu", "cuda" or "cuda:N". Zero threads means all the cores available.
+[[nodiscard]] std::unique_ptr<Device> open_device(std::string_view request, int threads = 0);
+
+}  // namespace ejecta::exec

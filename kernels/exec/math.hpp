@@ -1,0 +1,92 @@
+// Arithmetic on "lane values": one number in a GPU thread, a SIMD pack of numbers on the CPU.
+// Formulas are templates over the value type. They choose with `?:`, which works lane by lane,
+// and may skip dear work with `if (any(...))`.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <type_traits>
+#include <utility>
+
+#include "exec/portable.hpp"
+#ifndef __CUDACC__
+#include "exec/cpu/pack.hpp"
+#endif
+
+namespace ejecta {
+
+using std::exp;
+using std::floor;
+using std::fma;
+using std::log;
+using std::sqrt;
+
+template <class T>
+struct LaneTraits {
+    using Scalar = T;
+};
+template <class T>
+    requires requires(T pack) { pack[0]; }
+struct LaneTraits<T> {
+    using Scalar = std::remove_cvref_t<decltype(std::declval<T>()[0])>;
+};
+template <class T>
+using ScalarOf = typename LaneTraits<T>::Scalar;
+
+EJECTA_HD bool any(bool condition) { return condition; }
+
+template <class To, class From>
+    requires std::is_arithmetic_v<From> EJECTA_HD To convert(From value) {
+        return static_cast<To>(value);
+    }
+
+EJECTA_HD Index quotient(Index dividend, Index divisor) { return dividend / divisor; }
+
+/// The same number in every lane.
+template <class T, class Number>
+EJECTA_HD T splat(Number value) {
+    return static_cast<ScalarOf<T>>(value) - T{};
+}
+
+/// If either is NaN, `min` and `max` give their second argument.
+template <class A, class B>
+EJECTA_HD auto min(A a, B b) {
+    return a < b ? a : b;
+}
+
+template <class A, class B>
+EJECTA_HD auto max(A a, B b) {
+    return a > b ? a : b;
+}
+
+/// Gives `low` for NaN, so that the result is always safe to turn into an index.
+template <class T, class Low, class High>
+EJECTA_HD T clamp(T value, Low low, High high) {
+    return min(max(value, low), high);
+}
+
+template <class T>
+EJECTA_HD T square(T value) {
+    return value * value;
+}
+
+template <class T>
+EJECTA_HD T magnitude(T value) {
+    return max(value, -value);
+}
+
+/// a / b where b is positive, and zero elsewhere.
+template <class T>
+EJECTA_HD T ratio_or_zero(T a, T b) {
+    return b > 0 ? a / b : T{};
+}
+
+template <class A, class B, std::size_t N>
+EJECTA_HD auto dot(const std::array<A, N>& a, const std::array<B, N>& b) {
+    auto sum = a[0] * b[0];
+    EJECTA_UNROLL
+    for (std::size_t i = 1; i < N; ++i) sum += a[i] * b[i];
+    return sum;
+}
+
+}  // namespace ejecta

@@ -1,0 +1,44 @@
+// What a function needs in order to compile for both devices.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#ifdef __CUDACC__
+#define EJECTA_HD __host__ __device__ __forceinline__
+#define EJECTA_HD_OUTLINED __host__ __device__ __noinline__ inline
+#else
+#define EJECTA_HD inline
+#define EJECTA_HD_OUTLINED inline
+#endif
+
+// Small arrays stay in registers only if the loops over them are unrolled.
+#if defined(__CUDA_ARCH__)
+#define EJECTA_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define EJECTA_UNROLL
+#else
+#define EJECTA_UNROLL _Pragma("GCC unroll 36")
+#endif
+
+namespace ejecta {
+
+/// Indexes the particles or cells of one device.
+using Index = std::int32_t;
+
+template <class T, int N>
+using Vec = std::array<T, static_cast<std::size_t>(N)>;
+
+constexpr int power(int base, int exponent) {
+    int result = 1;
+    for (int i = 0; i < exponent; ++i) result *= base;
+    return result;
+}
+
+/// The number of groups of `size` that hold `count` items.
+constexpr Index groups_of(Index size, Index count) {
+    return count / size + (count % size == 0 ? 0 : 1);
+}
+
+}  // namespace ejecta
