@@ -1,0 +1,110 @@
+// A material is one of the equations of state, chosen at run time.
+#pragma once
+
+#include <limits>
+#include <variant>
+
+#include "eos/ideal_gas.hpp"
+#include "eos/tillotson.hpp"
+
+namespace ejecta::eos {
+
+template <class Real>
+class Material {
+public:
+    using Law = std::variant<IdealGas<Real>, Tillotson<Real>>;
+
+    explicit Material(const Law& law) : law_(law) {}
+
+    /// A negative energy is kept by the schemes, for conservation, and counts as zero here.
+    template <class T>
+    [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy) const {
+        return visit([&](const auto& law) { return law.at(volume, max(T{}, energy)); });
+    }
+
+    [[nodiscard]] EJECTA_HD Real solid_volume() const {
+        return visit([](const auto& law) { return law.solid_volume(); });
+    }
+
+    /// The least energy that gives this pressure. NaN or negative if none does.
+    [[nodiscard]] EJECTA_HD Real energy_at(Real volume, Real pressure) const {
+        return visit([&](const auto& law) {
+            if constexpr (requires { law.energy_at(volume, volume); }) {
+                return law.energy_at(volume, pressure * volume);
+            } else {
+                return bisect_energy(law, volume, pressure * volume);
+            }
+        });
+    }
+
+    template <class To>
+    [[nodiscard]] Material<To> in(const Units& units) const {
+        return std::visit([&](const auto& law) { return Material<To>(law.template in<To>(units)); },
+                          law_);
+    }
+
+private:
+    /// std::visit may throw, which a GPU cannot.
+    template <std::size_t Kind = 0, class Visit>
+    [[nodiscard]] EJECTA_HD auto visit(Visit use) const {
+        if constexpr (Kind + 1 < std::variant_size_v<Law>) {
+            if (law_.index() != Kind) return visit<Kind + 1>(use);
+        }
+        return use(*std::get_if<Kind>(&law_));
+    }
+
+    template <class AnyLaw>
+    [[nodiscard]] EJECTA_HD static Real bisect_energy(const AnyLaw& law, Real volume, Real wanted) {
+        constexpr Real kNone = std::numeric_limits<Real>::quiet_NaN();
+        constexpr int kMostSteps = 100;
+        const EosState<Real> cold = law.at(volume, Real{0});
+        const Real round_off = 8 * std::numeric_limits<Real>::epsilon() * cold.sound_speed_squared;
+        if (wanted <= cold.flow_work) return wanted >= cold.flow_work - round_off ? 0 : kNone;
+        Real low = 0;
+        Real high = wanted;
+        for (int step = 0; law.at(volume, high).flow_work < wanted; ++step) {
+            if (step == kMostSteps) return kNone;
+            low = high;
+            high *= 2;
+        }
+        for (int step = 0; step < kMostSteps; ++step) {
+            const Real middle = (low + high) / 2;
+            if (middle == low || middle == high) break;
+            (law.at(volume, middle).flow_work < wanted ? low : high) = middle;
+        }
+        return high;
+    }
+
+    Law law_;
+};
+
+/// The run's materials, for lanes that may each hold a different one.
+template <class Real>
+struct Materials {
+    const Material<Real>* table;
+    int count;
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD EosState<T> at(const Lanes& lanes, typename Lanes::Ints material,
+                                           T volume, T energy) const {
+        EosState<T> state{};
+        lanes.for_each_value(material, [&](Index which, auto holds) {
+            const EosState<T> own = table[which].at(volume, energy);
+            state.flow_work = holds ? own.flow_work : state.flow_work;
+            state.sound_speed_squared = holds ? own.sound_speed_squared : state.sound_speed_squared;
+        });
+        return state;
+    }
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD T solid_volume(const Lanes& lanes,
+                                           typename Lanes::Ints material) const {
+        T volume{};
+        lanes.for_each_value(material, [&](Index which, auto holds) {
+            volume = holds ? splat<T>(table[which].solid_volume()) : volume;
+        });
+        return volume;
+    }
+};
+
+}  // namespace ejecta::eos
