@@ -1,0 +1,77 @@
+// The state of the affine scheme: everything is on the particles, and the grid is scratch.
+#pragma once
+
+#include "pic/setting.hpp"
+
+namespace ejecta::pic::apic {
+
+/// `cell` is where the particle was at the middle of its last step, so `offset` may lie outside it.
+template <class Holder, class Real, int D>
+struct Particle : Marker<Holder, Real, D> {
+    template <class Other>
+    using As = Particle<Other, Real, D>;
+    using Value = Held<Holder, Real>;
+
+    Vec<Value, D> velocity;
+    Vec<Value, D * D> gradient;  ///< [a * D + b]: the change of velocity a across one cell along b
+    Value volume;                ///< this and the energies are per unit mass
+    Value energy;
+    Value divergence;
+    Value viscous_work;  ///< the viscous pressure times the volume
+
+    template <class Visit, class... Particles>
+    static constexpr void each(Visit visit, Particles&... p) {
+        Marker<Holder, Real, D>::each(visit, p...);
+        binning::each_component<D>(visit, "velocity", p.velocity...);
+        binning::each_component<D * D>(visit, "gradient", p.gradient...);
+        visit("volume", p.volume...);
+        visit("energy", p.energy...);
+        visit("divergence", p.divergence...);
+        visit("viscous_work", p.viscous_work...);
+    }
+};
+
+template <class Real, int D>
+using Particles = Particle<binning::Arrays, Real, D>;
+
+template <class Real, int D>
+struct Grid {
+    Real* mass;
+    Vec<Real*, D> velocity;      ///< momentum, until Accelerate
+    Vec<Real*, D> new_velocity;  ///< weight, until Accelerate
+    Real* filled_volume;         ///< this and the rest are at corners
+    Real* pressure;              ///< pressure times volume, until CornerPressure
+    Real* mean_divergence;
+    Real* new_divergence;
+    Real* crowding;  ///< the particles' volume over the corner's own
+};
+
+/// The kinetic energy of the velocity gradient, per unit mass.
+template <class T, std::size_t N>
+EJECTA_HD T affine_energy(const std::array<T, N>& gradient) {
+    return dot(gradient, gradient) / 8;
+}
+
+/// Where a particle will be at the middle of the step: all its weights are taken there. Three
+/// kernels work this out, and the explicit fma makes them agree to the bit.
+template <class Real, int D, class Lanes>
+EJECTA_HD auto locate_midpoint(const Setting<Real, D>& setting, const Particle<Lanes, Real, D>& p) {
+    using T = typename Lanes::Reals;
+    Vec<T, D> midpoint;
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) {
+        const T half_step = splat<T>(setting.dt() / 2 * setting.inverse_side[a]);
+        midpoint[a] = fma(p.velocity[a], half_step, p.offset[a]);
+    }
+    return setting.lattice.locate(p.cell, midpoint);
+}
+
+inline constexpr float kLeastHalfStepGrowth = 0.5F;
+
+/// The volume at the middle of the step over the volume now, before the floor above.
+template <class T, class Real>
+EJECTA_HD T half_step_growth(T divergence, Real dt) {
+    return 1 + divergence * (dt / 2);
+}
+
+}  // namespace ejecta::pic::apic

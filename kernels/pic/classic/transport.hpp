@@ -1,0 +1,253 @@
+// Mass moves, and takes momentum and energy with it: steps 7 and 8 of the classic scheme in
+// docs/method.md.
+#pragma once
+
+#include "pic/classic/state.hpp"
+#include "pic/halo.hpp"
+#include "pic/weights.hpp"
+
+namespace ejecta::pic::classic {
+
+/// Moves the particles where they lie, and notes their new cells.
+template <class Real, int D>
+struct Move {
+    static constexpr const char* kName = "move";
+    Setting<Real, D> setting;
+    Grid<Real, D> grid;
+    Markers<Real, D> particles;
+    Index* keys;
+    Real* fall_heat;  ///< with gravity: the work on a particle that its cell has not had
+    exec::Tally* tally;
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    EJECTA_HD void operator()(Lanes& lanes) const {
+        const auto p = binning::load(lanes, particles);
+        const auto window = lanes.window(p.cell);
+        const Vec<T, D> drift = drift_velocity(window, p.offset);
+
+        Vec<T, D> free;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            free[a] = p.offset[a] + drift[a] * (setting.dt() * setting.inverse_side[a]);
+        }
+        const auto place = setting.lattice.locate(p.cell, free);
+        lanes.store(
+            keys, place.outside ? splat<typename Lanes::Ints>(setting.lattice.nodes) : place.cell);
+
+        T heat{};
+        decltype(T{} < T{}) reflected{};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            // One that leaves keeps its old cell as its origin, until its energy has been booked.
+            lanes.store(particles.offset[a], place.outside ? free[a] : place.fraction[a]);
+            const T bounce = place.fraction[a] - (free[a] - place.shift[a]);
+            reflected = reflected || bounce != 0;
+            if (fall_heat == nullptr) continue;
+            const T slip = drift[a] - window.load(grid.mean_velocity[a]);
+            heat += setting.gravity[a] * (slip * setting.dt() + bounce * setting.side[a]);
+        }
+        if (fall_heat != nullptr) lanes.store(fall_heat, heat);
+        lanes.report_event(kWallReflection, reflected);
+    }
+
+private:
+    /// Multilinear between the centres, leaving out empty cells.
+    template <class Window, class T>
+    [[nodiscard]] EJECTA_HD Vec<T, D> drift_velocity(const Window& window,
+                                                     const Vec<T, D>& offset) const {
+        Stencil<T, D, 3> linear;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const T from_centre = offset[a] - Real{0.5};
+            linear.along[a] = {max(-from_centre, T{}), 1 - magnitude(from_centre),
+                               max(from_centre, T{})};
+        }
+        T total{};
+        Vec<T, D> velocity{};
+        EJECTA_UNROLL
+        for (int centre = 0; centre < Lattice<D>::kCentres; ++centre) {
+            const Index distance = setting.lattice.to_centre(centre);
+            const T weight = linear[centre] * window.load(grid.drift_weight + distance);
+            total += weight;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                velocity[a] += weight * window.load(grid.mean_velocity[a] + distance);
+            }
+        }
+        const T per_weight = 1 / total;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) velocity[a] *= per_weight;
+        return velocity;
+    }
+};
+
+/// Writes the particles in their new order, and sums each cell's CornerShares.
+template <class Real, int D>
+struct Deposit {
+    static constexpr const char* kName = "deposit";
+    static constexpr int kNodes = Lattice<D>::kCorners;
+    static constexpr bool kFixedNodes = false;
+    static constexpr int kSums = 1;
+
+    // Where each term is staged. The fractions come first.
+    static constexpr int kMass = D;
+    static constexpr int kMaterial = D + 1;
+    static constexpr int kHeat = D + 2;
+    static constexpr int kTerms = D + 3;
+
+    CornerShares<Real, D> shares;
+    Markers<Real, D> from;
+    Markers<Real, D> to;
+    const Index* keys;
+    const Real* fall_heat;
+
+    template <class T>
+    struct Node {
+        Vec<Parabola<T>, D> weight;
+        T material;
+        T takes_heat;
+    };
+
+    [[nodiscard]] EJECTA_HD int nodes() const { return shares.nodes(); }
+
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD Node<T> node(I number) const {
+        Node<T> result;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) result.weight[a] = corner_parabola<T>(digit(number, 2, a));
+        result.material = convert<T>(number / kNodes);
+        result.takes_heat = number / kNodes == shares.materials ? splat<T>(1) : T{};
+        return result;
+    }
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
+                                                 const typename Lanes::Sources& sources) const {
+        auto p = binning::gather(lanes, from, sources);
+        p.cell = lanes.gather(keys, sources);
+        binning::store(lanes, to, p);
+        Vec<T, kTerms> terms;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) terms[a] = p.offset[a];
+        terms[kMass] = p.mass;
+        terms[kMaterial] = convert<T>(p.material);
+        terms[kHeat] = fall_heat != nullptr ? p.mass * lanes.gather(fall_heat, sources) : T{};
+        return terms;
+    }
+
+    template <class Lanes>
+    void prefetch(Lanes& lanes) const {
+        binning::prefetch(lanes, from);
+        binning::prefetch(lanes, to);
+    }
+
+    template <class T>
+    EJECTA_HD static void add(const Vec<Real, kTerms>& terms, const Node<T>& node,
+                              Vec<T, kSums>& sums) {
+        const T value = node.material == terms[kMaterial] ? splat<T>(terms[kMass])
+                                                          : node.takes_heat * terms[kHeat];
+        sums[0] += product_weight<T, D>(node.weight, terms) * value;
+    }
+};
+
+/// Mixes into each cell what its new particles bring; the kinetic energy lost becomes heat. Only
+/// differences from the cell's own state are summed, so only the arrivals need be read, and a cell
+/// with none keeps its state to the bit.
+template <class Real, int D>
+struct Repartition {
+    static constexpr const char* kName = "repartition";
+    Grid<Real, D> grid;
+    Markers<Real, D> particles;  ///< in their old order, with their old cells
+    const Index* old_start;
+    exec::Segments segments;
+
+    EJECTA_HD void operator()(Index cell) const {
+        const Index begin = segments.start[cell];
+        const Index end = segments.start[cell + 1];
+        if (begin == end) {
+            store(cell, 0, {}, 0);
+            return;
+        }
+        Index first_stayer = begin;
+        Index last_stayer = end;
+        const Index* order = segments.order;
+        while (first_stayer < end && order[first_stayer] < old_start[cell]) ++first_stayer;
+        while (last_stayer > first_stayer && order[last_stayer - 1] >= old_start[cell + 1]) {
+            --last_stayer;
+        }
+        const Index base = first_stayer < last_stayer ? cell : particles.cell[order[begin]];
+
+        const CellFlow<D>& brought = grid.tentative;
+        Vec<double, D> momentum{};
+        double energy = grid.shares.with_heat ? total_share(cell, grid.shares.materials, 1) : 0;
+        const Index arrivals = end - begin - (last_stayer - first_stayer);
+        for (Index n = 0; n < arrivals; ++n) {
+            const Index slot = begin + n < first_stayer ? begin + n : end - (arrivals - n);
+            const auto mass = static_cast<double>(particles.mass[order[slot]]);
+            const Index source = particles.cell[order[slot]];
+            double excess = brought.energy[source] - brought.energy[base];
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                const double slip = brought.velocity[a][source] - brought.velocity[a][base];
+                momentum[a] += mass * slip;
+                excess += square(slip) / 2;
+            }
+            energy += mass * excess;
+        }
+
+        const double mass = total_share(cell, 0, grid.shares.materials);
+        const double per_mass = 1 / mass;
+        Vec<double, D> velocity;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a)
+            velocity[a] = brought.velocity[a][base] + momentum[a] * per_mass;
+        energy -= dot(momentum, momentum) * per_mass / 2;
+        store(cell, mass, velocity, brought.energy[base] + energy * per_mass);
+    }
+
+private:
+    [[nodiscard]] EJECTA_HD double total_share(Index cell, int first_group, int groups) const {
+        constexpr int kCorners = Lattice<D>::kCorners;
+        const Real* record = grid.shares.records + std::ptrdiff_t{cell} * grid.shares.nodes();
+        Real total = 0;
+        for (int group = first_group; group < first_group + groups; ++group) {
+            EJECTA_UNROLL
+            for (int corner = 0; corner < kCorners; ++corner)
+                total += record[group * kCorners + corner];
+        }
+        return static_cast<double>(total);
+    }
+
+    EJECTA_HD void store(Index cell, double mass, const Vec<double, D>& velocity,
+                         double energy) const {
+        grid.mass[cell] = mass;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) grid.flow.velocity[a][cell] = velocity[a];
+        grid.flow.energy[cell] = energy;
+    }
+};
+
+template <class Real, int D>
+struct FillImages {
+    static constexpr const char* kName = "fill_images";
+    Grid<Real, D> grid;
+    Halo centres;
+
+    EJECTA_HD void operator()(Index n) const {
+        const Family family = centres[n];
+        family.fill(grid.mass);
+        family.fill(grid.flow.velocity);
+        family.fill(grid.flow.energy);
+        // A corner on a wall has no volume beyond it, so a mirror image gives it no mass.
+        const std::ptrdiff_t nodes = grid.shares.nodes();
+        for (const Image* image = family.first; image != family.last; ++image) {
+            if (image->mirrored_axes != 0) continue;
+            for (int node = 0; node < nodes; ++node) {
+                grid.shares.records[image->node * nodes + node] =
+                    grid.shares.records[family.node * nodes + node];
+            }
+        }
+    }
+};
+
+}  // namespace ejecta::pic::classic

@@ -1,0 +1,72 @@
+// The time step, which is chosen on the device.
+#pragma once
+
+#include "exec/kernel.hpp"
+#include "exec/math.hpp"
+
+namespace ejecta::pic {
+
+/// What the schemes count. src/models/pic/solver.hpp names them for the summary.
+enum Event : int {
+    kVolumeFloor,
+    kVolumeCap,
+    kWallReflection,
+    kNegativeEnergy,
+    kEnergyPressureCap,
+    kSparsePressureCap,
+    kEventCount,
+};
+static_assert(kEventCount <= exec::Tally::kEvents);
+
+/// The little that the host reads back, once a step.
+template <class Real>
+struct Status {
+    exec::Tally tally;  ///< its peak is the fastest signal speed since the step was last chosen
+    double time;
+    double step;
+    double allowed_step;  ///< before it was shortened to meet an output time
+    Real dt;              ///< `step`, for kernels that must not touch a double
+    Real signal_speed;    ///< the one that `step` was chosen for
+    Index particles;
+};
+
+struct StepRule {
+    double reach;  ///< the Courant number times the least cell side
+    double least_speed;
+    double fixed_step;  ///< zero if there is none
+    double first_fraction;
+    double growth;
+};
+
+template <class Real>
+struct ChooseStep {
+    static constexpr const char* kName = "choose_step";
+    Status<Real>* status;
+    StepRule rule;
+    double stop_time;
+
+    EJECTA_HD void operator()(Index /*only*/) const {
+        const double speed = status->tally.peak();
+        double step = rule.reach / max(rule.least_speed, speed);
+        step = status->allowed_step == 0 ? rule.first_fraction * step
+                                         : min(step, rule.growth * status->allowed_step);
+        if (rule.fixed_step > 0) step = rule.fixed_step;
+        status->allowed_step = step;
+
+        constexpr double kSlack = 1 + 1e-6;  // so that round-off in the time leaves no sliver
+        const double left = stop_time - status->time;
+        if (left <= kSlack * step) {
+            step = left;
+            status->time = stop_time;
+        } else {
+            if (rule.fixed_step == 0) step = min(step, left / 2);
+            status->time += step;
+        }
+        status->step = step;
+        status->dt = static_cast<Real>(step);
+        status->signal_speed = static_cast<Real>(speed);
+        status->tally.peak_bits = 0;
+    }
+};
+
+}  // namespace ejecta::pic

@@ -1,0 +1,80 @@
+// Walls and periodic sides, as the grid sees them: each ghost node is an image of a real one. No
+// other grid kernel needs to know where the sides are.
+#pragma once
+
+#include "exec/math.hpp"
+
+namespace ejecta::pic {
+
+struct Image {
+    Index node;
+    int mirrored_axes;  ///< bit a is set if component a of a vector changes sign
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T signed_component(std::size_t a, T value) const {
+        return ((mirrored_axes >> a) & 1) != 0 ? -value : value;
+    }
+};
+
+/// One real node and all its images.
+struct Family {
+    Index node;
+    const Image* first;
+    const Image* last;
+
+    /// Adds to the node what was deposited on its images.
+    template <class T>
+    EJECTA_HD void fold(T* field) const {
+        fold_component(field, kScalar);
+    }
+
+    template <class T, std::size_t D>
+    EJECTA_HD void fold(const std::array<T*, D>& field) const {
+        EJECTA_UNROLL
+        for (std::size_t a = 0; a < D; ++a) fold_component(field[a], a);
+    }
+
+    template <class T>
+    EJECTA_HD void fold_component(T* field, std::size_t a) const {
+        T sum = field[node];
+        for (const Image* image = first; image != last; ++image) {
+            sum += image->signed_component(a, field[image->node]);
+        }
+        field[node] = sum;
+    }
+
+    /// Gives the images the node's value.
+    template <class T>
+    EJECTA_HD void fill(T* field) const {
+        fill_component(field, kScalar);
+    }
+
+    template <class T, std::size_t D>
+    EJECTA_HD void fill(const std::array<T*, D>& field) const {
+        EJECTA_UNROLL
+        for (std::size_t a = 0; a < D; ++a) fill_component(field[a], a);
+    }
+
+    static constexpr std::size_t kScalar = 3;  ///< a component that no mirror turns
+
+private:
+    template <class T>
+    EJECTA_HD void fill_component(T* field, std::size_t a) const {
+        for (const Image* image = first; image != last; ++image) {
+            field[image->node] = image->signed_component(a, field[node]);
+        }
+    }
+};
+
+struct Halo {
+    Index families;
+    const Index* node;
+    const Index* first_image;
+    const Image* images;
+
+    [[nodiscard]] EJECTA_HD Family operator[](Index n) const {
+        return {node[n], images + first_image[n], images + first_image[n + 1]};
+    }
+};
+
+}  // namespace ejecta::pic

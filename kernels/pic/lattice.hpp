@@ -1,0 +1,142 @@
+// The grid's indexing and its sides.
+//
+// Particles live in cells 1 to cells[a] of each axis, inside one layer of ghost cells. Corner k is
+// the lower corner of cell k, so centres and corners share one index, with the first axis fastest.
+// A position is a cell and an offset from its lower corner, in cells.
+#pragma once
+
+#include "exec/kernel.hpp"
+#include "exec/math.hpp"
+
+namespace ejecta::pic {
+
+/// The axis of symmetry is a wall.
+enum class Side : std::uint8_t { kWall, kOpen, kPeriodic };
+
+/// Digit `axis` of a node's number within a stencil of `base` nodes a side.
+template <class Number>
+EJECTA_HD constexpr Number digit(Number number, int base, int axis) {
+    return number / power(base, axis) % base;
+}
+
+template <class T, class I, int D>
+struct Place {
+    I cell;
+    Vec<I, D> coordinate;
+    Vec<T, D> fraction;  ///< of the way across that cell
+    Vec<T, D> shift;     ///< whole cells from the old cell to this one
+    decltype(T{} < T{}) outside;
+};
+
+template <int D>
+struct Lattice {
+    static constexpr int kCorners = power(2, D);
+    static constexpr int kCentres = power(3, D);
+
+    Vec<Index, D> cells;
+    Vec<Index, D> stride;
+    Index nodes;
+    Vec<Vec<Side, 2>, D> sides;
+
+    [[nodiscard]] exec::NodeBox<D> all_nodes() const { return box(0, 2); }
+    [[nodiscard]] exec::NodeBox<D> all_corners() const { return box(1, 1); }
+    [[nodiscard]] exec::NodeBox<D> real_cells() const { return box(1, 0); }
+
+    /// From a cell to one of its corners; bit a of `corner` is set for the upper one on axis a.
+    [[nodiscard]] EJECTA_HD Index to_corner(int corner) const { return step<2>(corner, 0); }
+    /// From a cell to one of the 3^D centres round it.
+    [[nodiscard]] EJECTA_HD Index to_centre(int centre) const { return step<3>(centre, -1); }
+
+    template <class I>
+    [[nodiscard]] EJECTA_HD Vec<I, D> coordinates(I cell) const {
+        Vec<I, D> at;
+        EJECTA_UNROLL
+        for (int a = D - 1; a > 0; --a) {
+            at[a] = quotient(cell, stride[a]);
+            cell -= at[a] * stride[a];
+        }
+        at[0] = cell;
+        return at;
+    }
+
+    /// An offset that lies beyond a wall, mirrored back.
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD T reflect(int a, I coordinate, T offset) const {
+        if (sides[a][0] == Side::kWall) offset = max(2 * low_end<T>(coordinate) - offset, offset);
+        if (sides[a][1] == Side::kWall) {
+            offset = min(2 * high_end<T>(a, coordinate) - offset, offset);
+        }
+        return offset;
+    }
+
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD auto beyond_open_side(const Vec<I, D>& at,
+                                                  const Vec<T, D>& offset) const {
+        decltype(T{} < T{}) beyond{};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            if (sides[a][0] == Side::kOpen) beyond = beyond || offset[a] < low_end<T>(at[a]);
+            if (sides[a][1] == Side::kOpen) beyond = beyond || offset[a] >= high_end<T>(a, at[a]);
+        }
+        return beyond;
+    }
+
+    /// The cell that holds a position. It is a real cell whatever the offset, NaN included.
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD Place<T, I, D> locate(I cell, const Vec<T, D>& offset) const {
+        const Vec<I, D> from = coordinates(cell);
+        Place<T, I, D> place;
+        place.outside = beyond_open_side(from, offset);
+        place.cell = I{};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const T inside = reflect(a, from[a], offset[a]);
+            I& to = place.coordinate[a];
+            if (sides[a][0] == Side::kPeriodic) {
+                const auto length = static_cast<ScalarOf<T>>(cells[a]);
+                place.shift[a] = clamp(floor(inside), -length, length);
+                to = from[a] + convert<I>(place.shift[a]);
+                to = to < 1 ? to + cells[a] : to;
+                to = to > cells[a] ? to - cells[a] : to;
+            } else {
+                place.shift[a] =
+                    clamp(floor(inside), low_end<T>(from[a]), high_end<T>(a, from[a]) - 1);
+                to = from[a] + convert<I>(place.shift[a]);
+            }
+            to = clamp(to, 1, cells[a]);  // single precision cannot count more than 2^24 cells
+            place.fraction[a] = inside - place.shift[a];
+            place.cell += a == 0 ? to : to * stride[a];
+        }
+        return place;
+    }
+
+private:
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD static T low_end(I coordinate) {
+        return convert<T>(1 - coordinate);
+    }
+
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD T high_end(int a, I coordinate) const {
+        return convert<T>(cells[a] + 1 - coordinate);
+    }
+
+    template <int Base>
+    [[nodiscard]] EJECTA_HD Index step(int node, int first) const {
+        Index distance = digit(node, Base, 0) + first;
+        EJECTA_UNROLL
+        for (int a = 1; a < D; ++a) distance += (digit(node, Base, a) + first) * stride[a];
+        return distance;
+    }
+
+    [[nodiscard]] exec::NodeBox<D> box(Index first, Index extra) const {
+        exec::NodeBox<D> nodes_of{{}, {}, stride};
+        for (int a = 0; a < D; ++a) {
+            nodes_of.first[a] = first;
+            nodes_of.extent[a] = cells[a] + extra;
+        }
+        return nodes_of;
+    }
+};
+
+}  // namespace ejecta::pic
