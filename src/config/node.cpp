@@ -1,0 +1,80 @@
+#include "config/node.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "ejecta/error.hpp"
+
+namespace ejecta::config {
+
+Node Node::operator[](std::string_view key) const {
+    Node child = *this;
+    child.steps_.emplace_back(key);
+    return child;
+}
+
+Node Node::operator[](std::size_t index) const { return (*this)[std::to_string(index)]; }
+
+Json* Node::find(std::size_t depth) const {
+    Json* value = root_;
+    for (std::size_t n = 0; n < depth; ++n) {
+        if (value->is_array()) {
+            const std::size_t index = std::stoul(steps_[n]);
+            if (index >= value->size()) return nullptr;
+            value = &(*value)[index];
+        } else if (const auto member = value->find(steps_[n]); member != value->end()) {
+            value = &*member;
+        } else {
+            return nullptr;
+        }
+    }
+    return value;
+}
+
+bool Node::exists() const { return find(steps_.size()) != nullptr; }
+
+Json& Node::json() const {
+    Json* value = find(steps_.size());
+    if (value == nullptr) fail("is missing; add it");
+    return *value;
+}
+
+bool Node::is_text() const { return json().is_string(); }
+double Node::number() const { return json().get<double>(); }
+std::int64_t Node::integer() const { return json().get<std::int64_t>(); }
+bool Node::boolean() const { return json().get<bool>(); }
+std::string Node::text() const { return json().get<std::string>(); }
+
+std::vector<Node> Node::children() const {
+    std::vector<Node> nodes;
+    for (const auto& item : json().items()) nodes.push_back((*this)[item.key()]);
+    return nodes;
+}
+
+std::string Node::path() const { return fmt::format("{}", fmt::join(steps_, ".")); }
+
+const Node& Node::defaults_to(std::string_view json) const {
+    if (!exists()) (*find(steps_.size() - 1))[name()] = Json::parse(json);
+    return *this;
+}
+
+const Node& Node::defaults_to(double number) const {
+    return defaults_to(fmt::format("{}", number));
+}
+
+std::string Node::quoted() const {
+    constexpr std::size_t kLongest = 60;
+    const std::string text = json().dump(-1, ' ', true, Json::error_handler_t::replace);
+    return text.size() <= kLongest ? text : text.substr(0, kLongest) + "...";
+}
+
+std::string Node::where() const {
+    return steps_.empty() ? source_ + ": " : fmt::format("{}: {}: ", source_, path());
+}
+
+void Node::fail(std::string_view complaint) const {
+    throw InputError(where() + std::string(complaint));
+}
+
+}  // namespace ejecta::config

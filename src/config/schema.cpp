@@ -1,0 +1,247 @@
+#include "config/schema.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <numeric>
+
+namespace ejecta::config {
+namespace {
+
+using Kind = Type::Kind;
+
+/// The edits that turn one name into another; swapping neighbours is one, and case is ignored.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+    const auto same = [](unsigned char a, unsigned char b) {
+        return std::tolower(a) == std::tolower(b);
+    };
+    std::vector<std::size_t> row(to.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    std::vector<std::size_t> last = row;
+    for (std::size_t i = 1; i <= from.size(); ++i) {
+        const std::vector<std::size_t> before_last = std::exchange(last, row);
+        row[0] = i;
+        for (std::size_t j = 1; j <= to.size(); ++j) {
+            const std::size_t replace = last[j - 1] + (same(from[i - 1], to[j - 1]) ? 0 : 1);
+            row[j] = std::min({last[j] + 1, row[j - 1] + 1, replace});
+            if (i > 1 && j > 1 && same(from[i - 1], to[j - 2]) && same(from[i - 2], to[j - 1])) {
+                row[j] = std::min(row[j], before_last[j - 2] + 1);
+            }
+        }
+    }
+    return row.back();
+}
+
+std::vector<std::string> names_of(const std::vector<Key>& keys) {
+    std::vector<std::string> names(keys.size());
+    std::transform(keys.begin(), keys.end(), names.begin(), [](const Key& k) { return k.name; });
+    return names;
+}
+
+std::string describe_range(const Type& type) {
+    const bool low = std::isfinite(type.least);
+    const bool high = std::isfinite(type.most);
+    if (low && high && !type.excludes_least) {
+        return fmt::format(" from {} to {}", type.least, type.most);
+    }
+    std::string range;
+    if (low)
+        range = fmt::format(" {} {}", type.excludes_least ? "above" : "of at least", type.least);
+    if (high) range += fmt::format(" {} at most {}", low ? "and" : "of", type.most);
+    return range;
+}
+
+bool in_range(double value, const Type& type) {
+    return (type.excludes_least ? value > type.least : value >= type.least) && value <= type.most;
+}
+
+bool has_json_type(const Json& value, const Type& type) {
+    switch (type.kind) {
+        case Kind::kNumber:
+        case Kind::kInteger: return value.is_number();
+        case Kind::kBoolean: return value.is_boolean();
+        case Kind::kText:
+        case Kind::kChoice: return value.is_string();
+        case Kind::kFormula: return value.is_number() || value.is_string();
+        case Kind::kList: return value.is_array();
+        case Kind::kEither:
+            return std::any_of(type.parts.begin(), type.parts.end(),
+                               [&](const Type& part) { return has_json_type(value, part); });
+        default: return value.is_object();
+    }
+}
+
+[[noreturn]] void reject(const Node& node, const Type& type) {
+    node.fail(fmt::format("{} is not allowed; give {}", node.quoted(), type.describe()));
+}
+
+void check_number(const Node& node, const Type& type) {
+    const double value = node.number();
+    if (!in_range(value, type)) reject(node, type);
+    if (type.kind != Kind::kInteger) return;
+    constexpr double kLargestExact = 0x1p62;
+    if (value != std::floor(value) || std::abs(value) > kLargestExact) reject(node, type);
+    if (node.json().is_number_float()) node.json() = static_cast<std::int64_t>(value);
+}
+
+void drop_nulls(const Node& node) {
+    for (const Node& member : node.children()) {
+        if (member.json().is_null()) node.json().erase(member.name());
+    }
+}
+
+void check_object(const Node& node, const std::vector<Key>& keys) {
+    const std::vector<std::string> known = names_of(keys);
+    for (const Node& member : node.children()) {
+        if (std::find(known.begin(), known.end(), member.name()) == known.end()) {
+            member.fail("unknown key; " + suggest(member.name(), known));
+        }
+    }
+    drop_nulls(node);
+    for (const Key& key : keys) {
+        const Node member = node[key.name];
+        if (!member.exists()) {
+            if (key.fallback == kOptional) continue;
+            if (key.fallback == kRequired) member.fail("is missing; give " + key.type.describe());
+            member.defaults_to(key.fallback);
+        }
+        check(member, key.type);
+    }
+}
+
+void check_tagged(const Node& node, const Type& type) {
+    const Key tag{type.tag, choice(names_of(type.keys)), kRequired, "", ""};
+    if (!node[type.tag].exists()) {
+        // A misspelling of the tag is likelier than its absence.
+        for (const Node& member : node.children()) {
+            if (edit_distance(member.name(), type.tag) <= 1) {
+                member.fail("unknown key; " + suggest(member.name(), {type.tag}));
+            }
+        }
+        node[type.tag].fail("is missing; give " + tag.type.describe());
+    }
+    check(node[type.tag], tag.type);
+    for (const Key& option : type.keys) {
+        if (option.name != node[type.tag].text()) continue;
+        std::vector<Key> keys = option.type.keys;
+        keys.insert(keys.begin(), tag);
+        check_object(node, keys);
+    }
+}
+
+}  // namespace
+
+Type Type::above(double bound) const {
+    Type bounded = at_least(bound);
+    bounded.excludes_least = true;
+    return bounded;
+}
+
+Type Type::at_least(double bound) const {
+    Type bounded = *this;
+    bounded.least = bound;
+    return bounded;
+}
+
+Type Type::at_most(double bound) const {
+    Type bounded = *this;
+    bounded.most = bound;
+    return bounded;
+}
+
+std::string Type::describe() const {
+    switch (kind) {
+        case Kind::kNumber: return "a number" + describe_range(*this);
+        case Kind::kInteger: return "a whole number" + describe_range(*this);
+        case Kind::kBoolean: return "true or false";
+        case Kind::kText: return "a string";
+        case Kind::kFormula: return "a number" + describe_range(*this) + " or an expression";
+        case Kind::kChoice: return fmt::format("one of {}", fmt::join(choices, ", "));
+        case Kind::kList: {
+            const std::string length =
+                least == most ? fmt::format(" {}", most) : describe_range(*this);
+            return fmt::format("a list{}{}, each item {}", length.empty() ? "" : " with a length",
+                               length, parts[0].describe());
+        }
+        case Kind::kObject:
+            return fmt::format("an object with the keys {}", fmt::join(names_of(keys), ", "));
+        case Kind::kMap: return "an object that maps names to " + parts[0].describe();
+        case Kind::kTagged: return fmt::format("an object with the key {}", tag);
+        default: return parts[0].describe() + ", or " + parts[1].describe();
+    }
+}
+
+Type number() { return {.kind = Kind::kNumber}; }
+Type integer() { return {.kind = Kind::kInteger}; }
+Type boolean() { return {.kind = Kind::kBoolean}; }
+Type text() { return {.kind = Kind::kText}; }
+Type formula() { return {.kind = Kind::kFormula}; }
+Type list(Type item) { return {.kind = Kind::kList, .parts = {std::move(item)}}; }
+Type object(std::vector<Key> keys) { return {.kind = Kind::kObject, .keys = std::move(keys)}; }
+Type map(Type value) { return {.kind = Kind::kMap, .parts = {std::move(value)}}; }
+
+Type choice(std::vector<std::string> choices) {
+    return {.kind = Kind::kChoice, .choices = std::move(choices)};
+}
+
+Type tagged(std::string tag, std::vector<Key> cases) {
+    return {.kind = Kind::kTagged, .keys = std::move(cases), .tag = std::move(tag)};
+}
+
+Type either(std::vector<Type> alternatives) {
+    return {.kind = Kind::kEither, .parts = std::move(alternatives)};
+}
+
+void check(const Node& node, const Type& type) {
+    if (!has_json_type(node.json(), type)) reject(node, type);
+    switch (type.kind) {
+        case Kind::kNumber:
+        case Kind::kInteger:
+        case Kind::kFormula:
+            if (!node.is_text()) check_number(node, type);
+            break;
+        case Kind::kChoice:
+            if (std::count(type.choices.begin(), type.choices.end(), node.text()) == 0) {
+                node.fail(fmt::format("{} is not known; {}", node.quoted(),
+                                      suggest(node.text(), type.choices)));
+            }
+            break;
+        case Kind::kList:
+        case Kind::kMap:
+            if (type.kind == Kind::kMap) drop_nulls(node);
+            if (!in_range(static_cast<double>(node.json().size()), type)) reject(node, type);
+            for (const Node& item : node.children()) check(item, type.parts[0]);
+            break;
+        case Kind::kObject: check_object(node, type.keys); break;
+        case Kind::kTagged: check_tagged(node, type); break;
+        case Kind::kEither:
+            check(node, *std::find_if(type.parts.begin(), type.parts.end(), [&](const Type& part) {
+                      return has_json_type(node.json(), part);
+                  }));
+            break;
+        default: break;
+    }
+}
+
+std::string suggest(std::string_view name, const std::vector<std::string>& known) {
+    const std::size_t tolerance = (name.size() + 1) / 3;
+    const std::string* nearest = nullptr;
+    std::size_t least = tolerance + 1;
+    for (const std::string& candidate : known) {
+        const bool abbreviates = name.size() >= 3 && candidate.find(name) != std::string::npos;
+        std::size_t distance = edit_distance(name, candidate);
+        if (abbreviates) distance = std::min(distance, tolerance);
+        if (distance < least) {
+            nearest = &candidate;
+            least = distance;
+        }
+    }
+    const std::string all = fmt::format("the choices are {}", fmt::join(known, ", "));
+    if (nearest == nullptr) return known.empty() ? "there are none to choose from" : all;
+    return fmt::format("did you mean \"{}\"?{}", *nearest,
+                       known.size() > 1 ? " (" + all + ")" : "");
+}
+
+}  // namespace ejecta::config

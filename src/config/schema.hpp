@@ -1,0 +1,78 @@
+// Keys are declared once, as a tree of these. The checks, the defaults and the suggestions for
+// misspelt keys all come from the tree.
+#pragma once
+
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "config/node.hpp"
+
+namespace ejecta::config {
+
+struct Key;
+
+struct Type {
+    enum class Kind {
+        kNumber,
+        kInteger,
+        kBoolean,
+        kText,
+        kFormula,  ///< a number, or an expression as text
+        kChoice,
+        kList,
+        kObject,
+        kMap,     ///< an object whose keys are the user's own names
+        kTagged,  ///< an object whose key `tag` chooses the other keys
+        kEither,  ///< alternatives, told apart by their JSON type
+    };
+
+    Kind kind = Kind::kNumber;
+    double least = -std::numeric_limits<double>::infinity();  ///< of a value, or a list's length
+    double most = std::numeric_limits<double>::infinity();
+    bool excludes_least = false;
+    std::vector<std::string> choices = {};
+    std::vector<Type> parts = {};
+    std::vector<Key> keys = {};  ///< when tagged, one for each value of the tag
+    std::string tag = {};
+
+    [[nodiscard]] Type above(double bound) const;
+    [[nodiscard]] Type at_least(double bound) const;
+    [[nodiscard]] Type at_most(double bound) const;
+
+    /// What is allowed, as a noun phrase: "a number above 0".
+    [[nodiscard]] std::string describe() const;
+};
+
+/// The fallback of a key that must be given.
+inline constexpr const char* kRequired = "required";
+/// The fallback of a key that may be absent, or whose default depends on other keys.
+inline constexpr const char* kOptional = "";
+
+struct Key {
+    std::string name;
+    Type type;
+    std::string fallback;  ///< JSON, kRequired or kOptional
+    std::string unit;
+    std::string help;
+};
+
+[[nodiscard]] Type number();
+[[nodiscard]] Type integer();
+[[nodiscard]] Type boolean();
+[[nodiscard]] Type text();
+[[nodiscard]] Type formula();
+[[nodiscard]] Type choice(std::vector<std::string> choices);
+[[nodiscard]] Type list(Type item);
+[[nodiscard]] Type object(std::vector<Key> keys);
+[[nodiscard]] Type map(Type value);
+[[nodiscard]] Type tagged(std::string tag, std::vector<Key> cases);
+[[nodiscard]] Type either(std::vector<Type> alternatives);
+
+/// Throws InputError at the first fault. Fills in fixed defaults, and drops keys that are null.
+void check(const Node& node, const Type& type);
+
+/// A remedy for a name that is not among `known`: the nearest one, or else the list.
+[[nodiscard]] std::string suggest(std::string_view name, const std::vector<std::string>& known);
+
+}  // namespace ejecta::config
