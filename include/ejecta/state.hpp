@@ -1,0 +1,88 @@
+// What a simulation shows of itself. All values are in SI units.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ejecta {
+
+struct Progress {
+    std::int64_t step = 0;
+    double time = 0;
+    double dt = 0;                    ///< of the last step
+    std::int64_t particle_steps = 0;  ///< the work done so far
+};
+
+template <class T>
+struct Named {
+    std::string name;
+    T value;
+};
+
+/// Values in a fixed order that can also be looked up by name.
+template <class T>
+class NamedValues : public std::vector<Named<T>> {
+public:
+    using std::vector<Named<T>>::vector;
+
+    /// Throws Error if there is none of that name.
+    [[nodiscard]] const T& get(std::string_view name) const;
+};
+
+/// The exponents of a quantity's unit.
+struct Dimension {
+    int length = 0;
+    int mass = 0;
+    int time = 0;
+};
+
+/// A scalar has one component, with an empty name. A vector has one for each axis.
+struct Record {
+    Dimension dimension;
+    NamedValues<std::vector<double>> components;
+
+    [[nodiscard]] const std::vector<double>& values(std::string_view component = "") const {
+        return components.get(component);
+    }
+};
+
+struct Axis {
+    std::string name;
+    std::int64_t cells = 0;
+    double lower = 0;
+    double spacing = 0;
+};
+
+/// Fields at the centres of a uniform grid. The first axis varies fastest.
+struct Mesh {
+    bool axisymmetric = false;
+    std::vector<Axis> axes;
+    NamedValues<Record> records;
+};
+
+/// The particles of one material. It always has the record "position".
+struct Species {
+    std::vector<std::uint64_t> ids;
+    NamedValues<Record> records;
+};
+
+struct Snapshot {
+    Progress progress;
+    std::optional<Mesh> mesh;
+    NamedValues<Species> species;
+};
+
+[[noreturn]] void throw_unknown_name(std::string_view name);
+
+template <class T>
+const T& NamedValues<T>::get(std::string_view name) const {
+    for (const Named<T>& entry : *this) {
+        if (entry.name == name) return entry.value;
+    }
+    throw_unknown_name(name);
+}
+
+}  // namespace ejecta

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "models/model.hpp"
+
+namespace ejecta::pic {
+
+/// Particle-in-cell hydrodynamics.
+[[nodiscard]] ModelKind model_kind();
+
+}  // namespace ejecta::pic

@@ -1,0 +1,111 @@
+#include "models/pic/pic_snapshot.hpp"
+
+#include "models/pic/geometry.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+constexpr Dimension kLength{1, 0, 0};
+constexpr Dimension kVelocity{1, 0, -1};
+constexpr Dimension kDensity{-3, 1, 0};
+constexpr Dimension kPressure{-1, 1, -2};
+constexpr Dimension kSpecificEnergy{2, 0, -2};
+
+std::vector<double> ratio(std::vector<double> top, const std::vector<double>& bottom, double unit) {
+    for (std::size_t n = 0; n < top.size(); ++n) top[n] = unit * ratio_or_zero(top[n], bottom[n]);
+    return top;
+}
+
+/// The volume that each centre's weights cover.
+std::vector<double> centre_volumes(const Problem& problem) {
+    std::vector<double> volumes{1};
+    for (int a = 0; a < problem.dimension(); ++a) {
+        const std::vector<double> widths = axis_metric(problem, a).centre_width;
+        std::vector<double> wider;
+        for (Index cell = 1; cell <= problem.axes[a].cells; ++cell) {
+            for (const double volume : volumes) wider.push_back(volume * widths[cell]);
+        }
+        volumes = std::move(wider);
+    }
+    return volumes;
+}
+
+Record scalar(Dimension dimension, std::vector<double> values) {
+    Record record{dimension, {}};
+    record.components.push_back({"", std::move(values)});
+    return record;
+}
+
+template <class T>
+std::vector<T> pick(const std::vector<T>& all, const std::vector<Index>& chosen) {
+    std::vector<T> picked(chosen.size());
+    for (std::size_t n = 0; n < chosen.size(); ++n) picked[n] = all[chosen[n]];
+    return picked;
+}
+
+}  // namespace
+
+Mesh read_mesh(Readout& readout, const Problem& problem) {
+    const eos::Units& units = problem.units;
+    const auto sums = [&](Quantity quantity, int axis = 0) {
+        return readout.centre_sums(quantity, axis);
+    };
+    const std::vector<double> mass = sums(Quantity::kMass);
+    const std::vector<double> volume = sums(Quantity::kVolume);
+    const std::vector<double> space = centre_volumes(problem);
+
+    Mesh mesh{problem.axisymmetric, {}, {}};
+    Record velocity{kVelocity, {}};
+    for (int a = 0; a < problem.dimension(); ++a) {
+        const GridAxis& axis = problem.axes[a];
+        mesh.axes.push_back({axis.name, axis.cells, axis.lower, axis.spacing()});
+        velocity.components.push_back(
+            {axis.name, ratio(sums(Quantity::kMomentum, a), mass, units.velocity)});
+    }
+    const auto add = [&](const char* name, Dimension dimension, std::vector<double> values) {
+        mesh.records.push_back({name, scalar(dimension, std::move(values))});
+    };
+    // Only the affine scheme's particles know their own volume.
+    add("density", kDensity,
+        ratio(mass, problem.scheme == Scheme::kApic ? volume : space, units.density));
+    add("bulk_density", kDensity, ratio(mass, space, units.density));
+    add("pressure", kPressure, ratio(sums(Quantity::kPressureVolume), volume, units.pressure()));
+    add("specific_internal_energy", kSpecificEnergy,
+        ratio(sums(Quantity::kInternalEnergy), mass, units.energy()));
+    mesh.records.push_back({"velocity", std::move(velocity)});
+    return mesh;
+}
+
+NamedValues<Species> read_species(Readout& readout, const Problem& problem) {
+    const std::vector<std::uint8_t> material = readout.materials();
+    std::vector<std::vector<Index>> members(problem.materials.size());
+    for (const Index particle : readout.order()) members[material[particle]].push_back(particle);
+
+    NamedValues<Species> species;
+    const std::vector<std::uint64_t> ids = readout.ids();
+    for (std::size_t m = 0; m < members.size(); ++m) {
+        species.push_back({problem.material_names[m], {pick(ids, members[m]), {}}});
+    }
+    const auto add = [&](const char* name, Dimension dimension, Quantity quantity, double unit) {
+        const bool is_vector = quantity == Quantity::kPosition || quantity == Quantity::kVelocity;
+        for (auto& entry : species) entry.value.records.push_back({name, {dimension, {}}});
+        for (int a = 0; a < (is_vector ? problem.dimension() : 1); ++a) {
+            const std::vector<double> values = readout.values(quantity, a, unit);
+            for (std::size_t m = 0; m < members.size(); ++m) {
+                species[m].value.records.back().value.components.push_back(
+                    {is_vector ? problem.axes[a].name : "", pick(values, members[m])});
+            }
+        }
+    };
+    const eos::Units& units = problem.units;
+    const int missing_axes = problem.axisymmetric ? 0 : 3 - problem.dimension();
+    add("position", kLength, Quantity::kPosition, units.length);
+    add("velocity", kVelocity, Quantity::kVelocity, units.velocity);
+    add("mass", {-missing_axes, 1, 0}, Quantity::kMass, problem.mass_unit());
+    add("density", kDensity, Quantity::kDensity, units.density);
+    add("pressure", kPressure, Quantity::kPressure, units.pressure());
+    add("specific_internal_energy", kSpecificEnergy, Quantity::kEnergy, units.energy());
+    return species;
+}
+
+}  // namespace ejecta::pic

@@ -1,0 +1,67 @@
+#include "models/pic/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace ejecta::pic {
+namespace {
+
+double power_of_two_near(double value) {
+    return std::isnormal(value) ? std::ldexp(1.0, std::ilogb(value)) : 1;
+}
+
+void raise(double& largest, double value) {
+    if (std::isfinite(value)) largest = std::max(largest, value);
+}
+
+}  // namespace
+
+double Problem::least_spacing() const {
+    double least = axes[0].spacing();
+    for (const GridAxis& axis : axes) least = std::min(least, axis.spacing());
+    return least;
+}
+
+double Problem::mass_unit() const {
+    const double volume = std::pow(units.length, axisymmetric ? 3 : dimension());
+    return units.density * volume * (axisymmetric ? 2 * std::numbers::pi : 1);
+}
+
+eos::Units natural_units(const Problem& problem) {
+    // Single precision leaves many powers of ten to spare, so a few samples are enough.
+    constexpr int kSamples = 5;
+    double volume = problem.axisymmetric ? problem.axes[0].upper : 1;
+    for (const GridAxis& axis : problem.axes) volume *= axis.upper - axis.lower;
+    double density = 0;
+    double speed_squared =
+        std::sqrt(dot(problem.gravity, problem.gravity)) * problem.least_spacing();
+
+    for (int sample = 0; sample < power(kSamples, problem.dimension()); ++sample) {
+        Point x{};
+        for (int a = 0; a < problem.dimension(); ++a) {
+            const GridAxis& axis = problem.axes[a];
+            x[a] = std::lerp(axis.lower, axis.upper, (digit(sample, kSamples, a) + 0.4) / kSamples);
+        }
+        const auto value = [&](Formula formula) {
+            return expression::evaluate(problem.code.data(), formula, x).value;
+        };
+        for (const Region& region : problem.regions) {
+            const double own_density = value(region.density);
+            double energy = value(region.heat);
+            if (region.heat_kind != Region::Heat::kSpecificEnergy) energy /= own_density;
+            if (region.heat_kind == Region::Heat::kTotalEnergy) energy /= volume;
+            raise(density, own_density);
+            raise(speed_squared, energy);
+            raise(speed_squared,
+                  problem.materials[region.material].at(1 / own_density, 0.0).sound_speed_squared);
+            for (const Formula component : region.velocity) {
+                raise(speed_squared, square(value(component)));
+            }
+        }
+    }
+    return {power_of_two_near(problem.least_spacing()), power_of_two_near(std::sqrt(speed_squared)),
+            power_of_two_near(density)};
+}
+
+}  // namespace ejecta::pic

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "config/node.hpp"
+#include "models/materials.hpp"
+#include "models/pic/problem.hpp"
+
+namespace ejecta::pic {
+
+/// From a configuration that has passed the schema of keys.hpp.
+[[nodiscard]] Problem read_problem(const config::Node& root);
+
+/// Needs the problem's grid.
+void read_regions(const config::Node& root, const std::vector<NamedMaterial>& materials,
+                  Problem& problem);
+
+/// The items of a list that must have one for each axis.
+[[nodiscard]] std::vector<config::Node> per_axis(const config::Node& list, int dimension);
+[[nodiscard]] Point read_point(const config::Node& list, int dimension);
+/// A zero vector, as JSON.
+[[nodiscard]] std::string zeros(int dimension);
+
+}  // namespace ejecta::pic

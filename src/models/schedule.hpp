@@ -1,0 +1,26 @@
+// The keys that every model has: when to stop, and what to write.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "config/schema.hpp"
+
+namespace ejecta {
+
+struct Schedule {
+    double end_time = std::numeric_limits<double>::infinity();
+    std::int64_t max_steps = std::numeric_limits<std::int64_t>::max();
+    std::int64_t snapshots = 0;
+    std::int64_t history_every = 1;
+    bool with_particles = true;
+};
+
+/// `own` are the model's additions to the object.
+[[nodiscard]] config::Key time_key(const std::vector<config::Key>& own);
+[[nodiscard]] config::Key output_key(const std::vector<config::Key>& own);
+
+[[nodiscard]] Schedule read_schedule(const config::Node& root);
+
+}  // namespace ejecta
