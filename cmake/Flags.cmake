@@ -1,0 +1,47 @@
+# The flags of every target of this project. Never add -ffast-math: the compensated sums and the
+# checks for NaN rely on IEEE arithmetic.
+set(host_flags
+  -Wall -Wextra -Wpedantic -Wshadow -Wdouble-promotion -Wfloat-conversion
+  -Wno-psabi             # packs wider than a register cross no library's boundary
+  -ffp-contract=fast -fno-math-errno -fno-trapping-math)
+set(cuda_flags --expt-relaxed-constexpr -lineinfo -ftz=true -Xcompiler=-Wall,-Wextra)
+if(EJECTA_CPU_ARCH)
+  list(APPEND host_flags -march=${EJECTA_CPU_ARCH})
+endif()
+if(EJECTA_WERROR)
+  list(APPEND host_flags -Werror)
+  list(APPEND cuda_flags -Werror=all-warnings)
+endif()
+add_compile_options(
+  "$<$<COMPILE_LANGUAGE:CXX>:${host_flags}>" "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_flags}>")
+
+# Appends to `list` a generated source for each device, whose text is `content` with @DEVICE@
+# replaced by kCpu or kCuda. This is how one source is compiled for both.
+function(ejecta_sources_for_devices list name content)
+  set(devices kCpu)
+  set(extensions cpp)
+  if(EJECTA_WITH_CUDA)
+    list(APPEND devices kCuda)
+    list(APPEND extensions cu)
+  endif()
+  foreach(DEVICE extension IN ZIP_LISTS devices extensions)
+    set(file "${CMAKE_CURRENT_BINARY_DIR}/generated/${name}.${extension}")
+    file(CONFIGURE OUTPUT "${file}" CONTENT "${content}" @ONLY)
+    list(APPEND ${list} "${file}")
+  endforeach()
+  set(${list} "${${list}}" PARENT_SCOPE)
+endfunction()
+
+# For targets with no hot loop: it halves their time to compile.
+function(ejecta_optimise_lightly)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE "$<$<AND:$<CONFIG:Release>,$<COMPILE_LANGUAGE:CXX>>:-O1>")
+  endforeach()
+endfunction()
+
+# Only these sources differ between builds with and without CUDA, so a compiler cache shares the rest.
+function(ejecta_tell_of_cuda)
+  if(EJECTA_WITH_CUDA)
+    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_DEFINITIONS EJECTA_WITH_CUDA)
+  endif()
+endfunction()

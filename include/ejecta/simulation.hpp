@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "ejecta/configuration.hpp"
+#include "ejecta/error.hpp"
+#include "ejecta/state.hpp"
+
+namespace ejecta {
+
+struct DeviceChoice {
+    std::string device = "auto";  ///< auto, cpu, cuda or cuda:N
+    int threads = 0;              ///< on the CPU; 0 takes all the cores available
+};
+
+struct KernelProfile {
+    std::int64_t launches = 0;
+    double seconds = 0;
+};
+
+/// A model on a device, advanced in this process. It writes no files.
+class Simulation {
+public:
+    static constexpr double kNever = std::numeric_limits<double>::infinity();
+
+    /// Checks the configuration and sets up the initial state. Throws InputError.
+    explicit Simulation(const Configuration& configuration, const DeviceChoice& choice = {});
+    Simulation(Simulation&& other) noexcept;
+    Simulation& operator=(Simulation&& other) noexcept;
+    ~Simulation();
+
+    /// Steps until `time`, which is met exactly, until `steps` more steps are taken, or until the
+    /// configured end, whichever comes first. Throws Error if the run goes wrong.
+    void advance(double time = kNever,
+                 std::int64_t steps = std::numeric_limits<std::int64_t>::max());
+
+    /// Whether `time.end` or `time.max_steps` has been reached.
+    [[nodiscard]] bool finished() const;
+    [[nodiscard]] Progress progress() const;
+
+    /// The columns of history.csv after `dt`, summed from the state. Looking changes nothing.
+    [[nodiscard]] NamedValues<double> observe();
+    [[nodiscard]] Snapshot snapshot(bool with_particles = true);
+    /// How often each floor, cap and removal has acted.
+    [[nodiscard]] NamedValues<std::int64_t> counters() const;
+
+    /// With every default filled in.
+    [[nodiscard]] const Configuration& configuration() const;
+    /// Things in the configuration that are allowed but are probably mistakes.
+    [[nodiscard]] std::vector<std::string> warnings() const;
+
+    /// "cpu" or "cuda:N".
+    [[nodiscard]] std::string device() const;
+    [[nodiscard]] std::string device_description() const;
+    [[nodiscard]] std::size_t peak_device_bytes() const;
+
+    /// Times the kernels of the steps taken from now on.
+    void start_profile();
+    [[nodiscard]] NamedValues<KernelProfile> profile() const;
+
+private:
+    struct Parts;
+    std::unique_ptr<Parts> parts_;
+};
+
+[[nodiscard]] std::string version();
+
+}  // namespace ejecta

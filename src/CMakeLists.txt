@@ -1,0 +1,64 @@
+set(pic_instances)
+foreach(dimension 3 2 1)  # the slowest to compile first
+  foreach(real double float)
+    ejecta_sources_for_devices(pic_instances pic_${real}_${dimension}d
+"#include \"models/pic/instance.hpp\"
+template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
+    ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(exec::Device&, const Problem&);
+")
+  endforeach()
+endforeach()
+
+add_library(ejecta_solvers OBJECT ${pic_instances})
+target_include_directories(ejecta_solvers PRIVATE .)
+target_link_libraries(ejecta_solvers PRIVATE ejecta_kernels)
+
+add_library(ejecta STATIC
+  $<TARGET_OBJECTS:ejecta_solvers>
+  config/document.cpp
+  config/expression.cpp
+  config/node.cpp
+  config/schema.cpp
+  io/files.cpp
+  io/hdf5.cpp
+  io/openpmd.cpp
+  io/xdmf.cpp
+  models/materials.cpp
+  models/registry.cpp
+  models/schedule.cpp
+  models/pic/geometry.cpp
+  models/pic/keys.cpp
+  models/pic/pattern.cpp
+  models/pic/pic_model.cpp
+  models/pic/pic_snapshot.cpp
+  models/pic/problem.cpp
+  models/pic/read_problem.cpp
+  models/pic/read_regions.cpp
+  models/pic/solver.cpp
+  run/configuration.cpp
+  run/devices.cpp
+  run/driver.cpp
+  run/plot.cpp
+  run/progress_meter.cpp
+  run/run_folder.cpp
+  run/simulation.cpp
+  run/summary.cpp
+  verify/measures.cpp
+  verify/riemann.cpp
+  verify/sedov.cpp)
+add_library(ejecta::ejecta ALIAS ejecta)
+target_include_directories(ejecta PUBLIC .)
+target_link_libraries(ejecta
+  PUBLIC ejecta_kernels fmt::fmt nlohmann_json::nlohmann_json
+  PRIVATE HDF5::HDF5 muparser::muparser)
+ejecta_tell_of_cuda(models/pic/solver.cpp)
+set_source_files_properties(run/simulation.cpp PROPERTIES
+  COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(run/plot.cpp PROPERTIES
+  COMPILE_DEFINITIONS EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+add_executable(ejecta_cli cli/main.cpp)
+target_link_libraries(ejecta_cli PRIVATE ejecta CLI11::CLI11)
+set_target_properties(ejecta_cli PROPERTIES
+  OUTPUT_NAME ejecta RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+ejecta_optimise_lightly(ejecta ejecta_cli)

@@ -1,0 +1,78 @@
+#include "io/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "ejecta/error.hpp"
+
+namespace ejecta::io {
+namespace {
+
+[[noreturn]] void fail_to_write(const std::filesystem::path& path, int error) {
+    throw Error(fmt::format("cannot write {}: {}; check the space and permissions there",
+                            path.string(), std::generic_category().message(error)));
+}
+
+/// Returns zero, or the error.
+int write_all(int descriptor, std::string_view text) {
+    while (!text.empty()) {
+        const ssize_t written = ::write(descriptor, text.data(), text.size());
+        if (written < 0 && errno != EINTR) return errno;
+        if (written > 0) text.remove_prefix(written);
+    }
+    return 0;
+}
+
+/// Opens a file, uses it, and closes it. `use` returns zero, or the error.
+template <class Use>
+void with_file(const std::filesystem::path& path, int flags, Use use) {
+    const int descriptor = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+    if (descriptor < 0) fail_to_write(path, errno);
+    int error = use(descriptor);
+    if (::close(descriptor) != 0 && error == 0) error = errno;
+    if (error != 0) fail_to_write(path, error);
+}
+
+}  // namespace
+
+void write_atomically(const std::filesystem::path& path,
+                      const std::function<void(const std::filesystem::path&)>& write) {
+    const std::filesystem::path temporary = path.string() + kTemporarySuffix;
+    try {
+        write(temporary);
+        with_file(temporary, O_WRONLY, [](int file) { return ::fsync(file) == 0 ? 0 : errno; });
+        if (::rename(temporary.c_str(), path.c_str()) != 0) fail_to_write(path, errno);
+    } catch (...) {
+        ::unlink(temporary.c_str());
+        throw;
+    }
+}
+
+void write_text(const std::filesystem::path& path, std::string_view text) {
+    write_atomically(path, [&](const std::filesystem::path& temporary) {
+        with_file(temporary, O_WRONLY | O_CREAT | O_TRUNC,
+                  [&](int file) { return write_all(file, text); });
+    });
+}
+
+LineFile::LineFile(std::filesystem::path path, std::string_view first_lines)
+    : path_(std::move(path)) {
+    write_text(path_, first_lines);
+    descriptor_ = ::open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+    if (descriptor_ < 0) fail_to_write(path_, errno);
+}
+
+LineFile::~LineFile() { ::close(descriptor_); }
+
+void LineFile::append(std::string_view lines) {
+    const off_t length = ::lseek(descriptor_, 0, SEEK_END);
+    if (const int error = write_all(descriptor_, lines); error != 0) {
+        fail_to_write(path_, ::ftruncate(descriptor_, length) == 0 ? error : errno);
+    }
+}
+
+}  // namespace ejecta::io

@@ -1,0 +1,150 @@
+#include "io/hdf5.hpp"
+
+#include <fmt/core.h>
+#include <hdf5.h>
+
+#include <algorithm>
+#include <type_traits>
+#include <utility>
+
+#include "ejecta/error.hpp"
+
+namespace ejecta::io {
+namespace {
+
+static_assert(std::is_same_v<hid_t, std::int64_t>);
+
+/// The innermost message on HDF5's error stack, cut down to the system's own words if it has them.
+std::string last_failure() {
+    std::string message = "unknown HDF5 error";
+    const auto keep_first = [](unsigned depth, const H5E_error2_t* error, void* out) -> herr_t {
+        if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(out) = error->desc;
+        return 0;
+    };
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &message);
+    constexpr std::string_view kMarker = "error message = '";
+    const std::size_t marker = message.find(kMarker);
+    if (marker == std::string::npos) return message;
+    const std::size_t begin = marker + kMarker.size();
+    return message.substr(begin, message.find('\'', begin) - begin);
+}
+
+template <class T>
+hid_t native_type() {
+    if constexpr (std::is_same_v<T, float>) return H5T_NATIVE_FLOAT;
+    if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
+    if constexpr (std::is_same_v<T, std::uint64_t>) return H5T_NATIVE_UINT64;
+}
+
+}  // namespace
+
+Hdf5Object::Hdf5Object(Id id, std::string file) : id_(id), file_(std::move(file)) { check(id); }
+
+Hdf5Object::Hdf5Object(Hdf5Object&& other) noexcept
+    : id_(std::exchange(other.id_, H5I_INVALID_HID)), file_(std::move(other.file_)) {}
+
+Hdf5Object::~Hdf5Object() {
+    if (id_ >= 0) H5Idec_ref(id_);
+}
+
+Hdf5Object Hdf5Object::create_file(const std::filesystem::path& path) {
+    // HDF5's own clean-up at exit crashes on a file that could not be closed, as on a full disk.
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), path.string()};
+}
+
+void Hdf5Object::close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
+
+void Hdf5Object::check(Id status) const {
+    if (status < 0) {
+        throw Error(fmt::format("cannot write {}: {}; check the space and permissions there", file_,
+                                last_failure()));
+    }
+}
+
+Hdf5Object Hdf5Object::space(const Extents& extents) const {
+    const std::vector<hsize_t> sizes(extents.begin(), extents.end());
+    return own(sizes.empty()
+                   ? H5Screate(H5S_SCALAR)
+                   : H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
+}
+
+/// With no time stamps, two runs write the very same bytes.
+Hdf5Object Hdf5Object::untimed(Id property_class) const {
+    Hdf5Object properties = own(H5Pcreate(property_class));
+    check(H5Pset_obj_track_times(properties.id_, false));
+    return properties;
+}
+
+Hdf5Object Hdf5Object::add_group(const std::string& name) const {
+    return own(
+        H5Gcreate2(id_, name.c_str(), H5P_DEFAULT, untimed(H5P_GROUP_CREATE).id_, H5P_DEFAULT));
+}
+
+template <class T>
+Hdf5Object Hdf5Object::add_dataset(const std::string& name, const std::vector<T>& values,
+                                   const Extents& extents) const {
+    Hdf5Object dataset = own(H5Dcreate2(id_, name.c_str(), native_type<T>(), space(extents).id_,
+                                        H5P_DEFAULT, untimed(H5P_DATASET_CREATE).id_, H5P_DEFAULT));
+    if (!values.empty()) {
+        check(
+            H5Dwrite(dataset.id_, native_type<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+        check(
+            H5Dflush(dataset.id_));  // small writes are buffered, and would fail unseen on closing
+    }
+    return dataset;
+}
+
+template Hdf5Object Hdf5Object::add_dataset(const std::string&, const std::vector<float>&,
+                                            const Extents&) const;
+template Hdf5Object Hdf5Object::add_dataset(const std::string&, const std::vector<double>&,
+                                            const Extents&) const;
+template Hdf5Object Hdf5Object::add_dataset(const std::string&, const std::vector<std::uint64_t>&,
+                                            const Extents&) const;
+
+void Hdf5Object::set_raw(const char* attribute, Id type, const void* values,
+                         const Extents& extents) const {
+    const Hdf5Object made =
+        own(H5Acreate2(id_, attribute, type, space(extents).id_, H5P_DEFAULT, H5P_DEFAULT));
+    check(H5Awrite(made.id_, type, values));
+}
+
+void Hdf5Object::set_strings(const char* attribute, const std::vector<std::string>& values,
+                             const Extents& extents) const {
+    std::size_t length = 1;
+    for (const std::string& value : values) length = std::max(length, value.size());
+    std::string packed;
+    for (const std::string& value : values)
+        packed += value + std::string(length - value.size(), '\0');
+    const Hdf5Object type = own(H5Tcopy(H5T_C_S1));
+    check(H5Tset_size(type.id_, length));
+    check(H5Tset_strpad(type.id_, H5T_STR_NULLPAD));
+    set_raw(attribute, type.id_, packed.data(), extents);
+}
+
+void Hdf5Object::set(const char* attribute, const std::string& value) const {
+    set_strings(attribute, {value}, {});
+}
+
+void Hdf5Object::set(const char* attribute, const std::vector<std::string>& values) const {
+    set_strings(attribute, values, {values.size()});
+}
+
+void Hdf5Object::set(const char* attribute, double value) const {
+    set_raw(attribute, H5T_NATIVE_DOUBLE, &value, {});
+}
+
+void Hdf5Object::set(const char* attribute, std::uint32_t value) const {
+    set_raw(attribute, H5T_NATIVE_UINT32, &value, {});
+}
+
+void Hdf5Object::set(const char* attribute, const std::vector<double>& values) const {
+    set_raw(attribute, H5T_NATIVE_DOUBLE, values.data(), {values.size()});
+}
+
+void Hdf5Object::set(const char* attribute, const Extents& values) const {
+    set_raw(attribute, H5T_NATIVE_UINT64, values.data(), {values.size()});
+}
+
+}  // namespace ejecta::io

@@ -1,0 +1,57 @@
+// The little of HDF5's C interface that is needed, with lifetimes and errors taken care of.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace ejecta::io {
+
+using Extents = std::vector<std::uint64_t>;
+
+/// An open file, group or dataset. Every failure throws Error.
+class Hdf5Object {
+public:
+    [[nodiscard]] static Hdf5Object create_file(const std::filesystem::path& path);
+
+    Hdf5Object(Hdf5Object&& other) noexcept;
+    Hdf5Object& operator=(Hdf5Object&&) = delete;
+    ~Hdf5Object();
+
+    /// Closing a file writes its last bytes, so it can fail. Close everything in it first.
+    void close();
+
+    [[nodiscard]] Hdf5Object add_group(const std::string& name) const;
+
+    /// T is float, double or std::uint64_t.
+    template <class T>
+    Hdf5Object add_dataset(const std::string& name, const std::vector<T>& values,
+                           const Extents& extents) const;
+
+    /// Strings are of fixed length and ASCII, as openPMD's readers need.
+    void set(const char* attribute, const std::string& value) const;
+    void set(const char* attribute, const std::vector<std::string>& values) const;
+    void set(const char* attribute, double value) const;
+    void set(const char* attribute, std::uint32_t value) const;
+    void set(const char* attribute, const std::vector<double>& values) const;
+    void set(const char* attribute, const Extents& values) const;
+
+private:
+    using Id = std::int64_t;
+
+    Hdf5Object(Id id, std::string file);
+
+    [[nodiscard]] Hdf5Object own(Id id) const { return {id, file_}; }
+    [[nodiscard]] Hdf5Object space(const Extents& extents) const;
+    [[nodiscard]] Hdf5Object untimed(Id property_class) const;
+    void set_strings(const char* attribute, const std::vector<std::string>& values,
+                     const Extents& extents) const;
+    void set_raw(const char* attribute, Id type, const void* values, const Extents& extents) const;
+    void check(Id status) const;
+
+    Id id_;
+    std::string file_;
+};
+
+}  // namespace ejecta::io

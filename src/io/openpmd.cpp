@@ -1,0 +1,172 @@
+#include "io/openpmd.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace ejecta::io {
+namespace {
+
+constexpr std::string_view kPrefix = "snap_";
+constexpr std::string_view kSuffix = ".h5";
+constexpr Dimension kLength{1, 0, 0};
+
+void describe_record(const Hdf5Object& record, Dimension unit) {
+    record.set("unitDimension", std::vector<double>{1.0 * unit.length, 1.0 * unit.mass,
+                                                    1.0 * unit.time, 0, 0, 0, 0});
+    record.set("timeOffset", 0.0);
+}
+
+/// A scalar record is its own component; a vector is a group of them. Returns the record.
+template <class Describe>
+Hdf5Object write_record(const Hdf5Object& parent, const std::string& name, const Record& record,
+                        const Extents& extents, Describe describe_component) {
+    const auto write_component = [&](const Hdf5Object& in, const std::string& own_name,
+                                     const std::vector<double>& values) {
+        Hdf5Object component = in.add_dataset(own_name, values, extents);
+        component.set("unitSI", 1.0);
+        describe_component(component);
+        return component;
+    };
+    const bool is_scalar = record.components[0].name.empty();
+    Hdf5Object object =
+        is_scalar ? write_component(parent, name, record.values()) : parent.add_group(name);
+    if (!is_scalar) {
+        for (const auto& [axis, values] : record.components) write_component(object, axis, values);
+    }
+    describe_record(object, record.dimension);
+    return object;
+}
+
+void write_meshes(const Hdf5Object& group, const Mesh& mesh) {
+    std::vector<std::string> labels;
+    std::vector<double> spacing;
+    std::vector<double> lower;
+    for (auto axis = mesh.axes.rbegin(); axis != mesh.axes.rend(); ++axis) {
+        labels.push_back(axis->name);
+        spacing.push_back(axis->spacing);
+        lower.push_back(axis->lower);
+    }
+    const Extents extents = field_extents(mesh);
+    const auto centre = [&](const Hdf5Object& component) {
+        component.set("position", std::vector<double>(mesh.axes.size(), 0.5));
+    };
+    for (const auto& [name, record] : mesh.records) {
+        const Hdf5Object object = write_record(group, name, record, extents, centre);
+        if (mesh.axisymmetric && record.components.size() > 1) {
+            // Readers of this geometry expect an azimuthal component.
+            const std::vector<double> none(record.components[0].value.size());
+            const Hdf5Object swirl = object.add_dataset("t", none, extents);
+            swirl.set("unitSI", 1.0);
+            centre(swirl);
+        }
+        object.set("geometry", mesh.axisymmetric ? "thetaMode" : "cartesian");
+        if (mesh.axisymmetric) object.set("geometryParameters", "m=1;imag=+");
+        object.set("dataOrder", "C");
+        object.set("axisLabels", labels);
+        object.set("gridSpacing", spacing);
+        object.set("gridGlobalOffset", lower);
+        object.set("gridUnitSI", 1.0);
+    }
+}
+
+/// For XDMF, whose grids have three axes. One that the mesh lacks is one cell thick.
+void write_edges(const Hdf5Object& group, const Mesh& mesh) {
+    for (std::size_t a = 0; a < 3; ++a) {
+        const Axis axis =
+            a < mesh.axes.size() ? mesh.axes[a] : Axis{"", 1, 0, mesh.axes[0].spacing};
+        std::vector<double> edges(axis.cells + 1);
+        for (std::size_t n = 0; n < edges.size(); ++n) {
+            edges[n] = axis.lower + static_cast<double>(n) * axis.spacing;
+        }
+        group.add_dataset(std::string(1, "xyz"[a]), edges, {edges.size()});
+    }
+}
+
+void write_species(const Hdf5Object& group, const Species& species) {
+    const Extents extents{species.ids.size()};
+    for (const auto& [name, record] : species.records) {
+        write_record(group, name, record, extents, [](const Hdf5Object& /*component*/) {});
+    }
+    const Hdf5Object ids = group.add_dataset("id", species.ids, extents);
+    ids.set("unitSI", 1.0);
+    describe_record(ids, {});
+
+    // Positions are absolute, since XDMF could not add an offset.
+    const Hdf5Object offset = group.add_group("positionOffset");
+    describe_record(offset, kLength);
+    for (const auto& component : species.records.get("position").components) {
+        const Hdf5Object constant = offset.add_group(component.name);
+        constant.set("value", 0.0);
+        constant.set("shape", extents);
+        constant.set("unitSI", 1.0);
+    }
+}
+
+/// For XDMF, whose readers want the coordinates of a point side by side.
+void write_points(const Hdf5Object& group, const Species& species) {
+    const auto& position = species.records.get("position").components;
+    std::vector<float> points(3 * species.ids.size());
+    for (std::size_t a = 0; a < position.size(); ++a) {
+        for (std::size_t n = 0; n < species.ids.size(); ++n) {
+            points[3 * n + a] = static_cast<float>(position[a].value[n]);
+        }
+    }
+    group.add_dataset("xyz", points, {species.ids.size(), 3});
+}
+
+void write_contents(const Hdf5Object& file, const Snapshot& snapshot) {
+    const Hdf5Object iteration =
+        file.add_group("data").add_group(std::to_string(snapshot.progress.step));
+    iteration.set("time", snapshot.progress.time);
+    iteration.set("dt", snapshot.progress.dt);
+    iteration.set("timeUnitSI", 1.0);
+    if (snapshot.mesh) {
+        file.set("meshesPath", "meshes/");
+        write_meshes(iteration.add_group("meshes"), *snapshot.mesh);
+        write_edges(file.add_group("grid"), *snapshot.mesh);
+    }
+    if (snapshot.species.empty()) return;
+    file.set("particlesPath", "particles/");
+    const Hdf5Object particles = iteration.add_group("particles");
+    const Hdf5Object view = file.add_group("view");
+    for (const auto& [name, species] : snapshot.species) {
+        write_species(particles.add_group(name), species);
+        write_points(view.add_group(name), species);
+    }
+}
+
+}  // namespace
+
+std::string snapshot_name(std::int64_t step) {
+    return fmt::format("{}{:012}{}", kPrefix, step, kSuffix);
+}
+
+bool is_snapshot_name(const std::string& name) {
+    return name.starts_with(kPrefix) && name.ends_with(kSuffix) &&
+           name.find_first_not_of("0123456789", kPrefix.size()) == name.size() - kSuffix.size();
+}
+
+Extents field_extents(const Mesh& mesh) {
+    Extents extents;
+    for (const Axis& axis : mesh.axes) extents.push_back(axis.cells);
+    if (mesh.axisymmetric) extents.push_back(1);
+    std::reverse(extents.begin(), extents.end());
+    return extents;
+}
+
+void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
+                   const std::string& software_version) {
+    Hdf5Object file = Hdf5Object::create_file(path);
+    file.set("openPMD", "1.1.0");
+    file.set("openPMDextension", std::uint32_t{0});
+    file.set("basePath", "/data/%T/");
+    file.set("iterationEncoding", "fileBased");
+    file.set("iterationFormat", fmt::format("{}%T{}", kPrefix, kSuffix));
+    file.set("software", "ejecta");
+    file.set("softwareVersion", software_version);
+    write_contents(file, snapshot);
+    file.close();
+}
+
+}  // namespace ejecta::io

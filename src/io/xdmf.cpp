@@ -1,0 +1,111 @@
+#include "io/xdmf.hpp"
+
+#include <fmt/format.h>
+
+#include "io/files.hpp"
+#include "io/openpmd.hpp"
+
+namespace ejecta::io {
+namespace {
+
+std::string data_item(const std::string& dataset, const Extents& extents,
+                      const char* type = "Float", int bytes = 8) {
+    return fmt::format(
+        R"(<DataItem Format="HDF" NumberType="{}" Precision="{}" Dimensions="{}">{}</DataItem>)",
+        type, bytes, fmt::join(extents, " "), dataset);
+}
+
+std::string attribute(const std::string& name, const char* centre, const std::string& item) {
+    return fmt::format(
+        "    <Attribute Name=\"{}\" AttributeType=\"Scalar\" Center=\"{}\">{}</Attribute>\n", name,
+        centre, item);
+}
+
+std::string attributes(const NamedValues<Record>& records, const std::string& group,
+                       const char* centre, const Extents& extents) {
+    std::string text;
+    for (const auto& [name, record] : records) {
+        if (name == "position") continue;
+        for (const auto& component : record.components) {
+            const auto joined = [&, &whole = name](const char* separator) {
+                return component.name.empty() ? whole : whole + separator + component.name;
+            };
+            text += attribute(joined("_"), centre, data_item(group + joined("/"), extents));
+        }
+    }
+    return text;
+}
+
+std::string mesh_grid(const Snapshot& snapshot, const std::string& file) {
+    Extents nodes{2, 2, 2};
+    Extents cells{1, 1, 1};
+    std::string edges;
+    for (std::size_t a = 0; a < 3; ++a) {
+        if (a < snapshot.mesh->axes.size()) cells[2 - a] = snapshot.mesh->axes[a].cells;
+        nodes[2 - a] = cells[2 - a] + 1;
+        edges +=
+            "      " + data_item(fmt::format("{}:/grid/{}", file, "xyz"[a]), {nodes[2 - a]}) + "\n";
+    }
+    const std::string group = fmt::format("{}:/data/{}/meshes/", file, snapshot.progress.step);
+    return fmt::format(R"(  <Grid Name="mesh" GridType="Uniform">
+    <Time Value="{}"/>
+    <Topology TopologyType="3DRectMesh" Dimensions="{}"/>
+    <Geometry GeometryType="VXVYVZ">
+{}    </Geometry>
+{}  </Grid>
+)",
+                       snapshot.progress.time, fmt::join(nodes, " "), edges,
+                       attributes(snapshot.mesh->records, group, "Cell", cells));
+}
+
+std::string particle_grid(const Snapshot& snapshot, const std::string& file) {
+    std::string grids;
+    for (const auto& [name, species] : snapshot.species) {
+        const std::uint64_t count = species.ids.size();
+        if (count == 0) continue;  // VTK cannot read an empty grid
+        const std::string group =
+            fmt::format("{}:/data/{}/particles/{}/", file, snapshot.progress.step, name);
+        grids += fmt::format(
+            R"(   <Grid Name="{}" GridType="Uniform">
+    <Topology TopologyType="Polyvertex" NumberOfElements="{}" NodesPerElement="1"/>
+    <Geometry GeometryType="XYZ">{}</Geometry>
+{}{}   </Grid>
+)",
+            name, count,
+            data_item(fmt::format("{}:/view/{}/xyz", file, name), {count, 3}, "Float", 4),
+            attributes(species.records, group, "Node", {count}),
+            attribute("id", "Node", data_item(group + "id", {count}, "Int")));
+    }
+    return fmt::format(R"(  <Grid Name="particles" GridType="Collection" CollectionType="Spatial">
+   <Time Value="{}"/>
+{}  </Grid>
+)",
+                       snapshot.progress.time, grids);
+}
+
+void write_series(const std::filesystem::path& path, const std::string& grids) {
+    write_text(path, fmt::format(R"(<?xml version="1.0"?>
+<Xdmf Version="2.0">
+<Domain>
+ <Grid Name="series" GridType="Collection" CollectionType="Temporal">
+{} </Grid>
+</Domain>
+</Xdmf>
+)",
+                                 grids));
+}
+
+}  // namespace
+
+void XdmfSeries::add(const Snapshot& snapshot, const std::string& file) {
+    if (snapshot.mesh) {
+        mesh_grids_ += mesh_grid(snapshot, file);
+        write_series(folder_ / "mesh.xmf", mesh_grids_);
+    }
+    if (!snapshot.species.empty()) {
+        particle_grids_ += particle_grid(snapshot, file);
+        write_series(folder_ / "particles.xmf", particle_grids_);
+    }
+}
+
+}  // namespace ejecta::io

@@ -1,0 +1,79 @@
+#include "ejecta/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/document.hpp"
+#include "models/model.hpp"
+#include "models/schedule.hpp"
+
+namespace ejecta {
+
+struct Simulation::Parts {
+    Configuration configuration;
+    Schedule schedule;
+    std::unique_ptr<exec::Device> device;
+    std::unique_ptr<Model> model;  // after the device, whose memory it holds
+    bool profiling = false;
+};
+
+Simulation::Simulation(const Configuration& configuration, const DeviceChoice& choice) {
+    const config::Document document(configuration.json(), configuration.source());
+    const ModelBuilder build = read_model(document.root());
+    const Schedule schedule = read_schedule(document.root());
+    parts_ = std::make_unique<Parts>(
+        Parts{Configuration::from_text(document.text(), configuration.source()), schedule,
+              exec::open_device(choice.device, choice.threads), nullptr});
+    parts_->model = build(*parts_->device);
+}
+
+Simulation::Simulation(Simulation&& other) noexcept = default;
+Simulation& Simulation::operator=(Simulation&& other) noexcept = default;
+Simulation::~Simulation() = default;
+
+void Simulation::advance(double time, std::int64_t steps) {
+    const double stop_time = std::min(time, parts_->schedule.end_time);
+    const std::int64_t first = progress().step;
+    const std::int64_t last = first + std::min(steps, parts_->schedule.max_steps - first);
+    parts_->device->time_kernels(parts_->profiling);
+    for (Progress now = progress(); now.time < stop_time && now.step < last; now = progress()) {
+        parts_->model->advance(stop_time, last - now.step);
+    }
+    parts_->device->time_kernels(false);
+}
+
+bool Simulation::finished() const {
+    const Progress now = progress();
+    return now.time >= parts_->schedule.end_time || now.step >= parts_->schedule.max_steps;
+}
+
+Progress Simulation::progress() const { return parts_->model->progress(); }
+NamedValues<double> Simulation::observe() { return parts_->model->observe(); }
+Snapshot Simulation::snapshot(bool with_particles) {
+    return parts_->model->snapshot(with_particles);
+}
+NamedValues<std::int64_t> Simulation::counters() const { return parts_->model->counters(); }
+const Configuration& Simulation::configuration() const { return parts_->configuration; }
+std::vector<std::string> Simulation::warnings() const { return parts_->model->warnings(); }
+std::string Simulation::device() const { return parts_->device->id(); }
+std::string Simulation::device_description() const { return parts_->device->description(); }
+std::size_t Simulation::peak_device_bytes() const { return parts_->device->peak_bytes(); }
+
+void Simulation::start_profile() { parts_->profiling = true; }
+
+NamedValues<KernelProfile> Simulation::profile() const {
+    NamedValues<KernelProfile> kernels;
+    for (const auto& [name, time] : parts_->device->kernel_times()) {
+        kernels.push_back({name, {time.launches, time.seconds}});
+    }
+    return kernels;
+}
+
+void throw_unknown_name(std::string_view name) {
+    throw Error(fmt::format("there is no value named \"{}\"", name));
+}
+
+std::string version() { return EJECTA_VERSION; }
+
+}  // namespace ejecta

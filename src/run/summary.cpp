@@ -1,0 +1,81 @@
+#include "run/summary.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "run/progress_meter.hpp"
+
+namespace ejecta::run {
+namespace {
+
+double per(double amount, double base) { return base > 0 ? amount / base : 0; }
+
+std::int64_t peak_host_bytes() {
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    return std::int64_t{1024} * usage.ru_maxrss;
+}
+
+}  // namespace
+
+std::string Summary::json() const {
+    nlohmann::ordered_json summary{{"status", status},
+                                   {"device", device},
+                                   {"device_description", device_description},
+                                   {"steps", progress.step},
+                                   {"time", progress.time},
+                                   {"particles", particles},
+                                   {"particle_steps", progress.particle_steps},
+                                   {"step_seconds", step_seconds},
+                                   {"wall_seconds", wall_seconds},
+                                   {"energy_error", energy_error},
+                                   {"counters", nlohmann::ordered_json::object()},
+                                   {"peak_memory_bytes", peak_device_bytes},
+                                   {"peak_host_memory_bytes", peak_host_bytes()},
+                                   {"version", version()}};
+    for (const auto& [name, count] : counters) summary["counters"][name] = count;
+    if (!error.empty()) summary["error"] = error;
+    return summary.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+}
+
+std::string Summary::closing_lines() const {
+    const auto bytes = static_cast<double>(peak_device_bytes);
+    std::vector<std::string> counted;
+    for (const auto& [name, count] : counters) {
+        if (count != 0) counted.push_back(fmt::format("{} {}", name, count));
+    }
+    return fmt::format(
+        "Done: {} steps to t = {:.6g} s in {}\n"
+        "  speed         {:.3g} million particle-steps a second\n"
+        "  energy error  {:.1e} at most\n"
+        "  memory        {:.1f} MB, {:.0f} bytes a particle\n"
+        "  counters      {}\n",
+        progress.step, progress.time, duration_text(wall_seconds),
+        per(static_cast<double>(progress.particle_steps), step_seconds) / 1e6, energy_error,
+        bytes / 1e6, per(bytes, static_cast<double>(most_particles)),
+        counted.empty() ? "all zero" : fmt::format("{}", fmt::join(counted, ", ")));
+}
+
+std::string profile_table(NamedValues<KernelProfile> kernels, std::int64_t particle_steps) {
+    std::sort(kernels.begin(), kernels.end(),
+              [](const auto& a, const auto& b) { return a.value.seconds > b.value.seconds; });
+    KernelProfile total;
+    for (const auto& kernel : kernels) {
+        total.launches += kernel.value.launches;
+        total.seconds += kernel.value.seconds;
+    }
+    kernels.push_back({"total", total});
+    std::string table = fmt::format("{:<20}{:>10}{:>10}{:>8}{:>20}\n", "kernel", "launches",
+                                    "seconds", "share", "ns/particle-step");
+    for (const auto& [name, time] : kernels) {
+        table += fmt::format("{:<20}{:>10}{:>10.3f}{:>7.1f}%{:>20.2f}\n", name, time.launches,
+                             time.seconds, 100 * per(time.seconds, total.seconds),
+                             1e9 * per(time.seconds, static_cast<double>(particle_steps)));
+    }
+    return table;
+}
+
+}  // namespace ejecta::run
