@@ -1,0 +1,39 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+set(probes)
+ejecta_sources_for_devices(probes probes
+"#include \"exec/probe_kernels.hpp\"
+template std::unique_ptr<ejecta::test::Probes>
+    ejecta::test::make_probes<ejecta::exec::DeviceKind::@DEVICE@>(exec::Device&);
+")
+
+add_executable(ejecta_tests
+  ${probes}
+  support.cpp
+  config/configuration_test.cpp
+  config/expression_test.cpp
+  eos/eos_test.cpp
+  exec/exec_test.cpp
+  pic/accuracy_test.cpp
+  pic/cases.cpp
+  pic/invariants_test.cpp
+  pic/seeding_test.cpp
+  run/progress_meter_test.cpp
+  verify/exact_test.cpp)
+target_include_directories(ejecta_tests PRIVATE .)
+target_compile_definitions(ejecta_tests PRIVATE EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(ejecta_tests PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-O0>")
+target_link_libraries(ejecta_tests PRIVATE ejecta GTest::gtest_main rapidcheck)
+ejecta_tell_of_cuda(exec/exec_test.cpp)
+
+# The label `cuda` marks tests that are small enough for a simulated GPU.
+function(discover label filter)
+  gtest_discover_tests(ejecta_tests TEST_FILTER "${filter}" TEST_LIST ${label}_tests
+    NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+    PROPERTIES LABELS ${label} ENVIRONMENT "RC_PARAMS=seed=2628")
+endfunction()
+discover(cpu "-*/cuda")
+discover(cuda "*/cuda-FullSize.*")
+discover(slow "FullSize.*/cuda")

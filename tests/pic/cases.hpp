@@ -1,0 +1,19 @@
+// Small, lopsided problems that between them reach every kernel.
+#pragma once
+
+#include <string>
+
+#include "support.hpp"
+
+namespace ejecta::test {
+
+/// For each scheme and geometry: two gases in rectangular cells, with a hot spot, a vacuum, shear,
+/// gravity, and walls, open and periodic sides.
+[[nodiscard]] NamedValues<Configuration> gas_cases();
+
+/// For each scheme: iron striking aluminium hard enough to vaporise some, in 2D and in 3D.
+[[nodiscard]] NamedValues<Configuration> metal_cases();
+
+[[nodiscard]] NamedValues<Configuration> all_cases();
+
+}  // namespace ejecta::test

@@ -1,0 +1,58 @@
+// One test body for both devices. A suite derives from OnDevice and is instantiated with
+// ON_BOTH_DEVICES; the CUDA half skips visibly when there is no GPU.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <functional>
+#include <initializer_list>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ejecta/simulation.hpp"
+
+namespace ejecta::test {
+
+using Settings = std::vector<std::pair<std::string, std::string>>;
+
+class OnDevice : public testing::TestWithParam<std::string> {
+protected:
+    void SetUp() override;
+
+    [[nodiscard]] static Simulation start(const Configuration& configuration);
+    [[nodiscard]] static Simulation finish(const Configuration& configuration);
+};
+
+#define ON_BOTH_DEVICES(Suite)                                        \
+    INSTANTIATE_TEST_SUITE_P(, Suite, testing::Values("cpu", "cuda"), \
+                             [](const auto& device) { return device.param; })
+
+[[nodiscard]] Configuration with(Configuration configuration, const Settings& settings);
+/// One of the files in configs/.
+[[nodiscard]] Configuration example(const std::string& name, const Settings& settings = {});
+[[nodiscard]] Configuration parse(const std::string& json, const Settings& settings = {});
+
+/// The message of the exception that `action` throws, which must be an `Expected`.
+template <class Expected = InputError>
+[[nodiscard]] std::string message_of(const std::function<void()>& action) {
+    try {
+        action();
+    } catch (const Expected& error) {
+        return error.what();
+    }
+    return "(nothing was thrown)";
+}
+
+#define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
+
+/// Every number in a snapshot, record by record, with the particles in order of id.
+[[nodiscard]] NamedValues<std::vector<double>> all_values(const Snapshot& snapshot);
+
+/// Expects each record to agree within `tolerance` of its largest value; zero asks for equal bits.
+void expect_same_state(const Snapshot& actual, const Snapshot& expected, double tolerance);
+
+/// Runs to the end, and returns the largest energy error seen on the way.
+[[nodiscard]] double largest_energy_error(Simulation& simulation, int every = 10);
+
+}  // namespace ejecta::test

@@ -1,0 +1,1 @@
+"""Reads and draws the output of ejecta."""

@@ -1,0 +1,47 @@
+"""`ejecta plot DIR`"""
+
+import argparse
+import sys
+from pathlib import Path
+
+try:
+    from ejecta.figures import run_figure
+    from ejecta.run_folder import FolderError, read_history, read_snapshot, snapshot_files
+except ModuleNotFoundError as missing:
+    sys.exit(f"error: plotting needs the Python package {missing.name}; run tools/setup")
+
+MOST_PARTICLES = 2_000_000
+BAD_INPUT = 2
+
+
+def draw(folder: Path, which: int | None, picture: Path) -> None:
+    history = read_history(folder)
+    files = snapshot_files(folder)
+    if which is not None and not -len(files) <= which < len(files):
+        raise FolderError(f"--snapshot {which}: the run has {len(files)}; count them from 0")
+    chosen = -1 if which is None else which
+    snapshot = read_snapshot(files[chosen], MOST_PARTICLES) if files else None
+    figure = run_figure(folder.resolve().name, history, snapshot)
+    temporary = picture.with_name(picture.name + ".tmp")
+    figure.savefig(temporary, format=picture.suffix[1:] or "png", dpi=110)
+    temporary.replace(picture)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="ejecta plot", description="Draw a run's folder.")
+    parser.add_argument("folder", metavar="DIR", type=Path)
+    parser.add_argument("--snapshot", type=int, help="which one, from 0; by default the last")
+    parser.add_argument("--out", type=Path, help="the picture; by default DIR/plot.png")
+    arguments = parser.parse_args()
+    picture = arguments.out or arguments.folder / "plot.png"
+    try:
+        draw(arguments.folder, arguments.snapshot, picture)
+    except (FolderError, OSError, ValueError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    print(f"Picture: {picture}", file=sys.stderr)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
