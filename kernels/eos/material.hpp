@@ -5,6 +5,9 @@
 #include <variant>
 
 #include "eos/ideal_gas.hpp"
+#include "eos/mie_gruneisen.hpp"
+#include "eos/polytropic.hpp"
+#include "eos/table.hpp"
 #include "eos/tillotson.hpp"
 
 namespace ejecta::eos {
@@ -12,7 +15,8 @@ namespace ejecta::eos {
 template <class Real>
 class Material {
 public:
-    using Law = std::variant<IdealGas<Real>, Tillotson<Real>>;
+    using Law = std::variant<IdealGas<Real>, Tillotson<Real>, StiffenedGas<Real>,
+                             MieGruneisen<Real>, Polytropic<Real>, Table<Real>>;
 
     explicit Material(const Law& law) : law_(law) {}
 
@@ -27,7 +31,7 @@ public:
     }
 
     /// The least energy that gives this pressure. NaN or negative if none does.
-    [[nodiscard]] EJECTA_HD Real energy_at(Real volume, Real pressure) const {
+    [[nodiscard]] EJECTA_HD_OUTLINED Real energy_at(Real volume, Real pressure) const {
         return visit([&](const auto& law) {
             if constexpr (requires { law.energy_at(volume, volume); }) {
                 return law.energy_at(volume, pressure * volume);
@@ -37,10 +41,29 @@ public:
         });
     }
 
-    template <class To>
-    [[nodiscard]] Material<To> in(const Units& units) const {
-        return std::visit([&](const auto& law) { return Material<To>(law.template in<To>(units)); },
-                          law_);
+    /// The energy of a region that is given none.
+    [[nodiscard]] EJECTA_HD Real rest_energy(Real volume) const {
+        return visit([&](const auto& law) {
+            if constexpr (requires { law.rest_energy(volume); }) {
+                return law.rest_energy(volume);
+            } else {
+                return Real{0};
+            }
+        });
+    }
+
+    /// `place` keeps a law's table, if it has one, where the result will be used.
+    template <class To, class Place>
+    [[nodiscard]] Material<To> in(const Units& units, Place place) const {
+        return std::visit(
+            [&]<class AnyLaw>(const AnyLaw& law) {
+                if constexpr (std::is_same_v<AnyLaw, Table<Real>>) {
+                    return Material<To>(law.template in<To>(units, place));
+                } else {
+                    return Material<To>(law.template in<To>(units));
+                }
+            },
+            law_);
     }
 
 private:

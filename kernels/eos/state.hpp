@@ -4,7 +4,8 @@
 //   solid_volume()        the specific volume when unloaded, or zero for a gas
 //   in<Real>(units)       itself, in other units and another precision
 //
-// and, if it has a closed form, energy_at(volume, flow_work).
+// and, optionally, energy_at(volume, flow_work) if that has a closed form, and rest_energy(volume)
+// if a region's energy should not default to zero.
 #pragma once
 
 #include "exec/math.hpp"
@@ -16,6 +17,15 @@ struct EosState {
     T flow_work;  ///< pressure times specific volume: the schemes need this, and it saves divisions
     T sound_speed_squared;
 };
+
+/// Condensed matter here has no tension. Where its pressure vanishes it still needs a sound speed,
+/// since it may close up again: `unloaded` is its square at the normal density, eta = 1.
+template <class T, class Real>
+EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real unloaded, T eta) {
+    const T least = splat<T>(unloaded);
+    return {max(flow_work, T{}),
+            max(flow_work > 0 ? sound_speed_squared : T{}, eta > Real{0.9F} ? least : least / 4)};
+}
 
 /// A system of units, as its sizes in SI.
 struct Units {

@@ -38,7 +38,7 @@ struct Tillotson {
     }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy) const {
+    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy) const {
         const T eta = volume0 / volume;
         const T mu = eta - 1;
         const T cold_fraction = square(eta) / (square(eta) + energy * inverse_e0);
@@ -66,10 +66,9 @@ struct Tillotson {
                          (vaporising && progress < 1 ? latent : T{})};
         }
 
-        const T slope = state.by_density + state.flow_work * state.by_energy;
-        const T least = splat<T>(bulk_a * volume0);
-        return {max(state.flow_work, T{}),
-                max(state.flow_work > 0 ? slope : T{}, eta > Real{0.9F} ? least : least / 4)};
+        return without_tension(state.flow_work,
+                               state.by_density + state.flow_work * state.by_energy,
+                               bulk_a * volume0, eta);
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return volume0; }

@@ -46,6 +46,14 @@ EJECTA_HD void raise_atomically(Index* target, Index value) {
 #endif
 }
 
+EJECTA_HD void count_atomically(Tally::Word* counter) {
+#ifdef __CUDA_ARCH__
+    atomicAdd(counter, Tally::Word{1});
+#else
+    __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED);
+#endif
+}
+
 /// A box of nodes in an array whose first axis is contiguous.
 template <int D>
 struct NodeBox {
@@ -57,6 +65,13 @@ struct NodeBox {
         Index nodes = 1;
         for (int a = 0; a < D; ++a) nodes *= extent[a];
         return nodes;
+    }
+
+    [[nodiscard]] constexpr bool holds(const Vec<Index, D>& at) const {
+        for (int a = 0; a < D; ++a) {
+            if (at[a] < first[a] || at[a] >= first[a] + extent[a]) return false;
+        }
+        return true;
     }
 
     /// The coordinates of the box's n-th node.

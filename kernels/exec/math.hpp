@@ -75,6 +75,28 @@ EJECTA_HD T magnitude(T value) {
     return max(value, -value);
 }
 
+/// For what only scalar code can do, such as a search: `function` maps two numbers to two.
+template <class T, class Function>
+EJECTA_HD Vec<T, 2> lane_by_lane(Function function, T a, T b) {
+    if constexpr (std::is_arithmetic_v<T>) {
+        return function(a, b);
+    } else {
+        Vec<T, 2> result{};
+        for (std::size_t lane = 0; lane < sizeof(T) / sizeof(ScalarOf<T>); ++lane) {
+            const auto own = function(a[lane], b[lane]);
+            result[0][lane] = own[0];
+            result[1][lane] = own[1];
+        }
+        return result;
+    }
+}
+
+/// Zero for a finite number and NaN for any other: added to a speed, it stops a spoiled run.
+template <class T>
+EJECTA_HD T nan_unless_finite(T value) {
+    return value * 0;
+}
+
 /// a / b where b is positive, and zero elsewhere.
 template <class T>
 EJECTA_HD T ratio_or_zero(T a, T b) {

@@ -8,9 +8,12 @@
 #ifdef __CUDACC__
 #define EJECTA_HD __host__ __device__ __forceinline__
 #define EJECTA_HD_OUTLINED __host__ __device__ __noinline__ inline
+#define EJECTA_HD_BULKY EJECTA_HD
 #else
 #define EJECTA_HD inline
 #define EJECTA_HD_OUTLINED inline
+// Long formulas stay out of the CPU's flattened loops, where they would crowd the registers.
+#define EJECTA_HD_BULKY [[gnu::noinline]]
 #endif
 
 // Small arrays stay in registers only if the loops over them are unrolled.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "ejecta/error.hpp"
@@ -45,6 +46,27 @@ double Node::number() const { return json().get<double>(); }
 std::int64_t Node::integer() const { return json().get<std::int64_t>(); }
 bool Node::boolean() const { return json().get<bool>(); }
 std::string Node::text() const { return json().get<std::string>(); }
+
+std::filesystem::path Node::file() const {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    fs::path found = fs::absolute(fs::path(source_).parent_path() / text(), ignored);
+    if (!fs::is_regular_file(found, ignored)) {
+        fail(fmt::format("there is no file {}; give its path from the configuration's folder",
+                         found.string()));
+    }
+    json() = fs::canonical(found).string();
+    return found;
+}
+
+void Node::check_name() const {
+    const auto allowed = [](unsigned char c) {
+        return c < 128 && (std::isalnum(c) != 0 || c == '_');
+    };
+    if (name().empty() || !std::all_of(name().begin(), name().end(), allowed)) {
+        fail("a name may hold only letters, digits and underscores; rename it");
+    }
+}
 
 std::vector<Node> Node::children() const {
     std::vector<Node> nodes;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <string_view>
@@ -25,6 +26,9 @@ public:
     [[nodiscard]] std::int64_t integer() const;
     [[nodiscard]] bool boolean() const;
     [[nodiscard]] std::string text() const;
+    /// A file's name, taken from the configuration's own folder. The key is rewritten as an
+    /// absolute path, so that a copy of the configuration finds the file too.
+    [[nodiscard]] std::filesystem::path file() const;
     /// A list's items, or an object's members.
     [[nodiscard]] std::vector<Node> children() const;
     /// The last step of the path.
@@ -35,6 +39,9 @@ public:
     /// Fills in a default that depends on other keys, written as JSON.
     const Node& defaults_to(std::string_view json) const;  // NOLINT(modernize-use-nodiscard)
     const Node& defaults_to(double number) const;          // NOLINT(modernize-use-nodiscard)
+
+    /// For a key that is a user's own name, and will name a group or a column in the output.
+    void check_name() const;
 
     /// The value itself, which must exist.
     [[nodiscard]] Json& json() const;

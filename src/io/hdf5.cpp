@@ -29,6 +29,12 @@ std::string last_failure() {
     return message.substr(begin, message.find('\'', begin) - begin);
 }
 
+void quieten_library() {
+    // HDF5's own clean-up at exit crashes on a file that could not be closed, as on a full disk.
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
 template <class T>
 hid_t native_type() {
     if constexpr (std::is_same_v<T, float>) return H5T_NATIVE_FLOAT;
@@ -38,25 +44,62 @@ hid_t native_type() {
 
 }  // namespace
 
-Hdf5Object::Hdf5Object(Id id, std::string file) : id_(id), file_(std::move(file)) { check(id); }
+Hdf5Object::Hdf5Object(Id id, std::string file, bool reading)
+    : id_(id), file_(std::move(file)), reading_(reading) {
+    check(id);
+}
 
 Hdf5Object::Hdf5Object(Hdf5Object&& other) noexcept
-    : id_(std::exchange(other.id_, H5I_INVALID_HID)), file_(std::move(other.file_)) {}
+    : id_(std::exchange(other.id_, H5I_INVALID_HID)),
+      file_(std::move(other.file_)),
+      reading_(other.reading_) {}
 
 Hdf5Object::~Hdf5Object() {
     if (id_ >= 0) H5Idec_ref(id_);
 }
 
 Hdf5Object Hdf5Object::create_file(const std::filesystem::path& path) {
-    // HDF5's own clean-up at exit crashes on a file that could not be closed, as on a full disk.
-    H5dont_atexit();
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), path.string()};
+    quieten_library();
+    return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), path.string(), false};
+}
+
+Hdf5Object Hdf5Object::open_file(const std::filesystem::path& path) {
+    quieten_library();
+    return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), path.string(), true};
+}
+
+Hdf5Object Hdf5Object::open(const std::string& name) const {
+    return own(H5Oopen(id_, name.c_str(), H5P_DEFAULT));
+}
+
+std::vector<std::string> Hdf5Object::members() const {
+    std::vector<std::string> names;
+    const auto note = [](hid_t, const char* name, const H5L_info_t*, void* out) -> herr_t {
+        static_cast<std::vector<std::string>*>(out)->emplace_back(name);
+        return 0;
+    };
+    check(H5Literate(id_, H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &names));
+    return names;
+}
+
+std::vector<double> Hdf5Object::read() const {
+    const hssize_t count = H5Sget_simple_extent_npoints(own(H5Dget_space(id_)).id_);
+    check(count);
+    std::vector<double> values(count);
+    if (count > 0)
+        check(H5Dread(id_, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    return values;
 }
 
 void Hdf5Object::close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
 
 void Hdf5Object::check(Id status) const {
+    if (status < 0 && reading_) {
+        throw InputError(
+            fmt::format("cannot read {}: {}; give a snapshot with particles, or an HDF5 file with "
+                        "only datasets of numbers",
+                        file_, last_failure()));
+    }
     if (status < 0) {
         throw Error(fmt::format("cannot write {}: {}; check the space and permissions there", file_,
                                 last_failure()));

@@ -14,6 +14,8 @@ using Extents = std::vector<std::uint64_t>;
 class Hdf5Object {
 public:
     [[nodiscard]] static Hdf5Object create_file(const std::filesystem::path& path);
+    /// For reading. Failures are then InputError.
+    [[nodiscard]] static Hdf5Object open_file(const std::filesystem::path& path);
 
     Hdf5Object(Hdf5Object&& other) noexcept;
     Hdf5Object& operator=(Hdf5Object&&) = delete;
@@ -21,6 +23,11 @@ public:
 
     /// Closing a file writes its last bytes, so it can fail. Close everything in it first.
     void close();
+
+    [[nodiscard]] Hdf5Object open(const std::string& name) const;
+    [[nodiscard]] std::vector<std::string> members() const;
+    /// A dataset of numbers, flattened.
+    [[nodiscard]] std::vector<double> read() const;
 
     [[nodiscard]] Hdf5Object add_group(const std::string& name) const;
 
@@ -40,9 +47,9 @@ public:
 private:
     using Id = std::int64_t;
 
-    Hdf5Object(Id id, std::string file);
+    Hdf5Object(Id id, std::string file, bool reading);
 
-    [[nodiscard]] Hdf5Object own(Id id) const { return {id, file_}; }
+    [[nodiscard]] Hdf5Object own(Id id) const { return {id, file_, reading_}; }
     [[nodiscard]] Hdf5Object space(const Extents& extents) const;
     [[nodiscard]] Hdf5Object untimed(Id property_class) const;
     void set_strings(const char* attribute, const std::vector<std::string>& values,
@@ -52,6 +59,7 @@ private:
 
     Id id_;
     std::string file_;
+    bool reading_;
 };
 
 }  // namespace ejecta::io

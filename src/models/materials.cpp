@@ -1,7 +1,10 @@
 #include "models/materials.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+
+#include "models/eos_table.hpp"
 
 namespace ejecta {
 namespace {
@@ -24,44 +27,110 @@ struct LawKind {
     std::string name;
     std::string summary;
     std::vector<config::Key> keys;
-    Law (*read)(const Node&);
+    NamedMaterial (*read)(const Node&);
 };
 
-Law read_ideal_gas(const Node& node) { return eos::IdealGas<double>{node["gamma"].number()}; }
+NamedMaterial named(const Node& node, const Law& law) {
+    return {node.name(), eos::Material<double>(law),
+            node["density"].exists() ? node["density"].number() : 0, nullptr};
+}
+
+NamedMaterial read_ideal_gas(const Node& node) {
+    return named(node, eos::IdealGas<double>{node["gamma"].number()});
+}
+
+NamedMaterial read_stiffened_gas(const Node& node) {
+    const double volume = 1 / node["density"].number();
+    const double gamma = node["gamma"].number();
+    return named(node, eos::StiffenedGas<double>{volume, gamma,
+                                                 gamma * node["p_infinity"].number() * volume});
+}
+
+NamedMaterial read_mie_gruneisen(const Node& node) {
+    return named(node, eos::MieGruneisen<double>{
+                           {1 / node["density"].number(), 1 + node["gruneisen"].number(),
+                            square(node["c0"].number())},
+                           node["s"].number()});
+}
+
+NamedMaterial read_polytropic(const Node& node) {
+    return named(node,
+                 eos::Polytropic<double>{std::log(node["K"].number()), node["gamma"].number()});
+}
+
+NamedMaterial read_tillotson(const Node& node) {
+    const auto value = [&](const char* key) { return node[key].number(); };
+    if (value("E_cv") <= value("E_iv"))
+        node["E_cv"].fail("vaporisation cannot end before it begins; give more than E_iv");
+    return named(
+        node, eos::Tillotson<double>::from({value("density"), value("a"), value("b"), value("A"),
+                                            value("B"), value("E0"), value("alpha"), value("beta"),
+                                            value("E_iv"), value("E_cv")}));
+}
+
+std::vector<LawKind> make_law_kinds() {
+    const config::Type positive = number().above(0);
+    const config::Type not_negative = number().at_least(0);
+    const config::Key gamma{"gamma", number().above(1), kRequired, "", "The adiabatic exponent."};
+    const config::Key usual_density{"density", positive, kOptional, "kg/m³",
+                                    "The default for regions."};
+    const config::Key density{"density", positive, kRequired, "kg/m³", "When unloaded."};
+    return {
+        {"ideal_gas", "p = (γ − 1)ρe", {gamma, usual_density}, read_ideal_gas},
+        {"stiffened_gas",
+         "p = (γ − 1)ρe + γp∞(ρ/ρ₀ − 1), with e measured from the unloaded state",
+         {density, gamma, {"p_infinity", positive, kRequired, "Pa", "The stiffening pressure."}},
+         read_stiffened_gas},
+        {"mie_gruneisen",
+         "A solid whose shock speed is c₀ + su",
+         {density,
+          {"c0", positive, kRequired, "m/s", "The bulk sound speed."},
+          {"s", not_negative, kRequired, "", "The slope of shock speed against particle speed."},
+          {"gruneisen", positive, kRequired, "", "Grüneisen's ratio when unloaded."}},
+         read_mie_gruneisen},
+        {"polytropic",
+         "p = Kρ^γ",
+         {{"K", positive, kRequired, "SI", "The constant."}, gamma, usual_density},
+         read_polytropic},
+        {"tillotson",
+         "A metal or rock, from solid to vapour",
+         {density,
+          {"a", positive, kRequired, "", "Grüneisen's ratio when very hot."},
+          {"b", not_negative, kRequired, "", "What it has in addition when cold."},
+          {"A", positive, kRequired, "Pa", "The bulk modulus."},
+          {"B", not_negative, kRequired, "Pa", "The second-order modulus."},
+          {"E0", positive, kRequired, "J/kg", "The energy at which b has halved."},
+          {"alpha", positive, kRequired, "", "How fast vapour becomes an ideal gas."},
+          {"beta", positive, kRequired, "", "How fast its cohesion fades."},
+          {"E_iv", not_negative, kRequired, "J/kg", "Where vaporisation begins."},
+          {"E_cv", positive, kRequired, "J/kg", "Where it is complete."}},
+         read_tillotson},
+        {"table",
+         "p(ρ, e) from a file",
+         {{"file", config::text(), kRequired, "",
+           "CSV with the columns density, specific_internal_energy and pressure."},
+          usual_density,
+          {"condensed", config::boolean(), "false", "",
+           "Whether it is a solid or liquid, unloaded at `density`."}},
+         read_eos_table},
+    };
+}
 
 const std::vector<LawKind>& law_kinds() {
-    const config::Key density{"density", number().above(0), kOptional, "kg/m³",
-                              "The default for regions."};
-    static const std::vector<LawKind> kinds{
-        {"ideal_gas",
-         "p = (γ − 1)ρe",
-         {{"gamma", number().above(1), kRequired, "", "The ratio of specific heats."}, density},
-         read_ideal_gas},
-    };
+    static const std::vector<LawKind> kinds = make_law_kinds();
     return kinds;
 }
 
-/// The name becomes a group in the snapshots, and openPMD allows no other characters.
-void check_name(const Node& node) {
-    const auto allowed = [](unsigned char c) {
-        return c < 128 && (std::isalnum(c) != 0 || c == '_');
-    };
-    if (node.name().empty() || !std::all_of(node.name().begin(), node.name().end(), allowed)) {
-        node.fail("a material's name may hold only letters, digits and underscores; rename it");
-    }
-}
-
 NamedMaterial read_material(const Node& node) {
-    check_name(node);
+    node.check_name();
     if (node.is_text()) {
         const eos::TillotsonConstants& metal = built_in_metals().at(node.text());
         return {node.name(), eos::Material<double>(eos::Tillotson<double>::from(metal)),
-                metal.density};
+                metal.density, nullptr};
     }
-    const auto kind = std::find_if(law_kinds().begin(), law_kinds().end(),
-                                   [&](const LawKind& k) { return k.name == node["eos"].text(); });
-    return {node.name(), eos::Material<double>(kind->read(node)),
-            node["density"].exists() ? node["density"].number() : 0};
+    return std::find_if(law_kinds().begin(), law_kinds().end(),
+                        [&](const LawKind& kind) { return kind.name == node["eos"].text(); })
+        ->read(node);
 }
 
 }  // namespace

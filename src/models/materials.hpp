@@ -5,15 +5,9 @@
 #include <vector>
 
 #include "config/schema.hpp"
-#include "eos/material.hpp"
+#include "models/named_material.hpp"
 
 namespace ejecta {
-
-struct NamedMaterial {
-    std::string name;
-    eos::Material<double> law;  ///< in SI
-    double density;             ///< the default for regions; zero if there is none
-};
 
 [[nodiscard]] config::Key materials_key();
 [[nodiscard]] std::vector<NamedMaterial> read_materials(const config::Node& materials);

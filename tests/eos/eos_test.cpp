@@ -5,12 +5,14 @@
 
 #include "config/document.hpp"
 #include "models/materials.hpp"
+#include "verify/hugoniot.hpp"
 
 namespace ejecta::test {
 namespace {
 
 NamedMaterial material(const std::string& json) {
-    const config::Document document(R"({"materials": {"it": )" + json + "}}", "test");
+    const config::Document document(R"({"materials": {"it": )" + json + "}}",
+                                    EJECTA_SOURCE_DIR "/tests/data/test");
     config::check(document.root(), config::object({materials_key()}));
     return read_materials(document.root()["materials"])[0];
 }
@@ -35,6 +37,98 @@ double printed_tillotson(double rho, double e) {
 double log_uniform(double low, double high) {
     const int step = *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0, 100000));
     return low * std::pow(high / low, (step + 0.5) / 100000);
+}
+
+constexpr const char* kWater =
+    R"({"eos": "stiffened_gas", "density": 1000, "gamma": 4.4, "p_infinity": 6e8})";
+constexpr const char* kSolid =
+    R"({"eos": "mie_gruneisen", "density": 2700, "c0": 5300, "s": 1.4, "gruneisen": 2})";
+constexpr const char* kPolytrope = R"({"eos": "polytropic", "K": 3, "gamma": 1.5, "density": 4})";
+constexpr const char* kTable =
+    R"({"eos": "table", "file": "stiff_table.csv", "density": 2700, "condensed": true})";
+constexpr const char* kOwnMetal =
+    R"({"eos": "tillotson", "density": 2700, "a": 0.5, "b": 1.63, "A": 75.2e9, "B": 65e9,
+    "E0": 5e6, "alpha": 5, "beta": 5, "E_iv": 2.7e6, "E_cv": 14.1e6})";
+
+TEST(EveryLaw, HasARealSoundSpeedAndNoTensionOverTheWholeRange) {
+    const char* second_order_rock =
+        R"({"eos": "tillotson", "density": 2000, "a": 0.5, "b": 1.3, "A": 1e10, "B": 4e10,
+        "E0": 1e7, "alpha": 5, "beta": 5, "E_iv": 3e6, "E_cv": 1.8e7})";
+    for (const char* json :
+         {R"({"eos": "ideal_gas", "gamma": 1.4, "density": 1.2})", "\"aluminium\"", "\"iron\"",
+          second_order_rock, kWater, kSolid, kPolytrope, kTable}) {
+        const NamedMaterial it = material(json);
+        for (const double energy : {-1e6, 0.0, 1.0, 1e5, 2e6, 5e6, 1e7, 2e7, 1e8, 1e10}) {
+            double last_cold_pressure = 0;
+            for (int n = 0; n <= 600; ++n) {
+                const double density = it.density * 1e-6 * std::pow(5e6, n / 600.0);
+                const auto state = it.law.at(1 / density, energy);
+                SCOPED_TRACE(testing::Message() << json << " at " << density << ", " << energy);
+                ASSERT_TRUE(std::isfinite(state.flow_work) &&
+                            std::isfinite(state.sound_speed_squared));
+                ASSERT_GE(state.flow_work, 0);
+                ASSERT_TRUE(state.sound_speed_squared > 0 ||
+                            (energy <= 0 && it.law.solid_volume() == 0));
+                if (energy == 0) {
+                    ASSERT_GE(state.flow_work * density,
+                              std::exchange(last_cold_pressure, state.flow_work * density));
+                }
+            }
+        }
+    }
+}
+
+RC_GTEST_PROP(EveryLaw, SoundSpeedIsTheSlopeOfItsIsentrope, ()) {
+    const NamedMaterial it =
+        material(*rc::gen::element<std::string>(kWater, kSolid, kPolytrope, kTable));
+    const double rho = it.density * log_uniform(1.001, 5);
+    const double e = log_uniform(1e3, 1e9);
+    const double step = 1e-7 * rho;
+    const double heating = pressure(it.law, rho, e) / (rho * rho) * step;
+    const double slope =
+        (pressure(it.law, rho + step, e + heating) - pressure(it.law, rho - step, e - heating)) /
+        (2 * step);
+    const double floor =
+        it.law.solid_volume() > 0 ? it.law.at(1 / it.density, 0.0).sound_speed_squared : 0;
+    const double expected =
+        std::max({slope, floor, it.table ? it.law.at(1 / rho, e).flow_work : 0});
+    RC_ASSERT(std::abs(it.law.at(1 / rho, e).sound_speed_squared - expected) <= 1e-5 * expected);
+}
+
+TEST(StiffenedGas, IsTheUsualFormWithAShiftedEnergy) {
+    const double unloaded_energy = 4.4 * 6e8 / (3.4 * 1000);
+    EXPECT_NEAR(pressure(material(kWater).law, 1100, 2e5),
+                3.4 * 1100 * (2e5 + unloaded_energy) - 4.4 * 6e8, 1e-3);
+}
+
+TEST(MieGruneisen, HasALinearShockSpeed) {
+    for (const double velocity : {100.0, 2000.0, 6000.0}) {
+        const verify::FlowState shocked =
+            verify::behind_shock(material(kSolid).law, 2700, 0, velocity);
+        EXPECT_NEAR(shocked.pressure / (2700 * velocity), 5300 + 1.4 * velocity, 1e-6);
+    }
+}
+
+TEST(Polytropic, IgnoresTheEnergy) {
+    const auto law = material(kPolytrope).law;
+    EXPECT_NEAR(pressure(law, 4, 1e9), 24, 1e-13);
+    EXPECT_NEAR(law.rest_energy(0.25), 12, 1e-13);
+    EXPECT_TRUE(std::isnan(law.energy_at(0.25, 25)));
+}
+
+TEST(Table, MeetsItsKnotsAndInterpolatesBetween) {
+    const NamedMaterial table = material(kTable);
+    const auto exact = [](double rho, double e) { return 2 * rho * e + 7.5e10 * (rho / 2700 - 1); };
+    EXPECT_NEAR(pressure(table.law, 4000, 3e7) / exact(4000, 3e7), 1, 1e-9);
+    EXPECT_NEAR(pressure(table.law, 4400, 3e9) / exact(4400, 3e9), 1, 1e-4);
+    EXPECT_NEAR(pressure(table.law, 3100, 0) / exact(3100, 0), 1, 0.04);
+}
+
+TEST(Tillotson, TakesTheUsersConstants) {
+    for (const double density : {500.0, 2500.0, 5000.0}) {
+        EXPECT_EQ(pressure(material(kOwnMetal).law, density, 9e6),
+                  pressure(material("\"aluminium\"").law, density, 9e6));
+    }
 }
 
 TEST(IdealGas, GivesTheTextbookValues) {
@@ -88,8 +182,9 @@ RC_GTEST_PROP(Tillotson, UnitsAndPrecisionChangeOnlyTheRounding, ()) {
     const double rho = log_uniform(1e-6, 30000);
     const double e = log_uniform(1e4, 1e10);
     const auto exact = iron.at(1 / rho, e);
-    const auto single = iron.in<float>(units).at(static_cast<float>(units.density / rho),
-                                                 static_cast<float>(e / units.energy()));
+    const auto single =
+        iron.in<float>(units, [](const std::vector<float>& table) { return table.data(); })
+            .at(static_cast<float>(units.density / rho), static_cast<float>(e / units.energy()));
     RC_ASSERT(std::abs(static_cast<double>(single.flow_work) * units.energy() - exact.flow_work) <=
               1e-5 * exact.sound_speed_squared);
 }

@@ -82,10 +82,8 @@ public:
         peak_ = max(peak_, min(value, std::numeric_limits<Real>::infinity()));
     }
 
-    EJECTA_HD void report_event([[maybe_unused]] int event, [[maybe_unused]] bool happened) {
-#ifdef __CUDA_ARCH__
-        if (happened) atomicAdd(&tally_->events[event], Tally::Word{1});
-#endif
+    EJECTA_HD void report_event(int event, bool happened) {
+        if (happened) count_atomically(&tally_->events[event]);
     }
 
     /// Every thread of the warp must call this.

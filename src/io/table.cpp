@@ -1,0 +1,171 @@
+#include "io/table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <limits>
+#include <sstream>
+
+#include "config/document.hpp"
+#include "ejecta/error.hpp"
+#include "io/hdf5.hpp"
+
+namespace ejecta::io {
+namespace {
+
+constexpr double kNotANumber = std::numeric_limits<double>::quiet_NaN();
+
+std::string trimmed(const std::string& text) {
+    constexpr const char* kWrapping = " \t\r\"";
+    const std::size_t first = text.find_first_not_of(kWrapping);
+    return first == std::string::npos
+               ? ""
+               : text.substr(first, text.find_last_not_of(kWrapping) - first + 1);
+}
+
+std::vector<std::string> fields_of(const std::string& line) {
+    std::vector<std::string> fields;
+    std::istringstream stream(line + ',');
+    for (std::string field; std::getline(stream, field, ',');) fields.push_back(trimmed(field));
+    return fields;
+}
+
+double number_in(const std::string& text) {
+    double value = 0;
+    const char* end = text.data() + text.size();
+    const auto [stop, error] =
+        std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
+    return error == std::errc{} && stop == end ? value : kNotANumber;
+}
+
+}  // namespace
+
+Table Table::from_csv(const std::filesystem::path& path) {
+    constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+    Table table(path);
+    const std::string text = config::read_text(path);
+    std::istringstream lines(text.starts_with(kByteOrderMark) ? text.substr(kByteOrderMark.size())
+                                                              : text);
+    std::size_t number = 0;
+    for (std::string line; std::getline(lines, line);) {
+        ++number;
+        const std::size_t first = line.find_first_not_of(" \t\r,");
+        if (first == std::string::npos || line[first] == '#') continue;
+        if (!table.columns_.empty()) {
+            table.add_row(fields_of(line), number);
+            continue;
+        }
+        for (const std::string& name : fields_of(line)) {
+            if (table.has(name))
+                table.fail(fmt::format("the column \"{}\" is there twice; remove one", name));
+            table.columns_.push_back({name, {}, {}});
+        }
+    }
+    return table;
+}
+
+void Table::add_row(const std::vector<std::string>& fields, std::size_t line) {
+    lines_.push_back(line);
+    if (fields.size() != columns_.size()) {
+        fail(rows_,
+             fmt::format("there are {} values under {} names; part values by commas, and write "
+                         "decimals with a point",
+                         fields.size(), columns_.size()));
+    }
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+        Column& column = columns_[n];
+        column.numbers.push_back(number_in(fields[n]));
+        if (std::isfinite(column.numbers.back())) continue;
+        column.texts.resize(rows_);
+        column.texts.push_back(fields[n]);
+    }
+    ++rows_;
+}
+
+void Table::extend(const std::string& name, const std::vector<double>& values) {
+    if (!has(name)) columns_.push_back({name, {}, {}});
+    for (Column& column : columns_) {
+        if (column.name == name)
+            column.numbers.insert(column.numbers.end(), values.begin(), values.end());
+        rows_ = std::max(rows_, column.numbers.size());
+    }
+}
+
+Table Table::from_hdf5(const std::filesystem::path& path) {
+    Table table(path);
+    const Hdf5Object file = Hdf5Object::open_file(path);
+    const std::vector<std::string> top = file.members();
+    if (std::count(top.begin(), top.end(), "data") == 0) {
+        for (const std::string& name : top) table.extend(name, file.open(name).read());
+    } else {
+        const std::vector<std::string> steps = file.open("data").members();
+        if (steps.size() != 1)
+            table.fail("it does not hold exactly one snapshot; name one that does");
+        const Hdf5Object particles = file.open("data/" + steps[0] + "/particles");
+        table.extend("material", {});
+        for (const std::string& material : particles.members()) {
+            const Hdf5Object species = particles.open(material);
+            for (const char* name : {"mass", "density", "specific_internal_energy"}) {
+                table.extend(name, species.open(name).read());
+            }
+            for (const std::string& axis : species.open("position").members()) {
+                table.extend(axis, species.open("position/" + axis).read());
+                table.extend("velocity_" + axis, species.open("velocity/" + axis).read());
+            }
+            table.columns_[0].texts.resize(table.rows_, material);
+            table.columns_[0].numbers.resize(table.rows_, kNotANumber);
+        }
+    }
+    for (const Column& column : table.columns_) {
+        if (column.numbers.size() == table.rows_) continue;
+        table.fail(fmt::format("\"{}\" has {} values and others have {}; give one for each row",
+                               column.name, column.numbers.size(), table.rows_));
+    }
+    return table;
+}
+
+std::vector<std::string> Table::names() const {
+    std::vector<std::string> all;
+    all.reserve(columns_.size());
+    for (const Column& column : columns_) all.push_back(column.name);
+    return all;
+}
+
+bool Table::has(const std::string& name) const {
+    return std::any_of(columns_.begin(), columns_.end(),
+                       [&](const Column& c) { return c.name == name; });
+}
+
+const Table::Column& Table::column(const std::string& name) const {
+    for (const Column& column : columns_) {
+        if (column.name == name) return column;
+    }
+    fail(fmt::format("there is no column \"{}\" among [{}]; add it", name,
+                     fmt::join(names(), ", ")));
+}
+
+const std::vector<double>& Table::numbers(const std::string& name) const {
+    const std::vector<double>& values = column(name).numbers;
+    for (std::size_t row = 0; row < rows_; ++row) {
+        if (std::isfinite(values[row])) continue;
+        fail(row, fmt::format("{} is \"{}\"; give a finite number", name, text(name, row)));
+    }
+    return values;
+}
+
+std::string Table::text(const std::string& name, std::size_t row) const {
+    const Column& found = column(name);
+    const bool kept = row < found.texts.size() && !std::isfinite(found.numbers[row]);
+    return kept ? found.texts[row] : fmt::format("{}", found.numbers[row]);
+}
+
+void Table::fail(const std::string& complaint) const { throw InputError(file_ + ": " + complaint); }
+
+void Table::fail(std::size_t row, const std::string& complaint) const {
+    fail(lines_.empty() ? fmt::format("row {}: {}", row, complaint)
+                        : fmt::format("line {}: {}", lines_[row], complaint));
+}
+
+}  // namespace ejecta::io

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace ejecta::io {
+
+/// Named columns from a user's file. Every fault is an InputError that gives the file and the row.
+class Table {
+public:
+    /// A header line, then rows. Blank lines, and lines that begin with #, are passed over.
+    [[nodiscard]] static Table from_csv(const std::filesystem::path& path);
+    /// Datasets of one length at the file's root; or the particles of a snapshot, whose materials
+    /// become the column "material".
+    [[nodiscard]] static Table from_hdf5(const std::filesystem::path& path);
+
+    [[nodiscard]] std::size_t rows() const { return rows_; }
+    [[nodiscard]] std::vector<std::string> names() const;
+    [[nodiscard]] bool has(const std::string& name) const;
+    /// Every value must be a finite number.
+    [[nodiscard]] const std::vector<double>& numbers(const std::string& name) const;
+    [[nodiscard]] std::string text(const std::string& name, std::size_t row) const;
+
+    [[noreturn]] void fail(const std::string& complaint) const;
+    [[noreturn]] void fail(std::size_t row, const std::string& complaint) const;
+
+private:
+    struct Column {
+        std::string name;
+        std::vector<double> numbers;  ///< NaN where the entry is not a number
+        std::vector<std::string>
+            texts;  ///< empty, or as far as the last entry that is not a number
+    };
+
+    explicit Table(const std::filesystem::path& path) : file_(path.string()) {}
+
+    [[nodiscard]] const Column& column(const std::string& name) const;
+    void add_row(const std::vector<std::string>& fields, std::size_t line);
+    void extend(const std::string& name, const std::vector<double>& values);
+
+    std::string file_;
+    std::size_t rows_ = 0;
+    std::vector<Column> columns_;
+    std::vector<std::size_t> lines_;  ///< of each row, in a text file
+};
+
+}  // namespace ejecta::io
