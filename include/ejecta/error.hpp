@@ -10,6 +10,13 @@ public:
     using std::runtime_error::runtime_error;
 };
 
+/// The model's state has gone wrong. The message gives the step, the place and the likely cause,
+/// and a snapshot can still be taken.
+class RunFailure : public Error {
+public:
+    using Error::Error;
+};
+
 /// The request cannot be run as given. The message names the key or flag, and the remedy.
 class InputError : public Error {
 public:

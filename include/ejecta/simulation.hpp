@@ -34,7 +34,7 @@ public:
     ~Simulation();
 
     /// Steps until `time`, which is met exactly, until `steps` more steps are taken, or until the
-    /// configured end, whichever comes first. Throws Error if the run goes wrong.
+    /// configured end, whichever comes first. Throws RunFailure if the run goes wrong.
     void advance(double time = kNever,
                  std::int64_t steps = std::numeric_limits<std::int64_t>::max());
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -9,6 +10,9 @@
 #include "exec/kernel.hpp"
 
 namespace ejecta::binning {
+
+/// Leaves room for a loop to count a block past the end.
+inline constexpr Index kMostParticles = 2'140'000'000;
 
 /// Particles kept in the stable order of their `cell` attribute, in two sets of arrays.
 ///
@@ -27,6 +31,7 @@ public:
           next_start_(arena_.array<Index>(static_cast<std::size_t>(cells) + 1, margin)) {}
 
     [[nodiscard]] Index count() const { return count_; }
+    [[nodiscard]] Index capacity() const { return capacity_; }
     [[nodiscard]] const ParticleArrays& current() const { return current_.arrays; }
     [[nodiscard]] const ParticleArrays& spare() const { return spare_.arrays; }
     /// Where each cell's particles begin in `current()`.
@@ -40,8 +45,30 @@ public:
 
     /// Makes room for the first particles, which the caller writes in order, with `start()`.
     void begin_with(Index count) {
-        reserve(count);
+        reserve(std::max(count, 1));
         count_ = sorted_ = count;
+    }
+
+    /// Adds slots at the end, for the caller to fill; the next sort puts them in their place.
+    /// Returns the first.
+    Index append(Index more) {
+        reserve(count_ + more);
+        return std::exchange(count_, count_ + more);
+    }
+
+    /// Growing loses the keys and the order, and so must come before they are written.
+    void reserve(Index count) {
+        if (count <= capacity_) return;
+        // A little spare at first, so that a few new particles allocate nothing; then it grows
+        // fast.
+        const std::int64_t spare = count / (capacity_ == 0 ? 64 : 4) + 256;
+        capacity_ = static_cast<Index>(std::min<std::int64_t>(count + spare, kMostParticles));
+        capacity_ = std::max(capacity_, count);
+        grow(current_, capacity_, count_);
+        grow(spare_, capacity_, 0);
+        keys_.make_room(*device_, capacity_);
+        order_.make_room(*device_, capacity_);
+        device_->reserve_rebin(capacity_, cells_);
     }
 
     /// Writes the number of particles kept to `kept`, on the device.
@@ -78,19 +105,12 @@ private:
             set.arrays);
     }
 
-    void reserve(Index capacity) {
-        grow(current_, capacity, count_);
-        grow(spare_, capacity, 0);
-        keys_.make_room(*device_, capacity);
-        order_.make_room(*device_, capacity);
-        device_->reserve_rebin(capacity, cells_);
-    }
-
     exec::Device* device_;
     Index cells_;
     exec::Arena arena_;
     Index* start_;
     Index* next_start_;
+    Index capacity_ = 0;
     Index count_ = 0;
     Index sorted_ = 0;
     Set current_;

@@ -10,18 +10,23 @@ namespace ejecta::pic {
 enum Event : int {
     kVolumeFloor,
     kVolumeCap,
+    kHeatShared,
+    kGapSwelling,
     kWallReflection,
     kNegativeEnergy,
     kEnergyPressureCap,
     kSparsePressureCap,
     kEventCount,
+    kSplitDue = kEventCount,  ///< a request to the host, not a thing to report
 };
-static_assert(kEventCount <= exec::Tally::kEvents);
+static_assert(kSplitDue < exec::Tally::kEvents);
 
 /// The little that the host reads back, once a step.
 template <class Real>
 struct Status {
-    exec::Tally tally;  ///< its peak is the fastest signal speed since the step was last chosen
+    exec::Tally tally;      ///< its peak is the fastest signal speed since the step was last chosen
+    exec::Tally flow;       ///< their peaks are the squares of the fastest flow anywhere,
+    exec::Tally edge_flow;  ///< and near a far side
     double time;
     double step;
     double allowed_step;  ///< before it was shortened to meet an output time
@@ -30,12 +35,29 @@ struct Status {
     Index particles;
 };
 
+/// Eq. 64 of RM-2628. With s the square of the last step over the longest stable one, the step
+/// grows or shrinks by a fixed factor when s leaves a band.
+struct StepController {
+    bool in_use;
+    double low;
+    double high;
+    double grow;
+    double shrink;
+
+    [[nodiscard]] EJECTA_HD double next(double last, double stable) const {
+        if (last == 0) return stable * sqrt((low + high) / 2);
+        const double s = square(last / stable);
+        return last * (s < low ? grow : s > high ? shrink : 1);
+    }
+};
+
 struct StepRule {
     double reach;  ///< the Courant number times the least cell side
     double least_speed;
     double fixed_step;  ///< zero if there is none
     double first_fraction;
     double growth;
+    StepController controller;
 };
 
 template <class Real>
@@ -47,9 +69,10 @@ struct ChooseStep {
 
     EJECTA_HD void operator()(Index /*only*/) const {
         const double speed = status->tally.peak();
-        double step = rule.reach / max(rule.least_speed, speed);
-        step = status->allowed_step == 0 ? rule.first_fraction * step
-                                         : min(step, rule.growth * status->allowed_step);
+        const double stable = rule.reach / max(rule.least_speed, speed);
+        const double last = status->allowed_step;
+        double step = last == 0 ? rule.first_fraction * stable : min(stable, rule.growth * last);
+        if (rule.controller.in_use) step = rule.controller.next(last, stable);
         if (rule.fixed_step > 0) step = rule.fixed_step;
         status->allowed_step = step;
 
@@ -65,7 +88,7 @@ struct ChooseStep {
         status->step = step;
         status->dt = static_cast<Real>(step);
         status->signal_speed = static_cast<Real>(speed);
-        status->tally.peak_bits = 0;
+        status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;
     }
 };
 

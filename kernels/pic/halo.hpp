@@ -55,6 +55,14 @@ struct Family {
         for (std::size_t a = 0; a < D; ++a) fill_component(field[a], a);
     }
 
+    /// Gives periodic images the node's value, and those beyond a wall zero.
+    template <class T>
+    EJECTA_HD void fill_unmirrored(T* field) const {
+        for (const Image* image = first; image != last; ++image) {
+            field[image->node] = image->mirrored_axes == 0 ? field[node] : 0;
+        }
+    }
+
     static constexpr std::size_t kScalar = 3;  ///< a component that no mirror turns
 
 private:

@@ -69,6 +69,14 @@ struct Lattice {
         return offset;
     }
 
+    /// The distance in cells to the nearer wall, or more than a cell if there is none.
+    template <class Real>
+    [[nodiscard]] EJECTA_HD Real to_wall(int a, Index coordinate, Real offset) const {
+        const Real below = sides[a][0] == Side::kWall ? offset - low_end<Real>(coordinate) : 2;
+        const Real above = sides[a][1] == Side::kWall ? high_end<Real>(a, coordinate) - offset : 2;
+        return min(below, above);
+    }
+
     template <class T, class I>
     [[nodiscard]] EJECTA_HD auto beyond_open_side(const Vec<I, D>& at,
                                                   const Vec<T, D>& offset) const {
@@ -90,7 +98,9 @@ struct Lattice {
         place.cell = I{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            const T inside = reflect(a, from[a], offset[a]);
+            // A spoiled particle stays in its cell, where the diagnosis can find it.
+            const T inside =
+                reflect(a, from[a], nan_unless_finite(offset[a]) == 0 ? offset[a] : splat<T>(0.5F));
             I& to = place.coordinate[a];
             if (sides[a][0] == Side::kPeriodic) {
                 const auto length = static_cast<ScalarOf<T>>(cells[a]);

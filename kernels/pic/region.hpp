@@ -10,11 +10,12 @@ using expression::Point;
 
 /// In metres, with zeros on the axes that the grid lacks.
 struct Shape {
-    enum class Kind : std::uint8_t { kEverywhere, kBox, kEllipsoid, kWhere };
+    enum class Kind : std::uint8_t { kEverywhere, kBox, kEllipsoid, kCylinder, kHalfSpace, kWhere };
 
     Kind kind = Kind::kEverywhere;
-    Point first{};   ///< a box's lower corner; a centre
-    Point second{};  ///< a box's upper corner; semi-axes
+    Point first{};   ///< a box's lower corner; a centre; one end; a point on the plane
+    Point second{};  ///< a box's upper corner; semi-axes; the other end; the outward normal
+    double radius = 0;
     Formula where{};
 
     [[nodiscard]] EJECTA_HD bool holds(const expression::Instruction* code, int dimension,
@@ -30,9 +31,22 @@ struct Shape {
                 for (int a = 0; a < dimension; ++a) reach += square((x[a] - first[a]) / second[a]);
                 return reach <= 1;
             }
+            case Kind::kCylinder: {
+                const Point axis = from_first(second);
+                const double along = dot(from_first(x), axis) / dot(axis, axis);
+                Point across = from_first(x);
+                for (int a = 0; a < dimension; ++a) across[a] -= along * axis[a];
+                return along >= 0 && along <= 1 && dot(across, across) <= square(radius);
+            }
+            case Kind::kHalfSpace: return dot(from_first(x), second) < 0;
             case Kind::kWhere: return expression::evaluate(code, where, x).value != 0;
             default: return true;
         }
+    }
+
+private:
+    [[nodiscard]] EJECTA_HD Point from_first(const Point& x) const {
+        return {x[0] - first[0], x[1] - first[1], x[2] - first[2]};
     }
 };
 
@@ -61,7 +75,7 @@ private:
 };
 
 struct Region {
-    enum class Heat : std::uint8_t { kSpecificEnergy, kPressure, kTotalEnergy };
+    enum class Heat : std::uint8_t { kSpecificEnergy, kPressure, kTotalEnergy, kAtRest };
 
     Shape shape;
     int material = 0;

@@ -34,6 +34,23 @@ EJECTA_HD Sample<D> sample_marker(const Markers<Real, D>& particles, Index index
 /// The terms of the totals. Momentum takes one for each axis.
 enum Total : int { kCount, kMass, kKinetic, kInternal, kPotential, kMomentum };
 
+template <int D>
+EJECTA_HD Vec<double, kMomentum + D> terms_of(const Sample<D>& p, const Vec<Index, D>& at,
+                                              const Frame<D>& frame,
+                                              const Vec<double, D>& gravity) {
+    Vec<double, kMomentum + D> terms{};
+    terms[kCount] = 1;
+    terms[kMass] = p.mass;
+    terms[kKinetic] = p.mass * (dot(p.velocity, p.velocity) / 2 + p.affine_energy);
+    terms[kInternal] = p.mass * p.energy;
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) {
+        terms[kPotential] -= p.mass * gravity[a] * frame.position(a, at[a], p.offset[a]);
+        terms[kMomentum + a] = p.mass * p.velocity[a];
+    }
+    return terms;
+}
+
 template <class Sampler, int D>
 struct SumTotals {
     static constexpr const char* kName = "sum_totals";
@@ -50,25 +67,15 @@ struct SumTotals {
     EJECTA_HD Vec<double, kMomentum + D> operator()(Index n) const {
         const Sample<D> p = sampler(which == Of::kListed ? list[n] : n);
         const Vec<Index, D> at = lattice.coordinates(p.cell);
-        Vec<double, kMomentum + D> terms{};
         if (which != Of::kListed &&
             lattice.beyond_open_side(at, p.offset) != (which == Of::kOutside)) {
-            return terms;
+            return {};
         }
-        terms[kCount] = 1;
-        terms[kMass] = p.mass;
-        terms[kKinetic] = p.mass * (dot(p.velocity, p.velocity) / 2 + p.affine_energy);
-        terms[kInternal] = p.mass * p.energy;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            terms[kPotential] -= p.mass * gravity[a] * frame.position(a, at[a], p.offset[a]);
-            terms[kMomentum + a] = p.mass * p.velocity[a];
-        }
-        return terms;
+        return terms_of<D>(p, at, frame, gravity);
     }
 };
 
-/// Keys the particles by where they are now.
+/// Keys the particles by where they are now. One with no mass has been merged into another.
 template <class Real, int D>
 struct PresentCells {
     static constexpr const char* kName = "present_cells";
@@ -80,7 +87,8 @@ struct PresentCells {
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
         const auto place = lattice.locate(p.cell, p.offset);
-        lanes.store(keys, place.outside ? splat<typename Lanes::Ints>(lattice.nodes) : place.cell);
+        lanes.store(keys, place.outside || p.mass == 0 ? splat<typename Lanes::Ints>(lattice.nodes)
+                                                       : place.cell);
     }
 };
 

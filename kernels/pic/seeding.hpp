@@ -31,6 +31,7 @@ struct Seed {
     double divergence;
     double volume;
     double energy;
+    double spacing;  ///< of the particles round it, in cells
 };
 
 template <int D>
@@ -46,6 +47,9 @@ struct Seeder {
     const expression::Instruction* code;
     const eos::Material<double>* materials;
     RegionFindings* findings;
+    exec::NodeBox<D> hole;      ///< cells that an earlier grid has filled
+    const Seed<D>* listed;      ///< particles from a file, in order of cell
+    const Index* first_listed;  ///< for each cell; null if there are none
 
     /// One point of a cell's pattern, and the region that has it.
     struct Site {
@@ -53,6 +57,7 @@ struct Seeder {
         Vec<double, D> offset;
         Point metres;
         double volume;
+        Index count;
     };
 
     template <class Visit>
@@ -61,7 +66,7 @@ struct Seeder {
         for (int a = 0; a < D; ++a) {
             if (at[a] < 1 || at[a] > lattice.cells[a]) return;
         }
-        if (region_count == 0) return;
+        if (region_count == 0 || hole.holds(at)) return;
         const Pattern pattern = pattern_of(at);
         for (Index point = 0; point < pattern.count; ++point) {
             const Site site = site_of(at, pattern, point);
@@ -80,6 +85,11 @@ struct Seeder {
             last_region = site.region;
             visit(seed_at(cell, site, known));
         });
+        for (Index n = 0; n < listed_in(cell); ++n) visit(listed[first_listed[cell] + n]);
+    }
+
+    [[nodiscard]] EJECTA_HD Index listed_in(Index cell) const {
+        return first_listed == nullptr ? 0 : first_listed[cell + 1] - first_listed[cell];
     }
 
     [[nodiscard]] EJECTA_HD double density_at(const Site& site) const {
@@ -112,7 +122,7 @@ private:
 
     [[nodiscard]] EJECTA_HD Site site_of(const Vec<Index, D>& at, const Pattern& pattern,
                                          Index point) const {
-        Site site{region_count - 1, {}, {}, 1.0 / pattern.count};
+        Site site{region_count - 1, {}, {}, 1.0 / pattern.count, pattern.count};
         for (int a = 0; a < D; ++a) {
             const Index stratum = pattern.stratum(point, a);
             site.offset[a] = (stratum + 0.5) / pattern.strata;
@@ -158,6 +168,9 @@ private:
         seed.material = region.material;
         seed.mass = density * site.volume;
         seed.volume = 1 / density;
+        seed.spacing = D == 1   ? 1.0 / site.count
+                       : D == 2 ? 1 / sqrt(1.0 * site.count)
+                                : 1 / std::cbrt(1.0 * site.count);
         seed.energy = energy_at(site, seed.volume, known);
         for (int a = 0; a < D; ++a) {
             const auto velocity = expression::evaluate(code, region.velocity[a], site.metres);
@@ -180,6 +193,8 @@ private:
         const Region& region = regions[site.region];
         const double heat = expression::evaluate(code, region.heat, site.metres).value;
         if (region.heat_kind == Region::Heat::kSpecificEnergy) return heat / units.energy();
+        if (region.heat_kind == Region::Heat::kAtRest)
+            return materials[region.material].rest_energy(volume);
         if (region.heat_kind == Region::Heat::kTotalEnergy) {
             return heat / region.mass / units.energy();
         }
@@ -199,7 +214,7 @@ struct CountSeeds {
     Index* counts;
 
     EJECTA_HD Vec<double, 1> operator()(Index cell) const {
-        Index count = 0;
+        Index count = seeder.listed_in(cell);
         seeder.for_each_site(cell, [&](const auto& /*site*/) { ++count; });
         counts[cell] = count;
         return {static_cast<double>(count)};
@@ -218,6 +233,37 @@ struct WeighRegion {
             if (site.region == region) mass += seeder.density_at(site) * site.volume;
         });
         return {mass};
+    }
+};
+
+/// A particle that enters through a side, from the ghost cell `source`.
+template <int D>
+struct Entrant {
+    Index cell;
+    Index source;
+    Seed<D> seed;
+};
+
+/// Moves `mean` towards `value` by `share`, as when a body takes in that share of its new mass.
+/// Returns the mean square that is lost thereby.
+EJECTA_HD double blend(double& mean, double value, double share) {
+    const double difference = value - mean;
+    mean += share * difference;
+    return share * (1 - share) * square(difference);
+}
+
+/// Matter stirred into one state; the kinetic energy lost becomes heat.
+template <int D>
+struct Mixture {
+    double mass = 0;
+    Vec<double, D> velocity{};
+    double energy = 0;
+
+    EJECTA_HD void add(double more, const Vec<double, D>& its_velocity, double its_energy) {
+        if (more == 0) return;
+        mass += more;
+        blend(energy, its_energy, more / mass);
+        for (int a = 0; a < D; ++a) energy += blend(velocity[a], its_velocity[a], more / mass) / 2;
     }
 };
 

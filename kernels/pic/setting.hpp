@@ -98,12 +98,6 @@ EJECTA_HD T signal_speed(T flow_speed, T viscous_speed, T sound_speed_squared) {
     return flow_speed + viscous_speed + sqrt(square(viscous_speed) + sound_speed_squared);
 }
 
-/// Zero for a finite number and NaN for any other: added to a speed, it stops a spoiled run.
-template <class T>
-EJECTA_HD T nan_unless_finite(T value) {
-    return value * 0;
-}
-
 /// Adds up the sums that the cells round each node made for it. `record` is the first of those sums
 /// in the first cell's record, and `Base` says whether the nodes are centres (3) or corners (2).
 template <int Base, int Sums, class Lanes, class Real, int D, class T = typename Lanes::Reals>

@@ -57,6 +57,17 @@ public:
         }
     }
 
+    /// Returns a line that says where the state can be seen.
+    std::string record_failure() {
+        const std::int64_t step = simulation_.progress().step;
+        try {
+            if (step != last_snapshot_step_) record_snapshot(true);
+        } catch (const std::exception& error) {
+            return fmt::format("No snapshot could be written: {}", error.what());
+        }
+        return "The state is in " + (folder_.path() / RunFolder::snapshot_file(step)).string();
+    }
+
 private:
     [[nodiscard]] bool timed() const { return std::isfinite(schedule_.end_time); }
 
@@ -102,8 +113,13 @@ private:
             due = true;
         }
         if (!due) return;
-        folder_.add_snapshot(simulation_.snapshot(schedule_.with_particles));
+        record_snapshot(schedule_.with_particles);
+    }
+
+    void record_snapshot(bool with_particles) {
+        folder_.add_snapshot(simulation_.snapshot(with_particles));
         ++summary_.snapshots;
+        last_snapshot_step_ = simulation_.progress().step;
     }
 
     Simulation& simulation_;
@@ -111,6 +127,7 @@ private:
     Summary& summary_;
     Schedule schedule_;
     std::int64_t next_snapshot_ = 0;
+    std::int64_t last_snapshot_step_ = -1;
     std::int64_t stretch_ = 1;
 };
 
@@ -152,12 +169,16 @@ void run(const Configuration& configuration, const RunOptions& options, std::ost
     folder.begin();
     try {
         Driver driver(simulation, folder, summary);
-        driver.record_history();
-        write_summary("running");
-        say(fmt::format("Running {}: {} particles, into {}\n", configuration.source(),
-                        summary.particles, out));
-        ProgressMeter meter(messages, options.terminal_columns);
-        driver.run_to_end(options.quiet ? nullptr : &meter);
+        try {
+            driver.record_history();
+            write_summary("running");
+            say(fmt::format("Running {}: {} particles, into {}\n", configuration.source(),
+                            summary.particles, out));
+            ProgressMeter meter(messages, options.terminal_columns);
+            driver.run_to_end(options.quiet ? nullptr : &meter);
+        } catch (const RunFailure& failure) {
+            throw RunFailure(fmt::format("{}.\n{}", failure.what(), driver.record_failure()));
+        }
     } catch (const std::exception& error) {
         summary.error = error.what();
         try {

@@ -119,8 +119,12 @@ void RunFolder::add_history(const Progress& progress, const NamedValues<double>&
     history_->append(row + "\n");
 }
 
+fs::path RunFolder::snapshot_file(std::int64_t step) {
+    return fs::path(kSnapshots) / io::snapshot_name(step);
+}
+
 void RunFolder::add_snapshot(const Snapshot& snapshot) {
-    const fs::path file = fs::path(kSnapshots) / io::snapshot_name(snapshot.progress.step);
+    const fs::path file = snapshot_file(snapshot.progress.step);
     fs::create_directories(path_ / kSnapshots);
     io::write_atomically(path_ / file, [&](const fs::path& temporary) {
         io::write_openpmd(temporary, snapshot, version());

@@ -30,6 +30,9 @@ public:
     /// Makes and locks the folder, removes an earlier run's files, and writes config.json.
     void begin();
 
+    /// From the folder.
+    [[nodiscard]] static std::filesystem::path snapshot_file(std::int64_t step);
+
     void add_history(const Progress& progress, const NamedValues<double>& observables);
     void add_snapshot(const Snapshot& snapshot);
     void write_summary(const std::string& json) const;

@@ -110,7 +110,7 @@ TEST(Configuration, ContradictionsAreRefused) {
     expect_refused(
         "sod", {{{{"regions.0.energy", "1"}}, "regions.0.energy", "contradicts regions.0.pressure"},
                 {{{"regions.1.where", "x<1"}}, "regions.1.where", "contradicts regions.1.box"},
-                {{{"time.step", "1e-4"}, {"time.courant", "0.5"}}, "time.step", "remove one"},
+                {{{"time.step", "1e-4"}, {"time.courant", "0.5"}}, "time.step", "keep only one"},
                 {{{"boundaries.x", R"(["wall","periodic"])"}}, "boundaries.x", "for both"},
                 {{{"boundaries.x", "axis"}}, "boundaries.x", "use \"wall\""},
                 {{{"boundaries.y", "wall"}}, "boundaries.y", "no such axis"},
@@ -121,6 +121,25 @@ TEST(Configuration, ContradictionsAreRefused) {
                       {"materials.target", R"({"eos":"ideal_gas","gamma":1.4,"density":1})"}},
                      "scheme",
                      "use the scheme \"apic\""}});
+}
+
+TEST(Configuration, SidesAndProbesMustMakeSense) {
+    expect_refused(
+        "sod",
+        {{{{"boundaries.x", "inflow"}}, "boundaries.x", "velocity into the grid"},
+         {{{"boundaries.x", R"(["piston", "wall"])"}}, "piston", "is missing"},
+         {{{"boundaries.x", "piston"}, {"piston.speed", "1"}}, "boundaries.x", "only one"},
+         {{{"piston.speed", "1"}}, "piston", "no side is a piston"},
+         {{{"boundaries.x", R"(["piston", "wall"])"}, {"piston.speed", "1/t"}},
+          "piston.speed",
+          "at t = 0"},
+         {{{"boundaries.x", "far"}, {"grid.cells.0", "401"}}, "grid.cells.0", "an even number"},
+         {{{"probes.p.at", "[2]"}}, "probes.p.at.0", "outside the grid"},
+         {{{"probes.p", "{}"}}, "probes.p", "has no place"},
+         {{{"scheme", "rm2628"}, {"rm2628.s2", "0.1"}}, "rm2628.s2", "more than s1"},
+         {{{"particles.file", "none.csv"}}, "particles.file", "there is no file"}});
+    expect_refused(
+        "impact", {{{{"probes.p.follow", "[0.1, 0.17]"}}, "probes.p.follow", "into the material"}});
 }
 
 TEST(Configuration, ExpressionsAreCheckedAtEveryParticle) {

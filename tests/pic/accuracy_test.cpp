@@ -42,7 +42,10 @@ TEST_P(FullSize, SodMatchesTheRiemannSolution) {
 TEST_P(FullSize, SedovIsRoundAndOnTime) {
     const double radius = verify::SedovSolution(3, 1.4, 1, 1).shock_radius(0.5281);
     for (const auto& [settings, drift] :
-         {std::pair{Settings{}, 1e-12}, {Settings{{"precision", "mixed"}}, 1e-6}}) {
+         {std::pair{Settings{}, 1e-12},
+          {Settings{{"precision", "mixed"}}, 1e-6},
+          {Settings{{"grid.cells", "[56, 80]"}}, 1e-12},
+          {Settings{{"regions.1.particles_per_cell", "null"}}, 1e-12}}) {
         const Mesh mesh = run_conserving(example("sedov", settings), drift);
         for (const std::vector<double>& direction : {std::vector{0.0, 1.0}, {1, 1}, {1, 0}}) {
             EXPECT_NEAR(verify::ray(mesh, "pressure", {0, 0}, direction).front() / radius, 1,
@@ -77,6 +80,19 @@ TEST_P(FullSize, ImpactInThreeDimensionsMatchesTheAxisymmetricOne) {
     const Mesh quarter = run_conserving(example("impact_3d", {{"grid.cells", "[24, 24, 36]"}}));
     const Mesh rings = run_conserving(example("impact", {{"grid.cells", "[24, 36]"}}));
     EXPECT_NEAR(shock_depth(quarter, {0, 0, 0.12}) / shock_depth(rings, {0, 0.12}), 1, 0.03);
+}
+
+TEST_P(FullSize, AirBesideMetalCostsLittleMoreThanVacuum) {
+    const Configuration vacuum =
+        example("shield", {{"grid.cells", "[64, 112]"}, {"particles", R"({"per_cell": 4})"}});
+    const Configuration air =
+        with(vacuum, {{"materials.air", R"({"eos": "ideal_gas", "gamma": 1.4})"},
+                      {"regions.3", R"j({"material": "air", "density": 1.2, "pressure": 1e5,
+                           "where": "z > -0.016 && abs(z + 0.0005) > 0.0005 && r^2 + (z - 0.001)^2 > 1e-6"})j"}});
+    Simulation in_air = start(air);
+    EXPECT_LE(largest_energy_error(in_air, 50), 1e-12);
+    EXPECT_GT(in_air.counters().get("heat_sharings"), 0);
+    EXPECT_LT(in_air.progress().step, 2 * finish(vacuum).progress().step);
 }
 
 ON_BOTH_DEVICES(FullSize);

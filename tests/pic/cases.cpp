@@ -6,7 +6,7 @@ namespace {
 NamedValues<Configuration> for_each_scheme(const Configuration& base,
                                            const NamedValues<Settings>& variants) {
     NamedValues<Configuration> cases;
-    for (const char* scheme : {"apic", "classic"}) {
+    for (const char* scheme : {"apic", "classic", "rm2628"}) {
         for (const auto& [name, settings] : variants) {
             cases.push_back({name + ", " + scheme, with(base, settings).set("scheme", scheme)});
         }
@@ -74,9 +74,35 @@ NamedValues<Configuration> metal_cases() {
                  {"regions.1.velocity", "[9000, 0, -20000]"}}}});
 }
 
+NamedValues<Configuration> driven_cases() {
+    const Configuration plane = with(gas_cases().get("2D, apic"), {{"regions.0.where", "null"}});
+    return for_each_scheme(
+        plane,
+        {{"inflow",
+          {{"boundaries.x", R"(["inflow", "open"])"},
+           {"probes", R"({"a": {"at": [0.5, 0.4]}, "b": {"follow": [0.3, 0.3]}})"}}},
+         {"piston", {{"boundaries.y", R"(["wall", "piston"])"}, {"piston.speed", "0.5 + t"}}},
+         {"grid change",
+          {{"grid", R"({"cells": [16, 16], "lower": [0, 0], "upper": [1, 0.9], "max_changes": 2})"},
+           {"boundaries", R"({"x": "far", "y": ["far", "open"]})"},
+           {"particles.per_cell", "4"},
+           {"regions.0.velocity", "[0.1, 0]"},
+           {"time.max_steps", "5"}}}});
+}
+
+Configuration stretching_case() {
+    return with(gas_cases().get("2D, apic"),
+                {{"regions.1.pressure", "300"},
+                 {"particles", R"({"per_cell": 4, "max_growth": 1.05})"},
+                 {"boundaries.y", "wall"},
+                 {"time.max_steps", "60"}});
+}
+
 NamedValues<Configuration> all_cases() {
     NamedValues<Configuration> cases = gas_cases();
     for (const auto& metal : metal_cases()) cases.push_back(metal);
+    for (const auto& driven : driven_cases()) cases.push_back(driven);
+    cases.push_back({"stretching", stretching_case()});
     return cases;
 }
 

@@ -14,6 +14,12 @@ namespace ejecta::test {
 /// For each scheme: iron striking aluminium hard enough to vaporise some, in 2D and in 3D.
 [[nodiscard]] NamedValues<Configuration> metal_cases();
 
+/// For each scheme: an inflow side, a piston, and two grid changes.
+[[nodiscard]] NamedValues<Configuration> driven_cases();
+
+/// Affine particles that split until they have to merge.
+[[nodiscard]] Configuration stretching_case();
+
 [[nodiscard]] NamedValues<Configuration> all_cases();
 
 }  // namespace ejecta::test

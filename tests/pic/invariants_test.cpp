@@ -8,16 +8,21 @@ namespace {
 
 class Invariants : public OnDevice {
 protected:
-    static void expect_conserved(const Configuration& configuration, double energy_tolerance) {
+    static void expect_conserved(const Configuration& configuration, double tolerance) {
         Simulation simulation = start(configuration);
         const NamedValues<double> before = simulation.observe();
-        EXPECT_LE(largest_energy_error(simulation, 7), energy_tolerance);
+        EXPECT_LE(largest_energy_error(simulation, 7), tolerance);
         const NamedValues<double> after = simulation.observe();
         EXPECT_NE(after.get("kinetic_energy"), before.get("kinetic_energy"));
-        if (after.get("mass_out") == 0) {
-            EXPECT_EQ(after.get("mass"), before.get("mass"));
+        const NamedValues<std::int64_t> counters = simulation.counters();
+        const double balance = after.get("mass") + after.get("mass_out") - after.get("mass_in");
+        if (counters.get("particles_removed") + counters.get("particles_added") +
+                counters.get("merges") ==
+            0) {
+            EXPECT_EQ(balance, before.get("mass"));
         } else {
-            EXPECT_DOUBLE_EQ(after.get("mass") + after.get("mass_out"), before.get("mass"));
+            EXPECT_NEAR(balance, before.get("mass"),
+                        tolerance / 10 * (before.get("mass") + after.get("mass_in")));
         }
     }
 
@@ -77,6 +82,24 @@ TEST_P(Invariants, MomentumIsConservedWhereNoWallPushes) {
     }
 }
 
+TEST_P(Invariants, MomentumFromOutsideIsBooked) {
+    for (const auto& [name, configuration] : driven_cases()) {
+        SCOPED_TRACE(name);
+        Settings level{{"gravity", "null"}};
+        if (name.starts_with("piston")) level.emplace_back("boundaries.y.0", "open");
+        if (name.starts_with("grid change")) level.emplace_back("boundaries.x", "periodic");
+        Simulation simulation = start(with(configuration, level));
+        const std::string axis = name.starts_with("piston") ? "y" : "x";
+        const double before = simulation.observe().get("momentum_" + axis);
+        simulation.advance();
+        const NamedValues<double> after = simulation.observe();
+        const double gained = after.get("momentum_in_" + axis) + after.get("impulse_" + axis);
+        EXPECT_GT(std::abs(gained), 0.01);
+        EXPECT_NEAR(after.get("momentum_" + axis) + after.get("momentum_out_" + axis),
+                    before + gained, 1e-14);
+    }
+}
+
 TEST_P(Invariants, AgreesWithTheCpu) {
     for (const auto& [name, configuration] : all_cases()) {
         SCOPED_TRACE(name);
@@ -119,8 +142,8 @@ TEST_P(Invariants, TenThousandParticlesFitInOneCell) {
 }
 
 TEST_P(Invariants, LookingChangesNothingAndRunsRepeat) {
-    for (const auto& [name, configuration] : gas_cases()) {
-        if (!name.starts_with("2D")) continue;
+    for (const auto& [name, configuration] : all_cases()) {
+        if (!name.starts_with("inflow") && name != "stretching") continue;
         Simulation watched = start(configuration);
         while (!watched.finished()) {
             static_cast<void>(watched.snapshot());
@@ -158,9 +181,11 @@ TEST(Threads, GiveTheSameBits) {
             // Large enough for every loop to be shared out.
             const char* cells = name.starts_with("1D")   ? "[4099]"
                                 : name.starts_with("3D") ? "[17, 13, 19]"
-                                                         : "[67, 71]";
+                                                         : "[66, 70]";
             const Configuration large =
-                with(configuration, {{"grid.cells", cells}, {"precision", precision}});
+                with(configuration, {{"grid.cells", cells},
+                                     {"precision", precision},
+                                     {"particles.per_cell", name.starts_with("1D") ? "2" : "3"}});
             Simulation one(large, {"cpu", 1});
             one.advance();
             for (const int threads : {2, 5}) {

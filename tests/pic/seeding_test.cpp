@@ -74,6 +74,50 @@ TEST_P(Seeding, LaterRegionsCoverEarlierOnesAndAnEmptyOneIsNoted) {
     EXPECT_MENTIONS(simulation.warnings()[0], "regions.0 holds no particle");
 }
 
+TEST_P(Seeding, ShapesHaveTheirVolumesAndCentres) {
+    struct Solid {
+        const char* key;
+        const char* json;
+        double volume;
+        double mean_x;
+    };
+    for (const Solid& solid :
+         {Solid{"ellipsoid", R"({"center": [0.55, 0.5, 0.5], "radii": [0.4, 0.3, 0.45]})",
+                4 * pi / 3 * 0.054, 0.55},
+          {"cylinder", R"({"from": [0.2, 0.4, 0.3], "to": [0.6, 0.6, 0.7], "radius": 0.25})",
+           pi / 16 * 0.6, 0.4},
+          {"half_space", R"({"point": [0.99, 0, 0], "normal": [2, 2, 2]})", std::pow(0.99, 3) / 6,
+           0.99 / 4}}) {
+        const NamedValues<double> totals =
+            start(example("sedov_3d", {{"grid.cells", "[7, 8, 9]"},
+                                       {"particles.per_cell", "29"},
+                                       {"gravity", "[-1, 0, 0]"},
+                                       {"regions", R"([{"material": "gas", "density": 1}])"},
+                                       {std::string("regions.0.") + solid.key, solid.json}}))
+                .observe();
+        EXPECT_NEAR(totals.get("mass") / solid.volume, 1, 0.02) << solid.key;
+        EXPECT_NEAR(totals.get("potential_energy") / totals.get("mass"), solid.mean_x, 0.005)
+            << solid.key;
+    }
+}
+
+TEST_P(Seeding, ParticlesComeFromAFileAsListed) {
+    for (const char* scheme : {"apic", "classic"}) {
+        const Snapshot snapshot =
+            start(example("impact", {{"scheme", scheme},
+                                     {"grid.cells", "[6, 9]"},
+                                     {"regions", "null"},
+                                     {"particles.file", "../tests/data/particles.csv"}}))
+                .snapshot();
+        EXPECT_EQ(snapshot.species.get("target").ids.size(), 2);
+        const NamedValues<Record>& iron = snapshot.species.get("meteoroid").records;
+        EXPECT_DOUBLE_EQ(iron.get("position").values("r").at(0), 0.011);
+        EXPECT_DOUBLE_EQ(iron.get("position").values("z").at(0), 0.13);
+        EXPECT_DOUBLE_EQ(iron.get("velocity").values("z").at(0), -2e4);
+        EXPECT_DOUBLE_EQ(iron.get("mass").values().at(0), 0.03);
+    }
+}
+
 ON_BOTH_DEVICES(Seeding);
 
 TEST(Pattern, SpreadsAnyCountEvenly) {

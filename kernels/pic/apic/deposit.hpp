@@ -112,6 +112,8 @@ struct Deposit {
     void prefetch(Lanes& lanes) const {
         auto wanted = particles;
         wanted.id = nullptr;
+        wanted.length = {};
+        wanted.splits_left = nullptr;
         binning::prefetch(lanes, wanted);
         lanes.prefetch(half_step_work);
     }

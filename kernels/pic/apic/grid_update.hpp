@@ -28,24 +28,53 @@ struct CornerPressure {
     }
 };
 
+/// The transfers smooth the velocity by the same amount in each step, however short. Where one hot
+/// spot forces thousands of steps on slow matter elsewhere, that smears its shocks. So below a
+/// local Courant number `full_courant` the smoothing is made proportional to the step.
+template <class Real>
+struct Retention {
+    Real full_courant;
+    Real least_sound_squared;  ///< that of the condensed materials, which pressure does not show
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T at(T speed_squared, T flow_work, Real step_per_side) const {
+        if (full_courant == 0) return T{};
+        // A gas's sound speed squared is about twice its flow work.
+        const T speed = sqrt(speed_squared + max(2 * flow_work, least_sound_squared));
+        return max(1 - speed * (step_per_side / full_courant), T{});
+    }
+};
+
 template <class Real, int D>
 struct Accelerate {
     static constexpr const char* kName = "accelerate";
     Setting<Real, D> setting;
     Grid<Real, D> grid;
 
+    Retention<Real> retention;
+
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T mass = lanes.load(grid.mass);
-        const Vec<T, D> force = setting.force(
-            lanes, at, [&](Index corner) { return lanes.load(grid.pressure + corner); });
+        T highest_pressure{};
+        const Vec<T, D> force = setting.force(lanes, at, [&](Index corner) {
+            const T pressure = lanes.load(grid.pressure + corner);
+            highest_pressure = max(highest_pressure, pressure);
+            return pressure;
+        });
+        T speed_squared{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T velocity = ratio_or_zero(lanes.load(grid.velocity[a]), mass);
             const T impulse = setting.dt() * (force[a] + lanes.load(grid.new_velocity[a]));
             lanes.store(grid.velocity[a], velocity);
             lanes.store(grid.new_velocity[a], velocity + ratio_or_zero(impulse, mass));
+            speed_squared += square(velocity);
         }
+        const T density = mass * setting.metric.inverse_cell_volume(lanes, at);
+        lanes.store(grid.retention,
+                    retention.at(speed_squared, ratio_or_zero(highest_pressure, density),
+                                 setting.dt() / setting.least_side));
     }
 };
 
@@ -58,6 +87,7 @@ struct FillImages {
     EJECTA_HD void operator()(Index n) const {
         centres[n].fill(grid.velocity);
         centres[n].fill(grid.new_velocity);
+        centres[n].fill(grid.retention);
     }
 };
 

@@ -8,6 +8,7 @@ namespace ejecta::pic::apic {
 
 /// Sets the viscosity for the next step, and reports the signal speed that will limit it. `spread`
 /// is the range of the divergence round the particle, which is small in smooth flow.
+
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD void prepare_next_step(const Setting<Real, D>& setting, Lanes& lanes,
                                  Particle<Lanes, Real, D>& p, T spread) {
@@ -47,6 +48,8 @@ struct Move {
     Particles<Real, D> to;
     const Index* order;
     const Real* half_step_work;
+    Real solid_sound_squared;  ///< the least among the condensed materials; zero if there are none
+    Real most_expansion;  ///< over the unloaded volume, of a particle that may split; zero for any
     exec::Tally* tally;
 
     template <class Lanes, class T = typename Lanes::Reals>
@@ -75,6 +78,7 @@ struct Move {
         const T spread = compress(lanes, window, stencil_at<2>(place.fraction), p);
         binning::prefetch(lanes, from, 1, 2);
         prepare_next_step(setting, lanes, p, spread);
+        stretch(lanes, p);
 
         lanes.report_event(kWallReflection, reflected);
         lanes.report_event(kNegativeEnergy, p.energy < 0);
@@ -86,9 +90,9 @@ private:
     static constexpr int kCorners = Lattice<D>::kCorners;
 
     /// Takes component `a` of the velocity and its gradient from the grid, and adds to `heat` the
-    /// kinetic energy lost on the way there and back. Returns the mean velocity over the step.
-    /// Velocities are taken relative to the particle's own centre, so that neither a fast flow nor
-    /// single precision costs digits.
+    /// kinetic energy lost on the way there and back. Returns the grid's mean velocity over the
+    /// step. Velocities are taken relative to the particle's own centre, so that neither a fast
+    /// flow nor single precision costs digits.
     template <class Window, class T, class Lanes>
     EJECTA_HD T transfer(int a, const Lanes& lanes, const Window& window,
                          const Stencil<T, D, 3>& weights, const Vec<T, D>& fraction,
@@ -101,33 +105,37 @@ private:
         }
 
         T mean_misfit{};
+        T mean_kept{};
         T mean_excess{};
-        T misfit_squared{};
+        T lost_squared{};
         T excess_squared{};
         Vec<T, D> moment{};
         EJECTA_UNROLL
         for (int centre = 0; centre < kCentres; ++centre) {
             binning::prefetch(lanes, to, a * kCentres + centre, D * kCentres);
             const Index distance = setting.lattice.to_centre(centre);
-            const T excess = window.load(grid.new_velocity[a] + distance) - base;
-            const T weighted_excess = weights[centre] * excess;
             T brought = at_own_centre;
             EJECTA_UNROLL
             for (int b = 0; b < D; ++b) {
-                if (digit(centre, 3, b) == 0) {
-                    brought -= p.gradient[a * D + b];
-                    moment[b] -= weighted_excess;
-                } else if (digit(centre, 3, b) == 2) {
-                    brought += p.gradient[a * D + b];
-                    moment[b] += weighted_excess;
-                }
+                if (digit(centre, 3, b) == 0) brought -= p.gradient[a * D + b];
+                if (digit(centre, 3, b) == 2) brought += p.gradient[a * D + b];
             }
-            const T misfit = window.load(grid.velocity[a] + distance) - brought;
+            const T misfit = brought - window.load(grid.velocity[a] + distance);
+            const T kept = window.load(grid.retention + distance) * misfit;
+            const T excess = window.load(grid.new_velocity[a] + distance) - base + kept;
             const T weighted_misfit = weights[centre] * misfit;
+            const T weighted_kept = weights[centre] * kept;
+            const T weighted_excess = weights[centre] * excess;
             mean_misfit += weighted_misfit;
-            misfit_squared += weighted_misfit * misfit;
+            mean_kept += weighted_kept;
             mean_excess += weighted_excess;
+            lost_squared += weighted_misfit * misfit - weighted_kept * kept;
             excess_squared += weighted_excess * excess;
+            EJECTA_UNROLL
+            for (int b = 0; b < D; ++b) {
+                if (digit(centre, 3, b) == 0) moment[b] -= weighted_excess;
+                if (digit(centre, 3, b) == 2) moment[b] += weighted_excess;
+            }
         }
 
         Vec<T, D> gradient;
@@ -136,11 +144,32 @@ private:
             gradient[b] = 4 * (moment[b] + (Real{0.5} - fraction[b]) * mean_excess);
             p.gradient[a * D + b] = gradient[b];
         }
-        heat +=
-            (misfit_squared + excess_squared - square(mean_excess)) / 2 - affine_energy(gradient);
-        const T before = p.velocity[a] + mean_misfit;
+        heat += (lost_squared + excess_squared - square(mean_excess)) / 2 - affine_energy(gradient);
+        const T before = p.velocity[a] - mean_misfit;
         p.velocity[a] = base + mean_excess;
-        return (before + p.velocity[a]) / 2;
+        return (before + p.velocity[a] - mean_kept) / 2;
+    }
+
+    /// Follows the particle's length along each axis, and asks for a split when one is too long.
+    template <class Lanes, class T = typename Lanes::Reals>
+    EJECTA_HD void stretch(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
+        constexpr Real kShortest = 0x1p-10;
+        constexpr Real kLongest = 2;
+        T longest{};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const T strain = p.gradient[a * D + a] * (setting.dt() * setting.inverse_side[a]);
+            p.length[a] = clamp(p.length[a] * (1 + strain * (1 + strain / 2)), kShortest, kLongest);
+            longest = max(longest, p.length[a]);
+        }
+        const auto left = p.splits_left & (kSplitDueFlag - 1);
+        auto due = longest > Real{kSplitLength} && left > 0;
+        if (most_expansion > 0 && any(due)) {
+            due = due &&
+                  p.volume < most_expansion * setting.materials.solid_volume(lanes, p.material);
+        }
+        p.splits_left = due ? left | kSplitDueFlag : left;
+        lanes.report_event(kSplitDue, due);
     }
 
     /// Changes the volume, and does the work of that. Returns the spread of the new divergence.
@@ -168,12 +197,15 @@ private:
         const T strain = setting.dt() * mean_divergence;
         const T predicted = half_step_growth(p.divergence, setting.dt());
         const T half_growth = max(predicted, Real{kLeastHalfStepGrowth});
+        const T work = lanes.load(half_step_work);
         const T unfloored = 1 + strain * half_growth;
         const T growth = max(kLeastGrowth, unfloored);
         lanes.report_event(kVolumeFloor, predicted < half_growth || unfloored < growth);
-        p.energy -= strain * lanes.load(half_step_work);
+        p.energy -= strain * work;
         p.volume *= growth;
         p.divergence = new_divergence * half_growth / growth;
+
+        if (solid_sound_squared > 0) swell_into_gap(lanes, crowding, mean_divergence, work, p);
 
         // A stray particle would otherwise swell without limit.
         if (const auto crowded = crowding > kMostCrowding; any(crowded)) {
@@ -183,6 +215,22 @@ private:
             p.volume = capped ? max(p.volume * kMostCrowding / crowding, solid) : p.volume;
         }
         return most - least;
+    }
+
+    /// Bodies stop each other while a gap still parts them. The few particles across the gap would
+    /// then carry the whole load for ever, so they swell into it. Pressure that is not making them
+    /// expand tells such a gap from a free surface.
+    template <class Lanes, class T>
+    EJECTA_HD void swell_into_gap(Lanes& lanes, T crowding, T divergence, T work,
+                                  Particle<Lanes, Real, D>& p) const {
+        constexpr Real kClosed = 0.9F;
+        constexpr Real kRate = 0.1F;
+        const auto in_gap = crowding < kClosed && divergence <= 0 && work > 0;
+        if (!any(in_gap)) return;
+        const auto swells = in_gap && p.volume < setting.materials.solid_volume(lanes, p.material);
+        const T load = min(work / solid_sound_squared, Real{1});
+        p.volume += swells ? p.volume * kRate * load * (kClosed - crowding) : T{};
+        lanes.report_event(kGapSwelling, swells);
     }
 };
 

@@ -17,7 +17,9 @@ struct Particle : Marker<Holder, Real, D> {
     Value volume;                ///< this and the energies are per unit mass
     Value energy;
     Value divergence;
-    Value viscous_work;  ///< the viscous pressure times the volume
+    Value viscous_work;                      ///< the viscous pressure times the volume
+    Vec<Held<Holder, float>, D> length;      ///< in cells; it only decides when to split
+    Held<Holder, std::uint8_t> splits_left;  ///< plus kSplitDueFlag
 
     template <class Visit, class... Particles>
     static constexpr void each(Visit visit, Particles&... p) {
@@ -28,19 +30,26 @@ struct Particle : Marker<Holder, Real, D> {
         visit("energy", p.energy...);
         visit("divergence", p.divergence...);
         visit("viscous_work", p.viscous_work...);
+        binning::each_component<D>(visit, "length", p.length...);
+        visit("splits_left", p.splits_left...);
     }
 };
 
 template <class Real, int D>
 using Particles = Particle<binning::Arrays, Real, D>;
 
+/// Particles farther apart than a cell stop pushing each other, so they split a little before that.
+inline constexpr float kSplitLength = 0.75F;
+inline constexpr int kSplitDueFlag = 128;
+
 template <class Real, int D>
 struct Grid {
     Real* mass;
     Vec<Real*, D> velocity;      ///< momentum, until Accelerate
     Vec<Real*, D> new_velocity;  ///< weight, until Accelerate
-    Real* filled_volume;         ///< this and the rest are at corners
-    Real* pressure;              ///< pressure times volume, until CornerPressure
+    Real* retention;      ///< the share of its difference from the centre that a particle keeps
+    Real* filled_volume;  ///< this and the rest are at corners
+    Real* pressure;       ///< pressure times volume, until CornerPressure
     Real* mean_divergence;
     Real* new_divergence;
     Real* crowding;  ///< the particles' volume over the corner's own

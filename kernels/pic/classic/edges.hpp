@@ -2,7 +2,8 @@
 #pragma once
 
 #include "pic/classic/pressure.hpp"
-#include "pic/sample.hpp"
+#include "pic/drive.hpp"
+#include "pic/grid_change.hpp"
 
 namespace ejecta::pic::classic {
 
@@ -14,28 +15,77 @@ struct Plant {
     Markers<Real, D> particles;
     const Index* start;
     CellFlow<D> flow;
+    std::uint64_t first_id;
 
     EJECTA_HD void operator()(Index cell) const {
         Index slot = start[cell];
-        double mass = 0;
-        Vec<double, D> velocity{};
-        double energy = 0;
+        Mixture<D> mixture;
         seeder.for_each_seed(cell, [&](const Seed<D>& seed) {
             Marker<binning::Values, Real, D> p{};
-            mark<Real>(p, seed, cell, slot);
+            mark<Real>(p, seed, cell, first_id + slot);
+            for (int a = 0; a < D; ++a) p.offset[a] = inside_cell<Real>(seed.offset[a]);
             binning::write(particles, slot++, p);
-
-            mass += seed.mass;
-            const double share = seed.mass / mass;
-            energy += share * (seed.energy - energy);
-            for (int a = 0; a < D; ++a) {
-                const double slip = seed.velocity[a] - velocity[a];
-                velocity[a] += share * slip;
-                energy += share * (1 - share) * square(slip) / 2;
-            }
+            mixture.add(seed.mass, seed.velocity, seed.energy);
         });
-        for (int a = 0; a < D; ++a) flow.velocity[a][cell] = velocity[a];
-        flow.energy[cell] = energy;
+        flow.set(cell, mixture.velocity, mixture.energy);
+    }
+};
+
+/// Gives each new cell the momentum and the total energy of the old cells in it.
+template <int D>
+struct CoarsenCells {
+    static constexpr const char* kName = "coarsen_cells";
+    Coarsening<D> change;
+    const double* old_mass;
+    CellFlow<D> old_flow;
+    CellFlow<D> flow;
+
+    EJECTA_HD void operator()(Index n) const {
+        const Vec<Index, D> at = change.old_grid.place(n);
+        exec::NodeBox<D> parts = change.old_grid;
+        for (int a = 0; a < D; ++a) {
+            parts.extent[a] = change.factor(a);
+            parts.first[a] = 1 + (at[a] - change.old_grid.first[a]) * change.factor(a);
+        }
+        Mixture<D> mixture;
+        for (Index part = 0; part < parts.size(); ++part) {
+            const Index cell = parts.index(parts.place(part));
+            Vec<double, D> velocity;
+            for (int a = 0; a < D; ++a) velocity[a] = old_flow.velocity[a][cell];
+            mixture.add(old_mass[cell], velocity, old_flow.energy[cell]);
+        }
+        flow.set(change.old_grid.index(at), mixture.velocity, mixture.energy);
+    }
+};
+
+/// A particle that enters is taken to have just moved from the ghost cell, which holds its state.
+template <class Real, int D>
+struct Admit {
+    static constexpr const char* kName = "admit";
+    const Entrant<D>* entrants;
+    Markers<Real, D> particles;
+    Index* keys;
+    Real* fall_heat;
+    Index first_slot;
+    std::uint64_t first_id;
+
+    EJECTA_HD void operator()(Index n) const {
+        Marker<binning::Values, Real, D> p{};
+        mark<Real>(p, entrants[n].seed, entrants[n].source, first_id + n);
+        binning::write(particles, first_slot + n, p);
+        keys[first_slot + n] = entrants[n].cell;
+        if (fall_heat != nullptr) fall_heat[first_slot + n] = 0;
+    }
+};
+
+template <int D>
+struct FillSources {
+    static constexpr const char* kName = "fill_sources";
+    const HeldCell<D>* sources;
+    CellFlow<D> flow;
+
+    EJECTA_HD void operator()(Index n) const {
+        flow.set(sources[n].node, sources[n].velocity, sources[n].energy);
     }
 };
 

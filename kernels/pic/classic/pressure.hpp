@@ -104,12 +104,20 @@ struct CornerPressure {
                          setting.metric.corner_volume(lanes, at);
         const T jump = state.least_density > 0 ? setting.least_side * growth : T{};
         const T viscous = setting.viscous_speed(jump, sqrt(state.sound_speed_squared), splat<T>(1));
-        lanes.report_peak(
-            signal_speed(sqrt(state.fastest_squared), viscous, state.sound_speed_squared));
+        const T flow_speed = sqrt(state.fastest_squared);
+        T speed = signal_speed(flow_speed, viscous, state.sound_speed_squared);
+        if (grid.memo.in_use) {
+            // The memo's r makes room for a flow as fast as sound. A faster one is guarded against.
+            const T sound =
+                signal_speed(nan_unless_finite(flow_speed), viscous, state.sound_speed_squared);
+            speed = grid.memo.assume_subsonic ? sound : max(speed * grid.memo.courant, sound);
+        }
+        lanes.report_peak(speed);
 
         // A metal's pressure may have no energy behind it, and would then overdraw the cells.
         T pressure = state.pressure;
-        if (const Real last_speed = setting.status->signal_speed; last_speed > 0) {
+        if (const Real last_speed = setting.status->signal_speed;
+            last_speed > 0 && !grid.memo.in_use) {
             const T backed = 2 * last_speed *
                              sqrt(min(state.least_density, state.density) * state.density *
                                   max(state.energy, T{}));
@@ -127,6 +135,7 @@ struct CornerPressure {
 template <class Real, int D, class Lanes>
 EJECTA_HD auto acting_pressure(const Setting<Real, D>& setting, const Grid<Real, D>& grid,
                                const Lanes& lanes, Index corner) {
+    if (grid.memo.in_use) return lanes.load(grid.pressure + corner);
     return min(lanes.load(grid.least_density + corner) * square(setting.status->signal_speed),
                lanes.load(grid.pressure + corner));
 }
@@ -148,7 +157,8 @@ struct Accelerate {
             lanes.store_sum(grid.tentative.velocity[a], grid.flow.velocity[a], change);
             lanes.store(grid.mean_velocity[a], lanes.load(grid.flow.velocity[a]) + change / 2);
         }
-        lanes.store(grid.drift_weight, mass > 0 ? splat<T>(1) : T{});
+        lanes.store(grid.drift_weight,
+                    grid.memo.weigh_by_mass ? mass : (mass > 0 ? splat<T>(1) : T{}));
     }
 };
 
@@ -159,8 +169,13 @@ struct FillDriftImages {
     Halo centres;
 
     EJECTA_HD void operator()(Index n) const {
-        centres[n].fill(grid.mean_velocity);
-        centres[n].fill(grid.drift_weight);
+        const Family family = centres[n];
+        family.fill(grid.mean_velocity);
+        if (grid.memo.in_use) {
+            family.fill_unmirrored(grid.drift_weight);  // eqs. 52a to 52c
+        } else {
+            family.fill(grid.drift_weight);
+        }
     }
 };
 

@@ -10,6 +10,12 @@ template <int D>
 struct CellFlow {
     Vec<double*, D> velocity;
     double* energy;  ///< internal, per unit mass
+
+    EJECTA_HD void set(Index cell, const Vec<double, D>& new_velocity, double new_energy) const {
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) velocity[a][cell] = new_velocity[a];
+        energy[cell] = new_energy;
+    }
 };
 
 /// For each cell, the mass that its particles give to each of its corners, material by material.
@@ -34,8 +40,20 @@ struct CornerShares {
     }
 };
 
+/// Where the scheme departs from the mended one, to be that of RM-2628 as printed.
+template <class Real>
+struct Memo {
+    bool in_use;
+    bool weigh_by_mass;    ///< the footnote to eq. 53
+    bool assume_subsonic;  ///< eq. 60, which leaves the flow speed out of the time step
+    Real courant;          ///< 1 / r of eq. 60
+    bool axisymmetric;
+    Real inner_radius;  ///< in cells
+};
+
 template <class Real, int D>
 struct Grid {
+    Memo<Real> memo;
     double* mass;
     CellFlow<D> flow;
     CellFlow<D> tentative;  ///< after pressure has acted, before mass has moved

@@ -39,7 +39,8 @@ struct Move {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             // One that leaves keeps its old cell as its origin, until its energy has been booked.
-            lanes.store(particles.offset[a], place.outside ? free[a] : place.fraction[a]);
+            lanes.store(particles.offset[a],
+                        place.fraction[a] + (place.outside ? place.shift[a] : T{}));
             const T bounce = place.fraction[a] - (free[a] - place.shift[a]);
             reflected = reflected || bounce != 0;
             if (fall_heat == nullptr) continue;
@@ -96,6 +97,8 @@ struct Deposit {
     static constexpr int kTerms = D + 3;
 
     CornerShares<Real, D> shares;
+    Memo<Real> memo;
+    Lattice<D> lattice;
     Markers<Real, D> from;
     Markers<Real, D> to;
     const Index* keys;
@@ -128,7 +131,8 @@ struct Deposit {
         binning::store(lanes, to, p);
         Vec<T, kTerms> terms;
         EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) terms[a] = p.offset[a];
+        for (int a = 0; a < D; ++a)
+            terms[a] = memo.in_use ? sub_cell(a, p.cell, p.offset[a]) : p.offset[a];
         terms[kMass] = p.mass;
         terms[kMaterial] = convert<T>(p.material);
         terms[kHeat] = fall_heat != nullptr ? p.mass * lanes.gather(fall_heat, sources) : T{};
@@ -147,6 +151,19 @@ struct Deposit {
         const T value = node.material == terms[kMaterial] ? splat<T>(terms[kMass])
                                                           : node.takes_heat * terms[kHeat];
         sums[0] += product_weight<T, D>(node.weight, terms) * value;
+    }
+
+private:
+    /// 0 or 1, for the half of its cell's volume that a particle is in. As a fraction, this turns
+    /// the linear weights into the counts of eq. 23.
+    template <class I, class T>
+    [[nodiscard]] EJECTA_HD T sub_cell(int a, I cell, T offset) const {
+        T beyond_middle = offset - Real{0.5};
+        if (memo.axisymmetric && a == 0) {
+            const T radius = memo.inner_radius + convert<T>(lattice.coordinates(cell)[0] - 1);
+            beyond_middle = 2 * radius * beyond_middle + square(offset) - Real{0.5};
+        }
+        return beyond_middle >= 0 ? splat<T>(1) : T{};
     }
 };
 
@@ -221,9 +238,7 @@ private:
     EJECTA_HD void store(Index cell, double mass, const Vec<double, D>& velocity,
                          double energy) const {
         grid.mass[cell] = mass;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) grid.flow.velocity[a][cell] = velocity[a];
-        grid.flow.energy[cell] = energy;
+        grid.flow.set(cell, velocity, energy);
     }
 };
 

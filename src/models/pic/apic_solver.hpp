@@ -5,6 +5,7 @@
 #include "pic/apic/edges.hpp"
 #include "pic/apic/grid_update.hpp"
 #include "pic/apic/move.hpp"
+#include "pic/apic/share_heat.hpp"
 
 namespace ejecta::pic::apic {
 
@@ -17,15 +18,22 @@ class ApicSolver final : public SolverCore<Backend, Real, D, Particles<Real, D>>
 
 public:
     ApicSolver(Backend& backend, const Problem& problem)
-        : Core(backend, problem),
+        : ApicSolver(backend, problem, Core::fresh_start(problem)) {}
+
+    ApicSolver(Backend& backend, const Problem& problem, const Legacy<Real>& legacy)
+        : Core(backend, problem, legacy),
           grid_{domain().field(), domain().vector_field(), domain().vector_field(),
                 domain().field(), domain().field(),        domain().field(),
-                domain().field(), domain().field()},
-          cell_sums_(domain().field(Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums)) {
-        exec::for_each(device(), lattice().nodes,
-                       Plant<Real, D>{this->seeder(), particles().current(), particles().start()});
+                domain().field(), domain().field(),        domain().field()},
+          cell_sums_(domain().field(Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums)),
+          retention_{static_cast<Real>(problem.smoothing_courant),
+                     static_cast<Real>(slowest_solid_sound_squared(problem))} {
+        this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
+            return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
+        });
         over_particles(PrepareFirstStep<Real, D>{setting(), particles().current(), tally()});
-        this->read_status();
+        if (has_solid()) find_shock_energy();
+        splits_requested_ = this->read_status().tally.events[kSplitDue];
     }
 
     void step(double stop_time) override {
@@ -36,10 +44,31 @@ public:
         move();
     }
 
-    Balance balance() override { return this->balance_of(sampler()); }
+    std::unique_ptr<Solver> change_grid() override {
+        const exec::Range range(device(), "change_grid");
+        this->rehome([this] { return sampler(); });
+        auto next =
+            std::make_unique<ApicSolver>(device(), on_larger_grid(this->problem()), this->legacy());
+        next->inherit(*this, [&] { return next->sampler(); });
+        return next;
+    }
+
+    Balance balance() override { return this->books().balance(sampler(), particles().count()); }
     std::unique_ptr<Readout> readout() override { return this->readout_of(sampler()); }
 
 private:
+    [[nodiscard]] bool has_solid() const { return retention_.least_sound_squared > 0; }
+
+    /// Twice what the most energetic particle, or the piston, could give by one shock.
+    void find_shock_energy() {
+        const exec::Buffer<exec::Tally> peak(device(), 1);
+        over_particles(PeakEnergy<Real, D>{particles().current(), peak.data()});
+        const Problem& problem = this->problem();
+        const double piston = problem.piston ? problem.piston->fastest / problem.units.velocity : 0;
+        double& energy = this->own_state().shock_energy;
+        energy = std::max({energy, 2 * peak.read().peak(), square(piston)});
+    }
+
     void bin(double stop_time) {
         const exec::Range range(device(), "bin");
         this->choose_step(stop_time);
@@ -62,7 +91,11 @@ private:
     void apply_pressure() {
         const exec::Range range(device(), "pressure");
         over_nodes(lattice().all_corners(), CornerPressure<Real, D>{setting(), grid_});
-        over_nodes(lattice().all_nodes(), Accelerate<Real, D>{setting(), grid_});
+        over_nodes(lattice().all_nodes(), Accelerate<Real, D>{setting(), grid_, retention_});
+        this->drivers().drive(
+            DrivenGrid<Real, Real, D>{grid_.mass, grid_.velocity, grid_.new_velocity, {}},
+            this->state().piston, this->books().driven());
+        this->watch_far_sides(grid_.velocity);
         exec::for_each(device(), domain().centres().families,
                        FillImages<Real, D>{grid_, domain().centres()});
         over_nodes(lattice().all_corners(), CornerDivergence<Real, D>{setting(), grid_});
@@ -70,10 +103,61 @@ private:
 
     void move() {
         const exec::Range range(device(), "move");
-        over_particles(Move<Real, D>{setting(), grid_, particles().current(), particles().spare(),
-                                     particles().segments().order, half_step_work(), tally()},
-                       this->live_count());
-        this->finish_step(sampler());
+        over_particles(
+            Move<Real, D>{setting(), grid_, particles().current(), particles().spare(),
+                          particles().segments().order, half_step_work(),
+                          retention_.least_sound_squared,
+                          static_cast<Real>(most_expansion_to_split(this->problem())), tally()},
+            this->live_count());
+        if (has_solid()) {
+            const auto shock_energy = static_cast<Real>(this->state().shock_energy);
+            exec::for_each(device(), lattice().nodes,
+                           ShareHeat<Real, D>{particles().spare(), particles().segments().start,
+                                              shock_energy, tally()});
+        }
+        const exec::Tally::Word requested = this->commit(sampler()).tally.events[kSplitDue];
+        const auto due =
+            static_cast<Index>(requested - std::exchange(splits_requested_, requested));
+        ++steps_since_merging_;
+        if (due > 0 && this->problem().splitting) resample(due);
+        admit();
+        advance_piston(this->problem(), this->own_state());
+        this->own_state().particles = particles().count();
+    }
+
+    /// Splits as many as the limit on the count allows. At the limit, it makes room by merging.
+    void resample(Index due) {
+        constexpr int kStepsBetweenMerges = 10;  // since there may be nothing left to merge
+        SolverState& state = this->own_state();
+        const double most =
+            std::min(this->problem().most_growth * static_cast<double>(state.usual_particles),
+                     1.0 * binning::kMostParticles);
+        Index granted = std::clamp(static_cast<Index>(most) - particles().count(), 0, due);
+        if (granted < due && steps_since_merging_ >= kStepsBetweenMerges) {
+            this->merge_crowded([this] { return sampler(); });
+            steps_since_merging_ = granted = 0;
+        }
+        state.splits += granted;
+        state.splits_put_off += due - granted;
+        if (granted == 0) return;
+
+        const Index parents = particles().append(granted);
+        Index* rank = particles().keys();
+        exec::for_each_lane<Real>(device(), parents,
+                                  FlagSplits<Real, D>{particles().current(), rank});
+        device().exclusive_scan(rank, parents);
+        exec::for_each(device(), parents,
+                       Split<Real, D>{lattice(), particles().current(), rank, granted, parents,
+                                      this->take_ids(granted)});
+    }
+
+    void admit() {
+        const std::vector<Entrant<D>> entrants = this->entrants();
+        const auto count = static_cast<Index>(entrants.size());
+        const Index first = particles().append(count);
+        exec::for_each(device(), count,
+                       Admit<Real, D>{this->drivers().upload(entrants), particles().current(),
+                                      first, this->take_ids(count)});
     }
 
     /// Borrows an array that Move is about to overwrite, slot for slot.
@@ -85,6 +169,10 @@ private:
 
     Grid<Real, D> grid_;
     Real* cell_sums_;
+    Retention<Real> retention_;
+
+    exec::Tally::Word splits_requested_ = 0;
+    std::int64_t steps_since_merging_ = 0;
 };
 
 }  // namespace ejecta::pic::apic

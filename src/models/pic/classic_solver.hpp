@@ -2,11 +2,12 @@
 
 #include "models/pic/solver_core.hpp"
 #include "pic/classic/edges.hpp"
+#include "pic/classic/face_work.hpp"
 #include "pic/classic/transport.hpp"
 
 namespace ejecta::pic::classic {
 
-/// Owns the classic scheme's buffers, and orders its kernels.
+/// Owns the buffers of the classic scheme, mended or as printed, and orders its kernels.
 template <class Backend, class Real, int D>
 class ClassicSolver final : public SolverCore<Backend, Real, D, Markers<Real, D>> {
     using Core = SolverCore<Backend, Real, D, Markers<Real, D>>;
@@ -15,13 +16,21 @@ class ClassicSolver final : public SolverCore<Backend, Real, D, Markers<Real, D>
 
 public:
     ClassicSolver(Backend& backend, const Problem& problem)
-        : Core(backend, problem), grid_(allocate_grid(problem)) {
-        if (grid_.shares.with_heat) fall_heat_.make_room(device(), particles().count());
-        exec::for_each(device(), lattice().nodes,
-                       Plant<Real, D>{this->seeder(), particles().current(), particles().start(),
-                                      grid_.tentative});
-        this->key_by_present_cell();
-        settle();
+        : ClassicSolver(backend, problem, Core::fresh_start(problem)) {
+        begin();
+    }
+
+    /// The cells are not ready until `begin`.
+    ClassicSolver(Backend& backend, const Problem& problem, const Legacy<Real>& legacy)
+        : Core(backend, problem, legacy), grid_(allocate_grid(problem)) {
+        this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
+            return Plant<Real, D>{seeder, particles().current(), particles().start(),
+                                  grid_.tentative, first_id};
+        });
+        const exec::Buffer<HeldCell<D>> sources(device(), this->drivers().inflow().sources());
+        exec::for_each(device(), static_cast<Index>(sources.size()),
+                       FillSources<D>{sources.data(), grid_.tentative});
+        this->read_status();
     }
 
     void step(double stop_time) override {
@@ -29,9 +38,24 @@ public:
         apply_pressure(stop_time);
         move();
         settle();
+        advance_piston(this->problem(), this->own_state());
     }
 
-    Balance balance() override { return this->balance_of(sampler(grid_.flow, nullptr)); }
+    std::unique_ptr<Solver> change_grid() override {
+        const exec::Range range(device(), "change_grid");
+        auto next = std::make_unique<ClassicSolver>(device(), on_larger_grid(this->problem()),
+                                                    this->legacy());
+        const Coarsening<D> change = next->coarsening();
+        exec::for_each(device(), change.old_grid.size(),
+                       CoarsenCells<D>{change, grid_.mass, grid_.flow, next->grid_.tentative});
+        next->inherit(*this, [&] { return next->sampler(next->grid_.tentative, nullptr); });
+        next->begin();
+        return next;
+    }
+
+    Balance balance() override {
+        return this->books().balance(sampler(grid_.flow, nullptr), particles().count());
+    }
 
     std::unique_ptr<Readout> readout() override {
         const exec::Range range(device(), "output");
@@ -49,7 +73,14 @@ private:
         CornerShares<Real, D> shares{nullptr, setting().materials.count,
                                      problem.gravity != Point{}};
         shares.records = domain().field(shares.nodes());
-        return {domain().template field<double>(),
+        const Memo<Real> memo{problem.scheme == Scheme::kRm2628,
+                              problem.memo.weigh_by_mass,
+                              problem.memo.assume_subsonic,
+                              static_cast<Real>(problem.courant),
+                              problem.axisymmetric,
+                              static_cast<Real>(problem.axes[0].lower / problem.axes[0].spacing())};
+        return {memo,
+                domain().template field<double>(),
                 flow(),
                 flow(),
                 shares,
@@ -61,21 +92,52 @@ private:
                 domain().field()};
     }
 
+    /// Finds the cells' masses for particles that have not moved.
+    void begin() {
+        make_room_for_heat();
+        this->key_by_present_cell();
+        settle();
+    }
+
+    void make_room_for_heat() {
+        if (grid_.shares.with_heat) fall_heat_.make_room(device(), particles().capacity());
+    }
+
     void apply_pressure(double stop_time) {
         const exec::Range range(device(), "pressure");
         over_nodes(lattice().all_corners(), CornerPressure<Real, D>{setting(), grid_, tally()});
         this->choose_step(stop_time);
         over_nodes(lattice().real_cells(), Accelerate<Real, D>{setting(), grid_});
+        this->drivers().drive(
+            DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity, grid_.tentative.velocity,
+                                        grid_.mean_velocity},
+            this->state().piston, this->books().driven());
+        this->watch_far_sides(grid_.flow.velocity);
         exec::for_each(device(), domain().centres().families,
                        FillDriftImages<Real, D>{grid_, domain().centres()});
+        if (grid_.memo.in_use) {
+            over_nodes(lattice().real_cells(), FaceWork<Real, D>{setting(), grid_, tally()});
+            return;
+        }
         over_nodes(lattice().all_corners(), CornerWork<Real, D>{setting(), grid_, tally()});
         over_nodes(lattice().real_cells(), ShareWork<Real, D>{setting(), grid_, tally()});
     }
 
     void move() {
         const exec::Range range(device(), "move");
+        // Particles enter within the step, so inflow costs a second wait, to learn its length.
+        if (this->problem().has(Role::kInflow)) this->read_status();
+        const std::vector<Entrant<D>> entrants = this->entrants();
+        make_room_for_heat();
         over_particles(Move<Real, D>{setting(), grid_, particles().current(), particles().keys(),
                                      fall_heat_.data(), tally()});
+
+        const auto count = static_cast<Index>(entrants.size());
+        const Index first = particles().append(count);
+        exec::for_each(
+            device(), count,
+            Admit<Real, D>{this->drivers().upload(entrants), particles().current(),
+                           particles().keys(), fall_heat_.data(), first, this->take_ids(count)});
     }
 
     /// Brings the cells up to date with particles that have been given their new keys.
@@ -88,8 +150,8 @@ private:
             const exec::Range range(device(), "deposit");
             exec::segmented_sum(
                 device(), particles().segments(),
-                Deposit<Real, D>{grid_.shares, particles().current(), particles().spare(),
-                                 particles().keys(), fall_heat_.data()},
+                Deposit<Real, D>{grid_.shares, grid_.memo, lattice(), particles().current(),
+                                 particles().spare(), particles().keys(), fall_heat_.data()},
                 grid_.shares.records);
         }
         const exec::Range range(device(), "repartition");
@@ -98,7 +160,7 @@ private:
                                             particles().segments()});
         exec::for_each(device(), domain().centres().families,
                        FillImages<Real, D>{grid_, domain().centres()});
-        this->finish_step(sampler(grid_.tentative, fall_heat_.data()));
+        this->commit(sampler(grid_.tentative, fall_heat_.data()));
     }
 
     [[nodiscard]] Sampler<Real, D> sampler(const CellFlow<D>& flow, const Real* fall_heat) {

@@ -14,17 +14,14 @@ class DeviceReadout final : public Readout {
 public:
     /// `segments` must list the particles by where they are now.
     DeviceReadout(Backend& device, const Domain<Real, D>& domain, const Markers<Real, D>& particles,
-                  const exec::Segments& segments, const Sampler& sampler)
+                  const exec::Segments& segments, const Sampler& sampler, const Tracers& tracers)
         : device_(device),
           domain_(domain),
           particles_(particles),
           segments_(segments),
           sampler_(sampler),
-          scratch_(device),
-          values_(scratch_.array<double>(segments.most_slots)),
-          cell_sums_(
-              scratch_.array<Real>(kCentres * domain.lattice().nodes, kCentres * domain.margin())),
-          field_(scratch_.array<Real>(domain.lattice().nodes, domain.margin())) {}
+          tracers_(tracers),
+          scratch_(device) {}
 
     std::vector<Index> order() override {
         return download(segments_.order, download(segments_.start + segments_.bins, 1)[0]);
@@ -41,9 +38,35 @@ public:
         return download(values_, count());
     }
 
+    std::vector<Reading> read_points(const std::vector<Point>& points) override {
+        const exec::Range range(device_, "output");
+        const exec::Buffer<Point> places(device_, points);
+        const exec::Buffer<Reading> readings(device_, points.size());
+        exec::for_each(
+            device_, static_cast<Index>(points.size()),
+            ReadPoints<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(), segments_,
+                                   particles_.id, places.data(), readings.data()});
+        return readings.download();
+    }
+
+    std::vector<Reading> read_tracers() override {
+        if (tracers_.count == 0) return {};
+        const exec::Range range(device_, "output");
+        const exec::Buffer<Reading> readings(device_, tracers_.count);
+        exec::for_each(device_, count(),
+                       ReadTracers<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                                               particles_.id, tracers_, readings.data()});
+        return readings.download();
+    }
+
     std::vector<double> centre_sums(Quantity quantity, int axis) override {
         const exec::Range range(device_, "output");
         const Lattice<D>& lattice = domain_.lattice();
+        if (field_ == nullptr) {
+            cell_sums_ =
+                scratch_.array<Real>(kCentres * lattice.nodes, kCentres * domain_.margin());
+            field_ = scratch_.array<Real>(lattice.nodes, domain_.margin());
+        }
         export_values(quantity, axis, 1);
         exec::segmented_sum(device_, segments_,
                             SpreadQuantity<Real, D>{lattice, particles_, values_}, cell_sums_);
@@ -70,6 +93,7 @@ private:
 
     void export_values(Quantity quantity, int axis, double scale) {
         const exec::Range range(device_, "output");
+        if (values_ == nullptr) values_ = scratch_.array<double>(count());
         exec::for_each(device_, count(),
                        ExportQuantity<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
                                                   quantity, axis, scale, values_});
@@ -87,10 +111,11 @@ private:
     Markers<Real, D> particles_;
     exec::Segments segments_;
     Sampler sampler_;
-    exec::Arena scratch_;
-    double* values_;
-    Real* cell_sums_;
-    Real* field_;
+    Tracers tracers_;
+    exec::Arena scratch_;  ///< allocated when first needed, since probes need none of it
+    double* values_ = nullptr;
+    Real* cell_sums_ = nullptr;
+    Real* field_ = nullptr;
 };
 
 }  // namespace ejecta::pic

@@ -11,33 +11,40 @@
 
 namespace ejecta::pic {
 
+/// The problem's materials in the solver's units, in the arena's memory.
+template <class Real>
+[[nodiscard]] const eos::Material<Real>* place_materials(exec::Arena& arena,
+                                                         const Problem& problem) {
+    const auto place = [&](const std::vector<Real>& table) { return arena.copy_of(table); };
+    std::vector<eos::Material<Real>> scaled;
+    scaled.reserve(problem.materials.size());
+    for (const NamedMaterial& material : problem.materials) {
+        scaled.push_back(material.law.in<Real>(problem.units, place));
+    }
+    return arena.copy_of(scaled);
+}
+
 /// The constants of a problem, on the device and in the solver's units, and its grid fields.
 template <class Real, int D>
 class Domain {
 public:
     Domain(exec::Device& device, const Problem& problem)
-        : arena_(device), status_(device, 1), setting_(), frame_() {
-        const eos::Units& units = problem.units;
-        Lattice<D>& lattice = setting_.lattice;
-        lattice.nodes = 1;
+        : arena_(device),
+          status_(device, 1),
+          setting_(),
+          frame_(frame_of<D>(problem)),
+          gravity_(gravity_of<D>(problem)) {
+        setting_.lattice = lattice_of<D>(problem);
         for (int a = 0; a < D; ++a) {
-            const GridAxis& axis = problem.axes[a];
-            lattice.cells[a] = axis.cells;
-            lattice.sides[a] = axis.sides;
-            lattice.stride[a] = lattice.nodes;
-            lattice.nodes *= axis.cells + 2;
-            frame_.lower[a] = axis.lower / units.length;
-            frame_.side[a] = axis.spacing() / units.length;
-            gravity_[a] = problem.gravity[a] * units.time() / units.velocity;
             setting_.side[a] = static_cast<Real>(frame_.side[a]);
             setting_.inverse_side[a] = static_cast<Real>(1 / frame_.side[a]);
             setting_.gravity[a] = static_cast<Real>(gravity_[a]);
             upload_metric(a, axis_metric(problem, a));
         }
-        setting_.materials = {materials_in<Real>(problem),
+        setting_.materials = {place_materials<Real>(arena_, problem),
                               static_cast<int>(problem.materials.size())};
         setting_.status = status_.data();
-        setting_.least_side = static_cast<Real>(problem.least_spacing() / units.length);
+        setting_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         setting_.linear_viscosity = static_cast<Real>(problem.linear_viscosity);
         setting_.quadratic_viscosity = static_cast<Real>(problem.quadratic_viscosity);
         centres_ = upload_halo(halo_lists(problem, NodeKind::kCentre));
@@ -70,15 +77,6 @@ public:
         return components;
     }
 
-    template <class To>
-    [[nodiscard]] const eos::Material<To>* materials_in(const Problem& problem) {
-        std::vector<eos::Material<To>> scaled;
-        for (const auto& material : problem.materials) {
-            scaled.push_back(material.template in<To>(problem.units));
-        }
-        return arena_.copy_of(scaled);
-    }
-
 private:
     static constexpr std::size_t kWidestPack = 16;
 
@@ -102,7 +100,7 @@ private:
     exec::Buffer<Status<Real>> status_;
     Setting<Real, D> setting_;
     Frame<D> frame_;
-    Vec<double, D> gravity_{};
+    Vec<double, D> gravity_;
     Halo centres_{};
     Halo corners_{};
 };

@@ -61,7 +61,10 @@ AxisMetric axis_metric(const Problem& problem, int axis) {
         if (problem.scheme != Scheme::kApic && !beyond_wall(cell)) half = {width / 2, width / 2};
         for (int end = 0; end < 2; ++end) metric.half[end].push_back(half[end]);
         metric.face.push_back((half[0] + half[1]) / h);
-        metric.corner_width.push_back(share(cell, -1) + share(cell, 1));
+        // The memo's corners reach from one centre of volume to the next.
+        const bool between_centres = problem.scheme == Scheme::kRm2628 && cell > 0;
+        metric.corner_width.push_back(between_centres ? metric.half[1][cell - 1] + half[0]
+                                                      : share(cell, -1) + share(cell, 1));
         metric.inverse_cell_width.push_back(1 / width);
     }
     return metric;

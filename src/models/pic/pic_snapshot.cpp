@@ -84,7 +84,7 @@ NamedValues<Species> read_species(Readout& readout, const Problem& problem) {
     NamedValues<Species> species;
     const std::vector<std::uint64_t> ids = readout.ids();
     for (std::size_t m = 0; m < members.size(); ++m) {
-        species.push_back({problem.material_names[m], {pick(ids, members[m]), {}}});
+        species.push_back({problem.materials[m].name, {pick(ids, members[m]), {}}});
     }
     const auto add = [&](const char* name, Dimension dimension, Quantity quantity, double unit) {
         const bool is_vector = quantity == Quantity::kPosition || quantity == Quantity::kVelocity;

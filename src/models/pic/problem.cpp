@@ -11,11 +11,28 @@ double power_of_two_near(double value) {
     return std::isnormal(value) ? std::ldexp(1.0, std::ilogb(value)) : 1;
 }
 
+template <class Item>
+std::vector<std::string> names_of(const std::vector<Item>& items) {
+    std::vector<std::string> names;
+    names.reserve(items.size());
+    for (const Item& item : items) names.push_back(item.name);
+    return names;
+}
+
 void raise(double& largest, double value) {
     if (std::isfinite(value)) largest = std::max(largest, value);
 }
 
 }  // namespace
+
+std::vector<std::string> Problem::axis_names() const { return names_of(axes); }
+
+std::vector<std::string> Problem::material_names() const { return names_of(materials); }
+
+bool Problem::has(Role role) const {
+    return std::any_of(axes.begin(), axes.end(),
+                       [&](const GridAxis& axis) { return axis.has(role); });
+}
 
 double Problem::least_spacing() const {
     double least = axes[0].spacing();
@@ -28,6 +45,24 @@ double Problem::mass_unit() const {
     return units.density * volume * (axisymmetric ? 2 * std::numbers::pi : 1);
 }
 
+Problem on_larger_grid(Problem problem) {
+    for (GridAxis& axis : problem.axes) {
+        axis.old_first = 1;
+        axis.old_cells = axis.cells;
+        if (!axis.has(Role::kFar)) continue;
+        axis.old_cells /= 2;
+        const bool low = axis.roles[0] == Role::kFar;
+        const bool high = axis.roles[1] == Role::kFar;
+        const Index below = low ? axis.old_cells / (high ? 2 : 1) : 0;
+        const double spacing = 2 * axis.spacing();
+        axis.old_first += below;
+        axis.lower -= below * spacing;
+        axis.upper += (axis.old_cells - below) * spacing;
+    }
+    problem.listed.clear();
+    return problem;
+}
+
 eos::Units natural_units(const Problem& problem) {
     // Single precision leaves many powers of ten to spare, so a few samples are enough.
     constexpr int kSamples = 5;
@@ -37,6 +72,14 @@ eos::Units natural_units(const Problem& problem) {
     double speed_squared =
         std::sqrt(dot(problem.gravity, problem.gravity)) * problem.least_spacing();
 
+    if (problem.piston) raise(speed_squared, square(problem.piston->fastest));
+    for (const ListedParticle& particle : problem.listed) {
+        raise(density, particle.density);
+        raise(speed_squared, dot(particle.velocity, particle.velocity) +
+                                 problem.materials[particle.material]
+                                     .law.at(1 / particle.density, particle.energy)
+                                     .sound_speed_squared);
+    }
     for (int sample = 0; sample < power(kSamples, problem.dimension()); ++sample) {
         Point x{};
         for (int a = 0; a < problem.dimension(); ++a) {
@@ -53,8 +96,9 @@ eos::Units natural_units(const Problem& problem) {
             if (region.heat_kind == Region::Heat::kTotalEnergy) energy /= volume;
             raise(density, own_density);
             raise(speed_squared, energy);
-            raise(speed_squared,
-                  problem.materials[region.material].at(1 / own_density, 0.0).sound_speed_squared);
+            raise(speed_squared, problem.materials[region.material]
+                                     .law.at(1 / own_density, 0.0)
+                                     .sound_speed_squared);
             for (const Formula component : region.velocity) {
                 raise(speed_squared, square(value(component)));
             }

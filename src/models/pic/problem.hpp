@@ -1,16 +1,21 @@
 // A checked PIC configuration as plain data, in SI units. nvcc sees this, and no JSON.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "eos/material.hpp"
+#include "models/named_material.hpp"
+#include "pic/clock.hpp"
 #include "pic/lattice.hpp"
 #include "pic/region.hpp"
 
 namespace ejecta::pic {
 
-enum class Scheme { kApic, kClassic };
+enum class Scheme { kApic, kClassic, kRm2628 };
+
+/// What a side does beyond being a wall (a far side) or open (the other two).
+enum class Role { kPlain, kFar, kInflow, kPiston };
 
 struct GridAxis {
     std::string name;
@@ -18,8 +23,41 @@ struct GridAxis {
     double lower = 0;
     double upper = 1;
     Vec<Side, 2> sides{};
+    Vec<Role, 2> roles{};
+    /// After a grid change: the cells, counted from 1, that the old grid became.
+    Index old_first = 0;
+    Index old_cells = 0;
+
+    [[nodiscard]] bool has(Role role) const { return roles[0] == role || roles[1] == role; }
 
     [[nodiscard]] double spacing() const { return (upper - lower) / cells; }
+};
+
+struct ListedParticle {
+    Point position{};
+    Point velocity{};
+    int material = 0;
+    double mass = 0;
+    double density = 0;
+    double energy = 0;
+};
+
+struct Probe {
+    std::string name;
+    Point position{};
+    bool follows = false;
+};
+
+struct Piston {
+    Formula speed;  ///< into the grid, as a function of time
+    double position = 0;
+    double fastest = 0;
+};
+
+struct MemoOptions {
+    bool weigh_by_mass = false;
+    bool assume_subsonic = false;
+    StepController controller{};
 };
 
 struct Problem {
@@ -29,25 +67,42 @@ struct Problem {
     std::vector<GridAxis> axes;
     Point gravity{};
 
-    std::vector<std::string> material_names;
-    std::vector<eos::Material<double>> materials;
+    std::vector<NamedMaterial> materials;
     std::vector<Region> regions;
+    std::vector<ListedParticle> listed;
     std::vector<expression::Instruction> code;
+    std::optional<Piston> piston;
+    std::vector<Probe> probes;
+
+    Index per_cell = 1;
+    bool splitting = false;
+    double most_growth = 1;
+    std::int64_t most_grid_changes = 0;
+    double disturbance = 0;  ///< the share of the fastest flow that counts as reaching a far side
+    MemoOptions memo;
 
     double courant = 0;
     double fixed_step = 0;  ///< zero if there is none
+    double least_step = 0;  ///< likewise
     double linear_viscosity = 0;
     double quadratic_viscosity = 0;
+    double smoothing_courant = 0;
 
     /// What the solver computes in. They are powers of two, so converting loses nothing.
     eos::Units units;
 
     [[nodiscard]] int dimension() const { return static_cast<int>(axes.size()); }
+    [[nodiscard]] bool has(Role role) const;
+    [[nodiscard]] std::vector<std::string> axis_names() const;
+    [[nodiscard]] std::vector<std::string> material_names() const;
     [[nodiscard]] double least_spacing() const;
     /// The solver's unit of mass: over the full circle if axisymmetric, and per unit length or area
     /// of the axes that a Cartesian grid lacks.
     [[nodiscard]] double mass_unit() const;
 };
+
+/// The same problem after a grid change.
+[[nodiscard]] Problem on_larger_grid(Problem problem);
 
 /// Units in which the problem's sizes, speeds and densities are not far from one.
 [[nodiscard]] eos::Units natural_units(const Problem& problem);

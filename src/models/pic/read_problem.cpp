@@ -6,6 +6,8 @@
 #include <cmath>
 #include <limits>
 
+#include "models/materials.hpp"
+
 namespace ejecta::pic {
 namespace {
 
@@ -34,47 +36,12 @@ void read_grid(const Node& grid, Problem& problem) {
         problem.axes.push_back(axis);
         nodes *= axis.cells + 2;
     }
+    problem.most_grid_changes = grid["max_changes"].integer();
+    problem.disturbance = grid["disturbance"].number();
     constexpr double kMostNodes = std::numeric_limits<Index>::max() / 2.0;
     if (nodes > kMostNodes) {
         grid["cells"].fail(fmt::format("{:.3g} cells are too many for one device; use under {:.3g}",
                                        nodes, kMostNodes));
-    }
-}
-
-void read_sides(const Node& node, bool starts_at_axis, bool radial, GridAxis& axis) {
-    node.defaults_to(starts_at_axis ? R"(["axis", "wall"])" : R"("wall")");
-    for (int end = 0; end < 2; ++end) {
-        const std::string kind = node.is_text() ? node.text() : node[end].text();
-        const bool is_axis = starts_at_axis && end == 0;
-        if (kind == "axis" && !is_axis) {
-            node.fail(R"(only the side at r = 0 of an axisymmetric grid is an "axis"; use "wall")");
-        }
-        if (is_axis && kind != "axis" && kind != "wall") {
-            node.fail(fmt::format(R"(the side at r = 0 is the axis; give ["axis", "{}"])",
-                                  kind == "open" ? "open" : "wall"));
-        }
-        if (radial && kind == "periodic")
-            node.fail(R"(r cannot be periodic; use "wall" or "open")");
-        axis.sides[end] = kind == "open"       ? Side::kOpen
-                          : kind == "periodic" ? Side::kPeriodic
-                                               : Side::kWall;
-    }
-    if ((axis.sides[0] == Side::kPeriodic) != (axis.sides[1] == Side::kPeriodic)) {
-        node.fail(R"(one side cannot be periodic alone; give "periodic" for both)");
-    }
-}
-
-void read_boundaries(const Node& boundaries, Problem& problem) {
-    std::vector<std::string> names;
-    for (const GridAxis& axis : problem.axes) names.push_back(axis.name);
-    for (const Node& given : boundaries.children()) {
-        if (std::count(names.begin(), names.end(), given.name()) == 0) {
-            given.fail(fmt::format("this grid has no such axis; use {}", fmt::join(names, " or ")));
-        }
-    }
-    for (GridAxis& axis : problem.axes) {
-        const bool radial = axis.name == "r";
-        read_sides(boundaries[axis.name], radial && axis.lower == 0, radial, axis);
     }
 }
 
@@ -92,20 +59,111 @@ void read_gravity(const Node& gravity, Problem& problem) {
     }
 }
 
-void read_stepping(const Node& root, Problem& problem) {
-    const bool apic = problem.scheme == Scheme::kApic;
+struct SchemeDefaults {
+    const char* name;
+    Scheme scheme;
+    double courant;
+    double linear_viscosity;
+    double quadratic_viscosity;
+    Vec<double, 3> per_cell;  ///< by dimension
+};
+
+void read_scheme(const Node& root, Problem& problem) {
+    constexpr std::array kSchemes{
+        SchemeDefaults{"apic", Scheme::kApic, 0.7, 0.5, 2, {4, 9, 8}},
+        SchemeDefaults{"classic", Scheme::kClassic, 0.4, 0.5, 1, {16, 16, 27}},
+        SchemeDefaults{"rm2628", Scheme::kRm2628, 0.5, 0, 0, {16, 16, 27}}};
+    const SchemeDefaults& usual = *std::find_if(
+        kSchemes.begin(), kSchemes.end(),
+        [&](const SchemeDefaults& known) { return known.name == root["scheme"].text(); });
+    problem.scheme = usual.scheme;
+    problem.mixed_precision = root["precision"].text() == "mixed";
+
     const Node time = root["time"];
-    if (time["step"].exists()) {
-        if (time["courant"].exists()) time["step"].fail("contradicts time.courant; remove one");
+    problem.courant = usual.courant;
+    if (at_most_one(time, {"courant", "step"}) && time["step"].exists()) {
         problem.fixed_step = time["step"].number();
     } else {
-        problem.courant = time["courant"].defaults_to(apic ? 0.7 : 0.4).number();
+        problem.courant = time["courant"].defaults_to(usual.courant).number();
     }
-    problem.linear_viscosity = root["viscosity"]["linear"].number();
-    problem.quadratic_viscosity = root["viscosity"]["quadratic"].defaults_to(apic ? 2 : 1).number();
+    if (time["min_step"].exists()) problem.least_step = time["min_step"].number();
+    const Node viscosity = root["viscosity"];
+    problem.linear_viscosity = viscosity["linear"].defaults_to(usual.linear_viscosity).number();
+    problem.quadratic_viscosity =
+        viscosity["quadratic"].defaults_to(usual.quadratic_viscosity).number();
+
+    problem.smoothing_courant = viscosity["smoothing_courant"].number();
+
+    const Node particles = root["particles"];
+    problem.per_cell = static_cast<Index>(
+        particles["per_cell"].defaults_to(usual.per_cell[problem.dimension() - 1]).integer());
+    problem.splitting = particles["splitting"].boolean();
+    problem.most_growth = particles["max_growth"].number();
+}
+
+MemoOptions read_memo(const Node& node) {
+    if (node["s2"].number() <= node["s1"].number())
+        node["s2"].fail("leaves no band; give more than s1");
+    return {
+        node["weighting"].text() == "mass",
+        node["assume_subsonic"].boolean(),
+        {true, node["s1"].number(), node["s2"].number(), node["r1"].number(), node["r2"].number()}};
+}
+
+void read_probes(const Node& probes, Problem& problem) {
+    for (const Node& node : probes.children()) {
+        node.check_name();
+        const std::optional<Node> place = at_most_one(node, {"at", "follow"});
+        if (!place) node.fail(R"(has no place; give "at" or "follow")");
+        const Probe probe{node.name(), read_point(*place, problem.dimension()),
+                          place->name() == "follow"};
+        for (int a = 0; a < problem.dimension(); ++a) {
+            const GridAxis& axis = problem.axes[a];
+            const auto will_reach = [&](int end) {
+                return !probe.follows && axis.roles[end] == Role::kFar;
+            };
+            if ((probe.position[a] < axis.lower && !will_reach(0)) ||
+                (probe.position[a] > axis.upper && !will_reach(1))) {
+                (*place)[a].fail(
+                    fmt::format("is outside the grid; give {} to {}", axis.lower, axis.upper));
+            }
+        }
+        problem.probes.push_back(probe);
+    }
+}
+
+/// A mixed cell compresses its materials alike, and a gas would then be crushed or a metal torn.
+void refuse_gas_beside_solid(const Node& scheme, const Problem& problem) {
+    const NamedMaterial* gas = nullptr;
+    const NamedMaterial* solid = nullptr;
+    const auto note = [&](const NamedMaterial& material) {
+        (material.law.solid_volume() > 0 ? solid : gas) = &material;
+    };
+    for (const Region& region : problem.regions) note(problem.materials[region.material]);
+    for (const ListedParticle& particle : problem.listed)
+        note(problem.materials[particle.material]);
+    if (gas != nullptr && solid != nullptr) {
+        scheme.fail(fmt::format(
+            R"({} is unstable with a gas ("{}") beside a metal or other condensed material ("{}"); )"
+            R"(use the scheme "apic", or leave vacuum in place of the gas)",
+            scheme.quoted(), gas->name, solid->name));
+    }
 }
 
 }  // namespace
+
+std::optional<Node> at_most_one(const Node& parent, const std::vector<std::string>& keys) {
+    std::optional<Node> found;
+    for (const std::string& key : keys) {
+        if (!parent[key].exists()) continue;
+        if (found) {
+            parent[key].fail(fmt::format("contradicts {}; keep only one of {}", found->path(),
+                                         fmt::join(keys, ", ")));
+        }
+        found = parent[key];
+    }
+    return found;
+}
 
 std::vector<Node> per_axis(const Node& list, int dimension) {
     std::vector<Node> items = list.children();
@@ -129,19 +187,20 @@ std::string zeros(int dimension) {
 
 Problem read_problem(const Node& root) {
     Problem problem;
-    problem.scheme = root["scheme"].text() == "apic" ? Scheme::kApic : Scheme::kClassic;
-    problem.mixed_precision = root["precision"].text() == "mixed";
     read_grid(root["grid"], problem);
-    read_boundaries(root["boundaries"], problem);
+    read_scheme(root, problem);
+    if (problem.scheme == Scheme::kRm2628) problem.memo = read_memo(root["rm2628"]);
+    read_boundaries(root, problem);
     read_gravity(root["gravity"], problem);
-    read_stepping(root, problem);
+    read_probes(root["probes"], problem);
 
-    const std::vector<NamedMaterial> materials = read_materials(root["materials"]);
-    for (const NamedMaterial& material : materials) {
-        problem.material_names.push_back(material.name);
-        problem.materials.push_back(material.law);
+    problem.materials = read_materials(root["materials"]);
+    if (const Node file = root["particles"]["file"]; file.exists()) {
+        read_particle_file(file, problem);
+        root["regions"].defaults_to("[]");
     }
-    read_regions(root, materials, problem);
+    read_regions(root, problem);
+    if (problem.scheme != Scheme::kApic) refuse_gas_beside_solid(root["scheme"], problem);
     problem.units = natural_units(problem);
     return problem;
 }

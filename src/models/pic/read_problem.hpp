@@ -1,7 +1,6 @@
 #pragma once
 
 #include "config/node.hpp"
-#include "models/materials.hpp"
 #include "models/pic/problem.hpp"
 
 namespace ejecta::pic {
@@ -9,9 +8,14 @@ namespace ejecta::pic {
 /// From a configuration that has passed the schema of keys.hpp.
 [[nodiscard]] Problem read_problem(const config::Node& root);
 
-/// Needs the problem's grid.
-void read_regions(const config::Node& root, const std::vector<NamedMaterial>& materials,
-                  Problem& problem);
+// These need the problem's grid; the last two, its materials too.
+void read_boundaries(const config::Node& root, Problem& problem);
+void read_regions(const config::Node& root, Problem& problem);
+void read_particle_file(const config::Node& file, Problem& problem);
+
+/// The one of these keys that is given, if any.
+[[nodiscard]] std::optional<config::Node> at_most_one(const config::Node& parent,
+                                                      const std::vector<std::string>& keys);
 
 /// The items of a list that must have one for each axis.
 [[nodiscard]] std::vector<config::Node> per_axis(const config::Node& list, int dimension);

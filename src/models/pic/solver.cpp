@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <limits>
-
+#include "binning/binned_particles.hpp"
 #include "ejecta/error.hpp"
 
 namespace ejecta::pic {
@@ -36,7 +35,7 @@ std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& proble
 }
 
 void check_particle_count(double count) {
-    constexpr double kMost = 0.99 * std::numeric_limits<Index>::max();
+    constexpr double kMost = binning::kMostParticles;
     if (count > kMost) {
         throw InputError(fmt::format(
             "particles.per_cell: {:.4g} particles are too many for one device, which can index "

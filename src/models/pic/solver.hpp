@@ -7,28 +7,50 @@
 
 #include "exec/device.hpp"
 #include "models/pic/problem.hpp"
-#include "pic/sample.hpp"
+#include "pic/probe.hpp"
 
 namespace ejecta::pic {
 
 inline constexpr Vec<const char*, kEventCount> kEventNames{
-    "volume_floors",     "volume_caps",          "wall_reflections",
-    "negative_energies", "energy_pressure_caps", "sparse_pressure_caps"};
+    "volume_floors",    "volume_caps",       "heat_sharings",        "gap_swellings",
+    "wall_reflections", "negative_energies", "energy_pressure_caps", "sparse_pressure_caps"};
 
 /// Indexed by Total.
-using Totals = Vec<double, kMomentum + 3>;
+using Ledger = Vec<exec::WideSum, kMomentum + 3>;
 
+/// All but `present` run from the start.
 struct Balance {
-    Totals present;
-    Totals departed;  ///< through open sides, since the start
+    Ledger present{};
+    Ledger departed{};  ///< through open sides
+    Ledger entered{};   ///< through inflow sides, or with a larger grid
+    Ledger driven{};    ///< the impulse, and as kinetic energy the work, of inflow sides and piston
 };
 
+struct PistonState {
+    double position = 0;
+    double speed = 0;  ///< into the grid, for the coming step
+};
+
+/// What the host knows of a run. It carries over to a larger grid.
 struct SolverState {
     double time = 0;
     double step = 0;
+    double allowed_step = 0;
     double signal_speed = 0;  ///< the fastest known; infinite once anything is not finite
+    double shock_energy = 0;  ///< per unit mass: more than one shock should give
+    bool reached_far_side = false;
+    PistonState piston;
+
     std::int64_t particles = 0;
+    std::int64_t usual_particles = 0;  ///< what there would be with no splitting or merging
+    std::uint64_t next_id = 0;
+    std::vector<std::uint64_t> tracers;
+
     std::int64_t removed = 0;
+    std::int64_t admitted = 0;
+    std::int64_t splits = 0;
+    std::int64_t splits_put_off = 0;
+    std::int64_t merges = 0;
     Vec<std::int64_t, kEventCount> events{};
 };
 
@@ -46,6 +68,9 @@ public:
     [[nodiscard]] virtual std::vector<std::uint64_t> ids() = 0;
     [[nodiscard]] virtual std::vector<double> values(Quantity quantity, int axis, double scale) = 0;
 
+    [[nodiscard]] virtual std::vector<Reading> read_points(const std::vector<Point>& points) = 0;
+    [[nodiscard]] virtual std::vector<Reading> read_tracers() = 0;
+
     /// The weighted sum of a quantity at the centre of each real cell.
     [[nodiscard]] virtual std::vector<double> centre_sums(Quantity quantity, int axis) = 0;
 };
@@ -58,7 +83,13 @@ public:
     virtual ~Solver() = default;
 
     virtual void step(double stop_time) = 0;
-    [[nodiscard]] virtual SolverState state() const = 0;
+    /// The same run on a larger grid.
+    [[nodiscard]] virtual std::unique_ptr<Solver> change_grid() = 0;
+    virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
+
+    /// On the present grid.
+    [[nodiscard]] virtual const Problem& problem() const = 0;
+    [[nodiscard]] virtual const SolverState& state() const = 0;
     [[nodiscard]] virtual Balance balance() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;
     [[nodiscard]] virtual std::vector<RegionFindings> findings() const = 0;
