@@ -22,19 +22,28 @@ add_library(ejecta STATIC
   io/files.cpp
   io/hdf5.cpp
   io/openpmd.cpp
+  io/table.cpp
   io/xdmf.cpp
+  models/eos_table.cpp
   models/materials.cpp
-  models/registry.cpp
-  models/schedule.cpp
+  models/pic/diagnosis.cpp
   models/pic/geometry.cpp
+  models/pic/inflow.cpp
   models/pic/keys.cpp
   models/pic/pattern.cpp
   models/pic/pic_model.cpp
   models/pic/pic_snapshot.cpp
+  models/pic/probes.cpp
   models/pic/problem.cpp
+  models/pic/read_boundaries.cpp
+  models/pic/read_particle_file.cpp
   models/pic/read_problem.cpp
   models/pic/read_regions.cpp
+  models/pic/seed_source.cpp
   models/pic/solver.cpp
+  models/pic/stepping.cpp
+  models/registry.cpp
+  models/schedule.cpp
   run/configuration.cpp
   run/devices.cpp
   run/driver.cpp
@@ -43,9 +52,19 @@ add_library(ejecta STATIC
   run/run_folder.cpp
   run/simulation.cpp
   run/summary.cpp
+  verify/bench.cpp
+  verify/blast_cases.cpp
+  verify/hugoniot.cpp
   verify/measures.cpp
+  verify/memo_cases.cpp
+  verify/piston_cases.cpp
+  verify/recognise.cpp
+  verify/report.cpp
   verify/riemann.cpp
-  verify/sedov.cpp)
+  verify/sedov.cpp
+  verify/smooth_cases.cpp
+  verify/suite.cpp
+  verify/tube_cases.cpp)
 add_library(ejecta::ejecta ALIAS ejecta)
 target_include_directories(ejecta PUBLIC .)
 target_link_libraries(ejecta

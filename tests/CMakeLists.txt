@@ -18,6 +18,7 @@ add_executable(ejecta_tests
   exec/exec_test.cpp
   pic/accuracy_test.cpp
   pic/cases.cpp
+  pic/features_test.cpp
   pic/invariants_test.cpp
   pic/seeding_test.cpp
   run/progress_meter_test.cpp
@@ -37,3 +38,8 @@ endfunction()
 discover(cpu "-*/cuda")
 discover(cuda "*/cuda-FullSize.*")
 discover(slow "FullSize.*/cuda")
+
+add_test(NAME verify_quick COMMAND ejecta_cli verify)
+add_test(NAME verify_all COMMAND ejecta_cli verify all)
+set_tests_properties(verify_quick PROPERTIES LABELS cpu RUN_SERIAL ON)
+set_tests_properties(verify_all PROPERTIES LABELS slow RUN_SERIAL ON)

@@ -9,6 +9,7 @@
 #include "run/devices.hpp"
 #include "run/driver.hpp"
 #include "run/plot.hpp"
+#include "verify/suite.hpp"
 
 namespace {
 
@@ -77,6 +78,26 @@ void add_run(CLI::App& app) {
     command.callback([arguments] { start_run(*arguments); });
 }
 
+void add_verify(CLI::App& app, int& status) {
+    const auto options = std::make_shared<verify::SuiteOptions>();
+    CLI::App& command = *app.add_subcommand("verify", "Compare runs with exact solutions");
+    command.add_option("NAME", options->names,
+                       "Cases, quick (the default), all, or your own .json files");
+    const CLI::Option* list = command.add_flag("--list")->description("List the cases");
+    add_device_options(command, options->device);
+    command.add_flag("--json", options->json, "Print JSON instead of a table");
+    command.add_option("--out", options->out,
+                       "A folder for the profiles, which `ejecta plot` draws");
+    command.add_flag("--overwrite", options->overwrite, "Replace the profiles in that folder");
+    command.callback([options, list, &status] {
+        if (list->count() > 0) {
+            std::cout << verify::list_cases();
+        } else if (!verify::run_suite(*options, std::cout)) {
+            status = kFailed;
+        }
+    });
+}
+
 void add_plot(CLI::App& app) {
     CLI::App* command = app.add_subcommand("plot", "Draw a run's folder");
     command->prefix_command()->set_help_flag();  // the plotter parses its own arguments
@@ -88,7 +109,9 @@ int parse_and_run(int argc, char** argv) {
                  "ejecta");
     app.set_version_flag("--version", "ejecta " + version());
     app.require_subcommand(0, 1);
+    int status = kDone;
     add_run(app);
+    add_verify(app, status);
     add_plot(app);
     app.add_subcommand("devices", "List the devices")->callback([] {
         std::cout << run::list_devices();
@@ -98,7 +121,7 @@ int parse_and_run(int argc, char** argv) {
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? kDone : kBadInput;
     }
-    if (!app.get_subcommands().empty()) return kDone;
+    if (!app.get_subcommands().empty()) return status;
     std::cerr << app.help();
     return kBadInput;
 }

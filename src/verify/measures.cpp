@@ -55,10 +55,28 @@ double Profile::mean() const {
     return std::accumulate(value.begin(), value.end(), 0.0) / static_cast<double>(value.size());
 }
 
+double Profile::deviation() const {
+    const double middle = mean();
+    double sum = 0;
+    for (const double v : value) sum += (v - middle) * (v - middle);
+    return std::sqrt(sum / static_cast<double>(value.size()));
+}
+
+double Profile::slope() const {
+    const double middle = Profile{value, distance}.mean();
+    double rise = 0;
+    double run = 0;
+    for (std::size_t n = 0; n < value.size(); ++n) {
+        rise += (distance[n] - middle) * value[n];
+        run += (distance[n] - middle) * (distance[n] - middle);
+    }
+    return rise / run;
+}
+
 Profile ray(const Mesh& mesh, std::string_view field, const std::vector<double>& origin,
-            const std::vector<double>& direction) {
+            const std::vector<double>& direction, std::string_view component) {
     constexpr double kSamplesPerCell = 8;
-    const std::vector<double>& values = mesh.records.get(field).values();
+    const std::vector<double>& values = mesh.records.get(field).values(component);
     const double norm =
         std::sqrt(std::inner_product(direction.begin(), direction.end(), direction.begin(), 0.0));
     Profile profile;

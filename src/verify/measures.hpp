@@ -22,11 +22,16 @@ struct Profile {
     /// The values at distances from `from` to `to`.
     [[nodiscard]] Profile between(double from, double to) const;
     [[nodiscard]] double mean() const;
+    /// The root mean square about the mean.
+    [[nodiscard]] double deviation() const;
+    /// Of the straight line that fits best.
+    [[nodiscard]] double slope() const;
 };
 
 /// From `origin` along `direction` to the edge of the mesh, interpolating between cell centres.
 [[nodiscard]] Profile ray(const Mesh& mesh, std::string_view field,
-                          const std::vector<double>& origin, const std::vector<double>& direction);
+                          const std::vector<double>& origin, const std::vector<double>& direction,
+                          std::string_view component = "");
 
 /// The cells of a one-dimensional mesh; the distances are their centres.
 [[nodiscard]] Profile cells_of(const Mesh& mesh, std::string_view field,

@@ -1,11 +1,11 @@
-"""The picture of a run: one snapshot above its energy budget."""
+"""The picture of a run: one snapshot above its energy budget and its probes."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import EngFormatter
+from matplotlib.ticker import EngFormatter, FuncFormatter
 
 from ejecta.run_folder import Array, Snapshot
 
@@ -24,6 +24,11 @@ class Plane:
     caption: str = ""
 
 
+def _tick_text(value: float, _position: int | None = None) -> str:
+    """Each tick carries its own exponent, since a shared one is easy to miss."""
+    return f"{value:.4g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
 def run_figure(title: str, history: dict[str, Array], snapshot: Snapshot | None) -> Figure:
     figure = Figure(figsize=(13, 7.5 if snapshot else 3.4), layout="constrained")
     if snapshot is None:
@@ -31,7 +36,7 @@ def run_figure(title: str, history: dict[str, Array], snapshot: Snapshot | None)
         _draw_energy(figure, history)
         return figure
     title += f":  t = {SECONDS(snapshot.time)}, step {snapshot.step}"
-    top, bottom = figure.subfigures(2, 1, height_ratios=(2, 1))
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
     if len(snapshot.edges) == 1:
         _draw_profiles(top, snapshot)
     else:
@@ -44,17 +49,25 @@ def run_figure(title: str, history: dict[str, Array], snapshot: Snapshot | None)
 
 
 def _draw_energy(figure: Figure | SubFigure, history: dict[str, Array]) -> None:
-    budget, error = figure.subplots(1, 2)
+    gauges = [name for name in history if name.endswith(".pressure")]
+    panels = figure.subplots(1, 3 if gauges else 2)
+    budget, error = panels[:2]
     time = history["time"]
+    for name in gauges:
+        panels[2].plot(time, history[name], label=" " + name.removesuffix(".pressure"))
+    if gauges:
+        panels[2].set(xlabel="time (s)", ylabel="pressure (Pa)")
+        panels[2].yaxis.set_major_formatter(_tick_text)
+        panels[2].legend(frameon=False, fontsize="small")
     for part in ("kinetic", "internal", "potential"):
         if history[f"{part}_energy"].any():
             budget.plot(time, history[f"{part}_energy"], label=part)
     budget.plot(time, history["total_energy"], "k", label="total")
     budget.set(xlabel="time (s)", ylabel="energy (J)")
-    budget.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
-    for axes in (budget, error):
-        axes.xaxis.set_major_formatter(EngFormatter())
-    budget.yaxis.set_major_formatter(EngFormatter())
+    budget.legend(frameon=False, fontsize="small")
+    for axes in panels:
+        axes.xaxis.set_major_formatter(_tick_text)
+    budget.yaxis.set_major_formatter(_tick_text)
     error.plot(time, history["energy_error"], "k", linewidth=0.8)
     error.set(xlabel="time (s)", ylabel="relative energy error")
 
@@ -116,10 +129,12 @@ def _draw_plane(figure: SubFigure, plane: Plane) -> None:
     for axes, (name, label, colours) in zip(panels, shown, strict=False):
         field = np.where(empty, np.nan, plane.fields[name])
         image = axes.imshow(field, origin="lower", extent=plane.extent, cmap=colours)
-        bar = axes.inset_axes((0.05, 1.03, 0.9, 0.035))
-        figure.colorbar(image, cax=bar, label=label, location="top", format=EngFormatter())
+        bar = axes.inset_axes((1.02, 0, 0.035, 1))
+        figure.colorbar(image, cax=bar, format=FuncFormatter(_tick_text))
+        axes.set_title(label, fontsize="medium")
     for axes in panels:
         axes.set(xlabel=f"{plane.axes[0]} (m)", aspect="equal")
+        axes.locator_params(nbins=5)
     panels[0].set(ylabel=f"{plane.axes[1]} (m)", xlim=plane.extent[:2], ylim=plane.extent[2:])
 
 

@@ -5,6 +5,9 @@ import sys
 from pathlib import Path
 
 try:
+    from matplotlib.figure import Figure
+
+    from ejecta import verification
     from ejecta.figures import run_figure
     from ejecta.run_folder import FolderError, read_history, read_snapshot, snapshot_files
 except ModuleNotFoundError as missing:
@@ -14,14 +17,19 @@ MOST_PARTICLES = 2_000_000
 BAD_INPUT = 2
 
 
-def draw(folder: Path, which: int | None, picture: Path) -> None:
+def figure_of(folder: Path, which: int | None) -> Figure:
+    if (folder / verification.FILE_NAME).is_file():
+        return verification.verification_figure(folder)
     history = read_history(folder)
     files = snapshot_files(folder)
     if which is not None and not -len(files) <= which < len(files):
         raise FolderError(f"--snapshot {which}: the run has {len(files)}; count them from 0")
     chosen = -1 if which is None else which
     snapshot = read_snapshot(files[chosen], MOST_PARTICLES) if files else None
-    figure = run_figure(folder.resolve().name, history, snapshot)
+    return run_figure(folder.resolve().name, history, snapshot)
+
+
+def save(figure: Figure, picture: Path) -> None:
     temporary = picture.with_name(picture.name + ".tmp")
     figure.savefig(temporary, format=picture.suffix[1:] or "png", dpi=110)
     temporary.replace(picture)
@@ -35,7 +43,7 @@ def main() -> int:
     arguments = parser.parse_args()
     picture = arguments.out or arguments.folder / "plot.png"
     try:
-        draw(arguments.folder, arguments.snapshot, picture)
+        save(figure_of(arguments.folder, arguments.snapshot), picture)
     except (FolderError, OSError, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT

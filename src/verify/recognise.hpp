@@ -1,0 +1,41 @@
+// Finds the exact solution that belongs to a simulation, from its initial particles. Each function
+// throws InputError if the simulation is not of its kind.
+#pragma once
+
+#include <vector>
+
+#include "ejecta/simulation.hpp"
+#include "verify/measures.hpp"
+#include "verify/riemann.hpp"
+#include "verify/sedov.hpp"
+
+namespace ejecta::verify {
+
+struct ShockTube {
+    RiemannSolution solution;
+    double diaphragm;
+
+    [[nodiscard]] double density(double x, double time) const {
+        return solution.at((x - diaphragm) / time).density;
+    }
+    /// The L1 error of density.
+    [[nodiscard]] double error(const Snapshot& snapshot) const;
+};
+
+/// Two uniform ideal gases in one dimension, or one gas and a vacuum.
+[[nodiscard]] ShockTube recognise_tube(const Simulation& simulation);
+
+struct Blast {
+    SedovSolution solution;
+    std::vector<double> centre;
+    NamedValues<std::vector<double>> directions;  ///< along each axis, and along the diagonal
+
+    /// The relative error of the shock's radius, taken at half the peak pressure.
+    [[nodiscard]] double error(const Snapshot& snapshot,
+                               const std::vector<double>& direction) const;
+};
+
+/// A hot spot in a uniform ideal gas. A side that the spot touches is taken for a mirror plane.
+[[nodiscard]] Blast recognise_blast(const Simulation& simulation);
+
+}  // namespace ejecta::verify

@@ -1,0 +1,76 @@
+#include "verify/report.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+namespace ejecta::verify {
+namespace {
+
+std::string row(std::string_view name, std::string_view run, std::string_view measure,
+                std::string_view error, std::string_view limit, std::string_view order,
+                std::string_view result) {
+    return fmt::format("{:<17} {:<21} {:<25} {:>9} {:>8} {:>5}  {}\n", name, run, measure, error,
+                       limit, order, result);
+}
+
+}  // namespace
+
+int misses(const std::vector<Findings>& all) {
+    int count = 0;
+    for (const Findings& findings : all) {
+        for (const Check& check : findings.checks) count += check.passed() ? 0 : 1;
+    }
+    return count;
+}
+
+std::string table_header() {
+    return row("case", "run", "measure", "error", "limit", "order", "result");
+}
+
+std::string table_rows(const Findings& findings) {
+    std::string rows;
+    for (const Check& check : findings.checks) {
+        rows += row(findings.name, check.run, check.measure, fmt::format("{:.3g}", check.error),
+                    fmt::format("{:.3g}", check.limit),
+                    check.order ? fmt::format("{:.2f}", *check.order) : "",
+                    check.passed() ? "ok" : "MISS");
+    }
+    return rows;
+}
+
+std::string table_footer(const std::vector<Findings>& all) {
+    int checks = 0;
+    for (const Findings& findings : all) checks += static_cast<int>(findings.checks.size());
+    return fmt::format("{} passed, {} failed\n", checks - misses(all), misses(all));
+}
+
+std::string as_json(const std::vector<Findings>& all, bool with_curves) {
+    using Json = nlohmann::ordered_json;
+    Json cases = Json::array();
+    for (const Findings& findings : all) {
+        Json& entry =
+            cases.emplace_back(Json{{"name", findings.name}, {"passed", misses({findings}) == 0}});
+        for (const Check& check : findings.checks) {
+            entry["checks"].push_back({{"run", check.run},
+                                       {"measure", check.measure},
+                                       {"error", check.error},
+                                       {"limit", check.limit},
+                                       {"order", check.order ? Json(*check.order) : Json()},
+                                       {"passed", check.passed()}});
+        }
+        if (!with_curves) continue;
+        entry["axes"] = {findings.across, findings.up};
+        entry["curves"] = Json::array();
+        for (const Curve& curve : findings.curves) {
+            entry["curves"].push_back({{"label", curve.label},
+                                       {"x", curve.profile.distance},
+                                       {"y", curve.profile.value}});
+        }
+    }
+    return Json{{"passed", misses(all) == 0}, {"cases", cases}}.dump(
+               with_curves ? -1 : 2, ' ', false, Json::error_handler_t::replace) +
+           "\n";
+}
+
+}  // namespace ejecta::verify

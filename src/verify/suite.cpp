@@ -1,0 +1,122 @@
+#include "verify/suite.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "config/document.hpp"
+#include "config/schema.hpp"
+#include "io/files.hpp"
+#include "verify/bench.hpp"
+#include "verify/recognise.hpp"
+#include "verify/report.hpp"
+
+namespace ejecta::verify {
+namespace {
+
+std::vector<Case> all_cases() {
+    std::vector<Case> cases;
+    for (const auto& family :
+         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), memo_cases()}) {
+        cases.insert(cases.end(), family.begin(), family.end());
+    }
+    return cases;
+}
+
+void check_own_tube(Bench& bench, Simulation& simulation, double limit) {
+    const ShockTube exact = recognise_tube(simulation);
+    const Snapshot end = bench.finish(simulation);
+    const Profile density = cells_of(end.mesh.value(), "density");
+    const double mass = l1_error(density, [](double /*x*/) { return 0.0; });
+    bench.expect("riemann", "density L1 / mass", exact.error(end) / mass, limit);
+    bench.label_axes("x (m)", "density (kg/m³)");
+    bench.draw_exact(density.distance.front(), density.distance.back(),
+                     [&](double x) { return exact.density(x, end.progress.time); });
+    bench.draw("run", density);
+}
+
+void check_own_blast(Bench& bench, Simulation& simulation, double limit) {
+    const Blast exact = recognise_blast(simulation);
+    const Snapshot end = bench.finish(simulation);
+    bench.label_axes("radius (m)", "density (kg/m³)");
+    bench.draw_exact(0, 1.2 * exact.solution.shock_radius(end.progress.time),
+                     [&](double r) { return exact.solution.at(r, end.progress.time).density; });
+    for (const auto& [name, direction] : exact.directions) {
+        bench.expect("sedov", "radius on " + name, exact.error(end, direction), limit);
+        bench.draw(name, ray(end.mesh.value(), "density", exact.centre, direction));
+    }
+}
+
+Case case_from_file(const std::string& file) {
+    const Configuration configuration = Configuration::from_file(file).resolved();
+    const config::Document document(configuration.json(), file);
+    const config::Node exact = document.root()["exact"];
+    if (!exact.exists())
+        exact.fail(R"(is missing; add {"solution": "riemann"} or {"solution": "sedov"})");
+    const auto check = exact["solution"].text() == "riemann" ? check_own_tube : check_own_blast;
+    return {file, "", false, [configuration, check, limit = exact["limit"].number()](Bench& bench) {
+                Simulation simulation = bench.start(configuration);
+                check(bench, simulation, limit);
+            }};
+}
+
+std::vector<Case> chosen_cases(const std::vector<std::string>& names) {
+    std::vector<Case> chosen;
+    for (const std::string& name : names) {
+        const std::size_t before = chosen.size();
+        std::vector<std::string> known{"quick", "all"};
+        for (const Case& candidate : all_cases()) {
+            known.push_back(candidate.name);
+            if (name == candidate.name || name == "all" || (name == "quick" && candidate.quick))
+                chosen.push_back(candidate);
+        }
+        if (name.ends_with(".json")) chosen.push_back(case_from_file(name));
+        if (chosen.size() == before) {
+            throw InputError(fmt::format("verify: there is no case \"{}\"; {}", name,
+                                         config::suggest(name, known)));
+        }
+    }
+    return chosen;
+}
+
+}  // namespace
+
+bool run_suite(const SuiteOptions& options, std::ostream& report) {
+    const std::vector<Case> cases =
+        chosen_cases(options.names.empty() ? std::vector<std::string>{"quick"} : options.names);
+    const std::filesystem::path saved = options.out / "verify.json";
+    if (!options.out.empty()) {
+        if (std::filesystem::exists(saved) && !options.overwrite) {
+            throw InputError(fmt::format(
+                "--out: {} exists; choose another folder, or add --overwrite", saved.string()));
+        }
+        std::filesystem::create_directories(options.out);
+    }
+
+    std::vector<Findings> all;
+    for (const Case& one : cases) {
+        Bench bench(one.name, options.device);
+        try {
+            one.run(bench);
+        } catch (const RunFailure& failure) {
+            bench.expect("stopped", failure.what(), std::nan(""), 0);
+        }
+        all.push_back(bench.findings());
+        if (!options.json)
+            report << (all.size() == 1 ? table_header() : "") << table_rows(all.back())
+                   << std::flush;
+    }
+    report << (options.json ? as_json(all, false) : table_footer(all));
+    if (!options.out.empty()) io::write_text(saved, as_json(all, true));
+    return misses(all) == 0;
+}
+
+std::string list_cases() {
+    std::string lines;
+    for (const Case& one : all_cases())
+        lines += fmt::format("{:<20}{:<7}{}\n", one.name, one.quick ? "quick" : "", one.summary);
+    return lines;
+}
+
+}  // namespace ejecta::verify

@@ -1,0 +1,27 @@
+// `ejecta verify`
+#pragma once
+
+#include <filesystem>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "ejecta/simulation.hpp"
+
+namespace ejecta::verify {
+
+struct SuiteOptions {
+    /// Cases, the sets "quick" and "all", or configuration files. None means "quick".
+    std::vector<std::string> names;
+    DeviceChoice device;
+    bool json = false;
+    std::filesystem::path out;  ///< if given, a folder for verify.json, which `ejecta plot` draws
+    bool overwrite = false;
+};
+
+/// Prints the findings to `report`, and returns whether every check passed.
+[[nodiscard]] bool run_suite(const SuiteOptions& options, std::ostream& report);
+
+[[nodiscard]] std::string list_cases();
+
+}  // namespace ejecta::verify

@@ -1,0 +1,76 @@
+"""Particles and equations of state from the user's own files."""
+
+import json
+
+import h5py
+import numpy as np
+import pytest
+
+from ejecta.run_folder import read_history, read_snapshot, snapshot_files
+from program import SMALL_IMPACT, ejecta, run
+
+AT_START = {"regions": [], "time": {"end": 0}}
+
+
+def test_a_snapshot_starts_a_new_run(tmp_path):
+    run("impact", tmp_path / "a", SMALL_IMPACT)
+    file = str(snapshot_files(tmp_path / "a")[-1])
+    run("impact", tmp_path / "b", {**SMALL_IMPACT, **AT_START, "particles.file": file})
+    old, new = read_history(tmp_path / "a"), read_history(tmp_path / "b")
+    for column in ("particles", "mass", "momentum_z", "internal_energy"):
+        assert new[column][0] == pytest.approx(old[column][-1], rel=1e-14)
+
+
+def test_plain_hdf5_and_csv_give_the_same_particles(tmp_path):
+    columns = {"x": [0.25, 0.5], "mass": [1, 2], "density": [3, 4], "pressure": [6, 8]}
+    with h5py.File(tmp_path / "p.h5", "w") as file:
+        file.update({**columns, "material": [0, 0]})
+    text = "\ufeffx, mass, density, pressure\r\n\r\n0.25, 1, 3, 6\r\n# a note\r\n+0.5, 2, 4, 8\r\n"
+    (tmp_path / "p.csv").write_text(text, encoding="utf-8")
+    for name in ("p.h5", "p.csv"):
+        run("sod", tmp_path / name[2:], {**AT_START, "particles.file": str(tmp_path / name)})
+        history = read_history(tmp_path / name[2:])
+        assert (history["mass"][0], history["internal_energy"][0]) == pytest.approx((3, 15))
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("x,mas,density\n0.5,1,1", 'did you mean "mass"?'),
+        ("x,density\n0.5,1", 'no column "mass"'),
+        ("x,mass,density\n0.5,1,1\n\n0.5,one,1", 'line 4: mass is "one"'),
+        ("x,mass,density\n1.5,1,1", "line 2: x = 1.5 is outside"),
+        ("x,mass,density\n0,5,1,1", "4 values under 3 names"),
+        ("x,mass\n0.5,1", "no positive density"),
+        ("x,mass,density,material\n0.5,1,1,gass", 'did you mean "gas"?'),
+    ],
+)
+def test_a_bad_particle_file_is_explained(tmp_path, text, part):
+    (tmp_path / "p.csv").write_text(text)
+    settings = {"particles.file": str(tmp_path / "p.csv")}
+    assert part in run("sod", tmp_path / "out", settings, status=2).stderr
+
+
+def test_a_file_that_is_not_hdf5_is_explained(tmp_path):
+    (tmp_path / "p.h5").write_text("x,mass")
+    settings = {"particles.file": str(tmp_path / "p.h5")}
+    assert "cannot read" in run("sod", tmp_path / "out", settings, status=2).stderr
+
+
+def test_a_table_of_an_ideal_gas_repeats_the_ideal_gas(tmp_path):
+    run("sod", tmp_path / "ideal", {"grid.cells": [50]})
+    rows = [f"{e},{rho},{0.4 * rho * e}" for e in (3, 0, 1) for rho in (0.2, 0.5)]
+    header = "specific_internal_energy,density,pressure\n"
+    (tmp_path / "gas.csv").write_text(header + "\n".join(rows))
+    configuration = json.loads((tmp_path / "ideal/config.json").read_text())
+    configuration["materials"]["gas"] = {"eos": "table", "file": "gas.csv"}
+    (tmp_path / "table.json").write_text(json.dumps(configuration))
+
+    ejecta("run", tmp_path / "table.json", "--out", tmp_path / "table")
+    ejecta("run", tmp_path / "table/config.json", "--out", tmp_path / "again")
+    ideal, table = (read_snapshot(snapshot_files(tmp_path / n)[-1], 1) for n in ("ideal", "again"))
+    np.testing.assert_allclose(table.fields["pressure"], ideal.fields["pressure"], rtol=1e-9)
+
+    (tmp_path / "gas.csv").write_text(header + "\n".join(rows[1:]))
+    refusal = ejecta("run", tmp_path / "table.json", "--out", tmp_path / "none", status=2)
+    assert "a row for every pairing" in refusal.stderr
