@@ -21,7 +21,7 @@ struct MieGruneisen {
         // Pressures here are over the normal density. The Hugoniot has a pole at a strain of 1/s,
         // and the cold curve under it turns down near 2 over the ratio. Short of either, the cold
         // curve goes on along its tangent.
-        const Real last_strain = Real{0.9F} / max(s, ratio);
+        const Real last_strain = static_cast<Real>(0.9) / max(s, ratio);
         const T fitted = min(strain, last_strain);
         const T gap = 1 - s * fitted;
         const T hugoniot = stiffness * fitted / square(gap);

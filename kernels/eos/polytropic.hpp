@@ -24,7 +24,7 @@ struct Polytropic {
     }
 
     [[nodiscard]] EJECTA_HD Real energy_at(Real volume, Real flow_work) const {
-        constexpr Real kAgreement = 1e-6F;
+        constexpr auto kAgreement = static_cast<Real>(1e-6);
         const Real own = at(volume, Real{0}).flow_work;
         return magnitude(flow_work - own) <= kAgreement * own
                    ? rest_energy(volume)

@@ -23,8 +23,8 @@ struct EosState {
 template <class T, class Real>
 EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real unloaded, T eta) {
     const T least = splat<T>(unloaded);
-    return {max(flow_work, T{}),
-            max(flow_work > 0 ? sound_speed_squared : T{}, eta > Real{0.9F} ? least : least / 4)};
+    return {max(flow_work, T{}), max(flow_work > 0 ? sound_speed_squared : T{},
+                                     eta > static_cast<Real>(0.9) ? least : least / 4)};
 }
 
 /// A system of units, as its sizes in SI.

@@ -12,6 +12,15 @@ namespace {
 
 using Kind = Type::Kind;
 
+Type made_of(Kind kind, std::vector<Type> parts) {
+    Type type;
+    type.kind = kind;
+    type.parts = std::move(parts);
+    return type;
+}
+
+Type plain(Kind kind) { return made_of(kind, {}); }
+
 /// The edits that turn one name into another; swapping neighbours is one, and case is ignored.
 std::size_t edit_distance(std::string_view from, std::string_view to) {
     const auto same = [](unsigned char a, unsigned char b) {
@@ -173,25 +182,34 @@ std::string Type::describe() const {
     }
 }
 
-Type number() { return {.kind = Kind::kNumber}; }
-Type integer() { return {.kind = Kind::kInteger}; }
-Type boolean() { return {.kind = Kind::kBoolean}; }
-Type text() { return {.kind = Kind::kText}; }
-Type formula() { return {.kind = Kind::kFormula}; }
-Type list(Type item) { return {.kind = Kind::kList, .parts = {std::move(item)}}; }
-Type object(std::vector<Key> keys) { return {.kind = Kind::kObject, .keys = std::move(keys)}; }
-Type map(Type value) { return {.kind = Kind::kMap, .parts = {std::move(value)}}; }
+Type number() { return plain(Kind::kNumber); }
+Type integer() { return plain(Kind::kInteger); }
+Type boolean() { return plain(Kind::kBoolean); }
+Type text() { return plain(Kind::kText); }
+Type formula() { return plain(Kind::kFormula); }
+Type list(Type item) { return made_of(Kind::kList, {std::move(item)}); }
+Type map(Type value) { return made_of(Kind::kMap, {std::move(value)}); }
+Type either(std::vector<Type> alternatives) {
+    return made_of(Kind::kEither, std::move(alternatives));
+}
 
 Type choice(std::vector<std::string> choices) {
-    return {.kind = Kind::kChoice, .choices = std::move(choices)};
+    Type type = plain(Kind::kChoice);
+    type.choices = std::move(choices);
+    return type;
+}
+
+Type object(std::vector<Key> keys) {
+    Type type = plain(Kind::kObject);
+    type.keys = std::move(keys);
+    return type;
 }
 
 Type tagged(std::string tag, std::vector<Key> cases) {
-    return {.kind = Kind::kTagged, .keys = std::move(cases), .tag = std::move(tag)};
-}
-
-Type either(std::vector<Type> alternatives) {
-    return {.kind = Kind::kEither, .parts = std::move(alternatives)};
+    Type type = plain(Kind::kTagged);
+    type.keys = std::move(cases);
+    type.tag = std::move(tag);
+    return type;
 }
 
 void check(const Node& node, const Type& type) {

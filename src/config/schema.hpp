@@ -31,10 +31,10 @@ struct Type {
     double least = -std::numeric_limits<double>::infinity();  ///< of a value, or a list's length
     double most = std::numeric_limits<double>::infinity();
     bool excludes_least = false;
-    std::vector<std::string> choices = {};
-    std::vector<Type> parts = {};
-    std::vector<Key> keys = {};  ///< when tagged, one for each value of the tag
-    std::string tag = {};
+    std::vector<std::string> choices;
+    std::vector<Type> parts;
+    std::vector<Key> keys;  ///< when tagged, one for each value of the tag
+    std::string tag;
 
     [[nodiscard]] Type above(double bound) const;
     [[nodiscard]] Type at_least(double bound) const;

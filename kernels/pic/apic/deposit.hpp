@@ -84,8 +84,8 @@ struct Deposit {
                    p.viscous_work;
         };
         const Real dt = setting.dt();
-        const T volume =
-            p.volume * max(half_step_growth(p.divergence, dt), Real{kLeastHalfStepGrowth});
+        const T volume = p.volume * max(half_step_growth(p.divergence, dt),
+                                        static_cast<Real>(kLeastHalfStepGrowth));
         const T energy = p.energy - work_at(p.volume, p.energy) * p.divergence * (dt / 2);
         const T work = work_at(volume, energy);
         lanes.store(half_step_work, work);

@@ -163,7 +163,7 @@ private:
             longest = max(longest, p.length[a]);
         }
         const auto left = p.splits_left & (kSplitDueFlag - 1);
-        auto due = longest > Real{kSplitLength} && left > 0;
+        auto due = longest > static_cast<Real>(kSplitLength) && left > 0;
         if (most_expansion > 0 && any(due)) {
             due = due &&
                   p.volume < most_expansion * setting.materials.solid_volume(lanes, p.material);
@@ -196,7 +196,7 @@ private:
 
         const T strain = setting.dt() * mean_divergence;
         const T predicted = half_step_growth(p.divergence, setting.dt());
-        const T half_growth = max(predicted, Real{kLeastHalfStepGrowth});
+        const T half_growth = max(predicted, static_cast<Real>(kLeastHalfStepGrowth));
         const T work = lanes.load(half_step_work);
         const T unfloored = 1 + strain * half_growth;
         const T growth = max(kLeastGrowth, unfloored);
@@ -223,8 +223,8 @@ private:
     template <class Lanes, class T>
     EJECTA_HD void swell_into_gap(Lanes& lanes, T crowding, T divergence, T work,
                                   Particle<Lanes, Real, D>& p) const {
-        constexpr Real kClosed = 0.9F;
-        constexpr Real kRate = 0.1F;
+        constexpr auto kClosed = static_cast<Real>(0.9);
+        constexpr auto kRate = static_cast<Real>(0.1);
         const auto in_gap = crowding < kClosed && divergence <= 0 && work > 0;
         if (!any(in_gap)) return;
         const auto swells = in_gap && p.volume < setting.materials.solid_volume(lanes, p.material);
