@@ -42,10 +42,10 @@ void write_meshes(const Hdf5Object& group, const Mesh& mesh) {
     std::vector<std::string> labels;
     std::vector<double> spacing;
     std::vector<double> lower;
-    for (auto axis = mesh.axes.rbegin(); axis != mesh.axes.rend(); ++axis) {
-        labels.push_back(axis->name);
-        spacing.push_back(axis->spacing);
-        lower.push_back(axis->lower);
+    for (const Axis& axis : mesh.axes) {
+        labels.insert(labels.begin(), axis.name);
+        spacing.insert(spacing.begin(), axis.spacing);
+        lower.insert(lower.begin(), axis.lower);
     }
     const Extents extents = field_extents(mesh);
     const auto centre = [&](const Hdf5Object& component) {
