@@ -19,24 +19,36 @@ __device__ Index old_end(const Rebin& job, Index bin) {
     return job.old_start[min(bin + 1, job.bins)];
 }
 
-__global__ void count_bins(Rebin job, Chains chains) {
-    const Index bin = cuda::thread_index();
-    if (bin > job.bins) return;
-    job.start[bin] = old_end(job, bin) - job.old_start[bin];
-    chains.first[bin] = kNone;
-}
-
+/// A thread for each word of the bit map. A warp fills its words together, with coalesced loads,
+/// and lists the few items that moved, so that all its lanes can then chain them.
 __global__ void find_movers(Rebin job, Chains chains) {
-    const Index item = cuda::thread_index();
-    const Index key = item < job.items ? job.key[item] : kNone;
-    const Index old_key = item < job.sorted ? job.old_key[item] : kNone;
-    const unsigned stayed = __ballot_sync(Cuda::kWholeWarp, key == old_key);
-    if (item >= job.items) return;
-    if (item % Cuda::kWarp == 0) chains.stayed[item / Cuda::kWarp] = stayed;
-    if (key == old_key) return;
-    chains.next[item] = atomicExch(&chains.first[key], item);
-    atomicAdd(&job.start[key], 1);
-    if (old_key != kNone) atomicAdd(&job.start[old_key], -1);
+    constexpr int kWarpItems = Cuda::kWarp * Cuda::kWarp;
+    __shared__ Vec<Vec<std::uint16_t, kWarpItems>, Cuda::kBlock / Cuda::kWarp> lists;
+    auto& movers = lists[threadIdx.x / Cuda::kWarp];
+    const Index word = cuda::thread_index();
+    const auto lane = static_cast<int>(threadIdx.x % Cuda::kWarp);
+    const Index first = (word - lane) * Cuda::kWarp;
+    unsigned own_bits = 0;
+    int count = 0;
+    EJECTA_UNROLL
+    for (int owner = 0; owner < Cuda::kWarp; ++owner) {
+        const int n = owner * Cuda::kWarp + lane;
+        const Index key = first + n < job.items ? job.key[first + n] : kNone;
+        const Index old_key = first + n < job.sorted ? job.old_key[first + n] : kNone;
+        const unsigned moved = __ballot_sync(Cuda::kWholeWarp, key != old_key);
+        const int place = count + __popc(moved & ((1U << lane) - 1));
+        // The others fill the list from its far end, which spares a branch.
+        movers[key != old_key ? place : kWarpItems - 1 - (n - place)] =
+            static_cast<std::uint16_t>(n);
+        count += __popc(moved);
+        if (owner == lane) own_bits = ~moved;
+    }
+    if (word < groups_of(Cuda::kWarp, job.items)) chains.stayed[word] = own_bits;
+    __syncthreads();
+    for (int n = lane; n < count; n += Cuda::kWarp) {
+        const Index item = first + movers[n];
+        chains.next[item] = atomicExch(&chains.first[job.key[item]], item);
+    }
 }
 
 __device__ Index count_bits(const unsigned* words, unsigned begin, unsigned end) {
@@ -50,17 +62,26 @@ __device__ Index count_bits(const unsigned* words, unsigned begin, unsigned end)
     return count;
 }
 
+/// The items of a bin that come before `limit` in the old order.
+__device__ Index count_before(const Rebin& job, const Chains& chains, Index bin, Index limit) {
+    Index count = count_bits(chains.stayed, job.old_start[bin], min(limit, old_end(job, bin)));
+    for (Index other = chains.first[bin]; other != kNone; other = chains.next[other]) {
+        count += other < limit ? 1 : 0;
+    }
+    return count;
+}
+
+__global__ void count_bins(Rebin job, Chains chains) {
+    const Index bin = cuda::thread_index();
+    if (bin <= job.bins) job.start[bin] = count_before(job, chains, bin, job.items);
+}
+
 __global__ void fill_bins(Rebin job, Chains chains) {
     const Index item = cuda::thread_index();
     if (item == 0) *job.kept = job.start[job.bins];
     if (item >= job.items) return;
     const Index bin = job.key[item];
-    Index slot = job.start[bin];
-    slot += count_bits(chains.stayed, job.old_start[bin], min(item, old_end(job, bin)));
-    for (Index other = chains.first[bin]; other != kNone; other = chains.next[other]) {
-        slot += other < item ? 1 : 0;
-    }
-    job.order[slot] = item;
+    job.order[job.start[bin] + count_before(job, chains, bin, item)] = item;
 }
 
 }  // namespace
@@ -75,8 +96,10 @@ void Cuda::reserve_rebin(Index items, Index bins) {
 void Cuda::rebin(const Rebin& job) {
     reserve_rebin(job.items, job.bins);
     const Chains chains{first_arrival_.data(), next_arrival_.data(), stayed_.data()};
+    static_assert(kNone == -1);
+    check(cudaMemsetAsync(chains.first, 0xFF, (job.bins + 1) * sizeof(Index), stream_), "re-bin");
+    launch("find_movers", find_movers, groups_of(kBlock * kWarp, job.items), job, chains);
     launch("count_bins", count_bins, groups_of(kBlock, job.bins + 1), job, chains);
-    launch("find_movers", find_movers, groups_of(kBlock, job.items), job, chains);
     exclusive_scan(job.start, job.bins + 1);
     launch("fill_bins", fill_bins, max(groups_of(kBlock, job.items), 1), job, chains);
 }
