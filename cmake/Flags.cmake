@@ -5,7 +5,13 @@ set(host_flags
   -Wno-psabi             # packs wider than a register cross no library's boundary
   -ffp-contract=fast -fno-math-errno -fno-trapping-math)
 set(cuda_flags --expt-relaxed-constexpr -lineinfo -ftz=true -Xcompiler=-Wall,-Wextra)
-if(EJECTA_CPU_ARCH)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Hoisting what two long branches share only spills it.
+  set(hot_flags -fno-code-hoisting)
+endif()
+if(EJECTA_CPU_ARCH STREQUAL "portable")
+  set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+elseif(EJECTA_CPU_ARCH)
   list(APPEND host_flags -march=${EJECTA_CPU_ARCH})
 endif()
 if(EJECTA_WERROR)

@@ -9,12 +9,10 @@ template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
   endforeach()
 endforeach()
 
-add_library(ejecta_solvers OBJECT ${pic_instances})
-target_include_directories(ejecta_solvers PRIVATE .)
-target_link_libraries(ejecta_solvers PRIVATE ejecta_kernels)
-
 add_library(ejecta STATIC
-  $<TARGET_OBJECTS:ejecta_solvers>
+  bench/cases.cpp
+  bench/measure.cpp
+  bench/suite.cpp
   config/document.cpp
   config/expression.cpp
   config/node.cpp
@@ -66,10 +64,11 @@ add_library(ejecta STATIC
   verify/suite.cpp
   verify/tube_cases.cpp)
 add_library(ejecta::ejecta ALIAS ejecta)
+ejecta_add_backends(ejecta ${pic_instances} ../kernels/exec/cpu/cpu.cpp ../kernels/exec/cpu/rebin.cpp)
 target_include_directories(ejecta PUBLIC .)
 target_link_libraries(ejecta
   PUBLIC ejecta_kernels fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE HDF5::HDF5 muparser::muparser)
+  PRIVATE HDF5::HDF5 muparser::muparser Threads::Threads)
 ejecta_tell_of_cuda(models/pic/solver.cpp)
 set_source_files_properties(run/simulation.cpp PROPERTIES
   COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}")

@@ -12,6 +12,7 @@ template std::unique_ptr<ejecta::test::Probes>
 add_executable(ejecta_tests
   ${probes}
   support.cpp
+  bench/cases_test.cpp
   config/configuration_test.cpp
   config/expression_test.cpp
   eos/eos_test.cpp

@@ -61,6 +61,10 @@ public:
     /// Times the kernels of the steps taken from now on.
     void start_profile();
     [[nodiscard]] NamedValues<KernelProfile> profile() const;
+    /// A model of the bytes that the next step reads from and writes to the device's memory.
+    [[nodiscard]] double step_traffic_bytes() const;
+    /// Has an attached CUDA profiler record these steps alone. The first step of a run is 1.
+    void capture_steps(std::int64_t first, std::int64_t last);
 
 private:
     struct Parts;

@@ -31,6 +31,14 @@ constexpr void each_component(Visit visit, const char* name, Vectors&... vectors
 template <class ParticleArrays, class Holder>
 using HeldAs = typename ParticleArrays::template As<Holder>;
 
+template <class ParticleArrays>
+constexpr int bytes_of() {
+    int bytes = 0;
+    const ParticleArrays arrays{};
+    ParticleArrays::each([&]<class T>(const char*, T*) { bytes += sizeof(T); }, arrays);
+    return bytes;
+}
+
 /// The compiler drops the loads of attributes that go unused.
 template <class Lanes, class ParticleArrays>
 EJECTA_HD auto load(const Lanes& lanes, const ParticleArrays& arrays) {
@@ -44,9 +52,10 @@ template <class Lanes, class ParticleArrays>
 EJECTA_HD auto gather(const Lanes& lanes, const ParticleArrays& arrays,
                       const typename Lanes::Sources& from) {
     HeldAs<ParticleArrays, Lanes> particle;
-    ParticleArrays::each(
-        [&](const char*, auto* array, auto& value) { value = lanes.gather(array, from); }, arrays,
-        particle);
+    lanes.gather_each(from, [&](auto fetch) {
+        ParticleArrays::each([&](const char*, auto* array, auto& value) { fetch(array, value); },
+                             arrays, particle);
+    });
     return particle;
 }
 
@@ -57,16 +66,11 @@ EJECTA_HD void store(const Lanes& lanes, const ParticleArrays& arrays,
                          arrays, particle);
 }
 
-/// Prefetches one of `parts` shares of the attributes. A CPU follows too few arrays by itself, and
-/// stalls on a burst of requests, so a long kernel spreads the shares through its arithmetic.
-template <class Lanes, class ParticleArrays>
-EJECTA_HD void prefetch(Lanes& lanes, const ParticleArrays& arrays, int part = 0, int parts = 1) {
-    int attribute = 0;
-    ParticleArrays::each(
-        [&](const char*, auto* array) {
-            if (attribute++ % parts == part) lanes.prefetch(array);
-        },
-        arrays);
+/// For a kernel that gathers `from` and writes `to`.
+template <class Streams, class ParticleArrays>
+void name_streams(Streams& streams, const ParticleArrays& from, const ParticleArrays& to) {
+    ParticleArrays::each([&](const char*, auto* array) { streams.gathered(array); }, from);
+    ParticleArrays::each([&](const char*, auto* array) { streams.in_order(array); }, to);
 }
 
 template <class ParticleArrays>

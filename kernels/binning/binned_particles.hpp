@@ -39,6 +39,13 @@ public:
     /// The number of cells, as a key, removes the particle.
     [[nodiscard]] Index* keys() const { return keys_.data(); }
 
+    /// `current()`, with the keys in place of the cells.
+    [[nodiscard]] ParticleArrays keyed() const {
+        ParticleArrays arrays = current();
+        arrays.cell = keys();
+        return arrays;
+    }
+
     [[nodiscard]] exec::Segments segments() const {
         return {keys_.data(), order_.data(), next_start_, cells_, count_};
     }

@@ -30,6 +30,12 @@ public:
         return visit([](const auto& law) { return law.solid_volume(); });
     }
 
+    /// Its gamma is zero unless the material is an ideal gas.
+    [[nodiscard]] IdealGas<Real> ideal_gas() const {
+        const auto* gas = std::get_if<IdealGas<Real>>(&law_);
+        return gas != nullptr ? *gas : IdealGas<Real>{};
+    }
+
     /// The least energy that gives this pressure. NaN or negative if none does.
     [[nodiscard]] EJECTA_HD_OUTLINED Real energy_at(Real volume, Real pressure) const {
         return visit([&](const auto& law) {
@@ -106,10 +112,13 @@ template <class Real>
 struct Materials {
     const Material<Real>* table;
     int count;
+    IdealGas<Real> sole_gas{};  ///< set if it is the only material, which spares the look-up
 
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD EosState<T> at(const Lanes& lanes, typename Lanes::Ints material,
                                            T volume, T energy) const {
+        if (sole_gas.gamma > 0) [[likely]]
+            return sole_gas.at(volume, max(T{}, energy));
         EosState<T> state{};
         lanes.for_each_value(material, [&](Index which, auto holds) {
             const EosState<T> own = table[which].at(volume, energy);

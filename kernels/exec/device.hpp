@@ -48,6 +48,8 @@ public:
     [[nodiscard]] void* allocate(std::size_t bytes);
     void release(void* memory, std::size_t bytes) noexcept;
     [[nodiscard]] std::size_t peak_bytes() const { return peak_bytes_; }
+    /// What could still be allocated.
+    [[nodiscard]] virtual std::size_t free_bytes() const = 0;
 
     virtual void upload(void* to, const void* from_host, std::size_t bytes) = 0;
     virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
@@ -63,6 +65,11 @@ public:
     /// Sets aside working memory, so that a rebin up to this size allocates nothing.
     virtual void reserve_rebin(Index items, Index bins) = 0;
 
+    /// a = b + 3 c, the yardstick of memory bandwidth.
+    virtual void triad(double* a, const double* b, const double* c, Index count) = 0;
+
+    /// Tells an attached profiler when to record.
+    virtual void capture(bool /*on*/) {}
     virtual void open_range(const char* /*name*/) {}
     virtual void close_range() noexcept {}
 
@@ -104,6 +111,9 @@ struct GpuSurvey {
 };
 
 [[nodiscard]] GpuSurvey survey_gpus();
+
+/// What the process may still take, under the machine's, its control group's and its own limits.
+[[nodiscard]] std::size_t free_host_bytes();
 
 /// Opens "auto", "cpu", "cuda" or "cuda:N". Zero threads means all the cores available.
 [[nodiscard]] std::unique_ptr<Device> open_device(std::string_view request, int threads = 0);

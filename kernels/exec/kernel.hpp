@@ -8,6 +8,9 @@
 //   segmented_sum     kernel.stage / .add       sums over the particles of each bin, in order
 //
 // `lanes` is exec::OneLane on the GPU and exec::PackLanes on the CPU. They have the same members.
+//
+// A kernel that gathers many arrays through its `order` can have them prefetched on the CPU. It
+// gives their bytes for one item as `kStreamedBytes`, and lists them in `name_streams(streams)`.
 #pragma once
 
 #include <bit>

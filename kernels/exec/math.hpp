@@ -10,7 +10,7 @@
 
 #include "exec/portable.hpp"
 #ifndef __CUDACC__
-#include "exec/cpu/pack.hpp"
+#include "exec/cpu/elementary.hpp"
 #endif
 
 namespace ejecta {
@@ -41,6 +41,7 @@ template <class To, class From>
     }
 
 EJECTA_HD Index quotient(Index dividend, Index divisor) { return dividend / divisor; }
+EJECTA_HD Index times(Index a, Index b) { return a * b; }
 
 /// The same number in every lane.
 template <class T, class Number>
@@ -48,14 +49,30 @@ EJECTA_HD T splat(Number value) {
     return static_cast<ScalarOf<T>>(value) - T{};
 }
 
+/// Minus zero, which the compiler need not add to the first term.
+template <class T>
+EJECTA_HD T empty_sum() {
+    return -T{};
+}
+
 /// If either is NaN, `min` and `max` give their second argument.
 template <class A, class B>
 EJECTA_HD auto min(A a, B b) {
+#if defined(EJECTA_AVX512) || defined(EJECTA_AVX2)
+    using T = decltype(a + b);
+    if constexpr (IsPack<T> && std::is_floating_point_v<ScalarOf<T>>)
+        return smaller(T(a - T{}), T(b - T{}));
+#endif
     return a < b ? a : b;
 }
 
 template <class A, class B>
 EJECTA_HD auto max(A a, B b) {
+#if defined(EJECTA_AVX512) || defined(EJECTA_AVX2)
+    using T = decltype(a + b);
+    if constexpr (IsPack<T> && std::is_floating_point_v<ScalarOf<T>>)
+        return larger(T(a - T{}), T(b - T{}));
+#endif
     return a > b ? a : b;
 }
 
@@ -101,6 +118,14 @@ EJECTA_HD T nan_unless_finite(T value) {
 template <class T>
 EJECTA_HD T ratio_or_zero(T a, T b) {
     return b > 0 ? a / b : T{};
+}
+
+/// `?:` for each component.
+template <class Mask, class T, std::size_t N>
+EJECTA_HD std::array<T, N> where(Mask chosen, const std::array<T, N>& a, std::array<T, N> b) {
+    EJECTA_UNROLL
+    for (std::size_t i = 0; i < N; ++i) b[i] = chosen ? a[i] : b[i];
+    return b;
 }
 
 template <class A, class B, std::size_t N>

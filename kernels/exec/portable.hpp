@@ -30,6 +30,13 @@ namespace ejecta {
 /// Indexes the particles or cells of one device.
 using Index = std::int32_t;
 
+/// A difference of indices that is added to a pointer: the type that is cheapest for that.
+#ifdef __CUDA_ARCH__
+using Distance = Index;
+#else
+using Distance = std::ptrdiff_t;
+#endif
+
 template <class T, int N>
 using Vec = std::array<T, static_cast<std::size_t>(N)>;
 

@@ -18,8 +18,9 @@ enum Event : int {
     kSparsePressureCap,
     kEventCount,
     kSplitDue = kEventCount,  ///< a request to the host, not a thing to report
+    kMidpointAtWall,          ///< in this step alone: see apic::locate_sorted
 };
-static_assert(kSplitDue < exec::Tally::kEvents);
+static_assert(kMidpointAtWall < exec::Tally::kEvents);
 
 /// The little that the host reads back, once a step.
 template <class Real>
@@ -89,6 +90,7 @@ struct ChooseStep {
         status->dt = static_cast<Real>(step);
         status->signal_speed = static_cast<Real>(speed);
         status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;
+        status->tally.events[kMidpointAtWall] = 0;
     }
 };
 

@@ -16,15 +16,32 @@ enum class Side : std::uint8_t { kWall, kOpen, kPeriodic };
 /// Digit `axis` of a node's number within a stencil of `base` nodes a side.
 template <class Number>
 EJECTA_HD constexpr Number digit(Number number, int base, int axis) {
-    return number / power(base, axis) % base;
+    // No loop for the power: nvcc would not fold it, and stencils would end up on the stack.
+    return number / (axis == 0 ? 1 : axis == 1 ? base : base * base) % base;
+}
+
+template <class T, int D>
+struct SplitOffset {
+    Vec<T, D> fraction;  ///< of the way across the cell that holds a position
+    Vec<T, D> shift;     ///< whole cells from the old cell to that one
+};
+
+/// Right for any position that is not beyond a wall.
+template <class T, std::size_t D>
+EJECTA_HD SplitOffset<T, D> split_offset(const std::array<T, D>& offset) {
+    SplitOffset<T, D> split;
+    EJECTA_UNROLL
+    for (std::size_t a = 0; a < D; ++a) {
+        split.shift[a] = floor(offset[a]);
+        split.fraction[a] = offset[a] - split.shift[a];
+    }
+    return split;
 }
 
 template <class T, class I, int D>
-struct Place {
+struct Place : SplitOffset<T, D> {
     I cell;
     Vec<I, D> coordinate;
-    Vec<T, D> fraction;  ///< of the way across that cell
-    Vec<T, D> shift;     ///< whole cells from the old cell to this one
     decltype(T{} < T{}) outside;
 };
 
@@ -43,9 +60,24 @@ struct Lattice {
     [[nodiscard]] exec::NodeBox<D> real_cells() const { return box(1, 0); }
 
     /// From a cell to one of its corners; bit a of `corner` is set for the upper one on axis a.
-    [[nodiscard]] EJECTA_HD Index to_corner(int corner) const { return step<2>(corner, 0); }
+    [[nodiscard]] EJECTA_HD Distance to_corner(int corner) const { return step<2>(corner, 0); }
     /// From a cell to one of the 3^D centres round it.
-    [[nodiscard]] EJECTA_HD Index to_centre(int centre) const { return step<3>(centre, -1); }
+    [[nodiscard]] EJECTA_HD Distance to_centre(int centre) const { return step<3>(centre, -1); }
+
+    /// A field at one of the corners of the cells in a window, or at one of the centres round them.
+    template <class Window, class Real>
+    [[nodiscard]] EJECTA_HD auto at_corner(const Window& window, const Real* field,
+                                           int corner) const {
+        const int along_x = digit(corner, 2, 0);
+        return window.load(field + to_corner(corner - along_x), along_x);
+    }
+
+    template <class Window, class Real>
+    [[nodiscard]] EJECTA_HD auto at_centre(const Window& window, const Real* field,
+                                           int centre) const {
+        const int along_x = digit(centre, 3, 0) - 1;
+        return window.load(field + to_centre(centre - along_x), along_x);
+    }
 
     template <class I>
     [[nodiscard]] EJECTA_HD Vec<I, D> coordinates(I cell) const {
@@ -53,7 +85,7 @@ struct Lattice {
         EJECTA_UNROLL
         for (int a = D - 1; a > 0; --a) {
             at[a] = quotient(cell, stride[a]);
-            cell -= at[a] * stride[a];
+            cell -= times(at[a], stride[a]);
         }
         at[0] = cell;
         return at;
@@ -67,6 +99,13 @@ struct Lattice {
             offset = min(2 * high_end<T>(a, coordinate) - offset, offset);
         }
         return offset;
+    }
+
+    [[nodiscard]] EJECTA_HD bool has(Side kind) const {
+        bool found = false;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) found = found || sides[a][0] == kind || sides[a][1] == kind;
+        return found;
     }
 
     /// The distance in cells to the nearer wall, or more than a cell if there is none.
@@ -93,6 +132,30 @@ struct Lattice {
     template <class T, class I>
     [[nodiscard]] EJECTA_HD Place<T, I, D> locate(I cell, const Vec<T, D>& offset) const {
         const Vec<I, D> from = coordinates(cell);
+        Place<T, I, D> place{split_offset(offset), cell, {}, decltype(T{} < T{}){}};
+        auto within = !place.outside;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            within =
+                within && offset[a] >= low_end<T>(from[a]) && offset[a] < high_end<T>(a, from[a]);
+        }
+        if (any(!within)) [[unlikely]]
+            return locate_across_sides(from, offset);
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const I shift = convert<I>(place.shift[a]);
+            place.coordinate[a] = from[a] + shift;
+
+            place.cell += a == 0 ? shift : times(shift, stride[a]);
+        }
+        return place;
+    }
+
+private:
+    /// For a position within the grid it gives the same bits as the short way above.
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD Place<T, I, D> locate_across_sides(const Vec<I, D>& from,
+                                                               const Vec<T, D>& offset) const {
         Place<T, I, D> place;
         place.outside = beyond_open_side(from, offset);
         place.cell = I{};
@@ -115,12 +178,11 @@ struct Lattice {
             }
             to = clamp(to, 1, cells[a]);  // single precision cannot count more than 2^24 cells
             place.fraction[a] = inside - place.shift[a];
-            place.cell += a == 0 ? to : to * stride[a];
+            place.cell += a == 0 ? to : times(to, stride[a]);
         }
         return place;
     }
 
-private:
     template <class T, class I>
     [[nodiscard]] EJECTA_HD static T low_end(I coordinate) {
         return convert<T>(1 - coordinate);
@@ -132,10 +194,11 @@ private:
     }
 
     template <int Base>
-    [[nodiscard]] EJECTA_HD Index step(int node, int first) const {
-        Index distance = digit(node, Base, 0) + first;
+    [[nodiscard]] EJECTA_HD Distance step(int node, int first) const {
+        Distance distance = digit(node, Base, 0) + first;
         EJECTA_UNROLL
-        for (int a = 1; a < D; ++a) distance += (digit(node, Base, a) + first) * stride[a];
+        for (int a = 1; a < D; ++a)
+            distance += (digit(node, Base, a) + first) * Distance{stride[a]};
         return distance;
     }
 

@@ -115,9 +115,12 @@ struct ExportQuantity {
     Quantity quantity;
     int axis;
     double scale;
+    const Index* list;  ///< may be null
     double* values;
 
-    EJECTA_HD void operator()(Index n) const { values[n] = scale * value_of(sampler(n)); }
+    EJECTA_HD void operator()(Index n) const {
+        values[n] = scale * value_of(sampler(list != nullptr ? list[n] : n));
+    }
 
 private:
     [[nodiscard]] EJECTA_HD double value_of(const Sample<D>& p) const {
@@ -137,6 +140,15 @@ private:
             default: return p.mass * p.energy;
         }
     }
+};
+
+struct ExportIds {
+    static constexpr const char* kName = "export_ids";
+    const std::uint64_t* ids;
+    const Index* list;
+    std::uint64_t* listed;
+
+    EJECTA_HD void operator()(Index n) const { listed[n] = ids[list[n]]; }
 };
 
 /// Each cell's sums of one exported quantity, for its 3^D centres.

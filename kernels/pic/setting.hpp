@@ -108,7 +108,7 @@ EJECTA_HD Vec<T, Sums> gather_from_cells(const Lanes& lanes, const Lattice<D>& l
     Vec<T, Sums> total{};
     EJECTA_UNROLL
     for (int node = 0; node < kStencil; ++node) {
-        const Index back = Base == 3 ? lattice.to_centre(node) : lattice.to_corner(node);
+        const Distance back = Base == 3 ? lattice.to_centre(node) : lattice.to_corner(node);
         const auto occupied = lanes.load(start - back + 1) > lanes.load(start - back);
         if (!any(occupied)) continue;
         const Real* first = record - std::ptrdiff_t{back} * record_size + node;

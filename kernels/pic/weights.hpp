@@ -67,7 +67,10 @@ EJECTA_HD Stencil<T, D, Base> stencil_at(const std::array<T, D>& fraction) {
         const Parabola<Real> weight =
             Base == 2 ? corner_parabola<Real>(which) : centre_parabola<Real>(which);
         EJECTA_UNROLL
-        for (std::size_t a = 0; a < D; ++a) stencil.along[a][which] = weight(fraction[a]);
+        for (std::size_t a = 0; a < D; ++a) {
+            stencil.along[a][which] =
+                Base == 2 ? weight.linear * (fraction[a] - weight.origin) : weight(fraction[a]);
+        }
     }
     return stencil;
 }

@@ -5,6 +5,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "bench/suite.hpp"
 #include "ejecta/simulation.hpp"
 #include "run/devices.hpp"
 #include "run/driver.hpp"
@@ -74,6 +75,11 @@ void add_run(CLI::App& app) {
     command.add_flag("--resume", arguments->resume, "Finish the run in the folder")
         ->excludes(overwrite);
     command.add_flag("--profile", arguments->options.profile, "Print the time of each kernel");
+    command
+        .add_option("--capture-steps", arguments->options.capture,
+                    "Have Nsight record only these steps")
+        ->type_name("FIRST:LAST")
+        ->delimiter(':');
     command.add_flag("--quiet", arguments->options.quiet, "Print only warnings and errors");
     command.callback([arguments] { start_run(*arguments); });
 }
@@ -98,6 +104,34 @@ void add_verify(CLI::App& app, int& status) {
     });
 }
 
+void add_bench(CLI::App& app) {
+    const auto options = std::make_shared<bench::SuiteOptions>();
+    CLI::App& command = *app.add_subcommand("bench", "Measure the speed of this machine");
+    command.add_option("NAME", options->names,
+                       "Cases, or all; by default apic, apic_mixed and classic");
+    const CLI::Option* list = command.add_flag("--list")->description("List the cases");
+    add_device_options(command, options->device);
+    command
+        .add_option("--particles", options->particles,
+                    "Sizes, such as 1e6,1e7; by default 9.4 million, or what suits the device")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->check(CLI::Range(100.0, 2e9));
+    command.add_option("--steps", options->steps, "In each case")
+        ->capture_default_str()
+        ->check(CLI::Range(1, 1'000'000));
+    command.add_option("--rounds", options->rounds, "Repeat, and keep each case's best")
+        ->check(CLI::Range(1, 1000));
+    command.add_flag("--json", options->json, "Print JSON instead of tables");
+    command.callback([options, list] {
+        if (list->count() > 0) {
+            std::cout << bench::list_cases();
+        } else {
+            bench::run_suite(*options, std::cout, std::cerr);
+        }
+    });
+}
+
 void add_plot(CLI::App& app) {
     CLI::App* command = app.add_subcommand("plot", "Draw a run's folder");
     command->prefix_command()->set_help_flag();  // the plotter parses its own arguments
@@ -112,6 +146,7 @@ int parse_and_run(int argc, char** argv) {
     int status = kDone;
     add_run(app);
     add_verify(app, status);
+    add_bench(app);
     add_plot(app);
     app.add_subcommand("devices", "List the devices")->callback([] {
         std::cout << run::list_devices();

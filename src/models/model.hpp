@@ -29,6 +29,8 @@ public:
     [[nodiscard]] virtual Snapshot snapshot(bool with_particles) = 0;
     [[nodiscard]] virtual NamedValues<std::int64_t> counters() const = 0;
     [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
+    /// A model, for benchmarks: the bytes that a step must read from and write to memory.
+    [[nodiscard]] virtual double step_traffic() const = 0;
 };
 
 using ModelBuilder = std::function<std::unique_ptr<Model>(exec::Device&)>;

@@ -3,27 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 #include "config/document.hpp"
 #include "models/schedule.hpp"
 #include "run/progress_meter.hpp"
+#include "run/stopwatch.hpp"
 #include "run/summary.hpp"
 
 namespace ejecta::run {
 namespace {
-
-class Stopwatch {
-public:
-    [[nodiscard]] double seconds() const {
-        return std::chrono::duration<double>(Clock::now() - started_).count();
-    }
-
-private:
-    using Clock = std::chrono::steady_clock;
-    Clock::time_point started_ = Clock::now();
-};
 
 class Driver {
 public:
@@ -48,6 +37,7 @@ public:
         record_snapshot_if_due();
         while (!simulation_.finished()) {
             advance();
+            folder_.check_snapshot();
             const Progress now = simulation_.progress();
             if (now.step % schedule_.history_every == 0 || simulation_.finished()) record_history();
             record_snapshot_if_due();
@@ -55,6 +45,7 @@ public:
                 meter->update(elapsed.seconds(), fraction_done(now), now, summary_.energy_error);
             }
         }
+        folder_.await_snapshot();
     }
 
     /// Returns a line that says where the state can be seen.
@@ -62,6 +53,7 @@ public:
         const std::int64_t step = simulation_.progress().step;
         try {
             if (step != last_snapshot_step_) record_snapshot(true);
+            folder_.await_snapshot();
         } catch (const std::exception& error) {
             return fmt::format("No snapshot could be written: {}", error.what());
         }
@@ -117,6 +109,7 @@ private:
     }
 
     void record_snapshot(bool with_particles) {
+        folder_.await_snapshot();  // so that the host never holds two
         folder_.add_snapshot(simulation_.snapshot(with_particles));
         ++summary_.snapshots;
         last_snapshot_step_ = simulation_.progress().step;
@@ -153,6 +146,11 @@ void run(const Configuration& configuration, const RunOptions& options, std::ost
     for (const std::string& warning : simulation.warnings())
         messages << "warning: " << warning << "\n";
     if (options.profile) simulation.start_profile();
+    if (options.capture) {
+        simulation.capture_steps(options.capture->first, options.capture->second);
+        if (simulation.device() == "cpu")
+            messages << "warning: --capture-steps does nothing on the CPU\n";
+    }
 
     Summary summary;
     summary.device = simulation.device();

@@ -15,6 +15,7 @@ struct RunOptions {
     Reuse reuse = Reuse::kRefuse;
     bool quiet = false;
     bool profile = false;
+    std::optional<std::pair<std::int64_t, std::int64_t>> capture;  ///< the first and last step
     int terminal_columns = 0;  ///< zero if the messages go to a log
 };
 

@@ -36,6 +36,7 @@ RunFolder::RunFolder(fs::path path, Reuse reuse, const Configuration& resolved)
 }
 
 RunFolder::~RunFolder() {
+    if (writing_.valid()) writing_.wait();
     if (lock_ >= 0) ::close(lock_);
 }
 
@@ -123,13 +124,26 @@ fs::path RunFolder::snapshot_file(std::int64_t step) {
     return fs::path(kSnapshots) / io::snapshot_name(step);
 }
 
-void RunFolder::add_snapshot(const Snapshot& snapshot) {
-    const fs::path file = snapshot_file(snapshot.progress.step);
-    fs::create_directories(path_ / kSnapshots);
-    io::write_atomically(path_ / file, [&](const fs::path& temporary) {
-        io::write_openpmd(temporary, snapshot, version());
+void RunFolder::add_snapshot(Snapshot snapshot) {
+    await_snapshot();
+    writing_ = std::async(std::launch::async, [this, pending = std::move(snapshot)]() mutable {
+        const Snapshot own = std::move(pending);  // freed as soon as it is written
+        const fs::path file = snapshot_file(own.progress.step);
+        fs::create_directories(path_ / kSnapshots);
+        io::write_atomically(path_ / file, [&](const fs::path& temporary) {
+            io::write_openpmd(temporary, own, version());
+        });
+        xdmf_.add(own, file.string());
     });
-    xdmf_.add(snapshot, file.string());
+}
+
+void RunFolder::await_snapshot() {
+    if (writing_.valid()) writing_.get();
+}
+
+void RunFolder::check_snapshot() {
+    using namespace std::chrono_literals;
+    if (writing_.valid() && writing_.wait_for(0s) == std::future_status::ready) writing_.get();
 }
 
 void RunFolder::write_summary(const std::string& json) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <future>
 #include <optional>
 #include <string>
 
@@ -34,7 +35,12 @@ public:
     [[nodiscard]] static std::filesystem::path snapshot_file(std::int64_t step);
 
     void add_history(const Progress& progress, const NamedValues<double>& observables);
-    void add_snapshot(const Snapshot& snapshot);
+    /// Writes on another thread, one snapshot at a time.
+    void add_snapshot(Snapshot snapshot);
+    /// Throws Error if the last snapshot could not be written.
+    void await_snapshot();
+    /// The same, but it does not wait for one that is still being written.
+    void check_snapshot();
     void write_summary(const std::string& json) const;
 
 private:
@@ -48,6 +54,7 @@ private:
     int lock_ = -1;
     std::optional<io::LineFile> history_;
     io::XdmfSeries xdmf_;
+    std::future<void> writing_;
 };
 
 }  // namespace ejecta::run

@@ -16,6 +16,8 @@ struct Simulation::Parts {
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
     bool profiling = false;
+    std::int64_t capture_after = -1;
+    std::int64_t capture_until = -1;
 };
 
 Simulation::Simulation(const Configuration& configuration, const DeviceChoice& choice) {
@@ -38,7 +40,13 @@ void Simulation::advance(double time, std::int64_t steps) {
     const std::int64_t last = first + std::min(steps, parts_->schedule.max_steps - first);
     parts_->device->time_kernels(parts_->profiling);
     for (Progress now = progress(); now.time < stop_time && now.step < last; now = progress()) {
-        parts_->model->advance(stop_time, last - now.step);
+        std::int64_t until = last;
+        for (const std::int64_t edge : {parts_->capture_after, parts_->capture_until}) {
+            if (edge > now.step) until = std::min(until, edge);
+        }
+        if (now.step == parts_->capture_after) parts_->device->capture(true);
+        parts_->model->advance(stop_time, until - now.step);
+        if (progress().step == parts_->capture_until) parts_->device->capture(false);
     }
     parts_->device->time_kernels(false);
 }
@@ -61,6 +69,18 @@ std::string Simulation::device_description() const { return parts_->device->desc
 std::size_t Simulation::peak_device_bytes() const { return parts_->device->peak_bytes(); }
 
 void Simulation::start_profile() { parts_->profiling = true; }
+
+double Simulation::step_traffic_bytes() const { return parts_->model->step_traffic(); }
+
+void Simulation::capture_steps(std::int64_t first, std::int64_t last) {
+    if (first < 1 || last < first) {
+        throw InputError(fmt::format(
+            "--capture-steps: {}:{} holds no step; give FIRST:LAST, counting from 1", first, last));
+    }
+    parts_->capture_after = std::max(first - 1, progress().step);
+    parts_->capture_until = last;
+    if (last <= parts_->capture_after) parts_->capture_after = parts_->capture_until = -1;
+}
 
 NamedValues<KernelProfile> Simulation::profile() const {
     NamedValues<KernelProfile> kernels;

@@ -188,6 +188,39 @@ TEST_P(Exec, LanesGatherLookUpAndReport) {
     }
 }
 
+TEST_P(Exec, EveryKindOfAttributeIsGatheredFromNearAndFar) {
+    for (const Index count : {1, 33, 1025}) {
+        for (const unsigned reach : {1, 3, 20, 60, 2000}) {
+            std::vector<Index> order(count);
+            std::iota(order.begin(), order.end(), 0);
+            for (Index swap = 0; swap < count / 8; ++swap) {
+                const std::size_t first = random()() % count;
+                std::swap(order[first], order[(first + random()() % reach) % count]);
+            }
+            std::vector<double> expected(count);
+            for (Index n = 0; n < count; ++n) expected[n] = order[n] % 251;
+            for (const bool mixed : {false, true}) {
+                for (const std::vector<double>& attribute : probes().reorder(order, mixed)) {
+                    ASSERT_EQ(attribute, expected) << count << " items, reach " << reach;
+                }
+            }
+        }
+    }
+}
+
+TEST_P(Exec, LongDownloadsArriveWhole) {
+    std::vector<Index> values(5'000'001);
+    std::iota(values.begin(), values.end(), 0);
+    EXPECT_TRUE(upload(values).download() == values);
+}
+
+TEST_P(Exec, TriadIsAsStreamDefinesIt) {
+    const Buffer<double> a(device(), 3);
+    device().triad(a.data(), upload<double>({1, 2, 3}).data(), upload<double>({10, 20, 30}).data(),
+                   2);
+    EXPECT_EQ(a.download(), (std::vector<double>{31, 62, 0}));
+}
+
 TEST_P(Exec, ANanIsReportedAsAnInfinitePeak) {
     const Buffer<double> out(device(), 3);
     const Buffer<exec::Tally> tally(device(), 1);

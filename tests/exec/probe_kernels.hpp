@@ -2,6 +2,7 @@
 
 #include "exec/backend.hpp"
 #include "exec/probes.hpp"
+#include "pic/apic/state.hpp"
 
 namespace ejecta::test {
 
@@ -28,6 +29,20 @@ struct LookUp {
         lanes.store(out, result);
         lanes.report_peak(result);
         lanes.report_event(0, result > 1);
+    }
+};
+
+template <class Real>
+struct Reorder {
+    static constexpr const char* kName = "reorder";
+    using Particles = pic::apic::Particles<Real, 1>;
+    Particles from;
+    Particles to;
+    const Index* order;
+
+    template <class Lanes>
+    EJECTA_HD void operator()(Lanes& lanes) const {
+        binning::store(lanes, to, binning::gather(lanes, from, lanes.sources(order)));
     }
 };
 
@@ -89,6 +104,10 @@ public:
         exec::for_each_lane<double>(device_, count, LookUp{field, cell, values, order, out, tally});
     }
 
+    std::vector<std::vector<double>> reorder(const std::vector<Index>& order, bool mixed) override {
+        return mixed ? reorder_as<float>(order) : reorder_as<double>(order);
+    }
+
     void number_nodes(const exec::NodeBox<2>& box, const float* x_table, float* out) override {
         exec::for_each_node<float>(device_, box, NumberNodes{x_table, out});
     }
@@ -98,6 +117,32 @@ public:
     }
 
 private:
+    template <class Real>
+    std::vector<std::vector<double>> reorder_as(const std::vector<Index>& order) {
+        using Particles = typename Reorder<Real>::Particles;
+        exec::Arena arena(device_);
+        Reorder<Real> kernel{{}, {}, arena.copy_of(order)};
+        Particles::each(
+            [&]<class T>(const char*, T*& from, T*& to) {
+                std::vector<T> numbers(order.size());
+                for (std::size_t n = 0; n < numbers.size(); ++n)
+                    numbers[n] = static_cast<T>(n % 251);
+                from = arena.copy_of(numbers);
+                to = arena.array<T>(order.size());
+            },
+            kernel.from, kernel.to);
+        exec::for_each_lane<Real>(device_, static_cast<Index>(order.size()), kernel);
+        std::vector<std::vector<double>> attributes;
+        Particles::each(
+            [&]<class T>(const char*, T* array) {
+                std::vector<T> values(order.size());
+                device_.download(values.data(), array, sizeof(T) * values.size());
+                attributes.emplace_back(values.begin(), values.end());
+            },
+            kernel.to);
+        return attributes;
+    }
+
     Backend& device_;
 };
 

@@ -22,6 +22,9 @@ public:
     virtual void look_up(const double* field, const Index* cell, const double* values,
                          const Index* order, Index count, double* out, exec::Tally* tally) = 0;
     /// Writes 100 y + x at each node of the box.
+    /// Numbers affine particles, with item n's attributes all n % 251, and gathers them in `order`.
+    virtual std::vector<std::vector<double>> reorder(const std::vector<Index>& order,
+                                                     bool mixed) = 0;
     virtual void number_nodes(const exec::NodeBox<2>& box, const float* x_table, float* out) = 0;
     /// For each bin and node n: the sum of 2^n times the values, and the number of items.
     virtual void sum_bins(const exec::Segments& segments, const double* values, double* out) = 0;

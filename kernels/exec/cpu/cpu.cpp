@@ -53,6 +53,8 @@ std::string Cpu::description() const {
                        threads_ == 1 ? "" : "s", 8 * kPackBytes);
 }
 
+std::size_t Cpu::free_bytes() const { return free_host_bytes(); }
+
 void* Cpu::allocate_zeroed(std::size_t bytes) {
     void* pages = mmap(nullptr, bytes + kMappedExtra, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -112,6 +114,13 @@ void Cpu::parallel(const char* name, Index count, Index grain,
         for (std::int64_t stretch = 0; stretch < stretches; ++stretch) run(stretch);
     }
     if (timing()) record_time(name, std::chrono::duration<double>(Clock::now() - began).count());
+}
+
+void Cpu::triad(double* a, const double* b, const double* c, Index count) {
+    parallel("triad", count, kPage, [=](Index begin, Index end) {
+#pragma omp simd
+        for (Index n = begin; n < end; ++n) a[n] = b[n] + 3 * c[n];
+    });
 }
 
 void Cpu::exclusive_scan(Index* values, Index count) {

@@ -11,13 +11,14 @@ namespace ejecta::exec {
 class Cpu final : public Device {
 public:
     /// Lanes past the end of an array load from this much spare memory, and are then ignored.
-    static constexpr std::size_t kSpareBytes = 256;
+    static constexpr std::size_t kSpareBytes = 512;
 
     explicit Cpu(int threads);
 
     [[nodiscard]] DeviceKind kind() const override { return DeviceKind::kCpu; }
     [[nodiscard]] std::string id() const override { return "cpu"; }
     [[nodiscard]] std::string description() const override;
+    [[nodiscard]] std::size_t free_bytes() const override;
 
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;
@@ -27,6 +28,7 @@ public:
     void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
     void rebin(const Rebin& job) override;
     void reserve_rebin(Index items, Index bins) override;
+    void triad(double* a, const double* b, const double* c, Index count) override;
 
     /// Calls `work(begin, end)` on all threads, for stretches that cover 0 to `count` and begin at
     /// multiples of `grain`. The stretches depend on the number of threads; results must not.

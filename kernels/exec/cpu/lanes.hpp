@@ -4,14 +4,17 @@
 #include <limits>
 #include <type_traits>
 
+#include "exec/cpu/sources.hpp"
 #include "exec/kernel.hpp"
 #include "exec/math.hpp"
 
 namespace ejecta::exec {
 
+inline constexpr int kRunLines = 4;  ///< see cpu::Lookahead
+
 /// A kernel's view of the consecutive items in one SIMD pack. Lanes past `count()` compute with
 /// whatever they load, and neither store nor report. exec/cuda/lanes.cuh documents the members.
-template <class Real>
+template <class Real, int LinesAhead = 0>
 class PackLanes {
 public:
     static constexpr int kWidth = kWidthOf<Pack<Real>>;
@@ -21,23 +24,30 @@ public:
     using Of = std::conditional_t<std::is_floating_point_v<T>, Reals,
                                   std::conditional_t<(sizeof(T) > 4), Pack<T, kWidth>, Ints>>;
 
-    struct Sources {
-        Vec<Index, kWidth> item;
-        bool consecutive;
-    };
+    using Sources = cpu::Sources<Ints>;
+
+    static constexpr int kCellsPerLine = kCacheLine / sizeof(Real);
+
+    /// A wide pack holds the neighbours along x too, so that one load serves a row of a stencil.
+    static constexpr int kReach = kWidth >= 8 ? 1 : 0;
 
     struct Window {
-        Index first_cell;
+        std::ptrdiff_t first_cell;
         Ints lane_cell;
+        bool on_new_line;
 
-        [[nodiscard]] Reals load(const Real* field) const {
-            return permute(load_pack<kWidth>(field + first_cell), lane_cell);
+        void prefetch(const Real* field) const {
+            prefetch_line(field + first_cell + 3 * kCellsPerLine);
+        }
+
+        [[nodiscard]] Reals load(const Real* field, int along_x = 0) const {
+            if constexpr (kReach == 0) field += std::exchange(along_x, 0);
+            return permute(load_pack<kWidth>(field + first_cell - kReach),
+                           lane_cell + (kReach + along_x));
         }
     };
 
-    static Ints lane_numbers() {
-        return generate_pack<Ints>([](int lane) { return lane; });
-    }
+    static Ints lane_numbers() { return ejecta::lane_numbers<Ints>(); }
 
     void move_to(Index first, Index count) {
         first_ = first;
@@ -45,7 +55,7 @@ public:
     }
     [[nodiscard]] Index count() const { return count_; }
 
-    [[nodiscard]] Ints index() const { return first_ + lane_numbers(); }
+    [[nodiscard]] Ints index() const { return static_cast<Index>(first_) + lane_numbers(); }
 
     template <class T>
     [[nodiscard]] Of<T> load(const T* array) const {
@@ -61,15 +71,21 @@ public:
         return generate_pack<Reals>([&](int lane) { return first[lane * record_size]; });
     }
 
+    void prefetch_records(const Real* records, int record_size) const {
+        const Real* next = records + (first_ + 2 * kWidth) * record_size;
+        for (int n = 0; n < kWidth * record_size; n += kCellsPerLine) prefetch_line(next + n);
+    }
+
     template <class T>
     void store(T* array, Of<T> values) const {
         store_pack(array + first_, convert<Pack<T, kWidth>>(values), count_);
     }
 
-    template <class T>
-    void prefetch(const T* array) const {
-        constexpr Index kItemsAhead = 64;
-        __builtin_prefetch(array + first_ + kItemsAhead, 0, 2);
+    void set_runs_ahead(const std::int64_t* runs) { runs_ahead_ = runs; }
+
+    void fetch_ahead(int first, int count, int parts) const {
+        cpu::request_lines<kRunLines>(runs_ahead_, first * LinesAhead / parts,
+                                      (first + count) * LinesAhead / parts);
     }
 
     void store_sum(double* array, const double* base, Reals change) const {
@@ -78,27 +94,27 @@ public:
     }
 
     [[nodiscard]] Sources sources(const Index* order) const {
-        const Ints items = active() ? load(order) : splat<Ints>(order[first_]);
-        Sources sources;
-        store_pack(sources.item.data(), convert<Pack<Index, kWidth>>(items), kWidth);
-        sources.consecutive = !any(active() & (items != order[first_] + lane_numbers()));
-        return sources;
+        return {order + first_, count_, load(order)};
     }
 
-    /// Plain loads: the gather instructions are slower on most processors.
+    template <class Each>
+    void gather_each(const Sources& from, Each each) const {
+        from.gather(each);
+    }
+
     template <class T>
     [[nodiscard]] Of<T> gather(const T* array, const Sources& from) const {
-        if (from.consecutive) return convert<Of<T>>(load_pack<kWidth>(array + from.item[0]));
-        using Gathered = std::conditional_t<sizeof(T) == 1, Ints, Pack<T, kWidth>>;
-        return convert<Of<T>>(
-            generate_pack<Gathered>([&](int lane) { return array[from.item[lane]]; }));
+        Of<T> values;
+        from.gather([&](auto fetch) { fetch(array, values); });
+        return values;
     }
 
     /// Gives up the lanes whose cells lie too far ahead for one load; the loop returns to them.
     [[nodiscard]] Window window(Ints cell) {
         const Ints ahead = cell - cell[0];
-        count_ = std::countr_zero(lane_bits(ahead >= kWidth) | 1U << count_);
-        return {static_cast<Index>(cell[0]), ahead};
+        count_ = std::countr_zero(lane_bits(ahead >= kWidth - 2 * kReach) | 1U << count_);
+        const std::ptrdiff_t line = cell[0] & -kCellsPerLine;
+        return {cell[0], ahead, std::exchange(window_line_, line) != line};
     }
 
     template <class Visit>
@@ -117,7 +133,9 @@ public:
     }
 
     void report_event(int event, Ints happened) {
-        events_[event] += std::popcount(lane_bits(happened) & active_bits());
+        if (any(happened)) [[unlikely]] {
+            events_[event] += std::popcount(lane_bits(happened) & active_bits());
+        }
     }
 
     void send_reports(Tally* tally) const {
@@ -137,8 +155,10 @@ private:
     [[nodiscard]] Ints active() const { return lane_numbers() < count_; }
     [[nodiscard]] unsigned active_bits() const { return (1U << count_) - 1; }
 
-    Index first_ = 0;
+    std::ptrdiff_t first_ = 0;
     Index count_ = 0;
+    const std::int64_t* runs_ahead_ = nullptr;
+    std::ptrdiff_t window_line_ = -1;
     Reals peak_{};
     Vec<Index, Tally::kEvents> events_{};
 };

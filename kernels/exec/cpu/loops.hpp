@@ -13,11 +13,25 @@ namespace cpu {
 
 inline constexpr Index kGrain = 1024;
 
+template <class Kernel>
+const Index* order_of([[maybe_unused]] const Kernel& kernel) {
+    if constexpr (requires { kernel.order; }) return kernel.order;
+    return nullptr;
+}
+
 template <class Real, class Kernel>
 [[gnu::flatten, gnu::noinline]] void lane_loop(const Kernel kernel, Index begin, Index end) {
     constexpr Index kWidth = PackLanes<Real>::kWidth;
-    PackLanes<Real> lanes;
+    constexpr Index kTile = 512;
+    constexpr int kRuns = groups_of(kRunLines, streamed_lines<Kernel>(kWidth));
+    PackLanes<Real, kRuns * kRunLines> lanes;
+    Lookahead<kTile, kRuns * kTile / kWidth, kRunLines> lookahead(kernel, order_of(kernel));
     for (Index first = begin; first < end; first += lanes.count()) {
+        if constexpr (kRuns > 0) {
+            const Index in_tile = first & (kTile - 1);
+            if (in_tile == 0) lookahead.begin_tile(first, std::min(end - first, kTile));
+            lanes.set_runs_ahead(lookahead.runs() + in_tile / kWidth * kRuns);
+        }
         // A kernel may give lanes up; the next pack then stops at an aligned item again.
         lanes.move_to(first, std::min(end - first, kWidth - (first & (kWidth - 1))));
         kernel(lanes);

@@ -6,7 +6,9 @@
 #include <immintrin.h>
 #endif
 
+#include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstring>
 #include <type_traits>
 #include <utility>
@@ -25,10 +27,17 @@ inline constexpr int kPackBytes = 32;
 inline constexpr int kPackBytes = 16;
 #endif
 
+inline constexpr int kCacheLine = 64;
+
+/// Into the second cache: the first is too small for all the arrays that a kernel walks.
+inline void prefetch_line(const void* address) { __builtin_prefetch(address, 0, 2); }
+
 template <class T, int Width>
 struct PackType {
     // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias
     typedef T Type __attribute__((vector_size(sizeof(T) * Width)));
+    // NOLINTNEXTLINE(modernize-use-using)
+    typedef T Unaligned __attribute__((vector_size(sizeof(T) * Width), aligned(1), may_alias));
 };
 template <class T, int Width = kPackBytes / static_cast<int>(sizeof(T))>
 using Pack = typename PackType<T, Width>::Type;
@@ -51,11 +60,48 @@ inline P generate_pack(F lane_value) {
     (std::make_integer_sequence<int, kWidthOf<P>>{});
 }
 
+template <class Ints>
+inline Ints lane_numbers() {
+    return generate_pack<Ints>([](int lane) { return lane; });
+}
+
+#if defined(EJECTA_AVX512)
+// GCC would widen these by halves, or byte by byte.
+inline Pack<double> widen(Pack<float, 8> x) { return _mm512_maskz_cvtps_pd(0xFF, x); }
+inline Pack<std::int64_t> widen(Pack<Index, 8> x) {
+    return reinterpret_cast<Pack<std::int64_t>>(
+        _mm512_maskz_cvtepi32_epi64(0xFF, reinterpret_cast<__m256i>(x)));
+}
+inline Pack<std::int64_t> widen(Pack<std::uint8_t, 8> x) {
+    const __m128i bytes = _mm_cvtsi64_si128(reinterpret_cast<std::int64_t>(x));
+    return reinterpret_cast<Pack<std::int64_t>>(_mm512_maskz_cvtepu8_epi64(0xFF, bytes));
+}
+inline Pack<Index> widen(Pack<std::uint8_t, 16> x) {
+    return reinterpret_cast<Pack<Index>>(
+        _mm512_maskz_cvtepu8_epi32(0xFFFF, reinterpret_cast<__m128i>(x)));
+}
+#elif defined(EJECTA_AVX2)
+inline Pack<double> widen(Pack<float, 4> x) { return _mm256_cvtps_pd(x); }
+inline Pack<std::int64_t> widen(Pack<Index, 4> x) {
+    return reinterpret_cast<Pack<std::int64_t>>(
+        _mm256_cvtepi32_epi64(reinterpret_cast<__m128i>(x)));
+}
+inline Pack<std::int64_t> widen(Pack<std::uint8_t, 4> x) {
+    return reinterpret_cast<Pack<std::int64_t>>(
+        _mm256_cvtepu8_epi64(_mm_cvtsi32_si128(reinterpret_cast<int>(x))));
+}
+inline Pack<Index> widen(Pack<std::uint8_t, 8> x) {
+    return reinterpret_cast<Pack<Index>>(
+        _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(reinterpret_cast<std::int64_t>(x))));
+}
+#endif
+
 template <class To, IsPack From>
 inline To convert(From pack) {
-    if constexpr (sizeof(pack[0]) == 1 && sizeof(To) > sizeof(From)) {
-        // Lane by lane, GCC finds the one widening instruction; with the builtin it does not.
-        return generate_pack<To>([&](int lane) { return pack[lane]; });
+    if constexpr (requires {
+                      { widen(pack) } -> std::same_as<To>;
+                  }) {
+        return widen(pack);
     } else {
         return __builtin_convertvector(pack, To);
     }
@@ -120,22 +166,55 @@ inline P fma(P a, P b, P c) {
 #endif
 }
 
-// Out of line: they are rare, and inlining their calls would crowd the hot loops.
-template <IsPack P>
-[[gnu::noinline]] P exp(P x) {
-    return generate_pack<P>([&](int lane) { return std::exp(x[lane]); });
+/// As `a > b ? a : b` and `a < b ? a : b`, which GCC makes two instructions of if one is constant.
+#if defined(EJECTA_AVX512)
+inline Pack<double> larger(Pack<double> a, Pack<double> b) {
+    return _mm512_maskz_max_pd(0xFF, a, b);
 }
-template <IsPack P>
-[[gnu::noinline]] P log(P x) {
-    return generate_pack<P>([&](int lane) { return std::log(x[lane]); });
+inline Pack<float> larger(Pack<float> a, Pack<float> b) {
+    return _mm512_maskz_max_ps(0xFFFF, a, b);
 }
+inline Pack<double> smaller(Pack<double> a, Pack<double> b) {
+    return _mm512_maskz_min_pd(0xFF, a, b);
+}
+inline Pack<float> smaller(Pack<float> a, Pack<float> b) {
+    return _mm512_maskz_min_ps(0xFFFF, a, b);
+}
+#elif defined(EJECTA_AVX2)
+inline Pack<double> larger(Pack<double> a, Pack<double> b) { return _mm256_max_pd(a, b); }
+inline Pack<float> larger(Pack<float> a, Pack<float> b) { return _mm256_max_ps(a, b); }
+inline Pack<double> smaller(Pack<double> a, Pack<double> b) { return _mm256_min_pd(a, b); }
+inline Pack<float> smaller(Pack<float> a, Pack<float> b) { return _mm256_min_ps(a, b); }
+#endif
 
 /// Division of indices, which are never negative. Doubles do it exactly, and SIMD integers cannot.
 template <IsPack Ints>
 inline Ints quotient(Ints dividend, Index divisor) {
-    using Narrow = Pack<Index, kWidthOf<Ints>>;
+#if defined(EJECTA_AVX512)
+    using Narrow = Ints;
+#else
+    using Narrow = Pack<Index, kWidthOf<Ints>>;  // wide integers have no instruction to convert
+#endif
     const auto real = convert<Pack<double, kWidthOf<Ints>>>(convert<Narrow>(dividend));
     return convert<Ints>(convert<Narrow>((real + 0.5) * (1.0 / divisor)));
+}
+
+/// The product of indices. Wide lanes hold no more than narrow ones, and need only half the work.
+template <IsPack Ints>
+inline Ints times(Ints factors, Index factor) {
+    [[maybe_unused]] constexpr bool kWide = sizeof(factors[0]) == 8;
+#if defined(EJECTA_AVX512)
+    if constexpr (kWide) {
+        return reinterpret_cast<Ints>(_mm512_maskz_mul_epi32(
+            0xFF, reinterpret_cast<__m512i>(factors), _mm512_set1_epi32(factor)));
+    }
+#elif defined(EJECTA_AVX2)
+    if constexpr (kWide) {
+        return reinterpret_cast<Ints>(
+            _mm256_mul_epi32(reinterpret_cast<__m256i>(factors), _mm256_set1_epi32(factor)));
+    }
+#endif
+    return factors * factor;
 }
 
 /// Lane i of the result is lane `from[i]` of `pack`, modulo the width.
@@ -148,11 +227,35 @@ inline P permute(P pack, Ints from) {
 #endif
 }
 
+/// The same, from two packs laid end to end.
+template <IsPack P, IsPack Ints>
+inline P permute(P low, P high, Ints from) {
+#if defined(__clang__)
+    return (from & kWidthOf<P>) == 0 ? permute(low, from) : permute(high, from);
+#else
+    return __builtin_shuffle(low, high, from);
+#endif
+}
+
+template <int Which, IsPack P>
+inline auto half_of(P pack) {
+    return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+        return __builtin_shufflevector(pack, pack, (Which * kWidthOf<P> / 2 + Lane)...);
+    }
+    (std::make_integer_sequence<int, kWidthOf<P> / 2>{});
+}
+
+template <IsPack P>
+inline auto join(P low, P high) {
+    return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+        return __builtin_shufflevector(low, high, Lane...);
+    }
+    (std::make_integer_sequence<int, 2 * kWidthOf<P>>{});
+}
+
 template <int Width, class T>
 inline Pack<T, Width> load_pack(const T* from) {
-    Pack<T, Width> pack;
-    std::memcpy(&pack, from, sizeof pack);
-    return pack;
+    return *reinterpret_cast<const typename PackType<T, Width>::Unaligned*>(from);
 }
 
 /// Stores the first `count` lanes.
@@ -167,6 +270,10 @@ inline void store_pack(T* to, P pack, int count) {
     } else if constexpr (sizeof(P) == 64 && sizeof(T) == 4) {
         _mm512_mask_storeu_epi32(to, static_cast<__mmask16>(lanes),
                                  reinterpret_cast<__m512i>(pack));
+        return;
+    } else if constexpr (sizeof(P) == 128) {
+        store_pack(to, half_of<0>(pack), std::min(count, 8));
+        store_pack(to + 8, half_of<1>(pack), std::max(count - 8, 0));
         return;
     } else if constexpr (sizeof(P) == 32 && sizeof(T) == 4) {
         _mm256_mask_storeu_epi32(to, static_cast<__mmask8>(lanes), reinterpret_cast<__m256i>(pack));

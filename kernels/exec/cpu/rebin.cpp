@@ -18,7 +18,7 @@ unsigned first_lanes(Index count) { return (1U << std::min(count, kWidth)) - 1; 
 /// Appends first + i for each bit i that is set, and returns the new end.
 Index* append_lanes(Index* out, Index first, unsigned lanes) {
 #if defined(EJECTA_AVX512)
-    const auto items = first + generate_pack<Pack<Index>>([](int lane) { return lane; });
+    const auto items = first + lane_numbers<Pack<Index>>();
     const __m512i packed = _mm512_maskz_compress_epi32(static_cast<__mmask16>(lanes),
                                                        reinterpret_cast<__m512i>(items));
     store_pack(out, reinterpret_cast<Pack<Index>>(packed), std::popcount(lanes));

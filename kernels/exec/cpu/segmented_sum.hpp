@@ -9,43 +9,11 @@
 namespace ejecta::exec {
 namespace cpu {
 
-/// Fetches the next stage's items while the last stage's are being added, a few arrays at each
-/// slot.
-class Lookahead {
-public:
-    template <class T>
-    void prefetch(const T* array) {
-        if (array == nullptr || count_ == kMostArrays) return;
-        arrays_[count_++] = {reinterpret_cast<std::uintptr_t>(array), sizeof(T)};
-    }
-
-    void request(std::size_t item) const {
-        for (std::size_t n = item % kItemsPerLine; n < count_; n += kItemsPerLine) {
-            // NOLINTNEXTLINE(performance-no-int-to-ptr): it may point past the array
-            __builtin_prefetch(reinterpret_cast<void*>(arrays_[n].address + item * arrays_[n].size),
-                               0, 2);
-        }
-    }
-
-private:
-    static constexpr std::size_t kItemsPerLine = 64 / sizeof(double);
-    static constexpr std::size_t kMostArrays = 32;
-    struct Array {
-        std::uintptr_t address;
-        std::size_t size;
-    };
-
-    std::array<Array, kMostArrays> arrays_{};
-    std::size_t count_ = 0;
-};
-
 template <class Real, class Kernel>
 class SegmentedSum {
 public:
     SegmentedSum(const Kernel& kernel, const Segments& segments, Real* out)
-        : kernel_(kernel), segments_(segments), out_(out) {
-        if constexpr (requires { kernel.prefetch(lookahead_); }) kernel.prefetch(lookahead_);
-    }
+        : kernel_(kernel), segments_(segments), out_(out), lookahead_(kernel, segments.order) {}
 
     /// Sums the bins that begin in these slots.
     [[gnu::flatten, gnu::noinline]] void run(Index begin, Index end) {
@@ -57,8 +25,9 @@ public:
         Index bin = first_bin_from(begin);
         const Index last_slot = start[first_bin_from(end)];
         for (Index slot = start[bin]; slot < last_slot;) {
-            const Index staged = std::min(last_slot - slot, kStage - slot % kWidth);
+            const Index staged = std::min(last_slot - slot, kTile - slot % kWidth);
             stage(slot, staged);
+            if constexpr (kLinesPerSlot > 0) lookahead_.begin_tile(slot, staged);
             while (start[bin + 1] <= slot) ++bin;
             if constexpr (Kernel::kFixedNodes) {
                 add(0, bin, slot, slot + staged);
@@ -77,7 +46,8 @@ private:
     using Sums = Vec<Reals, Kernel::kSums>;
     static constexpr int kWidth = Lanes::kWidth;
     static constexpr int kPacks = groups_of(kWidth, Kernel::kNodes);
-    static constexpr int kStage = 128;  // small enough for the terms to stay in the first cache
+    static constexpr Index kTile = 128;  // small enough for the terms to stay in the first cache
+    static constexpr int kLinesPerSlot = streamed_lines<Kernel>(1);
 
     void stage(Index first_slot, Index count) {
         const Kernel kernel = kernel_;
@@ -108,14 +78,16 @@ private:
                     sums[p][k] = load_pack<kWidth>(record + k * nodes + p * kWidth);
                 });
             }
-            for (; slot < bin_end; ++slot) {
-                lookahead_.request(slot + kStage);
+            for (std::ptrdiff_t n = slot - first_slot; n < bin_end - first_slot; ++n) {
+                if constexpr (kLinesPerSlot > 0)
+                    request_lines<kLinesPerSlot>(lookahead_.runs() + n, 0, kLinesPerSlot);
                 Vec<Real, Kernel::kTerms> terms;
                 EJECTA_UNROLL
-                for (int k = 0; k < Kernel::kTerms; ++k) terms[k] = terms_[k][slot - first_slot];
+                for (int k = 0; k < Kernel::kTerms; ++k) terms[k] = terms_[k][n];
                 EJECTA_UNROLL
                 for (int p = 0; p < kPacks; ++p) Kernel::add(terms, node_packs[p], sums[p]);
             }
+            slot = bin_end;
             for_each_sum([&](int p, int k) {
                 const int count = std::clamp(nodes - first_node - p * kWidth, 0, kWidth);
                 store_pack(record + k * nodes + p * kWidth, sums[p][k], count);
@@ -135,8 +107,8 @@ private:
     Kernel kernel_;
     Segments segments_;
     Real* out_;
-    Lookahead lookahead_;
-    alignas(kPackBytes) Vec<Vec<Real, kStage>, Kernel::kTerms> terms_;
+    Lookahead<kTile, kLinesPerSlot == 0 ? 0 : kTile, kLinesPerSlot> lookahead_;
+    alignas(kPackBytes) Vec<Vec<Real, kTile>, Kernel::kTerms> terms_;
 };
 
 }  // namespace cpu

@@ -8,10 +8,14 @@
 
 #include "ejecta/error.hpp"
 
+// The runtime has these, but their header is a package of its own that many toolkits lack.
+extern "C" cudaError_t cudaProfilerStart();
+extern "C" cudaError_t cudaProfilerStop();
+
 namespace ejecta::exec {
 namespace {
 
-constexpr std::size_t kPinnedBytes = std::size_t{16} << 20;
+constexpr std::size_t kPieceBytes = std::size_t{8} << 20;
 
 std::string describe_gpu(int number) {
     cudaDeviceProp gpu{};
@@ -45,7 +49,7 @@ GpuSurvey survey_gpus() {
 Cuda::Cuda(int number) : number_(number) {
     check(cudaSetDevice(number), "start-up");
     check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "start-up");
-    check(cudaMallocHost(&pinned_, kPinnedBytes), "start-up");
+    check(cudaMallocHost(reinterpret_cast<void**>(&pinned_), 2 * kPieceBytes), "start-up");
 }
 
 Cuda::~Cuda() {
@@ -61,6 +65,13 @@ Cuda::~Cuda() {
 std::string Cuda::id() const { return fmt::format("cuda:{}", number_); }
 
 std::string Cuda::description() const { return describe_gpu(number_); }
+
+std::size_t Cuda::free_bytes() const {
+    std::size_t free = 0;
+    std::size_t total = 0;
+    check(cudaMemGetInfo(&free, &total), "the survey of its memory");
+    return free;
+}
 
 void Cuda::check(cudaError_t status, const char* what) const {
     if (status == cudaSuccess) return;
@@ -94,14 +105,21 @@ void Cuda::copy(void* to, const void* from, std::size_t bytes) {
     check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToDevice, stream_), "copy");
 }
 
+/// The next piece crosses the bus while the host empties the last.
 void Cuda::download(void* to_host, const void* from, std::size_t bytes) {
-    for (std::size_t done = 0; done < bytes; done += kPinnedBytes) {
-        const std::size_t piece = std::min(kPinnedBytes, bytes - done);
-        check(cudaMemcpyAsync(pinned_, static_cast<const std::byte*>(from) + done, piece,
+    const auto staging = [&](std::size_t at) { return pinned_ + at % (2 * kPieceBytes); };
+    const auto size = [&](std::size_t at) { return std::min(kPieceBytes, bytes - at); };
+    const auto request = [&](std::size_t at) {
+        if (at >= bytes) return;
+        check(cudaMemcpyAsync(staging(at), static_cast<const std::byte*>(from) + at, size(at),
                               cudaMemcpyDeviceToHost, stream_),
               "download");
+    };
+    request(0);
+    for (std::size_t at = 0; at < bytes; at += kPieceBytes) {
         wait();
-        std::memcpy(static_cast<std::byte*>(to_host) + done, pinned_, piece);
+        request(at + kPieceBytes);
+        std::memcpy(static_cast<std::byte*>(to_host) + at, staging(at), size(at));
     }
 }
 
@@ -130,6 +148,8 @@ void Cuda::start_timer(const char* kernel) {
 void Cuda::stop_timer() {
     if (timing()) check(cudaEventRecord(timers_[running_timers_++].stop, stream_), "timing");
 }
+
+void Cuda::capture(bool on) { check(on ? cudaProfilerStart() : cudaProfilerStop(), "profiling"); }
 
 void Cuda::open_range(const char* name) { nvtxRangePushA(name); }
 

@@ -23,6 +23,7 @@ public:
     [[nodiscard]] DeviceKind kind() const override { return DeviceKind::kCuda; }
     [[nodiscard]] std::string id() const override;
     [[nodiscard]] std::string description() const override;
+    [[nodiscard]] std::size_t free_bytes() const override;
 
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;
@@ -32,7 +33,9 @@ public:
     void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
     void rebin(const Rebin& job) override;
     void reserve_rebin(Index items, Index bins) override;
+    void triad(double* a, const double* b, const double* c, Index count) override;
 
+    void capture(bool on) override;
     void open_range(const char* name) override;
     void close_range() noexcept override;
 
@@ -70,7 +73,7 @@ private:
 
     int number_;
     cudaStream_t stream_ = nullptr;
-    void* pinned_ = nullptr;
+    std::byte* pinned_ = nullptr;  ///< two pieces
     std::vector<Timer> timers_;
     std::size_t running_timers_ = 0;
     Buffer<WideSum> partial_sums_;

@@ -22,10 +22,16 @@ public:
     using Sources = Index;
 
     struct Window {
+        /// Whether it is time to call `prefetch`, which is a hint that later cells will be loaded.
+        static constexpr bool on_new_line = false;
         Index cell;
 
-        /// field[cell]. Shift the pointer to reach a neighbour.
-        [[nodiscard]] EJECTA_HD Real load(const Real* field) const { return field[cell]; }
+        EJECTA_HD void prefetch(const Real* /*field*/) const {}
+
+        /// `along_x` is -1, 0 or 1. Shift the pointer to reach another row.
+        [[nodiscard]] EJECTA_HD Real load(const Real* field, int along_x = 0) const {
+            return field[cell + along_x];
+        }
     };
 
     EJECTA_HD OneLane(Index item, Tally* tally) : item_(item), tally_(tally) {}
@@ -46,14 +52,17 @@ public:
         return member[item_ * record_size];
     }
 
+    /// A hint that later records will be loaded.
+    EJECTA_HD void prefetch_records(const Real* /*records*/, int /*record_size*/) const {}
+
     template <class T>
     EJECTA_HD void store(T* array, Of<T> value) const {
         array[item_] = static_cast<T>(value);
     }
 
-    /// A hint that later items of the array will be wanted. A GPU hides the wait with other warps.
-    template <class T>
-    EJECTA_HD void prefetch(const T* /*array*/) const {}
+    /// A hint to fetch some of `parts` shares of what later items will need: see `name_streams` in
+    /// exec/kernel.hpp. A GPU hides the wait with other warps.
+    EJECTA_HD void fetch_ahead(int /*first*/, int /*count*/, int /*parts*/) const {}
 
     /// array = base + change, in double whatever the lanes' precision.
     EJECTA_HD void store_sum(double* array, const double* base, Real change) const {
@@ -66,6 +75,12 @@ public:
     template <class T>
     [[nodiscard]] EJECTA_HD Of<T> gather(const T* array, Sources from) const {
         return static_cast<Of<T>>(array[from]);
+    }
+
+    /// Many gathers at once: `each(fetch)` must call `fetch(array, value)` for each of them.
+    template <class Each>
+    EJECTA_HD void gather_each(Sources from, Each each) const {
+        each([&](const auto* array, auto& value) { value = gather(array, from); });
     }
 
     /// Access to grid fields for items sorted by `cell`. Call it before any store or report.

@@ -6,7 +6,6 @@
 //   node<T>(number)          a Node<T>: whatever `add` needs to know of a node
 //   add(terms, node, sums)   adds one item to one node
 //   kNodes, kFixedNodes      the usual number of nodes, and whether it is always that
-//   prefetch(lanes)          optional: names the arrays that `stage` streams through
 //
 // On the GPU a block stages a thread's worth of slots each into shared memory, with coalesced
 // loads. Its threads then take one node of one bin each.

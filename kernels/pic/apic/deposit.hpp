@@ -13,12 +13,21 @@ struct PredictCells {
     Setting<Real, D> setting;
     Particles<Real, D> particles;
     Index* keys;
+    exec::Tally* tally;
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
         const Lattice<D>& lattice = setting.lattice;
-        const auto place = locate_midpoint(setting, p);
+        const auto midpoint = midpoint_of(setting, p);
+        const auto place = lattice.locate(p.cell, midpoint);
+        const auto plain = split_offset(midpoint);
+        auto bent = place.fraction[0] != plain.fraction[0];
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a)
+            bent =
+                bent || place.fraction[a] != plain.fraction[a] || place.shift[a] != plain.shift[a];
+        lanes.report_event(kMidpointAtWall, bent && !place.outside);
         const auto gone =
             place.outside || lattice.beyond_open_side(lattice.coordinates(p.cell), p.offset);
         lanes.store(keys, gone ? splat<typename Lanes::Ints>(lattice.nodes) : place.cell);
@@ -40,6 +49,7 @@ struct Deposit {
     static constexpr int kForCorners = kForCentres + kSums;
     static constexpr int kSlopes = kForCorners + 2;
     static constexpr int kTerms = kSlopes + D * D;
+    static constexpr int kStreamedBytes = binning::bytes_of<Particles<Real, D>>();
 
     Setting<Real, D> setting;
     Particles<Real, D> particles;
@@ -77,7 +87,8 @@ struct Deposit {
     [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
                                                  const typename Lanes::Sources& from) const {
         const auto p = binning::gather(lanes, particles, from);
-        const Vec<T, D> fraction = locate_midpoint(setting, p).fraction;
+        const Vec<T, D> fraction =
+            locate_sorted(setting, p, [&] { return lanes.gather(particles.cell, from); }).fraction;
 
         const auto work_at = [&](T volume, T energy) {
             return setting.materials.at(lanes, p.material, volume, energy).flow_work +
@@ -97,25 +108,22 @@ struct Deposit {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             terms[a] = fraction[a];
-            T at_own_centre = p.velocity[a];
+            terms[kForCentres + 1 + a] = p.mass * velocity_at_own_centre(p, a, fraction);
             EJECTA_UNROLL
-            for (int b = 0; b < D; ++b) {
-                at_own_centre += p.gradient[a * D + b] * (Real{0.5} - fraction[b]);
-                terms[kSlopes + a * D + b] = p.mass * p.gradient[a * D + b];
-            }
-            terms[kForCentres + 1 + a] = p.mass * at_own_centre;
+            for (int b = 0; b < D; ++b) terms[kSlopes + a * D + b] = p.mass * p.gradient[a * D + b];
         }
         return terms;
     }
 
-    template <class Lanes>
-    void prefetch(Lanes& lanes) const {
+    template <class Streams>
+    void name_streams(Streams& streams) const {
         auto wanted = particles;
+        wanted.cell = nullptr;
         wanted.id = nullptr;
         wanted.length = {};
         wanted.splits_left = nullptr;
-        binning::prefetch(lanes, wanted);
-        lanes.prefetch(half_step_work);
+        binning::name_streams(streams, wanted, {});
+        streams.in_order(half_step_work);
     }
 
     template <class T>
@@ -149,6 +157,8 @@ struct GatherNodes {
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
         using Sums = Deposit<Real, D>;
         constexpr int kRecord = Sums::kNodes * Sums::kSums;
+        lanes.prefetch_records(cell_sums + setting.lattice.to_centre(Sums::kCentres - 1) * kRecord,
+                               kRecord);
         const auto centre = gather_from_cells<3, Sums::kSums>(lanes, setting.lattice, start,
                                                               cell_sums, Sums::kNodes, kRecord);
         lanes.store(grid.mass, centre[0]);

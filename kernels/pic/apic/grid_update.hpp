@@ -107,6 +107,14 @@ struct CornerDivergence {
         lanes.store(grid.mean_divergence, (before + after) / 2);
         lanes.store(grid.new_divergence, after);
         lanes.store(grid.crowding, filled / own);
+
+        T retention{};
+        EJECTA_UNROLL
+        for (int centre = 0; centre < Lattice<D>::kCentres; ++centre) {
+            retention =
+                max(retention, lanes.load(grid.retention + setting.lattice.to_centre(centre)));
+        }
+        lanes.store(grid.most_retention, retention);
     }
 };
 

@@ -1,26 +1,25 @@
 // From the grid back to the particles: steps 5, 6 and 1 in docs/method.md.
 #pragma once
 
-#include "pic/apic/state.hpp"
-#include "pic/weights.hpp"
+#include "pic/apic/transfer.hpp"
 
 namespace ejecta::pic::apic {
 
-/// Sets the viscosity for the next step, and reports the signal speed that will limit it. `spread`
-/// is the range of the divergence round the particle, which is small in smooth flow.
-
+/// Returns the viscous work for the next step, and reports the signal speed that will limit it.
+/// `spread` is the range of the divergence round the particle, which is small in smooth flow.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
-EJECTA_HD void prepare_next_step(const Setting<Real, D>& setting, Lanes& lanes,
-                                 Particle<Lanes, Real, D>& p, T spread) {
+EJECTA_HD T prepare_next_step(const Setting<Real, D>& setting, Lanes& lanes,
+                              const Particle<Lanes, Real, D>& p, T speed, T spread) {
     const T sound_squared =
         setting.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
     const T jump = setting.least_side * p.divergence;
     const T limiter = min(spread / -p.divergence, Real{1});
     const T viscous = setting.viscous_speed(jump, sqrt(sound_squared), limiter);
-    p.viscous_work = -viscous * jump;
-    const T flow_speed = sqrt(dot(p.velocity, p.velocity)) + max(T{}, jump);
+
+    const T flow_speed = speed + max(T{}, jump);
     lanes.report_peak(signal_speed(flow_speed, viscous, sound_squared) +
                       nan_unless_finite(p.energy + p.volume));
+    return -viscous * jump;
 }
 
 template <class Real, int D>
@@ -32,9 +31,10 @@ struct PrepareFirstStep {
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
-        auto p = binning::load(lanes, particles);
-        prepare_next_step(setting, lanes, p, typename Lanes::Reals{});
-        lanes.store(particles.viscous_work, p.viscous_work);
+        const auto p = binning::load(lanes, particles);
+        const auto speed = sqrt(dot(p.velocity, p.velocity));
+        lanes.store(particles.viscous_work,
+                    prepare_next_step(setting, lanes, p, speed, typename Lanes::Reals{}));
     }
 };
 
@@ -42,10 +42,13 @@ struct PrepareFirstStep {
 template <class Real, int D>
 struct Move {
     static constexpr const char* kName = "move";
+    static constexpr int kStreamedBytes =
+        2 * binning::bytes_of<Particles<Real, D>>() + sizeof(Index);
     Setting<Real, D> setting;
     Grid<Real, D> grid;
-    Particles<Real, D> from;
+    Particles<Real, D> from;  ///< with the keys for their cells
     Particles<Real, D> to;
+    const Index* old_cell;
     const Index* order;
     const Real* half_step_work;
     Real solid_sound_squared;  ///< the least among the condensed materials; zero if there are none
@@ -54,105 +57,85 @@ struct Move {
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
-        auto p = binning::gather(lanes, from, lanes.sources(order));
-        const auto place = locate_midpoint(setting, p);
-        binning::prefetch(lanes, from, 0, 2);
-        lanes.prefetch(order);
-        const auto window = lanes.window(place.cell);
-        const Stencil<T, D, 3> weights = stencil_at<3>(place.fraction);
+        const auto sources = lanes.sources(order);
+        auto p = binning::gather(lanes, from, sources);
+        lanes.fetch_ahead(0, 1, 4);
+        const auto place =
+            locate_sorted(setting, p, [&] { return lanes.gather(old_cell, sources); });
+        const auto window = lanes.window(p.cell);
+        if (window.on_new_line) prefetch_grid(window);
 
-        T heat{};
-        decltype(T{} < T{}) reflected{};
+        const auto taken = take_velocity(lanes, window, setting.lattice, grid, place.fraction, p);
+        p.velocity = taken.velocity;
+        p.gradient = taken.gradient;
+        p.energy += taken.heat;
+        const T speed = sqrt(dot(p.velocity, p.velocity));
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            const T mean_velocity = transfer(a, lanes, window, weights, place.fraction, p, heat);
-            const T free = p.offset[a] - place.shift[a] +
-                           mean_velocity * (setting.dt() * setting.inverse_side[a]);
-            p.offset[a] = setting.lattice.reflect(a, place.coordinate[a], free);
-            // The potential energy that a reflection gains or loses comes out of the heat.
-            heat += (p.offset[a] - free) * (setting.gravity[a] * setting.side[a]);
-            reflected = reflected || p.offset[a] != free;
+            p.offset[a] = p.offset[a] - place.shift[a] +
+                          taken.mean_velocity[a] * (setting.dt() * setting.inverse_side[a]);
         }
-        p.cell = place.cell;
-        p.energy += heat;
+        if (setting.lattice.has(Side::kWall)) reflect(lanes, p);
+        const auto too_long = stretch(p);
         const T spread = compress(lanes, window, stencil_at<2>(place.fraction), p);
-        binning::prefetch(lanes, from, 1, 2);
-        prepare_next_step(setting, lanes, p, spread);
-        stretch(lanes, p);
-
-        lanes.report_event(kWallReflection, reflected);
+        request_split(lanes, p, too_long);
         lanes.report_event(kNegativeEnergy, p.energy < 0);
+
+        // The divisions and roots come last, where a CPU overlaps them with the next gather.
+        p.viscous_work = T{};
         binning::store(lanes, to, p);
+        lanes.fetch_ahead(3, 1, 4);
+        lanes.store(to.viscous_work, prepare_next_step(setting, lanes, p, speed, spread));
+    }
+
+    template <class Streams>
+    void name_streams(Streams& streams) const {
+        auto wanted = from;
+        wanted.viscous_work = nullptr;
+        binning::name_streams(streams, wanted, to);
     }
 
 private:
     static constexpr int kCentres = Lattice<D>::kCentres;
     static constexpr int kCorners = Lattice<D>::kCorners;
 
-    /// Takes component `a` of the velocity and its gradient from the grid, and adds to `heat` the
-    /// kinetic energy lost on the way there and back. Returns the grid's mean velocity over the
-    /// step. Velocities are taken relative to the particle's own centre, so that neither a fast
-    /// flow nor single precision costs digits.
-    template <class Window, class T, class Lanes>
-    EJECTA_HD T transfer(int a, const Lanes& lanes, const Window& window,
-                         const Stencil<T, D, 3>& weights, const Vec<T, D>& fraction,
-                         Particle<Lanes, Real, D>& p, T& heat) const {
-        const T base = window.load(grid.new_velocity[a]);
-        T at_own_centre = p.velocity[a];
-        EJECTA_UNROLL
-        for (int b = 0; b < D; ++b) {
-            at_own_centre += p.gradient[a * D + b] * (Real{0.5} - fraction[b]);
-        }
-
-        T mean_misfit{};
-        T mean_kept{};
-        T mean_excess{};
-        T lost_squared{};
-        T excess_squared{};
-        Vec<T, D> moment{};
-        EJECTA_UNROLL
-        for (int centre = 0; centre < kCentres; ++centre) {
-            binning::prefetch(lanes, to, a * kCentres + centre, D * kCentres);
-            const Index distance = setting.lattice.to_centre(centre);
-            T brought = at_own_centre;
-            EJECTA_UNROLL
-            for (int b = 0; b < D; ++b) {
-                if (digit(centre, 3, b) == 0) brought -= p.gradient[a * D + b];
-                if (digit(centre, 3, b) == 2) brought += p.gradient[a * D + b];
-            }
-            const T misfit = brought - window.load(grid.velocity[a] + distance);
-            const T kept = window.load(grid.retention + distance) * misfit;
-            const T excess = window.load(grid.new_velocity[a] + distance) - base + kept;
-            const T weighted_misfit = weights[centre] * misfit;
-            const T weighted_kept = weights[centre] * kept;
-            const T weighted_excess = weights[centre] * excess;
-            mean_misfit += weighted_misfit;
-            mean_kept += weighted_kept;
-            mean_excess += weighted_excess;
-            lost_squared += weighted_misfit * misfit - weighted_kept * kept;
-            excess_squared += weighted_excess * excess;
-            EJECTA_UNROLL
-            for (int b = 0; b < D; ++b) {
-                if (digit(centre, 3, b) == 0) moment[b] -= weighted_excess;
-                if (digit(centre, 3, b) == 2) moment[b] += weighted_excess;
+    /// One cell in each row along x that the stencils touch.
+    template <class Window>
+    EJECTA_HD void prefetch_grid(const Window& window) const {
+        window.prefetch(grid.most_retention);
+        for (int centre = 0; centre < kCentres; centre += 3) {
+            const Distance distance = setting.lattice.to_centre(centre);
+            for (int a = 0; a < D; ++a) {
+                window.prefetch(grid.velocity[a] + distance);
+                window.prefetch(grid.new_velocity[a] + distance);
             }
         }
-
-        Vec<T, D> gradient;
-        EJECTA_UNROLL
-        for (int b = 0; b < D; ++b) {
-            gradient[b] = 4 * (moment[b] + (Real{0.5} - fraction[b]) * mean_excess);
-            p.gradient[a * D + b] = gradient[b];
+        for (int corner = 0; corner < kCorners; corner += 2) {
+            const Distance distance = setting.lattice.to_corner(corner);
+            window.prefetch(grid.new_divergence + distance);
+            window.prefetch(grid.mean_divergence + distance);
+            window.prefetch(grid.crowding + distance);
         }
-        heat += (lost_squared + excess_squared - square(mean_excess)) / 2 - affine_energy(gradient);
-        const T before = p.velocity[a] - mean_misfit;
-        p.velocity[a] = base + mean_excess;
-        return (before + p.velocity[a] - mean_kept) / 2;
     }
 
-    /// Follows the particle's length along each axis, and asks for a split when one is too long.
+    /// The potential energy that a reflection gains or loses comes out of the heat.
     template <class Lanes, class T = typename Lanes::Reals>
-    EJECTA_HD void stretch(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
+    EJECTA_HD void reflect(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
+        const auto at = setting.lattice.coordinates(p.cell);
+        decltype(T{} < T{}) reflected{};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const T free = p.offset[a];
+            p.offset[a] = setting.lattice.reflect(a, at[a], free);
+            p.energy += (p.offset[a] - free) * (setting.gravity[a] * setting.side[a]);
+            reflected = reflected || p.offset[a] != free;
+        }
+        lanes.report_event(kWallReflection, reflected);
+    }
+
+    /// Follows the particle's length along each axis. Returns whether one is too long.
+    template <class Lanes, class T = typename Lanes::Reals>
+    EJECTA_HD auto stretch(Particle<Lanes, Real, D>& p) const {
         constexpr Real kShortest = 0x1p-10;
         constexpr Real kLongest = 2;
         T longest{};
@@ -162,9 +145,17 @@ private:
             p.length[a] = clamp(p.length[a] * (1 + strain * (1 + strain / 2)), kShortest, kLongest);
             longest = max(longest, p.length[a]);
         }
+        return longest > static_cast<Real>(kSplitLength);
+    }
+
+    template <class Lanes, class Mask>
+    EJECTA_HD void request_split(Lanes& lanes, Particle<Lanes, Real, D>& p, Mask too_long) const {
         const auto left = p.splits_left & (kSplitDueFlag - 1);
-        auto due = longest > static_cast<Real>(kSplitLength) && left > 0;
-        if (most_expansion > 0 && any(due)) {
+        p.splits_left = left;
+        if (!any(too_long)) [[likely]]
+            return;
+        auto due = too_long && left > 0;
+        if (most_expansion > 0) {
             due = due &&
                   p.volume < most_expansion * setting.materials.solid_volume(lanes, p.material);
         }
@@ -185,13 +176,15 @@ private:
         T most = least;
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner) {
-            const Index distance = setting.lattice.to_corner(corner);
-            const T at_corner = window.load(grid.new_divergence + distance);
+            const auto at = [&](const Real* field) {
+                return setting.lattice.at_corner(window, field, corner);
+            };
+            const T at_corner = at(grid.new_divergence);
             least = min(least, at_corner);
             most = max(most, at_corner);
             new_divergence += weights[corner] * at_corner;
-            mean_divergence += weights[corner] * window.load(grid.mean_divergence + distance);
-            crowding += weights[corner] * window.load(grid.crowding + distance);
+            mean_divergence += weights[corner] * at(grid.mean_divergence);
+            crowding += weights[corner] * at(grid.crowding);
         }
 
         const T strain = setting.dt() * mean_divergence;

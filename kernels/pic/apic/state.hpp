@@ -47,9 +47,10 @@ struct Grid {
     Real* mass;
     Vec<Real*, D> velocity;      ///< momentum, until Accelerate
     Vec<Real*, D> new_velocity;  ///< weight, until Accelerate
-    Real* retention;      ///< the share of its difference from the centre that a particle keeps
-    Real* filled_volume;  ///< this and the rest are at corners
-    Real* pressure;       ///< pressure times volume, until CornerPressure
+    Real* retention;       ///< the share of its difference from the centre that a particle keeps
+    Real* most_retention;  ///< among the centres that a particle in the cell reaches
+    Real* filled_volume;   ///< this and the rest are at corners
+    Real* pressure;        ///< pressure times volume, until CornerPressure
     Real* mean_divergence;
     Real* new_divergence;
     Real* crowding;  ///< the particles' volume over the corner's own
@@ -61,10 +62,20 @@ EJECTA_HD T affine_energy(const std::array<T, N>& gradient) {
     return dot(gradient, gradient) / 8;
 }
 
+/// Component `a` of the velocity that a particle at this fraction of a cell brings to its centre.
+template <class Real, int D, class Lanes, class T>
+EJECTA_HD T velocity_at_own_centre(const Particle<Lanes, Real, D>& p, int a,
+                                   const Vec<T, D>& fraction) {
+    T velocity = p.velocity[a];
+    EJECTA_UNROLL
+    for (int b = 0; b < D; ++b) velocity += p.gradient[a * D + b] * (Real{0.5} - fraction[b]);
+    return velocity;
+}
+
 /// Where a particle will be at the middle of the step: all its weights are taken there. Three
 /// kernels work this out, and the explicit fma makes them agree to the bit.
 template <class Real, int D, class Lanes>
-EJECTA_HD auto locate_midpoint(const Setting<Real, D>& setting, const Particle<Lanes, Real, D>& p) {
+EJECTA_HD auto midpoint_of(const Setting<Real, D>& setting, const Particle<Lanes, Real, D>& p) {
     using T = typename Lanes::Reals;
     Vec<T, D> midpoint;
     EJECTA_UNROLL
@@ -72,7 +83,18 @@ EJECTA_HD auto locate_midpoint(const Setting<Real, D>& setting, const Particle<L
         const T half_step = splat<T>(setting.dt() / 2 * setting.inverse_side[a]);
         midpoint[a] = fma(p.velocity[a], half_step, p.offset[a]);
     }
-    return setting.lattice.locate(p.cell, midpoint);
+    return midpoint;
+}
+
+/// The place of the midpoints of particles that have been sorted by it. `cell()` gives the cells
+/// that they were in, which matter only in the rare step when a wall has reflected one.
+template <class Real, int D, class Lanes, class OldCell>
+EJECTA_HD auto locate_sorted(const Setting<Real, D>& setting, const Particle<Lanes, Real, D>& p,
+                             OldCell cell) {
+    const auto midpoint = midpoint_of(setting, p);
+    if (setting.status->tally.events[kMidpointAtWall] == 0) [[likely]]
+        return split_offset(midpoint);
+    return static_cast<decltype(split_offset(midpoint))>(setting.lattice.locate(cell(), midpoint));
 }
 
 inline constexpr float kLeastHalfStepGrowth = 0.5F;

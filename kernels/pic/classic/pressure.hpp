@@ -32,14 +32,14 @@ EJECTA_HD CornerState<T> corner_state(const Setting<Real, D>& setting, const Gri
     CornerState<T> state{};
     Vec<decltype(T{} < T{}), kCorners> occupied;
     const auto share = [&](int material, int corner) {
-        const Index cell = -setting.lattice.to_corner(corner);
+        const Distance cell = -setting.lattice.to_corner(corner);
         return occupied[corner] ? grid.shares.load(lanes, cell, material, corner) : T{};
     };
 
     T unloaded_volume{};
     EJECTA_UNROLL
     for (int corner = 0; corner < kCorners; ++corner) {
-        const Index cell = -setting.lattice.to_corner(corner);
+        const Distance cell = -setting.lattice.to_corner(corner);
         const T density =
             lanes.load(grid.mass + cell) *
             setting.metric.inverse_cell_volume(lanes, Metric<Real, D>::cell_of(at, corner));
@@ -215,7 +215,7 @@ struct ShareWork {
         if (any(mass > 0)) {
             EJECTA_UNROLL
             for (int corner = 0; corner < Lattice<D>::kCorners; ++corner) {
-                const Index distance = setting.lattice.to_corner(corner);
+                const Distance distance = setting.lattice.to_corner(corner);
                 const T rate = lanes.load(grid.heat_by_mass + distance) +
                                lanes.load(grid.heat_by_energy + distance) * max(energy, T{});
                 for (int material = 0; material < setting.materials.count; ++material) {

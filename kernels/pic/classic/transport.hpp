@@ -67,12 +67,14 @@ private:
         Vec<T, D> velocity{};
         EJECTA_UNROLL
         for (int centre = 0; centre < Lattice<D>::kCentres; ++centre) {
-            const Index distance = setting.lattice.to_centre(centre);
-            const T weight = linear[centre] * window.load(grid.drift_weight + distance);
+            const auto at = [&](const Real* field) {
+                return setting.lattice.at_centre(window, field, centre);
+            };
+            const T weight = linear[centre] * at(grid.drift_weight);
             total += weight;
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
-                velocity[a] += weight * window.load(grid.mean_velocity[a] + distance);
+                velocity[a] += weight * at(grid.mean_velocity[a]);
             }
         }
         const T per_weight = 1 / total;
@@ -95,13 +97,13 @@ struct Deposit {
     static constexpr int kMaterial = D + 1;
     static constexpr int kHeat = D + 2;
     static constexpr int kTerms = D + 3;
+    static constexpr int kStreamedBytes = 2 * binning::bytes_of<Markers<Real, D>>();
 
     CornerShares<Real, D> shares;
     Memo<Real> memo;
     Lattice<D> lattice;
-    Markers<Real, D> from;
+    Markers<Real, D> from;  ///< with the keys for their cells
     Markers<Real, D> to;
-    const Index* keys;
     const Real* fall_heat;
 
     template <class T>
@@ -126,8 +128,7 @@ struct Deposit {
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
                                                  const typename Lanes::Sources& sources) const {
-        auto p = binning::gather(lanes, from, sources);
-        p.cell = lanes.gather(keys, sources);
+        const auto p = binning::gather(lanes, from, sources);
         binning::store(lanes, to, p);
         Vec<T, kTerms> terms;
         EJECTA_UNROLL
@@ -139,10 +140,9 @@ struct Deposit {
         return terms;
     }
 
-    template <class Lanes>
-    void prefetch(Lanes& lanes) const {
-        binning::prefetch(lanes, from);
-        binning::prefetch(lanes, to);
+    template <class Streams>
+    void name_streams(Streams& streams) const {
+        binning::name_streams(streams, from, to);
     }
 
     template <class T>

@@ -24,7 +24,8 @@ public:
         : Core(backend, problem, legacy),
           grid_{domain().field(), domain().vector_field(), domain().vector_field(),
                 domain().field(), domain().field(),        domain().field(),
-                domain().field(), domain().field(),        domain().field()},
+                domain().field(), domain().field(),        domain().field(),
+                domain().field()},
           cell_sums_(domain().field(Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums)),
           retention_{static_cast<Real>(problem.smoothing_courant),
                      static_cast<Real>(slowest_solid_sound_squared(problem))} {
@@ -56,6 +57,17 @@ public:
     Balance balance() override { return this->books().balance(sampler(), particles().count()); }
     std::unique_ptr<Readout> readout() override { return this->readout_of(sampler()); }
 
+    /// Deposit reads most of a particle, and Move reads and writes it; a cell's sums are written
+    /// and read, and its fields about twice each way.
+    [[nodiscard]] double step_traffic() const override {
+        constexpr int kPredictAndSort = 2 * D * sizeof(Real) + 5 * sizeof(Index);
+        constexpr int kSums = Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums;
+        constexpr int kFields = sizeof(Grid<Real, D>) / sizeof(Real*);
+        return 1.0 * this->state().particles *
+                   (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort) +
+               1.0 * lattice().nodes * (2 * kSums + 4 * kFields) * sizeof(Real);
+    }
+
 private:
     [[nodiscard]] bool has_solid() const { return retention_.least_sound_squared > 0; }
 
@@ -72,7 +84,8 @@ private:
     void bin(double stop_time) {
         const exec::Range range(device(), "bin");
         this->choose_step(stop_time);
-        over_particles(PredictCells<Real, D>{setting(), particles().current(), particles().keys()});
+        over_particles(
+            PredictCells<Real, D>{setting(), particles().current(), particles().keys(), tally()});
         this->sort();
     }
 
@@ -104,9 +117,9 @@ private:
     void move() {
         const exec::Range range(device(), "move");
         over_particles(
-            Move<Real, D>{setting(), grid_, particles().current(), particles().spare(),
-                          particles().segments().order, half_step_work(),
-                          retention_.least_sound_squared,
+            Move<Real, D>{setting(), grid_, particles().keyed(), particles().spare(),
+                          particles().current().cell, particles().segments().order,
+                          half_step_work(), retention_.least_sound_squared,
                           static_cast<Real>(most_expansion_to_split(this->problem())), tally()},
             this->live_count());
         if (has_solid()) {

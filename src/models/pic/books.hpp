@@ -20,11 +20,7 @@ public:
           gravity_(gravity_of<D>(problem)),
           entered_(earlier.entered),
           ledgers_(device, std::vector<Ledger>{earlier.departed, earlier.driven}),
-          sums_(device, kPages) {
-        for (const auto& sides : lattice_.sides) {
-            has_open_side_ = has_open_side_ || sides[0] == Side::kOpen || sides[1] == Side::kOpen;
-        }
-    }
+          sums_(device, kPages) {}
 
     [[nodiscard]] Ledger& entered() { return entered_; }
     /// On the device.
@@ -49,7 +45,8 @@ public:
         sums_.upload(Vec<Ledger, kPages>{});
         device_.copy(sums_.data(), ledgers_.data(), ledgers_.size() * sizeof(Ledger));
         sum(sampler, Of::kInside, nullptr, count, page(sums_, kPresent));
-        if (has_open_side_) sum(sampler, Of::kOutside, nullptr, count, page(sums_, kDeparted));
+        if (lattice_.has(Side::kOpen))
+            sum(sampler, Of::kOutside, nullptr, count, page(sums_, kDeparted));
         const std::vector<Ledger> sums = sums_.download();
         return {sums[kPresent], sums[kDeparted], entered_, sums[kDriven]};
     }
@@ -72,7 +69,7 @@ private:
     Lattice<D> lattice_;
     Frame<D> frame_;
     Vec<double, D> gravity_;
-    bool has_open_side_ = false;
+
     Ledger entered_;
     exec::Buffer<Ledger> ledgers_;
     exec::Buffer<Ledger> sums_;

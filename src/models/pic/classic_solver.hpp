@@ -64,6 +64,19 @@ public:
         return this->readout_of(sampler(grid_.flow, nullptr));
     }
 
+    /// Move reads and writes the position, and Deposit the whole particle. Then come the cells.
+    [[nodiscard]] double step_traffic() const override {
+        constexpr int kMoveAndSort = 2 * D * sizeof(Real) + 7 * sizeof(Index);
+        constexpr int kFlowPasses = 8;
+        constexpr int kSharePasses = 4;
+        constexpr int kOtherPasses = 4 * D + 20;
+        return 1.0 * this->state().particles *
+                   (2 * binning::bytes_of<Markers<Real, D>>() + kMoveAndSort) +
+               1.0 * lattice().nodes *
+                   (kFlowPasses * (D + 2) * sizeof(double) +
+                    (kSharePasses * grid_.shares.nodes() + kOtherPasses) * sizeof(Real));
+    }
+
 private:
     Grid<Real, D> allocate_grid(const Problem& problem) {
         const auto flow = [&] {
@@ -148,10 +161,11 @@ private:
         }
         {
             const exec::Range range(device(), "deposit");
+
             exec::segmented_sum(
                 device(), particles().segments(),
-                Deposit<Real, D>{grid_.shares, grid_.memo, lattice(), particles().current(),
-                                 particles().spare(), particles().keys(), fall_heat_.data()},
+                Deposit<Real, D>{grid_.shares, grid_.memo, lattice(), particles().keyed(),
+                                 particles().spare(), fall_heat_.data()},
                 grid_.shares.records);
         }
         const exec::Range range(device(), "repartition");

@@ -12,30 +12,51 @@ namespace ejecta::pic {
 template <class Backend, class Real, int D, class Sampler>
 class DeviceReadout final : public Readout {
 public:
-    /// `segments` must list the particles by where they are now.
+    /// `segments` must list the particles by where they are now. `spare` is used as scratch.
     DeviceReadout(Backend& device, const Domain<Real, D>& domain, const Markers<Real, D>& particles,
-                  const exec::Segments& segments, const Sampler& sampler, const Tracers& tracers)
+                  const Markers<Real, D>& spare, const exec::Segments& segments,
+                  const Sampler& sampler, const Tracers& tracers)
         : device_(device),
           domain_(domain),
           particles_(particles),
+          spare_(spare),
           segments_(segments),
           sampler_(sampler),
           tracers_(tracers),
           scratch_(device) {}
 
-    std::vector<Index> order() override {
-        return download(segments_.order, download(segments_.start + segments_.bins, 1)[0]);
+    std::vector<Group> group_by_material(std::size_t material_count) override {
+        const Index inside = download(segments_.start + segments_.bins, 1)[0];
+        if (material_count == 1) return {{segments_.order, inside}};
+        const std::vector<std::uint8_t> material = materials();
+        std::vector<std::vector<Index>> members(material_count);
+        for (const Index particle : download(segments_.order, inside))
+            members[material[particle]].push_back(particle);
+        std::vector<Group> groups;
+        Index* list = spare_.cell;
+        for (const std::vector<Index>& own : members) {
+            if (!own.empty()) device_.upload(list, own.data(), own.size() * sizeof(Index));
+            groups.push_back({list, static_cast<Index>(own.size())});
+            list += own.size();
+        }
+        return groups;
     }
+
+    std::vector<std::uint64_t> ids(Group group) override {
+        if (group.list == nullptr) return download(particles_.id, group.count);
+        const exec::Range range(device_, "output");
+        exec::for_each(device_, group.count, ExportIds{particles_.id, group.list, spare_.id});
+        return download(spare_.id, group.count);
+    }
+
+    std::vector<double> values(Group group, Quantity quantity, int axis, double scale) override {
+        return download(export_values(group, quantity, axis, scale), group.count);
+    }
+
+    Group everything() override { return {nullptr, count()}; }
 
     std::vector<std::uint8_t> materials() override {
         return download(particles_.material, count());
-    }
-
-    std::vector<std::uint64_t> ids() override { return download(particles_.id, count()); }
-
-    std::vector<double> values(Quantity quantity, int axis, double scale) override {
-        export_values(quantity, axis, scale);
-        return download(values_, count());
     }
 
     std::vector<Reading> read_points(const std::vector<Point>& points) override {
@@ -67,9 +88,9 @@ public:
                 scratch_.array<Real>(kCentres * lattice.nodes, kCentres * domain_.margin());
             field_ = scratch_.array<Real>(lattice.nodes, domain_.margin());
         }
-        export_values(quantity, axis, 1);
+        const double* values = export_values(everything(), quantity, axis, 1);
         exec::segmented_sum(device_, segments_,
-                            SpreadQuantity<Real, D>{lattice, particles_, values_}, cell_sums_);
+                            SpreadQuantity<Real, D>{lattice, particles_, values}, cell_sums_);
         exec::for_each_node<Real>(
             device_, lattice.all_nodes(),
             GatherQuantity<Real, D>{lattice, segments_.start, cell_sums_, field_});
@@ -91,12 +112,13 @@ private:
 
     [[nodiscard]] Index count() const { return segments_.most_slots; }
 
-    void export_values(Quantity quantity, int axis, double scale) {
+    const double* export_values(Group group, Quantity quantity, int axis, double scale) {
         const exec::Range range(device_, "output");
-        if (values_ == nullptr) values_ = scratch_.array<double>(count());
-        exec::for_each(device_, count(),
+        auto* values = reinterpret_cast<double*>(spare_.id);
+        exec::for_each(device_, group.count,
                        ExportQuantity<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
-                                                  quantity, axis, scale, values_});
+                                                  quantity, axis, scale, group.list, values});
+        return values;
     }
 
     template <class T>
@@ -109,11 +131,12 @@ private:
     Backend& device_;
     const Domain<Real, D>& domain_;
     Markers<Real, D> particles_;
+    Markers<Real, D> spare_;
     exec::Segments segments_;
     Sampler sampler_;
     Tracers tracers_;
     exec::Arena scratch_;  ///< allocated when first needed, since probes need none of it
-    double* values_ = nullptr;
+
     Real* cell_sums_ = nullptr;
     Real* field_ = nullptr;
 };

@@ -37,15 +37,16 @@ struct Culprit {
 Culprit find_culprit(Solver& solver) {
     const Problem& problem = solver.problem();
     const std::unique_ptr<Readout> readout = solver.readout();
+    const Group all = readout->everything();
     const std::vector<std::uint8_t> material = readout->materials();
     const std::vector<double> density =
-        readout->values(Quantity::kDensity, 0, problem.units.density);
+        readout->values(all, Quantity::kDensity, 0, problem.units.density);
     const std::vector<double> energy =
-        readout->values(Quantity::kEnergy, 0, problem.units.energy());
+        readout->values(all, Quantity::kEnergy, 0, problem.units.energy());
     std::vector<double> speed(density.size());
     for (int a = 0; a < problem.dimension(); ++a) {
         const std::vector<double> velocity =
-            readout->values(Quantity::kVelocity, a, problem.units.velocity);
+            readout->values(all, Quantity::kVelocity, a, problem.units.velocity);
         for (std::size_t n = 0; n < speed.size(); ++n) speed[n] = std::hypot(speed[n], velocity[n]);
     }
     if (speed.empty()) return {"in a particle that has since left the grid"};
@@ -66,10 +67,10 @@ Culprit find_culprit(Solver& solver) {
     }
     Point x{};
     for (int a = 0; a < problem.dimension(); ++a)
-        x[a] = readout->values(Quantity::kPosition, a, problem.units.length)[worst];
+        x[a] = readout->values(all, Quantity::kPosition, a, problem.units.length)[worst];
     return {fmt::format("at {}, where particle {} ({}) has density {:.3g} kg/m³, energy {:.3g} "
                         "J/kg, speed {:.3g} m/s and sound speed {:.3g} m/s",
-                        place_text(problem, x), readout->ids()[worst],
+                        place_text(problem, x), readout->ids(all)[worst],
                         problem.materials[material[worst]].name, density[worst], energy[worst],
                         speed[worst], sound(worst)),
             speed[worst] > sound(worst)};

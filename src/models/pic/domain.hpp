@@ -43,6 +43,10 @@ public:
         }
         setting_.materials = {place_materials<Real>(arena_, problem),
                               static_cast<int>(problem.materials.size())};
+        if (problem.materials.size() == 1) {
+            setting_.materials.sole_gas =
+                problem.materials[0].law.ideal_gas().in<Real>(problem.units);
+        }
         setting_.status = status_.data();
         setting_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         setting_.linear_viscosity = static_cast<Real>(problem.linear_viscosity);

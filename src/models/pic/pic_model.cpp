@@ -110,6 +110,7 @@ public:
     }
 
     [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+    [[nodiscard]] double step_traffic() const override { return solver_->step_traffic(); }
 
 private:
     [[nodiscard]] const Problem& problem() const { return solver_->problem(); }

@@ -36,13 +36,6 @@ Record scalar(Dimension dimension, std::vector<double> values) {
     return record;
 }
 
-template <class T>
-std::vector<T> pick(const std::vector<T>& all, const std::vector<Index>& chosen) {
-    std::vector<T> picked(chosen.size());
-    for (std::size_t n = 0; n < chosen.size(); ++n) picked[n] = all[chosen[n]];
-    return picked;
-}
-
 }  // namespace
 
 Mesh read_mesh(Readout& readout, const Problem& problem) {
@@ -77,24 +70,20 @@ Mesh read_mesh(Readout& readout, const Problem& problem) {
 }
 
 NamedValues<Species> read_species(Readout& readout, const Problem& problem) {
-    const std::vector<std::uint8_t> material = readout.materials();
-    std::vector<std::vector<Index>> members(problem.materials.size());
-    for (const Index particle : readout.order()) members[material[particle]].push_back(particle);
-
+    const std::vector<Group> groups = readout.group_by_material(problem.materials.size());
     NamedValues<Species> species;
-    const std::vector<std::uint64_t> ids = readout.ids();
-    for (std::size_t m = 0; m < members.size(); ++m) {
-        species.push_back({problem.materials[m].name, {pick(ids, members[m]), {}}});
+    for (std::size_t m = 0; m < groups.size(); ++m) {
+        species.push_back({problem.materials[m].name, {readout.ids(groups[m]), {}}});
     }
     const auto add = [&](const char* name, Dimension dimension, Quantity quantity, double unit) {
         const bool is_vector = quantity == Quantity::kPosition || quantity == Quantity::kVelocity;
-        for (auto& entry : species) entry.value.records.push_back({name, {dimension, {}}});
-        for (int a = 0; a < (is_vector ? problem.dimension() : 1); ++a) {
-            const std::vector<double> values = readout.values(quantity, a, unit);
-            for (std::size_t m = 0; m < members.size(); ++m) {
-                species[m].value.records.back().value.components.push_back(
-                    {is_vector ? problem.axes[a].name : "", pick(values, members[m])});
+        for (std::size_t m = 0; m < groups.size(); ++m) {
+            Record record{dimension, {}};
+            for (int a = 0; a < (is_vector ? problem.dimension() : 1); ++a) {
+                record.components.push_back({is_vector ? problem.axes[a].name : "",
+                                             readout.values(groups[m], quantity, a, unit)});
             }
+            species[m].value.records.push_back({name, std::move(record)});
         }
     };
     const eos::Units& units = problem.units;

@@ -54,6 +54,11 @@ struct SolverState {
     Vec<std::int64_t, kEventCount> events{};
 };
 
+struct Group {
+    const Index* list;  ///< on the device; null for the first `count` particles
+    Index count;
+};
+
 /// The state as arrays on the host. It is valid until the next step.
 class Readout {
 public:
@@ -62,11 +67,16 @@ public:
     Readout& operator=(const Readout&) = delete;
     virtual ~Readout() = default;
 
-    /// The particles that are inside the grid, in order of cell, as indices into the arrays below.
-    [[nodiscard]] virtual std::vector<Index> order() = 0;
+    /// The particles inside the grid, a group for each material, in order of cell.
+    [[nodiscard]] virtual std::vector<Group> group_by_material(std::size_t materials) = 0;
+    [[nodiscard]] virtual std::vector<std::uint64_t> ids(Group group) = 0;
+    [[nodiscard]] virtual std::vector<double> values(Group group, Quantity quantity, int axis,
+                                                     double scale) = 0;
+
+    /// All the particles, those that have just left the grid too, in no particular order.
+    [[nodiscard]] virtual Group everything() = 0;
+    /// Of `everything`.
     [[nodiscard]] virtual std::vector<std::uint8_t> materials() = 0;
-    [[nodiscard]] virtual std::vector<std::uint64_t> ids() = 0;
-    [[nodiscard]] virtual std::vector<double> values(Quantity quantity, int axis, double scale) = 0;
 
     [[nodiscard]] virtual std::vector<Reading> read_points(const std::vector<Point>& points) = 0;
     [[nodiscard]] virtual std::vector<Reading> read_tracers() = 0;
@@ -93,6 +103,8 @@ public:
     [[nodiscard]] virtual Balance balance() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;
     [[nodiscard]] virtual std::vector<RegionFindings> findings() const = 0;
+    /// A model: the bytes of the arrays that a step's kernels read and write.
+    [[nodiscard]] virtual double step_traffic() const = 0;
 };
 
 /// Seeds the problem.

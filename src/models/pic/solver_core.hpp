@@ -220,7 +220,8 @@ protected:
         key_by_present_cell();
         sort();
         return std::make_unique<DeviceReadout<Backend, Real, D, Sampler>>(
-            device_, domain_, particles_.current(), particles_.segments(), sampler, tracers());
+            device_, domain_, particles_.current(), particles_.spare(), particles_.segments(),
+            sampler, tracers());
     }
 
 private:

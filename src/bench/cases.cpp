@@ -1,0 +1,80 @@
+#include "bench/cases.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace ejecta::bench {
+namespace {
+
+long whole_cells(double count) { return std::max(std::lround(count), 2L); }
+
+/// configs/vortices.json, in two or three dimensions.
+auto vortices(const char* scheme, const char* precision, int per_cell = 16, int dimension = 2) {
+    return [=](double particles) {
+        const auto each_axis = [&](auto value) {
+            return fmt::format("[{}]", fmt::join(std::vector(dimension, value), ","));
+        };
+        Configuration configuration = Configuration::from_text(R"json({
+            "model": "pic",
+            "boundaries": {"x": "periodic", "y": "periodic"},
+            "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
+            "regions": [{"material": "gas", "density": 1, "pressure": 1, "velocity":
+                ["0.5 + 0.3*sin(2*pi*x)*cos(2*pi*y)", "-0.3*cos(2*pi*x)*sin(2*pi*y)"]}]})json",
+                                                               "bench");
+        if (dimension == 3) {
+            configuration.set("boundaries.z", "periodic")
+                .set("regions.0.velocity.2", "0.2*sin(2*pi*x)");
+        }
+        return configuration.set("scheme", scheme)
+            .set("precision", precision)
+            .set("particles.per_cell", std::to_string(per_cell))
+            .set("grid.cells",
+                 each_axis(whole_cells(std::pow(particles / per_cell, 1.0 / dimension))))
+            .set("grid.lower", each_axis(0))
+            .set("grid.upper", each_axis(1));
+    };
+}
+
+/// configs/impact.json on a finer grid.
+auto impact(const char* scheme) {
+    return [=](double particles) {
+        const long half = whole_cells(std::sqrt(particles / 9) / 2);
+        return Configuration::from_text(R"({
+            "model": "pic",
+            "grid": {"geometry": "axisymmetric", "lower": [0, 0], "upper": [0.12, 0.18]},
+            "boundaries": {"r": ["axis", "wall"], "z": ["wall", "open"]},
+            "particles": {"per_cell": 9},
+            "materials": {"target": "aluminium", "meteoroid": "iron"},
+            "regions": [
+                {"material": "target", "box": {"lower": [0, 0], "upper": [0.12, 0.12]}},
+                {"material": "meteoroid", "sphere": {"center": [0, 0.13], "radius": 0.01},
+                 "velocity": [0, -20000]}]})",
+                                        "bench")
+            .set("scheme", scheme)
+            .set("grid.cells", fmt::format("[{},{}]", 2 * half, 3 * half));
+    };
+}
+
+}  // namespace
+
+const std::vector<Case>& cases() {
+    static const std::vector<Case> all{
+        {"apic", "Drifting vortices of gas in 2D, 16 particles to a cell", true,
+         vortices("apic", "double")},
+        {"apic_mixed", "The same in mixed precision", true, vortices("apic", "mixed")},
+        {"classic", "The same with the classic scheme", true, vortices("classic", "double")},
+        {"classic_mixed", "The same, classic and mixed", false, vortices("classic", "mixed")},
+        {"apic_4", "4 particles to a cell", false, vortices("apic", "double", 4)},
+        {"apic_64", "64 particles to a cell", false, vortices("apic", "double", 64)},
+        {"apic_3d", "In 3D, 8 particles to a cell", false, vortices("apic", "double", 8, 3)},
+        {"classic_3d", "In 3D, classic, 27 particles to a cell", false,
+         vortices("classic", "double", 27, 3)},
+        {"impact", "The start of an impact: Tillotson metals, mostly at rest, and a third vacuum",
+         false, impact("apic")},
+        {"impact_classic", "The same with the classic scheme", false, impact("classic")}};
+    return all;
+}
+
+}  // namespace ejecta::bench
