@@ -5,6 +5,7 @@ import os
 
 import pytest
 
+from gpu_counters import step_cost
 from program import SMALL_IMPACT, ejecta, run, summary
 
 SIMULATOR = os.environ.get("EJECTA_CUDASIM")
@@ -40,6 +41,39 @@ def test_a_step_has_its_ranges_one_wait_and_no_allocation_or_float_atomic(tmp_pa
     assert long["host_waits"] - short["host_waits"] == 3
     assert long["allocations"] == short["allocations"]
     assert long["total"]["float_atomics"] == 0
+
+
+@pytest.mark.parametrize(
+    ("case", "scheme", "precision", "most_traffic", "most_memory"),
+    [
+        ("apic", "apic", "double", 520, 320),
+        ("apic_mixed", "apic", "mixed", 320, 190),
+        ("classic", "classic", "double", 200, 320),
+    ],
+)
+def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_memory):
+    cost = step_cost(SIMULATOR, scheme, precision, per_cell=16, steps=3)
+    assert cost.dram_bytes <= most_traffic
+    assert cost.sector_bytes <= 2.5 * cost.dram_bytes
+    assert cost.peak_bytes <= most_memory
+    assert precision == "double" or cost.fp64 <= 20
+    assert cost.launches <= 16
+    assert (cost.waits, cost.allocations) == (1, 0)
+    assert cost.least_lanes >= 0.75
+    assert step_cost(SIMULATOR, scheme, precision, per_cell=4, steps=3).least_lanes >= 0.75
+
+    timed = ejecta("bench", case, "--particles=65536", "--steps=1", "--json", "--device=cpu")
+    modelled = json.loads(timed.stdout)["cases"][0]["modelled_bytes_per_particle_step"]
+    assert modelled == pytest.approx(cost.dram_bytes, rel=0.1)
+
+
+def test_bench_and_a_capture_window_work_on_a_gpu(tmp_path):
+    small = [SIMULATOR, "--memory", "8"]
+    timed = ejecta("bench", "classic", "--steps=2", "--json", prefix=small)
+    report = json.loads(timed.stdout)
+    assert (report["device"], report["cases"][0]["kernels"]["move"]["launches"]) == ("cuda:0", 2)
+    windowed = run("sod", tmp_path, {"time.max_steps": 4}, "--capture-steps=2:3", prefix=small)
+    assert "warning" not in windowed.stderr
 
 
 def test_devices_are_listed_and_chosen(tmp_path):

@@ -1,0 +1,82 @@
+"""A step's cost on the simulated GPU that EJECTA_CUDASIM names: a long run less a short one."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+CELLS = 64
+PARTICLE_KERNELS = ("each_lane<", "sum_segments<", "find_movers", "fill_bins")
+CASES = [("apic", "double"), ("apic", "mixed"), ("classic", "double"), ("classic", "mixed")]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The first three are for a particle-step, and the next three for a step."""
+
+    dram_bytes: float
+    sector_bytes: float
+    fp64: float
+    launches: float
+    waits: float
+    allocations: float
+    least_lanes: float  # the share that is active, in the worst particle kernel
+    peak_bytes: float  # for a particle
+
+
+def report(simulator: str, settings: dict[str, object]) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        counts = Path(folder, "counts.json")
+        command: list[str | Path] = [simulator, "--report", counts, ROOT / "build/ejecta", "run"]
+        command += [ROOT / "configs/vortices.json", "--out", Path(folder, "run"), "--quiet"]
+        command += [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+        subprocess.run([*command, "--device=cuda"], check=True)
+        return json.loads(counts.read_text())
+
+
+def step_cost(simulator: str, scheme: str, precision: str, per_cell: int, steps: int = 8) -> Cost:
+    settings: dict[str, object] = {"grid.cells": [CELLS, CELLS], "particles.per_cell": per_cell}
+    settings |= {"scheme": scheme, "precision": precision, "output.history_every": 1000}
+    short, long = (report(simulator, settings | {"time.max_steps": n * steps}) for n in (1, 2))
+    particles = CELLS**2 * per_cell
+
+    def each_step(key: str) -> float:
+        gained = long[key] - short[key] if key in long else long["total"][key] - short["total"][key]
+        return float(gained / steps)
+
+    copied = 2 * each_step("bytes_on_device")
+    return Cost(
+        (each_step("read_footprint") + each_step("write_footprint") + copied) / particles,
+        each_step("sector_bytes") / particles,
+        each_step("fp64_instructions") / particles,
+        each_step("launches"),
+        each_step("host_waits"),
+        each_step("allocations"),
+        min(
+            kernel["thread_instructions"] / kernel["warp_instructions"] / 32
+            for kernel in long["kernels"]
+            if kernel["launches"] >= steps and any(k in kernel["name"] for k in PARTICLE_KERNELS)
+        ),
+        long["peak_device_bytes"] / particles,
+    )
+
+
+def main() -> None:
+    simulator = os.environ.get("EJECTA_CUDASIM")
+    if not simulator:
+        sys.exit("error: set EJECTA_CUDASIM to the simulator's path")
+    print(f"{'case':<20}" + "".join(f"{field.name:>14}" for field in fields(Cost)))
+    for per_cell in (16, 4):
+        for scheme, precision in CASES:
+            cost = astuple(step_cost(simulator, scheme, precision, per_cell))
+            name = f"{scheme} {precision} {per_cell}"
+            print(f"{name:<20}" + "".join(f"{value:>14.4g}" for value in cost), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""What the compilers made of the hot kernels: SIMD on the CPU, and registers on the GPU."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+HOT = re.compile(r"(?:apic|classic)::(?:PredictCells|Deposit|Move)<(?:double|float), \d>")
+CPU_LOOP = re.compile(r"cpu::(?:lane_loop|SegmentedSum)<")
+ARITHMETIC = re.compile(
+    r"\tv?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)"
+    r"(?P<form>[ps])[sd] .*%(?P<kind>[xyz])mm"
+)
+BITS = {"x": 128, "y": 256, "z": 512}
+
+
+@dataclass(frozen=True)
+class Resources:
+    registers: int
+    stack_bytes: int  # spills and arrays alike
+
+
+def output_of(*command: str | Path) -> list[str]:
+    return subprocess.check_output(command, text=True).splitlines()
+
+
+def arithmetic_by_width(program: Path) -> dict[str, Counter[int]]:
+    """For each hot loop, its floating-point instructions by width in bits; 0 is scalar."""
+    loops: dict[str, Counter[int]] = {}
+    counts = None
+    for line in output_of("objdump", "-dC", "--no-show-raw-insn", program):
+        if line.endswith(">:"):
+            kernel = CPU_LOOP.search(line) and HOT.search(line)
+            counts = loops.setdefault(kernel[0], Counter()) if kernel else None
+        elif counts is not None and (found := ARITHMETIC.search(line)):
+            counts[BITS[found["kind"]] if found["form"] == "p" else 0] += 1
+    return {name: counts for name, counts in loops.items() if counts}
+
+
+def gpu_resources(program: Path) -> dict[str, Resources]:
+    """The same figures as `-Xptxas -v` gives. Empty for a build without CUDA."""
+    wheel = Path(sysconfig.get_path("purelib"), "nvidia/cu13/bin")
+    dump = shutil.which("cuobjdump") or shutil.which("cuobjdump", path=wheel)
+    if dump is None:
+        return {}
+    command: list[str | Path] = [dump, "--dump-resource-usage", program]
+    listing = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    readable = subprocess.check_output(["c++filt"], input=listing, text=True)
+    return {
+        kernel[0]: Resources(int(registers), int(stack))
+        for name, registers, stack in re.findall(
+            r"Function (.*)\n *REG:(\d+) STACK:(\d+)", readable
+        )
+        if (kernel := HOT.search(name))
+    }
+
+
+def main(program: Path) -> None:
+    gpu = gpu_resources(program)
+    print(f"{'kernel':<32}{'SIMD bits':>10}{'packed':>8}{'scalar':>8}{'registers':>11}{'stack':>7}")
+    for name, counts in sorted(arithmetic_by_width(program).items()):
+        widest = max(counts)
+        used = f"{gpu[name].registers:>11}{gpu[name].stack_bytes:>7}" if name in gpu else ""
+        print(f"{name:<32}{widest:>10}{counts[widest]:>8}{counts[0]:>8}{used}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1] if len(sys.argv) > 1 else "build/ejecta"))
