@@ -5,6 +5,7 @@ set(EJECTA_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO for
 set(EJECTA_CPU_ARCH native CACHE STRING "The value of -march; empty for none; portable to choose SSE2, AVX2 or AVX-512 at run time")
 option(EJECTA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(EJECTA_WERROR "Treat compiler warnings as errors" OFF)
+option(EJECTA_SANITIZE "Build with ASan and UBSan, and build the fuzzers; needs Clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -20,6 +21,7 @@ include(cmake/Backends.cmake)
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(fmt REQUIRED)

@@ -4,7 +4,7 @@ foreach(dimension 3 2 1)  # the slowest to compile first
     ejecta_sources_for_devices(pic_instances pic_${real}_${dimension}d
 "#include \"models/pic/instance.hpp\"
 template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
-    ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(exec::Device&, const Problem&);
+    ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(exec::Device&, const Problem&, Archive*);
 ")
   endforeach()
 endforeach()
@@ -16,14 +16,24 @@ add_library(ejecta STATIC
   config/document.cpp
   config/expression.cpp
   config/node.cpp
+  config/parse.cpp
   config/schema.cpp
+  config/schema_output.cpp
+  io/csv.cpp
   io/files.cpp
+  io/folder_lock.cpp
   io/hdf5.cpp
   io/openpmd.cpp
+  io/record_file.cpp
+  io/step_files.cpp
   io/table.cpp
+  io/table_csv.cpp
+  io/text.cpp
   io/xdmf.cpp
   models/eos_table.cpp
   models/materials.cpp
+  models/pic/census.cpp
+  models/pic/demand.cpp
   models/pic/diagnosis.cpp
   models/pic/geometry.cpp
   models/pic/inflow.cpp
@@ -42,14 +52,26 @@ add_library(ejecta STATIC
   models/pic/stepping.cpp
   models/registry.cpp
   models/schedule.cpp
+  run/changes.cpp
+  run/checkpoint.cpp
+  run/checkpoint_folder.cpp
   run/configuration.cpp
   run/devices.cpp
   run/driver.cpp
   run/plot.cpp
+  run/preflight.cpp
   run/progress_meter.cpp
+  run/recorder.cpp
+  run/room.cpp
   run/run_folder.cpp
   run/simulation.cpp
+  run/stop.cpp
   run/summary.cpp
+  sweep/jobs.cpp
+  sweep/slurm.cpp
+  sweep/sweep.cpp
+  sweep/sweep_folder.cpp
+  sweep/variation.cpp
   verify/bench.cpp
   verify/blast_cases.cpp
   verify/hugoniot.cpp
@@ -68,15 +90,18 @@ ejecta_add_backends(ejecta ${pic_instances} ../kernels/exec/cpu/cpu.cpp ../kerne
 target_include_directories(ejecta PUBLIC .)
 target_link_libraries(ejecta
   PUBLIC ejecta_kernels fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE HDF5::HDF5 muparser::muparser Threads::Threads)
+  PRIVATE HDF5::HDF5 muparser::muparser Threads::Threads ZLIB::ZLIB)
 ejecta_tell_of_cuda(models/pic/solver.cpp)
 set_source_files_properties(run/simulation.cpp PROPERTIES
   COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(run/plot.cpp PROPERTIES
   COMPILE_DEFINITIONS EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_executable(ejecta_cli cli/main.cpp)
+add_executable(ejecta_cli cli/main.cpp cli/runs.cpp)
 target_link_libraries(ejecta_cli PRIVATE ejecta CLI11::CLI11)
 set_target_properties(ejecta_cli PROPERTIES
   OUTPUT_NAME ejecta RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 ejecta_optimise_lightly(ejecta ejecta_cli)
+if(EJECTA_SANITIZE)
+  target_compile_options(ejecta PRIVATE -fsanitize=fuzzer-no-link)
+endif()

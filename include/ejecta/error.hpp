@@ -23,4 +23,10 @@ public:
     using Error::Error;
 };
 
+/// A checkpoint is cut short, or fails a checksum. An older one may still be good.
+class DamagedCheckpoint : public InputError {
+public:
+    using InputError::InputError;
+};
+
 }  // namespace ejecta

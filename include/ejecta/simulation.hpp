@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ejecta/checkpoint.hpp"
 #include "ejecta/configuration.hpp"
 #include "ejecta/error.hpp"
 #include "ejecta/state.hpp"
@@ -22,13 +23,17 @@ struct KernelProfile {
     double seconds = 0;
 };
 
-/// A model on a device, advanced in this process. It writes no files.
+/// A model on a device, advanced in this process. It writes no files unless asked to.
 class Simulation {
 public:
     static constexpr double kNever = std::numeric_limits<double>::infinity();
 
     /// Checks the configuration and sets up the initial state. Throws InputError.
     explicit Simulation(const Configuration& configuration, const DeviceChoice& choice = {});
+    /// Goes on from a checkpoint, on any device. The configuration may differ from the saved one in
+    /// its end and its output alone: any other change is an InputError that names the key.
+    Simulation(const Configuration& configuration, const Checkpoint& checkpoint,
+               const DeviceChoice& choice = {});
     Simulation(Simulation&& other) noexcept;
     Simulation& operator=(Simulation&& other) noexcept;
     ~Simulation();
@@ -47,6 +52,9 @@ public:
     [[nodiscard]] Snapshot snapshot(bool with_particles = true);
     /// How often each floor, cap and removal has acted.
     [[nodiscard]] NamedValues<std::int64_t> counters() const;
+
+    /// Writes a checkpoint, whole or not at all, with any text that the caller wants kept in it.
+    void save(const std::filesystem::path& path, const NamedValues<std::string>& notes = {});
 
     /// With every default filled in.
     [[nodiscard]] const Configuration& configuration() const;

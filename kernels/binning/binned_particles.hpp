@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -13,6 +15,11 @@ namespace ejecta::binning {
 
 /// Leaves room for a loop to count a block past the end.
 inline constexpr Index kMostParticles = 2'140'000'000;
+
+/// A few new particles should allocate nothing, and a count that has grown will grow again.
+constexpr std::int64_t spare_slots(std::int64_t count, bool has_grown) {
+    return count / (has_grown ? 16 : 64) + 256;
+}
 
 /// Particles kept in the stable order of their `cell` attribute, in two sets of arrays.
 ///
@@ -66,9 +73,7 @@ public:
     /// Growing loses the keys and the order, and so must come before they are written.
     void reserve(Index count) {
         if (count <= capacity_) return;
-        // A little spare at first, so that a few new particles allocate nothing; then it grows
-        // fast.
-        const std::int64_t spare = count / (capacity_ == 0 ? 64 : 4) + 256;
+        const std::int64_t spare = spare_slots(count, capacity_ != 0);
         capacity_ = static_cast<Index>(std::min<std::int64_t>(count + spare, kMostParticles));
         capacity_ = std::max(capacity_, count);
         grow(current_, capacity_, count_);
@@ -90,6 +95,23 @@ public:
         std::swap(current_, spare_);
         std::swap(start_, next_start_);
         count_ = sorted_ = kept;
+    }
+
+    /// Saves or restores the particles, as they lie.
+    template <class Archive>
+    void keep(Archive& archive) {
+        Index count = count_;
+        archive.keep("particles/count", count);
+        if (archive.restoring()) begin_with(count);
+        archive.keep("particles/sorted", sorted_);
+        archive.keep("particles/start", *device_, start_, static_cast<std::size_t>(cells_) + 1);
+        std::map<std::string, int> components;
+        ParticleArrays::each(
+            [&](const std::string& name, auto* array) {
+                archive.keep("particles/" + name + "/" + std::to_string(components[name]++),
+                             *device_, array, count);
+            },
+            current_.arrays);
     }
 
 private:

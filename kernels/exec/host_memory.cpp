@@ -55,11 +55,12 @@ std::size_t room_in_control_groups() {
 std::size_t free_host_bytes() {
     constexpr std::size_t kKibibyte = 1024;
     const std::optional<std::size_t> available = number_in("/proc/meminfo", "MemAvailable:");
+    const std::size_t swap = number_in("/proc/meminfo", "SwapFree:").value_or(0);
     rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
     getrlimit(RLIMIT_AS, &address_space);
     const std::size_t mapped = number_in("/proc/self/status", "VmSize:").value_or(0) * kKibibyte;
-    return std::min({available ? *available * kKibibyte : kUnlimited, room_in_control_groups(),
-                     room(address_space.rlim_cur, mapped)});
+    return std::min({available ? (*available + swap) * kKibibyte : kUnlimited,
+                     room_in_control_groups(), room(address_space.rlim_cur, mapped)});
 }
 
 }  // namespace ejecta::exec

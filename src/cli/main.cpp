@@ -1,88 +1,18 @@
-#include <sys/ioctl.h>
-#include <unistd.h>
-
-#include <CLI/CLI.hpp>
 #include <csignal>
 #include <iostream>
 
 #include "bench/suite.hpp"
-#include "ejecta/simulation.hpp"
+#include "cli/commands.hpp"
+#include "config/schema_output.hpp"
+#include "models/model.hpp"
 #include "run/devices.hpp"
-#include "run/driver.hpp"
 #include "run/plot.hpp"
 #include "verify/suite.hpp"
 
 namespace {
 
 using namespace ejecta;
-
-enum ExitStatus { kDone = 0, kFailed = 1, kBadInput = 2 };
-
-int terminal_columns() {
-    constexpr int kUsual = 80;
-    if (isatty(STDERR_FILENO) == 0) return 0;
-    winsize size{};
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : kUsual;
-}
-
-void add_device_options(CLI::App& command, DeviceChoice& choice) {
-    constexpr int kMostThreads = 4096;
-    command.add_option("--device", choice.device,
-                       "auto (a GPU if there is one), cpu, cuda or cuda:N");
-    command.add_option("--threads", choice.threads, "CPU threads; by default, one for each core")
-        ->check(CLI::Range(1, kMostThreads));
-}
-
-struct RunArguments {
-    std::string file;
-    std::string out;
-    std::vector<std::string> settings;
-    bool overwrite = false;
-    bool resume = false;
-    run::RunOptions options;
-};
-
-void start_run(RunArguments& arguments) {
-    Configuration configuration = Configuration::from_file(arguments.file);
-    for (const std::string& setting : arguments.settings) {
-        const std::size_t equals = setting.find('=');
-        if (equals == std::string::npos) {
-            throw InputError("--set " + setting + ": there is no value; write KEY.PATH=VALUE");
-        }
-        configuration.set(setting.substr(0, equals), setting.substr(equals + 1));
-    }
-    run::RunOptions& options = arguments.options;
-    options.out = arguments.out;
-    if (options.out.empty()) options.out = "runs" / std::filesystem::path(arguments.file).stem();
-    if (arguments.overwrite) options.reuse = run::Reuse::kOverwrite;
-    if (arguments.resume) options.reuse = run::Reuse::kResume;
-    options.terminal_columns = terminal_columns();
-    run::run(configuration, options, std::cerr);
-}
-
-void add_run(CLI::App& app) {
-    const auto arguments = std::make_shared<RunArguments>();
-    CLI::App& command = *app.add_subcommand("run", "Run a configuration");
-    command.add_option("CONFIG", arguments->file, "A JSON file; configs/ has examples")->required();
-    command.add_option("--out", arguments->out,
-                       "The run's folder; by default runs/<CONFIG's name>");
-    add_device_options(command, arguments->options.device);
-    command.add_option("--set", arguments->settings, "Change one key; may be repeated")
-        ->type_name("KEY.PATH=VALUE")
-        ->allow_extra_args(false);
-    CLI::Option* overwrite =
-        command.add_flag("--overwrite", arguments->overwrite, "Replace the run in the folder");
-    command.add_flag("--resume", arguments->resume, "Finish the run in the folder")
-        ->excludes(overwrite);
-    command.add_flag("--profile", arguments->options.profile, "Print the time of each kernel");
-    command
-        .add_option("--capture-steps", arguments->options.capture,
-                    "Have Nsight record only these steps")
-        ->type_name("FIRST:LAST")
-        ->delimiter(':');
-    command.add_flag("--quiet", arguments->options.quiet, "Print only warnings and errors");
-    command.callback([arguments] { start_run(*arguments); });
-}
+using namespace ejecta::cli;
 
 void add_verify(CLI::App& app, int& status) {
     const auto options = std::make_shared<verify::SuiteOptions>();
@@ -133,9 +63,20 @@ void add_bench(CLI::App& app) {
 }
 
 void add_plot(CLI::App& app) {
-    CLI::App* command = app.add_subcommand("plot", "Draw a run's folder");
+    CLI::App* command = app.add_subcommand("plot", "Draw the folder of a run or a sweep");
     command->prefix_command()->set_help_flag();  // the plotter parses its own arguments
     command->callback([command] { run::plot(command->remaining()); });
+}
+
+void add_schema(CLI::App& app) {
+    CLI::App* command =
+        app.add_subcommand("schema", "Print the keys as a JSON Schema, for editors");
+    const CLI::Option* markdown =
+        command->add_flag("--markdown")->description("Print the reference page instead");
+    command->callback([markdown] {
+        std::cout << (markdown->count() > 0 ? config::reference_page(configuration_type())
+                                            : config::json_schema(configuration_type()));
+    });
 }
 
 int parse_and_run(int argc, char** argv) {
@@ -144,10 +85,12 @@ int parse_and_run(int argc, char** argv) {
     app.set_version_flag("--version", "ejecta " + version());
     app.require_subcommand(0, 1);
     int status = kDone;
-    add_run(app);
+    add_run(app, status);
+    add_sweep(app, status);
     add_verify(app, status);
     add_bench(app);
     add_plot(app);
+    add_schema(app);
     app.add_subcommand("devices", "List the devices")->callback([] {
         std::cout << run::list_devices();
     });

@@ -4,39 +4,14 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cstring>
-#include <fstream>
 #include <nlohmann/json.hpp>
-#include <set>
 #include <sstream>
 
-#include "ejecta/error.hpp"
+#include "config/parse.hpp"
+#include "io/text.hpp"
 
 namespace ejecta::config {
 namespace {
-
-constexpr int kMostNesting = 64;
-
-/// JSON itself lets a later key silently replace an earlier one.
-Json parse_strictly(std::string_view text, const std::string& source) {
-    std::vector<std::set<std::string>> open_objects;
-    const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-        if (depth > kMostNesting) {
-            throw InputError(
-                fmt::format("{}: brackets nest more than {} deep; check that they match", source,
-                            kMostNesting));
-        }
-        if (event == Json::parse_event_t::object_start) open_objects.emplace_back();
-        if (event == Json::parse_event_t::object_end) open_objects.pop_back();
-        if (event == Json::parse_event_t::key &&
-            !open_objects.back().insert(parsed.get<std::string>()).second) {
-            throw InputError(fmt::format("{}: the key {} is given twice in one object; remove one",
-                                         source, parsed.dump()));
-        }
-        return true;
-    };
-    return Json::parse(text, watch, true, true);
-}
 
 Json& step_into(Json& parent, const std::string& step, std::string_view key_path) {
     const auto fail = [&](const std::string& why) {
@@ -45,8 +20,9 @@ Json& step_into(Json& parent, const std::string& step, std::string_view key_path
     if (step.empty()) throw fail("the path has an empty part; write it as KEY.KEY=VALUE");
     if (parent.is_object() || parent.is_null()) return parent[step];
     if (!parent.is_array()) {
-        throw fail(fmt::format("\"{}\" cannot be looked up in the value {}; set that value whole",
-                               step, parent.dump()));
+        throw fail(
+            fmt::format("\"{}\" cannot be looked up in the value {}; set that value whole", step,
+                        io::shortened(parent.dump(-1, ' ', true, Json::error_handler_t::replace))));
     }
     std::size_t index = 0;
     const auto [stop, error] = std::from_chars(step.data(), step.data() + step.size(), index);
@@ -84,13 +60,8 @@ void write_json(const Json& value, int indent, std::string& out) {
 
 }  // namespace
 
-Document::Document(std::string_view text, std::string source) : source_(std::move(source)) {
-    try {
-        json_ = std::make_unique<Json>(parse_strictly(text, source_));
-    } catch (const Json::exception& error) {
-        const std::string_view message = error.what();
-        throw InputError(fmt::format("{}: {}", source_, message.substr(message.find("] ") + 2)));
-    }
+Document::Document(std::string_view text, std::string source)
+    : json_(std::make_unique<Json>(parse(std::string(text), source))), source_(std::move(source)) {
     if (!json_->is_object()) root().fail("a configuration is one JSON object; put it inside { }");
 }
 
@@ -106,8 +77,8 @@ void Document::set(std::string_view key_path, std::string_view value) {
     for (std::string step; std::getline(steps, step, '.');)
         place = &step_into(*place, step, key_path);
     try {
-        *place = parse_strictly(value, fmt::format("--set {}", key_path));
-    } catch (const Json::exception&) {
+        *place = parse(std::string(value), fmt::format("--set {}", key_path));
+    } catch (const SyntaxError&) {
         *place = value;
     }
 }
@@ -124,21 +95,6 @@ std::string Document::first_difference(const Document& other) const {
     std::string path = changes[0]["path"].get<std::string>().substr(1);
     std::replace(path.begin(), path.end(), '/', '.');
     return path;
-}
-
-std::string read_text(const std::filesystem::path& path) {
-    std::error_code ignored;
-    if (std::filesystem::is_directory(path, ignored)) {
-        throw InputError(fmt::format("{} is a folder; name a file", path.string()));
-    }
-    std::ifstream file(path, std::ios::binary);
-    if (!file) {
-        throw InputError(fmt::format("cannot read {}: {}; check the path", path.string(),
-                                     std::generic_category().message(errno)));
-    }
-    std::ostringstream text;
-    text << file.rdbuf();
-    return text.str();
 }
 
 }  // namespace ejecta::config

@@ -30,7 +30,4 @@ private:
     std::string source_;
 };
 
-/// Throws InputError if the file cannot be read.
-[[nodiscard]] std::string read_text(const std::filesystem::path& path);
-
 }  // namespace ejecta::config

@@ -11,6 +11,7 @@
 #include <numbers>
 
 #include "config/schema.hpp"
+#include "io/text.hpp"
 
 namespace ejecta::config {
 namespace {
@@ -110,7 +111,8 @@ void check_stack(const Node& node, const Instruction* first, const Instruction* 
     const std::string& token = error.GetToken();
     const std::string name = token.substr(0, token.find_first_not_of(parser.ValidNameChars()));
     if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN || name.empty()) {
-        node.fail(fmt::format("cannot read the expression {}: {}", node.quoted(), error.GetMsg()));
+        node.fail(fmt::format("cannot read the expression {}: {}", node.quoted(),
+                              io::shortened(error.GetMsg())));
     }
     known.emplace_back("pi");
     for (const auto& function : parser.GetFunDef()) known.push_back(function.first);
@@ -124,6 +126,13 @@ expression::Formula compile(const Node& node, const std::vector<std::string>& va
                             std::vector<Instruction>& code) {
     const std::size_t first = code.size();
     if (node.is_text()) {
+        constexpr std::size_t kLongest = mu::MaxLenExpression - 2;
+        if (node.text().size() > kLongest) {
+            node.fail(
+                fmt::format("the expression is longer than {} characters; simplify it, or use a "
+                            "file of particles",
+                            kLongest));
+        }
         mu::Parser parser;
         expression::Point values{};
         try {

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "ejecta/error.hpp"
+#include "io/text.hpp"
 
 namespace ejecta::config {
 
@@ -55,9 +56,15 @@ std::filesystem::path Node::file() const {
         fail(fmt::format("there is no file {}; give its path from the configuration's folder",
                          found.string()));
     }
-    json() = fs::canonical(found).string();
+    const Json absolute = fs::canonical(found).string();
+    if (Json::parse(absolute.dump(-1, ' ', false, Json::error_handler_t::replace)) != absolute) {
+        fail("the file's full path is not UTF-8, and so cannot be recorded; rename its folder");
+    }
+    json() = absolute;
     return found;
 }
+
+void Node::remove() const { find(steps_.size() - 1)->erase(name()); }
 
 void Node::check_name() const {
     const auto allowed = [](unsigned char c) {
@@ -86,13 +93,14 @@ const Node& Node::defaults_to(double number) const {
 }
 
 std::string Node::quoted() const {
-    constexpr std::size_t kLongest = 60;
-    const std::string text = json().dump(-1, ' ', true, Json::error_handler_t::replace);
-    return text.size() <= kLongest ? text : text.substr(0, kLongest) + "...";
+    return io::shortened(json().dump(-1, ' ', true, Json::error_handler_t::replace));
 }
 
 std::string Node::where() const {
-    return steps_.empty() ? source_ + ": " : fmt::format("{}: {}: ", source_, path());
+    std::string shown;
+    for (const std::string& step : steps_)
+        shown += (shown.empty() ? "" : ".") + io::shortened(step);
+    return steps_.empty() ? source_ + ": " : fmt::format("{}: {}: ", source_, shown);
 }
 
 void Node::fail(std::string_view complaint) const {

@@ -40,6 +40,9 @@ public:
     const Node& defaults_to(std::string_view json) const;  // NOLINT(modernize-use-nodiscard)
     const Node& defaults_to(double number) const;          // NOLINT(modernize-use-nodiscard)
 
+    /// Takes the key out of its object.
+    void remove() const;
+
     /// For a key that is a user's own name, and will name a group or a column in the output.
     void check_name() const;
 

@@ -7,6 +7,8 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "io/text.hpp"
+
 namespace ejecta::config {
 namespace {
 
@@ -95,9 +97,26 @@ void check_number(const Node& node, const Type& type) {
     if (node.json().is_number_float()) node.json() = static_cast<std::int64_t>(value);
 }
 
+void check_choice(const Node& node, const Type& type) {
+    std::string given = io::folded(node.text());
+    for (const auto& [spelling, choice] : type.aliases) {
+        if (given == spelling) given = choice;
+    }
+    if (std::count(type.choices.begin(), type.choices.end(), given) == 0) {
+        node.fail(
+            fmt::format("{} is not known; {}", node.quoted(), suggest(node.text(), type.choices)));
+    }
+    node.json() = given;
+}
+
+const Type& alternative_for(const Json& value, const Type& type) {
+    return *std::find_if(type.parts.begin(), type.parts.end(),
+                         [&](const Type& part) { return has_json_type(value, part); });
+}
+
 void drop_nulls(const Node& node) {
     for (const Node& member : node.children()) {
-        if (member.json().is_null()) node.json().erase(member.name());
+        if (member.json().is_null()) member.remove();
     }
 }
 
@@ -160,12 +179,24 @@ Type Type::at_most(double bound) const {
     return bounded;
 }
 
+Type Type::alias(std::string spelling, std::string choice) const {
+    Type wider = *this;
+    wider.aliases.emplace_back(std::move(spelling), std::move(choice));
+    return wider;
+}
+
+Type Type::changeable() const {
+    Type marked = *this;
+    marked.is_changeable = true;
+    return marked;
+}
+
 std::string Type::describe() const {
     switch (kind) {
         case Kind::kNumber: return "a number" + describe_range(*this);
         case Kind::kInteger: return "a whole number" + describe_range(*this);
         case Kind::kBoolean: return "true or false";
-        case Kind::kText: return "a string";
+        case Kind::kText: return is_file ? "a file's path" : "a string";
         case Kind::kFormula: return "a number" + describe_range(*this) + " or an expression";
         case Kind::kChoice: return fmt::format("one of {}", fmt::join(choices, ", "));
         case Kind::kList: {
@@ -176,7 +207,11 @@ std::string Type::describe() const {
         }
         case Kind::kObject:
             return fmt::format("an object with the keys {}", fmt::join(names_of(keys), ", "));
-        case Kind::kMap: return "an object that maps names to " + parts[0].describe();
+        case Kind::kMap:
+            return fmt::format(
+                "an object that maps names{} to {}",
+                std::isfinite(most) ? fmt::format(", {} to {} of them,", least, most) : "",
+                parts[0].describe());
         case Kind::kTagged: return fmt::format("an object with the key {}", tag);
         default: return parts[0].describe() + ", or " + parts[1].describe();
     }
@@ -186,6 +221,11 @@ Type number() { return plain(Kind::kNumber); }
 Type integer() { return plain(Kind::kInteger); }
 Type boolean() { return plain(Kind::kBoolean); }
 Type text() { return plain(Kind::kText); }
+Type file() {
+    Type type = text();
+    type.is_file = true;
+    return type;
+}
 Type formula() { return plain(Kind::kFormula); }
 Type list(Type item) { return made_of(Kind::kList, {std::move(item)}); }
 Type map(Type value) { return made_of(Kind::kMap, {std::move(value)}); }
@@ -220,12 +260,7 @@ void check(const Node& node, const Type& type) {
         case Kind::kFormula:
             if (!node.is_text()) check_number(node, type);
             break;
-        case Kind::kChoice:
-            if (std::count(type.choices.begin(), type.choices.end(), node.text()) == 0) {
-                node.fail(fmt::format("{} is not known; {}", node.quoted(),
-                                      suggest(node.text(), type.choices)));
-            }
-            break;
+        case Kind::kChoice: check_choice(node, type); break;
         case Kind::kList:
         case Kind::kMap:
             if (type.kind == Kind::kMap) drop_nulls(node);
@@ -234,16 +269,31 @@ void check(const Node& node, const Type& type) {
             break;
         case Kind::kObject: check_object(node, type.keys); break;
         case Kind::kTagged: check_tagged(node, type); break;
-        case Kind::kEither:
-            check(node, *std::find_if(type.parts.begin(), type.parts.end(), [&](const Type& part) {
-                      return has_json_type(node.json(), part);
-                  }));
-            break;
+        case Kind::kEither: check(node, alternative_for(node.json(), type)); break;
         default: break;
     }
 }
 
+void visit(const Node& node, const Type& type,
+           const std::function<void(const Node&, const Type&)>& use) {
+    // An older or damaged configuration may not have been checked.
+    if (!node.exists() || !has_json_type(node.json(), type)) return;
+    if (type.kind == Kind::kEither) return visit(node, alternative_for(node.json(), type), use);
+    use(node, type);
+    if (type.kind == Kind::kList || type.kind == Kind::kMap) {
+        for (const Node& item : node.children()) visit(item, type.parts[0], use);
+    }
+    for (const Key& key : type.keys) {
+        if (type.kind == Kind::kObject) {
+            visit(node[key.name], key.type, use);
+        } else if (node[type.tag].exists() && node[type.tag].json() == key.name) {
+            visit(node, key.type, use);
+        }
+    }
+}
+
 std::string suggest(std::string_view name, const std::vector<std::string>& known) {
+    name = name.substr(0, 100);
     const std::size_t tolerance = (name.size() + 1) / 3;
     const std::string* nearest = nullptr;
     std::size_t least = tolerance + 1;

@@ -1,7 +1,8 @@
-// Keys are declared once, as a tree of these. The checks, the defaults and the suggestions for
-// misspelt keys all come from the tree.
+// Keys are declared once, as a tree of these. The checks, the defaults, the suggestions for
+// misspelt keys, the JSON Schema and the reference page all come from the tree.
 #pragma once
 
+#include <functional>
 #include <limits>
 #include <string>
 #include <vector>
@@ -35,10 +36,16 @@ struct Type {
     std::vector<Type> parts;
     std::vector<Key> keys;  ///< when tagged, one for each value of the tag
     std::string tag;
+    std::vector<std::pair<std::string, std::string>> aliases;  ///< other spellings of choices
+    bool is_file = false;
+    bool is_changeable = false;
 
     [[nodiscard]] Type above(double bound) const;
     [[nodiscard]] Type at_least(double bound) const;
     [[nodiscard]] Type at_most(double bound) const;
+    [[nodiscard]] Type alias(std::string spelling, std::string choice) const;
+    /// It is no part of the physics, and may differ when a run is resumed.
+    [[nodiscard]] Type changeable() const;
 
     /// What is allowed, as a noun phrase: "a number above 0".
     [[nodiscard]] std::string describe() const;
@@ -61,7 +68,9 @@ struct Key {
 [[nodiscard]] Type integer();
 [[nodiscard]] Type boolean();
 [[nodiscard]] Type text();
+[[nodiscard]] Type file();
 [[nodiscard]] Type formula();
+/// Case does not matter, nor a space or hyphen for an underscore.
 [[nodiscard]] Type choice(std::vector<std::string> choices);
 [[nodiscard]] Type list(Type item);
 [[nodiscard]] Type object(std::vector<Key> keys);
@@ -71,6 +80,10 @@ struct Key {
 
 /// Throws InputError at the first fault. Fills in fixed defaults, and drops keys that are null.
 void check(const Node& node, const Type& type);
+
+/// Calls `use` for a checked value and then for everything in it.
+void visit(const Node& node, const Type& type,
+           const std::function<void(const Node&, const Type&)>& use);
 
 /// A remedy for a name that is not among `known`: the nearest one, or else the list.
 [[nodiscard]] std::string suggest(std::string_view name, const std::vector<std::string>& known);

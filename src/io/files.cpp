@@ -12,11 +12,6 @@
 namespace ejecta::io {
 namespace {
 
-[[noreturn]] void fail_to_write(const std::filesystem::path& path, int error) {
-    throw Error(fmt::format("cannot write {}: {}; check the space and permissions there",
-                            path.string(), std::generic_category().message(error)));
-}
-
 /// Returns zero, or the error.
 int write_all(int descriptor, std::string_view text) {
     while (!text.empty()) {
@@ -39,6 +34,16 @@ void with_file(const std::filesystem::path& path, int flags, Use use) {
 
 }  // namespace
 
+void fail_to_write(const std::filesystem::path& path, int error) {
+    throw Error(fmt::format("cannot write {}: {}; check the space and permissions there",
+                            path.string(), std::generic_category().message(error)));
+}
+
+void fail_to_read(const std::filesystem::path& path, int error) {
+    throw InputError(fmt::format("cannot read {}: {}; check the path", path.string(),
+                                 std::generic_category().message(error)));
+}
+
 void write_atomically(const std::filesystem::path& path,
                       const std::function<void(const std::filesystem::path&)>& write) {
     const std::filesystem::path temporary = path.string() + kTemporarySuffix;
@@ -49,6 +54,12 @@ void write_atomically(const std::filesystem::path& path,
     } catch (...) {
         ::unlink(temporary.c_str());
         throw;
+    }
+    // The new name must reach the disk before anything that it replaces is removed.
+    const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
+    if (const int descriptor = ::open(folder.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
+        ::fsync(descriptor);
+        ::close(descriptor);
     }
 }
 

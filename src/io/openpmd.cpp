@@ -7,8 +7,6 @@
 namespace ejecta::io {
 namespace {
 
-constexpr std::string_view kPrefix = "snap_";
-constexpr std::string_view kSuffix = ".h5";
 constexpr Dimension kLength{1, 0, 0};
 
 void describe_record(const Hdf5Object& record, Dimension unit) {
@@ -138,15 +136,6 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot) {
 
 }  // namespace
 
-std::string snapshot_name(std::int64_t step) {
-    return fmt::format("{}{:012}{}", kPrefix, step, kSuffix);
-}
-
-bool is_snapshot_name(const std::string& name) {
-    return name.starts_with(kPrefix) && name.ends_with(kSuffix) &&
-           name.find_first_not_of("0123456789", kPrefix.size()) == name.size() - kSuffix.size();
-}
-
 Extents field_extents(const Mesh& mesh) {
     Extents extents;
     for (const Axis& axis : mesh.axes) extents.push_back(axis.cells);
@@ -162,7 +151,8 @@ void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
     file.set("openPMDextension", std::uint32_t{0});
     file.set("basePath", "/data/%T/");
     file.set("iterationEncoding", "fileBased");
-    file.set("iterationFormat", fmt::format("{}%T{}", kPrefix, kSuffix));
+    file.set("iterationFormat",
+             fmt::format("{}%T{}", kSnapshotFiles.prefix, kSnapshotFiles.suffix));
     file.set("software", "ejecta");
     file.set("softwareVersion", software_version);
     write_contents(file, snapshot);

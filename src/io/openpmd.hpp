@@ -6,12 +6,11 @@
 
 #include "ejecta/state.hpp"
 #include "io/hdf5.hpp"
+#include "io/step_files.hpp"
 
 namespace ejecta::io {
 
-/// Padded with zeros, so that the names sort in time order.
-[[nodiscard]] std::string snapshot_name(std::int64_t step);
-[[nodiscard]] bool is_snapshot_name(const std::string& name);
+inline constexpr StepFiles kSnapshotFiles{"snap_", ".h5"};
 
 /// The shape of a field's dataset: slowest axis first, after one mode if axisymmetric.
 [[nodiscard]] Extents field_extents(const Mesh& mesh);

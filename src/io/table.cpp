@@ -3,86 +3,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
-#include <sstream>
 
-#include "config/document.hpp"
 #include "ejecta/error.hpp"
 #include "io/hdf5.hpp"
+#include "io/text.hpp"
 
 namespace ejecta::io {
 namespace {
 
 constexpr double kNotANumber = std::numeric_limits<double>::quiet_NaN();
 
-std::string trimmed(const std::string& text) {
-    constexpr const char* kWrapping = " \t\r\"";
-    const std::size_t first = text.find_first_not_of(kWrapping);
-    return first == std::string::npos
-               ? ""
-               : text.substr(first, text.find_last_not_of(kWrapping) - first + 1);
-}
-
-std::vector<std::string> fields_of(const std::string& line) {
-    std::vector<std::string> fields;
-    std::istringstream stream(line + ',');
-    for (std::string field; std::getline(stream, field, ',');) fields.push_back(trimmed(field));
-    return fields;
-}
-
-double number_in(const std::string& text) {
-    double value = 0;
-    const char* end = text.data() + text.size();
-    const auto [stop, error] =
-        std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
-    return error == std::errc{} && stop == end ? value : kNotANumber;
-}
-
 }  // namespace
-
-Table Table::from_csv(const std::filesystem::path& path) {
-    constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-    Table table(path);
-    const std::string text = config::read_text(path);
-    std::istringstream lines(text.starts_with(kByteOrderMark) ? text.substr(kByteOrderMark.size())
-                                                              : text);
-    std::size_t number = 0;
-    for (std::string line; std::getline(lines, line);) {
-        ++number;
-        const std::size_t first = line.find_first_not_of(" \t\r,");
-        if (first == std::string::npos || line[first] == '#') continue;
-        if (!table.columns_.empty()) {
-            table.add_row(fields_of(line), number);
-            continue;
-        }
-        for (const std::string& name : fields_of(line)) {
-            if (table.has(name))
-                table.fail(fmt::format("the column \"{}\" is there twice; remove one", name));
-            table.columns_.push_back({name, {}, {}});
-        }
-    }
-    return table;
-}
-
-void Table::add_row(const std::vector<std::string>& fields, std::size_t line) {
-    lines_.push_back(line);
-    if (fields.size() != columns_.size()) {
-        fail(rows_,
-             fmt::format("there are {} values under {} names; part values by commas, and write "
-                         "decimals with a point",
-                         fields.size(), columns_.size()));
-    }
-    for (std::size_t n = 0; n < fields.size(); ++n) {
-        Column& column = columns_[n];
-        column.numbers.push_back(number_in(fields[n]));
-        if (std::isfinite(column.numbers.back())) continue;
-        column.texts.resize(rows_);
-        column.texts.push_back(fields[n]);
-    }
-    ++rows_;
-}
 
 void Table::extend(const std::string& name, const std::vector<double>& values) {
     if (!has(name)) columns_.push_back({name, {}, {}});
@@ -150,7 +83,12 @@ const std::vector<double>& Table::numbers(const std::string& name) const {
     const std::vector<double>& values = column(name).numbers;
     for (std::size_t row = 0; row < rows_; ++row) {
         if (std::isfinite(values[row])) continue;
-        fail(row, fmt::format("{} is \"{}\"; give a finite number", name, text(name, row)));
+        const std::string given = text(name, row);
+        const bool grouped =
+            given.find_first_of("0123456789") != std::string::npos &&
+            given.find_first_not_of("0123456789+-.,' \xC2\xA0\xE2\x80\xAF") == std::string::npos;
+        fail(row, fmt::format("{} is \"{}\"; give a finite number{}", name, shortened(given),
+                              grouped ? ", with nothing between its thousands" : ""));
     }
     return values;
 }

@@ -9,8 +9,15 @@ namespace ejecta::io {
 /// Named columns from a user's file. Every fault is an InputError that gives the file and the row.
 class Table {
 public:
-    /// A header line, then rows. Blank lines, and lines that begin with #, are passed over.
-    [[nodiscard]] static Table from_csv(const std::filesystem::path& path);
+    static constexpr std::size_t kMostBytes = std::size_t{8} << 30;
+
+    /// A header line, then rows; docs/configuration.md lists the forms. `expected` names columns,
+    /// by which the header is told from a title.
+    [[nodiscard]] static Table from_csv(const std::filesystem::path& path,
+                                        const std::vector<std::string>& expected);
+    /// The same, from text that has been decoded.
+    [[nodiscard]] static Table from_csv_text(std::string_view text, const std::string& source,
+                                             const std::vector<std::string>& expected);
     /// Datasets of one length at the file's root; or the particles of a snapshot, whose materials
     /// become the column "material".
     [[nodiscard]] static Table from_hdf5(const std::filesystem::path& path);
@@ -36,7 +43,7 @@ private:
     explicit Table(const std::filesystem::path& path) : file_(path.string()) {}
 
     [[nodiscard]] const Column& column(const std::string& name) const;
-    void add_row(const std::vector<std::string>& fields, std::size_t line);
+    class CsvReader;
     void extend(const std::string& name, const std::vector<double>& values);
 
     std::string file_;

@@ -84,6 +84,10 @@ std::string particle_grid(const Snapshot& snapshot, const std::string& file) {
 }
 
 void write_series(const std::filesystem::path& path, const std::string& grids) {
+    if (grids.empty()) {
+        std::filesystem::remove(path);
+        return;
+    }
     write_text(path, fmt::format(R"(<?xml version="1.0"?>
 <Xdmf Version="2.0">
 <Domain>
@@ -98,14 +102,19 @@ void write_series(const std::filesystem::path& path, const std::string& grids) {
 }  // namespace
 
 void XdmfSeries::add(const Snapshot& snapshot, const std::string& file) {
-    if (snapshot.mesh) {
-        mesh_grids_ += mesh_grid(snapshot, file);
-        write_series(folder_ / "mesh.xmf", mesh_grids_);
-    }
-    if (!snapshot.species.empty()) {
-        particle_grids_ += particle_grid(snapshot, file);
-        write_series(folder_ / "particles.xmf", particle_grids_);
-    }
+    if (snapshot.mesh) grids_.mesh += mesh_grid(snapshot, file);
+    if (!snapshot.species.empty()) grids_.particles += particle_grid(snapshot, file);
+    write();
+}
+
+void XdmfSeries::restore(Grids grids) {
+    grids_ = std::move(grids);
+    write();
+}
+
+void XdmfSeries::write() const {
+    write_series(folder_ / "mesh.xmf", grids_.mesh);
+    write_series(folder_ / "particles.xmf", grids_.particles);
 }
 
 }  // namespace ejecta::io

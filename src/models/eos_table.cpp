@@ -49,7 +49,8 @@ std::vector<double> flow_work_grid(const io::Table& file, const std::vector<doub
 }  // namespace
 
 NamedMaterial read_eos_table(const config::Node& node) {
-    const io::Table file = io::Table::from_csv(node["file"].file());
+    const io::Table file = io::Table::from_csv(node["file"].file(),
+                                               {"density", "specific_internal_energy", "pressure"});
     const std::vector<double> densities = distinct(file.numbers("density"));
     const std::vector<double> energies = distinct(file.numbers("specific_internal_energy"));
     const std::vector<double> grid = flow_work_grid(file, densities, energies);

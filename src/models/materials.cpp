@@ -107,7 +107,7 @@ std::vector<LawKind> make_law_kinds() {
          read_tillotson},
         {"table",
          "p(ρ, e) from a file",
-         {{"file", config::text(), kRequired, "",
+         {{"file", config::file(), kRequired, "",
            "CSV with the columns density, specific_internal_energy and pressure."},
           usual_density,
           {"condensed", config::boolean(), "false", "",
@@ -142,15 +142,17 @@ config::Key materials_key() {
     for (const LawKind& kind : law_kinds()) {
         laws.push_back({kind.name, config::object(kind.keys), kOptional, "", kind.summary});
     }
+    // A particle keeps its material in one byte.
     return {"materials",
-            config::map(config::either({config::choice(built_in), config::tagged("eos", laws)})),
+            config::map(config::either({config::choice(built_in).alias("aluminum", "aluminium"),
+                                        config::tagged("eos", laws)}))
+                .at_least(1)
+                .at_most(255),
             kRequired, "", "Your own names for the materials."};
 }
 
 std::vector<NamedMaterial> read_materials(const Node& materials) {
-    constexpr std::size_t kMost = 255;  // a particle keeps its material in one byte
     const std::vector<Node> nodes = materials.children();
-    if (nodes.empty() || nodes.size() > kMost) materials.fail("give from 1 to 255 materials");
     std::vector<NamedMaterial> result;
     result.reserve(nodes.size());
     for (const Node& node : nodes) result.push_back(read_material(node));

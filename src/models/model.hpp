@@ -8,7 +8,7 @@
 
 #include "config/schema.hpp"
 #include "ejecta/state.hpp"
-#include "exec/device.hpp"
+#include "models/archive.hpp"
 
 namespace ejecta {
 
@@ -31,19 +31,60 @@ public:
     [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
     /// A model, for benchmarks: the bytes that a step must read from and write to memory.
     [[nodiscard]] virtual double step_traffic() const = 0;
+    /// All that `Plan::restore` needs to go on to the same bits. It leaves the state as it was.
+    virtual void save(Archive& archive) = 0;
 };
 
-using ModelBuilder = std::function<std::unique_ptr<Model>(exec::Device&)>;
+/// The size of a run, in bytes but for the particles.
+struct Demand {
+    double particles = 0;
+    double device = 0;
+    double most_device = 0;  ///< if the model grows as far as its keys let it
+    std::string growth;      ///< how it might: "if particles split"
+    double readout = 0;      ///< more on the device, while a snapshot is taken
+    double checkpoint = 0;
+    double mesh = 0;     ///< of one snapshot
+    double species = 0;  ///< likewise
+};
+
+struct Survey {
+    Demand demand;
+    std::vector<std::string> warnings;
+};
+
+/// A checked configuration, from which a model can be made.
+class Plan {
+public:
+    Plan() = default;
+    Plan(const Plan&) = delete;
+    Plan& operator=(const Plan&) = delete;
+    virtual ~Plan() = default;
+
+    [[nodiscard]] virtual std::unique_ptr<Model> start(exec::Device& device) const = 0;
+    [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
+                                                         Archive& archive) const = 0;
+
+    /// Takes well under a second at any size. Throws InputError if no device could index the run.
+    [[nodiscard]] virtual Demand estimate(exec::DeviceKind device) const = 0;
+    /// Makes every check that `start` makes, on the host and without storing the state.
+    [[nodiscard]] virtual Survey survey(exec::DeviceKind device, int threads) const = 0;
+    /// Changes of key, any one of which makes the run fit: "particles.per_cell=4, or ...".
+    [[nodiscard]] virtual std::string what_would_fit(
+        exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const = 0;
+};
 
 struct ModelKind {
     std::string name;
     std::string summary;
     std::vector<config::Key> keys;
     /// Makes the checks that span keys, and fills in the defaults that depend on others.
-    std::function<ModelBuilder(const config::Node&)> read;
+    std::function<std::unique_ptr<Plan>(const config::Node&)> read;
 };
 
 /// Checks a whole configuration against the model that it names.
-[[nodiscard]] ModelBuilder read_model(const config::Node& root);
+[[nodiscard]] std::unique_ptr<Plan> read_model(const config::Node& root);
+
+/// Every key of every model.
+[[nodiscard]] const config::Type& configuration_type();
 
 }  // namespace ejecta

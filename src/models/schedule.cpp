@@ -6,8 +6,8 @@ using config::kOptional;
 
 config::Key time_key(const std::vector<config::Key>& own) {
     std::vector<config::Key> keys{
-        {"end", config::number().at_least(0), kOptional, "s", "When to stop."},
-        {"max_steps", config::integer().at_least(0), kOptional, "",
+        {"end", config::number().at_least(0).changeable(), kOptional, "s", "When to stop."},
+        {"max_steps", config::integer().at_least(0).changeable(), kOptional, "",
          "The most steps to take. The first limit reached ends the run."}};
     keys.insert(keys.end(), own.begin(), own.end());
     return {"time", config::object(keys), config::kRequired, "",
@@ -21,9 +21,13 @@ config::Key output_key(const std::vector<config::Key>& own) {
          "are intervals of steps if there is no `time.end`."},
         {"history_every", config::integer().at_least(1), "10", "",
          "The steps between rows of history.csv."},
-        {"particles", config::boolean(), "true", "", "Whether snapshots hold the particles."}};
+        {"particles", config::boolean(), "true", "", "Whether snapshots hold the particles."},
+        {"checkpoint_every", config::number().at_least(0), "900", "s",
+         "The wall time between checkpoints; 0 writes one only when the run is stopped."},
+        {"checkpoint_at_end", config::boolean(), "true", "",
+         "Whether a finished run leaves a checkpoint, so that it can be taken further."}};
     keys.insert(keys.end(), own.begin(), own.end());
-    return {"output", config::object(keys), "{}", "", "What to write."};
+    return {"output", config::object(keys).changeable(), "{}", "", "What to write."};
 }
 
 Schedule read_schedule(const config::Node& root) {
@@ -37,6 +41,8 @@ Schedule read_schedule(const config::Node& root) {
     schedule.snapshots = root["output"]["snapshots"].integer();
     schedule.history_every = root["output"]["history_every"].integer();
     schedule.with_particles = root["output"]["particles"].boolean();
+    schedule.checkpoint_seconds = root["output"]["checkpoint_every"].number();
+    schedule.checkpoint_at_end = root["output"]["checkpoint_at_end"].boolean();
     return schedule;
 }
 

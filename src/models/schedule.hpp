@@ -15,6 +15,8 @@ struct Schedule {
     std::int64_t snapshots = 0;
     std::int64_t history_every = 1;
     bool with_particles = true;
+    double checkpoint_seconds = 0;
+    bool checkpoint_at_end = false;
 };
 
 /// `own` are the model's additions to the object.

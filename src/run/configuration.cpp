@@ -1,6 +1,8 @@
 #include "ejecta/configuration.hpp"
 
 #include "config/document.hpp"
+#include "config/parse.hpp"
+#include "io/text.hpp"
 #include "models/model.hpp"
 #include "models/schedule.hpp"
 
@@ -10,7 +12,7 @@ Configuration::Configuration(std::string json, std::string source)
     : json_(std::move(json)), source_(std::move(source)) {}
 
 Configuration Configuration::from_file(const std::filesystem::path& path) {
-    return from_text(config::read_text(path), path.string());
+    return from_text(io::read_text(path, config::kMostBytes), path.string());
 }
 
 Configuration Configuration::from_text(std::string_view text, std::string source) {

@@ -2,197 +2,207 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
-
-#include "config/document.hpp"
-#include "models/schedule.hpp"
+#include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
+#include "run/recorder.hpp"
+#include "run/stop.hpp"
 #include "run/stopwatch.hpp"
-#include "run/summary.hpp"
 
 namespace ejecta::run {
 namespace {
 
 class Driver {
 public:
-    Driver(Simulation& simulation, RunFolder& folder, Summary& summary)
-        : simulation_(simulation),
-          folder_(folder),
-          summary_(summary),
-          schedule_(read_schedule(config::Document(simulation.configuration().json(), "").root())) {
-    }
+    Driver(const Configuration& resolved, const RunOptions& options, std::ostream& messages)
+        : configuration_(resolved),
+          options_(options),
+          messages_(messages),
+          folder_(options.out, options.reuse, resolved) {}
 
-    void record_history() {
-        const NamedValues<double> observed = simulation_.observe();
-        folder_.add_history(simulation_.progress(), observed);
-        const double error = std::abs(observed.get("energy_error"));
-        if (!(error <= summary_.energy_error)) summary_.energy_error = error;
-        summary_.particles = static_cast<std::int64_t>(observed.get("particles"));
-        summary_.most_particles = std::max(summary_.most_particles, summary_.particles);
-    }
-
-    void run_to_end(ProgressMeter* meter) {
-        const Stopwatch elapsed;
-        record_snapshot_if_due();
-        while (!simulation_.finished()) {
-            advance();
-            folder_.check_snapshot();
-            const Progress now = simulation_.progress();
-            if (now.step % schedule_.history_every == 0 || simulation_.finished()) record_history();
-            record_snapshot_if_due();
-            if (meter != nullptr) {
-                meter->update(elapsed.seconds(), fraction_done(now), now, summary_.energy_error);
-            }
+    Outcome run() {
+        const Earlier earlier = folder_.claim();
+        if (earlier == Earlier::kFinished) {
+            say(fmt::format("The run in {} is already done.\n", out()));
+            return Outcome::kDone;
         }
-        folder_.await_snapshot();
-    }
-
-    /// Returns a line that says where the state can be seen.
-    std::string record_failure() {
-        const std::int64_t step = simulation_.progress().step;
+        start(earlier);
         try {
-            if (step != last_snapshot_step_) record_snapshot(true);
-            folder_.await_snapshot();
+            return run_and_record();
         } catch (const std::exception& error) {
-            return fmt::format("No snapshot could be written: {}", error.what());
+            summary_.error = error.what();
+            try {
+                folder_.write_summary(summary_json(Summary::kFailed));
+            } catch (const Error& second) {
+                warn(second.what());
+            }
+            throw;
         }
-        return "The state is in " + (folder_.path() / RunFolder::snapshot_file(step)).string();
     }
 
 private:
-    [[nodiscard]] bool timed() const { return std::isfinite(schedule_.end_time); }
+    [[nodiscard]] std::string out() const { return folder_.path().string(); }
 
-    [[nodiscard]] double fraction_done(const Progress& now) const {
-        return std::max(now.time / schedule_.end_time,
-                        static_cast<double>(now.step) / static_cast<double>(schedule_.max_steps));
+    void say(const std::string& text) const {
+        if (!options_.quiet) messages_ << text << std::flush;
     }
 
-    [[nodiscard]] double next_fraction() const {
-        return static_cast<double>(next_snapshot_) / static_cast<double>(schedule_.snapshots);
-    }
+    void warn(const std::string& text) const { messages_ << "warning: " + text + "\n"; }
 
-    [[nodiscard]] double snapshot_time() const {
-        return schedule_.snapshots > 0 && timed() ? next_fraction() * schedule_.end_time
-                                                  : Simulation::kNever;
-    }
-
-    [[nodiscard]] std::int64_t snapshot_step() const {
-        if (schedule_.snapshots == 0 || timed()) return schedule_.max_steps;
-        return std::llround(next_fraction() * static_cast<double>(schedule_.max_steps));
-    }
-
-    /// Goes to the next output, in stretches short enough to keep the progress bar alive.
-    void advance() {
-        constexpr double kStretchSeconds = 0.02;
-        const std::int64_t step = simulation_.progress().step;
-        const std::int64_t to_history = schedule_.history_every - step % schedule_.history_every;
-        const std::int64_t steps = std::min({stretch_, to_history, snapshot_step() - step});
-        const Stopwatch stepping;
-        simulation_.advance(snapshot_time(), steps);
-        const double seconds = stepping.seconds();
-        summary_.step_seconds += seconds;
-        stretch_ = seconds < kStretchSeconds ? 2 * steps : (steps + 1) / 2;
-    }
-
-    void record_snapshot_if_due() {
-        if (schedule_.snapshots == 0) return;
-        const Progress now = simulation_.progress();
-        bool due = simulation_.finished();
-        for (; next_snapshot_ <= schedule_.snapshots &&
-               (now.time >= snapshot_time() || now.step >= snapshot_step());
-             ++next_snapshot_) {
-            due = true;
+    /// Everything that can refuse the run comes before the first write.
+    void start(Earlier earlier) {
+        std::optional<Checkpoint> checkpoint;
+        if (earlier != Earlier::kNothing) checkpoint = folder_.checkpoints().newest_good(messages_);
+        if (earlier != Earlier::kNothing && !checkpoint) {
+            say(fmt::format("The run in {} has no checkpoint to go on from, so it starts again.\n",
+                            out()));
         }
-        if (!due) return;
-        record_snapshot(schedule_.with_particles);
+        {
+            const Preflight preflight(configuration_);
+            schedule_ = preflight.schedule();
+            const auto device = exec::open_device(options_.device.device, options_.device.threads);
+            preflight.check_room(*device, 1);
+            for (const std::string& warning : preflight.warnings(*device, options_.out))
+                warn(warning);
+        }
+        if (checkpoint) {
+            simulation_.emplace(configuration_, *checkpoint, options_.device);
+            take_over_seconds();
+        } else {
+            simulation_.emplace(configuration_, options_.device);
+        }
+        summary_.device = simulation_->device();
+        summary_.device_description = simulation_->device_description();
+        say(fmt::format("Device: {} ({})\n", summary_.device, summary_.device_description));
+        if (checkpoint) say(fmt::format("Resuming from {}\n", checkpoint->path().string()));
+        for (const std::string& warning : simulation_->warnings()) warn(warning);
+        if (options_.profile) simulation_->start_profile();
+        if (options_.capture) {
+            simulation_->capture_steps(options_.capture->first, options_.capture->second);
+            if (summary_.device == "cpu") warn("--capture-steps does nothing on the CPU");
+        }
+        const Checkpoint* from = checkpoint ? &*checkpoint : nullptr;
+        recorder_.emplace(*simulation_, schedule_, folder_, summary_, from);
+        folder_.begin(from, summary_json(Summary::kRunning));
     }
 
-    void record_snapshot(bool with_particles) {
-        folder_.await_snapshot();  // so that the host never holds two
-        folder_.add_snapshot(simulation_.snapshot(with_particles));
-        ++summary_.snapshots;
-        last_snapshot_step_ = simulation_.progress().step;
+    /// Timings stay out of checkpoints, so that those repeat to the bit.
+    void take_over_seconds() {
+        const Summary last = Summary::read(folder_.path() / RunFolder::kSummary);
+        if (last.progress.particle_steps == 0) return;
+        const double kept = static_cast<double>(simulation_->progress().particle_steps) /
+                            static_cast<double>(last.progress.particle_steps);
+        summary_.step_seconds = kept * last.step_seconds;
+        earlier_seconds_ = kept * last.wall_seconds;
     }
 
-    Simulation& simulation_;
-    RunFolder& folder_;
-    Summary& summary_;
+    std::string summary_json(const char* status) {
+        summary_.status = status;
+        summary_.progress = simulation_->progress();
+        summary_.counters = simulation_->counters();
+        summary_.peak_device_bytes = simulation_->peak_device_bytes();
+        summary_.wall_seconds = earlier_seconds_ + wall_.seconds();
+        return summary_.json();
+    }
+
+    Outcome run_and_record() {
+        const std::int64_t work_before = simulation_->progress().particle_steps;
+        const char* stop_reason = nullptr;
+        try {
+            recorder_->begin();
+            folder_.write_summary(summary_json(Summary::kRunning));
+            say(fmt::format("Running {}: {} particles, into {}\n", configuration_.source(),
+                            summary_.particles, out()));
+            stop_reason = step_until_stopped();
+            stop_reason != nullptr ? stop(stop_reason) : finish();
+        } catch (const RunFailure& failure) {
+            throw RunFailure(fmt::format("{}.\n{}", failure.what(), recorder_->record_failure()));
+        }
+        if (options_.profile) {
+            messages_ << profile_table(simulation_->profile(),
+                                       summary_.progress.particle_steps - work_before);
+        }
+        return stop_reason != nullptr ? Outcome::kStopped : Outcome::kDone;
+    }
+
+    /// Returns why it stopped before the end, or null.
+    const char* step_until_stopped() {
+        // Until one has been timed, a checkpoint is taken to be half the memory, at a slow disk's
+        // pace.
+        constexpr double kSlowDisk = 1e8;
+        checkpoint_seconds_ = static_cast<double>(simulation_->peak_device_bytes()) / 2 / kSlowDisk;
+        ProgressMeter meter(messages_, options_.terminal_columns);
+        meter.start_from(recorder_->fraction_done());
+        const Stopwatch elapsed;
+        Stopwatch since_checkpoint;
+        while (!simulation_->finished()) {
+            if (stop_signal() != nullptr) return stop_signal();
+            const double stretch = recorder_->advance();
+            if (!options_.quiet) {
+                meter.update(elapsed.seconds(), recorder_->fraction_done(), simulation_->progress(),
+                             summary_.energy_error);
+            }
+            if (simulation_->finished()) break;
+            const double reserve =
+                std::min(stretch + 1.5 * checkpoint_seconds_, options_.most_seconds / 2);
+            if (wall_.seconds() + reserve >= options_.most_seconds) return "--max-wall";
+            if (schedule_.checkpoint_seconds > 0 &&
+                since_checkpoint.seconds() >= schedule_.checkpoint_seconds) {
+                save_checkpoint();
+                folder_.write_summary(summary_json(Summary::kRunning));
+                since_checkpoint = {};
+            }
+        }
+        return nullptr;
+    }
+
+    std::filesystem::path save_checkpoint() {
+        const Stopwatch saving;
+        std::filesystem::path file = folder_.checkpoints().add(*simulation_, recorder_->notes());
+        checkpoint_seconds_ = saving.seconds();
+        return file;
+    }
+
+    void stop(const char* reason) {
+        const std::filesystem::path file = save_checkpoint();
+        folder_.write_summary(summary_json(Summary::kStopped));
+        say(
+            fmt::format("Stopped by {} at step {}, t = {:.6g} s, with the checkpoint {}\nRun it "
+                        "again with --resume to go on.\n",
+                        reason, summary_.progress.step, summary_.progress.time, file.string()));
+    }
+
+    void finish() {
+        folder_.finish();
+        try {
+            if (schedule_.checkpoint_at_end) save_checkpoint();
+        } catch (const std::exception& error) {
+            warn(fmt::format("the run is done, but left no last checkpoint: {}", error.what()));
+        }
+        recorder_->close_history();
+        if (options_.exact_error) summary_.exact_error = options_.exact_error(*simulation_);
+        folder_.write_summary(summary_json(Summary::kDone));
+        say(summary_.closing_lines());
+        say(fmt::format("  output        {} ({} snapshots); see it with `ejecta plot {}`\n", out(),
+                        folder_.snapshots(), out()));
+    }
+
+    Stopwatch wall_;
+    const Configuration& configuration_;
+    const RunOptions& options_;
+    std::ostream& messages_;
+    RunFolder folder_;
     Schedule schedule_;
-    std::int64_t next_snapshot_ = 0;
-    std::int64_t last_snapshot_step_ = -1;
-    std::int64_t stretch_ = 1;
+    Summary summary_;
+    std::optional<Simulation> simulation_;
+    std::optional<Recorder> recorder_;
+    double earlier_seconds_ = 0;
+    double checkpoint_seconds_ = 0;
 };
 
 }  // namespace
 
-void run(const Configuration& configuration, const RunOptions& options, std::ostream& messages) {
-    const Stopwatch wall;
-    const auto say = [&](const std::string& text) {
-        if (!options.quiet) messages << text << std::flush;
-    };
-    RunFolder folder(options.out, options.reuse, configuration.resolved());
-    const std::string out = folder.path().string();
-    if (folder.holds_finished_run()) {
-        say(fmt::format("The run in {} is already done.\n", out));
-        return;
-    }
-    if (folder.holds_earlier_run()) {
-        say(fmt::format("The run in {} has no checkpoint, so it starts again.\n", out));
-    }
-
-    Simulation simulation(configuration, options.device);
-    say(fmt::format("Device: {} ({})\n", simulation.device(), simulation.device_description()));
-    for (const std::string& warning : simulation.warnings())
-        messages << "warning: " << warning << "\n";
-    if (options.profile) simulation.start_profile();
-    if (options.capture) {
-        simulation.capture_steps(options.capture->first, options.capture->second);
-        if (simulation.device() == "cpu")
-            messages << "warning: --capture-steps does nothing on the CPU\n";
-    }
-
-    Summary summary;
-    summary.device = simulation.device();
-    summary.device_description = simulation.device_description();
-    const auto write_summary = [&](const char* status) {
-        summary.status = status;
-        summary.progress = simulation.progress();
-        summary.counters = simulation.counters();
-        summary.peak_device_bytes = simulation.peak_device_bytes();
-        summary.wall_seconds = wall.seconds();
-        folder.write_summary(summary.json());
-    };
-
-    folder.begin();
-    try {
-        Driver driver(simulation, folder, summary);
-        try {
-            driver.record_history();
-            write_summary("running");
-            say(fmt::format("Running {}: {} particles, into {}\n", configuration.source(),
-                            summary.particles, out));
-            ProgressMeter meter(messages, options.terminal_columns);
-            driver.run_to_end(options.quiet ? nullptr : &meter);
-        } catch (const RunFailure& failure) {
-            throw RunFailure(fmt::format("{}.\n{}", failure.what(), driver.record_failure()));
-        }
-    } catch (const std::exception& error) {
-        summary.error = error.what();
-        try {
-            write_summary("failed");
-        } catch (const Error& second) {
-            messages << "warning: " << second.what() << "\n";
-        }
-        throw;
-    }
-    write_summary("done");
-    say(summary.closing_lines());
-    say(fmt::format("  output        {} ({} snapshots); see it with `ejecta plot {}`\n", out,
-                    summary.snapshots, out));
-    if (options.profile) {
-        messages << profile_table(simulation.profile(), summary.progress.particle_steps);
-    }
+Outcome run(const Configuration& configuration, const RunOptions& options, std::ostream& messages) {
+    return Driver(configuration.resolved(), options, messages).run();
 }
 
 }  // namespace ejecta::run

@@ -1,7 +1,9 @@
-// Takes a simulation from its start to its end, and writes its folder. It knows no physics.
+// Takes a simulation from its start, or a checkpoint, to its end, and writes its folder. It knows
+// no physics.
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <ostream>
 
 #include "ejecta/simulation.hpp"
@@ -13,13 +15,18 @@ struct RunOptions {
     std::filesystem::path out;
     DeviceChoice device;
     Reuse reuse = Reuse::kRefuse;
+    double most_seconds = Simulation::kNever;  ///< of wall time, the last checkpoint included
     bool quiet = false;
     bool profile = false;
     std::optional<std::pair<std::int64_t, std::int64_t>> capture;  ///< the first and last step
     int terminal_columns = 0;  ///< zero if the messages go to a log
+    /// If set, it gives the summary's `exact_error` from the final state.
+    std::function<double(Simulation&)> exact_error;
 };
 
+enum class Outcome { kDone, kStopped, kFailed };
+
 /// Throws InputError before anything is written, or Error after noting it in summary.json.
-void run(const Configuration& configuration, const RunOptions& options, std::ostream& messages);
+Outcome run(const Configuration& configuration, const RunOptions& options, std::ostream& messages);
 
 }  // namespace ejecta::run

@@ -19,6 +19,9 @@ public:
     ProgressMeter& operator=(const ProgressMeter&) = delete;
     ~ProgressMeter();
 
+    /// For a run that is resumed.
+    void start_from(double fraction) { shown_ = recent_ = older_ = {0, fraction}; }
+
     /// Cheap enough for every step: it prints only when there is something new to say.
     void update(double seconds, double fraction, const Progress& progress, double energy_error);
 

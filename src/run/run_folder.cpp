@@ -1,17 +1,12 @@
 #include "run/run_folder.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
 
-#include "config/document.hpp"
-#include "ejecta/simulation.hpp"
 #include "io/openpmd.hpp"
+#include "run/changes.hpp"
+#include "run/summary.hpp"
 
 namespace ejecta::run {
 namespace {
@@ -20,34 +15,41 @@ namespace fs = std::filesystem;
 
 constexpr const char* kConfiguration = "config.json";
 constexpr const char* kHistory = "history.csv";
-constexpr const char* kSummary = "summary.json";
 constexpr const char* kSnapshots = "snapshots";
+constexpr const char* kCheckpoints = "checkpoints";
 
-/// The summary is first, so that a half-cleared folder never claims to be done.
-constexpr std::array kRunFiles{kSummary,   kConfiguration,  kHistory,
-                               "mesh.xmf", "particles.xmf", "plot.png"};
+/// Whether it has more than a run leaves that is killed before its configuration is written.
+bool holds_anything(const fs::path& folder, bool summary_counts) {
+    return std::any_of(fs::directory_iterator(folder), {}, [&](const fs::directory_entry& entry) {
+        const std::string name = entry.path().filename();
+        if (name == RunFolder::kSummary) return summary_counts;
+        return name != io::FolderLock::kFileName &&
+               name != std::string(kConfiguration) + io::kTemporarySuffix &&
+               name != std::string(RunFolder::kSummary) + io::kTemporarySuffix;
+    });
+}
 
 }  // namespace
 
-RunFolder::RunFolder(fs::path path, Reuse reuse, const Configuration& resolved)
-    : path_(std::move(path)), reuse_(reuse), configuration_(resolved.json()), xdmf_(path_) {
-    check_reuse();
-    resumable_ = reuse_ == Reuse::kResume && fs::exists(path_ / kConfiguration);
-}
+RunFolder::RunFolder(fs::path path, Reuse reuse, Configuration resolved)
+    : path_(std::move(path)),
+      reuse_(reuse),
+      configuration_(std::move(resolved)),
+      checkpoints_(path_ / kCheckpoints),
+      xdmf_(path_) {}
 
 RunFolder::~RunFolder() {
     if (writing_.valid()) writing_.wait();
-    if (lock_ >= 0) ::close(lock_);
 }
 
-void RunFolder::check_reuse() const {
+Earlier RunFolder::inspect() const {
     std::error_code error;
-    if (!fs::exists(path_, error)) return;
+    if (!fs::exists(path_, error)) return Earlier::kNothing;
     const std::string name = path_.string();
-    if (!fs::is_directory(path_)) {
+    if (!fs::is_directory(path_))
         throw InputError(fmt::format("--out: {} is a file; name a folder", name));
-    }
-    if (fs::is_empty(path_) || reuse_ == Reuse::kOverwrite) return;
+    if (reuse_ == Reuse::kOverwrite || !holds_anything(path_, reuse_ == Reuse::kRefuse))
+        return Earlier::kNothing;
     if (reuse_ == Reuse::kRefuse) {
         throw InputError(fmt::format(
             "the folder {} is already used; choose another with --out, replace the run in it with "
@@ -55,85 +57,144 @@ void RunFolder::check_reuse() const {
             name));
     }
     if (!fs::exists(path_ / kConfiguration)) {
+        if (!checkpoints_.empty()) return Earlier::kUnfinished;  // a checkpoint is enough
         throw InputError(
             fmt::format("--resume: {} holds files but no run; choose another with --out", name));
     }
-    const std::string earlier = Configuration::from_file(path_ / kConfiguration).resolved().json();
-    const std::string changed =
-        config::Document(earlier, name).first_difference(config::Document(configuration_, name));
-    if (!changed.empty()) {
-        throw InputError(fmt::format(
-            "--resume: {} differs from the run in {}; change it back, or start afresh with "
-            "--overwrite or another --out",
-            changed, name));
-    }
-}
-
-bool RunFolder::holds_finished_run() const {
-    if (!resumable_ || !fs::exists(path_ / kSummary)) return false;
-    const config::Document summary(config::read_text(path_ / kSummary),
-                                   (path_ / kSummary).string());
-    return summary.root()["status"].quoted() == "\"done\"";
-}
-
-void RunFolder::begin() {
-    std::error_code error;
-    fs::create_directories(path_, error);
-    if (!error) lock_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (lock_ < 0) {
+    const bool differs =
+        check_same_physics(Configuration::from_file(path_ / kConfiguration), configuration_);
+    if (Summary::read(path_ / kSummary).status != Summary::kDone) return Earlier::kUnfinished;
+    if (differs && checkpoints_.empty()) {
         throw InputError(
-            fmt::format("--out: cannot use {}: {}; choose another folder", path_.string(),
-                        error ? error.message() : std::generic_category().message(errno)));
+            fmt::format("--resume: the run in {} is done and left no checkpoint, and its end or "
+                        "output differs; "
+                        "start afresh with --overwrite or another --out",
+                        name));
     }
-    // Some network file systems have no locks, and a run there goes ahead without one.
-    if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-        throw InputError(fmt::format(
-            "another run is writing to {}; choose another folder with --out", path_.string()));
-    }
-    check_reuse();  // again, since another run may have come and gone during seeding
-    remove_run_files();
-    io::write_text(path_ / kConfiguration, configuration_);
+    return differs ? Earlier::kFinishedOtherwise : Earlier::kFinished;
 }
 
-void RunFolder::remove_run_files() const {
-    for (const char* name : kRunFiles) {
+void RunFolder::lock() {
+    if (lock_.emplace(path_, io::FolderLock::Wait::kNo).held()) return;
+    throw FolderBusy(fmt::format("another run is writing to {}; choose another folder with --out",
+                                 path_.string()));
+}
+
+Earlier RunFolder::claim() {
+    std::error_code error;
+    if (fs::is_directory(path_, error)) lock();
+    return inspect();
+}
+
+void RunFolder::remove(const fs::path& path) {
+    if (!fs::is_directory(path)) return;
+    {
+        RunFolder folder(path, Reuse::kOverwrite, Configuration::from_text("{}"));
+        folder.lock();
+        folder.remove_run_files();
+        fs::remove(path / kConfiguration);
+    }
+    std::error_code not_empty;
+    for (const fs::path& folder : {path / kSnapshots, path / kCheckpoints, path})
+        fs::remove(folder, not_empty);
+}
+
+void RunFolder::begin(const Checkpoint* checkpoint, const std::string& summary) {
+    if (!lock_) {
+        std::error_code error;
+        fs::create_directories(path_, error);
+        if (error) {
+            throw InputError(fmt::format("--out: cannot use {}: {}; choose another folder",
+                                         path_.string(), error.message()));
+        }
+        if (claim() != Earlier::kNothing) {
+            throw FolderBusy(
+                fmt::format("another run has just used {}; run again, or choose another --out",
+                            path_.string()));
+        }
+    }
+    if (reuse_ == Reuse::kOverwrite) remove_run_files();
+    // A changed configuration must never be found beside a summary that says "done".
+    if (fs::exists(path_ / kSummary)) write_summary(summary);
+    io::write_text(path_ / kConfiguration, configuration_.json());
+    write_summary(summary);
+
+    if (checkpoint != nullptr && !checkpoint->note("history").empty()) {
+        history_text_ = checkpoint->note("history");
+        history_.emplace(path_ / kHistory, history_text_);
+        xdmf_.restore({checkpoint->note("mesh_series"), checkpoint->note("particle_series")});
+        snapshots_ = std::stoll(checkpoint->note("snapshots"));
+        last_snapshot_step_ = std::stoll(checkpoint->note("last_snapshot_step"));
+    } else {
+        xdmf_.restore({});
+    }
+    io::kSnapshotFiles.remove_temporaries(path_ / kSnapshots);
+    stale_snapshots_ = io::kSnapshotFiles.list(path_ / kSnapshots);
+    stale_snapshots_.erase(stale_snapshots_.begin(),
+                           stale_snapshots_.upper_bound(last_snapshot_step_));
+}
+
+NamedValues<std::string> RunFolder::notes() {
+    await_snapshot();
+    return {{"history", history_text_},
+            {"mesh_series", xdmf_.grids().mesh},
+            {"particle_series", xdmf_.grids().particles},
+            {"snapshots", std::to_string(snapshots_)},
+            {"last_snapshot_step", std::to_string(last_snapshot_step_)}};
+}
+
+void RunFolder::finish() {
+    await_snapshot();
+    remove_stale_snapshots(std::numeric_limits<std::int64_t>::max());
+}
+
+void RunFolder::remove_run_files() {
+    fs::remove(path_ / kSummary);  // first, so that a half-cleared folder never claims to be done
+    checkpoints_.clear();
+    io::kSnapshotFiles.remove_temporaries(path_ / kSnapshots);
+    for (const auto& [step, file] : io::kSnapshotFiles.list(path_ / kSnapshots)) fs::remove(file);
+    for (const char* name : {kHistory, "mesh.xmf", "particles.xmf", "plot.png"}) {
         fs::remove(path_ / name);
         fs::remove(path_ / (std::string(name) + io::kTemporarySuffix));
     }
-    if (!fs::is_directory(path_ / kSnapshots)) return;
-    for (const fs::directory_entry& entry : fs::directory_iterator(path_ / kSnapshots)) {
-        const fs::path& file = entry.path();
-        const bool temporary = file.extension() == io::kTemporarySuffix;
-        if (io::is_snapshot_name(temporary ? file.stem() : file.filename())) fs::remove(file);
+}
+
+void RunFolder::remove_stale_snapshots(std::int64_t before_step) {
+    while (!stale_snapshots_.empty() && stale_snapshots_.begin()->first < before_step) {
+        fs::remove(stale_snapshots_.extract(stale_snapshots_.begin()).mapped());
     }
+    stale_snapshots_.erase(before_step);
 }
 
 void RunFolder::add_history(const Progress& progress, const NamedValues<double>& observables) {
     if (!history_) {
-        std::string header = "step,time,dt";
-        for (const auto& observable : observables) header += "," + observable.name;
-        history_.emplace(path_ / kHistory, header + "\n");
+        history_text_ = "step,time,dt";
+        for (const auto& observable : observables) history_text_ += "," + observable.name;
+        history_.emplace(path_ / kHistory, history_text_ += "\n");
     }
     // The shortest text that reads back as the same double. Adding zero turns -0 into 0.
     std::string row = fmt::format("{},{},{}", progress.step, progress.time, progress.dt);
     for (const auto& observable : observables) row += fmt::format(",{}", observable.value + 0.0);
-    history_->append(row + "\n");
+    history_->append(row += "\n");
+    history_text_ += row;
 }
 
-fs::path RunFolder::snapshot_file(std::int64_t step) {
-    return fs::path(kSnapshots) / io::snapshot_name(step);
+fs::path RunFolder::snapshot_file(std::int64_t step) const {
+    return path_ / kSnapshots / io::kSnapshotFiles.name(step);
 }
 
 void RunFolder::add_snapshot(Snapshot snapshot) {
     await_snapshot();
+    ++snapshots_;
+    last_snapshot_step_ = snapshot.progress.step;
+    remove_stale_snapshots(last_snapshot_step_);
     writing_ = std::async(std::launch::async, [this, pending = std::move(snapshot)]() mutable {
         const Snapshot own = std::move(pending);  // freed as soon as it is written
         const fs::path file = snapshot_file(own.progress.step);
-        fs::create_directories(path_ / kSnapshots);
-        io::write_atomically(path_ / file, [&](const fs::path& temporary) {
-            io::write_openpmd(temporary, own, version());
-        });
-        xdmf_.add(own, file.string());
+        fs::create_directories(file.parent_path());
+        io::write_atomically(
+            file, [&](const fs::path& temporary) { io::write_openpmd(temporary, own, version()); });
+        xdmf_.add(own, fs::path(kSnapshots) / file.filename());
     });
 }
 

@@ -2,37 +2,66 @@
 
 #include <filesystem>
 #include <future>
+#include <map>
 #include <optional>
 #include <string>
 
-#include "ejecta/configuration.hpp"
-#include "ejecta/state.hpp"
 #include "io/files.hpp"
+#include "io/folder_lock.hpp"
 #include "io/xdmf.hpp"
+#include "run/checkpoint_folder.hpp"
 
 namespace ejecta::run {
 
 enum class Reuse { kRefuse, kOverwrite, kResume };
 
+/// What a run that is to be resumed finds in its folder.
+enum class Earlier {
+    kNothing,
+    kUnfinished,
+    kFinished,
+    kFinishedOtherwise,  ///< with another end, or other output
+};
+
+/// The folder is another process's for now.
+class FolderBusy : public InputError {
+public:
+    using InputError::InputError;
+};
+
 /// The files of one run. Only one process at a time can hold a folder.
 class RunFolder {
 public:
-    /// Touches nothing. Throws InputError if the folder is used and may not be reused.
-    RunFolder(std::filesystem::path path, Reuse reuse, const Configuration& resolved);
+    static constexpr const char* kSummary = "summary.json";
+
+    /// Touches nothing.
+    RunFolder(std::filesystem::path path, Reuse reuse, Configuration resolved);
     RunFolder(const RunFolder&) = delete;
     RunFolder& operator=(const RunFolder&) = delete;
     ~RunFolder();
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-    /// Whether a run of this same configuration is here to be resumed.
-    [[nodiscard]] bool holds_earlier_run() const { return resumable_; }
-    [[nodiscard]] bool holds_finished_run() const;
+    [[nodiscard]] CheckpointFolder& checkpoints() { return checkpoints_; }
 
-    /// Makes and locks the folder, removes an earlier run's files, and writes config.json.
-    void begin();
+    /// Throws InputError if the folder is used and may not be reused.
+    [[nodiscard]] Earlier inspect() const;
+    /// Locks the folder if there is one, and then inspects it.
+    [[nodiscard]] Earlier claim();
+    /// Removes the run, and the folder too if that leaves it empty.
+    static void remove(const std::filesystem::path& path);
 
-    /// From the folder.
-    [[nodiscard]] static std::filesystem::path snapshot_file(std::int64_t step);
+    /// Makes and locks the folder, and writes config.json. It clears away a run that is to be
+    /// overwritten, and puts the history and the time series back as they were at the checkpoint.
+    void begin(const Checkpoint* checkpoint, const std::string& summary);
+    /// What `begin` will want from a checkpoint. Waits for the snapshot.
+    [[nodiscard]] NamedValues<std::string> notes();
+    /// Waits for the snapshot, and removes any that an earlier attempt wrote past it.
+    void finish();
+
+    [[nodiscard]] std::filesystem::path snapshot_file(std::int64_t step) const;
+    [[nodiscard]] std::int64_t snapshots() const { return snapshots_; }
+    /// -1 if there is none.
+    [[nodiscard]] std::int64_t last_snapshot_step() const { return last_snapshot_step_; }
 
     void add_history(const Progress& progress, const NamedValues<double>& observables);
     /// Writes on another thread, one snapshot at a time.
@@ -44,16 +73,22 @@ public:
     void write_summary(const std::string& json) const;
 
 private:
-    void check_reuse() const;
-    void remove_run_files() const;
+    void lock();
+    void remove_run_files();
+    void remove_stale_snapshots(std::int64_t before_step);
 
     std::filesystem::path path_;
     Reuse reuse_;
-    std::string configuration_;
-    bool resumable_ = false;
-    int lock_ = -1;
+    Configuration configuration_;
+    CheckpointFolder checkpoints_;
+    std::optional<io::FolderLock> lock_;
     std::optional<io::LineFile> history_;
+    std::string history_text_;
     io::XdmfSeries xdmf_;
+    std::int64_t snapshots_ = 0;
+    std::int64_t last_snapshot_step_ = -1;
+    /// Those past the checkpoint. Each is kept until the resumed run has passed its step.
+    std::map<std::int64_t, std::filesystem::path> stale_snapshots_;
     std::future<void> writing_;
 };
 

@@ -5,29 +5,79 @@
 #include <algorithm>
 
 #include "config/document.hpp"
-#include "models/model.hpp"
-#include "models/schedule.hpp"
+#include "io/files.hpp"
+#include "run/changes.hpp"
+#include "run/file_archive.hpp"
+#include "run/room.hpp"
 
 namespace ejecta {
 
 struct Simulation::Parts {
     Configuration configuration;
     Schedule schedule;
+    NamedValues<std::string> input_digests;
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
     bool profiling = false;
     std::int64_t capture_after = -1;
     std::int64_t capture_until = -1;
+
+    explicit Parts(Configuration given) : configuration(std::move(given)) {}
+
+    /// Everything but the model.
+    std::unique_ptr<Plan> prepare(const DeviceChoice& choice) {
+        const config::Document document(configuration.json(), configuration.source());
+        std::unique_ptr<Plan> plan = read_model(document.root());
+        schedule = read_schedule(document.root());
+        configuration = Configuration::from_text(document.text(), configuration.source());
+        for (const auto& [key, path] : run::input_files(configuration))
+            input_digests.push_back({key, io::digest(path)});
+        device = exec::open_device(choice.device, choice.threads);
+        return plan;
+    }
 };
 
-Simulation::Simulation(const Configuration& configuration, const DeviceChoice& choice) {
-    const config::Document document(configuration.json(), configuration.source());
-    const ModelBuilder build = read_model(document.root());
-    const Schedule schedule = read_schedule(document.root());
-    parts_ = std::make_unique<Parts>(
-        Parts{Configuration::from_text(document.text(), configuration.source()), schedule,
-              exec::open_device(choice.device, choice.threads), nullptr});
-    parts_->model = build(*parts_->device);
+Simulation::Simulation(const Configuration& configuration, const DeviceChoice& choice)
+    : parts_(std::make_unique<Parts>(configuration)) {
+    const std::unique_ptr<Plan> plan = parts_->prepare(choice);
+    run::check_room(*plan, Schedule{}, *parts_->device, configuration.source());
+    parts_->model = plan->start(*parts_->device);
+}
+
+Simulation::Simulation(const Configuration& configuration, const Checkpoint& checkpoint,
+                       const DeviceChoice& choice)
+    : parts_(std::make_unique<Parts>(configuration)) {
+    const std::unique_ptr<Plan> plan = parts_->prepare(choice);
+    run::check_same_physics(checkpoint.configuration(), parts_->configuration);
+    for (const auto& [key, digest] : parts_->input_digests) {
+        if (checkpoint.file_->text(run::kInputPrefix + key) == digest) continue;
+        run::refuse_change("the content of the file in " + key, checkpoint.path().string());
+    }
+    run::Restoring archive(*checkpoint.file_);
+    parts_->model = plan->restore(*parts_->device, archive);
+
+    const Progress now = progress();
+    if (now.time > parts_->schedule.end_time || now.step > parts_->schedule.max_steps) {
+        throw InputError(
+            fmt::format("{}: {}: the run has already reached step {}, t = {} s; give at least that",
+                        configuration.source(),
+                        now.step > parts_->schedule.max_steps ? "time.max_steps" : "time.end",
+                        now.step, now.time));
+    }
+}
+
+void Simulation::save(const std::filesystem::path& path, const NamedValues<std::string>& notes) {
+    io::write_atomically(path, [&](const std::filesystem::path& temporary) {
+        io::RecordWriter file(temporary);
+        file.add("version", version());
+        file.add(run::kConfigurationRecord, configuration().json());
+        for (const auto& [key, digest] : parts_->input_digests)
+            file.add(run::kInputPrefix + key, digest);
+        for (const auto& [name, text] : notes) file.add(run::kNotePrefix + name, text);
+        run::Saving archive(file);
+        parts_->model->save(archive);
+        file.close();
+    });
 }
 
 Simulation::Simulation(Simulation&& other) noexcept = default;

@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "run/progress_meter.hpp"
@@ -21,6 +22,27 @@ std::int64_t peak_host_bytes() {
 
 }  // namespace
 
+Summary Summary::read(const std::filesystem::path& file) {
+    const auto stored = nlohmann::json::parse(std::ifstream(file), nullptr, false);
+    Summary summary;
+    const auto take = [&]<class T>(const char* key, T& value) {
+        if (!stored.contains(key)) return;
+        if (std::is_arithmetic_v<T> ? stored[key].is_number() : stored[key].is_string())
+            stored[key].get_to(value);
+    };
+    take("status", summary.status);
+    take("error", summary.error);
+    take("steps", summary.progress.step);
+    take("particles", summary.particles);
+    take("particle_steps", summary.progress.particle_steps);
+    take("step_seconds", summary.step_seconds);
+    take("wall_seconds", summary.wall_seconds);
+    take("energy_error", summary.energy_error);
+    if (stored.contains("exact_error"))
+        take("exact_error", summary.exact_error.emplace(std::nan("")));
+    return summary;
+}
+
 std::string Summary::json() const {
     nlohmann::ordered_json summary{{"status", status},
                                    {"device", device},
@@ -37,6 +59,7 @@ std::string Summary::json() const {
                                    {"peak_host_memory_bytes", peak_host_bytes()},
                                    {"version", version()}};
     for (const auto& [name, count] : counters) summary["counters"][name] = count;
+    if (exact_error) summary["exact_error"] = *exact_error;
     if (!error.empty()) summary["error"] = error;
     return summary.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "ejecta/simulation.hpp"
@@ -8,19 +9,30 @@ namespace ejecta::run {
 
 /// How a run went: what summary.json and the closing lines say.
 struct Summary {
-    std::string status = "running";  ///< then "done" or "failed"
+    static constexpr const char* kPending = "pending";  ///< there is no summary yet
+    static constexpr const char* kRunning = "running";
+    static constexpr const char* kStopped = "stopped";
+    static constexpr const char* kFailed = "failed";
+    static constexpr const char* kDone = "done";
+
+    std::string status = kPending;
     std::string error;
     std::string device;
     std::string device_description;
     Progress progress;
     std::int64_t particles = 0;
     std::int64_t most_particles = 0;
-    std::int64_t snapshots = 0;
+
     double step_seconds = 0;
     double wall_seconds = 0;
     double energy_error = 0;  ///< the largest in size
+    std::optional<double> exact_error;
     std::size_t peak_device_bytes = 0;
     NamedValues<std::int64_t> counters;
+
+    /// The status, the error, and the figures of cost and accuracy. Pending if the file is not
+    /// there.
+    [[nodiscard]] static Summary read(const std::filesystem::path& file);
 
     [[nodiscard]] std::string json() const;
     [[nodiscard]] std::string closing_lines() const;

@@ -32,7 +32,7 @@ Settings::value_type source(const std::string& axes, int cells, int radius) {
 
 void check_blast(Bench& bench, const BlastRun& run, bool draw_exact) {
     Simulation simulation = bench.start(kBlast, run.settings);
-    const Blast exact = recognise_blast(simulation);
+    const Blast exact = recognise_blast(simulation.configuration());
     const Snapshot end = bench.finish(simulation);
     for (std::size_t n = 0; n < exact.directions.size(); ++n) {
         const auto& [name, direction] = exact.directions[n];

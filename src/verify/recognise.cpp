@@ -17,18 +17,19 @@ struct GasParticle {
     double energy;
 };
 
-[[noreturn]] void refuse(const Simulation& simulation, const std::string& complaint) {
-    throw InputError(simulation.configuration().source() + ": exact.solution: " + complaint);
+[[noreturn]] void refuse(const Configuration& configuration, const std::string& complaint) {
+    throw InputError(configuration.source() + ": exact.solution: " + complaint);
 }
 
-std::vector<GasParticle> gas_particles(const Simulation& simulation, const Snapshot& snapshot) {
-    const config::Document document(simulation.configuration().json(), "");
+std::vector<GasParticle> gas_particles(const Configuration& configuration,
+                                       const Snapshot& snapshot) {
+    const config::Document document(configuration.json(), "");
     std::vector<GasParticle> particles;
     for (const auto& [name, species] : snapshot.species) {
         if (species.ids.empty()) continue;
         const config::Node material = document.root()["materials"][name];
         if (material.is_text() || material["eos"].text() != "ideal_gas") {
-            refuse(simulation, "the solution is for ideal gases; change the material " + name);
+            refuse(configuration, "the solution is for ideal gases; change the material " + name);
         }
         const double gamma = material["gamma"].number();
         const NamedValues<Record>& records = species.records;
@@ -45,15 +46,14 @@ std::vector<GasParticle> gas_particles(const Simulation& simulation, const Snaps
                 particles.back().position.push_back(axis.value[n]);
         }
     }
-    if (particles.empty()) refuse(simulation, "there are no particles; add a region");
+    if (particles.empty()) refuse(configuration, "there are no particles; add a region");
     return particles;
 }
 
 /// Only the affine scheme's particles show the regions' own states, right up to their edges.
-Simulation affine_twin(const Simulation& simulation) {
-    return Simulation(
-        Configuration(simulation.configuration()).set("scheme", "apic").set("precision", "double"),
-        {"cpu", 0});
+Simulation affine_twin(const Configuration& configuration) {
+    return Simulation(Configuration(configuration).set("scheme", "apic").set("precision", "double"),
+                      {"cpu", 0});
 }
 
 double upper_end(const Axis& axis) {
@@ -71,12 +71,17 @@ double ShockTube::error(const Snapshot& snapshot) const {
                     [&](double x) { return density(x, snapshot.progress.time); });
 }
 
-ShockTube recognise_tube(const Simulation& simulation) {
-    const Snapshot start = affine_twin(simulation).snapshot();
+double ShockTube::relative_error(const Snapshot& snapshot) const {
+    return error(snapshot) /
+           l1_error(cells_of(snapshot.mesh.value(), "density"), [](double /*x*/) { return 0.0; });
+}
+
+ShockTube recognise_tube(const Configuration& configuration) {
+    const Snapshot start = affine_twin(configuration).snapshot();
     const std::vector<Axis>& axes = start.mesh.value().axes;
     if (axes.size() != 1)
-        refuse(simulation, "a shock tube has one dimension; give grid.cells one value");
-    std::vector<GasParticle> gas = gas_particles(simulation, start);
+        refuse(configuration, "a shock tube has one dimension; give grid.cells one value");
+    std::vector<GasParticle> gas = gas_particles(configuration, start);
     std::sort(gas.begin(), gas.end(),
               [](const auto& a, const auto& b) { return a.position < b.position; });
     const auto differ = [](const GasParticle& a, const GasParticle& b) {
@@ -94,7 +99,7 @@ ShockTube recognise_tube(const Simulation& simulation) {
                               : !vacuum_left && !vacuum_right &&
                                     std::adjacent_find(jump + 1, gas.end(), differ) == gas.end();
     if (!one_jump)
-        refuse(simulation,
+        refuse(configuration,
                "this is not a shock tube; give two uniform states, or one beside a vacuum");
     return {{vacuum_left ? FlowState{} : gas.front().state,
              vacuum_right ? FlowState{} : gas.back().state, gas.front().gamma, gas.back().gamma},
@@ -113,16 +118,16 @@ double Blast::error(const Snapshot& snapshot, const std::vector<double>& directi
     return shell.front() / solution.shock_radius(snapshot.progress.time) - 1;
 }
 
-Blast recognise_blast(const Simulation& simulation) {
-    const Snapshot start = affine_twin(simulation).snapshot();
+Blast recognise_blast(const Configuration& configuration) {
+    const Snapshot start = affine_twin(configuration).snapshot();
     const Mesh& mesh = start.mesh.value();
-    std::vector<GasParticle> hot = gas_particles(simulation, start);
+    std::vector<GasParticle> hot = gas_particles(configuration, start);
     const auto [coldest, hottest] = std::minmax_element(
         hot.begin(), hot.end(), [](const auto& a, const auto& b) { return a.energy < b.energy; });
     const GasParticle ambient = *coldest;
     constexpr double kStrong = 100;
     if (hottest->energy <= kStrong * ambient.energy)
-        refuse(simulation,
+        refuse(configuration,
                "this is not a strong blast; give one small region far more energy than the rest");
     std::erase_if(hot, [&](const GasParticle& p) { return p.energy <= 2 * ambient.energy; });
 
@@ -140,7 +145,7 @@ Blast recognise_blast(const Simulation& simulation) {
         const bool at_low = low->position[a] < axis.lower + axis.spacing;
         const bool at_high = high->position[a] > upper_end(axis) - axis.spacing;
         if ((at_low && at_high) || (axis.name == "r" && !at_low)) {
-            refuse(simulation,
+            refuse(configuration,
                    "the hot region is not a point; make it smaller, and put it on the axis if "
                    "there is one");
         }
@@ -157,6 +162,26 @@ Blast recognise_blast(const Simulation& simulation) {
              ambient.state.density},
             centre,
             directions};
+}
+
+std::function<double(Simulation&)> exact_error_of(const Configuration& resolved) {
+    const config::Document document(resolved.json(), resolved.source());
+    const config::Node exact = document.root()["exact"];
+    if (!exact.exists()) return {};
+    if (exact["solution"].text() == "riemann") {
+        return [tube = recognise_tube(resolved)](Simulation& end) {
+            return tube.relative_error(end.snapshot(false));
+        };
+    }
+    return [blast = recognise_blast(resolved)](Simulation& end) {
+        const Snapshot snapshot = end.snapshot(false);
+        double worst = 0;
+        for (const auto& direction : blast.directions) {
+            const double error = std::abs(blast.error(snapshot, direction.value));
+            if (!(error <= worst)) worst = error;
+        }
+        return worst;
+    };
 }
 
 }  // namespace ejecta::verify

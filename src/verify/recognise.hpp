@@ -1,7 +1,8 @@
-// Finds the exact solution that belongs to a simulation, from its initial particles. Each function
-// throws InputError if the simulation is not of its kind.
+// Finds the exact solution that belongs to a configuration, from its initial particles. Each
+// function throws InputError if the configuration is not of its kind.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "ejecta/simulation.hpp"
@@ -20,10 +21,12 @@ struct ShockTube {
     }
     /// The L1 error of density.
     [[nodiscard]] double error(const Snapshot& snapshot) const;
+    /// The same, over the mass.
+    [[nodiscard]] double relative_error(const Snapshot& snapshot) const;
 };
 
 /// Two uniform ideal gases in one dimension, or one gas and a vacuum.
-[[nodiscard]] ShockTube recognise_tube(const Simulation& simulation);
+[[nodiscard]] ShockTube recognise_tube(const Configuration& configuration);
 
 struct Blast {
     SedovSolution solution;
@@ -36,6 +39,10 @@ struct Blast {
 };
 
 /// A hot spot in a uniform ideal gas. A side that the spot touches is taken for a mirror plane.
-[[nodiscard]] Blast recognise_blast(const Simulation& simulation);
+[[nodiscard]] Blast recognise_blast(const Configuration& configuration);
+
+/// For the solution that the key `exact` names, the size of the error that `ejecta verify` checks.
+/// Empty if there is no such key.
+[[nodiscard]] std::function<double(Simulation&)> exact_error_of(const Configuration& resolved);
 
 }  // namespace ejecta::verify

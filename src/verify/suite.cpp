@@ -25,11 +25,11 @@ std::vector<Case> all_cases() {
 }
 
 void check_own_tube(Bench& bench, Simulation& simulation, double limit) {
-    const ShockTube exact = recognise_tube(simulation);
+    const ShockTube exact = recognise_tube(simulation.configuration());
     const Snapshot end = bench.finish(simulation);
     const Profile density = cells_of(end.mesh.value(), "density");
-    const double mass = l1_error(density, [](double /*x*/) { return 0.0; });
-    bench.expect("riemann", "density L1 / mass", exact.error(end) / mass, limit);
+
+    bench.expect("riemann", "density L1 / mass", exact.relative_error(end), limit);
     bench.label_axes("x (m)", "density (kg/m³)");
     bench.draw_exact(density.distance.front(), density.distance.back(),
                      [&](double x) { return exact.density(x, end.progress.time); });
@@ -37,7 +37,7 @@ void check_own_tube(Bench& bench, Simulation& simulation, double limit) {
 }
 
 void check_own_blast(Bench& bench, Simulation& simulation, double limit) {
-    const Blast exact = recognise_blast(simulation);
+    const Blast exact = recognise_blast(simulation.configuration());
     const Snapshot end = bench.finish(simulation);
     bench.label_axes("radius (m)", "density (kg/m³)");
     bench.draw_exact(0, 1.2 * exact.solution.shock_radius(end.progress.time),

@@ -35,7 +35,7 @@ struct TubeRun {
 
 TubeRun run_tube(Bench& bench, const Settings& settings) {
     Simulation simulation = bench.start(kSod, settings);
-    return {recognise_tube(simulation), bench.finish(simulation)};
+    return {recognise_tube(simulation.configuration()), bench.finish(simulation)};
 }
 
 void sod(Bench& bench) {

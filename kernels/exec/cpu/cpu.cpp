@@ -56,6 +56,9 @@ std::string Cpu::description() const {
 std::size_t Cpu::free_bytes() const { return free_host_bytes(); }
 
 void* Cpu::allocate_zeroed(std::size_t bytes) {
+    // Linux would grant it, and then kill the process without a word.
+    constexpr std::size_t kWorthAsking = std::size_t{16} << 20;
+    if (bytes >= kWorthAsking && bytes > free_host_bytes()) return nullptr;
     void* pages = mmap(nullptr, bytes + kMappedExtra, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED) return nullptr;
@@ -118,7 +121,6 @@ void Cpu::parallel(const char* name, Index count, Index grain,
 
 void Cpu::triad(double* a, const double* b, const double* c, Index count) {
     parallel("triad", count, kPage, [=](Index begin, Index end) {
-#pragma omp simd
         for (Index n = begin; n < end; ++n) a[n] = b[n] + 3 * c[n];
     });
 }

@@ -56,6 +56,9 @@ struct Grid {
     Real* crowding;  ///< the particles' volume over the corner's own
 };
 
+template <int D>
+inline constexpr int kGridFields = sizeof(Grid<double, D>) / sizeof(double*);
+
 /// The kinetic energy of the velocity gradient, per unit mass.
 template <class T, std::size_t N>
 EJECTA_HD T affine_energy(const std::array<T, N>& gradient) {

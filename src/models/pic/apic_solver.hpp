@@ -20,7 +20,8 @@ public:
     ApicSolver(Backend& backend, const Problem& problem)
         : ApicSolver(backend, problem, Core::fresh_start(problem)) {}
 
-    ApicSolver(Backend& backend, const Problem& problem, const Legacy<Real>& legacy)
+    ApicSolver(Backend& backend, const Problem& problem, Unseeded /*tag*/,
+               const Legacy<Real>& legacy = {})
         : Core(backend, problem, legacy),
           grid_{domain().field(), domain().vector_field(), domain().vector_field(),
                 domain().field(), domain().field(),        domain().field(),
@@ -28,7 +29,11 @@ public:
                 domain().field()},
           cell_sums_(domain().field(Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums)),
           retention_{static_cast<Real>(problem.smoothing_courant),
-                     static_cast<Real>(slowest_solid_sound_squared(problem))} {
+                     static_cast<Real>(slowest_solid_sound_squared(problem))},
+          most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {}
+
+    ApicSolver(Backend& backend, const Problem& problem, const Legacy<Real>& legacy)
+        : ApicSolver(backend, problem, Unseeded{}, legacy) {
         this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
@@ -54,6 +59,12 @@ public:
         return next;
     }
 
+    void keep(Archive& archive) override {
+        this->keep_core(archive);
+        archive.keep("apic/splits_requested", splits_requested_);
+        archive.keep("apic/steps_since_merging", steps_since_merging_);
+    }
+
     Balance balance() override { return this->books().balance(sampler(), particles().count()); }
     std::unique_ptr<Readout> readout() override { return this->readout_of(sampler()); }
 
@@ -62,10 +73,10 @@ public:
     [[nodiscard]] double step_traffic() const override {
         constexpr int kPredictAndSort = 2 * D * sizeof(Real) + 5 * sizeof(Index);
         constexpr int kSums = Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums;
-        constexpr int kFields = sizeof(Grid<Real, D>) / sizeof(Real*);
+
         return 1.0 * this->state().particles *
                    (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort) +
-               1.0 * lattice().nodes * (2 * kSums + 4 * kFields) * sizeof(Real);
+               1.0 * lattice().nodes * (2 * kSums + 4 * kGridFields<D>)*sizeof(Real);
     }
 
 private:
@@ -116,12 +127,11 @@ private:
 
     void move() {
         const exec::Range range(device(), "move");
-        over_particles(
-            Move<Real, D>{setting(), grid_, particles().keyed(), particles().spare(),
-                          particles().current().cell, particles().segments().order,
-                          half_step_work(), retention_.least_sound_squared,
-                          static_cast<Real>(most_expansion_to_split(this->problem())), tally()},
-            this->live_count());
+        over_particles(Move<Real, D>{setting(), grid_, particles().keyed(), particles().spare(),
+                                     particles().current().cell, particles().segments().order,
+                                     half_step_work(), retention_.least_sound_squared,
+                                     most_expansion_, tally()},
+                       this->live_count());
         if (has_solid()) {
             const auto shock_energy = static_cast<Real>(this->state().shock_energy);
             exec::for_each(device(), lattice().nodes,
@@ -183,6 +193,7 @@ private:
     Grid<Real, D> grid_;
     Real* cell_sums_;
     Retention<Real> retention_;
+    Real most_expansion_;
 
     exec::Tally::Word splits_requested_ = 0;
     std::int64_t steps_since_merging_ = 0;

@@ -51,6 +51,12 @@ public:
         return {sums[kPresent], sums[kDeparted], entered_, sums[kDriven]};
     }
 
+    void keep(Archive& archive) {
+        archive.keep("books/entered", entered_);
+        archive.keep("books/departed", device_, ledgers_.data() + kDeparted, 1);
+        archive.keep("books/driven", device_, ledgers_.data() + kDriven, 1);
+    }
+
 private:
     enum Page { kDeparted, kDriven, kPresent, kPages };
 

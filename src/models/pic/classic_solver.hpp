@@ -20,9 +20,13 @@ public:
         begin();
     }
 
+    ClassicSolver(Backend& backend, const Problem& problem, Unseeded /*tag*/,
+                  const Legacy<Real>& legacy = {})
+        : Core(backend, problem, legacy), grid_(allocate_grid(problem)) {}
+
     /// The cells are not ready until `begin`.
     ClassicSolver(Backend& backend, const Problem& problem, const Legacy<Real>& legacy)
-        : Core(backend, problem, legacy), grid_(allocate_grid(problem)) {
+        : ClassicSolver(backend, problem, Unseeded{}, legacy) {
         this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(),
                                   grid_.tentative, first_id};
@@ -51,6 +55,21 @@ public:
         next->inherit(*this, [&] { return next->sampler(next->grid_.tentative, nullptr); });
         next->begin();
         return next;
+    }
+
+    void keep(Archive& archive) override {
+        this->keep_core(archive);
+        const std::size_t nodes = lattice().nodes;
+        const auto keep_flow = [&](const std::string& name, const CellFlow<D>& flow) {
+            for (int a = 0; a < D; ++a)
+                archive.keep(name + "/velocity/" + std::to_string(a), device(), flow.velocity[a],
+                             nodes);
+            archive.keep(name + "/energy", device(), flow.energy, nodes);
+        };
+        archive.keep("cells/mass", device(), grid_.mass, nodes);
+        archive.keep("cells/shares", device(), grid_.shares.records, nodes * grid_.shares.nodes());
+        keep_flow("cells", grid_.flow);
+        keep_flow("cells/tentative", grid_.tentative);  // for what inflow sides keep in ghost cells
     }
 
     Balance balance() override {

@@ -101,9 +101,7 @@ std::string cause_of_collapse(const Problem& problem, const Culprit& culprit) {
 
 }  // namespace
 
-std::string seeding_fault(const Solver& solver) {
-    const Problem& problem = solver.problem();
-    const std::vector<RegionFindings> findings = solver.findings();
+std::string seeding_fault(const Problem& problem, const std::vector<RegionFindings>& findings) {
     for (std::size_t n = 0; n < findings.size(); ++n) {
         const auto fault = [&](Index cell, const char* key, const char* complaint,
                                const char* remedy) {
@@ -129,15 +127,18 @@ std::string seeding_fault(const Solver& solver) {
     return "";
 }
 
-std::vector<std::string> seeding_warnings(const Solver& solver) {
+std::vector<std::string> check_seeding(const std::string& source, const Problem& problem,
+                                       const std::vector<RegionFindings>& findings) {
+    if (const std::string fault = seeding_fault(problem, findings); !fault.empty())
+        throw InputError(source + ": " + fault);
     std::vector<std::string> warnings;
-    const std::vector<RegionFindings> findings = solver.findings();
+    if (problem.has_empty_file) warnings.push_back(source + ": particles.file holds no particle");
     for (std::size_t n = 0; n < findings.size(); ++n) {
         if (findings[n].has_particles != 0) continue;
         warnings.push_back(
-            fmt::format("regions.{} holds no particle: it is outside the grid, too small, or "
+            fmt::format("{}: regions.{} holds no particle: it is outside the grid, too small, or "
                         "covered by later regions",
-                        n));
+                        source, n));
     }
     return warnings;
 }

@@ -9,8 +9,12 @@
 namespace ejecta::pic {
 
 /// The first fault that seeding found, beginning with its key; empty if there was none.
-[[nodiscard]] std::string seeding_fault(const Solver& solver);
-[[nodiscard]] std::vector<std::string> seeding_warnings(const Solver& solver);
+[[nodiscard]] std::string seeding_fault(const Problem& problem,
+                                        const std::vector<RegionFindings>& findings);
+/// Throws InputError for that fault, and returns the warnings.
+[[nodiscard]] std::vector<std::string> check_seeding(const std::string& source,
+                                                     const Problem& problem,
+                                                     const std::vector<RegionFindings>& findings);
 
 /// Stops a run that has gone wrong.
 class Watchdog {
@@ -18,6 +22,8 @@ public:
     /// Throws RunFailure with the step, the place and the likely cause.
     void check(Solver& solver, std::int64_t step);
     [[noreturn]] static void report_not_finite(Solver& solver, std::int64_t step);
+
+    void keep(Archive& archive) { archive.keep("longest_step", longest_step_); }
 
 private:
     double longest_step_ = 0;

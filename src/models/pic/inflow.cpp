@@ -98,6 +98,15 @@ std::vector<Entrant<D>> Inflow<D>::entrants(double time, Ledger& ledger) {
     return entered;
 }
 
+template <int D>
+void Inflow<D>::keep(Archive& archive) {
+    std::vector<std::int64_t> copies;
+    for (const Feeder& feeder : feeders_) copies.push_back(feeder.copies);
+    archive.keep("inflow/start_time", start_time_);
+    archive.keep("inflow/copies", copies);
+    for (std::size_t n = 0; n < feeders_.size(); ++n) feeders_[n].copies = copies.at(n);
+}
+
 template class Inflow<1>;
 template class Inflow<2>;
 template class Inflow<3>;

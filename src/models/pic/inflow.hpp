@@ -23,6 +23,8 @@ public:
     /// Those that have crossed a side since the last call. What they bring is added to `ledger`.
     [[nodiscard]] std::vector<Entrant<D>> entrants(double time, Ledger& ledger);
 
+    void keep(Archive& archive);
+
 private:
     struct Feeder {
         Entrant<D> original;

@@ -61,13 +61,14 @@ Key particles_key() {
         "particles",
         object(
             {{"per_cell", particle_count(), kOptional, "",
-              "By default 4, 9 and 8 in one, two and three dimensions; for the classic schemes, "
+              "Met exactly: a square lattice for a perfect power, else a rank-1 lattice. By "
+              "default 4, 9 and 8 in one, two and three dimensions; for the classic schemes, "
               "16, 16 and 27."},
              {"splitting", config::boolean(), "true", "",
               "Whether stretched particles split. Only apic reads it."},
              {"max_growth", number().at_least(1), "2", "",
               "Splitting keeps the count within this factor of the start, merging to make room."},
-             {"file", config::text(), kOptional, "", "More particles, from CSV or HDF5."}}),
+             {"file", config::file(), kOptional, "", "More particles, from CSV or HDF5."}}),
         "{}", "", "How space is filled."};
 }
 
@@ -130,7 +131,7 @@ Key regions_key() {
         {"particles_per_cell", particle_count(), kOptional, "",
          "Replaces `particles.per_cell` in the cells that the region reaches."},
     });
-    return {"regions", config::list(region), kOptional, "",
+    return {"regions", config::list(region).at_most(1e5), kOptional, "",
             "In order, later over earlier. Each has at most one shape; with none it is everywhere. "
             "Space that no region covers is vacuum."};
 }
@@ -141,7 +142,8 @@ std::vector<Key> keys() {
     return {
         {"scheme", choice({"apic", "classic", "rm2628"}), R"("apic")", "", "The numerical scheme."},
         {"precision", choice({"double", "mixed"}), R"("double")", "",
-         "Mixed keeps the particles in single precision, and totals and time in double."},
+         "Mixed keeps the particles in single precision, and totals and time in double. Use it on "
+         "a workstation GPU."},
         grid_key(),
         boundaries_key(),
         piston_key(),
@@ -149,7 +151,7 @@ std::vector<Key> keys() {
         materials_key(),
         regions_key(),
         {"gravity", per_axis(number()), kOptional, "m/s²",
-         "A uniform acceleration; none by default."},
+         "A uniform acceleration, not along a periodic axis; none by default."},
         {"viscosity",
          object({{"linear", number().at_least(0), kOptional, "",
                   "c₁. By default 0.5, or 0 for rm2628."},
@@ -163,7 +165,7 @@ std::vector<Key> keys() {
             {{"courant", number().above(0).at_most(1), kOptional, "",
               "By default 0.7 for apic, 0.4 for classic and 0.5 for rm2628."},
              {"step", number().above(0), kOptional, "s", "A fixed step, instead of `courant`."},
-             {"min_step", number().above(0), kOptional, "s",
+             {"min_step", number().above(0).changeable(), kOptional, "s",
               "A shorter step stops the run as failed. By default, 1e-4 of the longest so far."}}),
         memo_key(),
         probes_key(),
@@ -171,7 +173,8 @@ std::vector<Key> keys() {
          object({{"solution", choice({"riemann", "sedov"}), kRequired, "",
                   "Its states are read from the initial particles."},
                  {"limit", number().above(0), "0.02", "",
-                  "On the relative L1 error of density, or on the error of the shock's radius."}}),
+                  "On the relative L1 error of density, or on the error of the shock's radius."}})
+             .changeable(),
          kOptional, "", "Lets `ejecta verify CONFIG` compare the run with an exact solution."},
         output_key({}),
     };

@@ -4,7 +4,10 @@
 
 #include <cmath>
 
+#include "binning/binned_particles.hpp"
 #include "ejecta/error.hpp"
+#include "models/pic/census.hpp"
+#include "models/pic/demand.hpp"
 #include "models/pic/diagnosis.hpp"
 #include "models/pic/keys.hpp"
 #include "models/pic/pic_snapshot.hpp"
@@ -26,13 +29,25 @@ double energy_scale(const Ledger& ledger) {
 class PicModel final : public Model {
 public:
     PicModel(exec::Device& device, const Problem& problem, const std::string& source)
-        : solver_(start_solver(device, problem)) {
-        if (const std::string fault = seeding_fault(*solver_); !fault.empty())
-            throw InputError(source + ": " + fault);
-        for (const std::string& warning : seeding_warnings(*solver_))
-            warnings_.push_back(fmt::format("{}: {}", source, warning));
+        : solver_(start_solver(device, problem, nullptr)),
+          warnings_(check_seeding(source, problem, solver_->findings())) {
         attach_tracers(*solver_, source);
         initial_ = solver_->balance().present;
+    }
+
+    PicModel(exec::Device& device, Problem problem, Archive& saved) {
+        keep(saved, problem);
+        for (int change = 0; change < grid_changes_; ++change)
+            problem = on_larger_grid(std::move(problem));
+        solver_ = start_solver(device, problem, &saved);
+    }
+
+    void save(Archive& archive) override {
+        Problem scales;
+        scales.regions = problem().regions;
+        scales.units = problem().units;
+        keep(archive, scales);
+        solver_->keep(archive);
     }
 
     void advance(double stop_time, std::int64_t /*most_steps*/) override {
@@ -115,9 +130,26 @@ public:
 private:
     [[nodiscard]] const Problem& problem() const { return solver_->problem(); }
 
+    /// The units may depend on time.end, which may have changed, and the regions were weighed on
+    /// the first grid.
+    void keep(Archive& archive, Problem& scales) {
+        archive.keep("steps", steps_);
+        archive.keep("particle_steps", particle_steps_);
+        archive.keep("grid_changes", grid_changes_);
+        archive.keep("books/initial", initial_);
+        watchdog_.keep(archive);
+        archive.keep("units/length", scales.units.length);
+        archive.keep("units/velocity", scales.units.velocity);
+        archive.keep("units/density", scales.units.density);
+        for (std::size_t n = 0; n < scales.regions.size(); ++n) {
+            archive.keep(fmt::format("regions/{}/mass", n), scales.regions[n].mass);
+        }
+    }
+
     void change_grid() {
         std::unique_ptr<Solver> larger = solver_->change_grid();
-        if (const std::string fault = seeding_fault(*larger); !fault.empty()) {
+        if (const std::string fault = seeding_fault(larger->problem(), larger->findings());
+            !fault.empty()) {
             throw RunFailure(
                 fmt::format("step {}: the larger grid cannot be filled: {}", steps_, fault));
         }
@@ -134,15 +166,50 @@ private:
     std::vector<std::string> warnings_;
 };
 
+class PicPlan final : public Plan {
+public:
+    explicit PicPlan(const config::Node& root)
+        : problem_(read_problem(root)), source_(root.source()) {}
+
+    [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
+        return std::make_unique<PicModel>(device, problem_, source_);
+    }
+
+    [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
+                                                 Archive& archive) const override {
+        return std::make_unique<PicModel>(device, problem_, archive);
+    }
+
+    [[nodiscard]] Demand estimate(exec::DeviceKind device) const override {
+        const Demand demand = demand_of(problem_, sample_count(problem_), device);
+        if (demand.particles <= binning::kMostParticles) return demand;
+        throw InputError(
+            fmt::format("{}: particles.per_cell: about {:.3g} particles are too many for one "
+                        "device, which can index {:.3g}; use {}",
+                        source_, demand.particles, 1.0 * binning::kMostParticles,
+                        what_would_fit(device, [](const Demand& /*any*/) { return true; })));
+    }
+
+    [[nodiscard]] Survey survey(exec::DeviceKind device, int threads) const override {
+        Census census = take_census(problem_, source_, threads);
+        return {demand_of(problem_, census.particles, device), std::move(census.warnings)};
+    }
+
+    [[nodiscard]] std::string what_would_fit(
+        exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const override {
+        return smaller_problems(problem_, sample_count(problem_), device, fits);
+    }
+
+private:
+    Problem problem_;
+    std::string source_;
+};
+
 }  // namespace
 
 ModelKind model_kind() {
-    return {"pic", "Particle-in-cell hydrodynamics.", keys(), [](const config::Node& root) {
-                return
-                    [problem = read_problem(root), source = root.source()](exec::Device& device) {
-                        return std::make_unique<PicModel>(device, problem, source);
-                    };
-            }};
+    return {"pic", "Particle-in-cell hydrodynamics.", keys(),
+            [](const config::Node& root) { return std::make_unique<PicPlan>(root); }};
 }
 
 }  // namespace ejecta::pic

@@ -19,6 +19,12 @@ std::vector<Reading> read_starting_points(Readout& readout, const Problem& probl
 
 }  // namespace
 
+void refuse_empty_probe(const Probe& probe, const std::string& source) {
+    throw InputError(fmt::format(
+        "{}: probes.{}.follow: no particle starts within a cell of it; move it into the material",
+        source, probe.name));
+}
+
 void attach_tracers(Solver& solver, const std::string& source) {
     const Problem& problem = solver.problem();
     if (problem.probes.empty()) return;
@@ -26,12 +32,7 @@ void attach_tracers(Solver& solver, const std::string& source) {
     std::vector<std::uint64_t> ids;
     for (std::size_t n = 0; n < readings.size(); ++n) {
         if (!problem.probes[n].follows) continue;
-        if (readings[n].density == 0) {
-            throw InputError(
-                fmt::format("{}: probes.{}.follow: no particle starts within a cell of it; move it "
-                            "into the material",
-                            source, problem.probes[n].name));
-        }
+        if (readings[n].density == 0) refuse_empty_probe(problem.probes[n], source);
         ids.push_back(readings[n].nearest_id);
     }
     solver.follow(ids);

@@ -70,6 +70,7 @@ struct Problem {
     std::vector<NamedMaterial> materials;
     std::vector<Region> regions;
     std::vector<ListedParticle> listed;
+    bool has_empty_file = false;
     std::vector<expression::Instruction> code;
     std::optional<Piston> piston;
     std::vector<Probe> probes;

@@ -5,6 +5,7 @@
 
 #include "config/schema.hpp"
 #include "io/table.hpp"
+#include "io/text.hpp"
 #include "models/pic/read_problem.hpp"
 #include "models/pic/solver.hpp"
 
@@ -13,15 +14,20 @@ namespace {
 
 using Particles = std::vector<ListedParticle>;
 
-void check_columns(const io::Table& table, const Problem& problem) {
+std::vector<std::string> known_columns(const Problem& problem) {
     std::vector<std::string> known = problem.axis_names();
     for (const GridAxis& axis : problem.axes) known.push_back("velocity_" + axis.name);
     known.insert(known.end(),
                  {"material", "mass", "density", "specific_internal_energy", "pressure"});
+    return known;
+}
+
+void check_columns(const io::Table& table, const Problem& problem) {
+    const std::vector<std::string> known = known_columns(problem);
     for (const std::string& name : table.names()) {
         if (std::count(known.begin(), known.end(), name) == 0) {
-            table.fail(fmt::format("the column \"{}\" is not known; {}", name,
-                                   config::suggest(name, known)));
+            table.fail(fmt::format("the column \"{}\" is not known, so remove or rename it; {}",
+                                   io::shortened(name), config::suggest(name, known)));
         }
     }
     if (table.has("pressure") && table.has("specific_internal_energy")) {
@@ -40,7 +46,7 @@ void read_materials(const io::Table& table, const Problem& problem, Particles& p
         const std::string label = table.text("material", row);
         const auto found = std::find(labels.begin(), labels.end(), label);
         if (found == labels.end()) {
-            table.fail(row, fmt::format("\"{}\" is not in materials; {}", label,
+            table.fail(row, fmt::format("\"{}\" is not in materials; {}", io::shortened(label),
                                         config::suggest(label, names)));
         }
         particles[row].material = static_cast<int>((found - labels.begin()) % names.size());
@@ -100,11 +106,14 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
 
 void read_particle_file(const config::Node& file, Problem& problem) {
     const std::filesystem::path path = file.file();
-    const bool hdf5 = path.extension() == ".h5" || path.extension() == ".hdf5";
-    const io::Table table = hdf5 ? io::Table::from_hdf5(path) : io::Table::from_csv(path);
+    const std::string extension = io::folded(path.extension().string());
+    const bool hdf5 = extension == ".h5" || extension == ".hdf5";
+    const io::Table table =
+        hdf5 ? io::Table::from_hdf5(path) : io::Table::from_csv(path, known_columns(problem));
     check_columns(table, problem);
     check_particle_count(static_cast<double>(table.rows()));
     problem.listed.resize(table.rows());
+    problem.has_empty_file = table.rows() == 0;
     read_materials(table, problem, problem.listed);
     read_motion(table, problem, problem.listed);
     read_matter(table, problem, problem.listed);

@@ -9,29 +9,45 @@ namespace ejecta::pic {
 namespace {
 
 template <exec::DeviceKind Kind, class Real>
-std::unique_ptr<Solver> for_dimension(exec::Device& device, const Problem& problem) {
+std::unique_ptr<Solver> for_dimension(exec::Device& device, const Problem& problem,
+                                      Archive* saved) {
     switch (problem.dimension()) {
-        case 1: return make_solver<Kind, Real, 1>(device, problem);
-        case 2: return make_solver<Kind, Real, 2>(device, problem);
-        default: return make_solver<Kind, Real, 3>(device, problem);
+        case 1: return make_solver<Kind, Real, 1>(device, problem, saved);
+        case 2: return make_solver<Kind, Real, 2>(device, problem, saved);
+        default: return make_solver<Kind, Real, 3>(device, problem, saved);
     }
 }
 
 template <exec::DeviceKind Kind>
-std::unique_ptr<Solver> for_precision(exec::Device& device, const Problem& problem) {
-    return problem.mixed_precision ? for_dimension<Kind, float>(device, problem)
-                                   : for_dimension<Kind, double>(device, problem);
+std::unique_ptr<Solver> for_precision(exec::Device& device, const Problem& problem,
+                                      Archive* saved) {
+    return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, saved)
+                                   : for_dimension<Kind, double>(device, problem, saved);
 }
 
 }  // namespace
 
-std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem) {
+std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem, Archive* saved) {
 #ifdef EJECTA_WITH_CUDA
     if (device.kind() == exec::DeviceKind::kCuda) {
-        return for_precision<exec::DeviceKind::kCuda>(device, problem);
+        return for_precision<exec::DeviceKind::kCuda>(device, problem, saved);
     }
 #endif
-    return for_precision<exec::DeviceKind::kCpu>(device, problem);
+    return for_precision<exec::DeviceKind::kCpu>(device, problem, saved);
+}
+
+void SolverState::keep(Archive& archive) {
+    archive.keep("solver/shock_energy", shock_energy);
+    archive.keep("solver/piston_position", piston.position);
+    archive.keep("solver/piston_speed", piston.speed);
+    archive.keep("solver/usual_particles", usual_particles);
+    archive.keep("solver/next_id", next_id);
+    archive.keep("solver/tracers", tracers);
+    archive.keep("solver/removed", removed);
+    archive.keep("solver/admitted", admitted);
+    archive.keep("solver/splits", splits);
+    archive.keep("solver/splits_put_off", splits_put_off);
+    archive.keep("solver/merges", merges);
 }
 
 void check_particle_count(double count) {

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "exec/device.hpp"
+#include "models/archive.hpp"
 #include "models/pic/problem.hpp"
 #include "pic/probe.hpp"
 
@@ -52,6 +52,9 @@ struct SolverState {
     std::int64_t splits_put_off = 0;
     std::int64_t merges = 0;
     Vec<std::int64_t, kEventCount> events{};
+
+    /// All but what the solver reads back from the device.
+    void keep(Archive& archive);
 };
 
 struct Group {
@@ -96,6 +99,8 @@ public:
     /// The same run on a larger grid.
     [[nodiscard]] virtual std::unique_ptr<Solver> change_grid() = 0;
     virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
+    /// Saves the state, or restores it into a solver that has not been seeded.
+    virtual void keep(Archive& archive) = 0;
 
     /// On the present grid.
     [[nodiscard]] virtual const Problem& problem() const = 0;
@@ -107,12 +112,14 @@ public:
     [[nodiscard]] virtual double step_traffic() const = 0;
 };
 
-/// Seeds the problem.
-[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem);
+/// Seeds the problem, unless there is a `saved` state to restore.
+[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem,
+                                                   Archive* saved);
 
 /// Each combination is compiled on its own, from instance.hpp.
 template <exec::DeviceKind Kind, class Real, int D>
-[[nodiscard]] std::unique_ptr<Solver> make_solver(exec::Device& device, const Problem& problem);
+[[nodiscard]] std::unique_ptr<Solver> make_solver(exec::Device& device, const Problem& problem,
+                                                  Archive* saved);
 
 /// Throws InputError if one device cannot index this many particles.
 void check_particle_count(double count);

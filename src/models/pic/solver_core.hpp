@@ -21,6 +21,22 @@ struct Legacy {
     Status<Real> status{};
 };
 
+template <class Real>
+void keep_status(Archive& archive, Status<Real>& status) {
+    archive.keep("clock/time", status.time);
+    archive.keep("clock/step", status.step);
+    archive.keep("clock/allowed_step", status.allowed_step);
+    archive.keep("clock/dt", status.dt);
+    archive.keep("clock/signal_speed", status.signal_speed);
+    archive.keep("clock/fastest_signal", status.tally.peak_bits);
+    archive.keep("clock/split_requests", status.tally.events[kSplitDue]);
+    for (int event = 0; event < kEventCount; ++event) {
+        archive.keep(std::string("events/") + kEventNames[event], status.tally.events[event]);
+    }
+}
+
+struct Unseeded {};
+
 /// What the schemes share: the domain, the binned particles, the clock and the books.
 template <class Backend, class Real, int D, class ParticleArrays>
 class SolverCore : public Solver {
@@ -54,6 +70,21 @@ protected:
             start.state.piston.position = problem.piston->position / problem.units.length;
         advance_piston(problem, start.state);
         return start;
+    }
+
+    void keep_core(Archive& archive) {
+        state_.keep(archive);
+        particles_.keep(archive);
+        books_.keep(archive);
+        Status<Real> now = domain_.status().read();
+        keep_status(archive, now);
+        if (archive.restoring()) {
+            device_.upload(status(), &now, sizeof now);
+            read_status();
+            follow(std::vector(state_.tracers));
+            drivers_.emplace(device_, problem_, state_.time);
+        }
+        drivers_->inflow().keep(archive);
     }
 
     [[nodiscard]] Legacy<Real> legacy() { return {state_, this->balance(), read_status()}; }

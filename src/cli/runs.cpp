@@ -1,0 +1,182 @@
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "run/preflight.hpp"
+#include "run/stop.hpp"
+#include "sweep/sweep.hpp"
+
+namespace ejecta::cli {
+namespace {
+
+int terminal_columns() {
+    constexpr int kUsual = 80;
+    if (isatty(STDERR_FILENO) == 0) return 0;
+    winsize size{};
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : kUsual;
+}
+
+int status_of(run::Outcome outcome) {
+    return outcome == run::Outcome::kDone      ? kDone
+           : outcome == run::Outcome::kStopped ? kStopped
+                                               : kFailed;
+}
+
+/// What `run` and `sweep` both take.
+struct Common {
+    std::string file;
+    std::string out;
+    std::vector<std::string> settings;
+    std::optional<std::string> max_wall;
+    DeviceChoice device;
+    bool overwrite = false;
+    bool dry_run = false;
+    bool quiet = false;
+
+    void add_to(CLI::App& command, const char* default_out) {
+        command.add_option("--out", out, std::string("The folder; by default ") + default_out);
+        add_device_options(command, device);
+        command.add_option("--set", settings, "Change one key; may be repeated")
+            ->type_name("KEY.PATH=VALUE")
+            ->allow_extra_args(false);
+        command
+            .add_option("--max-wall", max_wall,
+                        "Stop with a checkpoint within this time, such as 2h")
+            ->type_name("TIME");
+        command.add_flag("--dry-run", dry_run,
+                         "Check everything, print the size, and write nothing");
+        command.add_flag("--overwrite", overwrite, "Replace what the folder holds");
+        command.add_flag("--quiet", quiet, "Print only warnings and errors");
+    }
+
+    [[nodiscard]] Configuration configuration() const {
+        Configuration given = Configuration::from_file(file);
+        for (const std::string& setting : settings) {
+            const std::size_t equals = setting.find('=');
+            if (equals == std::string::npos)
+                throw InputError("--set " + setting + ": there is no value; write KEY.PATH=VALUE");
+            given.set(setting.substr(0, equals), setting.substr(equals + 1));
+        }
+        return given;
+    }
+
+    [[nodiscard]] std::filesystem::path folder(const char* suffix) const {
+        return out.empty() ? "runs" / std::filesystem::path(file).stem().concat(suffix)
+                           : std::filesystem::path(out);
+    }
+
+    [[nodiscard]] double most_seconds() const {
+        return max_wall ? run::parse_duration(*max_wall, "--max-wall") : Simulation::kNever;
+    }
+};
+
+struct RunArguments : Common {
+    bool resume = false;
+    run::RunOptions options;
+};
+
+int start_run(RunArguments& arguments) {
+    run::RunOptions& options = arguments.options;
+    options.out = arguments.folder("");
+    options.device = arguments.device;
+    options.quiet = arguments.quiet;
+    options.most_seconds = arguments.most_seconds();
+    options.terminal_columns = terminal_columns();
+    if (arguments.overwrite) options.reuse = run::Reuse::kOverwrite;
+    if (arguments.resume) options.reuse = run::Reuse::kResume;
+    const Configuration configuration = arguments.configuration();
+    if (arguments.dry_run) {
+        run::dry_run(configuration, options, std::cout, std::cerr);
+        return kDone;
+    }
+    run::catch_stop_signals();
+    return status_of(run::run(configuration, options, std::cerr));
+}
+
+struct SweepArguments : Common {
+    std::vector<std::string> variations;
+    sweep::SweepOptions options;
+};
+
+sweep::SweepFolder define_sweep(const SweepArguments& arguments) {
+    if (!arguments.options.is_new) {
+        if (!arguments.variations.empty() || !arguments.settings.empty() ||
+            !arguments.out.empty()) {
+            throw InputError(arguments.file +
+                             " is a sweep's folder, which takes no --vary, --set or --out; to "
+                             "change the sweep, name its configuration");
+        }
+        return sweep::SweepFolder(arguments.file);
+    }
+    if (arguments.variations.empty())
+        throw InputError("sweep: nothing is varied; add --vary KEY.PATH=V1,V2,...");
+    std::vector<sweep::Variation> variations(arguments.variations.size());
+    std::transform(arguments.variations.begin(), arguments.variations.end(), variations.begin(),
+                   sweep::parse_variation);
+    return {arguments.folder("_sweep"), arguments.configuration(), variations,
+            arguments.overwrite && !arguments.options.index};
+}
+
+int start_sweep(SweepArguments& arguments) {
+    sweep::SweepOptions& options = arguments.options;
+    options.device = arguments.device;
+    options.quiet = arguments.quiet;
+    options.dry_run = arguments.dry_run;
+    options.overwrite = arguments.overwrite;
+    options.most_seconds = arguments.most_seconds();
+    options.terminal_columns = terminal_columns();
+    options.is_new = !sweep::SweepFolder::is_one(arguments.file);
+    return status_of(sweep::run_sweep(define_sweep(arguments), options, std::cout, std::cerr));
+}
+
+}  // namespace
+
+void add_run(CLI::App& app, int& status) {
+    const auto arguments = std::make_shared<RunArguments>();
+    CLI::App& command = *app.add_subcommand("run", "Run a configuration");
+    command.add_option("CONFIG", arguments->file, "A JSON file; configs/ has examples")->required();
+    arguments->add_to(command, "runs/<CONFIG's name>");
+    command
+        .add_flag("--resume", arguments->resume, "Go on from the folder's newest good checkpoint")
+        ->excludes("--overwrite");
+    command.add_flag("--profile", arguments->options.profile, "Print the time of each kernel");
+    command
+        .add_option("--capture-steps", arguments->options.capture,
+                    "Have Nsight record only these steps")
+        ->type_name("FIRST:LAST")
+        ->delimiter(':');
+    command.callback([arguments, &status] { status = start_run(*arguments); });
+}
+
+void add_sweep(CLI::App& app, int& status) {
+    constexpr int kMostJobs = 1024;
+    const auto arguments = std::make_shared<SweepArguments>();
+    CLI::App& command =
+        *app.add_subcommand("sweep", "Run a configuration with every combination of some values");
+    command
+        .add_option("CONFIG", arguments->file,
+                    "A JSON file, or the folder of a sweep to go on with")
+        ->required();
+    command
+        .add_option("--vary", arguments->variations,
+                    "Values, or ranges such as 1:5, 0:1:0.25 and 4:64:x2; may be repeated")
+        ->type_name("KEY.PATH=V1,V2,...")
+        ->allow_extra_args(false);
+    arguments->add_to(command, "runs/<CONFIG's name>_sweep");
+    command
+        .add_option("--jobs", arguments->options.jobs,
+                    "Points at a time; by default one, or one for each GPU")
+        ->check(CLI::Range(1, kMostJobs));
+    command.add_option("--index", arguments->options.index, "Run only this point, counting from 0")
+        ->check(CLI::Range(std::size_t{0}, sweep::kMostPoints));
+    command
+        .add_flag("--slurm", arguments->options.slurm,
+                  "Write a job-array script instead of running")
+        ->excludes("--index");
+    command.add_flag("--resume")->description("What a sweep does anyway")->excludes("--overwrite");
+    command.callback([arguments, &status] { status = start_sweep(*arguments); });
+}
+
+}  // namespace ejecta::cli

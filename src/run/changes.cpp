@@ -1,0 +1,72 @@
+#include "run/changes.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "config/document.hpp"
+#include "ejecta/error.hpp"
+#include "models/model.hpp"
+
+namespace ejecta::run {
+namespace {
+
+using config::Node;
+using config::Type;
+
+/// Leaves what fixes the physics. The order of a map counts: it numbers the materials.
+void reduce_to_physics(const Node& root) {
+    std::vector<Node> changeable;
+    std::vector<Node> maps;
+    config::visit(root, configuration_type(), [&](const Node& node, const Type& type) {
+        if (type.is_changeable) changeable.push_back(node);
+        if (type.kind == Type::Kind::kMap) maps.push_back(node);
+    });
+    for (const Node& map : maps) {
+        std::string order;
+        for (const Node& member : map.children()) order += member.name() + " ";
+        map.json()["(their order)"] = order;
+    }
+    for (const Node& node : changeable) node.remove();
+}
+
+}  // namespace
+
+NamedValues<std::filesystem::path> input_files(const Configuration& resolved) {
+    const config::Document document(resolved.json(), resolved.source());
+    NamedValues<std::filesystem::path> files;
+    config::visit(document.root(), configuration_type(), [&](const Node& node, const Type& type) {
+        if (type.is_file) files.push_back({node.path(), node.text()});
+    });
+    return files;
+}
+
+void refuse_change(const std::string& what, const std::string& earlier_source) {
+    throw InputError(
+        fmt::format("--resume: {} differs from that in {}, and only the end and the output may "
+                    "change; change it "
+                    "back, or start afresh with --overwrite or another --out",
+                    what, earlier_source));
+}
+
+bool check_same_physics(const Configuration& earlier, const Configuration& resolved) {
+    Configuration moved = earlier;
+    const NamedValues<std::filesystem::path> files = input_files(resolved);
+    for (const auto& old : input_files(earlier)) {
+        const auto same_key = [&](const auto& file) { return file.name == old.name; };
+        const auto now = std::find_if(files.begin(), files.end(), same_key);
+        if (now == files.end()) refuse_change(old.name, earlier.source());
+        moved.set(old.name, config::Json(now->value.string()).dump());
+    }
+    // Resolving gives an older version's configuration the defaults of newer keys.
+    const config::Document before(moved.resolved().json(), earlier.source());
+    const config::Document after(resolved.json(), resolved.source());
+    const bool differs = !before.first_difference(after).empty();
+    reduce_to_physics(before.root());
+    reduce_to_physics(after.root());
+    if (const std::string key = before.first_difference(after); !key.empty())
+        refuse_change(key, earlier.source());
+    return differs;
+}
+
+}  // namespace ejecta::run

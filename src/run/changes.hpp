@@ -1,0 +1,18 @@
+// What may differ when a run goes on.
+#pragma once
+
+#include "ejecta/configuration.hpp"
+#include "ejecta/state.hpp"
+
+namespace ejecta::run {
+
+/// The files that a resolved configuration reads, by the path of their key.
+[[nodiscard]] NamedValues<std::filesystem::path> input_files(const Configuration& resolved);
+
+/// Throws InputError, naming the key, if the physics differs. Files may have moved: their contents
+/// are the caller's to compare. Returns whether anything else differs, such as the end.
+bool check_same_physics(const Configuration& earlier, const Configuration& resolved);
+
+[[noreturn]] void refuse_change(const std::string& what, const std::string& earlier_source);
+
+}  // namespace ejecta::run

@@ -1,0 +1,54 @@
+#include "run/checkpoint_folder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/step_files.hpp"
+
+namespace ejecta::run {
+namespace {
+
+constexpr io::StepFiles kCheckpoints{"step_", ".ckpt"};
+
+}  // namespace
+
+std::vector<std::filesystem::path> CheckpointFolder::files() const {
+    std::vector<std::filesystem::path> found;
+    for (const auto& [step, file] : kCheckpoints.list(path_)) found.insert(found.begin(), file);
+    return found;
+}
+
+std::optional<Checkpoint> CheckpointFolder::newest_good(std::ostream& messages) {
+    for (const std::filesystem::path& file : files()) {
+        try {
+            Checkpoint checkpoint(file);
+            last_good_ = file;
+            return checkpoint;
+        } catch (const DamagedCheckpoint& damage) {
+            messages << fmt::format("warning: {}; passing over it\n", damage.what());
+        }
+    }
+    return std::nullopt;
+}
+
+std::filesystem::path CheckpointFolder::add(Simulation& simulation,
+                                            const NamedValues<std::string>& notes) {
+    std::filesystem::path added = path_ / kCheckpoints.name(simulation.progress().step);
+    std::filesystem::create_directories(path_);
+    kCheckpoints.remove_temporaries(path_);
+    simulation.save(added, notes);
+    if (added == last_good_) return added;
+    for (const std::filesystem::path& file : files()) {
+        if (file != added && file != last_good_) std::filesystem::remove(file);
+    }
+    last_good_ = added;
+    return added;
+}
+
+void CheckpointFolder::clear() const {
+    kCheckpoints.remove_temporaries(path_);
+    for (const std::filesystem::path& file : files()) std::filesystem::remove(file);
+}
+
+}  // namespace ejecta::run

@@ -1,0 +1,70 @@
+#include "run/preflight.hpp"
+
+#include <fmt/core.h>
+
+#include "config/document.hpp"
+
+namespace ejecta::run {
+
+Preflight::Preflight(const Configuration& configuration) : source_(configuration.source()) {
+    const config::Document document(configuration.json(), source_);
+    plan_ = read_model(document.root());
+    schedule_ = read_schedule(document.root());
+}
+
+void Preflight::check_room(const exec::Device& device, int runs) const {
+    run::check_room(*plan_, schedule_, device, source_, runs);
+}
+
+std::vector<std::string> Preflight::warnings(const exec::Device& device,
+                                             const std::filesystem::path& out) const {
+    const Demand demand = plan_->estimate(device.kind());
+    const Needs needs = needs_of(demand, schedule_, device.kind());
+    std::vector<std::string> found;
+    if (const auto free = static_cast<double>(device.free_bytes());
+        needs.device + needs.growth > free) {
+        found.push_back(fmt::format(
+            "{}, the run will need {} of memory, and {} is free; a smaller run would be safe",
+            demand.growth, bytes_text(needs.device + needs.growth), bytes_text(free)));
+    }
+    if (const double free = free_disk_bytes(out); needs.disk > free) {
+        found.push_back(
+            fmt::format("the output will take about {}, and {} is free; make room, lower "
+                        "output.snapshots, or set output.particles to false",
+                        bytes_text(needs.disk), bytes_text(free)));
+    }
+    return found;
+}
+
+void dry_run(const Configuration& configuration, const RunOptions& options, std::ostream& report,
+             std::ostream& messages) {
+    const Configuration resolved = configuration.resolved();
+    const Earlier earlier = RunFolder(options.out, options.reuse, resolved).inspect();
+    const Preflight preflight(resolved);
+    const auto device = exec::open_device(options.device.device, options.device.threads);
+    preflight.check_room(*device, 1);
+    const Survey survey = preflight.plan().survey(device->kind(), options.device.threads);
+    for (const auto& warnings : {survey.warnings, preflight.warnings(*device, options.out)}) {
+        for (const std::string& warning : warnings) messages << "warning: " + warning + "\n";
+    }
+
+    const Needs needs = needs_of(survey.demand, preflight.schedule(), device->kind());
+    report << fmt::format("device     {} ({})\n", device->id(), device->description());
+    report << fmt::format("particles  {:.0f}\n", survey.demand.particles);
+    report << fmt::format("memory     {} at the peak, of {} free\n", bytes_text(needs.device),
+                          bytes_text(static_cast<double>(device->free_bytes())));
+    report << (device->kind() == exec::DeviceKind::kCpu
+                   ? fmt::format("           {} of that is the solver's\n",
+                                 bytes_text(needs.solver))
+                   : fmt::format("           and {} on the host\n", bytes_text(needs.host)));
+    if (needs.growth > 0)
+        report << fmt::format("           up to {} more {}\n", bytes_text(needs.growth),
+                              survey.demand.growth);
+    report << fmt::format("disk       {}, of {} free\n", bytes_text(needs.disk),
+                          bytes_text(free_disk_bytes(options.out)));
+    if (options.quiet) return;
+    messages << (earlier == Earlier::kFinished ? "That run is already done.\n"
+                                               : "The checks pass. Nothing was written.\n");
+}
+
+}  // namespace ejecta::run

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <ostream>
+
+#include "run/driver.hpp"
+#include "run/room.hpp"
+
+namespace ejecta::run {
+
+/// What can be learnt of a run without starting it.
+class Preflight {
+public:
+    /// Throws InputError if the keys are at fault.
+    explicit Preflight(const Configuration& configuration);
+
+    [[nodiscard]] const Schedule& schedule() const { return schedule_; }
+    [[nodiscard]] const Plan& plan() const { return *plan_; }
+
+    /// Throws InputError unless this many such runs fit on the device at once, output included.
+    void check_room(const exec::Device& device, int runs) const;
+    /// Of what may run out later.
+    [[nodiscard]] std::vector<std::string> warnings(const exec::Device& device,
+                                                    const std::filesystem::path& out) const;
+
+private:
+    std::string source_;
+    std::unique_ptr<Plan> plan_;
+    Schedule schedule_;
+};
+
+/// `--dry-run`: makes every check, writes nothing, and prints the run's size to `report`.
+void dry_run(const Configuration& configuration, const RunOptions& options, std::ostream& report,
+             std::ostream& messages);
+
+}  // namespace ejecta::run

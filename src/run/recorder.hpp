@@ -1,0 +1,49 @@
+#pragma once
+
+#include "models/schedule.hpp"
+#include "run/run_folder.hpp"
+#include "run/summary.hpp"
+
+namespace ejecta::run {
+
+/// Steps a simulation from one output to the next, and writes the history and the snapshots.
+class Recorder {
+public:
+    /// `checkpoint` is the one that the simulation was restored from, if any.
+    Recorder(Simulation& simulation, const Schedule& schedule, RunFolder& folder, Summary& summary,
+             const Checkpoint* checkpoint);
+
+    /// Writes what is due before the first step.
+    void begin();
+    /// Goes a short way, never past an output, and writes what is then due. Returns the seconds of
+    /// stepping.
+    double advance();
+    /// The last row of the history, if the end is not a step that has one anyway. A run that is
+    /// taken further does not keep it, so this comes after the last checkpoint.
+    void close_history();
+    /// Returns a line that says where the state can be seen.
+    std::string record_failure();
+
+    [[nodiscard]] double fraction_done() const;
+    /// What a later Recorder, and the folder, will want from a checkpoint.
+    [[nodiscard]] NamedValues<std::string> notes();
+
+private:
+    [[nodiscard]] double next_fraction() const;
+    [[nodiscard]] double snapshot_time() const;
+    [[nodiscard]] std::int64_t snapshot_step() const;
+    /// Returns whether there were any.
+    bool pass_due_snapshots();
+    void record_snapshot(bool with_particles);
+    void record_history();
+
+    Simulation& simulation_;
+    Schedule schedule_;
+    RunFolder& folder_;
+    Summary& summary_;
+    std::int64_t last_row_step_ = -1;
+    std::int64_t next_snapshot_ = 0;
+    std::int64_t stretch_ = 1;
+};
+
+}  // namespace ejecta::run

@@ -1,0 +1,29 @@
+// `ejecta sweep`.
+#pragma once
+
+#include <optional>
+#include <ostream>
+
+#include "run/driver.hpp"
+#include "sweep/sweep_folder.hpp"
+
+namespace ejecta::sweep {
+
+struct SweepOptions {
+    DeviceChoice device;
+    int jobs = 0;  ///< zero means one for each GPU, or else one
+    std::optional<std::size_t> index;
+    double most_seconds = Simulation::kNever;
+    bool slurm = false;
+    bool dry_run = false;
+    bool overwrite = false;
+    bool quiet = false;
+    bool is_new = false;  ///< whether the definition has yet to be written
+    int terminal_columns = 0;
+};
+
+/// Throws InputError, before any point starts, if one of them is at fault.
+run::Outcome run_sweep(const SweepFolder& sweep, const SweepOptions& options, std::ostream& report,
+                       std::ostream& messages);
+
+}  // namespace ejecta::sweep
