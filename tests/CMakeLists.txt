@@ -15,14 +15,19 @@ add_executable(ejecta_tests
   bench/cases_test.cpp
   config/configuration_test.cpp
   config/expression_test.cpp
+  config/forms_test.cpp
   eos/eos_test.cpp
   exec/exec_test.cpp
+  io/table_test.cpp
   pic/accuracy_test.cpp
   pic/cases.cpp
   pic/features_test.cpp
   pic/invariants_test.cpp
   pic/seeding_test.cpp
+  run/checkpoint_test.cpp
   run/progress_meter_test.cpp
+  run/room_test.cpp
+  sweep/variation_test.cpp
   verify/exact_test.cpp)
 target_include_directories(ejecta_tests PRIVATE .)
 target_compile_definitions(ejecta_tests PRIVATE EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -36,11 +41,22 @@ function(discover label filter)
     NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
     PROPERTIES LABELS ${label} ENVIRONMENT "RC_PARAMS=seed=2628")
 endfunction()
-discover(cpu "-*/cuda")
+discover(cpu "-*/cuda:Huge.*")
 discover(cuda "*/cuda-FullSize.*")
-discover(slow "FullSize.*/cuda")
+discover(slow "FullSize.*/cuda:Huge.*")
 
 add_test(NAME verify_quick COMMAND ejecta_cli verify)
 add_test(NAME verify_all COMMAND ejecta_cli verify all)
 set_tests_properties(verify_quick PROPERTIES LABELS cpu RUN_SERIAL ON)
 set_tests_properties(verify_all PROPERTIES LABELS slow RUN_SERIAL ON)
+
+# Without libFuzzer they are only compiled, so that they keep up with the code.
+foreach(reader configuration table)
+  if(EJECTA_SANITIZE)
+    add_executable(${reader}_fuzzer fuzz/${reader}_fuzzer.cpp)
+    target_link_options(${reader}_fuzzer PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${reader}_fuzzer OBJECT fuzz/${reader}_fuzzer.cpp)
+  endif()
+  target_link_libraries(${reader}_fuzzer PRIVATE ejecta)
+endforeach()

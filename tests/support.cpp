@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <fstream>
 #include <map>
 #include <numeric>
+#include <sstream>
 
 #include "exec/device.hpp"
 
@@ -95,6 +97,28 @@ double largest_energy_error(Simulation& simulation, int every) {
         if (!(error <= largest)) largest = error;
     }
     return largest;
+}
+
+Scratch::Scratch() {
+    std::string name = std::filesystem::temp_directory_path() / "ejecta_XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) throw Error("no scratch folder can be made");
+    path_ = name;
+}
+
+Scratch::~Scratch() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+}
+
+std::filesystem::path Scratch::write(const std::string& name, std::string_view bytes) const {
+    std::ofstream(path_ / name, std::ios::binary) << bytes;
+    return path_ / name;
+}
+
+std::string bytes_of_file(const std::filesystem::path& path) {
+    std::ostringstream bytes;
+    bytes << std::ifstream(path, std::ios::binary).rdbuf();
+    return bytes.str();
 }
 
 }  // namespace ejecta::test

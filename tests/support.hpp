@@ -33,6 +33,26 @@ protected:
 [[nodiscard]] Configuration example(const std::string& name, const Settings& settings = {});
 [[nodiscard]] Configuration parse(const std::string& json, const Settings& settings = {});
 
+/// An empty folder that is removed afterwards.
+class Scratch {
+public:
+    Scratch();
+    Scratch(const Scratch&) = delete;
+    Scratch& operator=(const Scratch&) = delete;
+    ~Scratch();
+
+    [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
+        return path_ / name;
+    }
+    std::filesystem::path write(const std::string& name,
+                                std::string_view bytes) const;  // NOLINT(modernize-use-nodiscard)
+
+private:
+    std::filesystem::path path_;
+};
+
+[[nodiscard]] std::string bytes_of_file(const std::filesystem::path& path);
+
 /// The message of the exception that `action` throws, which must be an `Expected`.
 template <class Expected = InputError>
 [[nodiscard]] std::string message_of(const std::function<void()>& action) {

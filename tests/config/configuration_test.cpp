@@ -81,7 +81,7 @@ TEST(Configuration, MisspellingsGetASuggestion) {
          {{{"regions.0.material", "targt"}}, "regions.0.material", "mean \"target\"?"},
          {{{"materials.target", "aluminim"}}, "materials.target", "mean \"aluminium\"?"},
          {{{"scheme", "clasic"}}, "scheme", "did you mean \"classic\"?"},
-         {{{"model", "PIC"}}, "model", "did you mean \"pic\"?"},
+         {{{"model", "pik"}}, "model", "did you mean \"pic\"?"},
          {{{"output.zzz", "1"}}, "output.zzz", "the choices are snapshots, history_every"}});
 }
 

@@ -1,18 +1,20 @@
 """Runs build/ejecta as a user would."""
 
 import json
+import os
 import subprocess
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-EJECTA = ROOT / "build" / "ejecta"
+EJECTA = ROOT / os.environ.get("EJECTA_PROGRAM", "build/ejecta")
 SMALL_IMPACT = {"grid.cells": [12, 18], "output.snapshots": 2}
 
 
 def ejecta(*arguments, status=0, prefix=(), **options):
     command = [*prefix, EJECTA, *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, check=False, **options)
-    assert result.returncode == status, result.stderr
+    assert status in (None, result.returncode), result.stderr
     return result
 
 
@@ -30,6 +32,21 @@ def summary(folder):
 
 
 def contents(folder):
-    """Every file but the summary, which holds timings."""
-    files = (path for path in folder.rglob("*") if path.is_file() and path.name != "summary.json")
+    """Every file but the summary, which holds timings, and checkpoints before the last."""
+    left_out = {folder / "summary.json", *checkpoints(folder)[:-1]}
+    files = (path for path in folder.rglob("*") if path.is_file() and path not in left_out)
     return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+def checkpoints(folder):
+    return sorted(folder.glob("checkpoints/*.ckpt"))
+
+
+def launch(*arguments):
+    return subprocess.Popen([EJECTA, *map(str, arguments)], stderr=subprocess.PIPE, text=True)
+
+
+def wait_for(condition, process):
+    while not condition():
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.002)

@@ -87,7 +87,7 @@ def test_a_used_folder_is_kept_unless_overwritten(tmp_path):
     run("impact", tmp_path, {"regions.0.density": "-z"}, "--overwrite", status=2)
     assert contents(tmp_path) == before
 
-    run("sod", tmp_path, {"output.snapshots": 0}, "--overwrite")
+    run("sod", tmp_path, {"output": {"snapshots": 0, "checkpoint_at_end": False}}, "--overwrite")
     assert {str(path) for path in contents(tmp_path)} == {
         "config.json",
         "history.csv",

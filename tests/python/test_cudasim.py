@@ -6,7 +6,7 @@ import os
 import pytest
 
 from gpu_counters import step_cost
-from program import SMALL_IMPACT, ejecta, run, summary
+from program import ROOT, SMALL_IMPACT, ejecta, run, summary
 
 SIMULATOR = os.environ.get("EJECTA_CUDASIM")
 pytestmark = [
@@ -85,6 +85,33 @@ def test_devices_are_listed_and_chosen(tmp_path):
     assert "the last GPU is cuda:1" in refusal.stderr
 
 
-def test_a_full_gpu_names_the_remedy(tmp_path):
-    result = run("sod", tmp_path, {}, prefix=[SIMULATOR, "--memory", "1"], status=1)
+def test_a_sweep_shares_the_gpus(tmp_path):
+    two = [SIMULATOR, "--devices", "2"]
+    ejecta(
+        "sweep",
+        ROOT / "configs/sod.json",
+        "--out",
+        tmp_path,
+        "--set=time.max_steps=1",
+        "--vary=particles.per_cell=1,2",
+        prefix=two,
+    )
+    assert [summary(point)["device"] for point in sorted(tmp_path.glob("0*"))] == [
+        "cuda:0",
+        "cuda:1",
+    ]
+
+
+def test_a_run_too_large_for_the_gpu_is_refused_with_one_that_fits(tmp_path):
+    small = [SIMULATOR, "--memory", "1"]
+    brief = {"time.max_steps": 1}
+    refusal = run("sod", tmp_path, brief, prefix=small, status=2).stderr
+    for way in refusal.strip().split("What would fit: ")[1].split(", or "):
+        run("sod", tmp_path, brief, "--set", way, "--overwrite", prefix=small)
+
+
+def test_a_gpu_that_fills_up_later_names_the_remedy(tmp_path):
+    growing = {"boundaries.x": "far", "regions.1.box.upper": [0.01], "grid.cells": [200]}
+    result = run("sod", tmp_path, growing, prefix=[SIMULATOR, "--memory", "1"], status=1)
+    assert summary(tmp_path)["status"] == "failed"
     assert "out of memory" in result.stderr

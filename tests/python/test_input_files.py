@@ -51,6 +51,12 @@ def test_a_bad_particle_file_is_explained(tmp_path, text, part):
     assert part in run("sod", tmp_path / "out", settings, status=2).stderr
 
 
+def test_a_file_with_no_particles_gets_a_warning(tmp_path):
+    (tmp_path / "p.csv").write_text("x,mass\n")
+    settings = {"particles.file": str(tmp_path / "p.csv"), "time.end": 0}
+    assert "particles.file holds no particle" in run("sod", tmp_path / "out", settings).stderr
+
+
 def test_a_file_that_is_not_hdf5_is_explained(tmp_path):
     (tmp_path / "p.h5").write_text("x,mass")
     settings = {"particles.file": str(tmp_path / "p.h5")}

@@ -27,7 +27,9 @@ def run_ejecta(options: argparse.Namespace, out: Path, settings: dict[str, objec
     """Returns the particle-steps a second."""
     command = [options.ejecta, "run", ROOT / "configs/vortices.json", "--out", out, "--overwrite"]
     command += ["--quiet", "--device", options.device, "--threads", str(options.threads)]
-    for key, value in (settings | {"precision": options.precision}).items():
+    for key, value in (
+        settings | {"precision": options.precision, "output.checkpoint_at_end": False}
+    ).items():
         command += ["--set", f"{key}={json.dumps(value)}"]
     subprocess.run(command, check=True)
     summary = json.loads((out / "summary.json").read_text())

@@ -42,6 +42,7 @@ def report(simulator: str, settings: dict[str, object]) -> Any:
 def step_cost(simulator: str, scheme: str, precision: str, per_cell: int, steps: int = 8) -> Cost:
     settings: dict[str, object] = {"grid.cells": [CELLS, CELLS], "particles.per_cell": per_cell}
     settings |= {"scheme": scheme, "precision": precision, "output.history_every": 1000}
+    settings["output.checkpoint_at_end"] = False
     short, long = (report(simulator, settings | {"time.max_steps": n * steps}) for n in (1, 2))
     particles = CELLS**2 * per_cell
 

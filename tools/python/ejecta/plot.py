@@ -7,7 +7,7 @@ from pathlib import Path
 try:
     from matplotlib.figure import Figure
 
-    from ejecta import verification
+    from ejecta import sweep, verification
     from ejecta.figures import run_figure
     from ejecta.run_folder import FolderError, read_history, read_snapshot, snapshot_files
 except ModuleNotFoundError as missing:
@@ -20,6 +20,8 @@ BAD_INPUT = 2
 def figure_of(folder: Path, which: int | None) -> Figure:
     if (folder / verification.FILE_NAME).is_file():
         return verification.verification_figure(folder)
+    if (folder / sweep.FILE_NAME).is_file():
+        return sweep.sweep_figure(folder)
     history = read_history(folder)
     files = snapshot_files(folder)
     if which is not None and not -len(files) <= which < len(files):
@@ -36,7 +38,7 @@ def save(figure: Figure, picture: Path) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="ejecta plot", description="Draw a run's folder.")
+    parser = argparse.ArgumentParser(prog="ejecta plot", description="Draw a run or a sweep.")
     parser.add_argument("folder", metavar="DIR", type=Path)
     parser.add_argument("--snapshot", type=int, help="which one, from 0; by default the last")
     parser.add_argument("--out", type=Path, help="the picture; by default DIR/plot.png")
