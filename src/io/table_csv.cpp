@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 #include "io/csv.hpp"
 #include "io/table.hpp"
@@ -49,11 +50,12 @@ struct Header {
 };
 
 /// The first of the lines that name the most of the expected columns. A comment, as NumPy makes of
-/// a header, serves only if it names more than any other line.
+/// a header, serves only if no other line names two.
 Header find_header(std::string_view text, const std::vector<std::string>& expected) {
     constexpr int kMostTitleLines = 100;
     Header best{Lines(text), ',', {}};
-    std::ptrdiff_t best_score = -2;
+    using Score = std::tuple<bool, std::ptrdiff_t, bool>;
+    Score best_score{false, -1, false};
     int titles = 0;
     for (Lines line(text); titles < kMostTitleLines && line.next();) {
         if (line.is_blank()) continue;
@@ -68,7 +70,7 @@ Header find_header(std::string_view text, const std::vector<std::string>& expect
                 });
             // Prose names columns too, so with blanks between them nearly every word must be one.
             const bool is_prose = separator == ' ' && 2 * known <= std::ssize(names);
-            const std::ptrdiff_t score = 2 * known - (line.is_comment() ? 1 : 0);
+            const Score score{!line.is_comment() && known >= 2, known, !line.is_comment()};
             if (is_prose || score <= best_score) continue;
             best = {line, separator, std::move(names)};
             best_score = score;

@@ -9,7 +9,7 @@ namespace {
 
 io::Table table_of(const std::string& bytes) {
     return io::Table::from_csv_text(io::decode(bytes, "t.csv"), "t.csv",
-                                    {"density", "specific_internal_energy"});
+                                    {"density", "specific_internal_energy", "pressure"});
 }
 
 TEST(Table, EveryUsualFormGivesTheSameNumbers) {
@@ -29,6 +29,8 @@ TEST(Table, EveryUsualFormGivesTheSameNumbers) {
              "# density,specific_internal_energy are in "
              "SI\n\"density\",\"specific_internal_energy\"\n\"0,5\",\"-1250\"\n2700\xC2\xA0, "
              "1500\n",
+             "#density,specific_internal_energy,pressure\ndensity,specific_internal_energy\n0.5,-"
+             "1250\n2700,1500\n",
              ",density,specific_internal_energy\n0,0.5,-1250\n1,2700,1500\n",
          }) {
         const io::Table table = table_of(text);

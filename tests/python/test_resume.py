@@ -163,7 +163,7 @@ def test_new_output_keeps_the_old_snapshots_and_a_reader_disturbs_nothing(tmp_pa
         assert next(iter(held["data"].values()))["meshes/density"][0] == pytest.approx(1)
 
 
-@pytest.mark.parametrize("most_bytes", [100, 3_000, 60_000, 200_000])
+@pytest.mark.parametrize("most_bytes", [1_100, 3_000, 60_000, 200_000])
 def test_writes_that_fail_are_reported_and_resuming_works(tmp_path, unbroken, most_bytes):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))

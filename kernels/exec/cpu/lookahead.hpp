@@ -99,9 +99,9 @@ template <int RunLines>
 void request_lines(const std::int64_t* runs, int first, int last) {
     EJECTA_UNROLL
     for (int n = first; n < last; ++n) {
+        const std::int64_t address = runs[n / RunLines] + n % RunLines * kCacheLine;
         // NOLINTNEXTLINE(performance-no-int-to-ptr): it may point past its array
-        prefetch_line(
-            reinterpret_cast<const void*>(runs[n / RunLines] + n % RunLines * kCacheLine));
+        prefetch_line(reinterpret_cast<const void*>(address));
     }
 }
 

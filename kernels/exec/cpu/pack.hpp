@@ -102,6 +102,21 @@ inline To convert(From pack) {
                       { widen(pack) } -> std::same_as<To>;
                   }) {
         return widen(pack);
+#if defined(EJECTA_AVX2)
+    } else if constexpr (std::is_same_v<From, Pack<std::int64_t>> &&
+                         (std::is_same_v<To, Pack<double>> || std::is_same_v<To, Pack<Index, 4>>)) {
+        // AVX2 cannot convert wide integers, but these hold indices, which fit narrow ones.
+        const auto halves = reinterpret_cast<Pack<Index>>(pack);
+        const Pack<Index, 4> narrow = __builtin_shufflevector(halves, halves, 0, 2, 4, 6);
+        if constexpr (std::is_same_v<To, Pack<double>>) {
+            return _mm256_cvtepi32_pd(reinterpret_cast<__m128i>(narrow));
+        } else {
+            return narrow;
+        }
+    } else if constexpr (std::is_same_v<From, Pack<double>> &&
+                         std::is_same_v<To, Pack<std::int64_t>>) {
+        return widen(reinterpret_cast<Pack<Index, 4>>(_mm256_cvttpd_epi32(pack)));
+#endif
     } else {
         return __builtin_convertvector(pack, To);
     }

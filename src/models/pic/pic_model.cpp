@@ -181,7 +181,7 @@ public:
     }
 
     [[nodiscard]] Demand estimate(exec::DeviceKind device) const override {
-        const Demand demand = demand_of(problem_, sample_count(problem_), device);
+        Demand demand = demand_of(problem_, sample_count(problem_), device);
         if (demand.particles <= binning::kMostParticles) return demand;
         throw InputError(
             fmt::format("{}: particles.per_cell: about {:.3g} particles are too many for one "
