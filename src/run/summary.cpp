@@ -1,7 +1,6 @@
 #include "run/summary.hpp"
 
 #include <fmt/format.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <fstream>
@@ -14,10 +13,14 @@ namespace {
 
 double per(double amount, double base) { return base > 0 ? amount / base : 0; }
 
+/// Not from getrusage, whose figure starts at that of the program that launched this one.
 std::int64_t peak_host_bytes() {
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    return std::int64_t{1024} * usage.ru_maxrss;
+    std::ifstream status("/proc/self/status");
+    std::int64_t kibibytes = 0;
+    for (std::string word; status >> word;) {
+        if (word == "VmHWM:") status >> kibibytes;
+    }
+    return 1024 * kibibytes;
 }
 
 }  // namespace

@@ -40,6 +40,12 @@ def test_a_dry_run_foretells_particles_memory_and_disk(tmp_path, example, settin
     assert figure(report, "disk") == pytest.approx(written, rel=0.1)
 
 
+def test_the_peak_on_the_host_is_the_runs_own_and_not_its_launchers(tmp_path):
+    ballast = b"x" * 300_000_000
+    run("sod", tmp_path, {"time.end": 0}, "--device=cpu")
+    assert 1e6 < summary(tmp_path)["peak_host_memory_bytes"] < len(ballast) / 2
+
+
 def test_a_dry_run_finds_what_only_seeding_would(tmp_path):
     bad = {"regions.0.density": "0.999 - x"}
     assert "regions.0.density" in run("sod", tmp_path, bad, "--dry-run", status=2).stderr
