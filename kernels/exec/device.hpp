@@ -114,6 +114,7 @@ struct GpuSurvey {
 
 /// What the process may still take, under the machine's, its control group's and its own limits.
 [[nodiscard]] std::size_t free_host_bytes();
+[[nodiscard]] std::size_t peak_host_bytes();
 
 /// Opens "auto", "cpu", "cuda" or "cuda:N". Zero threads means all the cores available.
 [[nodiscard]] std::unique_ptr<Device> open_device(std::string_view request, int threads = 0);

@@ -13,6 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t kKibibyte = 1024;
 constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max();
 
 /// The number after `label` at the start of a line.
@@ -53,7 +54,6 @@ std::size_t room_in_control_groups() {
 }  // namespace
 
 std::size_t free_host_bytes() {
-    constexpr std::size_t kKibibyte = 1024;
     const std::optional<std::size_t> available = number_in("/proc/meminfo", "MemAvailable:");
     const std::size_t swap = number_in("/proc/meminfo", "SwapFree:").value_or(0);
     rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
@@ -61,6 +61,11 @@ std::size_t free_host_bytes() {
     const std::size_t mapped = number_in("/proc/self/status", "VmSize:").value_or(0) * kKibibyte;
     return std::min({available ? (*available + swap) * kKibibyte : kUnlimited,
                      room_in_control_groups(), room(address_space.rlim_cur, mapped)});
+}
+
+/// Not from getrusage, whose figure starts at that of the program that launched this one.
+std::size_t peak_host_bytes() {
+    return number_in("/proc/self/status", "VmHWM:").value_or(0) * kKibibyte;
 }
 
 }  // namespace ejecta::exec

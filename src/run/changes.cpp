@@ -44,8 +44,7 @@ NamedValues<std::filesystem::path> input_files(const Configuration& resolved) {
 void refuse_change(const std::string& what, const std::string& earlier_source) {
     throw InputError(
         fmt::format("--resume: {} differs from that in {}, and only the end and the output may "
-                    "change; change it "
-                    "back, or start afresh with --overwrite or another --out",
+                    "change; change it back, or start afresh with --overwrite or another --out",
                     what, earlier_source));
 }
 

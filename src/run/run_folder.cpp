@@ -67,11 +67,10 @@ Earlier RunFolder::inspect() const {
     if (differs && checkpoints_.empty()) {
         throw InputError(
             fmt::format("--resume: the run in {} is done and left no checkpoint, and its end or "
-                        "output differs; "
-                        "start afresh with --overwrite or another --out",
+                        "output differs; start afresh with --overwrite or another --out",
                         name));
     }
-    return differs ? Earlier::kFinishedOtherwise : Earlier::kFinished;
+    return differs ? Earlier::kUnfinished : Earlier::kFinished;
 }
 
 void RunFolder::lock() {

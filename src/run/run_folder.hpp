@@ -18,9 +18,8 @@ enum class Reuse { kRefuse, kOverwrite, kResume };
 /// What a run that is to be resumed finds in its folder.
 enum class Earlier {
     kNothing,
-    kUnfinished,
+    kUnfinished,  ///< or finished with another end, or other output
     kFinished,
-    kFinishedOtherwise,  ///< with another end, or other output
 };
 
 /// The folder is another process's for now.

@@ -6,22 +6,13 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "exec/device.hpp"
 #include "run/progress_meter.hpp"
 
 namespace ejecta::run {
 namespace {
 
 double per(double amount, double base) { return base > 0 ? amount / base : 0; }
-
-/// Not from getrusage, whose figure starts at that of the program that launched this one.
-std::int64_t peak_host_bytes() {
-    std::ifstream status("/proc/self/status");
-    std::int64_t kibibytes = 0;
-    for (std::string word; status >> word;) {
-        if (word == "VmHWM:") status >> kibibytes;
-    }
-    return 1024 * kibibytes;
-}
 
 }  // namespace
 
@@ -59,7 +50,7 @@ std::string Summary::json() const {
                                    {"energy_error", energy_error},
                                    {"counters", nlohmann::ordered_json::object()},
                                    {"peak_memory_bytes", peak_device_bytes},
-                                   {"peak_host_memory_bytes", peak_host_bytes()},
+                                   {"peak_host_memory_bytes", exec::peak_host_bytes()},
                                    {"version", version()}};
     for (const auto& [name, count] : counters) summary["counters"][name] = count;
     if (exact_error) summary["exact_error"] = *exact_error;
