@@ -1,12 +1,27 @@
-set(pic_instances)
+set(instances)
 foreach(dimension 3 2 1)  # the slowest to compile first
   foreach(real double float)
-    ejecta_sources_for_devices(pic_instances pic_${real}_${dimension}d
+    ejecta_sources_for_devices(instances pic_${real}_${dimension}d
 "#include \"models/pic/instance.hpp\"
 template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
     ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(exec::Device&, const Problem&, Archive*);
 ")
   endforeach()
+endforeach()
+
+foreach(real double float)
+  ejecta_sources_for_devices(instances chain_${real}
+"#include \"models/chain/springs.hpp\"
+template std::unique_ptr<ejecta::chain::Dynamics> ejecta::chain::make_springs<
+    ejecta::exec::DeviceKind::@DEVICE@, ${real}>(exec::Device&, const Problem&);
+")
+endforeach()
+foreach(model dashpot quanta)
+  ejecta_sources_for_devices(instances ${model}
+"#include \"models/${model}/device_solver.hpp\"
+template std::unique_ptr<ejecta::${model}::Solver> ejecta::${model}::make_solver<
+    ejecta::exec::DeviceKind::@DEVICE@>(exec::Device&, const Problem&);
+")
 endforeach()
 
 add_library(ejecta STATIC
@@ -30,7 +45,25 @@ add_library(ejecta STATIC
   io/table_csv.cpp
   io/text.cpp
   io/xdmf.cpp
+  models/chain/chain_model.cpp
+  models/chain/dynamics.cpp
+  models/chain/eigenmodes.cpp
+  models/chain/fourier.cpp
+  models/chain/gibbs.cpp
+  models/chain/history.cpp
+  models/chain/keys.cpp
+  models/chain/modes.cpp
+  models/chain/problem.cpp
+  models/chain/snapshot.cpp
+  models/chain/start.cpp
+  models/dashpot/dashpot_model.cpp
+  models/dashpot/keys.cpp
+  models/dashpot/problem.cpp
+  models/dashpot/snapshot.cpp
   models/eos_table.cpp
+  models/fixed_clock.cpp
+  models/formula.cpp
+  models/layers.cpp
   models/materials.cpp
   models/pic/census.cpp
   models/pic/demand.cpp
@@ -50,6 +83,11 @@ add_library(ejecta STATIC
   models/pic/seed_source.cpp
   models/pic/solver.cpp
   models/pic/stepping.cpp
+  models/quanta/fields.cpp
+  models/quanta/keys.cpp
+  models/quanta/problem.cpp
+  models/quanta/quanta_model.cpp
+  models/quanta/start.cpp
   models/registry.cpp
   models/schedule.cpp
   run/changes.cpp
@@ -74,11 +112,16 @@ add_library(ejecta STATIC
   sweep/variation.cpp
   verify/bench.cpp
   verify/blast_cases.cpp
+  verify/chain_motion_cases.cpp
+  verify/chain_thermal_cases.cpp
+  verify/dashpot_cases.cpp
   verify/hugoniot.cpp
   verify/measures.cpp
   verify/memo_cases.cpp
   verify/piston_cases.cpp
+  verify/quanta_cases.cpp
   verify/recognise.cpp
+  verify/recognise_layers.cpp
   verify/report.cpp
   verify/riemann.cpp
   verify/sedov.cpp
@@ -86,12 +129,14 @@ add_library(ejecta STATIC
   verify/suite.cpp
   verify/tube_cases.cpp)
 add_library(ejecta::ejecta ALIAS ejecta)
-ejecta_add_backends(ejecta ${pic_instances} ../kernels/exec/cpu/cpu.cpp ../kernels/exec/cpu/rebin.cpp)
+ejecta_add_backends(ejecta ${instances} models/chain/rods.cpp
+  ../kernels/exec/cpu/cpu.cpp ../kernels/exec/cpu/rebin.cpp)
 target_include_directories(ejecta PUBLIC .)
 target_link_libraries(ejecta
   PUBLIC ejecta_kernels fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE HDF5::HDF5 muparser::muparser Threads::Threads ZLIB::ZLIB)
-ejecta_tell_of_cuda(models/pic/solver.cpp)
+  PRIVATE Eigen3::Eigen HDF5::HDF5 muparser::muparser Threads::Threads ZLIB::ZLIB)
+ejecta_tell_of_cuda(models/pic/solver.cpp models/chain/dynamics.cpp models/dashpot/dashpot_model.cpp
+  models/quanta/quanta_model.cpp)
 set_source_files_properties(run/simulation.cpp PROPERTIES
   COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(run/plot.cpp PROPERTIES

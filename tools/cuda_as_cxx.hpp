@@ -10,7 +10,7 @@
 #undef __grid_constant__
 #define __grid_constant__
 
-extern const uint3 threadIdx, blockIdx, gridDim;
+extern const uint3 threadIdx, blockIdx, blockDim, gridDim;
 void __syncthreads();
 unsigned __ballot_sync(unsigned, bool);
 int __popc(unsigned);

@@ -46,6 +46,8 @@ public:
     /// Whether `time.end` or `time.max_steps` has been reached.
     [[nodiscard]] bool finished() const;
     [[nodiscard]] Progress progress() const;
+    /// `advance` is quickest for a multiple of this many steps. The result is the same for any.
+    [[nodiscard]] std::int64_t steps_per_pass() const;
 
     /// The columns of history.csv after `dt`, summed from the state. Looking changes nothing.
     [[nodiscard]] NamedValues<double> observe();

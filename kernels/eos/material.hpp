@@ -2,13 +2,13 @@
 #pragma once
 
 #include <limits>
-#include <variant>
 
 #include "eos/ideal_gas.hpp"
 #include "eos/mie_gruneisen.hpp"
 #include "eos/polytropic.hpp"
 #include "eos/table.hpp"
 #include "eos/tillotson.hpp"
+#include "exec/variant.hpp"
 
 namespace ejecta::eos {
 
@@ -23,11 +23,11 @@ public:
     /// A negative energy is kept by the schemes, for conservation, and counts as zero here.
     template <class T>
     [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy) const {
-        return visit([&](const auto& law) { return law.at(volume, max(T{}, energy)); });
+        return visit_held(law_, [&](const auto& law) { return law.at(volume, max(T{}, energy)); });
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const {
-        return visit([](const auto& law) { return law.solid_volume(); });
+        return visit_held(law_, [](const auto& law) { return law.solid_volume(); });
     }
 
     /// Its gamma is zero unless the material is an ideal gas.
@@ -36,9 +36,14 @@ public:
         return gas != nullptr ? *gas : IdealGas<Real>{};
     }
 
+    /// Whether its pressure follows from its density alone.
+    [[nodiscard]] bool is_barotropic() const {
+        return std::holds_alternative<Polytropic<Real>>(law_);
+    }
+
     /// The least energy that gives this pressure. NaN or negative if none does.
     [[nodiscard]] EJECTA_HD_OUTLINED Real energy_at(Real volume, Real pressure) const {
-        return visit([&](const auto& law) {
+        return visit_held(law_, [&](const auto& law) {
             if constexpr (requires { law.energy_at(volume, volume); }) {
                 return law.energy_at(volume, pressure * volume);
             } else {
@@ -49,7 +54,7 @@ public:
 
     /// The energy of a region that is given none.
     [[nodiscard]] EJECTA_HD Real rest_energy(Real volume) const {
-        return visit([&](const auto& law) {
+        return visit_held(law_, [&](const auto& law) {
             if constexpr (requires { law.rest_energy(volume); }) {
                 return law.rest_energy(volume);
             } else {
@@ -73,15 +78,6 @@ public:
     }
 
 private:
-    /// std::visit may throw, which a GPU cannot.
-    template <std::size_t Kind = 0, class Visit>
-    [[nodiscard]] EJECTA_HD auto visit(Visit use) const {
-        if constexpr (Kind + 1 < std::variant_size_v<Law>) {
-            if (law_.index() != Kind) return visit<Kind + 1>(use);
-        }
-        return use(*std::get_if<Kind>(&law_));
-    }
-
     template <class AnyLaw>
     [[nodiscard]] EJECTA_HD static Real bisect_energy(const AnyLaw& law, Real volume, Real wanted) {
         constexpr Real kNone = std::numeric_limits<Real>::quiet_NaN();

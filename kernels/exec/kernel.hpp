@@ -6,6 +6,8 @@
 //   for_each_node     kernel(lanes, at)         lane values along x; `at` is the first lane's place
 //   sum               kernel(index)             returns Vec<double, N>, added in a fixed tree
 //   segmented_sum     kernel.stage / .add       sums over the particles of each bin, in order
+//   RowSums           kernel(row, item)         returns Vec<double, N>; see exec/row_sums.hpp
+//   for_each_tile     kernel(team, tile)        many sweeps in fast memory; see exec/tiles.hpp
 //
 // `lanes` is exec::OneLane on the GPU and exec::PackLanes on the CPU. They have the same members.
 //
@@ -14,6 +16,7 @@
 #pragma once
 
 #include <bit>
+#include <type_traits>
 
 #include "exec/portable.hpp"
 
@@ -37,12 +40,13 @@ concept Reports = requires(const Kernel& kernel) {
     kernel.tally->peak_bits;
 };
 
-/// Raises an index that many threads may raise at once. The result does not depend on their order.
-EJECTA_HD void raise_atomically(Index* target, Index value) {
+/// Raises an Index or a Word that many threads may raise at once, in any order.
+template <class Integer>
+EJECTA_HD void raise_atomically(Integer* target, std::type_identity_t<Integer> value) {
 #ifdef __CUDA_ARCH__
     atomicMax(target, value);
 #else
-    Index seen = __atomic_load_n(target, __ATOMIC_RELAXED);
+    Integer seen = __atomic_load_n(target, __ATOMIC_RELAXED);
     while (seen < value && !__atomic_compare_exchange_n(target, &seen, value, true,
                                                         __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
     }

@@ -57,6 +57,21 @@ auto impact(const char* scheme) {
     };
 }
 
+/// Warm FPU chains, with Verlet's integrator. A length of zero makes one long ring.
+auto chain(const char* precision, int length = 0) {
+    return [=](double particles) {
+        return Configuration::from_text(R"({
+            "model": "chain", "force": {"law": "fpu", "alpha": 0.25, "beta": 1},
+            "initial": {"temperature": 0.1}, "integrator": "verlet", "time": {"step": 0.02}})",
+                                        "bench")
+            .set("precision", precision)
+            .set("ends", length == 0 ? "periodic" : "fixed")
+            .set("bonds", std::to_string(length == 0 ? std::lround(particles) : length))
+            .set("ensemble",
+                 std::to_string(length == 0 ? 1 : std::lround(particles / (length + 1))));
+    };
+}
+
 }  // namespace
 
 const std::vector<Case>& cases() {
@@ -73,7 +88,10 @@ const std::vector<Case>& cases() {
          vortices("classic", "double", 27, 3)},
         {"impact", "The start of an impact: Tillotson metals, mostly at rest, and a third vacuum",
          false, impact("apic")},
-        {"impact_classic", "The same with the classic scheme", false, impact("classic")}};
+        {"impact_classic", "The same with the classic scheme", false, impact("classic")},
+        {"chain", "One long FPU chain, with Verlet's integrator", true, chain("double"), 32},
+        {"chain_mixed", "The same in mixed precision", false, chain("mixed"), 32},
+        {"chain_ensemble", "Many chains of 32 bonds", false, chain("double", 32), 32}};
     return all;
 }
 

@@ -14,6 +14,8 @@ struct Case {
     bool by_default;
     /// With about this many particles, and no end.
     std::function<Configuration(double particles)> configure;
+    /// For a model whose steps are so cheap that it takes this many for each one asked for.
+    int step_factor = 1;
 };
 
 [[nodiscard]] const std::vector<Case>& cases();

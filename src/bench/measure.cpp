@@ -9,8 +9,9 @@ namespace ejecta::bench {
 
 Result measure(const Case& which, const DeviceChoice& device, double particles,
                std::int64_t steps) {
-    Simulation simulation(which.configure(particles).set("time.max_steps", std::to_string(steps)),
-                          device);
+    Simulation simulation(
+        which.configure(particles).set("time.max_steps", std::to_string(steps * which.step_factor)),
+        device);
     const double count = simulation.observe().get("particles");
     const double traffic = simulation.step_traffic_bytes() / count;
     simulation.start_profile();

@@ -38,7 +38,7 @@ void add_bench(CLI::App& app) {
     const auto options = std::make_shared<bench::SuiteOptions>();
     CLI::App& command = *app.add_subcommand("bench", "Measure the speed of this machine");
     command.add_option("NAME", options->names,
-                       "Cases, or all; by default apic, apic_mixed and classic");
+                       "Cases, or all; by default apic, apic_mixed, classic and chain");
     const CLI::Option* list = command.add_flag("--list")->description("List the cases");
     add_device_options(command, options->device);
     command
@@ -47,7 +47,7 @@ void add_bench(CLI::App& app) {
         ->delimiter(',')
         ->allow_extra_args(false)
         ->check(CLI::Range(100.0, 2e9));
-    command.add_option("--steps", options->steps, "In each case")
+    command.add_option("--steps", options->steps, "In each case; a chain takes 32 times as many")
         ->capture_default_str()
         ->check(CLI::Range(1, 1'000'000));
     command.add_option("--rounds", options->rounds, "Repeat, and keep each case's best")

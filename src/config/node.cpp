@@ -43,6 +43,8 @@ Json& Node::json() const {
 }
 
 bool Node::is_text() const { return json().is_string(); }
+bool Node::is_list() const { return json().is_array(); }
+bool Node::is_object() const { return json().is_object(); }
 double Node::number() const { return json().get<double>(); }
 std::int64_t Node::integer() const { return json().get<std::int64_t>(); }
 bool Node::boolean() const { return json().get<bool>(); }
@@ -105,6 +107,19 @@ std::string Node::where() const {
 
 void Node::fail(std::string_view complaint) const {
     throw InputError(where() + std::string(complaint));
+}
+
+std::optional<Node> at_most_one(const Node& parent, const std::vector<std::string>& keys) {
+    std::optional<Node> found;
+    for (const std::string& key : keys) {
+        if (!parent[key].exists()) continue;
+        if (found) {
+            parent[key].fail(fmt::format("contradicts {}; keep only one of {}", found->path(),
+                                         fmt::join(keys, ", ")));
+        }
+        found = parent[key];
+    }
+    return found;
 }
 
 }  // namespace ejecta::config

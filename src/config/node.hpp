@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <nlohmann/json_fwd.hpp>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,8 @@ public:
 
     [[nodiscard]] bool exists() const;
     [[nodiscard]] bool is_text() const;
+    [[nodiscard]] bool is_list() const;
+    [[nodiscard]] bool is_object() const;
     [[nodiscard]] double number() const;
     [[nodiscard]] std::int64_t integer() const;
     [[nodiscard]] bool boolean() const;
@@ -64,5 +67,9 @@ private:
     std::string source_;
     std::vector<std::string> steps_;
 };
+
+/// The one of these keys that is given, if any.
+[[nodiscard]] std::optional<Node> at_most_one(const Node& parent,
+                                              const std::vector<std::string>& keys);
 
 }  // namespace ejecta::config

@@ -213,7 +213,11 @@ std::string Type::describe() const {
                 std::isfinite(most) ? fmt::format(", {} to {} of them,", least, most) : "",
                 parts[0].describe());
         case Kind::kTagged: return fmt::format("an object with the key {}", tag);
-        default: return parts[0].describe() + ", or " + parts[1].describe();
+        default: {
+            std::string all = parts[0].describe();
+            for (std::size_t n = 1; n < parts.size(); ++n) all += ", or " + parts[n].describe();
+            return all;
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <nlohmann/json.hpp>
 
 namespace ejecta::config {
@@ -89,7 +90,9 @@ bool has_keys(const Type& type) {
 std::string values_of(const Type& type) {
     if (!has_keys(type)) return type.describe();
     if (type.kind == Kind::kList) return "a list of objects";
-    if (type.kind == Kind::kMap && type.parts[0].kind == Kind::kEither) return type.describe();
+    if (type.kind == Kind::kEither ||
+        (type.kind == Kind::kMap && type.parts[0].kind == Kind::kEither))
+        return type.describe();
     return "an object";
 }
 
@@ -99,10 +102,16 @@ public:
         text_ += fmt::format("\n## `\"model\": \"{}\"`\n\n{}\n", model.name, model.help);
         add_table("", model.type.keys);
         for (const auto& [path, type] : std::exchange(tagged_, {})) {
+            const std::string key = path + type->tag;
+            const auto [first, is_new] = described_.emplace(
+                schema_of(*type).dump(), fmt::format("`{}` of `{}`", key, model.name));
+            if (!is_new) {
+                text_ += fmt::format("\n`{}` is as {}.\n", key, first->second);
+                continue;
+            }
             for (const Key& option : type->keys) {
-                text_ += fmt::format("\n### `{}{}`: `{}`\n\n{}\n", path, type->tag, option.name,
-                                     option.help);
-                add_table("", option.type.keys);
+                text_ += fmt::format("\n### `{}`: `{}`\n\n{}\n", key, option.name, option.help);
+                if (!option.type.keys.empty()) add_table("", option.type.keys);
             }
         }
     }
@@ -142,6 +151,7 @@ private:
         "NAME is your own. A key marked †, and all that it holds, may change when a run is "
         "resumed.\n";
     std::vector<std::pair<std::string, const Type*>> tagged_;
+    std::map<std::string, std::string> described_;  ///< where each tagged type first stood
 };
 
 }  // namespace

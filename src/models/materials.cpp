@@ -121,6 +121,8 @@ const std::vector<LawKind>& law_kinds() {
     return kinds;
 }
 
+}  // namespace
+
 NamedMaterial read_material(const Node& node) {
     node.check_name();
     if (node.is_text()) {
@@ -133,22 +135,30 @@ NamedMaterial read_material(const Node& node) {
         ->read(node);
 }
 
-}  // namespace
-
-config::Key materials_key() {
+config::Type material_type() {
     std::vector<std::string> built_in;
     for (const auto& metal : built_in_metals()) built_in.push_back(metal.first);
     std::vector<config::Key> laws;
     for (const LawKind& kind : law_kinds()) {
         laws.push_back({kind.name, config::object(kind.keys), kOptional, "", kind.summary});
     }
+    return config::either(
+        {config::choice(built_in).alias("aluminum", "aluminium"), config::tagged("eos", laws)});
+}
+
+config::Key materials_key() {
     // A particle keeps its material in one byte.
-    return {"materials",
-            config::map(config::either({config::choice(built_in).alias("aluminum", "aluminium"),
-                                        config::tagged("eos", laws)}))
-                .at_least(1)
-                .at_most(255),
-            kRequired, "", "Your own names for the materials."};
+    return {"materials", config::map(material_type()).at_least(1).at_most(255), kRequired, "",
+            "Your own names for the materials."};
+}
+
+int material_number(const Node& name, const std::vector<NamedMaterial>& materials) {
+    std::vector<std::string> names;
+    for (const NamedMaterial& material : materials) {
+        if (material.name == name.text()) return static_cast<int>(names.size());
+        names.push_back(material.name);
+    }
+    name.fail(name.quoted() + " is not in materials; " + config::suggest(name.text(), names));
 }
 
 std::vector<NamedMaterial> read_materials(const Node& materials) {

@@ -22,6 +22,8 @@ public:
     /// Takes from one to `most_steps` steps. It never passes `stop_time`, and meets it exactly.
     virtual void advance(double stop_time, std::int64_t most_steps) = 0;
     [[nodiscard]] virtual Progress progress() const = 0;
+    /// How many steps share one pass over memory. Fewer to a call of `advance` are slower.
+    [[nodiscard]] virtual std::int64_t steps_per_pass() const { return 1; }
 
     /// Begins with `particles` and includes `energy_error`. It must leave the state as it was, and
     /// so must `snapshot`.
@@ -42,6 +44,7 @@ struct Demand {
     double most_device = 0;  ///< if the model grows as far as its keys let it
     std::string growth;      ///< how it might: "if particles split"
     double readout = 0;      ///< more on the device, while a snapshot is taken
+    double host_work = 0;    ///< on the host, while the state is made or read
     double checkpoint = 0;
     double mesh = 0;     ///< of one snapshot
     double species = 0;  ///< likewise
@@ -63,6 +66,14 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Model> start(exec::Device& device) const = 0;
     [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
                                                          Archive& archive) const = 0;
+
+    [[nodiscard]] virtual bool needs_cpu() const { return false; }
+    /// The device asked for, or the CPU if the model runs nowhere else.
+    [[nodiscard]] std::unique_ptr<exec::Device> open_device(std::string_view request,
+                                                            int threads) const {
+        auto device = exec::open_device(request, threads);
+        return needs_cpu() ? exec::open_device("cpu", threads) : std::move(device);
+    }
 
     /// Takes well under a second at any size. Throws InputError if no device could index the run.
     [[nodiscard]] virtual Demand estimate(exec::DeviceKind device) const = 0;

@@ -1,13 +1,17 @@
 #include <algorithm>
 
+#include "models/chain/chain_model.hpp"
+#include "models/dashpot/dashpot_model.hpp"
 #include "models/model.hpp"
 #include "models/pic/pic_model.hpp"
+#include "models/quanta/quanta_model.hpp"
 
 namespace ejecta {
 namespace {
 
 const std::vector<ModelKind>& model_kinds() {
-    static const std::vector<ModelKind> kinds{pic::model_kind()};
+    static const std::vector<ModelKind> kinds{pic::model_kind(), chain::model_kind(),
+                                              dashpot::model_kind(), quanta::model_kind()};
     return kinds;
 }
 

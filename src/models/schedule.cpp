@@ -14,20 +14,32 @@ config::Key time_key(const std::vector<config::Key>& own) {
             "Needs `end`, `max_steps` or both."};
 }
 
-config::Key output_key(const std::vector<config::Key>& own) {
+config::Key output_key(const std::vector<config::Key>& own, const char* history_every) {
     std::vector<config::Key> keys{
         {"snapshots", config::integer().at_least(0).at_most(1e6), "10", "",
          "The number of equal intervals, with one more snapshot at the start; 0 writes none. They "
          "are intervals of steps if there is no `time.end`."},
-        {"history_every", config::integer().at_least(1), "10", "",
+        {"history_every", config::integer().at_least(1), history_every, "",
          "The steps between rows of history.csv."},
         {"particles", config::boolean(), "true", "", "Whether snapshots hold the particles."},
         {"checkpoint_every", config::number().at_least(0), "900", "s",
          "The wall time between checkpoints; 0 writes one only when the run is stopped."},
         {"checkpoint_at_end", config::boolean(), "true", "",
          "Whether a finished run leaves a checkpoint, so that it can be taken further."}};
+    for (config::Key& key : keys) key.type = key.type.changeable();
     keys.insert(keys.end(), own.begin(), own.end());
-    return {"output", config::object(keys).changeable(), "{}", "", "What to write."};
+    return {"output", config::object(keys), "{}", "", "What to write."};
+}
+
+config::Key exact_key(std::vector<std::string> solutions) {
+    return {"exact",
+            config::object(
+                {{"solution", config::choice(std::move(solutions)), config::kRequired, "",
+                  "Its states are read from the start of the run."},
+                 {"limit", config::number().above(0), "0.02", "",
+                  "On the relative L1 error of density, or on the error of the shock's radius."}})
+                .changeable(),
+            kOptional, "", "Lets `ejecta verify CONFIG` compare the run with an exact solution."};
 }
 
 Schedule read_schedule(const config::Node& root) {

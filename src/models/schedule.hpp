@@ -19,9 +19,14 @@ struct Schedule {
     bool checkpoint_at_end = false;
 };
 
-/// `own` are the model's additions to the object.
+/// `own` are the model's additions to the object. One that decides the columns of the history must
+/// not be changeable.
 [[nodiscard]] config::Key time_key(const std::vector<config::Key>& own);
-[[nodiscard]] config::Key output_key(const std::vector<config::Key>& own);
+[[nodiscard]] config::Key output_key(const std::vector<config::Key>& own,
+                                     const char* history_every = "10");
+
+/// For a model of flow.
+[[nodiscard]] config::Key exact_key(std::vector<std::string> solutions);
 
 [[nodiscard]] Schedule read_schedule(const config::Node& root);
 

@@ -59,7 +59,8 @@ private:
         {
             const Preflight preflight(configuration_);
             schedule_ = preflight.schedule();
-            const auto device = exec::open_device(options_.device.device, options_.device.threads);
+            const auto device =
+                preflight.plan().open_device(options_.device.device, options_.device.threads);
             preflight.check_room(*device, 1);
             for (const std::string& warning : preflight.warnings(*device, options_.out))
                 warn(warning);

@@ -41,7 +41,7 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
     const Configuration resolved = configuration.resolved();
     const Earlier earlier = RunFolder(options.out, options.reuse, resolved).inspect();
     const Preflight preflight(resolved);
-    const auto device = exec::open_device(options.device.device, options.device.threads);
+    const auto device = preflight.plan().open_device(options.device.device, options.device.threads);
     preflight.check_room(*device, 1);
     const Survey survey = preflight.plan().survey(device->kind(), options.device.threads);
     for (const auto& warnings : {survey.warnings, preflight.warnings(*device, options.out)}) {

@@ -49,7 +49,9 @@ double Recorder::advance() {
     constexpr double kStretchSeconds = 0.02;
     const std::int64_t step = simulation_.progress().step;
     const std::int64_t to_history = schedule_.history_every - step % schedule_.history_every;
-    const std::int64_t steps = std::min({stretch_, to_history, snapshot_step() - step});
+    const std::int64_t pass = simulation_.steps_per_pass();
+    const std::int64_t whole_passes = std::max(stretch_ - stretch_ % pass, pass);
+    const std::int64_t steps = std::min({whole_passes, to_history, snapshot_step() - step});
     const Stopwatch stepping;
     simulation_.advance(snapshot_time(), steps);
     const double seconds = stepping.seconds();

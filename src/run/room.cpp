@@ -23,7 +23,7 @@ Needs needs_of(const Demand& demand, const Schedule& schedule, exec::DeviceKind 
         schedule.snapshots == 0 ? 0 : demand.mesh + (schedule.with_particles ? demand.species : 0);
     const bool checkpoints = schedule.checkpoint_at_end || schedule.checkpoint_seconds > 0;
     Needs needs;
-    needs.host = kProgram +
+    needs.host = kProgram + demand.host_work +
                  std::max(snapshot, std::min(demand.particles * sizeof(double), kCheckpointPiece));
     needs.solver = demand.device + (schedule.snapshots == 0 ? 0 : demand.readout);
     needs.device = needs.solver + (device == exec::DeviceKind::kCpu ? needs.host : 0);

@@ -32,7 +32,7 @@ struct Simulation::Parts {
         configuration = Configuration::from_text(document.text(), configuration.source());
         for (const auto& [key, path] : run::input_files(configuration))
             input_digests.push_back({key, io::digest(path)});
-        device = exec::open_device(choice.device, choice.threads);
+        device = plan->open_device(choice.device, choice.threads);
         return plan;
     }
 };
@@ -107,6 +107,7 @@ bool Simulation::finished() const {
 }
 
 Progress Simulation::progress() const { return parts_->model->progress(); }
+std::int64_t Simulation::steps_per_pass() const { return parts_->model->steps_per_pass(); }
 NamedValues<double> Simulation::observe() { return parts_->model->observe(); }
 Snapshot Simulation::snapshot(bool with_particles) {
     return parts_->model->snapshot(with_particles);

@@ -19,20 +19,26 @@ Simulation Bench::start(const char* json, const Settings& settings) const {
     return start(Configuration::from_text(json, findings_.name), settings);
 }
 
-Snapshot Bench::finish(Simulation& simulation) {
+void Bench::note_energy(Simulation& simulation, double limit) {
     constexpr double kMixedLimit = 1e-6;
-    if (config::Document(simulation.configuration().json(), "").root()["precision"].text() ==
-        "mixed") {
-        energy_limit_ = kMixedLimit;
-    }
+    const config::Document document(simulation.configuration().json(), "");
+    if (const config::Node precision = document.root()["precision"];
+        precision.exists() && precision.text() == "mixed")
+        limit = std::max(limit, kMixedLimit);
+    const double error = std::abs(simulation.observe().get("energy_error"));
+    if (!energy_ || std::isnan(error) || error / limit > energy_->error / energy_->limit)
+        energy_ = {"all", "energy drift", error, limit};
+}
+
+Snapshot Bench::finish(Simulation& simulation, double energy_limit) {
     simulation.advance();
-    energy_error_ = std::fmax(energy_error_, std::abs(simulation.observe().get("energy_error")));
+    note_energy(simulation, energy_limit);
     return simulation.snapshot();
 }
 
-Snapshot Bench::run(const char* json, const Settings& settings) {
+Snapshot Bench::run(const char* json, const Settings& settings, double energy_limit) {
     Simulation simulation = start(json, settings);
-    return finish(simulation);
+    return finish(simulation, energy_limit);
 }
 
 void Bench::expect(const std::string& run, const std::string& measure, double error, double limit) {
@@ -67,7 +73,7 @@ void Bench::draw_exact(double from, double to, const std::function<double(double
 
 Findings Bench::findings() const {
     Findings all = findings_;
-    all.checks.push_back({"all", "energy drift", energy_error_, energy_limit_});
+    if (energy_) all.checks.push_back(*energy_);
     return all;
 }
 

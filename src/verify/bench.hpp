@@ -14,6 +14,11 @@ namespace ejecta::verify {
 
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
+[[nodiscard]] inline Settings operator+(Settings first, const Settings& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
 struct Check {
     std::string run;
     std::string measure;
@@ -39,6 +44,7 @@ struct Findings {
 
 /// A case passes within this factor of the error that docs/verification.md calls its reference.
 inline constexpr double kAllowance = 1.5;
+inline constexpr double kRoundOff = 1e-12;
 
 class Bench {
 public:
@@ -50,8 +56,10 @@ public:
                                    const Settings& settings = {}) const;
     [[nodiscard]] Simulation start(const char* json, const Settings& settings) const;
     /// Runs to the end, and notes the energy error.
-    Snapshot finish(Simulation& simulation);
-    Snapshot run(const char* json, const Settings& settings);
+    Snapshot finish(Simulation& simulation, double energy_limit = kRoundOff);
+    Snapshot run(const char* json, const Settings& settings, double energy_limit = kRoundOff);
+    /// Mixed precision is allowed at least its own round-off.
+    void note_energy(Simulation& simulation, double limit);
 
     void expect(const std::string& run, const std::string& measure, double error, double limit);
     /// Like `expect`, for a series in which each level has cells half the size of the last.
@@ -62,14 +70,13 @@ public:
     void draw(const std::string& label, const Profile& profile);
     void draw_exact(double from, double to, const std::function<double(double)>& exact);
 
-    /// Ends with a check of the largest energy error.
+    /// Ends with a check of the energy error that came nearest to its limit.
     [[nodiscard]] Findings findings() const;
 
 private:
     DeviceChoice device_;
     Findings findings_;
-    double energy_error_ = 0;
-    double energy_limit_ = 1e-12;
+    std::optional<Check> energy_;
 };
 
 struct Case {
@@ -84,6 +91,10 @@ struct Case {
 [[nodiscard]] std::vector<Case> blast_cases();
 [[nodiscard]] std::vector<Case> smooth_cases();
 [[nodiscard]] std::vector<Case> memo_cases();
+[[nodiscard]] std::vector<Case> chain_motion_cases();
+[[nodiscard]] std::vector<Case> chain_thermal_cases();
+[[nodiscard]] std::vector<Case> dashpot_cases();
+[[nodiscard]] std::vector<Case> quanta_cases();
 
 /// A number as a setting's value.
 [[nodiscard]] std::string text(double number);

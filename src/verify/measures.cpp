@@ -73,6 +73,15 @@ double Profile::slope() const {
     return rise / run;
 }
 
+double Profile::largest_error(const std::function<double(double)>& exact) const {
+    double largest = 0;
+    for (std::size_t n = 0; n < value.size(); ++n) {
+        const double error = std::abs(value[n] - exact(distance[n]));
+        if (std::isnan(error) || error > largest) largest = error;
+    }
+    return largest;
+}
+
 Profile ray(const Mesh& mesh, std::string_view field, const std::vector<double>& origin,
             const std::vector<double>& direction, std::string_view component) {
     constexpr double kSamplesPerCell = 8;

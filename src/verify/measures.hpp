@@ -26,6 +26,8 @@ struct Profile {
     [[nodiscard]] double deviation() const;
     /// Of the straight line that fits best.
     [[nodiscard]] double slope() const;
+    /// NaN if any value is.
+    [[nodiscard]] double largest_error(const std::function<double(double)>& exact) const;
 };
 
 /// From `origin` along `direction` to the edge of the mesh, interpolating between cell centres.

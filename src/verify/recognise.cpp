@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "config/document.hpp"
+#include "verify/recognise_layers.hpp"
 
 namespace ejecta::verify {
 namespace {
@@ -16,10 +17,6 @@ struct GasParticle {
     double mass;
     double energy;
 };
-
-[[noreturn]] void refuse(const Configuration& configuration, const std::string& complaint) {
-    throw InputError(configuration.source() + ": exact.solution: " + complaint);
-}
 
 std::vector<GasParticle> gas_particles(const Configuration& configuration,
                                        const Snapshot& snapshot) {
@@ -77,6 +74,7 @@ double ShockTube::relative_error(const Snapshot& snapshot) const {
 }
 
 ShockTube recognise_tube(const Configuration& configuration) {
+    if (has_layers(configuration)) return layered_tube(configuration);
     const Snapshot start = affine_twin(configuration).snapshot();
     const std::vector<Axis>& axes = start.mesh.value().axes;
     if (axes.size() != 1)
@@ -119,6 +117,7 @@ double Blast::error(const Snapshot& snapshot, const std::vector<double>& directi
 }
 
 Blast recognise_blast(const Configuration& configuration) {
+    if (has_layers(configuration)) return layered_blast(configuration);
     const Snapshot start = affine_twin(configuration).snapshot();
     const Mesh& mesh = start.mesh.value();
     std::vector<GasParticle> hot = gas_particles(configuration, start);

@@ -18,7 +18,8 @@ namespace {
 std::vector<Case> all_cases() {
     std::vector<Case> cases;
     for (const auto& family :
-         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), memo_cases()}) {
+         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), memo_cases(),
+          chain_motion_cases(), chain_thermal_cases(), dashpot_cases(), quanta_cases()}) {
         cases.insert(cases.end(), family.begin(), family.end());
     }
     return cases;
@@ -53,7 +54,8 @@ Case case_from_file(const std::string& file) {
     const config::Document document(configuration.json(), file);
     const config::Node exact = document.root()["exact"];
     if (!exact.exists())
-        exact.fail(R"(is missing; add {"solution": "riemann"} or {"solution": "sedov"})");
+        exact.fail(
+            R"(is missing; add {"solution": "riemann"} or {"solution": "sedov"}, if the model is one of flow)");
     const auto check = exact["solution"].text() == "riemann" ? check_own_tube : check_own_blast;
     return {file, "", false, [configuration, check, limit = exact["limit"].number()](Bench& bench) {
                 Simulation simulation = bench.start(configuration);

@@ -19,6 +19,7 @@ public:
     [[nodiscard]] std::string id() const override { return "cpu"; }
     [[nodiscard]] std::string description() const override;
     [[nodiscard]] std::size_t free_bytes() const override;
+    [[nodiscard]] int threads() const { return threads_; }
 
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;

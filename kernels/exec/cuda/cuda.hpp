@@ -39,17 +39,28 @@ public:
     void open_range(const char* name) override;
     void close_range() noexcept override;
 
-    /// Launches `blocks` blocks of kBlock threads.
+    struct Grid {
+        Index blocks;
+        int threads = kBlock;
+        std::size_t shared_bytes = 0;
+    };
+
+    template <class... Parameters>
+    void launch(const char* name, void (*kernel)(Parameters...), const Grid& grid,
+                std::type_identity_t<Parameters>... arguments) {
+        if (grid.blocks == 0) return;
+        Vec<void*, sizeof...(Parameters)> addresses{&arguments...};
+        start_timer(name);
+        check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(grid.blocks),
+                               dim3(grid.threads), addresses.data(), grid.shared_bytes, stream_),
+              name);
+        stop_timer();
+    }
+
     template <class... Parameters>
     void launch(const char* name, void (*kernel)(Parameters...), Index blocks,
                 std::type_identity_t<Parameters>... arguments) {
-        if (blocks == 0) return;
-        Vec<void*, sizeof...(Parameters)> addresses{&arguments...};
-        start_timer(name);
-        check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(blocks), dim3(kBlock),
-                               addresses.data(), 0, stream_),
-              name);
-        stop_timer();
+        launch(name, kernel, Grid{blocks}, arguments...);
     }
 
     /// Room for the partial sums of one reduction.

@@ -6,23 +6,11 @@
 #include "exec/buffer.hpp"
 #include "models/pic/geometry.hpp"
 #include "models/pic/problem.hpp"
+#include "models/place_materials.hpp"
 #include "pic/seeding.hpp"
 #include "pic/setting.hpp"
 
 namespace ejecta::pic {
-
-/// The problem's materials in the solver's units, in the arena's memory.
-template <class Real>
-[[nodiscard]] const eos::Material<Real>* place_materials(exec::Arena& arena,
-                                                         const Problem& problem) {
-    const auto place = [&](const std::vector<Real>& table) { return arena.copy_of(table); };
-    std::vector<eos::Material<Real>> scaled;
-    scaled.reserve(problem.materials.size());
-    for (const NamedMaterial& material : problem.materials) {
-        scaled.push_back(material.law.in<Real>(problem.units, place));
-    }
-    return arena.copy_of(scaled);
-}
 
 /// The constants of a problem, on the device and in the solver's units, and its grid fields.
 template <class Real, int D>
@@ -41,12 +29,7 @@ public:
             setting_.gravity[a] = static_cast<Real>(gravity_[a]);
             upload_metric(a, axis_metric(problem, a));
         }
-        setting_.materials = {place_materials<Real>(arena_, problem),
-                              static_cast<int>(problem.materials.size())};
-        if (problem.materials.size() == 1) {
-            setting_.materials.sole_gas =
-                problem.materials[0].law.ideal_gas().in<Real>(problem.units);
-        }
+        setting_.materials = place_materials<Real>(arena_, problem.materials, problem.units);
         setting_.status = status_.data();
         setting_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         setting_.linear_viscosity = static_cast<Real>(problem.linear_viscosity);

@@ -16,7 +16,7 @@ using config::number;
 using config::object;
 using config::Type;
 
-Type per_axis(const Type& item) { return config::list(item).at_least(1).at_most(3); }
+Type one_per_axis(const Type& item) { return config::list(item).at_least(1).at_most(3); }
 
 Type particle_count() { return integer().at_least(1).at_most(1e6); }
 
@@ -25,10 +25,10 @@ Key grid_key() {
         "grid",
         object({{"geometry", choice({"cartesian", "axisymmetric"}), R"("cartesian")", "",
                  "An axisymmetric grid has the axes r and z."},
-                {"cells", per_axis(integer().at_least(1).at_most(1e9)), kRequired, "",
+                {"cells", one_per_axis(integer().at_least(1).at_most(1e9)), kRequired, "",
                  "Its length is the dimension. Cells need not be square."},
-                {"lower", per_axis(number()), kRequired, "m", "One corner of the grid."},
-                {"upper", per_axis(number()), kRequired, "m", "The opposite corner."},
+                {"lower", one_per_axis(number()), kRequired, "m", "One corner of the grid."},
+                {"upper", one_per_axis(number()), kRequired, "m", "The opposite corner."},
                 {"max_changes", integer().at_least(0).at_most(30), "20", "",
                  "The most times that the grid may double. After that, far sides are plain walls."},
                 {"disturbance", number().above(0).at_most(0.9), "0.02", "",
@@ -49,7 +49,7 @@ Key boundaries_key() {
 }
 
 Key point_key(const char* name, const char* help) {
-    return {name, per_axis(number()), kRequired, "m", help};
+    return {name, one_per_axis(number()), kRequired, "m", help};
 }
 
 Key shape_key(const char* name, std::vector<Key> keys) {
@@ -83,8 +83,8 @@ Key piston_key() {
 
 Key probes_key() {
     return {"probes",
-            config::map(object({{"at", per_axis(number()), kOptional, "m", "A fixed point."},
-                                {"follow", per_axis(number()), kOptional, "m",
+            config::map(object({{"at", one_per_axis(number()), kOptional, "m", "A fixed point."},
+                                {"follow", one_per_axis(number()), kOptional, "m",
                                  "Or the particle that starts nearest to this point."}})),
             "{}", "", "Your own names for gauges, whose readings join history.csv."};
 }
@@ -113,15 +113,15 @@ Key regions_key() {
         shape_key("sphere", {point_key("center", "Its centre."), radius}),
         shape_key("ellipsoid",
                   {point_key("center", "Its centre."),
-                   {"radii", per_axis(number().above(0)), kRequired, "m", "Along each axis."}}),
+                   {"radii", one_per_axis(number().above(0)), kRequired, "m", "Along each axis."}}),
         shape_key("cylinder", {point_key("from", "The centre of one end."),
                                point_key("to", "The centre of the other."), radius}),
-        shape_key("half_space",
-                  {point_key("point", "Any point on its surface."),
-                   {"normal", per_axis(number()), kRequired, "", "Points out of the material."}}),
+        shape_key("half_space", {point_key("point", "Any point on its surface."),
+                                 {"normal", one_per_axis(number()), kRequired, "",
+                                  "Points out of the material."}}),
         {"where", config::text(), kOptional, "", "A shape: wherever this expression is not zero."},
         {"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
-        {"velocity", per_axis(formula()), kOptional, "m/s", "By default, at rest."},
+        {"velocity", one_per_axis(formula()), kOptional, "m/s", "By default, at rest."},
         {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
         {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
          "Another way. With none of the three it is zero, or for a polytrope its work of "
@@ -150,7 +150,7 @@ std::vector<Key> keys() {
         particles_key(),
         materials_key(),
         regions_key(),
-        {"gravity", per_axis(number()), kOptional, "m/s²",
+        {"gravity", one_per_axis(number()), kOptional, "m/s²",
          "A uniform acceleration, not along a periodic axis; none by default."},
         {"viscosity",
          object({{"linear", number().at_least(0), kOptional, "",
@@ -169,13 +169,7 @@ std::vector<Key> keys() {
               "A shorter step stops the run as failed. By default, 1e-4 of the longest so far."}}),
         memo_key(),
         probes_key(),
-        {"exact",
-         object({{"solution", choice({"riemann", "sedov"}), kRequired, "",
-                  "Its states are read from the initial particles."},
-                 {"limit", number().above(0), "0.02", "",
-                  "On the relative L1 error of density, or on the error of the shock's radius."}})
-             .changeable(),
-         kOptional, "", "Lets `ejecta verify CONFIG` compare the run with an exact solution."},
+        exact_key({"riemann", "sedov"}),
         output_key({}),
     };
 }

@@ -1,15 +1,10 @@
 #include "models/pic/pic_snapshot.hpp"
 
 #include "models/pic/geometry.hpp"
+#include "models/records.hpp"
 
 namespace ejecta::pic {
 namespace {
-
-constexpr Dimension kLength{1, 0, 0};
-constexpr Dimension kVelocity{1, 0, -1};
-constexpr Dimension kDensity{-3, 1, 0};
-constexpr Dimension kPressure{-1, 1, -2};
-constexpr Dimension kSpecificEnergy{2, 0, -2};
 
 std::vector<double> ratio(std::vector<double> top, const std::vector<double>& bottom, double unit) {
     for (std::size_t n = 0; n < top.size(); ++n) top[n] = unit * ratio_or_zero(top[n], bottom[n]);
@@ -28,12 +23,6 @@ std::vector<double> centre_volumes(const Problem& problem) {
         volumes = std::move(wider);
     }
     return volumes;
-}
-
-Record scalar(Dimension dimension, std::vector<double> values) {
-    Record record{dimension, {}};
-    record.components.push_back({"", std::move(values)});
-    return record;
 }
 
 }  // namespace

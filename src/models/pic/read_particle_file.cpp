@@ -37,7 +37,7 @@ void check_columns(const io::Table& table, const Problem& problem) {
 }
 
 /// By name, or by place in `materials`, from 0.
-void read_materials(const io::Table& table, const Problem& problem, Particles& particles) {
+void read_material_column(const io::Table& table, const Problem& problem, Particles& particles) {
     const std::vector<std::string> names = problem.material_names();
     if (names.size() == 1 && !table.has("material")) return;
     std::vector<std::string> labels = names;
@@ -114,7 +114,7 @@ void read_particle_file(const config::Node& file, Problem& problem) {
     check_particle_count(static_cast<double>(table.rows()));
     problem.listed.resize(table.rows());
     problem.has_empty_file = table.rows() == 0;
-    read_materials(table, problem, problem.listed);
+    read_material_column(table, problem, problem.listed);
     read_motion(table, problem, problem.listed);
     read_matter(table, problem, problem.listed);
 }

@@ -152,19 +152,6 @@ void refuse_gas_beside_solid(const Node& scheme, const Problem& problem) {
 
 }  // namespace
 
-std::optional<Node> at_most_one(const Node& parent, const std::vector<std::string>& keys) {
-    std::optional<Node> found;
-    for (const std::string& key : keys) {
-        if (!parent[key].exists()) continue;
-        if (found) {
-            parent[key].fail(fmt::format("contradicts {}; keep only one of {}", found->path(),
-                                         fmt::join(keys, ", ")));
-        }
-        found = parent[key];
-    }
-    return found;
-}
-
 std::vector<Node> per_axis(const Node& list, int dimension) {
     std::vector<Node> items = list.children();
     if (static_cast<int>(items.size()) != dimension) {

@@ -13,10 +13,6 @@ void read_boundaries(const config::Node& root, Problem& problem);
 void read_regions(const config::Node& root, Problem& problem);
 void read_particle_file(const config::Node& file, Problem& problem);
 
-/// The one of these keys that is given, if any.
-[[nodiscard]] std::optional<config::Node> at_most_one(const config::Node& parent,
-                                                      const std::vector<std::string>& keys);
-
 /// The items of a list that must have one for each axis.
 [[nodiscard]] std::vector<config::Node> per_axis(const config::Node& list, int dimension);
 [[nodiscard]] Point read_point(const config::Node& list, int dimension);

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "config/expression.hpp"
-#include "config/schema.hpp"
+#include "models/materials.hpp"
 #include "models/pic/pattern.hpp"
 #include "models/pic/read_problem.hpp"
 
@@ -19,7 +19,7 @@ public:
 
     Region read(const Node& node, const Pattern& usual_pattern) {
         Region region;
-        region.material = material_number(node["material"]);
+        region.material = material_number(node["material"], problem_.materials);
         region.shape = read_shape(node);
         const Node count = node["particles_per_cell"];
         region.pattern = count.exists()
@@ -49,16 +49,6 @@ public:
 private:
     Formula compile(const Node& node) {
         return config::compile(node, problem_.axis_names(), problem_.code);
-    }
-
-    [[nodiscard]] int material_number(const Node& node) const {
-        const std::vector<std::string> names = problem_.material_names();
-        const auto found = std::find(names.begin(), names.end(), node.text());
-        if (found == names.end()) {
-            node.fail(fmt::format("{} is not in materials; {}", node.quoted(),
-                                  config::suggest(node.text(), names)));
-        }
-        return static_cast<int>(found - names.begin());
     }
 
     [[nodiscard]] Point point(const Node& node) const { return read_point(node, dimension_); }

@@ -4,6 +4,7 @@
 
 #include "binning/binned_particles.hpp"
 #include "ejecta/error.hpp"
+#include "models/on_device.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -18,22 +19,13 @@ std::unique_ptr<Solver> for_dimension(exec::Device& device, const Problem& probl
     }
 }
 
-template <exec::DeviceKind Kind>
-std::unique_ptr<Solver> for_precision(exec::Device& device, const Problem& problem,
-                                      Archive* saved) {
-    return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, saved)
-                                   : for_dimension<Kind, double>(device, problem, saved);
-}
-
 }  // namespace
 
 std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem, Archive* saved) {
-#ifdef EJECTA_WITH_CUDA
-    if (device.kind() == exec::DeviceKind::kCuda) {
-        return for_precision<exec::DeviceKind::kCuda>(device, problem, saved);
-    }
-#endif
-    return for_precision<exec::DeviceKind::kCpu>(device, problem, saved);
+    return on_device(device, [&]<exec::DeviceKind Kind>() {
+        return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, saved)
+                                       : for_dimension<Kind, double>(device, problem, saved);
+    });
 }
 
 void SolverState::keep(Archive& archive) {

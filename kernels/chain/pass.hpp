@@ -1,0 +1,46 @@
+// What one pass over the chains is to do: see chain/tile.hpp for how.
+#pragma once
+
+#include "chain/tiling.hpp"
+#include "exec/kernel.hpp"
+#include "force/laws.hpp"
+#include "force/splitting.hpp"
+
+namespace ejecta::chain {
+
+/// A piston's speed at one kick, and its mean speed in the drift that follows.
+struct Stroke {
+    double speed;
+    double mean_speed;
+};
+
+struct EndDrive {
+    double pressure = 0;              ///< on a free end
+    const Stroke* strokes = nullptr;  ///< of a piston, for each kick of the pass
+    Bath bath;
+};
+
+/// What acts on the chains from outside.
+struct Drives {
+    Vec<EndDrive, 2> ends;
+    Bath thermostat;
+    std::uint32_t seed;
+};
+
+template <class Real>
+struct Pass {
+    Tiling tiling;
+    force::Bond<Real> bond;
+    force::Splitting<Real> splitting;
+    InverseMasses<Real> inverse_masses;
+    Drives drives;
+    std::int64_t first_step;
+    int steps;
+    bool with_scratch;
+    State<Real> from;
+    State<Real> to;
+    /// Counts up if a bond may have failed, at any step. A halo's wrong values can raise it too.
+    exec::Tally::Word* doubts;
+};
+
+}  // namespace ejecta::chain

@@ -1,0 +1,167 @@
+// Central forces between two particles. Each law is a small value type with
+//
+//   tension(r)    V'(r), for lane values and for Duals of them, which give V'' and V'''
+//   energy(r)     V(r)
+//   margin(r)     not positive once the bond has failed; it means nothing unless `can_fail()`
+//   kRestLength   the length at which r = 0: one if r is a stretch, and zero if it is the length
+//   in<Real>()    itself in another precision
+#pragma once
+
+#include "exec/dual.hpp"
+#include "exec/variant.hpp"
+
+namespace ejecta::force {
+
+/// V = k r²/2 + alpha r³/3 + beta r⁴/4, which includes Hooke's law.
+template <class Real>
+struct Fpu {
+    static constexpr double kRestLength = 1;
+    Real stiffness;
+    Real alpha;
+    Real beta;
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T tension(T r) const {
+        return r * margin(r);
+    }
+
+    [[nodiscard]] EJECTA_HD Real energy(Real r) const {
+        return r * r * (stiffness / 2 + r * (alpha / 3 + r * beta / 4));
+    }
+
+    /// Past the top of the barrier the force changes sign, and the bond runs away.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T margin(T r) const {
+        return stiffness + r * (alpha + beta * r);
+    }
+    [[nodiscard]] EJECTA_HD bool can_fail() const { return beta < 0 || (beta == 0 && alpha != 0); }
+
+    template <class To>
+    [[nodiscard]] Fpu<To> in() const {
+        return {To(stiffness), To(alpha), To(beta)};
+    }
+};
+
+/// V = exp(-r) + r - 1
+template <class Real>
+struct Toda {
+    static constexpr double kRestLength = 1;
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T tension(T r) const {
+        return 1 - exp(-r);
+    }
+    [[nodiscard]] EJECTA_HD Real energy(Real r) const { return std::expm1(-r) + r; }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T margin(T r) const {
+        return r;
+    }
+    [[nodiscard]] static constexpr bool can_fail() { return false; }
+
+    template <class To>
+    [[nodiscard]] Toda<To> in() const {
+        return {};
+    }
+};
+
+/// A repulsion of k r^-exponent.
+template <class Real>
+struct Power {
+    static constexpr double kRestLength = 0;
+    Real strength;
+    Real exponent;
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T tension(T r) const {
+        return -strength * exp(-exponent * log(r));
+    }
+
+    [[nodiscard]] EJECTA_HD Real energy(Real r) const {
+        return exponent == 1 ? -strength * log(r) : r * tension(r) / (1 - exponent);
+    }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T margin(T r) const {
+        return r;
+    }
+    [[nodiscard]] static constexpr bool can_fail() { return true; }
+
+    template <class To>
+    [[nodiscard]] Power<To> in() const {
+        return {To(strength), To(exponent)};
+    }
+};
+
+/// V = r^-12 - 2 r^-6
+template <class Real>
+struct LennardJones {
+    static constexpr double kRestLength = 0;
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T tension(T r) const {
+        const T inverse = 1 / r;
+        const T sixth = square(inverse * inverse * inverse);
+        return 12 * inverse * sixth * (1 - sixth);
+    }
+
+    [[nodiscard]] EJECTA_HD Real energy(Real r) const {
+        const Real sixth = 1 / square(r * r * r);
+        return sixth * (sixth - 2);
+    }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T margin(T r) const {
+        return r;
+    }
+    [[nodiscard]] static constexpr bool can_fail() { return true; }
+
+    template <class To>
+    [[nodiscard]] LennardJones<To> in() const {
+        return {};
+    }
+};
+
+/// One of the laws, chosen at run time. Hot loops go inside `visit`.
+template <class Real>
+class Bond {
+public:
+    using Law = std::variant<Fpu<Real>, Toda<Real>, Power<Real>, LennardJones<Real>>;
+
+    explicit Bond(const Law& law) : law_(law) {}
+
+    template <class Use>
+    EJECTA_HD auto visit(Use use) const {
+        return visit_held(law_, use);
+    }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD T tension(T r) const {
+        return visit([&](const auto& law) { return law.tension(r); });
+    }
+
+    [[nodiscard]] EJECTA_HD Real energy(Real r) const {
+        return visit([&](const auto& law) { return law.energy(r); });
+    }
+
+    [[nodiscard]] EJECTA_HD Real stiffness(Real r) const { return tension(Dual<Real>{r, 1}).slope; }
+
+    [[nodiscard]] EJECTA_HD bool holds(Real r) const {
+        return std::isfinite(r) &&
+               visit([&](const auto& law) { return !law.can_fail() || law.margin(r) > 0; });
+    }
+
+    [[nodiscard]] EJECTA_HD double rest_length() const {
+        return visit([]<class AnyLaw>(const AnyLaw& /*law*/) { return AnyLaw::kRestLength; });
+    }
+
+    template <class To>
+    [[nodiscard]] Bond<To> in() const {
+        return std::visit([](const auto& law) { return Bond<To>(law.template in<To>()); }, law_);
+    }
+
+private:
+    Law law_;
+};
+
+}  // namespace ejecta::force

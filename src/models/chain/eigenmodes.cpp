@@ -1,0 +1,90 @@
+// The modes of a chain whose masses differ. Eigen is slow to compile, so it has a file to itself.
+#include <Eigen/Eigenvalues>
+
+#include "models/chain/modes.hpp"
+
+namespace ejecta::chain {
+namespace {
+
+/// Of the moving sites, in coordinates weighted by the root of the mass.
+struct Basis {
+    Eigen::VectorXd root_masses;
+    Eigen::VectorXd squared_frequencies;
+    Eigen::MatrixXd vectors;
+};
+
+Basis basis_of(const Problem& problem, Index member) {
+    const Shape& shape = problem.shape;
+    const Index first = shape.moving_site(0);
+    Eigen::VectorXd roots(shape.moving());
+    for (Index n = 0; n < shape.moving(); ++n)
+        roots[n] = std::sqrt(problem.mass(member, first + n));
+    const double stiffness = problem.bond->stiffness(problem.mean_r());
+    Eigen::MatrixXd dynamics = Eigen::MatrixXd::Zero(shape.moving(), shape.moving());
+    for (Index bond = 0; bond < shape.bonds; ++bond) {
+        for (const Index a : {bond, shape.next(bond)}) {
+            for (const Index b : {bond, shape.next(bond)}) {
+                if (!shape.moves(a) || !shape.moves(b)) continue;
+                dynamics(a - first, b - first) +=
+                    (a == b ? stiffness : -stiffness) / (roots[a - first] * roots[b - first]);
+            }
+        }
+    }
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(dynamics);
+    return {roots, solver.eigenvalues(), solver.eigenvectors()};
+}
+
+class Eigenmodes final : public Modes {
+public:
+    explicit Eigenmodes(const Problem& problem)
+        : shape_(problem.shape), rigid_(shape_.moving() - count_modes(problem)) {
+        for (Index member = 0; member < (problem.masses.differ_by_member() ? shape_.members : 1);
+             ++member)
+            bases_.push_back(basis_of(problem, member));
+    }
+
+    [[nodiscard]] double frequency(Index member, Index mode) const override {
+        return std::sqrt(basis(member).squared_frequencies[column(mode)]);
+    }
+
+    [[nodiscard]] double shape(Index member, Index mode, Index site) const override {
+        if (!shape_.moves(site)) return 0;
+        const Index row = site - shape_.moving_site(0);
+        return basis(member).vectors(row, column(mode)) / basis(member).root_masses[row];
+    }
+
+    [[nodiscard]] std::vector<double> energies(Index member, std::span<const double> x,
+                                               std::span<const double> v) const override {
+        const Basis& own = basis(member);
+        const auto project = [&](std::span<const double> values) {
+            const Eigen::Map<const Eigen::VectorXd> moving(&values[shape_.moving_site(0)],
+                                                           shape_.moving());
+            const Eigen::VectorXd weighted = own.root_masses.cwiseProduct(moving);
+            return Eigen::VectorXd(own.vectors.transpose() * weighted);
+        };
+        const Eigen::VectorXd positions = project(x);
+        const Eigen::VectorXd speeds = project(v);
+        std::vector<double> each(shape_.moving() - rigid_);
+        for (Index n = rigid_; n < shape_.moving(); ++n) {
+            each[n - rigid_] =
+                (square(speeds[n]) + own.squared_frequencies[n] * square(positions[n])) / 2;
+        }
+        return each;
+    }
+
+private:
+    [[nodiscard]] const Basis& basis(Index member) const { return bases_[member % bases_.size()]; }
+    [[nodiscard]] Index column(Index mode) const { return rigid_ + mode - 1; }
+
+    Shape shape_;
+    Index rigid_;
+    std::vector<Basis> bases_;
+};
+
+}  // namespace
+
+std::unique_ptr<Modes> make_eigenmodes(const Problem& problem) {
+    return std::make_unique<Eigenmodes>(problem);
+}
+
+}  // namespace ejecta::chain

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "exec/row_sums.hpp"
+#include "models/chain/dynamics.hpp"
+
+namespace ejecta::chain {
+
+/// The half of Dynamics that only looks, for any kernel `Sites` that reads a site.
+template <class Backend, class Real, class Sites>
+class Gauged : public Dynamics {
+public:
+    void sample() final {
+        const exec::Range range(device_, "sample");
+        exec::for_each(device_, shape_.all_sites(), Sample<Sites>{sites(), sums_.data()});
+        ++samples_;
+    }
+
+    [[nodiscard]] std::int64_t samples() const final { return samples_; }
+
+    [[nodiscard]] std::vector<Reading> totals(Readout which) final {
+        return which == Readout::kAveraged && samples_ > 0 ? totals_.of(means())
+                                                           : totals_.of(sites());
+    }
+
+    [[nodiscard]] std::vector<Vec<double, 1>> velocity_products(Index lag) final {
+        return products_.of(VelocityProducts<Real>{shape_, velocities(), lag});
+    }
+
+    void read_all(Readout which,
+                  const std::function<void(Index, Index, const Reading&)>& use) final {
+        if (which == Readout::kAveraged && samples_ > 0) return read_pieces(means(), use);
+        read_pieces(sites(), use);
+    }
+
+protected:
+    Gauged(Backend& device, const Problem& problem)
+        : device_(device),
+          shape_(problem.shape),
+          sums_(device, problem.averaging ? shape_.all_sites() : 0),
+          totals_(device, shape_.members, shape_.sites()),
+          products_(device, problem.correlations > 0 ? shape_.members : 0, shape_.sites()) {}
+
+    [[nodiscard]] virtual Sites sites() const = 0;
+    [[nodiscard]] virtual const Real* velocities() const = 0;
+
+    void keep_averages(Archive& archive) {
+        archive.keep("averages/samples", samples_);
+        archive.keep("averages/sums", device_, sums_.data(), sums_.size());
+    }
+
+    Backend& device_;
+    Shape shape_;
+
+private:
+    [[nodiscard]] MeanSites means() const {
+        return {sums_.data(), shape_.sites(), static_cast<double>(samples_)};
+    }
+
+    template <class Read>
+    void read_pieces(const Read& read,
+                     const std::function<void(Index, Index, const Reading&)>& use) {
+        piece_.make_room(device_, std::min(kReadoutSites, shape_.all_sites()));
+        for (Index first = 0; first < shape_.all_sites(); first += kReadoutSites) {
+            const Index count = std::min(kReadoutSites, shape_.all_sites() - first);
+            exec::for_each(device_, count,
+                           CopyOut<Read>{read, shape_.sites(), first, piece_.data()});
+            const std::vector<Reading> readings = piece_.download(count);
+            for (Index n = 0; n < count; ++n)
+                use((first + n) / shape_.sites(), (first + n) % shape_.sites(), readings[n]);
+        }
+    }
+
+    exec::Buffer<Averaged> sums_;
+    std::int64_t samples_ = 0;
+    exec::RowSums<Backend, Reading> totals_;
+    exec::RowSums<Backend, Vec<double, 1>> products_;
+    exec::Buffer<Reading> piece_;
+};
+
+}  // namespace ejecta::chain

@@ -1,0 +1,164 @@
+#include "models/chain/keys.hpp"
+
+#include "models/schedule.hpp"
+#include "models/sizing.hpp"
+
+namespace ejecta::chain {
+namespace {
+
+using config::choice;
+using config::either;
+using config::formula;
+using config::integer;
+using config::Key;
+using config::kOptional;
+using config::kRequired;
+using config::list;
+using config::number;
+using config::object;
+using config::Type;
+
+Type pair_of(const Type& item) { return list(item).at_least(2).at_most(2); }
+
+Key option(const char* name, const char* help, std::vector<Key> keys = {}) {
+    return {name, object(std::move(keys)), kOptional, "", help};
+}
+
+Key temperature_key() {
+    return {"temperature", number().at_least(0), kRequired, "",
+            "The mean of mv² that it tends to."};
+}
+
+Key friction_key() {
+    return {"friction", number().above(0), "1", "", "The rate at which a velocity is forgotten."};
+}
+
+Key force_key() {
+    const Key stiffness{"stiffness", number().above(0), "1", "", "k."};
+    const Type laws = config::tagged(
+        "law",
+        {option("hooke", "V = kr²/2, where r is the bond's length less 1.", {stiffness}),
+         option("fpu", "V = kr²/2 + αr³/3 + βr⁴/4, with the same r.",
+                {{"alpha", number(), "0", "", "α."}, {"beta", number(), "0", "", "β."}, stiffness}),
+         option("toda", "V = exp(−r) + r − 1, with the same r."),
+         option("polytropic", "A repulsion of k r^−γ, where r is the bond's length.",
+                {{"k", number().above(0), "1", "", "The pressure at a length of 1."},
+                 {"gamma", number().above(0), "1.4", "", "γ."}}),
+         option("lennard_jones", "V = r^−12 − 2r^−6, where r is the bond's length."),
+         option("hard_rods", "Elastic collisions, found event by event on the CPU.",
+                {{"length", number().at_least(0), "0", "",
+                  "Of a rod. It must be less than `spacing`."}})});
+    return {"force", laws, kRequired, "", "Between neighbours."};
+}
+
+Key ends_key() {
+    const Key wall{"wall", config::boolean(), "true", "",
+                   "Whether the end is fixed, and the site next to it is heated. If not, the end "
+                   "is free and is heated itself."};
+    const Type end = config::tagged(
+        "kind",
+        {option("fixed", "The end site is pinned."),
+         option("free", "Nothing holds the end site.",
+                {{"pressure", number(), "0", "", "A constant force that pushes it inwards."}}),
+         option("piston", "The end site moves as it is told.",
+                {{"displacement", formula(), kRequired, "",
+                  "Along the chain, as an expression of t."}}),
+         option("bath", "A Langevin heat bath.", {temperature_key(), friction_key(), wall}),
+         option("bombardment", "Draws the velocity afresh at random times.",
+                {temperature_key(),
+                 {"rate", number().above(0), "1", "", "The hits in unit time."},
+                 wall})});
+    return {"ends",
+            either({choice({"fixed", "free", "periodic"}), end,
+                    pair_of(either({choice({"fixed", "free"}), end}))}),
+            R"("fixed")", "", "One kind for both ends, or [low, high]."};
+}
+
+Key masses_key() {
+    const Type values = list(number().above(0)).at_least(1).at_most(1e6);
+    const Type random = object(
+        {{"uniform", pair_of(number().above(0)), kOptional, "", "Random, between these two."},
+         {"among", values, kOptional, "", "Or random, among these."}});
+    return {"masses", either({formula().above(0), values, random}), "1", "",
+            "An expression of i, n and member; or a list that repeats along the chain; or random."};
+}
+
+Key initial_key() {
+    const Type mode_number = integer().at_least(1).at_most(kMostItems);
+    const Type mode =
+        object({{"number", either({mode_number, pair_of(mode_number)}), kRequired, "",
+                 "One mode, or [first, last]. The slowest is 1."},
+                {"energy", number().at_least(0), kRequired, "", "The harmonic energy of each."},
+                {"phase", either({number(), choice({"random"})}), "0", "",
+                 "In radians. At 0 the mode is at rest."}});
+    const Type soliton =
+        object({{"kappa", number().at_least(-30).at_most(30), kRequired, "",
+                 "Its inverse width in sites. A negative one runs to the low end."},
+                {"center", number(), kRequired, "", "The bond at its peak."}});
+    return {
+        "initial",
+        object({{"displacement", formula(), "0", "", "Of site i."},
+                {"velocity", formula(), "0", "", "Of site i."},
+                {"stretch", formula(), "0", "", "Of the bond from site i to the next."},
+                {"temperature", number().at_least(0), "0", "", "Of random velocities."},
+                {"pressure", number(), kOptional, "",
+                 "Draws the bonds too, from equilibrium at that temperature and this pressure."},
+                {"modes", list(mode).at_most(1e4), "[]", "", "Normal modes."},
+                {"solitons", list(soliton).at_most(1e3), "[]", "",
+                 "Toda's, exact for that law, and scaled to the cubic term of another."}}),
+        "{}", "", "The parts add up. Expressions may use the site i, the bonds n, and member."};
+}
+
+Key chain_output_key() {
+    return output_key(
+        {{"modes", integer().at_least(0).at_most(900), kOptional, "",
+          "How many mode energies join the history, with the spectral entropy. By default 5 for a "
+          "run of up to 4097 sites, else 0."},
+         {"correlations", integer().at_least(0).at_most(900), "0", "",
+          "The velocity correlation joins the history, for distances up to this."},
+         {"bin", integer().at_least(1).at_most(kMostItems).changeable(), kOptional, "",
+          "The sites in each cell of a snapshot's profiles. By default the fewest that leave at "
+          "most 131,072 cells."}},
+        "100");
+}
+
+}  // namespace
+
+std::vector<Key> keys() {
+    return {
+        {"bonds", integer().at_least(1).at_most(1e12), kRequired, "",
+         "N. The sites are 0 to N, or to N − 1 if the chain is periodic."},
+        {"ensemble", integer().at_least(1).at_most(1e12), "1", "",
+         "The number of chains. Each member has its own random numbers."},
+        force_key(),
+        {"spacing", number().above(0), "1", "", "The length of a bond before any displacement."},
+        masses_key(),
+        ends_key(),
+        {"thermostat",
+         object({temperature_key(),
+                 friction_key(),
+                 {"until", number().at_least(0), kOptional, "",
+                  "When it is turned off; by default never."}}),
+         kOptional, "", "A Langevin bath on every site."},
+        initial_key(),
+        {"seed", integer().at_least(0).at_most(4294967295.0), "0", "", "Of all random numbers."},
+        {"integrator", choice({"verlet", "saba2c", "blanes_moan"}), kOptional, "",
+         "By default verlet if there is any bath, else blanes_moan."},
+        {"precision", choice({"double", "mixed"}), R"("double")", "",
+         "Mixed keeps the sites in single precision, and totals and time in double."},
+        time_key({{"step", number().above(0), kOptional, "",
+                   "By default a round number near 0.2 over the highest frequency. For hard rods "
+                   "it is only the interval at which they are seen, by default 1."}}),
+        {"lyapunov", config::boolean(), "false", "",
+         "Whether to follow a tangent vector, for the largest Lyapunov exponent."},
+        {"averages",
+         object({{"start", number().at_least(0), "0", "", "The time at which they begin."},
+                 {"every", integer().at_least(1), kOptional, "",
+                  "The steps between samples; by default 20, or 1 for hard rods."}}),
+         kOptional, "",
+         "Averages over time of the temperature, pressure and heat flux, site by site."},
+        chain_output_key(),
+    };
+}
+
+}  // namespace ejecta::chain

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "ejecta/state.hpp"
+#include "models/chain/dynamics.hpp"
+
+namespace ejecta::chain {
+
+/// What is remembered of each member, beside its state.
+struct Memory {
+    std::vector<double> first_displacements;  ///< of site 0, at the start
+    std::vector<double> initial_energies;
+    std::vector<double> initial_scales;
+    std::vector<double> initial_log_tangents;
+    std::vector<std::int64_t> tangent_doublings;  ///< that have been taken out of it
+
+    void begin(const Problem& problem, const std::vector<Reading>& totals);
+    void keep(Archive& archive);
+};
+
+/// Makes a row of the history, or a snapshot.
+struct Observer {
+    const Problem& problem;
+    Dynamics& dynamics;
+    const Modes* modes;  ///< needed if the history has modes
+    const Memory& memory;
+    Progress progress;
+
+    [[nodiscard]] NamedValues<double> observe() const;
+    [[nodiscard]] Snapshot snapshot(bool with_particles) const;
+
+    /// Hands `use` each member, and the energies of its modes.
+    void each_spectrum(const std::function<void(Index, const std::vector<double>&)>& use) const;
+};
+
+}  // namespace ejecta::chain

@@ -1,0 +1,210 @@
+// CMake writes a short file for each device and precision, which instantiates make_springs.
+#pragma once
+
+#include "chain/tile.hpp"
+#include "exec/tiles.hpp"
+#include "models/chain/gauged.hpp"
+
+namespace ejecta::chain {
+
+/// A pass reads one copy of the state and writes the other, since tiles read each other's sites.
+template <class Backend, class Real>
+class Springs final : public Gauged<Backend, Real, SpringSites<Real>> {
+    using Base = Gauged<Backend, Real, SpringSites<Real>>;
+    using Base::device_;
+    using Base::shape_;
+
+public:
+    Springs(Backend& device, const Problem& problem)
+        : Base(device, problem),
+          problem_(problem),
+          corrected_(problem.integrator == force::Integrator::kSaba2c),
+          tiler_(shape_, exec::tile_limits(device),
+                 arrays_in_tile(problem.lyapunov, with_scratch(), !problem.masses.all_alike()),
+                 sizeof(Real), splitting(1).drifts + (corrected_ ? 1 : 0)),
+          arena_(device),
+          now_(new_state()),
+          next_(new_state()),
+          masses_(device, problem.masses.all_alike() ? 0 : shape_.all_sites()),
+          common_inverse_mass_(static_cast<Real>(1 / problem.mass(0, shape_.moving_site(0)))),
+          doubts_(device, 1),
+          found_(device, 1),
+          factors_(device, problem.lyapunov ? shape_.members : 0) {
+        for (int side = 0; side < 2; ++side) {
+            if (shape_.ends[side] == EndKind::kPiston)
+                strokes_[side].make_room(device, steps_per_pass() * splitting(1).drifts + 1);
+        }
+    }
+
+    void place(Index first, std::span<const SiteStart> sites) override {
+        std::vector<Real> values(sites.size());
+        const auto upload = [&](Real* array, double SiteStart::*part) {
+            if (array == nullptr) return;
+            for (std::size_t n = 0; n < sites.size(); ++n)
+                values[n] = static_cast<Real>(sites[n].*part) + 0;
+            device_.upload(array + first, values.data(), values.size() * sizeof(Real));
+        };
+        upload(masses_.data(), &SiteStart::inverse_mass);
+        upload(now_.r, &SiteStart::r);
+        upload(now_.v, &SiteStart::v);
+        upload(now_.tangent_r, &SiteStart::tangent_r);
+        upload(now_.tangent_v, &SiteStart::tangent_v);
+    }
+
+    void keep(Archive& archive) override {
+        const auto keep_sites = [&](const char* name, auto* array) {
+            if (array != nullptr) archive.keep(name, device_, array, shape_.all_sites());
+        };
+        keep_sites("sites/inverse_mass", masses_.data());
+        keep_sites("sites/r", now_.r);
+        keep_sites("sites/v", now_.v);
+        keep_sites("sites/tangent_r", now_.tangent_r);
+        keep_sites("sites/tangent_v", now_.tangent_v);
+        keep_sites("sites/heat", now_.heat);
+        archive.keep("books/ends", device_, now_.books, ends());
+        this->keep_averages(archive);
+    }
+
+    [[nodiscard]] std::int64_t steps_per_pass() const override { return tiler_.steps_per_pass(); }
+
+    /// A pass that raises a doubt is taken again a step at a time, to stop at the very step.
+    [[nodiscard]] Advance advance(const FixedClock& clock, const FixedClock::Stretch& stretch,
+                                  bool with_thermostat) override {
+        const exec::Range range(device_, "step");
+        const auto steps = static_cast<int>(stretch.steps);
+        if (!take_pass(clock, stretch, 0, steps, with_thermostat)) return {steps, std::nullopt};
+        std::swap(now_, next_);
+        for (int step = 0; step < steps; ++step) {
+            if (!take_pass(clock, stretch, step, 1, with_thermostat)) continue;
+            if (std::optional<Failure> failure = find_failure())
+                return {step + 1, std::move(failure)};
+        }
+        return {steps, std::nullopt};
+    }
+
+    void scale_tangents(const std::vector<double>& factors) override {
+        factors_.upload(std::vector<Real>(factors.begin(), factors.end()));
+        exec::for_each(device_, shape_.all_sites(),
+                       ScaleTangent<Real>{shape_.sites(), factors_.data(), now_});
+    }
+
+    [[nodiscard]] std::vector<EndBooks> books() const override {
+        std::vector<EndBooks> all(ends());
+        device_.download(all.data(), now_.books, all.size() * sizeof(EndBooks));
+        return all;
+    }
+
+private:
+    [[nodiscard]] SpringSites<Real> sites() const override {
+        return {shape_, *problem_.bond, problem_.mean_r(), inverse_masses(), now_};
+    }
+    [[nodiscard]] const Real* velocities() const override { return now_.v; }
+
+    [[nodiscard]] std::size_t ends() const { return std::size_t{2} * shape_.members; }
+    [[nodiscard]] bool with_scratch() const { return corrected_ || problem_.thermostat.rate > 0; }
+    [[nodiscard]] InverseMasses<Real> inverse_masses() const {
+        return {masses_.data(), common_inverse_mass_};
+    }
+    [[nodiscard]] force::Splitting<Real> splitting(double dt) const {
+        return force::splitting_of<Real>(problem_.integrator, dt);
+    }
+
+    State<Real> new_state() {
+        const auto array = [&](bool wanted) {
+            return wanted ? arena_.array<Real>(shape_.all_sites()) : nullptr;
+        };
+        return {array(true),
+                array(true),
+                array(problem_.lyapunov),
+                array(problem_.lyapunov),
+                problem_.thermostat.rate > 0 ? arena_.array<double>(shape_.all_sites()) : nullptr,
+                arena_.array<EndBooks>(ends())};
+    }
+
+    void upload_strokes(int side, const FixedClock& clock, const FixedClock::Stretch& stretch,
+                        int first, int steps) {
+        const auto parts = force::splitting_of<double>(problem_.integrator, stretch.dt);
+        std::vector<Stroke> strokes;
+        double time = clock.time_after(stretch, first);
+        expression::Sloped path = piston_at(problem_.ends[side], time);
+        for (int step = first; step < first + steps; ++step) {
+            for (int part = 0; part < parts.drifts; ++part) {
+                time = part + 1 < parts.drifts ? time + parts.drift[part]
+                                               : clock.time_after(stretch, step + 1);
+                const expression::Sloped before =
+                    std::exchange(path, piston_at(problem_.ends[side], time));
+                strokes.push_back(
+                    {before.slope[0], (path.value - before.value) / parts.drift[part]});
+            }
+        }
+        strokes.push_back({path.slope[0], path.slope[0]});
+        strokes_[side].upload(strokes);
+    }
+
+    /// Returns whether a bond may have failed.
+    bool take_pass(const FixedClock& clock, const FixedClock::Stretch& stretch, int first,
+                   int steps, bool with_thermostat) {
+        const exec::Range range(device_, "move");
+        Drives drives{
+            {}, with_thermostat ? problem_.thermostat.over(stretch.dt) : Bath{}, problem_.seed};
+        for (int side = 0; side < 2; ++side) {
+            if (shape_.ends[side] == EndKind::kPiston)
+                upload_strokes(side, clock, stretch, first, steps);
+            const End& end = problem_.ends[side];
+            drives.ends[side] = {end.pressure, strokes_[side].data(), end.heat.over(stretch.dt)};
+        }
+        const Tiling tiling = tiler_.for_steps(steps);
+        const Pass<Real> pass{tiling,
+                              problem_.bond->in<Real>(),
+                              splitting(stretch.dt),
+                              inverse_masses(),
+                              drives,
+                              clock.progress().step + first,
+                              steps,
+                              with_scratch(),
+                              now_,
+                              next_,
+                              doubts_.data()};
+        const auto launch = [&](const auto& kernel) {
+            exec::for_each_tile(device_, tiling.tiles(),
+                                (tiling.own_rows + 2 * tiling.halo) * tiling.width,
+                                tiler_.bytes(tiling), kernel);
+        };
+        problem_.lyapunov ? launch(Move<Real, true>{pass}) : launch(Move<Real, false>{pass});
+        std::swap(now_, next_);
+        const exec::Tally::Word before = std::exchange(doubts_seen_, doubts_.read());
+        return doubts_seen_ != before;
+    }
+
+    std::optional<Failure> find_failure() {
+        exec::for_each(device_, shape_.all_sites(),
+                       FindFailure<Real>{shape_, problem_.bond->in<Real>(), now_, found_.data()});
+        if (found_.read() == 0) return std::nullopt;
+        const Index item = shape_.all_sites() - found_.read();
+        Real r = 0;
+        device_.download(&r, now_.r + item, sizeof r);
+        return Failure{item, why_it_failed(problem_, static_cast<double>(r))};
+    }
+
+    const Problem& problem_;
+    bool corrected_;
+    Tiler tiler_;
+    exec::Arena arena_;
+    State<Real> now_;
+    State<Real> next_;
+    exec::Buffer<Real> masses_;
+    Real common_inverse_mass_;
+    Vec<exec::Buffer<Stroke>, 2> strokes_;
+    exec::Buffer<exec::Tally::Word> doubts_;
+    exec::Tally::Word doubts_seen_ = 0;
+    exec::Buffer<Index> found_;
+    exec::Buffer<Real> factors_;
+};
+
+template <exec::DeviceKind Kind, class Real>
+std::unique_ptr<Dynamics> make_springs(exec::Device& device, const Problem& problem) {
+    return std::make_unique<Springs<exec::Backend, Real>>(dynamic_cast<exec::Backend&>(device),
+                                                          problem);
+}
+
+}  // namespace ejecta::chain
