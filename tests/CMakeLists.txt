@@ -13,17 +13,23 @@ add_executable(ejecta_tests
   ${probes}
   support.cpp
   bench/cases_test.cpp
+  chain/chain_test.cpp
   config/configuration_test.cpp
   config/expression_test.cpp
   config/forms_test.cpp
+  dashpot/dashpot_test.cpp
   eos/eos_test.cpp
   exec/exec_test.cpp
   io/table_test.cpp
+  models/cases.cpp
+  models/every_model_test.cpp
+  models/fixed_clock_test.cpp
   pic/accuracy_test.cpp
   pic/cases.cpp
   pic/features_test.cpp
   pic/invariants_test.cpp
   pic/seeding_test.cpp
+  quanta/quanta_test.cpp
   run/checkpoint_test.cpp
   run/progress_meter_test.cpp
   run/room_test.cpp

@@ -67,6 +67,19 @@ def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_
     assert modelled == pytest.approx(cost.dram_bytes, rel=0.1)
 
 
+def test_a_long_chain_takes_many_steps_for_each_pass_over_memory(tmp_path):
+    sites = 8192
+    settings = {"bonds": sites, "output": {"snapshots": 0, "checkpoint_at_end": False}}
+    short, long = (
+        counters(tmp_path / str(steps), "fpu_long", settings | {"time.max_steps": steps})
+        for steps in (100, 200)
+    )
+    moved = sum(long["total"][k] - short["total"][k] for k in ("read_footprint", "write_footprint"))
+    assert moved / (100 * sites) <= 1.1
+    assert long["allocations"] == short["allocations"]
+    assert long["total"]["float_atomics"] == 0
+
+
 def test_bench_and_a_capture_window_work_on_a_gpu(tmp_path):
     small = [SIMULATOR, "--memory", "8"]
     timed = ejecta("bench", "classic", "--steps=2", "--json", prefix=small)

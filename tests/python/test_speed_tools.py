@@ -13,7 +13,8 @@ from machine_code import arithmetic_by_width, gpu_resources
 from program import EJECTA, ROOT, SMALL_IMPACT, ejecta, run, run_arguments
 
 BRIEF = ("--device", "cpu", "--particles", "3000", "--steps", "3")
-HOT_KERNELS = 5 * 2 * 3  # for each precision and dimension
+HOT_KERNELS = 5 * 2 * 3 + 1  # of PIC for each precision and dimension, and of the dashpots
+TILE_KERNELS = 4  # which also have scalar code, for the ends
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 instructions")
 
 
@@ -24,8 +25,13 @@ def test_bench_reports_every_case_consistently():
     for case in report["cases"]:
         rate = case["particle_steps_per_second"]
         assert case["particles"] == pytest.approx(3000, rel=0.2)
-        assert rate == pytest.approx(3 * case["particles"] / case["step_seconds"], rel=0.01)
-        assert case["kernels"]["move"]["launches"] == 3
+        assert rate == pytest.approx(
+            case["steps"] * case["particles"] / case["step_seconds"], rel=0.01
+        )
+        if case["case"].startswith("chain"):
+            assert case["kernels"]["move"]["launches"] <= 2 < case["steps"] == 3 * 32
+        else:
+            assert case["kernels"]["move"]["launches"] == case["steps"] == 3
         assert sum(kernel["seconds"] for kernel in case["kernels"].values()) < case["step_seconds"]
         bandwidth = rate * case["modelled_bytes_per_particle_step"]
         assert case["share_of_triad"] == pytest.approx(bandwidth / report["triad_bytes_per_second"])
@@ -51,16 +57,16 @@ def test_bad_requests_name_the_remedy(tmp_path):
 def test_the_hot_loops_are_vectorised_at_full_width():
     bits = int(ejecta("devices").stdout.split("-bit SIMD")[0].split()[-1])
     loops = arithmetic_by_width(EJECTA)
-    assert len(loops) == HOT_KERNELS
+    assert len(loops) == HOT_KERNELS + TILE_KERNELS
     for name, counts in loops.items():
-        assert counts[bits] > 0.7 * counts.total(), (name, counts)
+        assert counts[bits] > (0.5 if "chain" in name else 0.7) * counts.total(), (name, counts)
 
 
 def test_the_hot_gpu_kernels_use_no_stack():
     kernels = gpu_resources(EJECTA)
     if not kernels:
         pytest.skip("this build has no CUDA code, or there is no cuobjdump")
-    assert len(kernels) == HOT_KERNELS
+    assert len(kernels) == HOT_KERNELS + TILE_KERNELS
     assert {name: used for name, used in kernels.items() if used.stack_bytes} == {}
 
 
@@ -89,4 +95,10 @@ def test_a_portable_build_picks_its_instructions_and_each_set_agrees(tmp_path):
 @pytest.mark.slow
 def test_taichi_gives_the_same_physics():
     command = [ROOT / "tools/peer-bench", "--cells=16", "--steps=2", "--rounds=1"]
+    assert "ratio" in subprocess.check_output(command, text=True)
+
+
+@pytest.mark.slow
+def test_lammps_gives_the_same_chain():
+    command = [ROOT / "tools/peer-bench", "chain", "--sites=64", "--steps=2", "--rounds=1"]
     assert "ratio" in subprocess.check_output(command, text=True)

@@ -1,7 +1,6 @@
 """Checks that ejecta and Taichi give the same physics on configs/vortices.json, then times both."""
 
 import argparse
-import json
 import subprocess
 import sys
 import tempfile
@@ -12,9 +11,9 @@ import h5py
 import numpy as np
 import taichi as ti
 from numpy.typing import NDArray
+from own_run import ROOT, run_ejecta
 from taichi_apic import Vortices
 
-ROOT = Path(__file__).resolve().parents[2]
 PER_SIDE = 4
 CHECK_CELLS = 48
 CHECK_STEPS = 40
@@ -23,17 +22,9 @@ TOLERANCE = {"double": 1e-8, "mixed": 1e-4}
 State = dict[str, NDArray[np.float64]]
 
 
-def run_ejecta(options: argparse.Namespace, out: Path, settings: dict[str, object]) -> float:
-    """Returns the particle-steps a second."""
-    command = [options.ejecta, "run", ROOT / "configs/vortices.json", "--out", out, "--overwrite"]
-    command += ["--quiet", "--device", options.device, "--threads", str(options.threads)]
-    for key, value in (
-        settings | {"precision": options.precision, "output.checkpoint_at_end": False}
-    ).items():
-        command += ["--set", f"{key}={json.dumps(value)}"]
-    subprocess.run(command, check=True)
-    summary = json.loads((out / "summary.json").read_text())
-    return float(summary["particle_steps"] / summary["step_seconds"])
+def run_vortices(options: argparse.Namespace, out: Path, settings: dict[str, object]) -> float:
+    settings = settings | {"precision": options.precision}
+    return run_ejecta(options.ejecta, "vortices", out, options.device, options.threads, settings)
 
 
 def start_taichi(options: argparse.Namespace, cells: int) -> Vortices:
@@ -71,7 +62,7 @@ def seeding_order(state: State) -> NDArray[np.intp]:
 def largest_difference(options: argparse.Namespace, out: Path) -> float:
     """Over every particle's position, velocity, density and energy, all of which are near one."""
     settings = {"grid.cells": [CHECK_CELLS] * 2, "time.max_steps": CHECK_STEPS}
-    run_ejecta(options, out, settings | {"output.snapshots": 1})
+    run_vortices(options, out, settings | {"output.snapshots": 1})
     first, last = (read_particles(path) for path in sorted((out / "snapshots").glob("*.h5")))
     peer = start_taichi(options, CHECK_CELLS)
     peer_order = seeding_order(peer.state())
@@ -128,7 +119,7 @@ def main() -> int:
             return 1
         settings = {"grid.cells": [options.cells] * 2, "time.max_steps": options.steps}
         rates = [
-            (run_ejecta(options, Path(folder), settings), time_taichi(options))
+            (run_vortices(options, Path(folder), settings), time_taichi(options))
             for _ in range(options.rounds)
         ]
     ours, theirs = np.max(rates, axis=0) / 1e6

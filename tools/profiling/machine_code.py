@@ -9,8 +9,10 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-HOT = re.compile(r"(?:apic|classic)::(?:PredictCells|Deposit|Move)<(?:double|float), \d>")
-CPU_LOOP = re.compile(r"cpu::(?:lane_loop|SegmentedSum)<")
+HOT = re.compile(
+    r"(?:apic|classic|chain)::(?:PredictCells|Deposit|Move)<(?:double|float), \w+>|dashpot::Move"
+)
+CPU_LOOP = re.compile(r"cpu::(?:lane_loop|tile_loop|SegmentedSum)<")
 ARITHMETIC = re.compile(
     r"\tv?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)"
     r"(?P<form>[ps])[sd] .*%(?P<kind>[xyz])mm"

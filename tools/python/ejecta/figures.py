@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import EngFormatter, FuncFormatter
 
+from ejecta.panels import draw_budget, tick_text
 from ejecta.run_folder import Array, Snapshot
 
 MATERIAL_COLOURS = ("#8fa9c4", "#d1495b", "#edae49", "#00798c", "#7a5195", "#3c763d")
@@ -22,11 +23,6 @@ class Plane:
     fields: dict[str, Array]
     points: dict[str, tuple[Array, Array]]
     caption: str = ""
-
-
-def _tick_text(value: float, _position: int | None = None) -> str:
-    """Each tick carries its own exponent, since a shared one is easy to miss."""
-    return f"{value:.4g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 
 def run_figure(title: str, history: dict[str, Array], snapshot: Snapshot | None) -> Figure:
@@ -50,39 +46,33 @@ def run_figure(title: str, history: dict[str, Array], snapshot: Snapshot | None)
 
 def _draw_energy(figure: Figure | SubFigure, history: dict[str, Array]) -> None:
     gauges = [name for name in history if name.endswith(".pressure")]
-    panels = figure.subplots(1, 3 if gauges else 2)
-    budget, error = panels[:2]
-    time = history["time"]
+    panels = figure.subplots(1, 3 if gauges or "shock_position" in history else 2)
+    draw_budget(panels[0], panels[1], history, units=True)
+    if len(panels) == 2:
+        return
     for name in gauges:
-        panels[2].plot(time, history[name], label=" " + name.removesuffix(".pressure"))
+        panels[2].plot(history["time"], history[name], label=" " + name.removesuffix(".pressure"))
     if gauges:
-        panels[2].set(xlabel="time (s)", ylabel="pressure (Pa)")
-        panels[2].yaxis.set_major_formatter(_tick_text)
         panels[2].legend(frameon=False, fontsize="small")
-    for part in ("kinetic", "internal", "potential"):
-        if history[f"{part}_energy"].any():
-            budget.plot(time, history[f"{part}_energy"], label=part)
-    budget.plot(time, history["total_energy"], "k", label="total")
-    budget.set(xlabel="time (s)", ylabel="energy (J)")
-    budget.legend(frameon=False, fontsize="small")
-    for axes in panels:
-        axes.xaxis.set_major_formatter(_tick_text)
-    budget.yaxis.set_major_formatter(_tick_text)
-    error.plot(time, history["energy_error"], "k", linewidth=0.8)
-    error.set(xlabel="time (s)", ylabel="relative energy error")
+    else:
+        panels[2].plot(history["time"][1:], history["shock_position"][1:], ".", ms=3)
+    panels[2].set(xlabel="time (s)", ylabel="pressure (Pa)" if gauges else "strongest shock (m)")
+    for axis in (panels[2].xaxis, panels[2].yaxis):
+        axis.set_major_formatter(tick_text)
 
 
 def _draw_profiles(figure: SubFigure, snapshot: Snapshot) -> None:
+    (x,) = snapshot.edges
     labels = {
         "density": "density (kg/m³)",
-        "velocity_x": "velocity (m/s)",
+        f"velocity_{x}": "velocity (m/s)",
         "pressure": "pressure (Pa)",
         "specific_internal_energy": "internal energy (J/kg)",
     }
     filled = snapshot.fields["density"] > 0
     for axes, (name, label) in zip(figure.subplots(2, 2).flat, labels.items(), strict=True):
-        axes.plot(snapshot.centres("x"), np.where(filled, snapshot.fields[name], np.nan), ".", ms=3)
-        axes.set(xlabel="x (m)", ylabel=label, xlim=snapshot.edges["x"][[0, -1]])
+        axes.plot(snapshot.centres(x), np.where(filled, snapshot.fields[name], np.nan), ".", ms=3)
+        axes.set(xlabel=f"{x} (m)", ylabel=label, xlim=snapshot.edges[x][[0, -1]])
 
 
 def _extent(snapshot: Snapshot, across: str, up: str) -> tuple[float, float, float, float]:
@@ -130,7 +120,7 @@ def _draw_plane(figure: SubFigure, plane: Plane) -> None:
         field = np.where(empty, np.nan, plane.fields[name])
         image = axes.imshow(field, origin="lower", extent=plane.extent, cmap=colours)
         bar = axes.inset_axes((1.02, 0, 0.035, 1))
-        figure.colorbar(image, cax=bar, format=FuncFormatter(_tick_text))
+        figure.colorbar(image, cax=bar, format=FuncFormatter(tick_text))
         axes.set_title(label, fontsize="medium")
     for axes in panels:
         axes.set(xlabel=f"{plane.axes[0]} (m)", aspect="equal")

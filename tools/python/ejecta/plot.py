@@ -8,13 +8,21 @@ try:
     from matplotlib.figure import Figure
 
     from ejecta import sweep, verification
+    from ejecta.chain import chain_figure
     from ejecta.figures import run_figure
-    from ejecta.run_folder import FolderError, read_history, read_snapshot, snapshot_files
+    from ejecta.run_folder import (
+        FolderError,
+        read_configuration,
+        read_history,
+        read_snapshot,
+        snapshot_files,
+    )
 except ModuleNotFoundError as missing:
     sys.exit(f"error: plotting needs the Python package {missing.name}; run tools/setup")
 
 MOST_PARTICLES = 2_000_000
 BAD_INPUT = 2
+FIGURES = {"chain": chain_figure}
 
 
 def figure_of(folder: Path, which: int | None) -> Figure:
@@ -28,7 +36,8 @@ def figure_of(folder: Path, which: int | None) -> Figure:
         raise FolderError(f"--snapshot {which}: the run has {len(files)}; count them from 0")
     chosen = -1 if which is None else which
     snapshot = read_snapshot(files[chosen], MOST_PARTICLES) if files else None
-    return run_figure(folder.resolve().name, history, snapshot)
+    draw = FIGURES.get(read_configuration(folder)["model"], run_figure)
+    return draw(folder.resolve().name, history, snapshot)
 
 
 def save(figure: Figure, picture: Path) -> None:

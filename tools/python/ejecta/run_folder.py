@@ -1,7 +1,9 @@
 """Reads the folder of a run, finished or not."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -42,6 +44,11 @@ def read_history(folder: Path) -> dict[str, Array]:
     return dict(zip(names, table.T, strict=True))
 
 
+def read_configuration(folder: Path) -> dict[str, Any]:
+    """With every default filled in."""
+    return dict(json.loads((folder / "config.json").read_text(encoding="utf-8")))
+
+
 def snapshot_files(folder: Path) -> list[Path]:
     """In time order."""
     return sorted((folder / "snapshots").glob("snap_*.h5"))
@@ -50,14 +57,14 @@ def snapshot_files(folder: Path) -> list[Path]:
 def read_snapshot(path: Path, most_particles: int) -> Snapshot:
     with h5py.File(path, "r", locking=False) as file:
         ((step, iteration),) = file["data"].items()
-        density = iteration["meshes/density"]
-        axes = [label.decode() for label in density.attrs["axisLabels"]][::-1]
+        field = next(one for one in iteration["meshes"].values() if isinstance(one, h5py.Dataset))
+        axes = [label.decode() for label in field.attrs["axisLabels"]][::-1]
         return Snapshot(
             step=int(step),
             time=float(iteration.attrs["time"]),
-            axisymmetric=density.attrs["geometry"] == b"thetaMode",
+            axisymmetric=field.attrs["geometry"] == b"thetaMode",
             edges={axis: file["grid"][name][()] for axis, name in zip(axes, "xyz", strict=False)},
-            fields=_read_fields(iteration["meshes"], axes, density.shape[-len(axes) :]),
+            fields=_read_fields(iteration["meshes"], axes, field.shape[-len(axes) :]),
             positions=_sample_positions(iteration.get("particles", {}), axes, most_particles),
         )
 

@@ -1,0 +1,20 @@
+"""Runs ejecta for a comparison."""
+
+import json
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def run_ejecta(
+    program: Path, example: str, out: Path, device: str, threads: int, settings: dict[str, object]
+) -> float:
+    """Returns the particle-steps a second."""
+    command: list[str | Path] = [program, "run", ROOT / f"configs/{example}.json", "--out", out]
+    command += ["--overwrite", "--quiet", "--device", device, "--threads", str(threads)]
+    for key, value in (settings | {"output.checkpoint_at_end": False}).items():
+        command += ["--set", f"{key}={json.dumps(value)}"]
+    subprocess.run(command, check=True)
+    summary = json.loads((out / "summary.json").read_text())
+    return float(summary["particle_steps"] / summary["step_seconds"])

@@ -1,0 +1,109 @@
+"""The picture of a chain: a panel for each thing that the run measured."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, tick_text
+from ejecta.run_folder import Array, Snapshot
+
+COLUMNS = 3
+MOST_LINES = 8
+MOST_POINTS = 2000
+
+History = dict[str, Array]
+Panel = Callable[[Axes], None]
+
+
+def _numbered(history: History, prefix: str, label: str) -> dict[str, str]:
+    names = [n for n in history if n.startswith(prefix) and not n.endswith(STANDARD_ERROR)]
+    return {name: f"{label} {name.removeprefix(prefix)}" for name in names[:MOST_LINES]}
+
+
+def _draw_history(history: History, lines: dict[str, str], title: str, axes: Axes) -> None:
+    for name, label in lines.items():
+        draw_mean(axes, history["time"], history, name, label)
+    axes.set(xlabel="time", ylabel=title)
+    axes.xaxis.set_major_formatter(tick_text)
+    if len(lines) > 1:
+        axes.legend(fontsize="small", framealpha=0.8, edgecolor="none")
+
+
+def _draw_lyapunov(history: History, axes: Axes) -> None:
+    later = {name: column[1:] for name, column in history.items()}
+    _draw_history(later, {"lyapunov_exponent": ""}, "largest Lyapunov exponent", axes)
+    if len(later["time"]) > 1 and (later["lyapunov_exponent"] > 0).all():
+        axes.set(xscale="log", yscale="log")
+
+
+def _draw_profile(snapshot: Snapshot, name: str, places: slice, axes: Axes) -> None:
+    """Long profiles are averaged further, or they would be a solid band of noise."""
+    x = snapshot.centres("x")[places]
+    group = math.ceil(len(x) / MOST_POINTS) or 1
+
+    def coarse(values: Array) -> Array:
+        return np.asarray(values[: len(x) // group * group].reshape(-1, group).mean(axis=1))
+
+    fields = {key: coarse(field[places]) for key, field in snapshot.fields.items()}
+    if (error := name.replace("_x", "") + STANDARD_ERROR + "_x") in fields:
+        fields[name + STANDARD_ERROR] = fields[error]
+    draw_mean(axes, coarse(x), fields, name)
+    axes.set(xlabel="place in the even chain", ylabel=name.removesuffix("_x").replace("_", " "))
+    axes.xaxis.set_major_formatter(tick_text)
+
+
+def _draw_spectrum(snapshot: Snapshot, axes: Axes) -> None:
+    energy = snapshot.fields["mode_energy"]
+    shown = energy > 1e-20 * energy.max()
+    axes.plot(snapshot.fields["mode_frequency"][shown], energy[shown], ".-", linewidth=0.5)
+    axes.set(xlabel="frequency", ylabel="mode energy", yscale="log" if shown.any() else "linear")
+
+
+def _history_panels(history: History) -> Iterator[Panel]:
+    mean = "mean_" if "mean_temperature" in history else ""
+    if modes := _numbered(history, "mode_energy_", "mode"):
+        yield partial(_draw_history, history, modes, "mode energy")
+        yield partial(_draw_history, history, {"spectral_entropy": ""}, "spectral entropy")
+    if "lyapunov_exponent" in history:
+        yield partial(_draw_lyapunov, history)
+    if correlations := _numbered(history, "velocity_correlation_", "distance"):
+        yield partial(_draw_history, history, correlations, "velocity correlation")
+    if history["heat_low"].any() or history["heat_high"].any():
+        yield partial(_draw_history, history, {mean + "heat_flux": ""}, "heat flux")
+    if history["work"].any() or history["heat_thermostat"].any():
+        pressures = {mean + "pressure": "mean force", mean + "virial_pressure": "virial"}
+        yield partial(_draw_history, history, pressures, "pressure")
+
+
+def _snapshot_panels(snapshot: Snapshot) -> Iterator[Panel]:
+    fields = snapshot.fields
+    if "mode_energy" in fields:
+        yield partial(_draw_spectrum, snapshot)
+    # A pinned site has no temperature, and the last site may have no bond.
+    if "mean_temperature" in fields or "temperature" + STANDARD_ERROR in fields:
+        name = "mean_temperature" if "mean_temperature" in fields else "temperature"
+        yield partial(_draw_profile, snapshot, name, slice(1, -1))
+    else:
+        yield partial(_draw_profile, snapshot, "stretch", slice(-1))
+        yield partial(_draw_profile, snapshot, "velocity_x", slice(None))
+
+
+def chain_figure(title: str, history: History, snapshot: Snapshot | None) -> Figure:
+    panels = list(_history_panels(history))
+    if snapshot is not None:
+        panels += _snapshot_panels(snapshot)
+        title += f":  profiles at t = {snapshot.time:.6g}"
+    count = len(panels) + 2
+    columns = 2 if count in (2, 4) else COLUMNS + (count in (7, 8))
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(4.3 * columns, 3.1 * rows + 0.4), layout="constrained")
+    *own, budget, error = (figure.add_subplot(rows, columns, n + 1) for n in range(count))
+    for draw, axes in zip(panels, own, strict=True):
+        draw(axes)
+    draw_budget(budget, error, history, units=False)
+    figure.suptitle(title, parse_math=False)
+    return figure
