@@ -24,7 +24,27 @@ template std::unique_ptr<ejecta::${model}::Solver> ejecta::${model}::make_solver
 ")
 endforeach()
 
+foreach(list pair_gas::KernelsIn<3> pair_gas::KernelsIn<2> quad_fluid::Kernels network::Kernels
+    billow::Kernels cluster::Kernels field_lines::Kernels)
+  string(REGEX MATCH "^[a-z_]+" model ${list})
+  string(REGEX REPLACE "[^0-9]" "" dimension ${list})
+  ejecta_sources_for_devices(instances ${model}${dimension}
+"#include \"exec/launch_instance.hpp\"
+#include \"${model}/kernels.hpp\"
+template void ejecta::exec::launch_on<ejecta::exec::DeviceKind::@DEVICE@>(
+    Device&, Index, const ejecta::${list}&);
+")
+endforeach()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # So that the pairs that are worked on together are interleaved.
+  set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/generated/pair_gas2.cpp"
+    "${CMAKE_CURRENT_BINARY_DIR}/generated/pair_gas3.cpp"
+    PROPERTIES COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
+endif()
 add_library(ejecta STATIC
+  assay/comparison.cpp
+  assay/specimen.cpp
+  assay/trials.cpp
   bench/cases.cpp
   bench/measure.cpp
   bench/suite.cpp
@@ -45,34 +65,51 @@ add_library(ejecta STATIC
   io/table_csv.cpp
   io/text.cpp
   io/xdmf.cpp
-  models/chain/chain_model.cpp
+  models/billow/front.cpp
+  models/billow/problem.cpp
+  models/billow/third_order.cpp
+  models/boundaries.cpp
   models/chain/dynamics.cpp
   models/chain/eigenmodes.cpp
-  models/chain/fourier.cpp
   models/chain/gibbs.cpp
   models/chain/history.cpp
   models/chain/keys.cpp
+  models/chain/model.cpp
   models/chain/modes.cpp
   models/chain/problem.cpp
   models/chain/snapshot.cpp
   models/chain/start.cpp
-  models/dashpot/dashpot_model.cpp
+  models/cluster/census.cpp
+  models/cluster/model.cpp
+  models/cluster/problem.cpp
   models/dashpot/keys.cpp
+  models/dashpot/model.cpp
   models/dashpot/problem.cpp
   models/dashpot/snapshot.cpp
   models/eos_table.cpp
+  models/field_lines/keys.cpp
+  models/field_lines/model.cpp
+  models/field_lines/problem.cpp
   models/fixed_clock.cpp
   models/formula.cpp
+  models/fourier.cpp
+  models/lattice.cpp
   models/layers.cpp
   models/materials.cpp
+  models/matter.cpp
+  models/network/model.cpp
+  models/network/problem.cpp
+  models/pair_gas/keys.cpp
+  models/pair_gas/model.cpp
+  models/pair_gas/problem.cpp
   models/pic/census.cpp
   models/pic/demand.cpp
   models/pic/diagnosis.cpp
   models/pic/geometry.cpp
   models/pic/inflow.cpp
   models/pic/keys.cpp
+  models/pic/model.cpp
   models/pic/pattern.cpp
-  models/pic/pic_model.cpp
   models/pic/pic_snapshot.cpp
   models/pic/probes.cpp
   models/pic/problem.cpp
@@ -83,13 +120,18 @@ add_library(ejecta STATIC
   models/pic/seed_source.cpp
   models/pic/solver.cpp
   models/pic/stepping.cpp
+  models/quad_fluid/model.cpp
+  models/quad_fluid/problem.cpp
+  models/quad_fluid/snapshot.cpp
   models/quanta/fields.cpp
   models/quanta/keys.cpp
+  models/quanta/model.cpp
   models/quanta/problem.cpp
-  models/quanta/quanta_model.cpp
   models/quanta/start.cpp
+  models/recipe.cpp
   models/registry.cpp
   models/schedule.cpp
+  models/vector_keys.cpp
   run/changes.cpp
   run/checkpoint.cpp
   run/checkpoint_folder.cpp
@@ -118,7 +160,9 @@ add_library(ejecta STATIC
   verify/hugoniot.cpp
   verify/measures.cpp
   verify/memo_cases.cpp
+  verify/pasta_ulam_cases.cpp
   verify/piston_cases.cpp
+  verify/plane_cases.cpp
   verify/quanta_cases.cpp
   verify/recognise.cpp
   verify/recognise_layers.cpp
@@ -135,8 +179,10 @@ target_include_directories(ejecta PUBLIC .)
 target_link_libraries(ejecta
   PUBLIC ejecta_kernels fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE Eigen3::Eigen HDF5::HDF5 muparser::muparser Threads::Threads ZLIB::ZLIB)
-ejecta_tell_of_cuda(models/pic/solver.cpp models/chain/dynamics.cpp models/dashpot/dashpot_model.cpp
-  models/quanta/quanta_model.cpp)
+ejecta_tell_of_cuda(models/billow/front.cpp models/billow/third_order.cpp models/chain/dynamics.cpp
+  models/cluster/model.cpp models/dashpot/model.cpp models/field_lines/model.cpp
+  models/network/model.cpp models/pair_gas/model.cpp models/pic/solver.cpp
+  models/quad_fluid/model.cpp models/quanta/model.cpp)
 set_source_files_properties(run/simulation.cpp PROPERTIES
   COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(run/plot.cpp PROPERTIES

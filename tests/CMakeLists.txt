@@ -24,11 +24,14 @@ add_executable(ejecta_tests
   models/cases.cpp
   models/every_model_test.cpp
   models/fixed_clock_test.cpp
+  pair_gas/pair_gas_test.cpp
+  pasta_ulam/experiments_test.cpp
   pic/accuracy_test.cpp
   pic/cases.cpp
   pic/features_test.cpp
   pic/invariants_test.cpp
   pic/seeding_test.cpp
+  plane/meshes_test.cpp
   quanta/quanta_test.cpp
   run/checkpoint_test.cpp
   run/progress_meter_test.cpp

@@ -11,14 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 # One instance of each solver covers its templates.
-LEFT_OUT = re.compile(r"/cuda/|\.cu$|/generated/(pic_(?!float_2d)|chain_double)")
+LEFT_OUT = re.compile(r"/cuda/|\.cu$|/generated/(pic_(?!float_2d)|chain_double|pair_gas3)")
 PRIVATE_PART = re.compile(r"^namespace \{\n(.*?)^\}  // namespace$", re.MULTILINE | re.DOTALL)
 DEFINED_NAME = re.compile(
     r"^(?:class|struct|enum class|enum) (\w+)"
     r"|^(?![ /#}]|using \w+::|TEST|ON_BOTH).*?(\w+)(?:\(|\{| =)",
     re.MULTILINE,
 )
-NOT_FOR_CLANG = {"-fno-code-hoisting"}
+NOT_FOR_CLANG = {"-fno-code-hoisting", "-fschedule-insns", "-fsched-pressure"}
 
 
 @dataclass

@@ -43,8 +43,10 @@ public:
     void advance(double time = kNever,
                  std::int64_t steps = std::numeric_limits<std::int64_t>::max());
 
-    /// Whether `time.end` or `time.max_steps` has been reached.
+    /// Whether `time.end` or `time.max_steps` has been reached, or there is an ending.
     [[nodiscard]] bool finished() const;
+    /// Why the model has come to an end of its own; or else empty.
+    [[nodiscard]] std::string ending() const;
     [[nodiscard]] Progress progress() const;
     /// `advance` is quickest for a multiple of this many steps. The result is the same for any.
     [[nodiscard]] std::int64_t steps_per_pass() const;

@@ -3,7 +3,8 @@
 
 #include <vector>
 
-#include "exec/backend.hpp"
+#include "exec/buffer.hpp"
+#include "exec/math.hpp"
 
 namespace ejecta::exec {
 namespace rows {
@@ -42,6 +43,12 @@ struct Partial {
 
 }  // namespace rows
 
+/// The two kernels that summing a kernel launches.
+template <class Kernel, class Terms = std::invoke_result_t<Kernel, Index, Index>>
+using RowPieces = rows::SumPieces<Kernel, Terms>;
+template <class Kernel, class Terms = std::invoke_result_t<Kernel, Index, Index>>
+using RowRest = rows::SumPieces<rows::Partial<Terms>, Terms>;
+
 template <class Device, class Terms>
 class RowSums {
 public:
@@ -56,11 +63,17 @@ public:
     /// Waits for the device.
     template <class Kernel>
     [[nodiscard]] std::vector<Terms> of(const Kernel& kernel) {
+        return on_device(kernel).download(count_);
+    }
+
+    /// The sums begin the buffer, until the next call.
+    template <class Kernel>
+    [[nodiscard]] const Buffer<Terms>& on_device(const Kernel& kernel) {
         Index length = reduce(kernel, length_, 0);
         int level = 0;
         for (; length > 1; level = 1 - level)
             length = reduce(rows::Partial<Terms>{levels_[level].data(), length}, length, 1 - level);
-        return levels_[level].download(count_);
+        return levels_[level];
     }
 
 private:

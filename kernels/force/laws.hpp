@@ -100,7 +100,11 @@ struct LennardJones {
 
     template <class T>
     [[nodiscard]] EJECTA_HD T tension(T r) const {
-        const T inverse = 1 / r;
+        return tension_by_inverse(1 / r);
+    }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD static T tension_by_inverse(T inverse) {
         const T sixth = square(inverse * inverse * inverse);
         return 12 * inverse * sixth * (1 - sixth);
     }

@@ -72,6 +72,15 @@ auto chain(const char* precision, int length = 0) {
     };
 }
 
+/// configs/lennard_jones.json
+Configuration lennard_jones(double particles) {
+    return Configuration::from_text(
+               R"({"model": "pair_gas", "lattice": {"kind": "triangular", "density": 0.8}, "initial": {"temperature": 1}})",
+               "bench")
+        .set("lattice.cells",
+             fmt::format("[{0},{0}]", std::max(std::lround(std::sqrt(particles / 2)), 3L)));
+}
+
 }  // namespace
 
 const std::vector<Case>& cases() {
@@ -91,7 +100,8 @@ const std::vector<Case>& cases() {
         {"impact_classic", "The same with the classic scheme", false, impact("classic")},
         {"chain", "One long FPU chain, with Verlet's integrator", true, chain("double"), 32},
         {"chain_mixed", "The same in mixed precision", false, chain("mixed"), 32},
-        {"chain_ensemble", "Many chains of 32 bonds", false, chain("double", 32), 32}};
+        {"chain_ensemble", "Many chains of 32 bonds", false, chain("double", 32), 32},
+        {"pair_gas", "A plane Lennard-Jones fluid", false, lennard_jones}};
     return all;
 }
 

@@ -17,6 +17,24 @@ inline void add_device_options(CLI::App& command, DeviceChoice& choice) {
         ->check(CLI::Range(1, kMostThreads));
 }
 
+inline void add_set_option(CLI::App& command, std::vector<std::string>& settings) {
+    command.add_option("--set", settings, "Change one key; may be repeated")
+        ->type_name("KEY.PATH=VALUE")
+        ->allow_extra_args(false);
+}
+
+inline Configuration configuration_of(const std::string& file,
+                                      const std::vector<std::string>& settings) {
+    Configuration given = Configuration::from_file(file);
+    for (const std::string& setting : settings) {
+        const std::size_t equals = setting.find('=');
+        if (equals == std::string::npos)
+            throw InputError("--set " + setting + ": there is no value; write KEY.PATH=VALUE");
+        given.set(setting.substr(0, equals), setting.substr(equals + 1));
+    }
+    return given;
+}
+
 void add_run(CLI::App& app, int& status);
 void add_sweep(CLI::App& app, int& status);
 

@@ -1,6 +1,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "assay/comparison.hpp"
 #include "bench/suite.hpp"
 #include "cli/commands.hpp"
 #include "config/schema_output.hpp"
@@ -62,6 +63,33 @@ void add_bench(CLI::App& app) {
     });
 }
 
+void add_materials_test(CLI::App& app) {
+    struct Arguments : assay::Options {
+        std::vector<std::string> files;
+        std::vector<std::string> settings;
+    };
+    const auto arguments = std::make_shared<Arguments>();
+    CLI::App& command = *app.add_subcommand(
+        "materials-test",
+        "Compare plane materials in waves, strain, shocks, a blast and an impact");
+    command.add_option("CONFIG", arguments->files, "Each gives one material")->required();
+    add_set_option(command, arguments->settings);
+    command
+        .add_option("--vary", arguments->variations, "A material for each value; may be repeated")
+        ->type_name("KEY.PATH=V1,V2,...")
+        ->allow_extra_args(false);
+    add_device_options(command, arguments->device);
+    command.add_option("--out", arguments->out,
+                       "The folder for the table and the figure; by default runs/materials");
+    command.add_flag("--overwrite", arguments->overwrite, "Replace an earlier test in that folder");
+    command.callback([arguments] {
+        for (const std::string& file : arguments->files)
+            arguments->configurations.push_back(configuration_of(file, arguments->settings));
+        assay::compare_materials(*arguments, std::cout, std::cerr);
+        run::plot({"--", arguments->out.string()});
+    });
+}
+
 void add_plot(CLI::App& app) {
     CLI::App* command = app.add_subcommand("plot", "Draw the folder of a run or a sweep");
     command->prefix_command()->set_help_flag();  // the plotter parses its own arguments
@@ -89,6 +117,7 @@ int parse_and_run(int argc, char** argv) {
     add_sweep(app, status);
     add_verify(app, status);
     add_bench(app);
+    add_materials_test(app);
     add_plot(app);
     add_schema(app);
     app.add_subcommand("devices", "List the devices")->callback([] {

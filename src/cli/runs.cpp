@@ -38,9 +38,7 @@ struct Common {
     void add_to(CLI::App& command, const char* default_out) {
         command.add_option("--out", out, std::string("The folder; by default ") + default_out);
         add_device_options(command, device);
-        command.add_option("--set", settings, "Change one key; may be repeated")
-            ->type_name("KEY.PATH=VALUE")
-            ->allow_extra_args(false);
+        add_set_option(command, settings);
         command
             .add_option("--max-wall", max_wall,
                         "Stop with a checkpoint within this time, such as 2h")
@@ -51,16 +49,7 @@ struct Common {
         command.add_flag("--quiet", quiet, "Print only warnings and errors");
     }
 
-    [[nodiscard]] Configuration configuration() const {
-        Configuration given = Configuration::from_file(file);
-        for (const std::string& setting : settings) {
-            const std::size_t equals = setting.find('=');
-            if (equals == std::string::npos)
-                throw InputError("--set " + setting + ": there is no value; write KEY.PATH=VALUE");
-            given.set(setting.substr(0, equals), setting.substr(equals + 1));
-        }
-        return given;
-    }
+    [[nodiscard]] Configuration configuration() const { return configuration_of(file, settings); }
 
     [[nodiscard]] std::filesystem::path folder(const char* suffix) const {
         return out.empty() ? "runs" / std::filesystem::path(file).stem().concat(suffix)

@@ -3,9 +3,7 @@
 
 #include <vector>
 
-#include "config/schema.hpp"
-#include "models/formula.hpp"
-#include "models/named_material.hpp"
+#include "models/matter.hpp"
 
 namespace ejecta {
 
@@ -17,7 +15,6 @@ struct FlowPoint {
 
 class Layer {
 public:
-    /// Fills in the density if the material has one of its own.
     Layer(const config::Node& node, double lower, const NamedMaterial& material);
 
     [[nodiscard]] double lower() const { return lower_; }
@@ -27,15 +24,10 @@ public:
     [[nodiscard]] FlowPoint at(double x) const;
 
 private:
-    enum class Heat { kAtRest, kPressure, kEnergy };
-
     double lower_;
     double upper_;
-    NamedMaterial material_;
-    Formula density_;
+    Matter matter_;
     Formula velocity_;
-    Heat heat_kind_ = Heat::kAtRest;
-    Formula heat_;
 };
 
 /// Where the first layer begins.

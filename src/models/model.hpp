@@ -29,8 +29,10 @@ public:
     /// so must `snapshot`.
     [[nodiscard]] virtual NamedValues<double> observe() = 0;
     [[nodiscard]] virtual Snapshot snapshot(bool with_particles) = 0;
-    [[nodiscard]] virtual NamedValues<std::int64_t> counters() const = 0;
-    [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
+    [[nodiscard]] virtual NamedValues<std::int64_t> counters() const { return {}; }
+    [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+    /// Why it has come to an end of its own, as done; or else empty.
+    [[nodiscard]] virtual std::string ending() const { return {}; }
     /// A model, for benchmarks: the bytes that a step must read from and write to memory.
     [[nodiscard]] virtual double step_traffic() const = 0;
     /// All that `Plan::restore` needs to go on to the same bits. It leaves the state as it was.

@@ -1,17 +1,16 @@
 #include <algorithm>
 
-#include "models/chain/chain_model.hpp"
-#include "models/dashpot/dashpot_model.hpp"
-#include "models/model.hpp"
-#include "models/pic/pic_model.hpp"
-#include "models/quanta/quanta_model.hpp"
+#include "models/kinds.hpp"
 
 namespace ejecta {
 namespace {
 
 const std::vector<ModelKind>& model_kinds() {
-    static const std::vector<ModelKind> kinds{pic::model_kind(), chain::model_kind(),
-                                              dashpot::model_kind(), quanta::model_kind()};
+    static const std::vector<ModelKind> kinds{pic::model_kind(),        chain::model_kind(),
+                                              dashpot::model_kind(),    quanta::model_kind(),
+                                              quad_fluid::model_kind(), network::model_kind(),
+                                              pair_gas::model_kind(),   billow::model_kind(),
+                                              cluster::model_kind(),    field_lines::model_kind()};
     return kinds;
 }
 

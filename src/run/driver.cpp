@@ -100,6 +100,7 @@ private:
         summary_.status = status;
         summary_.progress = simulation_->progress();
         summary_.counters = simulation_->counters();
+        summary_.ending = simulation_->ending();
         summary_.peak_device_bytes = simulation_->peak_device_bytes();
         summary_.wall_seconds = earlier_seconds_ + wall_.seconds();
         return summary_.json();
@@ -182,6 +183,7 @@ private:
         recorder_->close_history();
         if (options_.exact_error) summary_.exact_error = options_.exact_error(*simulation_);
         folder_.write_summary(summary_json(Summary::kDone));
+        if (!summary_.ending.empty()) say(fmt::format("The run ends here: {}.\n", summary_.ending));
         say(summary_.closing_lines());
         say(fmt::format("  output        {} ({} snapshots); see it with `ejecta plot {}`\n", out(),
                         folder_.snapshots(), out()));

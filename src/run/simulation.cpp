@@ -89,7 +89,8 @@ void Simulation::advance(double time, std::int64_t steps) {
     const std::int64_t first = progress().step;
     const std::int64_t last = first + std::min(steps, parts_->schedule.max_steps - first);
     parts_->device->time_kernels(parts_->profiling);
-    for (Progress now = progress(); now.time < stop_time && now.step < last; now = progress()) {
+    for (Progress now = progress(); now.time < stop_time && now.step < last && ending().empty();
+         now = progress()) {
         std::int64_t until = last;
         for (const std::int64_t edge : {parts_->capture_after, parts_->capture_until}) {
             if (edge > now.step) until = std::min(until, edge);
@@ -103,8 +104,11 @@ void Simulation::advance(double time, std::int64_t steps) {
 
 bool Simulation::finished() const {
     const Progress now = progress();
-    return now.time >= parts_->schedule.end_time || now.step >= parts_->schedule.max_steps;
+    return now.time >= parts_->schedule.end_time || now.step >= parts_->schedule.max_steps ||
+           !ending().empty();
 }
+
+std::string Simulation::ending() const { return parts_->model->ending(); }
 
 Progress Simulation::progress() const { return parts_->model->progress(); }
 std::int64_t Simulation::steps_per_pass() const { return parts_->model->steps_per_pass(); }

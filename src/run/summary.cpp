@@ -54,6 +54,7 @@ std::string Summary::json() const {
                                    {"version", version()}};
     for (const auto& [name, count] : counters) summary["counters"][name] = count;
     if (exact_error) summary["exact_error"] = *exact_error;
+    if (!ending.empty()) summary["ending"] = ending;
     if (!error.empty()) summary["error"] = error;
     return summary.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
 }

@@ -17,6 +17,7 @@ struct Summary {
 
     std::string status = kPending;
     std::string error;
+    std::string ending;
     std::string device;
     std::string device_description;
     Progress progress;

@@ -52,6 +52,7 @@ public:
         findings_.name = std::move(name);
     }
 
+    [[nodiscard]] const DeviceChoice& device() const { return device_; }
     [[nodiscard]] Simulation start(Configuration configuration,
                                    const Settings& settings = {}) const;
     [[nodiscard]] Simulation start(const char* json, const Settings& settings) const;
@@ -95,6 +96,8 @@ struct Case {
 [[nodiscard]] std::vector<Case> chain_thermal_cases();
 [[nodiscard]] std::vector<Case> dashpot_cases();
 [[nodiscard]] std::vector<Case> quanta_cases();
+[[nodiscard]] std::vector<Case> plane_cases();
+[[nodiscard]] std::vector<Case> pasta_ulam_cases();
 
 /// A number as a setting's value.
 [[nodiscard]] std::string text(double number);

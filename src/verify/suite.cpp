@@ -19,7 +19,8 @@ std::vector<Case> all_cases() {
     std::vector<Case> cases;
     for (const auto& family :
          {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), memo_cases(),
-          chain_motion_cases(), chain_thermal_cases(), dashpot_cases(), quanta_cases()}) {
+          chain_motion_cases(), chain_thermal_cases(), dashpot_cases(), quanta_cases(),
+          plane_cases(), pasta_ulam_cases()}) {
         cases.insert(cases.end(), family.begin(), family.end());
     }
     return cases;

@@ -81,11 +81,49 @@ NamedValues<Configuration> flow_cases() {
         {"quanta, walls", with(example("quanta_sod", coarse), {{"ends", "wall"}})}};
 }
 
+NamedValues<Configuration> plane_cases() {
+    const std::string piston = R"([{"kind": "piston", "speed": "0.2 + t"}, "free"])";
+    const auto brief = [](const char* name, const Settings& settings) {
+        return with(example(name, {{"time.end", "null"}, {"time.max_steps", "12"}}), settings);
+    };
+    return {
+        {"quad_fluid", brief("quad_blast", {{"grid.cells", "[21, 21]"},
+                                            {"regions.0.pressure", "1"},
+                                            {"boundaries.x", piston},
+                                            {"boundaries.y", "periodic"}})},
+        {"network", brief("network", {{"lattice.cells", "[20, 15]"},
+                                      {"initial", R"({"temperature": 0.01})"},
+                                      {"boundaries.x", piston}})},
+        {"pair_gas", brief("lennard_jones", {{"lattice.cells", "[30, 20]"},
+                                             {"boundaries.y", piston},
+                                             {"initial.temperature", "20"}})},
+        {"pair_gas, 3D",
+         brief("lennard_jones",
+               {{"lattice", R"({"kind": "fcc", "cells": [3, 2, 2], "density": 0.8})"},
+                {"damping", "1"},
+                {"conduction", "1"}})},
+        {"pair_gas, nearest",
+         brief("pasta_ulam",
+               {{"lattice.cells", "[16, 3]"}, {"gravity", "[0, -1]"}, {"initial.jitter", "0.1"}})},
+        {"billow", brief("billow", {{"points", "300"}})},
+        {"billow, third order", brief("billow_third_order", {})},
+        {"cluster", brief("cluster", {{"bodies", "30"},
+                                      {"ensemble", "3"},
+                                      {"dimension", "3"},
+                                      {"dispersion", "0.3"},
+                                      {"integrator", "blanes_moan"}})},
+        {"field_lines",
+         brief("trefoil",
+               {{"wires.0.segments", "12"},
+                {"path.most", "4"},
+                {"section", R"({"normal": [1, 1, 1], "point": [3.2, 0, -0.01], "most": 2})"}})}};
+}
+
 }  // namespace
 
 NamedValues<Configuration> model_cases() {
     NamedValues<Configuration> all;
-    for (const auto& family : {chain_cases(), flow_cases()})
+    for (const auto& family : {chain_cases(), flow_cases(), plane_cases()})
         all.insert(all.end(), family.begin(), family.end());
     return all;
 }

@@ -68,7 +68,13 @@ TEST(EveryPlan, ItsEstimateIsNearTheTruth) {
     for (const Configuration& configuration :
          {example("fpu_long", {{"bonds", "2e5"}}), example("fpu_equipartition"),
           example("heat_conduction", {{"masses", "[1, 2]"}}), example("hard_rods"),
-          example("dashpot_blast", {{"layers.1.cells", "1e4"}}), example("quanta_sod")}) {
+          example("dashpot_blast", {{"layers.1.cells", "1e4"}}), example("quanta_sod"),
+          example("quad_blast"), example("network"),
+          example("lennard_jones", {{"lattice.cells", "[64, 64]"}}),
+          example(
+              "pasta_ulam",
+              {{"lattice.cells", "[16, 500]"}, {"lattice.origin", "[0, -500]"}, {"points", "[]"}}),
+          example("cluster"), example("billow"), example("trefoil")}) {
         SCOPED_TRACE(configuration.source());
         const Demand demand = run::Preflight(configuration).plan().estimate(exec::DeviceKind::kCpu);
         Simulation simulation(with(configuration, none), {"cpu", 1});
@@ -82,11 +88,12 @@ TEST(EveryPlan, ItsEstimateIsNearTheTruth) {
 
 TEST(EveryPlan, WhatItSaysWouldFitDoes) {
     const auto fits = [](const Demand& demand) { return demand.device < 5e4; };
-    for (const char* name : {"fpu_long", "heat_conduction", "dashpot_blast", "quanta_sod"}) {
+    for (const char* name : {"fpu_long", "heat_conduction", "dashpot_blast", "quanta_sod",
+                             "quad_blast", "network", "lennard_jones"}) {
         const std::string ways =
             run::Preflight(example(name)).plan().what_would_fit(exec::DeviceKind::kCpu, fits);
         const std::string key = ways.substr(0, ways.find('='));
-        const std::string value = ways.substr(key.size() + 1, ways.find(',') - key.size() - 1);
+        const std::string value = ways.substr(key.size() + 1, ways.find(", ") - key.size() - 1);
         EXPECT_TRUE(fits(
             run::Preflight(example(name, {{key, value}})).plan().estimate(exec::DeviceKind::kCpu)))
             << ways;

@@ -18,6 +18,12 @@ BRIEF = {
     "hard_rods": {"ensemble": 2, "time.end": 60},
     "dashpot_blast": {"time.end": 0.001},
     "quanta_paper": {"time.end": 2},
+    "quad_blast": {"time.end": 0.01, "boundaries.y": "periodic"},
+    "network": {"lattice.cells": [8, 8], "time.end": 2},
+    "lennard_jones": {"lattice.cells": [8, 8], "time.max_steps": 20},
+    "billow": {"points": 64, "output.snapshots": 3},
+    "cluster": {"bodies": 9, "ensemble": 2, "time.end": 0.1},
+    "trefoil": {"time.end": 10},
 }
 
 
@@ -72,3 +78,33 @@ def test_a_users_own_lagrangian_blast_is_verified(tmp_path):
     }
     (tmp_path / "own.json").write_text(json.dumps(configuration))
     assert "radius on r" in ejecta("verify", tmp_path / "own.json").stdout
+
+
+def test_a_front_that_crosses_itself_ends_as_done(tmp_path):
+    assert "crossed itself" in run("billow", tmp_path, {"points": 64}).stderr
+    found = summary(tmp_path)
+    assert (found["status"], found["ending"]) == ("done", "the front has crossed itself")
+    assert read_history(tmp_path)["crossing_time"][-1] == found["time"] < 2.5
+
+
+def test_materials_are_compared_in_one_table_and_figure(tmp_path):
+    files = [ROOT / f"configs/{name}.json" for name in ("sod", "quad_blast")]
+    table = ejecta("materials-test", *files, "--out", tmp_path).stdout
+    assert "a material under stress has no free surface" in table
+    assert (tmp_path / "plot.png").stat().st_size > 20_000
+    for material in json.loads((tmp_path / "materials.json").read_text())["materials"]:
+        found = {
+            (r["test"], r["measure"], r["moving"]): r.get("value") for r in material["results"]
+        }
+        assert found["moduli", "c11 / ρc²", False] == pytest.approx(1, abs=0.02)
+        for moving in (False, True):
+            assert found["pressure wave, 45°", "speed / c", moving] == pytest.approx(1, abs=0.02)
+            assert found["shear wave, 0°", "speed / c", moving] == 0
+            exact = 0.6 + np.hypot(0.6, 1)
+            assert found["shock, piston at 1 c", "speed / c", moving] == pytest.approx(
+                exact, rel=0.02
+            )
+            assert found["explosion", "R(45°) / R(0°)", moving] == pytest.approx(1, abs=0.03)
+    assert "--overwrite" in ejecta("materials-test", *files, "--out", tmp_path, status=2).stderr
+    chain = ejecta("materials-test", ROOT / "configs/fpu.json", "--out", tmp_path / "no", status=2)
+    assert "no plane material" in chain.stderr

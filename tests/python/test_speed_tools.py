@@ -99,6 +99,7 @@ def test_taichi_gives_the_same_physics():
 
 
 @pytest.mark.slow
-def test_lammps_gives_the_same_chain():
-    command = [ROOT / "tools/peer-bench", "chain", "--sites=64", "--steps=2", "--rounds=1"]
+@pytest.mark.parametrize("size", ["chain --sites=64", "pair_gas --cells=8", "cluster --bodies=20"])
+def test_lammps_and_rebound_give_the_same_physics(size):
+    command = [ROOT / "tools/peer-bench", *size.split(), "--steps=20"]
     assert "ratio" in subprocess.check_output(command, text=True)

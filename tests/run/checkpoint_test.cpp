@@ -154,7 +154,8 @@ TEST_F(Resuming, AnyFlippedBitOrCutIsFound) {
 
 // These files were written by the first version with checkpoints. Never make them again.
 TEST(StoredCheckpoints, ThoseOfFormatOneOpenWholeAndGoOn) {
-    for (const char* name : {"apic", "classic", "chain", "rods", "dashpot", "quanta"}) {
+    for (const char* name : {"apic", "classic", "chain", "rods", "dashpot", "quanta", "quad_fluid",
+                             "network", "pair_gas", "billow", "cluster", "field_lines"}) {
         SCOPED_TRACE(name);
         const Checkpoint stored(std::string(EJECTA_SOURCE_DIR "/tests/data/format_1_") + name +
                                 ".ckpt");
@@ -174,7 +175,8 @@ TEST(StoredCheckpoints, ThoseOfFormatOneOpenWholeAndGoOn) {
         }
 
         Simulation further(stored.configuration().set("time.max_steps", "40"), stored, {"cpu", 1});
-        EXPECT_LT(largest_energy_error(further), name == std::string("chain") ? 1e-7 : 1e-13);
+        EXPECT_LT(largest_energy_error(further),
+                  std::max(1e-13, 20 * std::abs(observed.get("energy_error"))));
         EXPECT_EQ(further.progress().step, 40);
     }
 }

@@ -1,17 +1,14 @@
 """Checks that ejecta and LAMMPS move a warm FPU chain alike, then times both on one thread."""
 
 import argparse
-import os
-import re
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-import h5py
 import numpy as np
+from lammps_run import lammps_seconds
 from numpy.typing import NDArray
-from own_run import ROOT, run_ejecta
+from own_run import ROOT, read_species, run_ejecta
 
 ALPHA, BETA, STEP = 0.25, 1.0, 0.02
 SPACING = 4.0  # LAMMPS takes a bond's length as positive, so its atoms must not pass each other
@@ -49,11 +46,6 @@ def run_chain(options: argparse.Namespace, out: Path, steps: int) -> float:
     return run_ejecta(options.ejecta, "fpu_long", out, "cpu", 1, settings)
 
 
-def velocities(snapshot: Path) -> Array:
-    with h5py.File(snapshot) as file:
-        return np.array(next(iter(file["data"].values()))["particles/sites/velocity/x"])
-
-
 def write_lammps_input(folder: Path, velocity: Array) -> None:
     count = len(velocity)
     sites = range(1, count + 1)
@@ -64,15 +56,11 @@ def write_lammps_input(folder: Path, velocity: Array) -> None:
     lines += ["", "Velocities", ""] + [f"{n} {velocity[n - 1]:.17g} 0 0" for n in sites]
     lines += ["", "Bonds", ""] + [f"{n} 1 {n} {n % count + 1}" for n in sites]
     (folder / "chain.data").write_text("\n".join(lines) + "\n")
-    (folder / "chain.in").write_text(SCRIPT)
 
 
 def run_lammps(options: argparse.Namespace, folder: Path, steps: int) -> float:
     """Returns the site-steps a second of its own loop."""
-    command = [options.lammps, "-in", "chain.in", "-var", "steps", str(steps), "-log", "none"]
-    environment = os.environ | {"OMP_NUM_THREADS": "1"}
-    printed = subprocess.check_output(command, cwd=folder, env=environment, text=True)
-    return int(options.sites) * steps / float(re.findall(r"Loop time of (\S+)", printed)[0])
+    return int(options.sites) * steps / lammps_seconds(options.lammps, folder, SCRIPT, steps)
 
 
 def parse_options() -> argparse.Namespace:
@@ -93,7 +81,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         run_chain(options, folder / "run", CHECK_STEPS)
-        first, last = (velocities(path) for path in sorted(folder.glob("run/snapshots/*.h5")))
+        first, last = (state["velocity"][:, 0] for state in read_species(folder / "run", "sites"))
         write_lammps_input(folder, first)
         run_lammps(options, folder, CHECK_STEPS)
         difference = np.abs(np.loadtxt(folder / "chain.dump", skiprows=9) - last).max()

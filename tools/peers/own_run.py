@@ -4,6 +4,10 @@ import json
 import subprocess
 from pathlib import Path
 
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -18,3 +22,19 @@ def run_ejecta(
     subprocess.run(command, check=True)
     summary = json.loads((out / "summary.json").read_text())
     return float(summary["particle_steps"] / summary["step_seconds"])
+
+
+def read_species(run: Path, species: str) -> list[dict[str, NDArray[np.float64]]]:
+    """The positions and velocities in each snapshot, with a row for each id."""
+    states = []
+    for path in sorted(run.glob("snapshots/*.h5")):
+        with h5py.File(path) as file:
+            group = next(iter(file["data"].values()))["particles"][species]
+            order = np.argsort(group["id"][()])
+            states.append(
+                {
+                    name: np.stack(list(group[name].values()), axis=1)[order]
+                    for name in ("position", "velocity")
+                }
+            )
+    return states

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "exec/backend.hpp"
 #include "exec/row_sums.hpp"
 #include "models/chain/dynamics.hpp"
 

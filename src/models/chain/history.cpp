@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "models/chain/observer.hpp"
-#include "models/statistics.hpp"
+#include "models/ensemble_row.hpp"
 
 namespace ejecta::chain {
 namespace {
@@ -25,37 +25,7 @@ double spectral_entropy(const std::vector<double>& energies) {
     return entropy;
 }
 
-/// The means over the members, and after them all, their standard errors.
-class Row {
-public:
-    explicit Row(Index members) : members_(members) {}
-
-    void add(const std::string& name, const Statistic& statistic) {
-        means_.push_back({name, statistic.mean()});
-        if (members_ > 1) errors_.push_back({name + kStandardError, statistic.standard_error()});
-    }
-
-    void add(const std::string& name, const std::function<double(Index)>& of_member) {
-        Statistic statistic;
-        for (Index member = 0; member < members_; ++member) statistic.add(of_member(member));
-        add(name, statistic);
-    }
-
-    void add_plain(const std::string& name, double value) { means_.push_back({name, value}); }
-
-    [[nodiscard]] NamedValues<double> values() const {
-        NamedValues<double> all = means_;
-        all.insert(all.end(), errors_.begin(), errors_.end());
-        return all;
-    }
-
-private:
-    Index members_;
-    NamedValues<double> means_;
-    NamedValues<double> errors_;
-};
-
-void add_modes(const Observer& observer, Row& row) {
+void add_modes(const Observer& observer, EnsembleRow& row) {
     std::vector<Statistic> lowest(observer.problem.mode_columns);
     Statistic entropy;
     Statistic effective;
@@ -72,7 +42,7 @@ void add_modes(const Observer& observer, Row& row) {
 }
 
 void add_state(const Problem& problem, const std::string& prefix,
-               const std::vector<Reading>& totals, Row& row) {
+               const std::vector<Reading>& totals, EnsembleRow& row) {
     const Shape& shape = problem.shape;
     const auto length = [&](Index m) {
         return shape.bonds * problem.spacing + totals[m][kStretch];
@@ -87,7 +57,7 @@ void add_state(const Problem& problem, const std::string& prefix,
     row.add(prefix + "heat_flux", [&](Index m) { return totals[m][kFlux] / inner_bonds; });
 }
 
-void add_correlations(const Observer& observer, Row& row) {
+void add_correlations(const Observer& observer, EnsembleRow& row) {
     const Shape& shape = observer.problem.shape;
     const auto squares = observer.dynamics.velocity_products(0);
     for (Index lag = 1; lag <= observer.problem.correlations; ++lag) {
@@ -163,7 +133,7 @@ NamedValues<double> Observer::observe() const {
         if (!(std::abs(error) <= std::abs(worst)) && !std::isnan(worst)) worst = error;
     }
 
-    Row row(problem.shape.members);
+    EnsembleRow row(problem.shape.members);
     row.add_plain("particles", problem.shape.all_sites());
     row.add("mass", [&](Index m) { return totals[m][kMass]; });
     row.add("momentum_x", [&](Index m) { return totals[m][kMomentum]; });

@@ -2,6 +2,7 @@
 
 #include "models/schedule.hpp"
 #include "models/sizing.hpp"
+#include "models/vector_keys.hpp"
 
 namespace ejecta::chain {
 namespace {
@@ -20,10 +21,6 @@ using config::Type;
 
 Type pair_of(const Type& item) { return list(item).at_least(2).at_most(2); }
 
-Key option(const char* name, const char* help, std::vector<Key> keys = {}) {
-    return {name, object(std::move(keys)), kOptional, "", help};
-}
-
 Key temperature_key() {
     return {"temperature", number().at_least(0), kRequired, "",
             "The mean of mv² that it tends to."};
@@ -37,17 +34,18 @@ Key force_key() {
     const Key stiffness{"stiffness", number().above(0), "1", "", "k."};
     const Type laws = config::tagged(
         "law",
-        {option("hooke", "V = kr²/2, where r is the bond's length less 1.", {stiffness}),
-         option("fpu", "V = kr²/2 + αr³/3 + βr⁴/4, with the same r.",
-                {{"alpha", number(), "0", "", "α."}, {"beta", number(), "0", "", "β."}, stiffness}),
-         option("toda", "V = exp(−r) + r − 1, with the same r."),
-         option("polytropic", "A repulsion of k r^−γ, where r is the bond's length.",
-                {{"k", number().above(0), "1", "", "The pressure at a length of 1."},
-                 {"gamma", number().above(0), "1.4", "", "γ."}}),
-         option("lennard_jones", "V = r^−12 − 2r^−6, where r is the bond's length."),
-         option("hard_rods", "Elastic collisions, found event by event on the CPU.",
-                {{"length", number().at_least(0), "0", "",
-                  "Of a rod. It must be less than `spacing`."}})});
+        {option_key("hooke", "V = kr²/2, where r is the bond's length less 1.", {stiffness}),
+         option_key(
+             "fpu", "V = kr²/2 + αr³/3 + βr⁴/4, with the same r.",
+             {{"alpha", number(), "0", "", "α."}, {"beta", number(), "0", "", "β."}, stiffness}),
+         option_key("toda", "V = exp(−r) + r − 1, with the same r."),
+         option_key("polytropic", "A repulsion of k r^−γ, where r is the bond's length.",
+                    {{"k", number().above(0), "1", "", "The pressure at a length of 1."},
+                     {"gamma", number().above(0), "1.4", "", "γ."}}),
+         option_key("lennard_jones", "V = r^−12 − 2r^−6, where r is the bond's length."),
+         option_key("hard_rods", "Elastic collisions, found event by event on the CPU.",
+                    {{"length", number().at_least(0), "0", "",
+                      "Of a rod. It must be less than `spacing`."}})});
     return {"force", laws, kRequired, "", "Between neighbours."};
 }
 
@@ -57,17 +55,17 @@ Key ends_key() {
                    "is free and is heated itself."};
     const Type end = config::tagged(
         "kind",
-        {option("fixed", "The end site is pinned."),
-         option("free", "Nothing holds the end site.",
-                {{"pressure", number(), "0", "", "A constant force that pushes it inwards."}}),
-         option("piston", "The end site moves as it is told.",
-                {{"displacement", formula(), kRequired, "",
-                  "Along the chain, as an expression of t."}}),
-         option("bath", "A Langevin heat bath.", {temperature_key(), friction_key(), wall}),
-         option("bombardment", "Draws the velocity afresh at random times.",
-                {temperature_key(),
-                 {"rate", number().above(0), "1", "", "The hits in unit time."},
-                 wall})});
+        {option_key("fixed", "The end site is pinned."),
+         option_key("free", "Nothing holds the end site.",
+                    {{"pressure", number(), "0", "", "A constant force that pushes it inwards."}}),
+         option_key("piston", "The end site moves as it is told.",
+                    {{"displacement", formula(), kRequired, "",
+                      "Along the chain, as an expression of t."}}),
+         option_key("bath", "A Langevin heat bath.", {temperature_key(), friction_key(), wall}),
+         option_key("bombardment", "Draws the velocity afresh at random times.",
+                    {temperature_key(),
+                     {"rate", number().above(0), "1", "", "The hits in unit time."},
+                     wall})});
     return {"ends",
             either({choice({"fixed", "free", "periodic"}), end,
                     pair_of(either({choice({"fixed", "free"}), end}))}),
@@ -141,7 +139,7 @@ std::vector<Key> keys() {
                   "When it is turned off; by default never."}}),
          kOptional, "", "A Langevin bath on every site."},
         initial_key(),
-        {"seed", integer().at_least(0).at_most(4294967295.0), "0", "", "Of all random numbers."},
+        seed_key(),
         {"integrator", choice({"verlet", "saba2c", "blanes_moan"}), kOptional, "",
          "By default verlet if there is any bath, else blanes_moan."},
         {"precision", choice({"double", "mixed"}), R"("double")", "",

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "models/chain/fourier.hpp"
+#include "models/fourier.hpp"
 
 namespace ejecta::chain {
 namespace {

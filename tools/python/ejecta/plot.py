@@ -7,12 +7,14 @@ from pathlib import Path
 try:
     from matplotlib.figure import Figure
 
-    from ejecta import sweep, verification
+    from ejecta import materials, points, sweep, verification
     from ejecta.chain import chain_figure
+    from ejecta.field_lines import field_lines_figure
     from ejecta.figures import run_figure
     from ejecta.run_folder import (
         FolderError,
         read_configuration,
+        read_frame,
         read_history,
         read_snapshot,
         snapshot_files,
@@ -22,7 +24,9 @@ except ModuleNotFoundError as missing:
 
 MOST_PARTICLES = 2_000_000
 BAD_INPUT = 2
-FIGURES = {"chain": chain_figure}
+POINT_FIGURES = dict.fromkeys(points.PANELS, points.points_figure) | {
+    "field_lines": field_lines_figure
+}
 
 
 def figure_of(folder: Path, which: int | None) -> Figure:
@@ -30,14 +34,24 @@ def figure_of(folder: Path, which: int | None) -> Figure:
         return verification.verification_figure(folder)
     if (folder / sweep.FILE_NAME).is_file():
         return sweep.sweep_figure(folder)
+    if (folder / materials.FILE_NAME).is_file():
+        return materials.materials_figure(folder)
     history = read_history(folder)
     files = snapshot_files(folder)
     if which is not None and not -len(files) <= which < len(files):
         raise FolderError(f"--snapshot {which}: the run has {len(files)}; count them from 0")
     chosen = -1 if which is None else which
-    snapshot = read_snapshot(files[chosen], MOST_PARTICLES) if files else None
-    draw = FIGURES.get(read_configuration(folder)["model"], run_figure)
-    return draw(folder.resolve().name, history, snapshot)
+    title = folder.resolve().name
+    configuration = read_configuration(folder)
+    model = configuration["model"]
+    if model in POINT_FIGURES and files and configuration["output"]["particles"]:
+        shown = files[: chosen % len(files) + 1]
+        return POINT_FIGURES[model](
+            title, points.Run(configuration, history, shown, read_frame(shown[-1]))
+        )
+    has_mesh = files and model not in POINT_FIGURES
+    snapshot = read_snapshot(files[chosen], MOST_PARTICLES) if has_mesh else None
+    return (chain_figure if model == "chain" else run_figure)(title, history, snapshot)
 
 
 def save(figure: Figure, picture: Path) -> None:

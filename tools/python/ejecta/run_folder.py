@@ -33,6 +33,15 @@ class Snapshot:
         return (edges[:-1] + edges[1:]) / 2
 
 
+@dataclass(frozen=True)
+class Frame:
+    """All of a snapshot of any model. A vector's components are named as `velocity_x`."""
+
+    time: float
+    fields: dict[str, Array]
+    species: dict[str, dict[str, Array]]
+
+
 def read_history(folder: Path) -> dict[str, Array]:
     path = folder / "history.csv"
     if not path.is_file():
@@ -67,6 +76,25 @@ def read_snapshot(path: Path, most_particles: int) -> Snapshot:
             fields=_read_fields(iteration["meshes"], axes, field.shape[-len(axes) :]),
             positions=_sample_positions(iteration.get("particles", {}), axes, most_particles),
         )
+
+
+def read_frame(path: Path) -> Frame:
+    with h5py.File(path, "r", locking=False) as file:
+        (iteration,) = file["data"].values()
+        species = {name: _datasets(one) for name, one in iteration.get("particles", {}).items()}
+        return Frame(
+            float(iteration.attrs["time"]), _datasets(iteration.get("meshes", {})), species
+        )
+
+
+def _datasets(group: h5py.Group) -> dict[str, Array]:
+    found = {}
+    for name, item in group.items():
+        if isinstance(item, h5py.Dataset):
+            found[name] = item[()]
+        else:
+            found |= {f"{name}_{part}": values for part, values in _datasets(item).items()}
+    return found
 
 
 def _read_fields(meshes: h5py.Group, axes: list[str], shape: tuple[int, ...]) -> dict[str, Array]:

@@ -1,0 +1,344 @@
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "binning/binned_particles.hpp"
+#include "models/fixed_clock.hpp"
+#include "models/kinds.hpp"
+#include "models/launcher.hpp"
+#include "models/pair_gas/problem.hpp"
+#include "models/recipe.hpp"
+#include "models/species.hpp"
+#include "pair_gas/kernels.hpp"
+
+namespace ejecta::pair_gas {
+namespace {
+
+/// A box that changes may come to need more cells than it starts with.
+Index most_cells(const Problem& problem) {
+    const double most = std::min(2 * problem.most_points() + 64, 1e9);
+    if (problem.has(plane::SideKind::kFree) || problem.has(plane::SideKind::kPiston))
+        return static_cast<Index>(most);
+    return lay_out(problem, problem.bounds, problem.most_points(), most).count();
+}
+
+template <int D>
+class PairGas final : public Model {
+public:
+    PairGas(exec::Device& device, Problem problem, Archive* saved)
+        : problem_(std::move(problem)),
+          launch_(device),
+          clock_(problem_.dt),
+          bins_(most_cells(problem_)),
+          points_(device, bins_, 0),
+          arena_(device),
+          status_(device, 1) {
+        Start start;
+        if (saved != nullptr) {
+            saved->keep("particles/count", count_);
+        } else {
+            start = start_of(problem_);
+            count_ = static_cast<Index>(start.x.size());
+        }
+        allocate();
+        if (saved != nullptr) {
+            save(*saved);
+            lay_out_cells(progress().time);
+            if (problem_.nearest > 0) launch_(count_, FindNearest<D>{gas(), nearest_});
+            return;
+        }
+        place(start);
+        move(0, 0);
+        initial_ = totals_of(read());
+    }
+
+    void save(Archive& archive) override {
+        clock_.keep(archive);
+        points_.keep(archive);
+        archive.keep("books/initial", initial_);
+        archive.keep("sides/travel", travel_);
+        archive.keep("sides/beyond", seen_.beyond);
+        archive.keep("reflections", seen_.reflections);
+        for (int a = 0; a < D; ++a)
+            archive.keep(fmt::format("slots/acceleration/{}", a), launch_, acceleration_[a],
+                         count_);
+        if (work_ != nullptr) archive.keep("slots/power", launch_, power_, count_);
+        if (work_ != nullptr) archive.keep("slots/work", launch_, work_, count_);
+        if (archive.restoring()) status_.upload({&seen_, 1});
+    }
+
+    void advance(double stop_time, std::int64_t /*most_steps*/) override {
+        const exec::Range range(launch_, "step");
+        const FixedClock::Stretch stretch = clock_.plan(stop_time, 1);
+        const double end = clock_.time_after(stretch, 1);
+        problem_.boundaries.move(travel_, end - stretch.dt / 2, stretch.dt);
+        widen_free_sides();
+        move(end, stretch.dt);
+        clock_.pass(stretch, 1, count_);
+        if (seen_.spoiled > 0)
+            fail_at(progress(), fmt::format("point {} has been flung out of all bounds. Lower "
+                                            "time.step, or start the points further apart",
+                                            seen_.spoiled - 1));
+    }
+
+    [[nodiscard]] Progress progress() const override { return clock_.progress(); }
+
+    NamedValues<double> observe() override {
+        const Reading sum = read();
+        const Totals totals = totals_of(sum);
+        NamedValues<double> values =
+            first_columns(totals, D, totals.energy_error(initial_, sum[kWork]), progress());
+        const auto random_motion = [&](int a, int b) {
+            return sum[kMotion + (a == b ? 0 : 3) + a] -
+                   totals.momentum[a] * totals.momentum[b] / totals.mass;
+        };
+        double thermal = 0;
+        double virial = 0;
+        for (int a = 0; a < D; ++a) {
+            values.push_back({std::string("kinetic_energy_") + "xyz"[a], sum[kMotion + a] / 2});
+            thermal += random_motion(a, a);
+            virial += sum[kVirial + a];
+        }
+        values.insert(values.end(),
+                      {{"energy_ratio", ratio_or_zero(sum[kMotion], sum[kMotion + 1])},
+                       {"temperature", thermal / (1.0 * D * count_)},
+                       {"pressure", (thermal - virial) / (D * volume())},
+                       {"work", sum[kWork]}});
+        for (int n = 0; n < (D == 2 ? 3 : 6); ++n) {
+            const int a = n % D;
+            const int b = n < D ? a : (a + 1) % D;
+            values.push_back(
+                {fmt::format("stress_{}{}", "xyz"[a], "xyz"[b]),
+                 (sum[kVirial + (a == b ? 0 : 3) + a] - random_motion(a, b)) / volume()});
+        }
+        return values;
+    }
+
+    Snapshot snapshot(bool with_particles) override {
+        Snapshot shot{progress(), {}, {}};
+        if (problem_.nearest == 0) shot.mesh = pair_distribution();
+        if (!with_particles) return shot;
+        const Points<D>& points = points_.current();
+        const std::vector<Index> ids = download(points.id);
+        SpeciesBuilder builder(count_, D);
+        const auto add_vector = [&](const char* name, Dimension unit,
+                                    const Vec<double*, D>& arrays) {
+            Vec<std::vector<double>, D> parts;
+            for (int a = 0; a < D; ++a) parts[a] = download(arrays[a]);
+            builder.vector(name, unit, [&](auto n) {
+                return Vec3{parts[0][n], parts[1][n], parts[D - 1][n]};
+            });
+        };
+        add_vector("position", kLength, points.x);
+        add_vector("velocity", kVelocity, points.v);
+        add_vector("acceleration", {1, 0, -2}, acceleration_);
+        const std::vector<double> heat = download(points.heat);
+        builder.scalar("mass", kMassUnit, [&](auto /*n*/) { return problem_.mass; })
+            .scalar("heat", kEnergyUnit, [&](auto n) { return heat[n]; })
+            .ids({ids.begin(), ids.end()})
+            .add_to(shot, "points");
+        return shot;
+    }
+
+    [[nodiscard]] NamedValues<std::int64_t> counters() const override {
+        return {{"wall_reflections", static_cast<std::int64_t>(seen_.reflections)}};
+    }
+    [[nodiscard]] double step_traffic() const override { return (104.0 * D + 56) * count_; }
+
+private:
+    [[nodiscard]] exec::Device& device() const { return launch_; }
+
+    template <class T>
+    [[nodiscard]] std::vector<T> download(const T* array) const {
+        std::vector<T> values(count_);
+        device().download(values.data(), array, values.size() * sizeof(T));
+        return values;
+    }
+
+    void allocate() {
+        for (double*& array : acceleration_) array = arena_.array<double>(count_);
+        if (problem_.has(plane::SideKind::kPiston)) {
+            power_ = arena_.array<double>(count_);
+            work_ = arena_.array<double>(count_);
+        }
+        const std::size_t edges = static_cast<std::size_t>(count_) * problem_.nearest;
+        nearest_ = {problem_.nearest, problem_.historical, arena_.array<Edge<D>>(edges),
+                    arena_.array<Index>(edges), arena_.array<Index>(edges)};
+        sums_.emplace(launch_, 1, count_);
+    }
+
+    void place(const Start& start) {
+        points_.begin_with(0);
+        points_.append(count_);
+        std::vector<double> values(count_);
+        for (int a = 0; a < 2 * D; ++a) {
+            for (Index n = 0; n < count_; ++n) values[n] = (a < D ? start.x : start.v)[n][a % D];
+            device().upload((a < D ? points_.current().x : points_.current().v)[a % D],
+                            values.data(), values.size() * sizeof(double));
+        }
+        std::vector<Index> ids(count_);
+        std::iota(ids.begin(), ids.end(), 0);
+        device().upload(points_.current().id, ids.data(), ids.size() * sizeof(Index));
+    }
+
+    /// The cells follow the points out. A free side's travel is how far they have gone.
+    void widen_free_sides() {
+        bool widened = false;
+        for (int side = 0; side < 2 * D; ++side) {
+            const double past = std::exchange(seen_.beyond[side / 2][side % 2], {}).value();
+            const Vec2 now = layout_.axes[side / 2].bounds;
+            if (past > 0) travel_[side / 2][side % 2] -= past + (now[1] - now[0]) / 8;
+            widened |= past > 0;
+        }
+        if (widened) status_.upload({&seen_, 1});
+    }
+
+    void lay_out_cells(double time) {
+        Bounds bounds = problem_.bounds;
+        for (int a = 0; a < D; ++a) {
+            bounds[a] = bounds[a] + Vec2{travel_[a][0], -travel_[a][1]};
+            if (!(bounds[a][1] - bounds[a][0] > 0) ||
+                (travel_[a][0] + travel_[a][1] > 0 &&
+                 bounds[a][1] - bounds[a][0] < problem_.law.cutoff))
+                fail_at(progress(),
+                        "the piston would leave less room than the cutoff. Stop it sooner");
+        }
+        layout_ = lay_out(problem_, bounds, problem_.most_points(), bins_);
+        for (int a = 0; a < D; ++a)
+            layout_.axes[a].wall_velocity = {problem_.boundaries.speed(a, 0, time),
+                                             -problem_.boundaries.speed(a, 1, time)};
+    }
+
+    /// Between the walls, and the free sides as they were given.
+    [[nodiscard]] double volume() const {
+        double product = 1;
+        for (int a = 0; a < D; ++a) {
+            const auto bound = [&](int end) {
+                return (problem_.boundaries.kinds[a][end] == plane::SideKind::kFree
+                            ? problem_.bounds[a]
+                            : layout_.axes[a].bounds)[end];
+            };
+            product *= std::abs(bound(1) - bound(0));
+        }
+        return product;
+    }
+
+    [[nodiscard]] Gas<D> gas() const {
+        Gas<D> now{{{}, layout_.reach_along_x, points_.start()},
+                   points_.current(),
+                   problem_.law,
+                   problem_.mass,
+                   {},
+                   acceleration_,
+                   power_,
+                   work_};
+        std::copy_n(layout_.axes.begin(), D, now.cells.axes.begin());
+        std::copy_n(problem_.gravity.begin(), D, now.gravity.begin());
+        return now;
+    }
+
+    void move(double end_time, double dt) {
+        lay_out_cells(end_time);
+        launch_(count_, Push<D>{gas(), dt, points_.keys(), status_.data()});
+        points_.sort(&status_.data()->kept);
+        launch_(count_, Reorder<D>{points_.keyed(), points_.spare(), points_.segments().order});
+        points_.commit(count_);
+        if (problem_.nearest == 0) {
+            launch_(count_, Forces<D>{gas(), count_, dt});
+        } else {
+            launch_(count_, FindNearest<D>{gas(), nearest_});
+            if (!problem_.historical)
+                device().stable_order(nearest_.partners, count_ * nearest_.count, count_ - 1,
+                                      nearest_.order);
+            launch_(count_, CollectForces<D>{gas(), nearest_, count_, dt});
+        }
+        if (problem_.damping + problem_.conduction > 0) {
+            const Points<D>& next = points_.spare();
+            for (const bool finds_heat : {false, true})
+                launch_(count_, Dissipate<D>{gas(), problem_.damping, problem_.conduction, dt,
+                                             finds_heat, next});
+            for (int a = 0; a < D; ++a)
+                device().copy(points_.current().v[a], next.v[a], count_ * sizeof(double));
+            device().copy(points_.current().heat, next.heat, count_ * sizeof(double));
+        }
+        seen_ = status_.read();
+    }
+
+    Reading read() { return sums_->of(Read<D>{gas(), nearest_})[0]; }
+
+    [[nodiscard]] Totals totals_of(const Reading& sum) const {
+        return {1.0 * count_,
+                count_ * problem_.mass,
+                {sum[kMomentum], sum[kMomentum + 1], sum[kMomentum + 2]},
+                (sum[kMotion] + sum[kMotion + 1] + sum[kMotion + 2]) / 2,
+                sum[kHeat],
+                sum[kPotential]};
+    }
+
+    Mesh pair_distribution() {
+        constexpr Index kBins = CountPairs<D>::kBins;
+        const exec::Buffer<exec::Tally::Word> counts(device(), kBins);
+        launch_(count_, CountPairs<D>{gas(), counts.data()});
+        const double width = problem_.law.cutoff / kBins;
+        const auto ball = [&](double bins) {
+            return (D == 2 ? 1 : 4.0 / 3) * std::numbers::pi * std::pow(bins * width, D);
+        };
+        std::vector<double> g;
+        for (const exec::Tally::Word pairs : counts.download()) {
+            const auto bin = static_cast<double>(g.size());
+            g.push_back(static_cast<double>(pairs) * volume() /
+                        (square(1.0 * count_) * (ball(bin + 1) - ball(bin))));
+        }
+        return {false, {{"r", kBins, 0, width}}, {{"pair_distribution", scalar({}, std::move(g))}}};
+    }
+
+    Problem problem_;
+    Launcher<KernelsIn<D>> launch_;
+    FixedClock clock_;
+    Index count_ = 0;
+    Index bins_;
+    binning::BinnedParticles<Points<D>> points_;
+    exec::Arena arena_;
+    Vec<double*, D> acceleration_{};
+    double* power_ = nullptr;
+    double* work_ = nullptr;
+    Nearest<D> nearest_{};
+    exec::Buffer<Status> status_;
+    Status seen_{};
+    std::optional<exec::RowSums<Launcher<KernelsIn<D>>, Reading>> sums_;
+    Layout layout_;
+    Vec<Vec2, 3> travel_{};
+    Totals initial_;
+};
+
+std::unique_ptr<Plan> read_plan(const config::Node& root) {
+    const Problem problem = read_problem(root);
+    const double d = problem.dimension;
+    const double slots = 8 * d + (problem.has(plane::SideKind::kPiston) ? 16 : 0);
+    const double cells = most_cells(problem) / problem.most_points();
+    const double each = (2 * (16 * d + 16) + 8) * 65 / 64 + slots + problem.nearest * (8 * d + 24) +
+                        16 * cells + 2.5;
+    return plan_of(
+        {[problem](exec::Device& device, Archive* saved) -> std::unique_ptr<Model> {
+             if (problem.dimension == 2)
+                 return std::make_unique<PairGas<2>>(device, problem, saved);
+             return std::make_unique<PairGas<3>>(device, problem, saved);
+         },
+         [problem] { static_cast<void>(start_of(problem)); },
+         demand_of(problem.most_points(), {each, 16 * d + 16 + slots + 4 * cells, 24 * d + 36, 40}),
+         [problem](double factor) {
+             return problem.lattice ? scaled_counts("lattice.cells", problem.lattice->cells,
+                                                    problem.dimension, factor)
+                                    : "fewer points";
+         }});
+}
+
+}  // namespace
+
+ModelKind model_kind() {
+    return {"pair_gas",
+            "Points with forces between pairs, in two or three dimensions and reduced units.",
+            keys(), read_plan};
+}
+
+}  // namespace ejecta::pair_gas

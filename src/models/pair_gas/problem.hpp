@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+
+#include "models/boundaries.hpp"
+#include "models/lattice.hpp"
+#include "pair_gas/cells.hpp"
+#include "pair_gas/law.hpp"
+
+namespace ejecta::pair_gas {
+
+using Bounds = Vec<Vec2, 3>;  ///< low and high, for each axis
+
+struct Problem {
+    std::string source;
+    int dimension = 2;
+    std::optional<Lattice> lattice;
+    Vec3 origin{};
+    std::optional<Formula> where;
+    std::vector<Vec3> listed;
+    Disturbance disturbance;
+    double mass = 1;
+    Bounds bounds{};
+    Boundaries boundaries;
+    Law law{};
+    Index nearest = 0;  ///< zero if there is a cutoff
+    bool historical = false;
+    double damping = 0;
+    double conduction = 0;
+    Vec3 gravity{};
+    double dt = 0;
+
+    [[nodiscard]] double most_points() const {
+        return (lattice ? lattice->count() : 0) + static_cast<double>(listed.size());
+    }
+    [[nodiscard]] bool has(plane::SideKind kind) const;
+};
+
+struct Start {
+    std::vector<Vec3> x;
+    std::vector<Vec3> v;
+};
+
+struct Layout {
+    Vec<AxisCells, 3> axes{};
+    Index reach_along_x = 1;
+
+    [[nodiscard]] Index count() const { return axes[0].cells * axes[1].cells * axes[2].cells; }
+};
+
+[[nodiscard]] std::vector<config::Key> keys();
+[[nodiscard]] Problem read_problem(const config::Node& root);
+/// Throws InputError.
+[[nodiscard]] Start start_of(const Problem& problem);
+/// At most `most` cells, for `points` within those bounds.
+[[nodiscard]] Layout lay_out(const Problem& problem, const Bounds& bounds, double points,
+                             double most);
+
+}  // namespace ejecta::pair_gas

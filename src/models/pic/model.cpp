@@ -1,0 +1,214 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "binning/binned_particles.hpp"
+#include "ejecta/error.hpp"
+#include "models/kinds.hpp"
+#include "models/pic/census.hpp"
+#include "models/pic/demand.hpp"
+#include "models/pic/diagnosis.hpp"
+#include "models/pic/keys.hpp"
+#include "models/pic/pic_snapshot.hpp"
+#include "models/pic/probes.hpp"
+#include "models/pic/read_problem.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+double total_energy(const Ledger& ledger) {
+    return ledger[kKinetic].value() + ledger[kInternal].value() + ledger[kPotential].value();
+}
+
+double energy_scale(const Ledger& ledger) {
+    return ledger[kKinetic].value() + std::abs(ledger[kInternal].value()) +
+           std::abs(ledger[kPotential].value());
+}
+
+class PicModel final : public Model {
+public:
+    PicModel(exec::Device& device, const Problem& problem, const std::string& source)
+        : solver_(start_solver(device, problem, nullptr)),
+          warnings_(check_seeding(source, problem, solver_->findings())) {
+        attach_tracers(*solver_, source);
+        initial_ = solver_->balance().present;
+    }
+
+    PicModel(exec::Device& device, Problem problem, Archive& saved) {
+        keep(saved, problem);
+        for (int change = 0; change < grid_changes_; ++change)
+            problem = on_larger_grid(std::move(problem));
+        solver_ = start_solver(device, problem, &saved);
+    }
+
+    void save(Archive& archive) override {
+        Problem scales;
+        scales.regions = problem().regions;
+        scales.units = problem().units;
+        keep(archive, scales);
+        solver_->keep(archive);
+    }
+
+    void advance(double stop_time, std::int64_t /*most_steps*/) override {
+        if (steps_ == 0) watchdog_.check(*solver_, steps_);
+        particle_steps_ += solver_->state().particles;
+        solver_->step(stop_time / problem().units.time());
+        watchdog_.check(*solver_, ++steps_);
+        if (solver_->state().reached_far_side && grid_changes_ < problem().most_grid_changes)
+            change_grid();
+    }
+
+    [[nodiscard]] Progress progress() const override {
+        const double unit = problem().units.time();
+        return {steps_, solver_->state().time * unit, solver_->state().step * unit,
+                particle_steps_};
+    }
+
+    NamedValues<double> observe() override {
+        const auto [present, departed, entered, driven] = solver_->balance();
+        if (!std::isfinite(total_energy(present))) Watchdog::report_not_finite(*solver_, steps_);
+        const double mass = problem().mass_unit();
+        const double energy = mass * problem().units.energy();
+        // What has passed through counts too, since its round-off stays in the books.
+        const double scale = std::max(energy_scale(initial_) + energy_scale(entered),
+                                      energy_scale(present) + energy_scale(departed));
+        const double change = total_energy(present) - total_energy(initial_) +
+                              total_energy(departed) - total_energy(entered) - total_energy(driven);
+
+        NamedValues<double> values{{"particles", present[kCount].value()}};
+        const auto add_mass = [&](const char* name, const Ledger& ledger) {
+            values.push_back({name, ledger[kMass].value() * mass});
+        };
+        const auto add_momentum = [&](const char* prefix, const Ledger& ledger) {
+            for (int a = 0; a < problem().dimension(); ++a) {
+                values.push_back({prefix + problem().axes[a].name,
+                                  ledger[kMomentum + a].value() * mass * problem().units.velocity});
+            }
+        };
+        add_mass("mass", present);
+        add_momentum("momentum_", present);
+        values.insert(values.end(), {{"kinetic_energy", present[kKinetic].value() * energy},
+                                     {"internal_energy", present[kInternal].value() * energy},
+                                     {"potential_energy", present[kPotential].value() * energy},
+                                     {"total_energy", total_energy(present) * energy},
+                                     {"energy_error", scale == 0 ? 0 : change / scale}});
+        add_mass("mass_out", departed);
+        add_momentum("momentum_out_", departed);
+        values.push_back({"energy_out", total_energy(departed) * energy});
+        add_mass("mass_in", entered);
+        add_momentum("momentum_in_", entered);
+        values.push_back({"energy_in", total_energy(entered) * energy});
+        add_momentum("impulse_", driven);
+        values.push_back({"work", total_energy(driven) * energy});
+        read_probes(*solver_, values);
+        return values;
+    }
+
+    Snapshot snapshot(bool with_particles) override {
+        const std::unique_ptr<Readout> readout = solver_->readout();
+        return {progress(), read_mesh(*readout, problem()),
+                with_particles ? read_species(*readout, problem()) : NamedValues<Species>{}};
+    }
+
+    [[nodiscard]] NamedValues<std::int64_t> counters() const override {
+        const SolverState& state = solver_->state();
+        NamedValues<std::int64_t> counts{{"particles_removed", state.removed},
+                                         {"particles_added", state.admitted},
+                                         {"splits", state.splits},
+                                         {"splits_put_off", state.splits_put_off},
+                                         {"merges", state.merges},
+                                         {"grid_changes", grid_changes_}};
+        for (int event = 0; event < kEventCount; ++event)
+            counts.push_back({kEventNames[event], state.events[event]});
+        return counts;
+    }
+
+    [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+    [[nodiscard]] double step_traffic() const override { return solver_->step_traffic(); }
+
+private:
+    [[nodiscard]] const Problem& problem() const { return solver_->problem(); }
+
+    /// The units may depend on time.end, which may have changed, and the regions were weighed on
+    /// the first grid.
+    void keep(Archive& archive, Problem& scales) {
+        archive.keep("steps", steps_);
+        archive.keep("particle_steps", particle_steps_);
+        archive.keep("grid_changes", grid_changes_);
+        archive.keep("books/initial", initial_);
+        watchdog_.keep(archive);
+        archive.keep("units/length", scales.units.length);
+        archive.keep("units/velocity", scales.units.velocity);
+        archive.keep("units/density", scales.units.density);
+        for (std::size_t n = 0; n < scales.regions.size(); ++n) {
+            archive.keep(fmt::format("regions/{}/mass", n), scales.regions[n].mass);
+        }
+    }
+
+    void change_grid() {
+        std::unique_ptr<Solver> larger = solver_->change_grid();
+        if (const std::string fault = seeding_fault(larger->problem(), larger->findings());
+            !fault.empty()) {
+            throw RunFailure(
+                fmt::format("step {}: the larger grid cannot be filled: {}", steps_, fault));
+        }
+        solver_ = std::move(larger);
+        ++grid_changes_;
+    }
+
+    std::unique_ptr<Solver> solver_;
+    Watchdog watchdog_;
+    Ledger initial_{};
+    std::int64_t steps_ = 0;
+    std::int64_t particle_steps_ = 0;
+    std::int64_t grid_changes_ = 0;
+    std::vector<std::string> warnings_;
+};
+
+class PicPlan final : public Plan {
+public:
+    explicit PicPlan(const config::Node& root)
+        : problem_(read_problem(root)), source_(root.source()) {}
+
+    [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
+        return std::make_unique<PicModel>(device, problem_, source_);
+    }
+
+    [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
+                                                 Archive& archive) const override {
+        return std::make_unique<PicModel>(device, problem_, archive);
+    }
+
+    [[nodiscard]] Demand estimate(exec::DeviceKind device) const override {
+        Demand demand = demand_of(problem_, sample_count(problem_), device);
+        if (demand.particles <= binning::kMostParticles) return demand;
+        throw InputError(
+            fmt::format("{}: particles.per_cell: about {:.3g} particles are too many for one "
+                        "device, which can index {:.3g}; use {}",
+                        source_, demand.particles, 1.0 * binning::kMostParticles,
+                        what_would_fit(device, [](const Demand& /*any*/) { return true; })));
+    }
+
+    [[nodiscard]] Survey survey(exec::DeviceKind device, int threads) const override {
+        Census census = take_census(problem_, source_, threads);
+        return {demand_of(problem_, census.particles, device), std::move(census.warnings)};
+    }
+
+    [[nodiscard]] std::string what_would_fit(
+        exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const override {
+        return smaller_problems(problem_, sample_count(problem_), device, fits);
+    }
+
+private:
+    Problem problem_;
+    std::string source_;
+};
+
+}  // namespace
+
+ModelKind model_kind() {
+    return {"pic", "Particle-in-cell hydrodynamics.", keys(),
+            [](const config::Node& root) { return std::make_unique<PicPlan>(root); }};
+}
+
+}  // namespace ejecta::pic
