@@ -35,12 +35,7 @@ template void ejecta::exec::launch_on<ejecta::exec::DeviceKind::@DEVICE@>(
     Device&, Index, const ejecta::${list}&);
 ")
 endforeach()
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # So that the pairs that are worked on together are interleaved.
-  set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/generated/pair_gas2.cpp"
-    "${CMAKE_CURRENT_BINARY_DIR}/generated/pair_gas3.cpp"
-    PROPERTIES COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
-endif()
+
 add_library(ejecta STATIC
   assay/comparison.cpp
   assay/specimen.cpp

@@ -18,7 +18,7 @@ DEFINED_NAME = re.compile(
     r"|^(?![ /#}]|using \w+::|TEST|ON_BOTH).*?(\w+)(?:\(|\{| =)",
     re.MULTILINE,
 )
-NOT_FOR_CLANG = {"-fno-code-hoisting", "-fschedule-insns", "-fsched-pressure"}
+NOT_FOR_CLANG = {"-fno-code-hoisting"}
 
 
 @dataclass

@@ -95,8 +95,8 @@ private:
                 apart[a] = others[n][a] - own[a];
                 squared += apart[a] * apart[a];
             }
-            const T inverse = inverse_root(squared);
-            const T strength = (others[n][D] * inverse) * (inverse * inverse);
+            const Inverses<T> inverse = inverses_of(squared);
+            const T strength = others[n][D] * inverse.whole * inverse.root;
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) sum[a] += strength * apart[a];
         }
@@ -125,7 +125,7 @@ struct LookRound {
             const Vec3 apart = bodies.x[other] - bodies.x[n];
             const double squared = dot(apart, apart);
             found.potential -=
-                bodies.mass[other] * inverse_root(squared + bodies.softening_squared);
+                bodies.mass[other] * inverses_of(squared + bodies.softening_squared).root;
             if (squared >= least[1]) continue;
             const bool nearest = squared < least[0];
             least = nearest ? Vec2{squared, least[0]} : Vec2{least[0], squared};

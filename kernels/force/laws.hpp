@@ -100,13 +100,14 @@ struct LennardJones {
 
     template <class T>
     [[nodiscard]] EJECTA_HD T tension(T r) const {
-        return tension_by_inverse(1 / r);
+        return r * pull(1 / (r * r));
     }
 
+    /// The tension over r, from 1/r².
     template <class T>
-    [[nodiscard]] EJECTA_HD static T tension_by_inverse(T inverse) {
-        const T sixth = square(inverse * inverse * inverse);
-        return 12 * inverse * sixth * (1 - sixth);
+    [[nodiscard]] EJECTA_HD static T pull(T inverse_squared) {
+        const T sixth = inverse_squared * inverse_squared * inverse_squared;
+        return inverse_squared * sixth * (12 - 12 * sixth);
     }
 
     [[nodiscard]] EJECTA_HD Real energy(Real r) const {

@@ -45,6 +45,14 @@ struct Image {
     double wall_velocity;  ///< of its mirror, if it has one
 };
 
+template <std::size_t D>
+EJECTA_HD bool are_originals(const std::array<Image, D>& images) {
+    bool all = true;
+    EJECTA_UNROLL
+    for (std::size_t a = 0; a < D; ++a) all &= images[a].sign > 0 && images[a].shift == 0;
+    return all;
+}
+
 struct AxisCells {
     Vec2 bounds;
     Vec<plane::SideKind, 2> kinds;
@@ -125,14 +133,11 @@ struct Cells {
                  [&](Index begin, Index end, const Vec<Image, D>& images) {
                      for (Index other = begin; other < end; ++other) {
                          Vec<double, D> apart{};
-                         bool itself = other == n;
                          EJECTA_UNROLL
-                         for (int a = 0; a < D; ++a) {
+                         for (int a = 0; a < D; ++a)
                              apart[a] = images[a].sign * points.x[a][other] +
                                         (images[a].shift - points.x[a][n]);
-                             itself &= images[a].sign > 0 && images[a].shift == 0;
-                         }
-                         if (!itself) use(other, apart, images);
+                         if (other != n || !are_originals(images)) use(other, apart, images);
                      }
                  });
     }

@@ -75,8 +75,8 @@ struct CountPairs {
 };
 
 template <int D>
-using KernelsIn =
-    std::variant<Push<D>, Reorder<D>, Forces<D>, Dissipate<D>, FindNearest<D>, CollectForces<D>,
-                 CountPairs<D>, exec::RowPieces<Read<D>>, exec::RowRest<Read<D>>>;
+using KernelsIn = std::variant<Push<D>, FindCells<D>, Reorder<D>, ListNeighbours<D>, Forces<D>,
+                               Dissipate<D>, FindNearest<D>, CollectForces<D>, CountPairs<D>,
+                               exec::RowPieces<Read<D>>, exec::RowRest<Read<D>>>;
 
 }  // namespace ejecta::pair_gas

@@ -1,17 +1,18 @@
 #pragma once
 
+#include "exec/inverse_root.hpp"
 #include "force/laws.hpp"
 
 namespace ejecta::pair_gas {
 
-/// Each gives the tension from 1/r, which the force loops have to hand.
+/// Each gives the tension over r, from the inverses of r and r².
 struct ScaledLennardJones {
-    double well;  ///< the distance of least energy
+    double well_squared;  ///< of the distance of least energy
     double scale;
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T operator()(T inverse) const {
-        return scale * force::LennardJones<double>::tension_by_inverse(well * inverse);
+    [[nodiscard]] EJECTA_HD T operator()(const Inverses<T>& inverse) const {
+        return scale * force::LennardJones<double>::pull(well_squared * inverse.whole);
     }
 };
 
@@ -20,10 +21,17 @@ struct TaperedPower {
     double taper;  ///< one over the cutoff, or zero for none
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T operator()(T inverse) const {
-        return power.tension(1 / inverse) * square(1 - taper / inverse);
+    [[nodiscard]] EJECTA_HD T operator()(const Inverses<T>& inverse) const {
+        const T distance = 1 / inverse.root;
+        return power.tension(distance) * square(1 - taper * distance) * inverse.root;
     }
 };
+
+template <class Bare, class T>
+EJECTA_HD T shifted_pull(const Bare& bare, double shift, T squared) {
+    const Inverses<T> inverse = inverses_of(squared);
+    return bare(inverse) - shift * inverse.root;
+}
 
 /// The force and the energy both vanish at the cutoff, if there is one.
 struct Law {
@@ -33,16 +41,11 @@ struct Law {
     Vec<force::Power<double>, 4> terms;  ///< the whole force as a sum of powers, for its energy
     double energy_at_cutoff;
 
-    /// The tension over the distance.
-    template <class Bare, class T>
-    [[nodiscard]] EJECTA_HD T pull(const Bare& own, T inverse) const {
-        return (own(inverse) - tension_at_cutoff) * inverse;
-    }
-
-    /// Points in one place do not act on each other.
+    /// The tension over the distance. Points in one place do not act on each other.
     [[nodiscard]] EJECTA_HD double pull(double distance) const {
         return distance > 0
-                   ? visit_held(bare, [&](const auto& own) { return pull(own, 1 / distance); })
+                   ? visit_held(bare,
+                                [&](const auto& own) { return shifted_pull(own, tension_at_cutoff, distance * distance); })
                    : 0;
     }
 

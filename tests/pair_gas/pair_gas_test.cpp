@@ -106,6 +106,28 @@ TEST_P(PairGas, ForcesWithinACutoffEqualThoseOfAllPairs) {
     }
 }
 
+TEST_P(PairGas, ListsThatHaveAgedOrOverflowedGiveTheForcesOfFreshCells) {
+    // The points fill a corner of the box, and so have more partners than its mean density
+    // suggests.
+    const Settings corner{{"box", R"({"lower": [-0.4, 0], "upper": [30, 20]})"},
+                          {"boundaries.x", R"(["wall", "free"])"},
+                          {"initial.velocity", "[-1, -3]"}};
+    Simulation gas = start(warm_gas(corner));
+    while (!gas.finished()) {
+        gas.advance(Simulation::kNever, 37);
+        const Snapshot now = gas.snapshot();
+        std::vector<std::string> points;
+        for (const Vec3& x : vectors_of(now, "points", "position"))
+            points.push_back(fmt::format("[{},{}]", x[0], x[1]));
+        // A piston, even at rest, leaves no lists.
+        expect_forces(
+            start(with(warm_gas(corner), {{"lattice", "null"},
+                                          {"points", fmt::format("[{}]", fmt::join(points, ","))},
+                                          {"boundaries.x.0", R"({"kind": "piston"})"}})),
+            vectors_of(now, "points", "acceleration"));
+    }
+}
+
 TEST_P(PairGas, ForcesOfNearestNeighboursEqualThoseOfAFullSearch) {
     std::mt19937 random(1557);
     for (int round = 0; round < 30; ++round) {

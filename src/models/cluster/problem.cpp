@@ -38,7 +38,7 @@ void read_listed(const Node& bodies, Problem& problem) {
 }  // namespace
 
 std::vector<config::Key> keys() {
-    // Squared distances must stay within the range of a float.
+    // Far above the distance that stands for none in the kernel.
     const config::Type size = number().at_least(1e-12).at_most(1e15);
     const config::Type vector = vector_of(number().at_least(-1e15).at_most(1e15), 2, 3);
     const config::Type body = object({{"mass", number().above(0), "1", "", "G is 1."},

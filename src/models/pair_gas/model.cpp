@@ -22,6 +22,17 @@ Index most_cells(const Problem& problem) {
     return lay_out(problem, problem.bounds, problem.most_points(), most).count();
 }
 
+/// Room for a crowded point's, if the points fill the box evenly. Lists grow if they need more.
+double usual_partners(const Problem& problem) {
+    if (problem.skin == 0) return 0;
+    double partners =
+        problem.most_points() * (problem.dimension == 2 ? 1 : 4.0 / 3) * std::numbers::pi;
+    for (int a = 0; a < problem.dimension; ++a)
+        partners *=
+            (problem.law.cutoff + problem.skin) / (problem.bounds[a][1] - problem.bounds[a][0]);
+    return std::min(1.3 * partners + 4, problem.most_points());
+}
+
 template <int D>
 class PairGas final : public Model {
 public:
@@ -45,10 +56,13 @@ public:
             save(*saved);
             lay_out_cells(progress().time);
             if (problem_.nearest > 0) launch_(count_, FindNearest<D>{gas(), nearest_});
+            if (lists_.skin > 0) list_neighbours();
             return;
         }
         place(start);
-        move(0, 0);
+        lay_out_cells(0);
+        sort(0);
+        find_forces(0);
         initial_ = totals_of(read());
     }
 
@@ -64,6 +78,9 @@ public:
                          count_);
         if (work_ != nullptr) archive.keep("slots/power", launch_, power_, count_);
         if (work_ != nullptr) archive.keep("slots/work", launch_, work_, count_);
+        for (int a = 0; a < D && lists_.skin > 0; ++a)
+            archive.keep(fmt::format("slots/listed_at/{}", a), launch_, lists_.listed_at[a],
+                         count_);
         if (archive.restoring()) status_.upload({&seen_, 1});
     }
 
@@ -72,8 +89,11 @@ public:
         const FixedClock::Stretch stretch = clock_.plan(stop_time, 1);
         const double end = clock_.time_after(stretch, 1);
         problem_.boundaries.move(travel_, end - stretch.dt / 2, stretch.dt);
-        widen_free_sides();
-        move(end, stretch.dt);
+        if (problem_.has(plane::SideKind::kPiston)) lay_out_cells(end);
+        launch_(count_, Push<D>{gas(), stretch.dt, status_.data()});
+        if (lists_.skin > 0) seen_ = status_.read();
+        if (lists_.skin == 0 || seen_.stale != 0) sort(end);
+        find_forces(stretch.dt);
         clock_.pass(stretch, 1, count_);
         if (seen_.spoiled > 0)
             fail_at(progress(), fmt::format("point {} has been flung out of all bounds. Lower "
@@ -126,7 +146,8 @@ public:
             Vec<std::vector<double>, D> parts;
             for (int a = 0; a < D; ++a) parts[a] = download(arrays[a]);
             builder.vector(name, unit, [&](auto n) {
-                return Vec3{parts[0][n], parts[1][n], parts[D - 1][n]};
+                const Vec3 own{parts[0][n], parts[1][n], parts[D - 1][n]};
+                return &arrays == &points.x ? problem_.wrapped(own) : own;
             });
         };
         add_vector("position", kLength, points.x);
@@ -143,7 +164,9 @@ public:
     [[nodiscard]] NamedValues<std::int64_t> counters() const override {
         return {{"wall_reflections", static_cast<std::int64_t>(seen_.reflections)}};
     }
-    [[nodiscard]] double step_traffic() const override { return (104.0 * D + 56) * count_; }
+    [[nodiscard]] double step_traffic() const override {
+        return (lists_.skin > 0 ? 80.0 * D + 4 * lists_.room : 112.0 * D + 56) * count_;
+    }
 
 private:
     [[nodiscard]] exec::Device& device() const { return launch_; }
@@ -165,6 +188,15 @@ private:
         nearest_ = {problem_.nearest, problem_.historical, arena_.array<Edge<D>>(edges),
                     arena_.array<Index>(edges), arena_.array<Index>(edges)};
         sums_.emplace(launch_, 1, count_);
+        if (problem_.skin == 0) return;
+        lists_ = {problem_.skin,
+                  0,
+                  nullptr,
+                  arena_.array<Index>(count_),
+                  arena_.array<std::uint8_t>(count_),
+                  {}};
+        for (double*& array : lists_.listed_at) array = arena_.array<double>(count_);
+        make_room(usual_partners(problem_));
     }
 
     void place(const Start& start) {
@@ -183,14 +215,14 @@ private:
 
     /// The cells follow the points out. A free side's travel is how far they have gone.
     void widen_free_sides() {
-        bool widened = false;
         for (int side = 0; side < 2 * D; ++side) {
-            const double past = std::exchange(seen_.beyond[side / 2][side % 2], {}).value();
+            const double past = seen_.beyond[side / 2][side % 2].value();
             const Vec2 now = layout_.axes[side / 2].bounds;
             if (past > 0) travel_[side / 2][side % 2] -= past + (now[1] - now[0]) / 8;
-            widened |= past > 0;
         }
-        if (widened) status_.upload({&seen_, 1});
+        const Status fresh{};
+        device().upload(&status_.data()->beyond, &fresh.beyond, sizeof fresh.beyond);
+        device().upload(&status_.data()->stale, &fresh.stale, sizeof fresh.stale);
     }
 
     void lay_out_cells(double time) {
@@ -231,18 +263,48 @@ private:
                    {},
                    acceleration_,
                    power_,
-                   work_};
+                   work_,
+                   lists_};
         std::copy_n(layout_.axes.begin(), D, now.cells.axes.begin());
         std::copy_n(problem_.gravity.begin(), D, now.gravity.begin());
         return now;
     }
 
-    void move(double end_time, double dt) {
-        lay_out_cells(end_time);
-        launch_(count_, Push<D>{gas(), dt, points_.keys(), status_.data()});
+    void make_room(double partners) {
+        constexpr Index kBlock = Neighbours<D>::kBlock;
+        lists_.room = static_cast<Index>(partners) + 1;
+        partners_.make_room(device(),
+                            std::size_t{kBlock} * groups_of(kBlock, count_) * lists_.room);
+        lists_.partners = partners_.data();
+    }
+
+    void list_neighbours() {
+        do {
+            if (seen_.longest >= lists_.room) make_room(1.2 * seen_.longest);
+            launch_(count_,
+                    ListNeighbours<D>{gas().cells, points_.current().cell, lists_,
+                                      problem_.law.cutoff + lists_.skin, &status_.data()->longest});
+            seen_ = status_.read();
+        } while (seen_.longest >= lists_.room);
+    }
+
+    void sort(double time) {
+        widen_free_sides();
+        lay_out_cells(time);
+        launch_(count_, FindCells<D>{gas(), points_.keys(), status_.data()});
         points_.sort(&status_.data()->kept);
         launch_(count_, Reorder<D>{points_.keyed(), points_.spare(), points_.segments().order});
         points_.commit(count_);
+        if (lists_.skin == 0) {
+            seen_ = status_.read();
+            return;
+        }
+        for (int a = 0; a < D; ++a)
+            device().copy(lists_.listed_at[a], points_.current().x[a], count_ * sizeof(double));
+        list_neighbours();
+    }
+
+    void find_forces(double dt) {
         if (problem_.nearest == 0) {
             launch_(count_, Forces<D>{gas(), count_, dt});
         } else {
@@ -261,7 +323,6 @@ private:
                 device().copy(points_.current().v[a], next.v[a], count_ * sizeof(double));
             device().copy(points_.current().heat, next.heat, count_ * sizeof(double));
         }
-        seen_ = status_.read();
     }
 
     Reading read() { return sums_->of(Read<D>{gas(), nearest_})[0]; }
@@ -303,6 +364,8 @@ private:
     double* power_ = nullptr;
     double* work_ = nullptr;
     Nearest<D> nearest_{};
+    Neighbours<D> lists_{};
+    exec::Buffer<Index> partners_;
     exec::Buffer<Status> status_;
     Status seen_{};
     std::optional<exec::RowSums<Launcher<KernelsIn<D>>, Reading>> sums_;
@@ -314,10 +377,12 @@ private:
 std::unique_ptr<Plan> read_plan(const config::Node& root) {
     const Problem problem = read_problem(root);
     const double d = problem.dimension;
-    const double slots = 8 * d + (problem.has(plane::SideKind::kPiston) ? 16 : 0);
+    const double lists = problem.skin > 0 ? 4 * usual_partners(problem) + 13 : 0;
+    const double slots =
+        (problem.skin > 0 ? 16 : 8) * d + (problem.has(plane::SideKind::kPiston) ? 16 : 0);
     const double cells = most_cells(problem) / problem.most_points();
     const double each = (2 * (16 * d + 16) + 8) * 65 / 64 + slots + problem.nearest * (8 * d + 24) +
-                        16 * cells + 2.5;
+                        lists + 16 * cells + 2.5;
     return plan_of(
         {[problem](exec::Device& device, Archive* saved) -> std::unique_ptr<Model> {
              if (problem.dimension == 2)

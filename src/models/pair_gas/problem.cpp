@@ -34,7 +34,7 @@ Law read_law(const Node& root, bool has_cutoff) {
     } else {
         const double well = force["sigma"].number() * std::pow(2, 1.0 / 6);
         const double depth = force["epsilon"].number();
-        law.bare = ScaledLennardJones{well, depth / well};
+        law.bare = ScaledLennardJones{well * well, depth / (well * well)};
         law.terms = {{{12 * depth * std::pow(well, 12), 13}, {-12 * depth * std::pow(well, 6), 7}}};
     }
     if (!has_cutoff) return law;
@@ -105,11 +105,20 @@ void read_box(const Node& root, Problem& problem) {
     }
 }
 
-void settle(const Problem& problem, Vec3& x) {
+/// A piston changes the cells in every step, and a box may be too narrow for a skin.
+double usual_skin(const Problem& problem) {
+    const double skin = 0.16 * problem.law.cutoff;
+    for (int a = 0; a < problem.dimension; ++a) {
+        const bool is_open = problem.boundaries.kinds[a] == Vec<SideKind, 2>{};
+        if (!is_open && problem.bounds[a][1] - problem.bounds[a][0] < problem.law.cutoff + skin)
+            return 0;
+    }
+    return problem.has(SideKind::kPiston) ? 0 : skin;
+}
+
+void check_inside(const Problem& problem, const Vec3& x) {
     for (int a = 0; a < problem.dimension; ++a) {
         const auto [low, high] = problem.bounds[a];
-        if (problem.boundaries.periodic(a))
-            x[a] -= (high - low) * std::floor((x[a] - low) / (high - low));
         if ((is_mirror(problem, a, 0) && x[a] <= low) ||
             (is_mirror(problem, a, 1) && x[a] >= high)) {
             throw InputError(fmt::format(
@@ -124,6 +133,14 @@ void settle(const Problem& problem, Vec3& x) {
 bool Problem::has(SideKind kind) const {
     return std::any_of(boundaries.kinds.begin(), boundaries.kinds.begin() + dimension,
                        [&](const auto& pair) { return pair[0] == kind || pair[1] == kind; });
+}
+
+Vec3 Problem::wrapped(Vec3 x) const {
+    for (int a = 0; a < dimension; ++a) {
+        const auto [low, high] = bounds[a];
+        if (boundaries.periodic(a)) x[a] -= (high - low) * std::floor((x[a] - low) / (high - low));
+    }
+    return x;
 }
 
 Problem read_problem(const Node& root) {
@@ -146,6 +163,7 @@ Problem read_problem(const Node& root) {
         root["lattice"]["cells"].fail(
             "one device cannot index so many points and neighbours; give fewer");
     read_box(root, problem);
+    problem.skin = usual_skin(problem);
     problem.dt = root["time"]["step"].number();
     return problem;
 }
@@ -154,7 +172,9 @@ Start start_of(const Problem& problem) {
     Start start;
     const auto add = [&](const Vec3& at) {
         const auto n = static_cast<Index>(start.x.size());
-        settle(problem, start.x.emplace_back(at + problem.disturbance.displacement_of(n, at)));
+        check_inside(
+            problem,
+            start.x.emplace_back(problem.wrapped(at + problem.disturbance.displacement_of(n, at))));
         start.v.push_back(problem.disturbance.velocity_of(n, at));
     };
     for (Index n = 0; problem.lattice && n < problem.lattice->count(); ++n) {
@@ -179,6 +199,7 @@ Start start_of(const Problem& problem) {
 
 Layout lay_out(const Problem& problem, const Bounds& bounds, double points, double most) {
     const int slices = problem.nearest > 0 ? 1 : 4;
+    const double range = problem.law.cutoff + problem.skin;
     double volume = 1;
     for (int a = 0; a < problem.dimension; ++a) volume *= bounds[a][1] - bounds[a][0];
     const auto along = [&](int a, double side) {
@@ -191,7 +212,7 @@ Layout lay_out(const Problem& problem, const Bounds& bounds, double points, doub
     // A hair more, so that rounding cannot put a partner two cells off.
     double side = problem.nearest > 0
                       ? std::pow(0.5 * problem.nearest * volume / points, 1.0 / problem.dimension)
-                      : problem.law.cutoff * (1 + 1e-9);
+                      : range * (1 + 1e-9);
     while (along(0, side) * along(1, side) * along(2, side) > most) side *= 1.1;
     Layout layout;
     for (int a = 0; a < 3; ++a) {
@@ -203,8 +224,7 @@ Layout lay_out(const Problem& problem, const Bounds& bounds, double points, doub
     }
     if (problem.nearest == 0)
         layout.reach_along_x = static_cast<Index>(
-            std::min(std::ceil(problem.law.cutoff * layout.axes[0].inverse_side * (1 + 1e-10)),
-                     along(0, side)));
+            std::min(std::ceil(range * layout.axes[0].inverse_side * (1 + 1e-10)), along(0, side)));
     return layout;
 }
 

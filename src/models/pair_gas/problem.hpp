@@ -23,6 +23,7 @@ struct Problem {
     Bounds bounds{};
     Boundaries boundaries;
     Law law{};
+    double skin = 0;    ///< of the neighbour lists; zero for none
     Index nearest = 0;  ///< zero if there is a cutoff
     bool historical = false;
     double damping = 0;
@@ -34,6 +35,7 @@ struct Problem {
         return (lattice ? lattice->count() : 0) + static_cast<double>(listed.size());
     }
     [[nodiscard]] bool has(plane::SideKind kind) const;
+    [[nodiscard]] Vec3 wrapped(Vec3 x) const;
 };
 
 struct Start {
