@@ -95,8 +95,10 @@ add_library(ejecta STATIC
   models/network/model.cpp
   models/network/problem.cpp
   models/pair_gas/keys.cpp
+  models/pair_gas/layout.cpp
   models/pair_gas/model.cpp
   models/pair_gas/problem.cpp
+  models/pair_gas/readout.cpp
   models/pic/census.cpp
   models/pic/demand.cpp
   models/pic/diagnosis.cpp

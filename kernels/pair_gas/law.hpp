@@ -43,10 +43,12 @@ struct Law {
 
     /// The tension over the distance. Points in one place do not act on each other.
     [[nodiscard]] EJECTA_HD double pull(double distance) const {
-        return distance > 0
-                   ? visit_held(bare,
-                                [&](const auto& own) { return shifted_pull(own, tension_at_cutoff, distance * distance); })
-                   : 0;
+        return distance > 0 ? visit_held(bare,
+                                         [&](const auto& own) {
+                                             return shifted_pull(own, tension_at_cutoff,
+                                                                 distance * distance);
+                                         })
+                            : 0;
     }
 
     [[nodiscard]] EJECTA_HD double energy(double distance) const {

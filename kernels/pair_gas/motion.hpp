@@ -172,15 +172,15 @@ private:
     EJECTA_HD void add_listed(const Lanes& lanes, const Vec<T, D>& x, PairSum<T, D>& sum) const {
         const auto active = lanes.index() < count;
         const Index* list = gas.lists.list_of(range_of(lanes.index(), active)[0]);
-        sum.add(
-            gas.law, 0, range_of(lanes.load(gas.lists.counts), active)[1], {}, [x, list, places = gas.points.x](Distance k) {
-                Vec<T, D> apart;
-                EJECTA_UNROLL
-                for (int a = 0; a < D; ++a)
-                    apart[a] =
-                        elements_of<T>(places[a], list + k * Neighbours<D>::kBlock) - x[a];
-                return apart;
-            });
+        sum.add(gas.law, 0, range_of(lanes.load(gas.lists.counts), active)[1], {},
+                [x, list, places = gas.points.x](Distance k) {
+                    Vec<T, D> apart;
+                    EJECTA_UNROLL
+                    for (int a = 0; a < D; ++a)
+                        apart[a] =
+                            elements_of<T>(places[a], list + k * Neighbours<D>::kBlock) - x[a];
+                    return apart;
+                });
     }
 
     /// From the cells. The lanes of one row share their runs of partners.

@@ -10,8 +10,8 @@ namespace ejecta::pair_gas {
 
 template <int D>
 struct Neighbours {
-    static constexpr Index kBlock = 8;  ///< of points, whose lists are interleaved: a pack, or a GPU's sector
-    
+    static constexpr Index kBlock =
+        8;  ///< of points, whose lists are interleaved: a pack, or a GPU's sector
 
     double skin;  ///< zero if there are no lists
     Index room;   ///< in each; what is not used names the point itself

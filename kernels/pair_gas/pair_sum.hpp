@@ -13,7 +13,8 @@ struct PairSum {
 
     /// `apart_from(n)` is the way to the n-th partner, which is an image in walls of this velocity.
     template <class Apart>
-    EJECTA_HD void add(const Law& law, Distance begin, Distance end, const Vec<double, D>& wall_velocity, Apart apart_from) {
+    EJECTA_HD void add(const Law& law, Distance begin, Distance end,
+                       const Vec<double, D>& wall_velocity, Apart apart_from) {
         const double range = square(law.cutoff);
         const bool is_driven = dot(wall_velocity, wall_velocity) > 0;
         visit_held(law.bare, [&, range, shift = law.tension_at_cutoff](const auto bare) {
@@ -21,7 +22,8 @@ struct PairSum {
             for (Distance n = begin; n < end; ++n) {
                 const Vec<T, D> apart = apart_from(n);
                 const T squared = dot(apart, apart);
-                const T pull = ((squared < range) & (squared > 0)) ? shifted_pull(bare, shift, squared) : T{};
+                const T pull =
+                    ((squared < range) & (squared > 0)) ? shifted_pull(bare, shift, squared) : T{};
                 EJECTA_UNROLL
                 for (int a = 0; a < D; ++a) sum[a] += pull * apart[a];
                 if (is_driven) power += pull * dot(apart, wall_velocity);

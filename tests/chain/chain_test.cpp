@@ -290,6 +290,10 @@ TEST(HardRods, ASlowPistonHeatsThemAdiabaticallyAndACrushIsRefused) {
     EXPECT_NEAR(site_values(gas, "position").back(), 100, 1e-9);
     Simulation crushed(example("hard_rods", {{"ends.0.displacement", "50*t"}}), {"cpu", 1});
     EXPECT_MENTIONS(message_of<RunFailure>([&] { crushed.advance(); }), "no room");
+    Simulation restless(
+        example("hard_rods", {{"bonds", "2"}, {"ensemble", "1"}, {"initial.temperature", "1e30"}}),
+        {"cpu", 1});
+    EXPECT_MENTIONS(message_of<RunFailure>([&] { restless.advance(); }), "Lower time.step");
 }
 
 TEST(ChainKeys, ContradictionsNameTheKey) {

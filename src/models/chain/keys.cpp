@@ -73,11 +73,11 @@ Key ends_key() {
 }
 
 Key masses_key() {
-    const Type values = list(number().above(0)).at_least(1).at_most(1e6);
+    const Type values = list(number().above(0).at_most(1e30)).at_least(1).at_most(1e6);
     const Type random = object(
         {{"uniform", pair_of(number().above(0)), kOptional, "", "Random, between these two."},
          {"among", values, kOptional, "", "Or random, among these."}});
-    return {"masses", either({formula().above(0), values, random}), "1", "",
+    return {"masses", either({formula().above(0).at_most(1e30), values, random}), "1", "",
             "An expression of i, n and member; or a list that repeats along the chain; or random."};
 }
 
@@ -129,7 +129,8 @@ std::vector<Key> keys() {
         {"ensemble", integer().at_least(1).at_most(1e12), "1", "",
          "The number of chains. Each member has its own random numbers."},
         force_key(),
-        {"spacing", number().above(0), "1", "", "The length of a bond before any displacement."},
+        {"spacing", number().above(0).at_most(1e30), "1", "",
+         "The length of a bond before any displacement."},
         masses_key(),
         ends_key(),
         {"thermostat",

@@ -86,14 +86,15 @@ public:
     Flight(const Shape& shape, Rods rods, EndBooks* books, double dt)
         : shape_(shape), rods_(rods), books_(books), dt_(dt) {}
 
-    std::int64_t run(Calendar& calendar) {
+    /// Returns the number of collisions, and gives up at `most`.
+    std::int64_t run(Calendar& calendar, std::int64_t most) {
         std::fill_n(rods_.pressure, shape_.bonds, 0.0);
         std::fill_n(rods_.flux, shape_.bonds, 0.0);
         for (int side = 0; side < 2; ++side)
             books_[side].moved += dt_ * rods_.v[shape_.end_site(side)];
         calendar.set_all(shape_.bonds, [&](Index bond) { return meeting(bond); });
         std::int64_t collisions = 0;
-        for (; calendar.first().time <= dt_; ++collisions) {
+        for (; calendar.first().time <= dt_ && collisions < most; ++collisions) {
             const Index bond = calendar.first().bond;
             now_ = calendar.first().time;
             collide(bond);
@@ -196,6 +197,8 @@ public:
         if (const std::optional<Index> member = crushed(travel[0] - travel[1]))
             return {0, Failure{*member * shape_.sites(),
                                "the next step's piston leaves the rods no room. Stop it sooner"}};
+        const std::int64_t most = std::int64_t{10'000'000} * shape_.sites();  // or it seems to hang
+        Index restless = 0;
         device_.parallel(
             "move", shape_.members, groups_of(shape_.sites(), 256), [&](Index begin, Index end) {
                 Calendar calendar(shape_.bonds);
@@ -206,11 +209,18 @@ public:
                             own.v[shape_.end_site(side)] = travel[side] / stretch.dt;
                     }
                     stir(member, clock.progress().step, stretch.dt, with_thermostat);
-                    collisions_[member] +=
-                        Flight(shape_, own, &books_[2 * member], stretch.dt).run(calendar);
+                    const std::int64_t own_collisions =
+                        Flight(shape_, own, &books_[2 * member], stretch.dt).run(calendar, most);
+                    collisions_[member] += own_collisions;
+                    if (own_collisions == most) exec::raise_atomically(&restless, member + 1);
                 }
             });
-        return {1, std::nullopt};
+        if (restless == 0) return {1, std::nullopt};
+        return {
+            1,
+            Failure{
+                (restless - 1) * shape_.sites(),
+                "its chain had ten million collisions for each rod in one step. Lower time.step"}};
     }
 
     [[nodiscard]] std::vector<EndBooks> books() const override { return books_; }

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "ejecta/error.hpp"
 #include "models/dashpot/snapshot.hpp"
 #include "models/dashpot/solver.hpp"
 #include "models/kinds.hpp"
 #include "models/on_device.hpp"
+#include "models/recipe.hpp"
 #include "models/sizing.hpp"
 
 namespace ejecta::dashpot {
@@ -101,10 +101,7 @@ public:
     }
 
 private:
-    [[noreturn]] void fail(const std::string& cause) const {
-        throw RunFailure(
-            fmt::format("step {}, t = {:.6g} s: {}", steps_, solver_->status().time, cause));
-    }
+    [[noreturn]] void fail(const std::string& cause) const { fail_at(progress(), cause); }
 
     [[noreturn]] void report_spoiled_cell() const {
         const Cells cells = solver_->cells(0, problem_.cells);

@@ -1,37 +1,17 @@
 #include <fmt/core.h>
 
-#include <numbers>
-
 #include "binning/binned_particles.hpp"
 #include "models/fixed_clock.hpp"
 #include "models/kinds.hpp"
 #include "models/launcher.hpp"
-#include "models/pair_gas/problem.hpp"
+#include "models/pair_gas/layout.hpp"
+#include "models/pair_gas/readout.hpp"
 #include "models/recipe.hpp"
 #include "models/species.hpp"
 #include "pair_gas/kernels.hpp"
 
 namespace ejecta::pair_gas {
 namespace {
-
-/// A box that changes may come to need more cells than it starts with.
-Index most_cells(const Problem& problem) {
-    const double most = std::min(2 * problem.most_points() + 64, 1e9);
-    if (problem.has(plane::SideKind::kFree) || problem.has(plane::SideKind::kPiston))
-        return static_cast<Index>(most);
-    return lay_out(problem, problem.bounds, problem.most_points(), most).count();
-}
-
-/// Room for a crowded point's, if the points fill the box evenly. Lists grow if they need more.
-double usual_partners(const Problem& problem) {
-    if (problem.skin == 0) return 0;
-    double partners =
-        problem.most_points() * (problem.dimension == 2 ? 1 : 4.0 / 3) * std::numbers::pi;
-    for (int a = 0; a < problem.dimension; ++a)
-        partners *=
-            (problem.law.cutoff + problem.skin) / (problem.bounds[a][1] - problem.bounds[a][0]);
-    return std::min(1.3 * partners + 4, problem.most_points());
-}
 
 template <int D>
 class PairGas final : public Model {
@@ -63,7 +43,7 @@ public:
         lay_out_cells(0);
         sort(0);
         find_forces(0);
-        initial_ = totals_of(read());
+        initial_ = readout().totals(read());
     }
 
     void save(Archive& archive) override {
@@ -104,34 +84,7 @@ public:
     [[nodiscard]] Progress progress() const override { return clock_.progress(); }
 
     NamedValues<double> observe() override {
-        const Reading sum = read();
-        const Totals totals = totals_of(sum);
-        NamedValues<double> values =
-            first_columns(totals, D, totals.energy_error(initial_, sum[kWork]), progress());
-        const auto random_motion = [&](int a, int b) {
-            return sum[kMotion + (a == b ? 0 : 3) + a] -
-                   totals.momentum[a] * totals.momentum[b] / totals.mass;
-        };
-        double thermal = 0;
-        double virial = 0;
-        for (int a = 0; a < D; ++a) {
-            values.push_back({std::string("kinetic_energy_") + "xyz"[a], sum[kMotion + a] / 2});
-            thermal += random_motion(a, a);
-            virial += sum[kVirial + a];
-        }
-        values.insert(values.end(),
-                      {{"energy_ratio", ratio_or_zero(sum[kMotion], sum[kMotion + 1])},
-                       {"temperature", thermal / (1.0 * D * count_)},
-                       {"pressure", (thermal - virial) / (D * volume())},
-                       {"work", sum[kWork]}});
-        for (int n = 0; n < (D == 2 ? 3 : 6); ++n) {
-            const int a = n % D;
-            const int b = n < D ? a : (a + 1) % D;
-            values.push_back(
-                {fmt::format("stress_{}{}", "xyz"[a], "xyz"[b]),
-                 (sum[kVirial + (a == b ? 0 : 3) + a] - random_motion(a, b)) / volume()});
-        }
-        return values;
+        return readout().columns(read(), initial_, progress());
     }
 
     Snapshot snapshot(bool with_particles) override {
@@ -327,30 +280,13 @@ private:
 
     Reading read() { return sums_->of(Read<D>{gas(), nearest_})[0]; }
 
-    [[nodiscard]] Totals totals_of(const Reading& sum) const {
-        return {1.0 * count_,
-                count_ * problem_.mass,
-                {sum[kMomentum], sum[kMomentum + 1], sum[kMomentum + 2]},
-                (sum[kMotion] + sum[kMotion + 1] + sum[kMotion + 2]) / 2,
-                sum[kHeat],
-                sum[kPotential]};
-    }
+    [[nodiscard]] Readout readout() const { return {problem_, count_, volume()}; }
 
     Mesh pair_distribution() {
         constexpr Index kBins = CountPairs<D>::kBins;
         const exec::Buffer<exec::Tally::Word> counts(device(), kBins);
         launch_(count_, CountPairs<D>{gas(), counts.data()});
-        const double width = problem_.law.cutoff / kBins;
-        const auto ball = [&](double bins) {
-            return (D == 2 ? 1 : 4.0 / 3) * std::numbers::pi * std::pow(bins * width, D);
-        };
-        std::vector<double> g;
-        for (const exec::Tally::Word pairs : counts.download()) {
-            const auto bin = static_cast<double>(g.size());
-            g.push_back(static_cast<double>(pairs) * volume() /
-                        (square(1.0 * count_) * (ball(bin + 1) - ball(bin))));
-        }
-        return {false, {{"r", kBins, 0, width}}, {{"pair_distribution", scalar({}, std::move(g))}}};
+        return readout().pair_distribution(counts.download());
     }
 
     Problem problem_;
@@ -376,26 +312,18 @@ private:
 
 std::unique_ptr<Plan> read_plan(const config::Node& root) {
     const Problem problem = read_problem(root);
-    const double d = problem.dimension;
-    const double lists = problem.skin > 0 ? 4 * usual_partners(problem) + 13 : 0;
-    const double slots =
-        (problem.skin > 0 ? 16 : 8) * d + (problem.has(plane::SideKind::kPiston) ? 16 : 0);
-    const double cells = most_cells(problem) / problem.most_points();
-    const double each = (2 * (16 * d + 16) + 8) * 65 / 64 + slots + problem.nearest * (8 * d + 24) +
-                        lists + 16 * cells + 2.5;
-    return plan_of(
-        {[problem](exec::Device& device, Archive* saved) -> std::unique_ptr<Model> {
-             if (problem.dimension == 2)
-                 return std::make_unique<PairGas<2>>(device, problem, saved);
-             return std::make_unique<PairGas<3>>(device, problem, saved);
-         },
-         [problem] { static_cast<void>(start_of(problem)); },
-         demand_of(problem.most_points(), {each, 16 * d + 16 + slots + 4 * cells, 24 * d + 36, 40}),
-         [problem](double factor) {
-             return problem.lattice ? scaled_counts("lattice.cells", problem.lattice->cells,
-                                                    problem.dimension, factor)
-                                    : "fewer points";
-         }});
+    return plan_of({[problem](exec::Device& device, Archive* saved) -> std::unique_ptr<Model> {
+                        if (problem.dimension == 2)
+                            return std::make_unique<PairGas<2>>(device, problem, saved);
+                        return std::make_unique<PairGas<3>>(device, problem, saved);
+                    },
+                    [problem] { static_cast<void>(start_of(problem)); }, demand_of(problem),
+                    [problem](double factor) {
+                        return problem.lattice
+                                   ? scaled_counts("lattice.cells", problem.lattice->cells,
+                                                   problem.dimension, factor)
+                                   : "fewer points";
+                    }});
 }
 
 }  // namespace

@@ -197,35 +197,4 @@ Start start_of(const Problem& problem) {
     return start;
 }
 
-Layout lay_out(const Problem& problem, const Bounds& bounds, double points, double most) {
-    const int slices = problem.nearest > 0 ? 1 : 4;
-    const double range = problem.law.cutoff + problem.skin;
-    double volume = 1;
-    for (int a = 0; a < problem.dimension; ++a) volume *= bounds[a][1] - bounds[a][0];
-    const auto along = [&](int a, double side) {
-        return a < problem.dimension
-                   ? std::max(
-                         std::floor((bounds[a][1] - bounds[a][0]) / side * (a == 0 ? slices : 1)),
-                         1.0)
-                   : 1;
-    };
-    // A hair more, so that rounding cannot put a partner two cells off.
-    double side = problem.nearest > 0
-                      ? std::pow(0.5 * problem.nearest * volume / points, 1.0 / problem.dimension)
-                      : range * (1 + 1e-9);
-    while (along(0, side) * along(1, side) * along(2, side) > most) side *= 1.1;
-    Layout layout;
-    for (int a = 0; a < 3; ++a) {
-        layout.axes[a] = {bounds[a],
-                          problem.boundaries.kinds[a],
-                          {},
-                          static_cast<Index>(along(a, side)),
-                          ratio_or_zero(along(a, side), bounds[a][1] - bounds[a][0])};
-    }
-    if (problem.nearest == 0)
-        layout.reach_along_x = static_cast<Index>(
-            std::min(std::ceil(range * layout.axes[0].inverse_side * (1 + 1e-10)), along(0, side)));
-    return layout;
-}
-
 }  // namespace ejecta::pair_gas

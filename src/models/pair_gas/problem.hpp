@@ -4,7 +4,6 @@
 
 #include "models/boundaries.hpp"
 #include "models/lattice.hpp"
-#include "pair_gas/cells.hpp"
 #include "pair_gas/law.hpp"
 
 namespace ejecta::pair_gas {
@@ -43,19 +42,9 @@ struct Start {
     std::vector<Vec3> v;
 };
 
-struct Layout {
-    Vec<AxisCells, 3> axes{};
-    Index reach_along_x = 1;
-
-    [[nodiscard]] Index count() const { return axes[0].cells * axes[1].cells * axes[2].cells; }
-};
-
 [[nodiscard]] std::vector<config::Key> keys();
 [[nodiscard]] Problem read_problem(const config::Node& root);
 /// Throws InputError.
 [[nodiscard]] Start start_of(const Problem& problem);
-/// At most `most` cells, for `points` within those bounds.
-[[nodiscard]] Layout lay_out(const Problem& problem, const Bounds& bounds, double points,
-                             double most);
 
 }  // namespace ejecta::pair_gas

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include "ejecta/error.hpp"
 #include "models/fixed_clock.hpp"
 #include "models/kinds.hpp"
 #include "models/on_device.hpp"
 #include "models/quanta/fields.hpp"
 #include "models/quanta/solver.hpp"
+#include "models/recipe.hpp"
 #include "models/sizing.hpp"
 
 namespace ejecta::quanta {
@@ -154,10 +154,7 @@ private:
         return gains;
     }
 
-    [[noreturn]] void fail(const std::string& cause) const {
-        throw RunFailure(
-            fmt::format("step {}, t = {:.6g} s: {}", progress().step, progress().time, cause));
-    }
+    [[noreturn]] void fail(const std::string& cause) const { fail_at(progress(), cause); }
 
     [[noreturn]] void report(Fault fault, Index particle) const {
         constexpr Vec<const char*, kFaults> kCauses{

@@ -42,7 +42,8 @@ def _draw_lines(axes: Any, run: Run) -> None:
 def _draw_section(axes: Axes, run: Run) -> None:
     """Seen along the axis that is nearest to its normal."""
     section = run.species("section")
-    across, up = "xyz".replace("xyz"[np.abs(run.configuration["section"]["normal"]).argmax()], "")
+    seen_along = np.abs(run.configuration["section"]["normal"]).argmax()
+    across, up = (axis for n, axis in enumerate("xyz") if n != seen_along)
     x, y = section[f"position_{across}"], section[f"position_{up}"]
     axes.scatter(x, y, 2, section["line"] % 10, cmap="tab10", vmin=0, vmax=10, linewidths=0)
     axes.set(xlabel=across, ylabel=up, title="Poincaré section", aspect="equal")
