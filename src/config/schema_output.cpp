@@ -18,7 +18,8 @@ Json schema_of(const Type& type);
 
 Json bounded(Json schema, const Type& type, const char* least, const char* most) {
     const auto plain = [](double bound) {
-        return bound == std::floor(bound) ? Json(std::llround(bound)) : Json(bound);
+        const bool is_whole = bound == std::floor(bound) && std::abs(bound) < 0x1p62;
+        return is_whole ? Json(std::llround(bound)) : Json(bound);
     };
     if (std::isfinite(type.least))
         schema[type.excludes_least ? "exclusiveMinimum" : least] = plain(type.least);

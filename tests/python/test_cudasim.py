@@ -69,7 +69,8 @@ def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_
 
 def test_a_long_chain_takes_many_steps_for_each_pass_over_memory(tmp_path):
     sites = 8192
-    settings = {"bonds": sites, "output": {"snapshots": 0, "checkpoint_at_end": False}}
+    output = {"snapshots": 0, "checkpoint_at_end": False, "modes": 5}
+    settings = {"bonds": sites, "output": output}
     short, long = (
         counters(tmp_path / str(steps), "fpu_long", settings | {"time.max_steps": steps})
         for steps in (100, 200)

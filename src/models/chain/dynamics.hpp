@@ -25,6 +25,11 @@ enum class Readout { kNow, kAveraged };
 
 inline constexpr Index kReadoutSites = 1 << 15;  ///< in one piece
 
+struct Phase {
+    std::vector<double> r;
+    std::vector<double> v;
+};
+
 class Dynamics {
 public:
     Dynamics() = default;
@@ -50,6 +55,8 @@ public:
     [[nodiscard]] virtual std::vector<Reading> totals(Readout which) = 0;
     [[nodiscard]] virtual std::vector<Vec<double, 1>> velocity_products(Index lag) = 0;
     [[nodiscard]] virtual std::vector<EndBooks> books() const = 0;
+    /// Of some sites in a row.
+    [[nodiscard]] virtual Phase phase(Index first, Index count) const = 0;
     /// Hands `use` the member, the site and the reading of every site in order.
     virtual void read_all(Readout which,
                           const std::function<void(Index, Index, const Reading&)>& use) = 0;

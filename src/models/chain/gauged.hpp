@@ -24,7 +24,16 @@ public:
     }
 
     [[nodiscard]] std::vector<Vec<double, 1>> velocity_products(Index lag) final {
-        return products_.of(VelocityProducts<Real>{shape_, velocities(), lag});
+        return products_.of(VelocityProducts<Real>{shape_, state().v, lag});
+    }
+
+    [[nodiscard]] Phase phase(Index first, Index count) const final {
+        std::vector<Real> values(count);
+        const auto download = [&](const Real* array) {
+            device_.download(values.data(), array + first, values.size() * sizeof(Real));
+            return std::vector<double>(values.begin(), values.end());
+        };
+        return {download(state().r), download(state().v)};
     }
 
     void read_all(Readout which,
@@ -42,7 +51,7 @@ protected:
           products_(device, problem.correlations > 0 ? shape_.members : 0, shape_.sites()) {}
 
     [[nodiscard]] virtual Sites sites() const = 0;
-    [[nodiscard]] virtual const Real* velocities() const = 0;
+    [[nodiscard]] virtual State<Real> state() const = 0;
 
     void keep_averages(Archive& archive) {
         archive.keep("averages/samples", samples_);

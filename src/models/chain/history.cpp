@@ -94,21 +94,25 @@ void Observer::each_spectrum(
     const std::function<void(Index, const std::vector<double>&)>& use) const {
     const Shape& shape = problem.shape;
     const bool held = shape.periodic() || (is_pinned(shape.ends[0]) && is_pinned(shape.ends[1]));
+    constexpr Index kSitesAtOnce = 1 << 18;
+    const Index at_once = groups_of(shape.sites(), kSitesAtOnce);
     std::vector<double> x(shape.sites());
-    std::vector<double> v(shape.sites());
-    double stretch = 0;
-    dynamics.read_all(Readout::kNow, [&](Index member, Index site, const Reading& reading) {
-        x[site] = stretch;
-        v[site] = reading[kSpeed];
-        stretch += reading[kStretch];
-        if (site != shape.end_site(1)) return;
-        // Displacements count from the even chain between the ends, or from the one that is pinned.
-        for (Index n = 0; n < shape.sites(); ++n) {
-            x[n] -= held ? stretch * n / shape.bonds : is_pinned(shape.ends[1]) ? stretch : 0;
+    Phase some;
+    for (Index member = 0; member < shape.members; ++member) {
+        if (member % at_once == 0)
+            some = dynamics.phase(member * shape.sites(),
+                                  std::min(at_once, shape.members - member) * shape.sites());
+        const Index first = member % at_once * shape.sites();
+        double stretch = 0;
+        for (Index site = 0; site < shape.sites(); ++site) {
+            x[site] = stretch;
+            if (site < shape.bonds) stretch += some.r[first + site] - problem.mean_r();
         }
-        stretch = 0;
-        use(member, modes->energies(member, x, v));
-    });
+        // Displacements count from the even chain between the ends, or from the one that is pinned.
+        for (Index site = 0; site < shape.sites(); ++site)
+            x[site] -= held ? stretch * site / shape.bonds : is_pinned(shape.ends[1]) ? stretch : 0;
+        use(member, modes->energies(member, x, {&some.v[first], x.size()}));
+    }
 }
 
 NamedValues<double> Observer::observe() const {

@@ -154,6 +154,8 @@ Demand demand_of(const Problem& problem, double members, double sites) {
         members * (2 * books +
                    pieces * (sizeof(Reading) + (problem.correlations > 0 ? sizeof(double) : 0)));
     demand.most_device = demand.device;
+    // A chain, and three arrays of a transform that is twice as long.
+    if (problem.mode_columns > 0) demand.host_work = sites * (4 + 3 * 2 * 2) * sizeof(double);
     demand.readout = std::min(demand.particles, 1.0 * kReadoutSites) * sizeof(Reading);
     const double profiles = (problem.averaging ? 10 : 5) + (problem.mode_columns > 0 ? 2 : 0);
     demand.mesh =

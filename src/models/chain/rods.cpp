@@ -233,7 +233,9 @@ private:
     [[nodiscard]] RodSites sites() const override {
         return {shape_, problem_.mean_r(), problem_.rod_length, rods_};
     }
-    [[nodiscard]] const double* velocities() const override { return rods_.v; }
+    [[nodiscard]] State<double> state() const override {
+        return {rods_.gap, rods_.v, nullptr, nullptr, nullptr, nullptr};
+    }
     double* array() { return arena_.array<double>(shape_.all_sites()); }
 
     /// Rods with no room would collide without end.

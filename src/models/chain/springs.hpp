@@ -98,7 +98,7 @@ private:
     [[nodiscard]] SpringSites<Real> sites() const override {
         return {shape_, *problem_.bond, problem_.mean_r(), inverse_masses(), now_};
     }
-    [[nodiscard]] const Real* velocities() const override { return now_.v; }
+    [[nodiscard]] State<Real> state() const override { return now_; }
 
     [[nodiscard]] std::size_t ends() const { return std::size_t{2} * shape_.members; }
     [[nodiscard]] bool with_scratch() const { return corrected_ || problem_.thermostat.rate > 0; }
