@@ -34,12 +34,16 @@ function(ejecta_add_backends library)
       string(APPEND folder /glibc-hwcaps/${level})
     endif()
     add_backend(${name} SHARED ${cpu_sources})
-    target_compile_options(${name} PRIVATE -march=${level} -fno-semantic-interposition)
+    target_compile_options(${name} PRIVATE -march=${level})
     # Packs differ in width between the levels, so each keeps to its own inline functions.
     target_link_options(${name} PRIVATE LINKER:-Bsymbolic-functions)
     set_target_properties(${name} PROPERTIES
       OUTPUT_NAME ejecta_cpu LIBRARY_OUTPUT_DIRECTORY "${folder}")
     add_dependencies(${library} ${name})
+    if(EJECTA_INSTALL)
+      cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+      install(TARGETS ${name} DESTINATION "${CMAKE_INSTALL_LIBDIR}/${folder}")
+    endif()
   endforeach()
   target_link_libraries(${library} PUBLIC ejecta_cpu_x86-64)
   # It calls back into the host code, so the linker must meet it before that archive too.

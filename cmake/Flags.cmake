@@ -3,7 +3,7 @@
 set(host_flags
   -Wall -Wextra -Wpedantic -Wshadow -Wdouble-promotion -Wfloat-conversion
   -Wno-psabi             # packs wider than a register cross no library's boundary
-  -ffp-contract=fast -fno-math-errno -fno-trapping-math)
+  -ffp-contract=fast -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
 set(cuda_flags --expt-relaxed-constexpr -lineinfo -ftz=true -Xcompiler=-Wall,-Wextra)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Hoisting what two long branches share only spills it.
@@ -48,6 +48,22 @@ function(ejecta_optimise_lightly)
   foreach(target IN LISTS ARGN)
     target_compile_options(${target} PRIVATE "$<$<AND:$<CONFIG:Release>,$<COMPILE_LANGUAGE:CXX>>:-O1>")
   endforeach()
+endfunction()
+
+# Compiles the sources of each folder as one, since most of the time goes on the libraries' headers.
+# Those in ARGN stay apart, since their private names would clash or draw a warning.
+function(ejecta_join_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources INCLUDE REGEX "^[a-z_/]+\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "^/")
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER "in_${folder}" group)
+    if(NOT source IN_LIST ARGN)
+      set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+    endif()
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
 # Only these sources differ between builds with and without CUDA, so a compiler cache shares the rest.

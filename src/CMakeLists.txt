@@ -129,18 +129,21 @@ add_library(ejecta STATIC
   models/registry.cpp
   models/schedule.cpp
   models/vector_keys.cpp
+  run/build.cpp
   run/changes.cpp
   run/checkpoint.cpp
   run/checkpoint_folder.cpp
   run/configuration.cpp
   run/devices.cpp
   run/driver.cpp
+  run/examples.cpp
   run/plot.cpp
   run/preflight.cpp
   run/progress_meter.cpp
   run/recorder.cpp
   run/room.cpp
   run/run_folder.cpp
+  run/selection.cpp
   run/simulation.cpp
   run/stop.cpp
   run/summary.cpp
@@ -154,6 +157,7 @@ add_library(ejecta STATIC
   verify/chain_motion_cases.cpp
   verify/chain_thermal_cases.cpp
   verify/dashpot_cases.cpp
+  verify/exact_profiles.cpp
   verify/hugoniot.cpp
   verify/measures.cpp
   verify/memo_cases.cpp
@@ -180,16 +184,33 @@ ejecta_tell_of_cuda(models/billow/front.cpp models/billow/third_order.cpp models
   models/cluster/model.cpp models/dashpot/model.cpp models/field_lines/model.cpp
   models/network/model.cpp models/pair_gas/model.cpp models/pic/solver.cpp
   models/quad_fluid/model.cpp models/quanta/model.cpp)
-set_source_files_properties(run/simulation.cpp PROPERTIES
-  COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(run/plot.cpp PROPERTIES
-  COMPILE_DEFINITIONS EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_features(ejecta PUBLIC cxx_std_20)
+ejecta_embed(ejecta "${CMAKE_CURRENT_BINARY_DIR}/embedded")
+set(cuda_build none)
+if(EJECTA_WITH_CUDA)
+  set(architectures ${CMAKE_CUDA_ARCHITECTURES})
+  if(architectures STREQUAL "native")
+    set(architectures ${CMAKE_CUDA_ARCHITECTURES_NATIVE})
+  endif()
+  list(TRANSFORM architectures REPLACE "^([0-9]+[a-z]?)(-real)?$" "sm_\\1")
+  list(JOIN architectures " " architectures)
+  set(cuda_build "${CUDAToolkit_VERSION_MAJOR}.${CUDAToolkit_VERSION_MINOR}, for ${architectures}")
+endif()
+set_property(SOURCE run/build.cpp PROPERTY COMPILE_DEFINITIONS EJECTA_VERSION="${PROJECT_VERSION}"
+  EJECTA_CPU_ARCH="${EJECTA_CPU_ARCH}" EJECTA_CUDA_BUILD="${cuda_build}")
+ejecta_way_between(to_python "${CMAKE_INSTALL_BINDIR}" "${python_folder}")
+set_property(SOURCE run/plot.cpp PROPERTY COMPILE_DEFINITIONS
+  EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}" EJECTA_INSTALLED_PYTHON="${to_python}")
 
 add_executable(ejecta_cli cli/main.cpp cli/runs.cpp)
 target_link_libraries(ejecta_cli PRIVATE ejecta CLI11::CLI11)
 set_target_properties(ejecta_cli PROPERTIES
   OUTPUT_NAME ejecta RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 ejecta_optimise_lightly(ejecta ejecta_cli)
+ejecta_join_by_folder(ejecta io/table_csv.cpp verify/dashpot_cases.cpp verify/quanta_cases.cpp)
+ejecta_join_by_folder(ejecta_cli)
+add_custom_target(ejecta_products)  # everything but the tests
+add_dependencies(ejecta_products ejecta_cli)
 if(EJECTA_SANITIZE)
   target_compile_options(ejecta PRIVATE -fsanitize=fuzzer-no-link)
 endif()

@@ -43,6 +43,7 @@ target_compile_definitions(ejecta_tests PRIVATE EJECTA_SOURCE_DIR="${PROJECT_SOU
 target_compile_options(ejecta_tests PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-O0>")
 target_link_libraries(ejecta_tests PRIVATE ejecta GTest::gtest_main rapidcheck)
 ejecta_tell_of_cuda(exec/exec_test.cpp)
+set_target_properties(ejecta_tests PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_BUILD_BATCH_SIZE 7)
 
 # The label `cuda` marks tests that are small enough for a simulated GPU.
 function(discover label filter)

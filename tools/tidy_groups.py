@@ -7,11 +7,14 @@ import json
 import re
 import shlex
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 # One instance of each solver covers its templates.
-LEFT_OUT = re.compile(r"/cuda/|\.cu$|/generated/(pic_(?!float_2d)|chain_double|pair_gas3)")
+LEFT_OUT = re.compile(
+    r"/cuda/|\.cu$|/nanobind/|/generated/(pic_(?!float_2d)|chain_double|pair_gas3)"
+)
 PRIVATE_PART = re.compile(r"^namespace \{\n(.*?)^\}  // namespace$", re.MULTILINE | re.DOTALL)
 DEFINED_NAME = re.compile(
     r"^(?:class|struct|enum class|enum) (\w+)"
@@ -44,12 +47,19 @@ def kind_of(source: Path) -> str:
     return spaces[0] if spaces and source.name != "main.cpp" else str(source)
 
 
+def compiled_sources(build: Path) -> Iterator[tuple[Path, dict[str, str]]]:
+    """Each with its entry in the build's list, where several may stand as one."""
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        file = Path(entry["file"])
+        parts = (
+            re.findall(r'#include "(.*)"', file.read_text()) if "Unity" in file.parts else [file]
+        )
+        yield from ((Path(part), entry) for part in parts if not LEFT_OUT.search(str(part)))
+
+
 def main(build: Path) -> None:
     groups: list[Group] = []
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"])
-        if LEFT_OUT.search(entry["file"]):
-            continue
+    for source, entry in compiled_sources(build):
         words = [word for word in shlex.split(entry["command"]) if word not in NOT_FOR_CLANG]
         command = words[: words.index("-o")]
         kind, names = kind_of(source), private_names(source)

@@ -18,6 +18,13 @@ struct DeviceChoice {
     int threads = 0;              ///< on the CPU; 0 takes all the cores available
 };
 
+/// The columns that `particles.file` can have. A material is its place in `materials`, from 0.
+struct ParticleColumns {
+    explicit ParticleColumns(NamedValues<std::vector<double>> given) : columns(std::move(given)) {}
+
+    NamedValues<std::vector<double>> columns;
+};
+
 struct KernelProfile {
     std::int64_t launches = 0;
     double seconds = 0;
@@ -30,6 +37,9 @@ public:
 
     /// Checks the configuration and sets up the initial state. Throws InputError.
     explicit Simulation(const Configuration& configuration, const DeviceChoice& choice = {});
+    /// Adds these particles to those of the regions, which may then be left out.
+    Simulation(const Configuration& configuration, ParticleColumns particles,
+               const DeviceChoice& choice = {});
     /// Goes on from a checkpoint, on any device. The configuration may differ from the saved one in
     /// its end and its output alone: any other change is an InputError that names the key.
     Simulation(const Configuration& configuration, const Checkpoint& checkpoint,

@@ -67,6 +67,7 @@ struct Mesh {
 struct Species {
     std::vector<std::uint64_t> ids;
     NamedValues<Record> records;
+    bool is_structure = false;  ///< such as a mesh's nodes, of which a sample would be no use
 };
 
 struct Snapshot {

@@ -6,8 +6,11 @@
 #include "cli/commands.hpp"
 #include "config/schema_output.hpp"
 #include "models/model.hpp"
+#include "run/build.hpp"
 #include "run/devices.hpp"
+#include "run/examples.hpp"
 #include "run/plot.hpp"
+#include "verify/exact_profiles.hpp"
 #include "verify/suite.hpp"
 
 namespace {
@@ -96,6 +99,40 @@ void add_plot(CLI::App& app) {
     command->callback([command] { run::plot(command->remaining()); });
 }
 
+void add_exact(CLI::App& app) {
+    struct Arguments {
+        std::string file;
+        std::vector<std::string> settings;
+        std::vector<double> times;
+    };
+    const auto arguments = std::make_shared<Arguments>();
+    CLI::App& command =
+        *app.add_subcommand("exact", "Print the exact solution of a shock tube or a blast");
+    command.add_option("CONFIG", arguments->file, "A JSON file")->required();
+    add_set_option(command, arguments->settings);
+    command.add_option("--time", arguments->times, "By default time.end; may be repeated")
+        ->allow_extra_args(false)
+        ->check(CLI::PositiveNumber);
+    command.callback([arguments] {
+        std::cout << verify::exact_profiles(
+            configuration_of(arguments->file, arguments->settings).resolved(), arguments->times);
+    });
+}
+
+void add_examples(CLI::App& app) {
+    CLI::App* command = app.add_subcommand("examples", "List the examples, or print one");
+    const CLI::Option* name = command->add_option("NAME")->description("The one to print");
+    command->callback([name] {
+        if (name->count() > 0) {
+            std::cout << run::example(name->as<std::string>());
+        } else {
+            std::cout << run::list_examples();
+            std::cerr << "\nTo try one: ejecta examples impact > impact.json; ejecta run "
+                         "impact.json\n";
+        }
+    });
+}
+
 void add_schema(CLI::App& app) {
     CLI::App* command =
         app.add_subcommand("schema", "Print the keys as a JSON Schema, for editors");
@@ -110,7 +147,7 @@ void add_schema(CLI::App& app) {
 int parse_and_run(int argc, char** argv) {
     CLI::App app("A particle solver for shocks, blasts and impacts, on a GPU or the CPU.",
                  "ejecta");
-    app.set_version_flag("--version", "ejecta " + version());
+    app.set_version_flag("--version", run::describe_build());
     app.require_subcommand(0, 1);
     int status = kDone;
     add_run(app, status);
@@ -119,6 +156,8 @@ int parse_and_run(int argc, char** argv) {
     add_bench(app);
     add_materials_test(app);
     add_plot(app);
+    add_exact(app);
+    add_examples(app);
     add_schema(app);
     app.add_subcommand("devices", "List the devices")->callback([] {
         std::cout << run::list_devices();

@@ -125,7 +125,8 @@ int start_sweep(SweepArguments& arguments) {
 void add_run(CLI::App& app, int& status) {
     const auto arguments = std::make_shared<RunArguments>();
     CLI::App& command = *app.add_subcommand("run", "Run a configuration");
-    command.add_option("CONFIG", arguments->file, "A JSON file; configs/ has examples")->required();
+    command.add_option("CONFIG", arguments->file, "A JSON file; `ejecta examples` has some")
+        ->required();
     arguments->add_to(command, "runs/<CONFIG's name>");
     command
         .add_flag("--resume", arguments->resume, "Go on from the folder's newest good checkpoint")

@@ -42,6 +42,22 @@ hid_t native_type() {
     if constexpr (std::is_same_v<T, std::uint64_t>) return H5T_NATIVE_UINT64;
 }
 
+/// How a dataset is cut for writing and compressing: along its first long axis, into about 1 MB.
+struct Blocks {
+    explicit Blocks(const Extents& whole) : extents(whole) {
+        constexpr std::uint64_t kValues = 1 << 17;
+        while (axis + 1 < whole.size() && whole[axis] == 1) ++axis;
+        for (std::size_t a = axis + 1; a < whole.size(); ++a) layer *= whole[a];
+        extents[axis] = std::min(whole[axis], (kValues + layer - 1) / layer);
+    }
+
+    [[nodiscard]] std::size_t size() const { return extents[axis] * layer; }
+
+    Extents extents;
+    std::size_t axis = 0;
+    std::uint64_t layer = 1;
+};
+
 }  // namespace
 
 Hdf5Object::Hdf5Object(Id id, std::string file, bool reading)
@@ -82,6 +98,8 @@ std::vector<std::string> Hdf5Object::members() const {
     return names;
 }
 
+bool Hdf5Object::has_attribute(const char* name) const { return H5Aexists(id_, name) > 0; }
+
 std::vector<double> Hdf5Object::read() const {
     const hssize_t count = H5Sget_simple_extent_npoints(own(H5Dget_space(id_)).id_);
     check(count);
@@ -96,7 +114,8 @@ void Hdf5Object::close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))
 void Hdf5Object::check(Id status) const {
     if (status < 0 && reading_) {
         throw InputError(
-            fmt::format("cannot read {}: {}; give a snapshot with particles, or an HDF5 file with "
+            fmt::format("cannot read {}: {}; give a snapshot with particles and all their fields, "
+                        "or an HDF5 file with "
                         "only datasets of numbers",
                         file_, last_failure()));
     }
@@ -125,26 +144,62 @@ Hdf5Object Hdf5Object::add_group(const std::string& name) const {
         H5Gcreate2(id_, name.c_str(), H5P_DEFAULT, untimed(H5P_GROUP_CREATE).id_, H5P_DEFAULT));
 }
 
+void Hdf5Object::write_block(Id type, const void* values, const Extents& first,
+                             const Extents& extents) const {
+    const std::vector<hsize_t> start(first.begin(), first.end());
+    const std::vector<hsize_t> count(extents.begin(), extents.end());
+    const Hdf5Object place = own(H5Dget_space(id_));
+    check(H5Sselect_hyperslab(place.id_, H5S_SELECT_SET, start.data(), nullptr, count.data(),
+                              nullptr));
+    check(H5Dwrite(id_, type, space(extents).id_, place.id_, H5P_DEFAULT, values));
+}
+
 template <class T>
-Hdf5Object Hdf5Object::add_dataset(const std::string& name, const std::vector<T>& values,
-                                   const Extents& extents) const {
-    Hdf5Object dataset = own(H5Dcreate2(id_, name.c_str(), native_type<T>(), space(extents).id_,
-                                        H5P_DEFAULT, untimed(H5P_DATASET_CREATE).id_, H5P_DEFAULT));
-    if (!values.empty()) {
-        check(
-            H5Dwrite(dataset.id_, native_type<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
-        check(
-            H5Dflush(dataset.id_));  // small writes are buffered, and would fail unseen on closing
+Hdf5Object Hdf5Object::add_dataset(const std::string& name, const Pieces<T>& values,
+                                   const Extents& extents, int compression) const {
+    const Blocks blocks(extents);
+    const Hdf5Object properties = untimed(H5P_DATASET_CREATE);
+    // A chunk's index takes more room than a small dataset could save.
+    constexpr std::size_t kWorthCompressing = 512;
+    if (compression > 0 && blocks.size() >= kWorthCompressing) {
+        const std::vector<hsize_t> chunk(blocks.extents.begin(), blocks.extents.end());
+        check(H5Pset_chunk(properties.id_, static_cast<int>(chunk.size()), chunk.data()));
+        check(H5Pset_shuffle(properties.id_));
+        check(H5Pset_deflate(properties.id_, compression));
     }
+    Hdf5Object dataset = own(H5Dcreate2(id_, name.c_str(), native_type<T>(), space(extents).id_,
+                                        H5P_DEFAULT, properties.id_, H5P_DEFAULT));
+    if (blocks.size() == 0) return dataset;
+
+    std::vector<T> block;
+    Extents first(extents.size());
+    const auto write_out = [&] {
+        Extents filled = blocks.extents;
+        filled[blocks.axis] = block.size() / blocks.layer;
+        dataset.write_block(native_type<T>(), block.data(), first, filled);
+        first[blocks.axis] += filled[blocks.axis];
+        block.clear();
+    };
+    values([&](std::span<const T> piece) {
+        while (!piece.empty()) {
+            const auto taken = piece.first(std::min(piece.size(), blocks.size() - block.size()));
+            block.insert(block.end(), taken.begin(), taken.end());
+            piece = piece.subspan(taken.size());
+            if (block.size() == blocks.size()) write_out();
+        }
+    });
+    if (!block.empty()) write_out();
+    check(H5Dflush(dataset.id_));  // small writes are buffered, and would fail unseen on closing
     return dataset;
 }
 
-template Hdf5Object Hdf5Object::add_dataset(const std::string&, const std::vector<float>&,
-                                            const Extents&) const;
-template Hdf5Object Hdf5Object::add_dataset(const std::string&, const std::vector<double>&,
-                                            const Extents&) const;
-template Hdf5Object Hdf5Object::add_dataset(const std::string&, const std::vector<std::uint64_t>&,
-                                            const Extents&) const;
+template Hdf5Object Hdf5Object::add_dataset<float>(const std::string&, const Pieces<float>&,
+                                                   const Extents&, int) const;
+template Hdf5Object Hdf5Object::add_dataset<double>(const std::string&, const Pieces<double>&,
+                                                    const Extents&, int) const;
+template Hdf5Object Hdf5Object::add_dataset<std::uint64_t>(const std::string&,
+                                                           const Pieces<std::uint64_t>&,
+                                                           const Extents&, int) const;
 
 void Hdf5Object::set_raw(const char* attribute, Id type, const void* values,
                          const Extents& extents) const {

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -26,15 +28,26 @@ public:
 
     [[nodiscard]] Hdf5Object open(const std::string& name) const;
     [[nodiscard]] std::vector<std::string> members() const;
+    [[nodiscard]] bool has_attribute(const char* name) const;
     /// A dataset of numbers, flattened.
     [[nodiscard]] std::vector<double> read() const;
 
     [[nodiscard]] Hdf5Object add_group(const std::string& name) const;
 
-    /// T is float, double or std::uint64_t.
+    /// T is float, double or std::uint64_t. `values` calls its argument with each piece of them, in
+    /// order; where the pieces are cut makes no difference to the file.
+    template <class T>
+    using Pieces = std::function<void(const std::function<void(std::span<const T>)>&)>;
+    template <class T>
+    Hdf5Object add_dataset(const std::string& name, const Pieces<T>& values, const Extents& extents,
+                           int compression) const;
+
     template <class T>
     Hdf5Object add_dataset(const std::string& name, const std::vector<T>& values,
-                           const Extents& extents) const;
+                           const Extents& extents, int compression = 0) const {
+        return add_dataset<T>(
+            name, [&](const auto& write) { write(values); }, extents, compression);
+    }
 
     /// Strings are of fixed length and ASCII, as openPMD's readers need.
     void set(const char* attribute, const std::string& value) const;
@@ -55,6 +68,8 @@ private:
     void set_strings(const char* attribute, const std::vector<std::string>& values,
                      const Extents& extents) const;
     void set_raw(const char* attribute, Id type, const void* values, const Extents& extents) const;
+    void write_block(Id type, const void* values, const Extents& first,
+                     const Extents& extents) const;
     void check(Id status) const;
 
     Id id_;

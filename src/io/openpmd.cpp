@@ -18,10 +18,10 @@ void describe_record(const Hdf5Object& record, Dimension unit) {
 /// A scalar record is its own component; a vector is a group of them. Returns the record.
 template <class Describe>
 Hdf5Object write_record(const Hdf5Object& parent, const std::string& name, const Record& record,
-                        const Extents& extents, Describe describe_component) {
+                        const Extents& extents, int compression, Describe describe_component) {
     const auto write_component = [&](const Hdf5Object& in, const std::string& own_name,
                                      const std::vector<double>& values) {
-        Hdf5Object component = in.add_dataset(own_name, values, extents);
+        Hdf5Object component = in.add_dataset(own_name, values, extents, compression);
         component.set("unitSI", 1.0);
         describe_component(component);
         return component;
@@ -36,7 +36,7 @@ Hdf5Object write_record(const Hdf5Object& parent, const std::string& name, const
     return object;
 }
 
-void write_meshes(const Hdf5Object& group, const Mesh& mesh) {
+void write_meshes(const Hdf5Object& group, const Mesh& mesh, int compression) {
     std::vector<std::string> labels;
     std::vector<double> spacing;
     std::vector<double> lower;
@@ -50,11 +50,11 @@ void write_meshes(const Hdf5Object& group, const Mesh& mesh) {
         component.set("position", std::vector<double>(mesh.axes.size(), 0.5));
     };
     for (const auto& [name, record] : mesh.records) {
-        const Hdf5Object object = write_record(group, name, record, extents, centre);
+        const Hdf5Object object = write_record(group, name, record, extents, compression, centre);
         if (mesh.axisymmetric && record.components.size() > 1) {
             // Readers of this geometry expect an azimuthal component.
             const std::vector<double> none(record.components[0].value.size());
-            const Hdf5Object swirl = object.add_dataset("t", none, extents);
+            const Hdf5Object swirl = object.add_dataset("t", none, extents, compression);
             swirl.set("unitSI", 1.0);
             centre(swirl);
         }
@@ -81,12 +81,15 @@ void write_edges(const Hdf5Object& group, const Mesh& mesh) {
     }
 }
 
-void write_species(const Hdf5Object& group, const Species& species) {
+void write_species(const Hdf5Object& group, const Species& species, const Storage& storage) {
+    if (storage.particle_stride > 1 && !species.is_structure)
+        group.set(kStrideAttribute, Extents{storage.particle_stride});
     const Extents extents{species.ids.size()};
     for (const auto& [name, record] : species.records) {
-        write_record(group, name, record, extents, [](const Hdf5Object& /*component*/) {});
+        write_record(group, name, record, extents, storage.compression,
+                     [](const Hdf5Object& /*component*/) {});
     }
-    const Hdf5Object ids = group.add_dataset("id", species.ids, extents);
+    const Hdf5Object ids = group.add_dataset("id", species.ids, extents, storage.compression);
     ids.set("unitSI", 1.0);
     describe_record(ids, {});
 
@@ -102,7 +105,7 @@ void write_species(const Hdf5Object& group, const Species& species) {
 }
 
 /// For XDMF, whose readers want the coordinates of a point side by side.
-void write_points(const Hdf5Object& group, const Species& species) {
+void write_points(const Hdf5Object& group, const Species& species, int compression) {
     const auto& position = species.records.get("position").components;
     std::vector<float> points(3 * species.ids.size());
     for (std::size_t a = 0; a < position.size(); ++a) {
@@ -110,10 +113,10 @@ void write_points(const Hdf5Object& group, const Species& species) {
             points[3 * n + a] = static_cast<float>(position[a].value[n]);
         }
     }
-    group.add_dataset("xyz", points, {species.ids.size(), 3});
+    group.add_dataset("xyz", points, {species.ids.size(), 3}, compression);
 }
 
-void write_contents(const Hdf5Object& file, const Snapshot& snapshot) {
+void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Storage& storage) {
     const Hdf5Object iteration =
         file.add_group("data").add_group(std::to_string(snapshot.progress.step));
     iteration.set("time", snapshot.progress.time);
@@ -121,7 +124,7 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot) {
     iteration.set("timeUnitSI", 1.0);
     if (snapshot.mesh) {
         file.set("meshesPath", "meshes/");
-        write_meshes(iteration.add_group("meshes"), *snapshot.mesh);
+        write_meshes(iteration.add_group("meshes"), *snapshot.mesh, storage.compression);
         write_edges(file.add_group("grid"), *snapshot.mesh);
     }
     if (snapshot.species.empty()) return;
@@ -129,8 +132,8 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot) {
     const Hdf5Object particles = iteration.add_group("particles");
     const Hdf5Object view = file.add_group("view");
     for (const auto& [name, species] : snapshot.species) {
-        write_species(particles.add_group(name), species);
-        write_points(view.add_group(name), species);
+        write_species(particles.add_group(name), species, storage);
+        write_points(view.add_group(name), species, storage.compression);
     }
 }
 
@@ -145,7 +148,7 @@ Extents field_extents(const Mesh& mesh) {
 }
 
 void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
-                   const std::string& software_version) {
+                   const Storage& storage, const std::string& software_version) {
     Hdf5Object file = Hdf5Object::create_file(path);
     file.set("openPMD", "1.1.0");
     file.set("openPMDextension", std::uint32_t{0});
@@ -155,7 +158,7 @@ void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
              fmt::format("{}%T{}", kSnapshotFiles.prefix, kSnapshotFiles.suffix));
     file.set("software", "ejecta");
     file.set("softwareVersion", software_version);
-    write_contents(file, snapshot);
+    write_contents(file, snapshot, storage);
     file.close();
 }
 

@@ -12,10 +12,18 @@ namespace ejecta::io {
 
 inline constexpr StepFiles kSnapshotFiles{"snap_", ".h5"};
 
+struct Storage {
+    int compression = 0;
+    std::uint64_t particle_stride = 1;  ///< that the particles have been thinned by
+};
+
+/// The attribute of a species that is only a sample.
+inline constexpr const char* kStrideAttribute = "particleStride";
+
 /// The shape of a field's dataset: slowest axis first, after one mode if axisymmetric.
 [[nodiscard]] Extents field_extents(const Mesh& mesh);
 
 void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
-                   const std::string& software_version);
+                   const Storage& storage, const std::string& software_version);
 
 }  // namespace ejecta::io

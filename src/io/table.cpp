@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "ejecta/error.hpp"
-#include "io/hdf5.hpp"
+#include "io/openpmd.hpp"
 #include "io/text.hpp"
 
 namespace ejecta::io {
@@ -40,6 +40,11 @@ Table Table::from_hdf5(const std::filesystem::path& path) {
         table.extend("material", {});
         for (const std::string& material : particles.members()) {
             const Hdf5Object species = particles.open(material);
+            if (species.has_attribute(kStrideAttribute)) {
+                table.fail(
+                    "it holds only a sample of the particles; give a snapshot whose "
+                    "output.particle_stride was 1");
+            }
             for (const char* name : {"mass", "density", "specific_internal_energy"}) {
                 table.extend(name, species.open(name).read());
             }
@@ -51,12 +56,30 @@ Table Table::from_hdf5(const std::filesystem::path& path) {
             table.columns_[0].numbers.resize(table.rows_, kNotANumber);
         }
     }
-    for (const Column& column : table.columns_) {
-        if (column.numbers.size() == table.rows_) continue;
-        table.fail(fmt::format("\"{}\" has {} values and others have {}; give one for each row",
-                               column.name, column.numbers.size(), table.rows_));
-    }
+    table.check_lengths();
     return table;
+}
+
+Table Table::from_columns(const std::string& source, NamedValues<std::vector<double>> columns) {
+    Table table(source);
+    for (auto& [name, values] : columns) {
+        if (table.has(name)) table.fail(fmt::format("\"{}\" is given twice; remove one", name));
+        table.rows_ = std::max(table.rows_, values.size());
+        table.columns_.push_back({name, std::move(values), {}});
+    }
+    table.check_lengths();
+    return table;
+}
+
+void Table::check_lengths() const {
+    for (const Column& column : columns_) {
+        if (column.numbers.size() == rows_) continue;
+        const auto longest = std::max_element(
+            columns_.begin(), columns_.end(),
+            [](const Column& a, const Column& b) { return a.numbers.size() < b.numbers.size(); });
+        fail(fmt::format("\"{}\" has {} values and \"{}\" has {}; give one for each row",
+                         column.name, column.numbers.size(), longest->name, rows_));
+    }
 }
 
 std::vector<std::string> Table::names() const {

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "ejecta/state.hpp"
+
 namespace ejecta::io {
 
 /// Named columns from a user's file. Every fault is an InputError that gives the file and the row.
@@ -21,6 +23,8 @@ public:
     /// Datasets of one length at the file's root; or the particles of a snapshot, whose materials
     /// become the column "material".
     [[nodiscard]] static Table from_hdf5(const std::filesystem::path& path);
+    [[nodiscard]] static Table from_columns(const std::string& source,
+                                            NamedValues<std::vector<double>> columns);
 
     [[nodiscard]] std::size_t rows() const { return rows_; }
     [[nodiscard]] std::vector<std::string> names() const;
@@ -45,6 +49,7 @@ private:
     [[nodiscard]] const Column& column(const std::string& name) const;
     class CsvReader;
     void extend(const std::string& name, const std::vector<double>& values);
+    void check_lengths() const;
 
     std::string file_;
     std::size_t rows_ = 0;

@@ -12,6 +12,10 @@
 
 namespace ejecta {
 
+namespace io {
+class Table;
+}
+
 class Model {
 public:
     Model() = default;
@@ -68,6 +72,9 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Model> start(exec::Device& device) const = 0;
     [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
                                                          Archive& archive) const = 0;
+
+    /// For a model that has the key `particles.supplied`.
+    virtual void supply(const io::Table& /*particles*/) {}
 
     [[nodiscard]] virtual bool needs_cpu() const { return false; }
     /// The device asked for, or the CPU if the model runs nowhere else.

@@ -3,26 +3,49 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "config/schema.hpp"
 
 namespace ejecta {
 
+/// What goes into a snapshot's file.
+struct Selection {
+    using Names = std::optional<std::vector<std::string>>;  ///< all, if there is no list
+
+    bool with_particles = true;
+    Names fields;
+    Names particle_fields;
+    std::uint64_t particle_stride = 1;
+    int compression = 0;
+};
+
 struct Schedule {
     double end_time = std::numeric_limits<double>::infinity();
     std::int64_t max_steps = std::numeric_limits<std::int64_t>::max();
     std::int64_t snapshots = 0;
     std::int64_t history_every = 1;
-    bool with_particles = true;
+    Selection selection;
     double checkpoint_seconds = 0;
     bool checkpoint_at_end = false;
 };
 
+/// What a model's snapshots can hold, beside positions and ids.
+struct RecordNames {
+    std::vector<std::string> fields;
+    std::vector<std::string> particle_fields;
+};
+
+/// Those of a model of flow, with more.
+[[nodiscard]] RecordNames flow_records(const std::vector<std::string>& more_fields,
+                                       std::vector<std::string> particle_fields);
+
 /// `own` are the model's additions to the object. One that decides the columns of the history must
 /// not be changeable.
 [[nodiscard]] config::Key time_key(const std::vector<config::Key>& own);
-[[nodiscard]] config::Key output_key(const std::vector<config::Key>& own,
+[[nodiscard]] config::Key output_key(const RecordNames& records,
+                                     const std::vector<config::Key>& own = {},
                                      const char* history_every = "10");
 
 /// For a model of flow.

@@ -35,6 +35,11 @@ public:
         return *this;
     }
 
+    SpeciesBuilder& as_structure() {
+        species_.is_structure = true;
+        return *this;
+    }
+
     void add_to(Snapshot& snapshot, const std::string& name) {
         snapshot.species.push_back({name, std::move(species_)});
     }

@@ -9,13 +9,13 @@
 namespace ejecta::run {
 namespace {
 
-constexpr io::StepFiles kCheckpoints{"step_", ".ckpt"};
+constexpr io::StepFiles kCheckpointFiles{"step_", ".ckpt"};
 
 }  // namespace
 
 std::vector<std::filesystem::path> CheckpointFolder::files() const {
     std::vector<std::filesystem::path> found;
-    for (const auto& [step, file] : kCheckpoints.list(path_)) found.insert(found.begin(), file);
+    for (const auto& [step, file] : kCheckpointFiles.list(path_)) found.insert(found.begin(), file);
     return found;
 }
 
@@ -34,9 +34,9 @@ std::optional<Checkpoint> CheckpointFolder::newest_good(std::ostream& messages) 
 
 std::filesystem::path CheckpointFolder::add(Simulation& simulation,
                                             const NamedValues<std::string>& notes) {
-    std::filesystem::path added = path_ / kCheckpoints.name(simulation.progress().step);
+    std::filesystem::path added = path_ / kCheckpointFiles.name(simulation.progress().step);
     std::filesystem::create_directories(path_);
-    kCheckpoints.remove_temporaries(path_);
+    kCheckpointFiles.remove_temporaries(path_);
     simulation.save(added, notes);
     if (added == last_good_) return added;
     for (const std::filesystem::path& file : files()) {
@@ -47,7 +47,7 @@ std::filesystem::path CheckpointFolder::add(Simulation& simulation,
 }
 
 void CheckpointFolder::clear() const {
-    kCheckpoints.remove_temporaries(path_);
+    kCheckpointFiles.remove_temporaries(path_);
     for (const std::filesystem::path& file : files()) std::filesystem::remove(file);
 }
 

@@ -13,22 +13,31 @@ namespace ejecta::run {
 
 // NOLINTBEGIN(concurrency-mt-unsafe): no other thread has started yet
 void plot(const std::vector<std::string>& arguments) {
-    const std::filesystem::path checkout = EJECTA_SOURCE_DIR;
-    const std::filesystem::path own_python = checkout / ".venv/bin/python";
-    std::string python = std::filesystem::exists(own_python) ? own_python.string() : "python3";
+    namespace fs = std::filesystem;
+    const fs::path program = fs::read_symlink("/proc/self/exe");
+    const fs::path installed = program.parent_path() / EJECTA_INSTALLED_PYTHON;
+    const fs::path checkout = EJECTA_SOURCE_DIR;
+    const fs::path own_python = checkout / ".venv/bin/python";
+    std::error_code unreadable;
+    std::string python = fs::exists(own_python, unreadable) ? own_python.string() : "python3";
     if (const char* chosen = std::getenv("EJECTA_PYTHON")) python = chosen;
 
-    std::string search_path = (checkout / "tools/python").string();
+    std::string search_path = fs::exists(installed / "ejecta/plot.py", unreadable)
+                                  ? installed.lexically_normal()
+                                  : checkout / "tools/python";
     if (const char* more = std::getenv("PYTHONPATH")) search_path += fmt::format(":{}", more);
     setenv("PYTHONPATH", search_path.c_str(), 1);
+    setenv("PYTHONSAFEPATH", "1", 1);  // the user's own scripts must not stand in for modules
+    setenv("EJECTA_PROGRAM", program.c_str(), 1);
 
     std::vector<std::string> words{python, "-m", "ejecta.plot"};
     words.insert(words.end(), arguments.begin(), arguments.end());
     std::vector<char*> pointers(words.size() + 1);
     for (std::size_t n = 0; n < words.size(); ++n) pointers[n] = words[n].data();
     execvp(python.c_str(), pointers.data());
-    throw Error(fmt::format("cannot start {}: {}; run tools/setup, or set EJECTA_PYTHON", python,
-                            std::generic_category().message(errno)));
+    throw Error(fmt::format(
+        "cannot start {}: {}; set EJECTA_PYTHON to a Python that has Matplotlib and h5py", python,
+        std::generic_category().message(errno)));
 }
 // NOLINTEND(concurrency-mt-unsafe)
 

@@ -30,7 +30,7 @@ std::vector<std::string> Preflight::warnings(const exec::Device& device,
     if (const double free = free_disk_bytes(out); needs.disk > free) {
         found.push_back(
             fmt::format("the output will take about {}, and {} is free; make room, lower "
-                        "output.snapshots, or set output.particles to false",
+                        "output.snapshots, or raise output.particle_stride",
                         bytes_text(needs.disk), bytes_text(free)));
     }
     return found;
@@ -60,8 +60,10 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
     if (needs.growth > 0)
         report << fmt::format("           up to {} more {}\n", bytes_text(needs.growth),
                               survey.demand.growth);
-    report << fmt::format("disk       {}, of {} free\n", bytes_text(needs.disk),
-                          bytes_text(free_disk_bytes(options.out)));
+    const Selection& selection = preflight.schedule().selection;
+    const bool shrinks = selection.compression > 0 || selection.fields || selection.particle_fields;
+    report << fmt::format("disk       {}{}, of {} free\n", bytes_text(needs.disk),
+                          shrinks ? " at most" : "", bytes_text(free_disk_bytes(options.out)));
     if (options.quiet) return;
     messages << (earlier == Earlier::kFinished ? "That run is already done.\n"
                                                : "The checks pass. Nothing was written.\n");

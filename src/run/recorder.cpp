@@ -6,6 +6,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "run/selection.hpp"
 #include "run/stopwatch.hpp"
 
 namespace ejecta::run {
@@ -41,7 +42,7 @@ NamedValues<std::string> Recorder::notes() {
 
 void Recorder::begin() {
     if (last_row_step_ < 0) record_history();
-    if (pass_due_snapshots()) record_snapshot(schedule_.with_particles);
+    if (pass_due_snapshots()) record_snapshot(schedule_.selection);
 }
 
 double Recorder::advance() {
@@ -60,7 +61,7 @@ double Recorder::advance() {
 
     folder_.check_snapshot();
     if (simulation_.progress().step % schedule_.history_every == 0) record_history();
-    if (pass_due_snapshots()) record_snapshot(schedule_.with_particles);
+    if (pass_due_snapshots()) record_snapshot(schedule_.selection);
     return seconds;
 }
 
@@ -70,7 +71,7 @@ void Recorder::close_history() {
 
 std::string Recorder::record_failure() {
     try {
-        record_snapshot(true);
+        record_snapshot({});
         folder_.await_snapshot();
     } catch (const std::exception& error) {
         return fmt::format("No snapshot could be written: {}", error.what());
@@ -111,10 +112,11 @@ bool Recorder::pass_due_snapshots() {
     return due;
 }
 
-void Recorder::record_snapshot(bool with_particles) {
+void Recorder::record_snapshot(const Selection& selection) {
     if (folder_.last_snapshot_step() == simulation_.progress().step) return;
     folder_.await_snapshot();  // so that the host never holds two
-    folder_.add_snapshot(simulation_.snapshot(with_particles));
+    folder_.add_snapshot(selected(simulation_.snapshot(selection.with_particles), selection),
+                         {selection.compression, selection.particle_stride});
 }
 
 void Recorder::record_history() {

@@ -34,7 +34,7 @@ private:
     [[nodiscard]] std::int64_t snapshot_step() const;
     /// Returns whether there were any.
     bool pass_due_snapshots();
-    void record_snapshot(bool with_particles);
+    void record_snapshot(const Selection& selection);
     void record_history();
 
     Simulation& simulation_;

@@ -19,17 +19,22 @@ std::string bytes_text(double bytes) {
 Needs needs_of(const Demand& demand, const Schedule& schedule, exec::DeviceKind device) {
     constexpr double kProgram = 15e6;
     constexpr double kCheckpointPiece = 17e6;
-    const double snapshot =
-        schedule.snapshots == 0 ? 0 : demand.mesh + (schedule.with_particles ? demand.species : 0);
+    const Selection& selection = schedule.selection;
+    const auto snapshot_with = [&](std::uint64_t stride) {
+        const double species = selection.with_particles ? demand.species : 0;
+        return schedule.snapshots == 0 ? 0 : demand.mesh + species / static_cast<double>(stride);
+    };
     const bool checkpoints = schedule.checkpoint_at_end || schedule.checkpoint_seconds > 0;
     Needs needs;
-    needs.host = kProgram + demand.host_work +
-                 std::max(snapshot, std::min(demand.particles * sizeof(double), kCheckpointPiece));
+    needs.host =
+        kProgram + demand.host_work +
+        std::max(snapshot_with(1), std::min(demand.particles * sizeof(double), kCheckpointPiece));
     needs.solver = demand.device + (schedule.snapshots == 0 ? 0 : demand.readout);
     needs.device = needs.solver + (device == exec::DeviceKind::kCpu ? needs.host : 0);
     needs.growth = demand.most_device - demand.device;
-    needs.disk = snapshot * static_cast<double>(schedule.snapshots + 1) +
-                 (checkpoints ? demand.checkpoint : 0);
+    needs.disk =
+        snapshot_with(selection.particle_stride) * static_cast<double>(schedule.snapshots + 1) +
+        (checkpoints ? demand.checkpoint : 0);
     return needs;
 }
 

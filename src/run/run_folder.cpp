@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "io/openpmd.hpp"
 #include "run/changes.hpp"
 #include "run/summary.hpp"
 
@@ -152,7 +151,7 @@ void RunFolder::remove_run_files() {
     checkpoints_.clear();
     io::kSnapshotFiles.remove_temporaries(path_ / kSnapshots);
     for (const auto& [step, file] : io::kSnapshotFiles.list(path_ / kSnapshots)) fs::remove(file);
-    for (const char* name : {kHistory, "mesh.xmf", "particles.xmf", "plot.png"}) {
+    for (const char* name : {kHistory, "mesh.xmf", "particles.xmf", "plot.png", "movie.gif"}) {
         fs::remove(path_ / name);
         fs::remove(path_ / (std::string(name) + io::kTemporarySuffix));
     }
@@ -182,19 +181,21 @@ fs::path RunFolder::snapshot_file(std::int64_t step) const {
     return path_ / kSnapshots / io::kSnapshotFiles.name(step);
 }
 
-void RunFolder::add_snapshot(Snapshot snapshot) {
+void RunFolder::add_snapshot(Snapshot snapshot, const io::Storage& storage) {
     await_snapshot();
     ++snapshots_;
     last_snapshot_step_ = snapshot.progress.step;
     remove_stale_snapshots(last_snapshot_step_);
-    writing_ = std::async(std::launch::async, [this, pending = std::move(snapshot)]() mutable {
-        const Snapshot own = std::move(pending);  // freed as soon as it is written
-        const fs::path file = snapshot_file(own.progress.step);
-        fs::create_directories(file.parent_path());
-        io::write_atomically(
-            file, [&](const fs::path& temporary) { io::write_openpmd(temporary, own, version()); });
-        xdmf_.add(own, fs::path(kSnapshots) / file.filename());
-    });
+    writing_ =
+        std::async(std::launch::async, [this, storage, pending = std::move(snapshot)]() mutable {
+            const Snapshot own = std::move(pending);  // freed as soon as it is written
+            const fs::path file = snapshot_file(own.progress.step);
+            fs::create_directories(file.parent_path());
+            io::write_atomically(file, [&](const fs::path& temporary) {
+                io::write_openpmd(temporary, own, storage, version());
+            });
+            xdmf_.add(own, fs::path(kSnapshots) / file.filename());
+        });
 }
 
 void RunFolder::await_snapshot() {

@@ -8,6 +8,7 @@
 
 #include "io/files.hpp"
 #include "io/folder_lock.hpp"
+#include "io/openpmd.hpp"
 #include "io/xdmf.hpp"
 #include "run/checkpoint_folder.hpp"
 
@@ -64,7 +65,7 @@ public:
 
     void add_history(const Progress& progress, const NamedValues<double>& observables);
     /// Writes on another thread, one snapshot at a time.
-    void add_snapshot(Snapshot snapshot);
+    void add_snapshot(Snapshot snapshot, const io::Storage& storage);
     /// Throws Error if the last snapshot could not be written.
     void await_snapshot();
     /// The same, but it does not wait for one that is still being written.

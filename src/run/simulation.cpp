@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "config/document.hpp"
 #include "io/files.hpp"
+#include "io/table.hpp"
+#include "io/text.hpp"
 #include "run/changes.hpp"
 #include "run/file_archive.hpp"
 #include "run/room.hpp"
@@ -35,13 +38,33 @@ struct Simulation::Parts {
         device = plan->open_device(choice.device, choice.threads);
         return plan;
     }
+
+    void start(const Plan& plan) {
+        run::check_room(plan, Schedule{}, *device, configuration.source());
+        model = plan.start(*device);
+    }
 };
 
 Simulation::Simulation(const Configuration& configuration, const DeviceChoice& choice)
     : parts_(std::make_unique<Parts>(configuration)) {
+    parts_->start(*parts_->prepare(choice));
+}
+
+Simulation::Simulation(const Configuration& configuration, ParticleColumns particles,
+                       const DeviceChoice& choice)
+    : parts_(std::make_unique<Parts>(configuration)) {
+    const io::Table table = io::Table::from_columns("particles", std::move(particles.columns));
+    const config::Document given(configuration.json(), configuration.source());
+    if (const config::Node model = given.root()["model"];
+        model.is_text() && io::folded(model.text()) != "pic") {
+        model.fail(
+            "only pic takes columns of particles; put those of a cluster in bodies, and "
+            "those of a pair gas in points");
+    }
+    parts_->configuration.set("particles.supplied", "true");
     const std::unique_ptr<Plan> plan = parts_->prepare(choice);
-    run::check_room(*plan, Schedule{}, *parts_->device, configuration.source());
-    parts_->model = plan->start(*parts_->device);
+    plan->supply(table);
+    parts_->start(*plan);
 }
 
 Simulation::Simulation(const Configuration& configuration, const Checkpoint& checkpoint,
@@ -86,6 +109,8 @@ Simulation::~Simulation() = default;
 
 void Simulation::advance(double time, std::int64_t steps) {
     const double stop_time = std::min(time, parts_->schedule.end_time);
+    if (std::isnan(time) || steps < 0)
+        throw InputError("advance: the time must be a number, and the steps at least 0");
     const std::int64_t first = progress().step;
     const std::int64_t last = first + std::min(steps, parts_->schedule.max_steps - first);
     parts_->device->time_kernels(parts_->profiling);
@@ -148,7 +173,5 @@ NamedValues<KernelProfile> Simulation::profile() const {
 void throw_unknown_name(std::string_view name) {
     throw Error(fmt::format("there is no value named \"{}\"", name));
 }
-
-std::string version() { return EJECTA_VERSION; }
 
 }  // namespace ejecta

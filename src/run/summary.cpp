@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "exec/device.hpp"
+#include "run/build.hpp"
 #include "run/progress_meter.hpp"
 
 namespace ejecta::run {
@@ -51,7 +52,8 @@ std::string Summary::json() const {
                                    {"counters", nlohmann::ordered_json::object()},
                                    {"peak_memory_bytes", peak_device_bytes},
                                    {"peak_host_memory_bytes", exec::peak_host_bytes()},
-                                   {"version", version()}};
+                                   {"version", version()},
+                                   {"commit", commit()}};
     for (const auto& [name, count] : counters) summary["counters"][name] = count;
     if (exact_error) summary["exact_error"] = *exact_error;
     if (!ending.empty()) summary["ending"] = ending;

@@ -169,7 +169,7 @@ void iron_on_aluminium(Bench& bench) {
     constexpr double kSpeed = 20000;
     constexpr double kSurface = 120;
     constexpr double kDepth = 90;
-    constexpr double kFront = 10;  // left out of the plateau at each end
+    constexpr double kMargin = 10;  // left out of the plateau at each end
     const Matter iron = metal("iron");
     const Matter aluminium = metal("aluminium");
     const double contact = rising_root(
@@ -193,7 +193,8 @@ void iron_on_aluminium(Bench& bench) {
         const Profile pressure =
             scaled(cells_of(bench.run(kStream, settings).mesh.value(), "pressure"), plateau);
         double worst = 0;
-        for (const double p : pressure.between(kSurface - kDepth + kFront, in_iron - kFront).value)
+        for (const double p :
+             pressure.between(kSurface - kDepth + kMargin, in_iron - kMargin).value)
             worst = std::fmax(worst, std::abs(p - 1));
         bench.expect(scheme, "plateau pressure, %", 100 * worst, kAllowance * reference);
         bench.draw(scheme, pressure);

@@ -16,27 +16,28 @@ using config::kOptional;
 using config::number;
 
 std::vector<config::Key> keys() {
-    return {{"equation", choice({"front", "third_order"}), R"("front")", "",
-             "A closed front, or y_ttt = y_xx on a period of 2π."},
-            {"points", config::integer().at_least(3).at_most(1e9), "64", "",
-             "Evenly spaced in theta, or in x."},
-            {"radius", formula().above(0), kOptional, "",
-             "Of the front, as an expression of theta; by default 1."},
-            {"height", formula(), kOptional, "",
-             "For the third-order equation: y, as an expression of x; by default cos(x)."},
-            {"speed", formula(), "0", "",
-             "The rate at which the radius or the height grows, likewise."},
-            {"pressure", number(), "1", "", "p₀, inside the front at the start."},
-            {"inside", choice({"gas", "constant"}), R"("gas")", "",
-             "The pressure of a gas falls as the area grows."},
-            {"tension", number(), "0", "",
-             "a. A positive one slows the convex parts; a negative one is ill-posed."},
-            {"at_crossing", choice({"stop", "continue"}).changeable(), R"("stop")", "",
-             "What to do when the front crosses itself."},
-            time_key({{"step", number().above(0), "0.001", "",
-                       "Keep it below the shortest edge over √|a|."}}),
-            output_key({{"modes", config::integer().at_least(0).at_most(900), "8", "",
-                         "How many Fourier amplitudes join the history."}})};
+    return {
+        {"equation", choice({"front", "third_order"}), R"("front")", "",
+         "A closed front, or y_ttt = y_xx on a period of 2π."},
+        {"points", config::integer().at_least(3).at_most(1e9), "64", "",
+         "Evenly spaced in theta, or in x."},
+        {"radius", formula().above(0), kOptional, "",
+         "Of the front, as an expression of theta; by default 1."},
+        {"height", formula(), kOptional, "",
+         "For the third-order equation: y, as an expression of x; by default cos(x)."},
+        {"speed", formula(), "0", "",
+         "The rate at which the radius or the height grows, likewise."},
+        {"pressure", number(), "1", "", "p₀, inside the front at the start."},
+        {"inside", choice({"gas", "constant"}), R"("gas")", "",
+         "The pressure of a gas falls as the area grows."},
+        {"tension", number(), "0", "",
+         "a. A positive one slows the convex parts; a negative one is ill-posed."},
+        {"at_crossing", choice({"stop", "continue"}).changeable(), R"("stop")", "",
+         "What to do when the front crosses itself."},
+        time_key({{"step", number().above(0), "0.001", "",
+                   "Keep it below the shortest edge over √|a|."}}),
+        output_key({{}, {"velocity"}}, {{"modes", config::integer().at_least(0).at_most(900), "8",
+                                         "", "How many Fourier amplitudes join the history."}})};
 }
 
 std::unique_ptr<Plan> read_plan(const config::Node& root) {

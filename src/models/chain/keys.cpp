@@ -108,7 +108,13 @@ Key initial_key() {
 }
 
 Key chain_output_key() {
+    RecordNames records{{"velocity", "stretch", "pressure", "temperature", "heat_flux"},
+                        {"displacement", "velocity", "mass", "stretch"}};
+    for (const std::string& name : std::vector(records.fields))
+        records.fields.push_back("mean_" + name);
+    records.fields.insert(records.fields.end(), {"mode_energy", "mode_frequency"});
     return output_key(
+        records,
         {{"modes", integer().at_least(0).at_most(900), kOptional, "",
           "How many mode energies join the history, with the spectral entropy. By default 5 for a "
           "run of up to 4097 sites, else 0."},

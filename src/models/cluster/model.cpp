@@ -110,6 +110,7 @@ public:
             .vector("angular_momentum", {2, 1, -1}, [&](auto n) { return all[n].angular_momentum; })
             .vector("spin", {2, 1, -1}, [&](auto n) { return all[n].spin; })
             .scalar("inertia", {2, 1, 0}, [&](auto n) { return all[n].inertia; })
+            .as_structure()
             .add_to(shot, "subsystems");
         return shot;
     }

@@ -70,7 +70,10 @@ std::vector<config::Key> keys() {
          "{}", "", "Fixed discs or balls, whose members are watched."},
         time_key(
             {{"step", number().above(0), "0.0005", "", "It must resolve the closest passes."}}),
-        output_key({}, "100")};
+        output_key({{},
+                    {"velocity", "mass", "partner", "radius", "count", "force", "couple",
+                     "angular_momentum", "spin", "inertia"}},
+                   {}, "100")};
 }
 
 Body Problem::body(Index member, Index number) const {

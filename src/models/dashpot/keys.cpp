@@ -61,7 +61,9 @@ std::vector<Key> keys() {
             {{"courant", number().above(0).at_most(1), kOptional, "", "By default 0.4."},
              {"step", number().above(0), kOptional, "s", "A fixed step, instead of `courant`."}}),
         exact_key({"riemann", "sedov"}),
-        output_key({{"cells", count.changeable(), kOptional, "",
+        output_key(flow_records({}, {"velocity", "mass", "width", "density", "pressure",
+                                     "viscous_pressure", "specific_internal_energy", "entropy"}),
+                   {{"cells", count.changeable(), kOptional, "",
                      "Of the even mesh that a snapshot's fields are averaged onto; by default as "
                      "many as the flow has."}}),
     };

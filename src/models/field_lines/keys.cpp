@@ -96,7 +96,10 @@ std::vector<Key> keys() {
         time_key(
             {{"step", number().above(0), kOptional, "",
               "Time is τ = ∫B·dx. By default, 128 steps make one turn round the strongest wire."}}),
-        output_key({}, "128")};
+        output_key({{},
+                    {"start", "fate", "tau", "length", "greatest_distance", "sphere_crossings",
+                     "winding", "linking", "line", "wire"}},
+                   {}, "128")};
 }
 
 }  // namespace ejecta::field_lines

@@ -153,6 +153,7 @@ public:
                                             }) -
                                problem_.wires.begin();
                     })
+            .as_structure()
             .add_to(shot, "wires");
         return shot;
     }

@@ -77,7 +77,7 @@ std::vector<config::Key> keys() {
     all.push_back(time_key(
         {{"step", number().above(0), kOptional, "",
           "By default about 0.2 over the highest frequency, or less for stiff dashpots."}}));
-    all.push_back(output_key({}));
+    all.push_back(output_key({{}, {"displacement", "velocity", "mass", "heat"}}));
     return all;
 }
 

@@ -48,7 +48,8 @@ std::vector<config::Key> keys() {
          "A uniform acceleration, not along a periodic axis."}};
     for (const config::Key& key : disturbance_keys(3)) all.push_back(key);
     all.push_back(time_key({{"step", number().above(0), "0.005", "", "Of Verlet's integrator."}}));
-    all.push_back(output_key({}, "100"));
+    all.push_back(output_key({{"pair_distribution"}, {"velocity", "acceleration", "mass", "heat"}},
+                             {}, "100"));
     return all;
 }
 

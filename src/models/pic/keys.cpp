@@ -68,7 +68,9 @@ Key particles_key() {
               "Whether stretched particles split. Only apic reads it."},
              {"max_growth", number().at_least(1), "2", "",
               "Splitting keeps the count within this factor of the start, merging to make room."},
-             {"file", config::file(), kOptional, "", "More particles, from CSV or HDF5."}}),
+             {"file", config::file(), kOptional, "", "More particles, from CSV or HDF5."},
+             {"supplied", config::boolean(), kOptional, "",
+              "Set by the library when a program gives it particles as arrays."}}),
         "{}", "", "How space is filled."};
 }
 
@@ -170,7 +172,8 @@ std::vector<Key> keys() {
         memo_key(),
         probes_key(),
         exact_key({"riemann", "sedov"}),
-        output_key({}),
+        output_key(flow_records({"bulk_density"}, {"velocity", "mass", "density", "pressure",
+                                                   "specific_internal_energy"})),
     };
 }
 

@@ -171,7 +171,13 @@ public:
         : problem_(read_problem(root)), source_(root.source()) {}
 
     [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
-        return std::make_unique<PicModel>(device, problem_, source_);
+        return std::make_unique<PicModel>(device, whole_problem(), source_);
+    }
+
+    void supply(const io::Table& particles) override {
+        add_particles(particles, problem_);
+        complete(problem_, source_);
+        problem_.awaits_particles = false;
     }
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
@@ -190,7 +196,7 @@ public:
     }
 
     [[nodiscard]] Survey survey(exec::DeviceKind device, int threads) const override {
-        Census census = take_census(problem_, source_, threads);
+        Census census = take_census(whole_problem(), source_, threads);
         return {demand_of(problem_, census.particles, device), std::move(census.warnings)};
     }
 
@@ -200,6 +206,13 @@ public:
     }
 
 private:
+    [[nodiscard]] const Problem& whole_problem() const {
+        if (!problem_.awaits_particles) return problem_;
+        throw InputError(source_ +
+                         ": particles.supplied: this run began with particles from a program; give "
+                         "them again, or remove the key");
+    }
+
     Problem problem_;
     std::string source_;
 };

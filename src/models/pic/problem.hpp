@@ -71,6 +71,7 @@ struct Problem {
     std::vector<Region> regions;
     std::vector<ListedParticle> listed;
     bool has_empty_file = false;
+    bool awaits_particles = false;  ///< that a program is to supply
     std::vector<expression::Instruction> code;
     std::optional<Piston> piston;
     std::vector<Probe> probes;

@@ -104,19 +104,25 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
 
 }  // namespace
 
+void add_particles(const io::Table& table, Problem& problem) {
+    check_columns(table, problem);
+    check_particle_count(static_cast<double>(problem.listed.size() + table.rows()));
+    Particles particles(table.rows());
+    read_material_column(table, problem, particles);
+    read_motion(table, problem, particles);
+    read_matter(table, problem, particles);
+    particles.insert(particles.begin(), problem.listed.begin(), problem.listed.end());
+    problem.listed = std::move(particles);
+}
+
 void read_particle_file(const config::Node& file, Problem& problem) {
     const std::filesystem::path path = file.file();
     const std::string extension = io::folded(path.extension().string());
     const bool hdf5 = extension == ".h5" || extension == ".hdf5";
-    const io::Table table =
-        hdf5 ? io::Table::from_hdf5(path) : io::Table::from_csv(path, known_columns(problem));
-    check_columns(table, problem);
-    check_particle_count(static_cast<double>(table.rows()));
-    problem.listed.resize(table.rows());
-    problem.has_empty_file = table.rows() == 0;
-    read_material_column(table, problem, problem.listed);
-    read_motion(table, problem, problem.listed);
-    read_matter(table, problem, problem.listed);
+    add_particles(
+        hdf5 ? io::Table::from_hdf5(path) : io::Table::from_csv(path, known_columns(problem)),
+        problem);
+    problem.has_empty_file = problem.listed.empty();
 }
 
 }  // namespace ejecta::pic

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "ejecta/error.hpp"
 #include "models/materials.hpp"
 
 namespace ejecta::pic {
@@ -133,7 +134,8 @@ void read_probes(const Node& probes, Problem& problem) {
 }
 
 /// A mixed cell compresses its materials alike, and a gas would then be crushed or a metal torn.
-void refuse_gas_beside_solid(const Node& scheme, const Problem& problem) {
+void refuse_gas_beside_solid(const std::string& source, const Problem& problem) {
+    if (problem.scheme == Scheme::kApic) return;
     const NamedMaterial* gas = nullptr;
     const NamedMaterial* solid = nullptr;
     const auto note = [&](const NamedMaterial& material) {
@@ -143,10 +145,11 @@ void refuse_gas_beside_solid(const Node& scheme, const Problem& problem) {
     for (const ListedParticle& particle : problem.listed)
         note(problem.materials[particle.material]);
     if (gas != nullptr && solid != nullptr) {
-        scheme.fail(fmt::format(
-            R"({} is unstable with a gas ("{}") beside a metal or other condensed material ("{}"); )"
+        throw InputError(fmt::format(
+            R"({}: scheme: "{}" is unstable with a gas ("{}") beside a metal or other condensed material ("{}"); )"
             R"(use the scheme "apic", or leave vacuum in place of the gas)",
-            scheme.quoted(), gas->name, solid->name));
+            source, problem.scheme == Scheme::kClassic ? "classic" : "rm2628", gas->name,
+            solid->name));
     }
 }
 
@@ -186,10 +189,19 @@ Problem read_problem(const Node& root) {
         read_particle_file(file, problem);
         root["regions"].defaults_to("[]");
     }
+    if (const Node supplied = root["particles"]["supplied"];
+        supplied.exists() && supplied.boolean()) {
+        problem.awaits_particles = true;
+        root["regions"].defaults_to("[]");
+    }
     read_regions(root, problem);
-    if (problem.scheme != Scheme::kApic) refuse_gas_beside_solid(root["scheme"], problem);
-    problem.units = natural_units(problem);
+    complete(problem, root.source());
     return problem;
+}
+
+void complete(Problem& problem, const std::string& source) {
+    refuse_gas_beside_solid(source, problem);
+    problem.units = natural_units(problem);
 }
 
 }  // namespace ejecta::pic

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "config/node.hpp"
+#include "io/table.hpp"
 #include "models/pic/problem.hpp"
 
 namespace ejecta::pic {
@@ -18,5 +19,9 @@ void read_particle_file(const config::Node& file, Problem& problem);
 [[nodiscard]] Point read_point(const config::Node& list, int dimension);
 /// A zero vector, as JSON.
 [[nodiscard]] std::string zeros(int dimension);
+
+void add_particles(const io::Table& table, Problem& problem);
+/// The checks and the units that depend on all the matter.
+void complete(Problem& problem, const std::string& source);
 
 }  // namespace ejecta::pic

@@ -96,7 +96,7 @@ std::vector<config::Key> keys() {
         time_key(
             {{"courant", number().above(0).at_most(1), kOptional, "", "By default 0.4."},
              {"step", number().above(0), kOptional, "s", "A fixed step, instead of `courant`."}}),
-        output_key({})};
+        output_key(flow_records({}, {"velocity", "mass", "density", "pressure"}))};
 }
 
 Vec3 Problem::node_position(Index node, const Vec2& displacement) const {

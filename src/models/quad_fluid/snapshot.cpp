@@ -46,6 +46,7 @@ Snapshot snapshot_of(const Problem& problem, const Cells& cells, const Progress&
             .vector("velocity", kVelocity, [&](auto n) { return cells.v[n]; })
             .scalar("mass", {-1, 1, 0},
                     [&](auto n) { return fluid.node_mass(static_cast<Index>(n)); })
+            .as_structure()
             .add_to(shot, "nodes");
     }
     for (int a = 0; a < 2; ++a)

@@ -52,7 +52,8 @@ std::vector<config::Key> keys() {
                   {"step", number().above(0), kOptional, "s",
                    "The step itself, instead of `courant`."}}),
         exact_key({"riemann"}),
-        output_key({{"cells", config::integer().at_least(2).at_most(kMostItems), kOptional, "",
+        output_key(flow_records({}, {}),
+                   {{"cells", config::integer().at_least(2).at_most(kMostItems), kOptional, "",
                      "Of the mesh that the fields are sampled on; by default 8 for each h."}}),
     };
 }

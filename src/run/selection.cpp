@@ -1,0 +1,56 @@
+#include "run/selection.hpp"
+
+#include <algorithm>
+
+#include "models/statistics.hpp"
+
+namespace ejecta::run {
+namespace {
+
+bool chooses(const std::string& choice, const std::string& name) {
+    if (name == choice || name == choice + kStandardError) return true;
+    return name.starts_with(choice + "_") &&
+           name.find_first_not_of("0123456789", choice.size() + 1) == std::string::npos;
+}
+
+void keep_named(NamedValues<Record>& records, const Selection::Names& names) {
+    if (!names) return;
+    std::erase_if(records, [&](const Named<Record>& record) {
+        return record.name != "position" &&
+               std::none_of(names->begin(), names->end(), [&](const std::string& choice) {
+                   return chooses(choice, record.name);
+               });
+    });
+}
+
+/// By id, so that each snapshot shows the same particles.
+void keep_sample(Species& species, std::uint64_t stride) {
+    std::vector<std::size_t> places;
+    for (std::size_t n = 0; n < species.ids.size(); ++n) {
+        if (species.ids[n] % stride == 0) places.push_back(n);
+    }
+    const auto thin = [&]<class T>(std::vector<T>& values) {
+        std::vector<T> sample(places.size());
+        for (std::size_t n = 0; n < places.size(); ++n) sample[n] = values[places[n]];
+        values = std::move(sample);
+    };
+    thin(species.ids);
+    for (auto& record : species.records) {
+        for (auto& component : record.value.components) thin(component.value);
+    }
+}
+
+}  // namespace
+
+Snapshot selected(Snapshot snapshot, const Selection& selection) {
+    if (snapshot.mesh) keep_named(snapshot.mesh->records, selection.fields);
+    if (snapshot.mesh && snapshot.mesh->records.empty()) snapshot.mesh.reset();
+    for (auto& [name, species] : snapshot.species) {
+        keep_named(species.records, selection.particle_fields);
+        if (selection.particle_stride > 1 && !species.is_structure)
+            keep_sample(species, selection.particle_stride);
+    }
+    return snapshot;
+}
+
+}  // namespace ejecta::run

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "ejecta/state.hpp"
+#include "models/schedule.hpp"
+
+namespace ejecta::run {
+
+/// Drops the fields and particles that were not asked for. A name also chooses its standard error
+/// and its numbered kin, as "winding" does "winding_0".
+[[nodiscard]] Snapshot selected(Snapshot snapshot, const Selection& selection);
+
+}  // namespace ejecta::run
