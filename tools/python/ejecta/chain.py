@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, tick_text
-from ejecta.run_folder import Array, Snapshot
+from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, tick_text, unless_left_out
+from ejecta.snapshot import Array, Snapshot
 
 COLUMNS = 3
 MOST_LINES = 8
@@ -48,7 +48,8 @@ def _draw_profile(snapshot: Snapshot, name: str, places: slice, axes: Axes) -> N
     def coarse(values: Array) -> Array:
         return np.asarray(values[: len(x) // group * group].reshape(-1, group).mean(axis=1))
 
-    fields = {key: coarse(field[places]) for key, field in snapshot.fields.items()}
+    own = {key: snapshot.fields[key] for key in snapshot.fields if key.startswith(name[:-2])}
+    fields = {key: coarse(field[places]) for key, field in own.items()}
     if (error := name.replace("_x", "") + STANDARD_ERROR + "_x") in fields:
         fields[name + STANDARD_ERROR] = fields[error]
     draw_mean(axes, coarse(x), fields, name)
@@ -94,7 +95,7 @@ def _snapshot_panels(snapshot: Snapshot) -> Iterator[Panel]:
 
 def chain_figure(title: str, history: History, snapshot: Snapshot | None) -> Figure:
     panels = list(_history_panels(history))
-    if snapshot is not None:
+    if snapshot is not None and snapshot.fields:
         panels += _snapshot_panels(snapshot)
         title += f":  profiles at t = {snapshot.time:.6g}"
     count = len(panels) + 2
@@ -103,7 +104,8 @@ def chain_figure(title: str, history: History, snapshot: Snapshot | None) -> Fig
     figure = Figure(figsize=(4.3 * columns, 3.1 * rows + 0.4), layout="constrained")
     *own, budget, error = (figure.add_subplot(rows, columns, n + 1) for n in range(count))
     for draw, axes in zip(panels, own, strict=True):
-        draw(axes)
-    draw_budget(budget, error, history, units=False)
+        with unless_left_out(axes):
+            draw(axes)
+    draw_budget(budget, error, history, None)
     figure.suptitle(title, parse_math=False)
     return figure

@@ -6,23 +6,26 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ejecta.panels import unless_left_out
 from ejecta.points import Run
-from ejecta.run_folder import Array
+from ejecta.snapshot import Array, Columns
 
 MOST_LINES = 10
 WIRE = {"color": "k", "linewidth": 2}
 
 
-def _positions(species: dict[str, Array], chosen: Any = slice(None)) -> Array:
+def _positions(species: Columns, chosen: Any = slice(None)) -> Array:
     return np.array([species[f"position_{axis}"][chosen] for axis in "xyz"])
 
 
 def _draw_lines(axes: Any, run: Run) -> None:
-    paths = run.species("paths")
-    count = len(run.species("lines")["tau"])
-    for line in range(0, count, count // MOST_LINES + 1):
+    paths, wires = (
+        dict(run.frame.particles.get("paths", run.species("lines"))),
+        run.species("wires"),
+    )
+    lines = np.unique(paths.get("line", []))
+    for line in lines[:: len(lines) // MOST_LINES + 1]:
         axes.plot(*_positions(paths, paths["line"] == line), linewidth=0.5)
-    wires = run.species("wires")
     everything = np.hstack([_positions(paths), _positions(wires), _positions(run.species("lines"))])
     centre = np.median(everything, axis=1)
     reach = 1.1 * np.quantile(np.abs(everything.T - centre).max(axis=1), 0.97) or 1
@@ -31,7 +34,7 @@ def _draw_lines(axes: Any, run: Run) -> None:
             along = np.array(wire["direction"]) / np.linalg.norm(wire["direction"])
             middle = wire["point"] + along * (along @ (centre - wire["point"]))
             axes.plot(*(middle + np.outer([-reach, reach], along)).T, **WIRE)
-        else:
+        elif "wire" in wires:
             corners = _positions(wires, wires["wire"] == number)
             axes.plot(*np.hstack([corners, corners[:, :1]]), **WIRE)
     for name, middle in zip("xyz", centre, strict=True):
@@ -55,7 +58,8 @@ def field_lines_figure(title: str, run: Run) -> Figure:
     figure = Figure(figsize=(5 * columns, 5), layout="constrained")
     _draw_lines(figure.add_subplot(1, columns, 1, projection="3d"), run)
     if has_section:
-        _draw_section(figure.add_subplot(1, columns, 2), run)
+        with unless_left_out(section := figure.add_subplot(1, columns, 2)):
+            _draw_section(section, run)
     axes = figure.add_subplot(1, columns, columns)
     for number in range(len(run.configuration["wires"])):
         axes.plot(run.history["time"], run.history[f"winding_{number}"], label=f"wire {number}")

@@ -1,143 +1,110 @@
-"""The picture of a run: one snapshot above its energy budget and its probes."""
+"""The picture of a flow: one snapshot above its energy budget and its probes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import EngFormatter, FuncFormatter
+from matplotlib.image import AxesImage
 
-from ejecta.panels import draw_budget, tick_text
-from ejecta.run_folder import Array, Snapshot
+from ejecta.exact import Exact
+from ejecta.panels import SECONDS, draw_budget, material_colours, tick_text, unless_left_out
+from ejecta.planes import draw_plane, planes_of
+from ejecta.profiles import draw_blast_profile, draw_profiles
+from ejecta.snapshot import Array, Snapshot
 
-MATERIAL_COLOURS = ("#8fa9c4", "#d1495b", "#edae49", "#00798c", "#7a5195", "#3c763d")
-SECONDS = EngFormatter(unit="s", places=2)
+WIDTH = 13
+BUDGET_HEIGHT = 2.7
 
 
 @dataclass(frozen=True)
-class Plane:
-    """A two-dimensional view of a snapshot. Fields are indexed [up, across]."""
+class Setting:
+    """What a snapshot does not tell of its run."""
 
-    axes: tuple[str, str]
-    extent: tuple[float, float, float, float]
-    fields: dict[str, Array]
-    points: dict[str, tuple[Array, Array]]
-    caption: str = ""
+    materials: list[str] | None = None
+    energy_unit: str | None = "J"
+    exact: Exact | None = None
+    guide: Snapshot | None = field(default=None, repr=False)
+    """It decides where a solid is sliced."""
+
+    def colours(self, snapshot: Snapshot) -> dict[str, str]:
+        names = snapshot.positions if self.materials is None else self.materials
+        return material_colours(name for name in names if name in snapshot.positions)
 
 
-def run_figure(title: str, history: dict[str, Array], snapshot: Snapshot | None) -> Figure:
-    figure = Figure(figsize=(13, 7.5 if snapshot else 3.4), layout="constrained")
-    if snapshot is None:
-        figure.suptitle(title)
-        _draw_energy(figure, history)
-        return figure
-    title += f":  t = {SECONDS(snapshot.time)}, step {snapshot.step}"
-    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
-    if len(snapshot.edges) == 1:
-        _draw_profiles(top, snapshot)
-    else:
-        plane = _slice(snapshot) if len(snapshot.edges) == 3 else _whole(snapshot)
-        _draw_plane(top, plane)
-        title += plane.caption
+def run_figure(
+    title: str, history: dict[str, Array], snapshot: Snapshot | None, setting: Setting | None = None
+) -> Figure:
+    setting = setting or Setting()
+    figure = Figure(figsize=(WIDTH, BUDGET_HEIGHT + 0.7), layout="constrained")
+    bottom: Figure | SubFigure = figure
+    blast = None
+    if snapshot is not None and snapshot.edges:
+        title += f":  t = {SECONDS(snapshot.time)}, step {snapshot.step}"
+        if len(snapshot.edges) == 1:
+            top, bottom = _divide(figure, 5)
+            draw_profiles(top, snapshot, setting.colours(snapshot), setting.exact)
+        else:
+            bottom = _draw_planes(figure, snapshot, setting)
+            blast = setting.exact
     figure.suptitle(title, parse_math=False)
-    _draw_energy(bottom, history)
+
+    has_probes = "shock_position" in history or any(".pressure" in name for name in history)
+    budget, error, *more = bottom.subplots(1, 2 + has_probes + (blast is not None))
+    draw_budget(budget, error, history, setting.energy_unit)
+    if has_probes:
+        _draw_probes(more[0], history)
+    if blast is not None and snapshot is not None:
+        with unless_left_out(more[-1]):
+            draw_blast_profile(more[-1], snapshot, blast)
     return figure
 
 
-def _draw_energy(figure: Figure | SubFigure, history: dict[str, Array]) -> None:
+def _divide(figure: Figure, height: float) -> tuple[SubFigure, SubFigure]:
+    figure.set_figheight(height + BUDGET_HEIGHT)
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(height, BUDGET_HEIGHT)).flat
+    return top, bottom
+
+
+def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFigure:
+    """Returns the part of the figure below them."""
+    density = "bulk_density" if "bulk_density" in snapshot.fields else "density"
+    liked = [density, "pressure", "specific_internal_energy"]
+    liked += [name for name in snapshot.fields if name.startswith("velocity")]
+    names = [name for name in liked if name in snapshot.fields][: 2 if snapshot.positions else 3]
+    planes = planes_of(snapshot, names, setting.guide or snapshot)
+    count = len(names) + bool(snapshot.positions)
+    stacked = len(planes) == 1 and planes[0].aspect < 0.3
+    if stacked:
+        heights = [max(10.5 * planes[0].aspect, 0.8) + 0.9] * count
+    else:
+        tallest = 6 if len(planes) == 1 else 3.2
+        side = WIDTH / count - 1
+        heights = [float(np.clip(side * plane.aspect, 1, tallest)) + 0.9 for plane in planes]
+    top, bottom = _divide(figure, sum(heights) + 0.3)
+    grid = top.subplots(len(heights), 1 if stacked else count, squeeze=False, height_ratios=heights)
+    for panels, plane in zip(grid.T if stacked else grid, planes, strict=True):
+        draw_plane(list(panels), plane, setting.colours(snapshot))
+    if len(planes) > 1:
+        for column in grid.T[: len(names)]:
+            _share_colours([axes.images[0] for axes in column])
+    return bottom
+
+
+def _share_colours(images: list[AxesImage]) -> None:
+    lows, highs = zip(*(image.get_clim() for image in images), strict=True)
+    for image in images:
+        image.set_clim(min(lows), max(highs))
+
+
+def _draw_probes(axes: Axes, history: dict[str, Array]) -> None:
     gauges = [name for name in history if name.endswith(".pressure")]
-    panels = figure.subplots(1, 3 if gauges or "shock_position" in history else 2)
-    draw_budget(panels[0], panels[1], history, units=True)
-    if len(panels) == 2:
-        return
     for name in gauges:
-        panels[2].plot(history["time"], history[name], label=" " + name.removesuffix(".pressure"))
+        axes.plot(history["time"], history[name], label=" " + name.removesuffix(".pressure"))
     if gauges:
-        panels[2].legend(frameon=False, fontsize="small")
+        axes.legend(frameon=False, fontsize="small")
     else:
-        panels[2].plot(history["time"][1:], history["shock_position"][1:], ".", ms=3)
-    panels[2].set(xlabel="time (s)", ylabel="pressure (Pa)" if gauges else "strongest shock (m)")
-    for axis in (panels[2].xaxis, panels[2].yaxis):
+        axes.plot(history["time"][1:], history["shock_position"][1:], ".", ms=3)
+    axes.set(xlabel="time (s)", ylabel="pressure (Pa)" if gauges else "strongest shock (m)")
+    for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(tick_text)
-
-
-def _draw_profiles(figure: SubFigure, snapshot: Snapshot) -> None:
-    (x,) = snapshot.edges
-    labels = {
-        "density": "density (kg/m³)",
-        f"velocity_{x}": "velocity (m/s)",
-        "pressure": "pressure (Pa)",
-        "specific_internal_energy": "internal energy (J/kg)",
-    }
-    filled = snapshot.fields["density"] > 0
-    for axes, (name, label) in zip(figure.subplots(2, 2).flat, labels.items(), strict=True):
-        axes.plot(snapshot.centres(x), np.where(filled, snapshot.fields[name], np.nan), ".", ms=3)
-        axes.set(xlabel=f"{x} (m)", ylabel=label, xlim=snapshot.edges[x][[0, -1]])
-
-
-def _extent(snapshot: Snapshot, across: str, up: str) -> tuple[float, float, float, float]:
-    left, right = snapshot.edges[across][[0, -1]]
-    bottom, top = snapshot.edges[up][[0, -1]]
-    return left, right, bottom, top
-
-
-def _whole(snapshot: Snapshot) -> Plane:
-    across, up = snapshot.edges
-    left, right, bottom, top = _extent(snapshot, across, up)
-    fields = snapshot.fields
-    points = {name: (p[across], p[up]) for name, p in snapshot.positions.items()}
-    if snapshot.axisymmetric and left == 0:
-        left = -right
-        fields = {name: np.hstack([field[:, ::-1], field]) for name, field in fields.items()}
-        points = {name: (np.r_[-r, r], np.r_[z, z]) for name, (r, z) in points.items()}
-    return Plane((across, up), (left, right, bottom, top), fields, points)
-
-
-def _slice(snapshot: Snapshot) -> Plane:
-    """The x-z plane through the layer of cells that has the most energy."""
-    heat = snapshot.fields["specific_internal_energy"] * snapshot.fields["bulk_density"]
-    motion = sum(snapshot.fields[f"velocity_{axis}"] ** 2 for axis in "xyz") / 2
-    layer = int(np.argmax((heat + motion * snapshot.fields["bulk_density"]).sum(axis=(0, 2))))
-    low, high = snapshot.edges["y"][layer : layer + 2]
-    points = {}
-    for name, position in snapshot.positions.items():
-        inside = (low <= position["y"]) & (position["y"] < high)
-        points[name] = (position["x"][inside], position["z"][inside])
-    fields = {name: field[:, layer, :] for name, field in snapshot.fields.items()}
-    caption = f", the slice at y = {(low + high) / 2:.3g} m"
-    return Plane(("x", "z"), _extent(snapshot, "x", "z"), fields, points, caption)
-
-
-def _draw_plane(figure: SubFigure, plane: Plane) -> None:
-    panels = figure.subplots(1, 3, sharex=True, sharey=True)
-    empty = plane.fields["bulk_density"] == 0
-    shown = [("bulk_density", "density (kg/m³)", "viridis"), ("pressure", "pressure (Pa)", "magma")]
-    if len(plane.points) < 2:
-        shown.append(("specific_internal_energy", "internal energy (J/kg)", "cividis"))
-    else:
-        _draw_particles(panels[2], plane)
-    for axes, (name, label, colours) in zip(panels, shown, strict=False):
-        field = np.where(empty, np.nan, plane.fields[name])
-        image = axes.imshow(field, origin="lower", extent=plane.extent, cmap=colours)
-        bar = axes.inset_axes((1.02, 0, 0.035, 1))
-        figure.colorbar(image, cax=bar, format=FuncFormatter(tick_text))
-        axes.set_title(label, fontsize="medium")
-    for axes in panels:
-        axes.set(xlabel=f"{plane.axes[0]} (m)", aspect="equal")
-        axes.locator_params(nbins=5)
-    panels[0].set(ylabel=f"{plane.axes[1]} (m)", xlim=plane.extent[:2], ylim=plane.extent[2:])
-
-
-def _draw_particles(axes: Axes, plane: Plane) -> None:
-    count = sum(len(across) for across, _ in plane.points.values())
-    size = float(np.clip(200 / np.sqrt(count + 1), 0.7, 4))
-    by_count = sorted(plane.points.items(), key=lambda item: -len(item[1][0]))
-    colour_of = {
-        name: MATERIAL_COLOURS[n % len(MATERIAL_COLOURS)]
-        for n, name in enumerate(sorted(plane.points, reverse=True))
-    }
-    for name, (across, up) in by_count:
-        axes.plot(across, up, "o", ms=size, mew=0, color=colour_of[name], label=f" {name}")
-    axes.legend(
-        frameon=False, markerscale=7 / size, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1)
-    )

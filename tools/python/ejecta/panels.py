@@ -1,10 +1,44 @@
 """Parts that the pictures of several models share."""
 
-from matplotlib.axes import Axes
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import cycle
 
-from ejecta.run_folder import Array
+from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter
+
+from ejecta.snapshot import Array
 
 STANDARD_ERROR = "_sem"
+# Okabe and Ito's colours, after a neutral one for the target.
+MATERIAL_COLOURS = ("#8fa9c4", "#d55e00", "#009e73", "#f0e442", "#cc79a7", "#0072b2", "#e69f00")
+SECONDS = EngFormatter(unit="s", places=2)
+FIELD_LABELS = {
+    "bulk_density": "density (kg/m³)",
+    "density": "density (kg/m³)",
+    "pressure": "pressure (Pa)",
+    "specific_internal_energy": "internal energy (J/kg)",
+}
+
+
+def label_of(field: str) -> str:
+    return FIELD_LABELS.get(field) or field.replace("_", " ") + " (m/s)"
+
+
+def material_colours(names: Iterable[str]) -> dict[str, str]:
+    return dict(zip(names, cycle(MATERIAL_COLOURS)))
+
+
+@contextmanager
+def unless_left_out(*panels: Axes) -> Iterator[None]:
+    """The key `output` may have kept from the snapshots what a panel needs."""
+    try:
+        yield
+    except KeyError as name:
+        for axes in panels:
+            if not axes.has_data():
+                axes.set_axis_off()
+                axes.text(0.5, 0.5, f"{name} is not in the snapshots", ha="center", color="grey")
 
 
 def tick_text(value: float, _position: float | None = None) -> str:
@@ -22,17 +56,18 @@ def draw_mean(
         axes.fill_between(across, low, high, color=line.get_color(), alpha=0.3, linewidth=0)
 
 
-def draw_budget(budget: Axes, error: Axes, history: dict[str, Array], units: bool) -> None:
+def draw_budget(budget: Axes, error: Axes, history: dict[str, Array], unit: str | None) -> None:
+    """`unit` is that of energy, or None in reduced units."""
     time = history["time"]
     for part in ("kinetic", "internal", "potential"):
         if history[f"{part}_energy"].any():
             budget.plot(time, history[f"{part}_energy"], linewidth=1, label=part)
     budget.plot(time, history["total_energy"], "k", label="total")
-    budget.set(ylabel="energy (J)" if units else "energy")
+    budget.set(ylabel=f"energy ({unit})" if unit else "energy")
     budget.legend(frameon=False, fontsize="small")
     budget.yaxis.set_major_formatter(tick_text)
     error.plot(time, history["energy_error"], "k", linewidth=0.8)
     error.set(ylabel="relative energy error")
     for axes in (budget, error):
-        axes.set(xlabel="time (s)" if units else "time")
+        axes.set(xlabel="time (s)" if unit else "time")
         axes.xaxis.set_major_formatter(tick_text)

@@ -1,78 +1,76 @@
 """`ejecta plot DIR`"""
 
 import argparse
+import math
 import sys
+from collections.abc import Callable
 from pathlib import Path
+
+from ejecta.errors import FolderError
 
 try:
     from matplotlib.figure import Figure
 
-    from ejecta import materials, points, sweep, verification
-    from ejecta.chain import chain_figure
-    from ejecta.field_lines import field_lines_figure
-    from ejecta.figures import run_figure
-    from ejecta.run_folder import (
-        FolderError,
-        read_configuration,
-        read_frame,
-        read_history,
-        read_snapshot,
-        snapshot_files,
-    )
+    from ejecta.movie import write_movie
+    from ejecta.pictures import Painter, figure_of
 except ModuleNotFoundError as missing:
-    sys.exit(f"error: plotting needs the Python package {missing.name}; run tools/setup")
+    sys.exit(
+        f"error: plotting needs the Python package {missing.name}; run `{sys.executable} -m pip "
+        "install matplotlib h5py`, or set EJECTA_PYTHON to a Python that has them"
+    )
 
-MOST_PARTICLES = 2_000_000
 BAD_INPUT = 2
-POINT_FIGURES = dict.fromkeys(points.PANELS, points.points_figure) | {
-    "field_lines": field_lines_figure
-}
+INTERRUPTED = 130
 
 
-def figure_of(folder: Path, which: int | None) -> Figure:
-    if (folder / verification.FILE_NAME).is_file():
-        return verification.verification_figure(folder)
-    if (folder / sweep.FILE_NAME).is_file():
-        return sweep.sweep_figure(folder)
-    if (folder / materials.FILE_NAME).is_file():
-        return materials.materials_figure(folder)
-    history = read_history(folder)
-    files = snapshot_files(folder)
-    if which is not None and not -len(files) <= which < len(files):
-        raise FolderError(f"--snapshot {which}: the run has {len(files)}; count them from 0")
-    chosen = -1 if which is None else which
-    title = folder.resolve().name
-    configuration = read_configuration(folder)
-    model = configuration["model"]
-    if model in POINT_FIGURES and files and configuration["output"]["particles"]:
-        shown = files[: chosen % len(files) + 1]
-        return POINT_FIGURES[model](
-            title, points.Run(configuration, history, shown, read_frame(shown[-1]))
-        )
-    has_mesh = files and model not in POINT_FIGURES
-    snapshot = read_snapshot(files[chosen], MOST_PARTICLES) if has_mesh else None
-    return (chain_figure if model == "chain" else run_figure)(title, history, snapshot)
+def _write_whole(path: Path, write: Callable[[Path], object]) -> None:
+    if not path.parent.is_dir():
+        raise FolderError(f"--out: there is no folder {path.parent}; make it, or name another")
+    temporary = path.with_name(path.name + ".tmp")
+    try:
+        write(temporary)
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
 
 
 def save(figure: Figure, picture: Path) -> None:
-    temporary = picture.with_name(picture.name + ".tmp")
-    figure.savefig(temporary, format=picture.suffix[1:] or "png", dpi=110)
-    temporary.replace(picture)
+    kind = picture.suffix[1:] or "png"
+    _write_whole(picture, lambda path: figure.savefig(path, format=kind, dpi=110))
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="ejecta plot", description="Draw a run or a sweep.")
+    parser.add_argument("folder", metavar="DIR", type=Path)
+    when = parser.add_mutually_exclusive_group()
+    when.add_argument("--snapshot", type=int, help="which one, from 0; by default the last")
+    when.add_argument("--movie", action="store_true", help="animate all the snapshots")
+    parser.add_argument("--fps", type=float, help="a movie's frames a second; by default 2 to 25")
+    parser.add_argument("--poster", metavar="FIELD", help="draw only this beside the particles")
+    parser.add_argument("--out", type=Path, help="by default DIR/plot.png, or DIR/movie.gif")
+    arguments = parser.parse_args()
+    if arguments.fps is not None and not (arguments.movie and 0.1 <= arguments.fps < math.inf):
+        parser.error("--fps: give 0.1 or more, with --movie")
+    return arguments
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="ejecta plot", description="Draw a run or a sweep.")
-    parser.add_argument("folder", metavar="DIR", type=Path)
-    parser.add_argument("--snapshot", type=int, help="which one, from 0; by default the last")
-    parser.add_argument("--out", type=Path, help="the picture; by default DIR/plot.png")
-    arguments = parser.parse_args()
-    picture = arguments.out or arguments.folder / "plot.png"
+    arguments = _arguments()
+    out = arguments.out or arguments.folder / ("movie.gif" if arguments.movie else "plot.png")
     try:
-        save(figure_of(arguments.folder, arguments.snapshot), picture)
+        if arguments.movie:
+            painter = Painter(arguments.folder, slice(None), arguments.poster)
+            _write_whole(
+                out, lambda to: write_movie(painter, to, out.suffix.lower(), arguments.fps)
+            )
+        else:
+            save(figure_of(arguments.folder, arguments.snapshot, arguments.poster), out)
     except (FolderError, OSError, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
-    print(f"Picture: {picture}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    print(f"{'Movie' if arguments.movie else 'Picture'}: {out}", file=sys.stderr)
     return 0
 
 

@@ -1,8 +1,7 @@
 """The pictures of the models whose state is a set of points, or a mesh that moves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean
-from ejecta.run_folder import Array, Frame, read_frame
+from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, unless_left_out
+from ejecta.snapshot import Array, Columns, Snapshot
 
 MOST_POINTS = 300_000
 MOST_FRAMES = 60
@@ -19,25 +18,25 @@ MOST_FRAMES = 60
 
 @dataclass(frozen=True)
 class Run:
-    """`files` are the snapshots up to the one that is shown."""
+    """`snapshots` are those up to `frame`, the one that is shown."""
 
     configuration: dict[str, Any]
     history: dict[str, Array]
-    files: list[Path]
-    frame: Frame
+    snapshots: Sequence[Snapshot]
+    frame: Snapshot
 
-    def earlier_frames(self) -> list[Frame]:
-        return [read_frame(path) for path in self.files[:: len(self.files) // MOST_FRAMES + 1]]
+    def earlier_frames(self) -> Sequence[Snapshot]:
+        return self.snapshots[:: len(self.snapshots) // MOST_FRAMES + 1]
 
-    def species(self, name: str) -> dict[str, Array]:
-        return self.frame.species[name]
+    def species(self, name: str) -> Columns:
+        return self.frame.particles[name]
 
 
 def _plane(axes: Axes, title: str) -> None:
     axes.set(xlabel="x", ylabel="y", title=title, aspect="equal")
 
 
-def _scatter(axes: Axes, points: dict[str, Array], values: Array, title: str) -> None:
+def _scatter(axes: Axes, points: Columns, values: Array, title: str) -> None:
     chosen = np.random.default_rng(0).random(len(values)) * len(values) < MOST_POINTS
     size = float(np.clip(1.5e5 / len(values), 0.5, 20))
     x, y = points["position_x"][chosen], points["position_y"][chosen]
@@ -46,8 +45,8 @@ def _scatter(axes: Axes, points: dict[str, Array], values: Array, title: str) ->
     _plane(axes, title)
 
 
-def _speed(points: dict[str, Array]) -> Array:
-    parts = [points[f"velocity_{axis}"] for axis in "xyz" if f"velocity_{axis}" in points]
+def _speed(points: Columns) -> Array:
+    parts = [points[f"velocity_{axis}"] for axis in "xyz" if f"position_{axis}" in points]
     return np.asarray(np.linalg.norm(parts, axis=0))
 
 
@@ -64,8 +63,8 @@ def _named(run: Run, prefix: str) -> list[str]:
 
 
 def _quad_fluid(run: Run, left: Axes, right: Axes, small: Axes) -> None:
-    rows, columns = run.frame.fields["density"].shape
     grid, sides = run.configuration["grid"], run.configuration["boundaries"]
+    columns, rows = grid["cells"]
     shape = (rows + (sides["y"] != "periodic"), columns + (sides["x"] != "periodic"))
     corners = []
     for a, axis in enumerate("xy"):
@@ -99,7 +98,7 @@ def _pair_gas(run: Run, left: Axes, right: Axes, small: Axes) -> None:
         distance = (np.arange(len(pairs)) + 0.5) * run.configuration["cutoff"] / len(pairs)
         right.plot(distance, pairs)
         right.set(xlabel="distance", ylabel="pair distribution")
-    else:
+    elif "energy_ratio" in run.history:
         right.plot(run.history["time"][1:], run.history["energy_ratio"][1:])
         right.set(xlabel="time", ylabel="$E_x / E_y$")
     _curves(small, run, ["temperature", "pressure"], "")
@@ -108,7 +107,7 @@ def _pair_gas(run: Run, left: Axes, right: Axes, small: Axes) -> None:
 def _billow(run: Run, left: Axes, right: Axes, small: Axes) -> None:
     closed = run.configuration["equation"] == "front"
     for frame in run.earlier_frames():
-        x, y = (frame.species["front"][f"position_{axis}"] for axis in "xy")
+        x, y = (frame.particles["front"][f"position_{axis}"] for axis in "xy")
         order = np.arange(len(x) + closed) % len(x)
         colour = colormaps["viridis"](0.9 * frame.time / (run.frame.time or 1))
         left.plot(x[order], y[order], color=colour, linewidth=1)
@@ -124,12 +123,13 @@ def _billow(run: Run, left: Axes, right: Axes, small: Axes) -> None:
 
 def _cluster(run: Run, left: Axes, right: Axes, small: Axes) -> None:
     count = int(run.history["particles"][0]) // run.configuration["ensemble"]
-    bodies = {name: values[:count] for name, values in run.species("bodies").items()}
+    first = run.species("bodies")["id"] < count
+    bodies = {name: values[first] for name, values in run.species("bodies").items()}
     if count <= 10:
-        frames = [frame.species["bodies"] for frame in run.earlier_frames()]
-        x, y = (np.array([one[f"position_{axis}"][:count] for one in frames]) for axis in "xy")
+        frames = [frame.particles["bodies"] for frame in run.earlier_frames()]
+        x, y = (np.array([one[f"position_{axis}"][first] for one in frames]) for axis in "xy")
         left.plot(x, y, linewidth=0.8)
-    paired = bodies["partner"] >= 0
+    paired = bodies.get("partner", np.full(first.sum(), -1)) >= 0
     size = float(np.clip(100 / np.sqrt(count), 0.5, 5))
     for chosen, label in ((~paired, "single"), (paired, "in a binary")):
         x, y = bodies["position_x"][chosen], bodies["position_y"][chosen]
@@ -152,13 +152,17 @@ PANELS: dict[str, Callable[[Run, Axes, Axes, Axes], None]] = {
 }
 
 
-def points_figure(title: str, run: Run) -> Figure:
+def points_figure(title: str, run: Run, energy_unit: str | None) -> Figure:
     figure = Figure(figsize=(12, 8.2), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
     left, right = top.subplots(1, 2)
     budget, error, small = bottom.subplots(1, 3)
     model = run.configuration["model"]
-    PANELS[model](run, left, right, small)
-    draw_budget(budget, error, run.history, units=model == "quad_fluid")
-    figure.suptitle(f"{title}:  t = {run.frame.time:.6g}", parse_math=False)
+    with unless_left_out(left, right, small):
+        PANELS[model](run, left, right, small)
+    draw_budget(budget, error, run.history, energy_unit)
+    small.set_xlabel(small.get_xlabel() and budget.get_xlabel())
+    figure.suptitle(
+        f"{title}:  t = {run.frame.time:.6g}{' s' * bool(energy_unit)}", parse_math=False
+    )
     return figure

@@ -1,61 +1,73 @@
-"""Reads the folder of a run, finished or not."""
+"""Reads the files of a run or a sweep, finished or not."""
 
+import csv
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ejecta.errors import FolderError as FolderError
+from ejecta.snapshot import Array as Array
+from ejecta.snapshot import Snapshot as Snapshot
+from ejecta.snapshot import coordinates
 
-
-class FolderError(Exception):
-    """The folder does not hold what was asked for. The message says what to do."""
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """Fields are indexed slowest axis first; `edges` lists the axes fastest first."""
-
-    step: int
-    time: float
-    axisymmetric: bool
-    edges: dict[str, Array]
-    fields: dict[str, Array]
-    positions: dict[str, dict[str, Array]]
-    """For each material, an even sample of its particles."""
-
-    def centres(self, axis: str) -> Array:
-        edges = self.edges[axis]
-        return (edges[:-1] + edges[1:]) / 2
+SWEEP_TABLE = "sweep.csv"
 
 
-@dataclass(frozen=True)
-class Frame:
-    """All of a snapshot of any model. A vector's components are named as `velocity_x`."""
+class Datasets(Mapping[str, Array]):
+    """Arrays that are read from a file each time that they are asked for."""
 
-    time: float
-    fields: dict[str, Array]
-    species: dict[str, dict[str, Array]]
+    def __init__(self, file: Path, paths: dict[str, str], shape: tuple[int, ...] = (-1,)) -> None:
+        self._file, self._paths, self._shape = file, paths, shape
+
+    def __getitem__(self, name: str) -> Array:
+        with _open(self._file) as file:
+            return np.reshape(file[self._paths[name]][()], self._shape)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._paths
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._paths)
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def __repr__(self) -> str:
+        return f"<Datasets {list(self)}>"
 
 
 def read_history(folder: Path) -> dict[str, Array]:
     path = folder / "history.csv"
     if not path.is_file():
-        raise FolderError(f"{folder} holds no history.csv; name the folder of a run")
+        remedy = "it has yet to start" if (folder / "config.json").is_file() else None
+        raise FolderError(f"{folder} holds no history.csv; {remedy or 'name the folder of a run'}")
     # A run in progress may be half-way through its last line.
     header, *rows = path.read_text().split("\n")[:-1]
     names = header.split(",")
-    table = np.array([row.split(",") for row in rows], dtype=float).reshape(-1, len(names))
+    table = np.loadtxt(rows, delimiter=",", ndmin=2) if rows else np.empty((0, len(names)))
     return dict(zip(names, table.T, strict=True))
 
 
-def read_configuration(folder: Path) -> dict[str, Any]:
-    """With every default filled in."""
-    return dict(json.loads((folder / "config.json").read_text(encoding="utf-8")))
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError) as error:
+        raise FolderError(f"cannot read {path}: {error}; name the folder of a run") from None
+
+
+def read_sweep(folder: Path) -> tuple[list[str], list[dict[str, str]]]:
+    """The varied keys, and a row for each point."""
+    with (folder / SWEEP_TABLE).open(newline="", encoding="utf-8", errors="replace") as file:
+        table = csv.DictReader(file)
+        names = list(table.fieldnames or [])
+        if "status" not in names:
+            raise FolderError(f"{folder / SWEEP_TABLE} is not a sweep's table; run the sweep again")
+        return names[: names.index("status")], list(table)
 
 
 def snapshot_files(folder: Path) -> list[Path]:
@@ -63,58 +75,54 @@ def snapshot_files(folder: Path) -> list[Path]:
     return sorted((folder / "snapshots").glob("snap_*.h5"))
 
 
-def read_snapshot(path: Path, most_particles: int) -> Snapshot:
-    with h5py.File(path, "r", locking=False) as file:
+def read_snapshot(path: Path, most_particles: int | None = None) -> Snapshot:
+    """With `most_particles`, the fields and an even sample of the positions are read at once."""
+    path = Path(path).absolute()
+    with _open(path) as file:
         ((step, iteration),) = file["data"].items()
-        field = next(one for one in iteration["meshes"].values() if isinstance(one, h5py.Dataset))
-        axes = [label.decode() for label in field.attrs["axisLabels"]][::-1]
-        return Snapshot(
+        meshes = iteration.get("meshes", {})
+        mesh: Any = next((record.attrs for record in meshes.values()), {})
+        axes = [label.decode() for label in mesh.get("axisLabels", [])][::-1]
+        edges = {axis: file["grid"][name][()] for axis, name in zip(axes, "xyz", strict=False)}
+        species = {name: _paths(one) for name, one in iteration.get("particles", {}).items()}
+        snapshot = Snapshot(
             step=int(step),
             time=float(iteration.attrs["time"]),
-            axisymmetric=field.attrs["geometry"] == b"thetaMode",
-            edges={axis: file["grid"][name][()] for axis, name in zip(axes, "xyz", strict=False)},
-            fields=_read_fields(iteration["meshes"], axes, field.shape[-len(axes) :]),
-            positions=_sample_positions(iteration.get("particles", {}), axes, most_particles),
+            axisymmetric=mesh.get("geometry") == b"thetaMode",
+            edges=edges,
+            fields=Datasets(path, _paths(meshes), tuple(len(edges[a]) - 1 for a in axes[::-1])),
+            positions={
+                name: Datasets(path, {axis: own[c] for axis, c in coordinates(own).items()})
+                for name, own in species.items()
+            },
+            particles={name: Datasets(path, own) for name, own in species.items()},
         )
+    return snapshot if most_particles is None else _sampled(snapshot, most_particles)
 
 
-def read_frame(path: Path) -> Frame:
-    with h5py.File(path, "r", locking=False) as file:
-        (iteration,) = file["data"].values()
-        species = {name: _datasets(one) for name, one in iteration.get("particles", {}).items()}
-        return Frame(
-            float(iteration.attrs["time"]), _datasets(iteration.get("meshes", {})), species
-        )
+def _open(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        raise FolderError(f"cannot read {path}: {error}") from None
 
 
-def _datasets(group: h5py.Group) -> dict[str, Array]:
-    found = {}
+def _paths(group: h5py.Group) -> dict[str, str]:
+    found: dict[str, str] = {}
     for name, item in group.items():
-        if isinstance(item, h5py.Dataset):
-            found[name] = item[()]
-        else:
-            found |= {f"{name}_{part}": values for part, values in _datasets(item).items()}
+        if not isinstance(item, h5py.Dataset):
+            found |= {f"{name}_{part}": path for part, path in _paths(item).items()}
+        elif name != "t":  # the zero swirl that openPMD asks for
+            found[name] = item.name
     return found
 
 
-def _read_fields(meshes: h5py.Group, axes: list[str], shape: tuple[int, ...]) -> dict[str, Array]:
-    fields = {}
-    for name, record in meshes.items():
-        if isinstance(record, h5py.Dataset):
-            fields[name] = record[()].reshape(shape)
-        else:
-            fields.update({f"{name}_{axis}": record[axis][()].reshape(shape) for axis in axes})
-    return fields
-
-
-def _sample_positions(
-    particles: h5py.Group, axes: list[str], most: int
-) -> dict[str, dict[str, Array]]:
-    total = sum(len(species["id"]) for species in particles.values())
+def _sampled(snapshot: Snapshot, most: int) -> Snapshot:
+    counts = {name: len(columns["id"]) for name, columns in snapshot.particles.items()}
     # At random, since a regular stride through sorted particles draws stripes.
     random = np.random.default_rng(0)
     positions = {}
-    for name, species in particles.items():
-        chosen = random.random(len(species["id"])) * total < most
-        positions[name] = {axis: species["position"][axis][()][chosen] for axis in axes}
-    return positions
+    for name, own in snapshot.positions.items():
+        chosen = random.random(counts[name]) * sum(counts.values()) < most
+        positions[name] = {axis: values[chosen] for axis, values in own.items()}
+    return replace(snapshot, fields=dict(snapshot.fields), positions=positions)

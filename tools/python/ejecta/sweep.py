@@ -1,6 +1,5 @@
 """The picture of a sweep: error and cost against a varied key, with a line for each of the rest."""
 
-import csv
 import math
 from pathlib import Path
 
@@ -8,23 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ejecta.run_folder import FolderError
+from ejecta.run_folder import FolderError, read_sweep
 
-FILE_NAME = "sweep.csv"
 MOST_LABELLED_TICKS = 8
 MOST_LINES_IN_LEGEND = 16
 
 Row = dict[str, str]
-
-
-def read_sweep(folder: Path) -> tuple[list[str], list[Row]]:
-    """The varied keys, and a row for each point."""
-    with (folder / FILE_NAME).open(newline="", encoding="utf-8", errors="replace") as file:
-        table = csv.DictReader(file)
-        names = list(table.fieldnames or [])
-        if "status" not in names:
-            raise FolderError(f"{folder / FILE_NAME} is not a sweep's table; run the sweep again")
-        return names[: names.index("status")], list(table)
 
 
 def _number(text: str) -> float:

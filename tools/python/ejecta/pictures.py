@@ -1,0 +1,97 @@
+"""Chooses the picture for a folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ejecta import materials, points, sweep, verification
+from ejecta.chain import chain_figure
+from ejecta.errors import FolderError
+from ejecta.exact import exact_solutions, still_holds
+from ejecta.field_lines import field_lines_figure
+from ejecta.figures import Setting, run_figure
+from ejecta.poster import poster_figure
+from ejecta.results import Run
+from ejecta.run_folder import SWEEP_TABLE
+
+FLOWS = ("pic", "dashpot", "quanta")
+COLLECTIONS = {
+    verification.FILE_NAME: verification.verification_figure,
+    SWEEP_TABLE: sweep.sweep_figure,
+    materials.FILE_NAME: materials.materials_figure,
+}
+
+
+class Painter:
+    """Draws the `chosen` snapshots of a run, as it was when this was made."""
+
+    def __init__(self, folder: Path, chosen: slice | int | None, poster: str | None = None) -> None:
+        if any((folder / name).is_file() for name in COLLECTIONS):
+            raise FolderError(f"{folder} is not one run, and has no snapshots; name a run's folder")
+        run = Run(folder)
+        self.snapshots = run.snapshots
+        self._history = run.history
+        self._configuration = run.configuration
+        self._poster = poster
+        self._title = folder.resolve().name + ("" if run.status == "done" else f" ({run.status})")
+        self.numbers = _numbers(len(self.snapshots), chosen)
+        if poster and not self.numbers:
+            raise FolderError("--poster: the run has no snapshot; set output.snapshots")
+        times = [self.snapshots[number].time for number in self.numbers]
+        is_flow = self._configuration["model"] in FLOWS and not poster
+        self._exact = exact_solutions(run.folder, self._configuration, times) if is_flow else {}
+
+    def figure(self, number: int | None) -> Figure:
+        model = self._configuration["model"]
+        unit = _energy_unit(self._configuration)
+        title = self._title + ("" if unit else ", in reduced units")
+        snapshot = None if number is None else self.snapshots[number]
+        if model == "chain" and not self._poster:
+            return chain_figure(title, self._history, snapshot)
+        if snapshot is None or number is None:
+            return run_figure(title, self._history, None, Setting(energy_unit=unit))
+        if model not in FLOWS and not self._poster:
+            run = points.Run(
+                self._configuration, self._history, self.snapshots[: number + 1], snapshot
+            )
+            if model == "field_lines":
+                return field_lines_figure(title, run)
+            return points.points_figure(title, run, unit)
+        exact = self._exact.get(snapshot.time)
+        setting = Setting(
+            materials=list(self._configuration.get("materials", [])),
+            energy_unit=unit,
+            exact=exact if exact and still_holds(exact, snapshot) else None,
+            guide=self.snapshots[self.numbers[-1]],
+        )
+        if self._poster:
+            return poster_figure(snapshot, self._poster, setting)
+        return run_figure(title, self._history, snapshot, setting)
+
+
+def figure_of(folder: Path, which: int | None, poster: str | None = None) -> Figure:
+    for name, draw in COLLECTIONS.items():
+        if (folder / name).is_file() and which is None and poster is None:
+            return draw(folder)
+    painter = Painter(folder, which, poster)
+    return painter.figure(painter.numbers[-1] if painter.numbers else None)
+
+
+def _numbers(count: int, chosen: slice | int | None) -> Sequence[int]:
+    if not isinstance(chosen, int):
+        return range(count)[chosen or slice(-1, None)]
+    if not -count <= chosen < count:
+        raise FolderError(f"--snapshot {chosen}: the run has {count}; count them from 0")
+    return [chosen % count]
+
+
+def _energy_unit(configuration: dict[str, Any]) -> str | None:
+    """None for a model in reduced units."""
+    if configuration["model"] not in (*FLOWS, "quad_fluid"):
+        return None
+    grid = configuration.get("grid", {})
+    spanned = {"axisymmetric": 3, "spherical": 3, "cylindrical": 2, "planar": 1}
+    geometry = grid.get("geometry", configuration.get("geometry"))
+    return ("J/m²", "J/m", "J")[spanned.get(geometry, len(grid.get("cells", "x"))) - 1]

@@ -1,0 +1,164 @@
+"""Two-dimensional views of a snapshot: fields beside particles."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from ejecta.panels import label_of, tick_text
+from ejecta.snapshot import Array, Snapshot
+
+COLOUR_MAPS = {"bulk_density": "viridis", "density": "viridis", "pressure": "magma"}
+MOST_DOTS = 100_000
+MOST_PIXELS = 1_000_000
+
+Extent = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Fields are indexed [up, across], and are NaN in vacuum."""
+
+    axes: tuple[str, str]
+    extent: Extent
+    fields: dict[str, Array]
+    points: dict[str, tuple[Array, Array]]
+    caption: str = ""
+    mirrored: bool = False
+
+    @property
+    def whole_extent(self) -> Extent:
+        left, right, bottom, top = self.extent
+        return -right if self.mirrored else left, right, bottom, top
+
+    @property
+    def aspect(self) -> float:
+        left, right, bottom, top = self.whole_extent
+        return (top - bottom) / (right - left)
+
+    def whole(self, image: Array) -> Array:
+        return np.hstack([image[:, ::-1], image]) if self.mirrored else image
+
+
+def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Plane]:
+    """In 3D, three slices through the most disturbed place in `guide`."""
+    fields = {name: snapshot.fields[name] for name in names}
+    if density := [name for name in ("bulk_density", "density") if name in snapshot.fields]:
+        empty = snapshot.fields[density[0]] == 0
+        fields = {name: np.where(empty, np.nan, values) for name, values in fields.items()}
+    positions = {name: dict(own) for name, own in snapshot.positions.items()}
+
+    def whole(across: str, up: str) -> Plane:
+        left, right = snapshot.edges[across][[0, -1]]
+        bottom, top = snapshot.edges[up][[0, -1]]
+        points = {name: (own[across], own[up]) for name, own in positions.items()}
+        mirrored = snapshot.axisymmetric and left == 0
+        return Plane((across, up), (left, right, bottom, top), fields, points, "", mirrored)
+
+    if len(snapshot.edges) == 2:
+        return [whole(*snapshot.edges)]
+    slices = []
+    layers = _disturbed_layers(guide)
+    for across, up, normal in ("xzy", "yzx", "xyz"):
+        plane, axis = whole(across, up), "zyx".index(normal)
+        low, high = snapshot.edges[normal][layers[axis] : layers[axis] + 2]
+        points = {}
+        for name, (first, second) in plane.points.items():
+            inside = (low <= positions[name][normal]) & (positions[name][normal] < high)
+            points[name] = (first[inside], second[inside])
+        layer = {
+            name: np.moveaxis(values, axis, 0)[layers[axis]] for name, values in fields.items()
+        }
+        caption = f" at {normal} = {(low + high) / 2:.3g} m"
+        slices.append(replace(plane, fields=layer, points=points, caption=caption))
+    return slices
+
+
+def _disturbed_layers(snapshot: Snapshot) -> list[int]:
+    """For z, y and x, the layer of cells with the most energy; failing that, of the first field."""
+    fields = snapshot.fields
+    if "specific_internal_energy" in fields and "bulk_density" in fields:
+        motion = sum(fields[name] ** 2 for name in fields if name.startswith("velocity")) / 2
+        weight = fields["bulk_density"] * (fields["specific_internal_energy"] + motion)
+    else:
+        weight = np.abs(fields[next(iter(fields))])
+    return [int(np.nansum(weight, axis=others).argmax()) for others in ((1, 2), (0, 2), (0, 1))]
+
+
+def draw_field(axes: Axes, plane: Plane, name: str) -> ScalarMappable:
+    image = axes.imshow(plane.whole(plane.fields[name]), origin="lower", extent=plane.whole_extent)
+    image.set_cmap(COLOUR_MAPS.get(name, "cividis"))
+    if name.startswith("velocity"):
+        fastest = np.abs(np.nan_to_num(plane.fields[name])).max()
+        image.set(cmap="RdBu_r", clim=(-fastest, fastest))
+    elif not np.nan_to_num(plane.fields[name]).any():
+        image.set_clim(0, 1)
+    return image
+
+
+def draw_particles(axes: Axes, plane: Plane, colours: dict[str, str]) -> None:
+    count = sum(len(across) for across, _ in plane.points.values())
+    if count > MOST_DOTS:
+        axes.imshow(
+            plane.whole(_raster(plane, colours, count)), origin="lower", extent=plane.whole_extent
+        )
+        return
+    size = float(np.clip(200 / np.sqrt(count * (1 + plane.mirrored) + 1), 0.7, 4))
+    for name, (across, up) in sorted(plane.points.items(), key=lambda item: -len(item[1][0])):
+        for side in (1, -1)[: 1 + plane.mirrored]:
+            axes.plot(side * across, up, "o", ms=size, mew=0, color=colours[name])
+
+
+def _raster(plane: Plane, colours: dict[str, str], count: int) -> Array:
+    """Each pixel has the mean colour of its particles, so that a lone one shows as well."""
+    left, right, bottom, top = plane.extent
+    cells = next(iter(plane.fields.values()), np.empty((500, 500)))
+    filled = max(np.isfinite(cells).sum(), 1) if plane.fields else cells.size
+    # Whole pixels to a cell, and no more than it has particles: a lattice would show fringes.
+    finest = min(np.sqrt(count / filled) + 0.2, np.sqrt(MOST_PIXELS / cells.size))
+    rows, columns = (max(int(n * (int(finest) or finest)), 1) for n in cells.shape)
+    paint = np.zeros((rows * columns, 4))
+    for name, (across, up) in plane.points.items():
+        column = ((across - left) * (columns / (right - left))).astype(np.int32)
+        row = ((up - bottom) * (rows / (top - bottom))).astype(np.int32)
+        pixel = row.clip(0, rows - 1) * columns + column.clip(0, columns - 1)
+        paint += np.outer(np.bincount(pixel, minlength=len(paint)), (*to_rgb(colours[name]), 1))
+    return (paint / np.maximum(paint[:, 3:], 1)).reshape(rows, columns, 4)
+
+
+def material_handles(colours: dict[str, str]) -> list[Line2D]:
+    # The space keeps Matplotlib from hiding a name that begins with an underscore.
+    return [Line2D([], [], ls="", marker="o", color=c, label=f" {n}") for n, c in colours.items()]
+
+
+def draw_plane(panels: list[Axes], plane: Plane, colours: dict[str, str]) -> None:
+    """A panel for each field, and then one for the particles if there are any."""
+    for axes, name in zip(panels, plane.fields, strict=False):
+        image = draw_field(axes, plane, name)
+        bar = axes.inset_axes((1.02, 0, 0.035 * min(plane.aspect * 1.5, 3), 1))
+        axes.figure.colorbar(image, cax=bar, format=FuncFormatter(tick_text))
+        axes.set_title(label_of(name) + plane.caption, fontsize="medium")
+    if plane.points:
+        draw_particles(panels[-1], plane, colours)
+        panels[-1].legend(
+            handles=material_handles(colours),
+            frameon=False,
+            ncols=3,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            borderpad=0,
+            handletextpad=0,
+        )
+    left, right, bottom, top = plane.whole_extent
+    for axes in panels:
+        axes.set(xlabel=f"{plane.axes[0]} (m)", xlim=(left, right), ylim=(bottom, top))
+        axes.set_aspect("equal")
+        axes.locator_params(nbins=5 if plane.aspect < 1.5 else 3)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(tick_text)
+        if (place := axes.get_subplotspec()) and place.is_first_col():
+            axes.set_ylabel(f"{plane.axes[1]} (m)")

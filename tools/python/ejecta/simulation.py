@@ -1,0 +1,217 @@
+"""A simulation that runs in this process."""
+
+import json
+import math
+import operator
+import os
+import threading
+import warnings
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from ejecta.columns import Particles, particle_columns
+from ejecta.errors import InputError
+from ejecta.snapshot import Columns, Snapshot, coordinates
+
+try:
+    import ejecta._core as _core
+except ModuleNotFoundError as missing:
+    raise ImportError(
+        "this copy of ejecta can read and draw runs, but lacks its compiled part; "
+        "run `pip install .` or tools/build in the checkout"
+    ) from missing
+
+__version__ = _core.version()
+
+FilePath = str | os.PathLike[str]
+MOST_STEPS = 2**63 - 1
+MOST_THREADS = 4096
+
+
+def examples() -> list[str]:
+    """The names of the shipped examples."""
+    return list(_core.examples())
+
+
+def example(name: str) -> dict[str, Any]:
+    """A shipped example, as a configuration to change and run."""
+    return dict(json.loads(_core.Configuration.from_text(_core.example(name), name).json()))
+
+
+class Simulation:
+    """A model on a device. It writes no files unless asked to.
+
+    `config` is a dict or the path of a JSON file. `settings` changes keys as `--set` does:
+    `{"regions.1.velocity.1": -5000}`. `particles` adds particles to a PIC run, as arrays under the
+    names of the columns of `particles.file`. `device` is auto, cpu, cuda or cuda:N.
+    """
+
+    def __init__(
+        self,
+        config: Mapping[str, Any] | FilePath,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        particles: Particles | None = None,
+        device: str = "auto",
+        threads: int | None = None,
+    ) -> None:
+        if isinstance(config, Mapping):
+            given = _core.Configuration.from_text(_json(config, "configuration"), "configuration")
+        elif isinstance(config, str | os.PathLike):
+            given = _core.Configuration.from_file(config)
+        else:
+            raise TypeError(f"config must be a dict or a path, not {type(config).__name__}")
+        _change(given, settings)
+        columns = None
+        if particles is not None:
+            columns = particle_columns(particles, json.loads(given.json()))
+        self._adopt(_core.Simulation.start(given, columns, device, _thread_count(threads)))
+
+    @classmethod
+    def restore(
+        cls,
+        checkpoint: FilePath,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        device: str = "auto",
+        threads: int | None = None,
+    ) -> Self:
+        """Goes on from a checkpoint, to the same bits. `settings` may change the end."""
+        saved = _core.Checkpoint(checkpoint)
+        given = saved.configuration()
+        _change(given, settings)
+        restored = cls.__new__(cls)
+        restored._adopt(_core.Simulation.restore(given, saved, device, _thread_count(threads)))
+        return restored
+
+    def _adopt(self, core: _core.Simulation) -> None:
+        self._core = core
+        self._busy = threading.RLock()  # other threads run while this one computes
+        for warning in core.warnings():
+            warnings.warn(warning, stacklevel=3)
+
+    def advance(self, time: float | None = None, *, steps: int | None = None) -> Self:
+        """Steps until `time`, for `steps` more steps, or to the end, whichever comes first.
+
+        Ctrl-C stops it between two steps, and it can then be called again.
+        """
+        most = MOST_STEPS if steps is None else min(operator.index(steps), MOST_STEPS)
+        with self._busy:
+            self._core.advance(math.inf if time is None else float(time), most)
+        return self
+
+    def observe(self) -> dict[str, float]:
+        """What a row of history.csv would hold now."""
+        with self._busy:
+            return {"step": self.step, "time": self.time, "dt": self.dt} | self._core.observe()
+
+    def snapshot(self, *, particles: bool = True) -> Snapshot:
+        """A copy of the state: changing its arrays does not change the simulation."""
+        with self._busy:
+            axisymmetric, axes, fields, species = self._core.snapshot(particles)
+            step, time, _ = self._core.progress()
+        shape = [cells for _, cells, _, _ in reversed(axes)]
+        return Snapshot(
+            step=step,
+            time=time,
+            axisymmetric=axisymmetric,
+            edges={name: low + side * np.arange(cells + 1.0) for name, cells, low, side in axes},
+            fields={name: values.reshape(shape) for name, values in fields.items()},
+            positions={
+                name: {axis: own[column] for axis, column in coordinates(own).items()}
+                for name, own in species.items()
+            },
+            particles=species,
+        )
+
+    def save(self, checkpoint: FilePath) -> None:
+        """Writes a checkpoint, whole or not at all."""
+        with self._busy:
+            self._core.save(checkpoint)
+
+    @property
+    def fields(self) -> Columns:
+        """Short for `snapshot().fields`."""
+        return self.snapshot(particles=False).fields
+
+    @property
+    def particles(self) -> Mapping[str, Columns]:
+        """Short for `snapshot().particles`."""
+        return self.snapshot().particles
+
+    @property
+    def step(self) -> int:
+        with self._busy:
+            return self._core.progress()[0]
+
+    @property
+    def time(self) -> float:
+        with self._busy:
+            return self._core.progress()[1]
+
+    @property
+    def dt(self) -> float:
+        """The length of the last step."""
+        with self._busy:
+            return self._core.progress()[2]
+
+    @property
+    def finished(self) -> bool:
+        with self._busy:
+            return self._core.finished()
+
+    @property
+    def ending(self) -> str:
+        """Why the model has come to an end of its own; or else empty."""
+        with self._busy:
+            return self._core.ending()
+
+    @property
+    def counters(self) -> dict[str, int]:
+        """How often each floor, cap and removal has acted."""
+        with self._busy:
+            return self._core.counters()
+
+    @property
+    def configuration(self) -> dict[str, Any]:
+        """With every default filled in."""
+        return dict(json.loads(self._core.configuration().json()))
+
+    @property
+    def device(self) -> str:
+        return self._core.device()
+
+    def __repr__(self) -> str:
+        model = self.configuration["model"]
+        return f"<Simulation of {model} on {self.device}, at step {self.step}, t = {self.time:.6g}>"
+
+
+def _change(configuration: _core.Configuration, settings: Mapping[str, Any] | None) -> None:
+    for key, value in (settings or {}).items():
+        configuration.set(key, _json(value, key))
+
+
+def _thread_count(threads: int | None) -> int:
+    if threads is not None and not 1 <= threads <= MOST_THREADS:
+        raise InputError(f"threads: {threads} is not allowed; give 1 to {MOST_THREADS}, or None")
+    return operator.index(threads or 0)
+
+
+def _json(value: Any, key: str) -> str:
+    return json.dumps(_plain(value, key))
+
+
+def _plain(value: Any, key: str) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain(item, f"{key}.{name}") for name, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, f"{key}.{n}") for n, item in enumerate(value)]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    raise InputError(f"{key}: {value!r} is not allowed; give finite numbers, text, lists and dicts")
