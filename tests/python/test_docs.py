@@ -1,0 +1,89 @@
+"""Runs the manual: each page's commands, configurations and Python, in order, in an empty folder.
+
+But for the tutorial's, runs are cut to a few steps. Commands of other programs are left out.
+"""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from program import EJECTA, ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$|\n\n((?:    [^\n]*\n)+)", re.DOTALL | re.MULTILINE)
+OWN_COMMAND = re.compile(r"(mpirun -n \d+ )?(build/)?ejecta (?!.* \[)")
+SHORTENED = """#!/bin/sh
+case $1 in
+  run | sweep) exec "{program}" "$@" --set time.max_steps=2 ;;
+  bench) exec "{program}" "$@" --particles 2000 --steps 1 ;;
+  verify) exec "{program}" "$@" sod ;;
+  materials-test) exec "{program}" "$@" --help ;;
+  *) exec "{program}" "$@" ;;
+esac
+"""
+
+
+def steps_of(page):
+    for language, fenced, indented in BLOCK.findall(page.read_text()):
+        if language in ("json", "python"):
+            yield language, fenced
+        for line in indented.replace("\\\n", " ").splitlines():
+            if OWN_COMMAND.match(line.strip()):
+                yield "shell", line.strip()
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(steps_of(p))], ids=lambda p: p.name)
+def test_the_page_runs(tmp_path, page):
+    (tmp_path / "configs").symlink_to(ROOT / "configs")
+    (tmp_path / "build").mkdir()
+    command = tmp_path / "build/ejecta"
+    if page.stem == "tutorial":
+        command.symlink_to(EJECTA)
+    else:
+        command.write_text(SHORTENED.format(program=EJECTA))
+        command.chmod(0o755)
+    environment = os.environ | {"PATH": f"{command.parent}:{os.environ['PATH']}"}
+
+    def check(*words):
+        done = subprocess.run(
+            words, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+        )
+        assert done.returncode == 0, f"{words[-1]}\n{done.stderr}"
+
+    script = ""
+    for kind, text in steps_of(page):
+        if kind == "shell":
+            if "--device cuda" not in text or "--slurm" in text:
+                check("sh", "-c", text)
+        elif kind == "python":
+            script += text
+        else:
+            name = re.match(r"// (\w+\.json)", text)[1]
+            (tmp_path / name).write_text(text)
+            check(EJECTA, "run", name, "--dry-run")
+    if script:
+        check(sys.executable, "-W", "error", "-c", script)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)(?:#([^)]*))?\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
+
+
+def test_images_are_small_and_used():
+    text = "".join(page.read_text() for page in PAGES)
+    for image in ROOT.glob("docs/images/*"):
+        assert image.stat().st_size < 160_000, image
+        assert f"images/{image.name}" in text

@@ -1,0 +1,104 @@
+"""Each way to install, used from outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from program import EJECTA, ROOT
+
+# The flags of tools/build --dev, so that ccache already has nearly every object.
+CACHED = ["EJECTA_WERROR=ON"] + [f"CMAKE_{x}_COMPILER_LAUNCHER=ccache" for x in ("CXX", "CUDA")]
+PIP_BUILD = ["-Cbuild-dir=build", *(f"-Ccmake.define.{setting}" for setting in CACHED)]
+
+
+@pytest.fixture
+def shell(tmp_path):
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("EJECTA", "PYTHON"))}
+    environment |= {"CCACHE_BASEDIR": str(tmp_path), "TMPDIR": str(tmp_path)}
+    environment.setdefault("CXX", "c++")  # as CMake would choose; ccache goes by the name
+    environment["PATH"] += ":/usr/local/cuda/bin"
+
+    def call(*command, **more):
+        words = [str(word) for word in command]
+        done = subprocess.run(
+            words, cwd=tmp_path, env=environment | more, capture_output=True, text=True, check=False
+        )
+        assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+        return done.stdout
+
+    return call
+
+
+@pytest.fixture
+def copy(tmp_path, shell):
+    """A repository of the sources as they are, which the test can then remove."""
+    folder = tmp_path / "copy"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build", "build-*", "runs", ".*"))
+    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):
+        shell("git", "-C", folder, *command)
+    return folder
+
+
+def run_and_plot_the_impact(shell, folder, program, **more):
+    (folder / "impact.json").write_text(shell(program, "examples", "impact"))
+    shell(program, "run", "impact.json", "--set=grid.cells=[24,36]")
+    shell(program, "plot", "runs/impact", **more)
+    assert (folder / "runs/impact/plot.png").stat().st_size > 20_000
+
+
+def build_and_run_the_example(shell):
+    shell("cmake", "--build", "user", "--target", "shock_tube")
+    pressure, error = map(float, shell("user/shock_tube").split()[1::2])
+    assert pressure == pytest.approx(0.30313, rel=0.005)
+    assert abs(error) < 1e-13
+
+
+def test_cmake_installs_a_tree_that_can_be_moved(tmp_path, shell):
+    shell("cmake", "--install", EJECTA.parent, "--prefix", tmp_path / "first")
+    tree = (tmp_path / "first").rename(tmp_path / "moved")
+    run_and_plot_the_impact(shell, tmp_path, tree / "bin/ejecta", EJECTA_PYTHON=sys.executable)
+    assert (tree / "share/ejecta/configs/impact.json").is_file()
+    example = tree / "share/ejecta/examples/cpp"
+    shell("cmake", "-S", example, "-B", "user", f"-DCMAKE_PREFIX_PATH={tree}")
+    build_and_run_the_example(shell)
+
+
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_fetch_content_gives_the_same_target(tmp_path, shell, copy, whole):
+    options = [f"-DEJECTA_REPOSITORY=file://{copy}", "-DEJECTA_CUDA=OFF", "-GNinja"]
+    shell("cmake", "-S", ROOT / "examples/cpp", "-B", "user", *options)
+    shell("ninja", "-C", "user", "CMakeFiles/shock_tube.dir/shock_tube.cpp.o")
+    assert "ejecta_tests" not in shell("ninja", "-C", "user", "-t", "targets", "all")
+    if whole:
+        build_and_run_the_example(shell)
+
+
+@pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+def test_pip_installs_the_command_and_a_typed_module(tmp_path, shell, copy, way):
+    commit = shell("git", "-C", copy, "rev-parse", "--short", "HEAD").strip()
+    shell(sys.executable, "-m", "venv", "home")
+    if way == "wheel":
+        shell("home/bin/pip", "wheel", "--no-deps", *PIP_BUILD, copy)
+        shutil.rmtree(copy)
+        shell("home/bin/pip", "install", "--no-compile", *tmp_path.glob("ejecta-*.whl"))
+    else:
+        shell("home/bin/pip", "install", *PIP_BUILD, f"git+file://{copy}")
+        shutil.rmtree(copy)
+
+    run_and_plot_the_impact(shell, tmp_path, "home/bin/ejecta")
+    first, *build = shell("home/bin/ejecta", "--version").splitlines()
+    assert commit in first + build[0]
+    assert build[1:] == shell(EJECTA, "--version").splitlines()[2:]
+    (tmp_path / "mine.py").write_text(
+        "import ejecta\n"
+        "steps: int = ejecta.Simulation('impact.json').advance(steps=2).step\n"
+        "print(steps, len(ejecta.Run('runs/impact').snapshots))\n"
+    )
+    assert shell("home/bin/python", "mine.py").split() == ["2", "9"]
+    shell(
+        sys.executable, "-m", "mypy", "--strict", "--python-executable=home/bin/python", "mine.py"
+    )

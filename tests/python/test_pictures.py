@@ -1,0 +1,85 @@
+"""What the figures show, read back from Matplotlib's own objects."""
+
+import signal
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from PIL import Image
+
+import ejecta
+import program
+from program import SMALL_IMPACT, run
+
+
+def lines_named(figure, label):
+    return [line for axes in figure.axes for line in axes.lines if line.get_label() == label]
+
+
+@pytest.fixture(scope="module")
+def impact(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("impact")
+    run("impact", folder, SMALL_IMPACT)
+    return folder
+
+
+def test_an_axisymmetric_field_is_mirrored_and_labelled(impact):
+    (axes,) = (a for a in ejecta.open(impact).plot().axes if a.get_title() == "pressure (Pa)")
+    shown = axes.images[0].get_array().filled(0)
+    pressure = ejecta.open(impact).snapshots[-1].fields["pressure"]
+    assert_array_equal(shown, np.hstack([pressure[:, ::-1], pressure]))
+    assert axes.images[0].get_extent() == pytest.approx([-0.12, 0.12, 0, 0.18])
+    assert axes.get_xlabel() == "r (m)"
+
+
+def test_a_shock_tube_is_drawn_over_its_exact_solution(tmp_path):
+    run("sod", tmp_path, {})
+    density, velocity, *_ = lines_named(ejecta.open(tmp_path).plot(), "Riemann's solution")
+    assert np.interp(0.75, *density.get_data()) == pytest.approx(0.26557, rel=1e-4)
+    assert np.nanmax(velocity.get_ydata()) == pytest.approx(0.92745, rel=1e-4)
+
+
+def test_a_blast_is_drawn_over_sedovs(tmp_path):
+    run("sedov", tmp_path, {"grid.cells": [24, 24], "output.snapshots": 1})
+    (line,) = lines_named(ejecta.open(tmp_path).plot(), "Sedov's solution")
+    assert max(line.get_ydata()) / line.get_ydata()[-1] == pytest.approx(6, rel=1e-3)
+
+
+def test_a_solid_is_sliced_through_its_most_disturbed_cell(tmp_path):
+    grid = {"cells": [5, 4, 3], "lower": [0, 10, 20], "upper": [5, 18, 29]}
+    spot = {"lower": [3, 12, 26], "upper": [4, 14, 29]}
+    regions = [{"material": "target"}, {"material": "target", "box": spot, "pressure": 1e9}]
+    run("impact_3d", tmp_path, {"grid": grid, "regions": regions, "time.end": 0})
+    titles = {axes.get_title() for axes in ejecta.open(tmp_path).plot().axes}
+    assert {f"pressure (Pa) at {at} m" for at in ("x = 3.5", "y = 13", "z = 27.5")} <= titles
+
+
+@pytest.mark.parametrize("flags", [(), ("--poster", "pressure")])
+def test_a_movie_has_a_different_frame_for_each_snapshot(impact, flags):
+    program.ejecta("plot", impact, "--movie", *flags)
+    with Image.open(impact / "movie.gif") as movie:
+        assert movie.n_frames == 3  # Pillow would join frames that were alike
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (("--poster", "heat"), "choose from"),
+        (("--movie", "--out", "movie.png"), ".gif"),
+        (("--fps", "3"), "--movie"),
+        (("--out", "nowhere/plot.png"), "no folder"),
+    ],
+)
+def test_bad_options_say_what_to_do(impact, tmp_path, flags, said):
+    assert said in program.ejecta("plot", impact, *flags, status=2, cwd=tmp_path).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_run_in_progress_is_drawn(tmp_path):
+    settings = SMALL_IMPACT | {"time.end": 1, "boundaries.z": "wall", "output.history_every": 50}
+    with program.launch(*program.run_arguments("impact", tmp_path, settings), "--threads=1") as job:
+        try:
+            program.wait_for(lambda: list(tmp_path.glob("snapshots/*.h5")), job)
+            assert "(running)" in ejecta.open(tmp_path).plot().get_suptitle()
+        finally:
+            job.send_signal(signal.SIGTERM)
