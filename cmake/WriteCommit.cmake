@@ -1,4 +1,5 @@
 # Run at each build: writes the commit of SOURCE to the header OUTPUT, if that changes it.
+cmake_minimum_required(VERSION 3.25)
 set(commit "$Format:%h$")  # git archive fills this in
 if(EXISTS "${SOURCE}/.git")
   execute_process(COMMAND git describe --always --dirty --abbrev=12 --exclude=*
