@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(ejecta VERSION 0.1.0 LANGUAGES C CXX)  # C only because FindHDF5 needs it
 
 set(EJECTA_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO for when nvcc is found")
+set(EJECTA_MPI AUTO CACHE STRING "Let mpirun split a run: ON, OFF, or AUTO for when MPI is found")
 set(EJECTA_CPU_ARCH native CACHE STRING "The value of -march; empty for none; portable to choose SSE2, AVX2 or AVX-512 at run time")
 option(EJECTA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(EJECTA_INSTALL "Make rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})

@@ -4,7 +4,8 @@ foreach(dimension 3 2 1)  # the slowest to compile first
     ejecta_sources_for_devices(instances pic_${real}_${dimension}d
 "#include \"models/pic/instance.hpp\"
 template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
-    ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(exec::Device&, const Problem&, Archive*);
+    ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(
+    exec::Device&, const Problem&, const Slabs&, Archive*);
 ")
   endforeach()
 endforeach()
@@ -36,6 +37,13 @@ template void ejecta::exec::launch_on<ejecta::exec::DeviceKind::@DEVICE@>(
 ")
 endforeach()
 
+ejecta_sources_for_devices(instances migration
+"#include \"binning/migration.hpp\"
+#include \"exec/launch_instance.hpp\"
+template void ejecta::exec::launch_on<ejecta::exec::DeviceKind::@DEVICE@>(
+    Device&, Index, const ejecta::binning::MigrationKernels&);
+")
+
 add_library(ejecta STATIC
   assay/comparison.cpp
   assay/specimen.cpp
@@ -49,6 +57,7 @@ add_library(ejecta STATIC
   config/parse.cpp
   config/schema.cpp
   config/schema_output.cpp
+  io/columns.cpp
   io/csv.cpp
   io/files.cpp
   io/folder_lock.cpp
@@ -105,6 +114,7 @@ add_library(ejecta STATIC
   models/pic/geometry.cpp
   models/pic/inflow.cpp
   models/pic/keys.cpp
+  models/pic/migration.cpp
   models/pic/model.cpp
   models/pic/pattern.cpp
   models/pic/pic_snapshot.cpp
@@ -114,7 +124,10 @@ add_library(ejecta STATIC
   models/pic/read_particle_file.cpp
   models/pic/read_problem.cpp
   models/pic/read_regions.cpp
+  models/pic/row_exchange.cpp
+  models/pic/saved_slabs.cpp
   models/pic/seed_source.cpp
+  models/pic/slabs.cpp
   models/pic/solver.cpp
   models/pic/stepping.cpp
   models/quad_fluid/model.cpp
@@ -129,11 +142,15 @@ add_library(ejecta STATIC
   models/registry.cpp
   models/schedule.cpp
   models/vector_keys.cpp
+  ranks/devices.cpp
+  ranks/shelf.cpp
+  ranks/team.cpp
   run/build.cpp
   run/changes.cpp
   run/checkpoint.cpp
   run/checkpoint_folder.cpp
   run/configuration.cpp
+  run/crew.cpp
   run/devices.cpp
   run/driver.cpp
   run/examples.cpp
@@ -183,7 +200,7 @@ target_link_libraries(ejecta
 ejecta_tell_of_cuda(models/billow/front.cpp models/billow/third_order.cpp models/chain/dynamics.cpp
   models/cluster/model.cpp models/dashpot/model.cpp models/field_lines/model.cpp
   models/network/model.cpp models/pair_gas/model.cpp models/pic/solver.cpp
-  models/quad_fluid/model.cpp models/quanta/model.cpp)
+  models/pic/migration.cpp models/quad_fluid/model.cpp models/quanta/model.cpp)
 target_compile_features(ejecta PUBLIC cxx_std_20)
 ejecta_embed(ejecta "${CMAKE_CURRENT_BINARY_DIR}/embedded")
 set(cuda_build none)
@@ -204,6 +221,13 @@ set_property(SOURCE run/plot.cpp PROPERTY COMPILE_DEFINITIONS
 
 add_executable(ejecta_cli cli/main.cpp cli/runs.cpp)
 target_link_libraries(ejecta_cli PRIVATE ejecta CLI11::CLI11)
+if(MPI_C_FOUND)
+  target_sources(ejecta_cli PRIVATE ranks/mpi_team.cpp)
+  target_link_libraries(ejecta_cli PRIVATE MPI::MPI_C)
+  set_property(SOURCE ranks/mpi_team.cpp PROPERTY COMPILE_DEFINITIONS OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+else()
+  target_sources(ejecta_cli PRIVATE ranks/no_mpi.cpp)
+endif()
 set_target_properties(ejecta_cli PROPERTIES
   OUTPUT_NAME ejecta RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 ejecta_optimise_lightly(ejecta ejecta_cli)

@@ -13,9 +13,14 @@
 
 namespace ejecta {
 
+namespace ranks {
+class Team;
+}
+
 struct DeviceChoice {
     std::string device = "auto";  ///< auto, cpu, cuda or cuda:N
     int threads = 0;              ///< on the CPU; 0 takes all the cores available
+    ranks::Team* team = nullptr;  ///< the program's own, under mpirun
 };
 
 /// The columns that `particles.file` can have. A material is its place in `materials`, from 0.

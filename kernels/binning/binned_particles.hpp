@@ -29,21 +29,23 @@ constexpr std::int64_t spare_slots(std::int64_t count, bool has_grown) {
 template <class ParticleArrays>
 class BinnedParticles {
 public:
-    /// The lists of starts can be read `margin` beyond either end, where the cells seem empty.
-    BinnedParticles(exec::Device& device, Index cells, std::size_t margin)
+    /// The lists of starts can be read `margin` beyond either end of `cells`.
+    BinnedParticles(exec::Device& device, Span cells, std::size_t margin)
         : device_(&device),
           cells_(cells),
           arena_(device),
-          start_(arena_.array<Index>(static_cast<std::size_t>(cells) + 1, margin)),
-          next_start_(arena_.array<Index>(static_cast<std::size_t>(cells) + 1, margin)) {}
+          start_(arena_.array<Index>(listed_cells(), margin) - cells.first),
+          next_start_(arena_.array<Index>(listed_cells(), margin) - cells.first) {}
 
+    /// The particles before this one are in order of cell.
+    [[nodiscard]] Index sorted() const { return sorted_; }
     [[nodiscard]] Index count() const { return count_; }
     [[nodiscard]] Index capacity() const { return capacity_; }
     [[nodiscard]] const ParticleArrays& current() const { return current_.arrays; }
     [[nodiscard]] const ParticleArrays& spare() const { return spare_.arrays; }
     /// Where each cell's particles begin in `current()`.
     [[nodiscard]] Index* start() const { return start_; }
-    /// The number of cells, as a key, removes the particle.
+    /// The end of the cells, as a key, removes the particle.
     [[nodiscard]] Index* keys() const { return keys_.data(); }
 
     /// `current()`, with the keys in place of the cells.
@@ -54,7 +56,7 @@ public:
     }
 
     [[nodiscard]] exec::Segments segments() const {
-        return {keys_.data(), order_.data(), next_start_, cells_, count_};
+        return {keys_.data(), order_.data(), next_start_, cells_.end, count_, cells_.first};
     }
 
     /// Makes room for the first particles, which the caller writes in order, with `start()`.
@@ -70,7 +72,10 @@ public:
         return std::exchange(count_, count_ + more);
     }
 
-    /// Growing loses the keys and the order, and so must come before they are written.
+    /// Forgets the last that were appended. They stay readable until more are.
+    void take_back(Index appended) { count_ -= appended; }
+
+    /// Growing moves the arrays, and loses the order and the spare set.
     void reserve(Index count) {
         if (count <= capacity_) return;
         const std::int64_t spare = spare_slots(count, capacity_ != 0);
@@ -78,16 +83,16 @@ public:
         capacity_ = std::max(capacity_, count);
         grow(current_, capacity_, count_);
         grow(spare_, capacity_, 0);
-        keys_.make_room(*device_, capacity_);
+        keys_.make_room(*device_, capacity_, count_);
         order_.make_room(*device_, capacity_);
-        device_->reserve_rebin(capacity_, cells_);
+        device_->reserve_rebin(capacity_, cells_.size());
     }
 
     /// Writes the number of particles kept to `kept`, on the device.
     void sort(Index* kept) {
-        const exec::Rebin job{count_,         sorted_,     cells_,
-                              current().cell, start_,      keys_.data(),
-                              order_.data(),  next_start_, kept};
+        const exec::Rebin job{count_, sorted_,      cells_.end,    current().cell,
+                              start_, keys_.data(), order_.data(), next_start_,
+                              kept,   cells_.first};
         device_->rebin(job);
     }
 
@@ -104,17 +109,28 @@ public:
         archive.keep("particles/count", count);
         if (archive.restoring()) begin_with(count);
         archive.keep("particles/sorted", sorted_);
-        archive.keep("particles/start", *device_, start_, static_cast<std::size_t>(cells_) + 1);
+        archive.keep("particles/start", *device_, start_ + cells_.first, listed_cells());
+        each_record([&](const std::string& name, auto* array) {
+            archive.keep(name, *device_, array, count);
+        });
+    }
+
+    /// Visits each array of `current()`, with its name in a checkpoint.
+    template <class Visit>
+    void each_record(Visit visit) const {
         std::map<std::string, int> components;
         ParticleArrays::each(
             [&](const std::string& name, auto* array) {
-                archive.keep("particles/" + name + "/" + std::to_string(components[name]++),
-                             *device_, array, count);
+                visit("particles/" + name + "/" + std::to_string(components[name]++), array);
             },
             current_.arrays);
     }
 
 private:
+    [[nodiscard]] std::size_t listed_cells() const {
+        return static_cast<std::size_t>(cells_.size()) + 1;
+    }
+
     struct Set {
         ParticleArrays arrays{};
         std::vector<exec::Buffer<std::byte>> storage;
@@ -135,7 +151,7 @@ private:
     }
 
     exec::Device* device_;
-    Index cells_;
+    Span cells_;
     exec::Arena arena_;
     Index* start_;
     Index* next_start_;

@@ -48,11 +48,13 @@ public:
         return value;
     }
 
-    /// Makes room for `size` values, dropping the old ones if it has to grow.
-    void make_room(Device& device, std::size_t size) {
+    /// Makes room for `size` values. If it has to grow, only the first `kept` stay.
+    void make_room(Device& device, std::size_t size, std::size_t kept = 0) {
         if (size <= this->size()) return;
-        data_.reset();
-        *this = Buffer(device, size);
+        if (kept == 0) data_.reset();
+        Buffer larger(device, size);
+        if (kept > 0) device.copy(larger.data(), data(), kept * sizeof(T));
+        *this = std::move(larger);
     }
 
 private:

@@ -30,6 +30,7 @@ struct Rebin {
     Index* order;            ///< out: the item in each slot, the discarded ones last
     Index* start;            ///< out: bins + 1 entries
     Index* kept;             ///< out: a copy of start[bins]
+    Index first_bin = 0;     ///< no key is lower, and the lists of starts begin here
 };
 
 class Device {
@@ -55,6 +56,14 @@ public:
     virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
     /// Waits for all work launched so far.
     virtual void download(void* to_host, const void* from, std::size_t bytes) = 0;
+
+    /// Page-locked host memory, good until the next call; null if the host can reach all memory.
+    [[nodiscard]] virtual std::byte* pinned(std::size_t /*bytes*/) { return nullptr; }
+    /// Into pinned memory. It is done after the next `wait`.
+    virtual void start_download(std::byte* to, const void* from, std::size_t bytes) {
+        download(to, from, bytes);
+    }
+    virtual void wait() {}
 
     /// Replaces each value by the sum of those before it.
     virtual void exclusive_scan(Index* values, Index count) = 0;

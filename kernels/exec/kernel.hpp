@@ -61,6 +61,15 @@ EJECTA_HD void count_atomically(Tally::Word* counter) {
 #endif
 }
 
+/// The next place in a list that many threads add to, in any order.
+EJECTA_HD Index take_place(Index* length) {
+#ifdef __CUDA_ARCH__
+    return atomicAdd(length, 1);
+#else
+    return __atomic_fetch_add(length, 1, __ATOMIC_RELAXED);
+#endif
+}
+
 /// A box of nodes in an array whose first axis is contiguous.
 template <int D>
 struct NodeBox {
@@ -105,11 +114,12 @@ struct Segments {
     const Index* order;  ///< the item in each slot
     const Index* start;
     Index bins;
-    Index most_slots;  ///< the host's bound on start[bins], which only the device knows
+    Index most_slots;     ///< the host's bound on start[bins], which only the device knows
+    Index first_bin = 0;  ///< those below it are not stored
 };
 
-/// A sum with about twice the digits of a double, so that once rounded it does not show the order
-/// of its terms. That keeps the total mass constant to the last bit while particles are re-sorted.
+/// A sum with about twice the digits of a double, so that once rounded it seldom shows the order of
+/// its terms.
 struct WideSum {
     double high = 0;
     double low = 0;

@@ -40,6 +40,18 @@ using Distance = std::ptrdiff_t;
 template <class T, int N>
 using Vec = std::array<T, static_cast<std::size_t>(N)>;
 
+/// Consecutive items, up to but not including `end`. A count stands for those from zero.
+struct Span {
+    Index first = 0;
+    Index end = 0;
+
+    constexpr Span(Index count = 0) : end(count) {}
+    constexpr Span(Index from, Index to) : first(from), end(to) {}
+
+    [[nodiscard]] constexpr Index size() const { return end - first; }
+    [[nodiscard]] constexpr bool holds(Index item) const { return item >= first && item < end; }
+};
+
 constexpr int power(int base, int exponent) {
     int result = 1;
     for (int i = 0; i < exponent; ++i) result *= base;

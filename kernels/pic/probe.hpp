@@ -28,7 +28,43 @@ struct Tracers {
     }
 };
 
-/// Averages the particles within a cell's length of each point, with linear weights.
+/// What the particles of some cells give to the reading at a point.
+struct PointSums {
+    bool in_grid = false;
+    double mass = 0;
+    double volume = 0;
+    double pressure_volume = 0;
+    double energy = 0;
+    Point momentum{};
+    double least_distance = 4;  ///< squared, in cells; to begin with, beyond any that counts
+    std::uint64_t nearest_id = 0;
+
+    EJECTA_HD void add(const PointSums& more) {
+        mass += more.mass;
+        volume += more.volume;
+        pressure_volume += more.pressure_volume;
+        energy += more.energy;
+        for (int a = 0; a < 3; ++a) momentum[a] += more.momentum[a];
+        if (more.least_distance >= least_distance) return;
+        least_distance = more.least_distance;
+        nearest_id = more.nearest_id;
+    }
+
+    [[nodiscard]] Reading reading(const Point& position) const {
+        Point velocity = momentum;
+        for (double& component : velocity) component = ratio_or_zero(component, mass);
+        return {in_grid,
+                nearest_id,
+                position,
+                velocity,
+                ratio_or_zero(mass, volume),
+                ratio_or_zero(pressure_volume, volume),
+                ratio_or_zero(energy, mass)};
+    }
+};
+
+/// Sums the particles within a cell's length of each point, with linear weights. There is an item
+/// for each of the 3^D cells round each point.
 template <class Sampler, int D>
 struct ReadPoints {
     static constexpr const char* kName = "read_points";
@@ -38,53 +74,33 @@ struct ReadPoints {
     exec::Segments segments;  ///< by present cell
     const std::uint64_t* ids;
     const Point* points;
-    Reading* readings;
+    PointSums* cell_sums;
 
     EJECTA_HD void operator()(Index n) const {
-        Reading& reading = readings[n];
-        reading = {true, 0, points[n], {}, 0, 0, 0};
-        Vec<Index, D> own;
-        Vec<double, D> offset;
+        const Point& point = points[n / lattice.kCentres];
+        PointSums sums{true};
+        Index cell = 0;
+        Vec<double, D> from_cell;
         for (int a = 0; a < D; ++a) {
-            const double x = (points[n][a] - frame.lower[a]) / frame.side[a];
+            const double x = (point[a] - frame.lower[a]) / frame.side[a];
             constexpr double kRounding = 1e-9;
-            reading.found = reading.found && x > -kRounding && x < lattice.cells[a] + kRounding;
-            own[a] = 1 + static_cast<Index>(clamp(floor(x), 0.0, lattice.cells[a] - 1.0));
-            offset[a] = x - (own[a] - 1);
+            sums.in_grid = sums.in_grid && x > -kRounding && x < lattice.cells[a] + kRounding;
+            Index at = static_cast<Index>(clamp(floor(x), 0.0, lattice.cells[a] - 1.0)) +
+                       digit(n % lattice.kCentres, 3, a);
+            from_cell[a] = x - (at - 1);
+            if (lattice.sides[a][0] == Side::kPeriodic)
+                at = (at - 1 + lattice.cells[a]) % lattice.cells[a] + 1;
+            cell += at * lattice.stride[a];
         }
-        if (!reading.found) return;
-
-        Sums sums;
-        for (int centre = 0; centre < lattice.kCentres; ++centre) {
-            Index cell = 0;
-            Vec<double, D> from_cell;
-            for (int a = 0; a < D; ++a) {
-                Index at = own[a] + digit(centre, 3, a) - 1;
-                from_cell[a] = offset[a] - (at - own[a]);
-                if (lattice.sides[a][0] == Side::kPeriodic) {
-                    at = (at - 1 + lattice.cells[a]) % lattice.cells[a] + 1;
-                }
-                cell += at * lattice.stride[a];
-            }
-            for (Index slot = segments.start[cell]; slot < segments.start[cell + 1]; ++slot) {
-                add(segments.order[slot], from_cell, sums, reading);
-            }
+        if (sums.in_grid && Span(segments.first_bin, segments.bins).holds(cell)) {
+            for (Index slot = segments.start[cell]; slot < segments.start[cell + 1]; ++slot)
+                sums.add(share_of(segments.order[slot], from_cell));
         }
-        reading.density = ratio_or_zero(sums.mass, sums.volume);
-        reading.pressure = ratio_or_zero(reading.pressure, sums.volume);
-        reading.energy = ratio_or_zero(reading.energy, sums.mass);
-        for (double& component : reading.velocity) component = ratio_or_zero(component, sums.mass);
+        cell_sums[n] = sums;
     }
 
 private:
-    struct Sums {
-        double mass = 0;
-        double volume = 0;
-        double least_distance = D + 1;
-    };
-
-    EJECTA_HD void add(Index particle, const Vec<double, D>& point, Sums& sums,
-                       Reading& reading) const {
+    [[nodiscard]] EJECTA_HD PointSums share_of(Index particle, const Vec<double, D>& point) const {
         const Sample<D> p = sampler(particle);
         const Vec<double, D> fraction = lattice.locate(p.cell, p.offset).fraction;
         double mass = p.mass;
@@ -93,15 +109,10 @@ private:
             mass *= max(1 - magnitude(fraction[a] - point[a]), 0.0);
             distance += square(fraction[a] - point[a]);
         }
-        if (distance < sums.least_distance) {
-            sums.least_distance = distance;
-            reading.nearest_id = ids[particle];
-        }
-        sums.mass += mass;
-        sums.volume += mass * p.volume;
-        reading.pressure += mass * p.volume * p.pressure;
-        reading.energy += mass * p.energy;
-        for (int a = 0; a < D; ++a) reading.velocity[a] += mass * p.velocity[a];
+        Point momentum{};
+        for (int a = 0; a < D; ++a) momentum[a] = mass * p.velocity[a];
+        return {true,     mass,     mass * p.volume, mass * p.volume * p.pressure, mass * p.energy,
+                momentum, distance, ids[particle]};
     }
 };
 

@@ -21,6 +21,28 @@ struct Sample {
     double pressure;
 };
 
+/// The particles from `first` on bring their samples with them, since their cells are not at hand.
+template <int D>
+struct Carried {
+    Index first = std::numeric_limits<Index>::max();
+    const Sample<D>* samples = nullptr;
+
+    [[nodiscard]] EJECTA_HD bool holds(Index particle) const { return particle >= first; }
+    EJECTA_HD const Sample<D>& operator[](Index particle) const {
+        return samples[particle - first];
+    }
+};
+
+template <class Sampler, int D>
+struct SampleListed {
+    static constexpr const char* kName = "sample_listed";
+    Sampler sampler;
+    const Index* list;
+    Sample<D>* samples;
+
+    EJECTA_HD void operator()(Index n) const { samples[n] = sampler(list[n]); }
+};
+
 template <class Real, int D>
 EJECTA_HD Sample<D> sample_marker(const Markers<Real, D>& particles, Index index) {
     Sample<D> sample{};

@@ -242,6 +242,7 @@ struct Entrant {
     Index cell;
     Index source;
     Seed<D> seed;
+    Index number = 0;  ///< among all that enter in its step
 };
 
 /// Moves `mean` towards `value` by `share`, as when a body takes in that share of its new mass.

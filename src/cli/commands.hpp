@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "cli/launch.hpp"
 #include "ejecta/simulation.hpp"
 
 namespace ejecta::cli {
@@ -35,7 +36,7 @@ inline Configuration configuration_of(const std::string& file,
     return given;
 }
 
-void add_run(CLI::App& app, int& status);
+void add_run(CLI::App& app, Launch& launch, int& status);
 void add_sweep(CLI::App& app, int& status);
 
 }  // namespace ejecta::cli

@@ -144,13 +144,14 @@ void add_schema(CLI::App& app) {
     });
 }
 
-int parse_and_run(int argc, char** argv) {
+int parse_and_run(int argc, char** argv, Launch& launch) {
+    if (argc > 1 && std::string_view(argv[1]) == "run") launch.join();
     CLI::App app("A particle solver for shocks, blasts and impacts, on a GPU or the CPU.",
                  "ejecta");
-    app.set_version_flag("--version", run::describe_build());
+    app.set_version_flag("--version", run::describe_build() + "\nMPI    " + ranks::describe_mpi());
     app.require_subcommand(0, 1);
     int status = kDone;
-    add_run(app, status);
+    add_run(app, launch, status);
     add_sweep(app, status);
     add_verify(app, status);
     add_bench(app);
@@ -165,20 +166,16 @@ int parse_and_run(int argc, char** argv) {
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-        return app.exit(error) == 0 ? kDone : kBadInput;
+        return !launch.speaks(error.what()) || app.exit(error) == 0 ? kDone : kBadInput;
     }
     if (!app.get_subcommands().empty()) return status;
     std::cerr << app.help();
     return kBadInput;
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {
-    // A file-size limit should fail the write, with a message, and not kill the process.
-    std::signal(SIGXFSZ, SIG_IGN);
+int run_and_report(int argc, char** argv, Launch& launch) {
     try {
-        return parse_and_run(argc, argv);
+        return parse_and_run(argc, argv, launch);
     } catch (const InputError& error) {
         std::cerr << "error: " << error.what() << "\n";
         return kBadInput;
@@ -189,4 +186,15 @@ int main(int argc, char** argv) {
         std::cerr << "error: " << error.what() << "\n";
     }
     return kFailed;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    // A file-size limit should fail the write, with a message, and not kill the process.
+    std::signal(SIGXFSZ, SIG_IGN);
+    Launch launch;
+    const int status = run_and_report(argc, argv, launch);
+    launch.end(status);
+    return status;
 }

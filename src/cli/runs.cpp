@@ -4,6 +4,8 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
+#include "ranks/devices.hpp"
+#include "run/crew.hpp"
 #include "run/preflight.hpp"
 #include "run/stop.hpp"
 #include "sweep/sweep.hpp"
@@ -66,10 +68,18 @@ struct RunArguments : Common {
     run::RunOptions options;
 };
 
-int start_run(RunArguments& arguments) {
+int start_run(RunArguments& arguments, Launch& launch) {
     run::RunOptions& options = arguments.options;
     options.out = arguments.folder("");
     options.device = arguments.device;
+    if (ranks::Team* team = launch.team_for(std::filesystem::absolute(options.out))) {
+        options.device = ranks::own_share(*team, options.device);
+        if (!team->leads()) {
+            run::catch_stop_signals();
+            run::Crew::follow(options.device);
+            return kDone;  // the leader's status is that of the run
+        }
+    }
     options.quiet = arguments.quiet;
     options.most_seconds = arguments.most_seconds();
     options.terminal_columns = terminal_columns();
@@ -122,7 +132,7 @@ int start_sweep(SweepArguments& arguments) {
 
 }  // namespace
 
-void add_run(CLI::App& app, int& status) {
+void add_run(CLI::App& app, Launch& launch, int& status) {
     const auto arguments = std::make_shared<RunArguments>();
     CLI::App& command = *app.add_subcommand("run", "Run a configuration");
     command.add_option("CONFIG", arguments->file, "A JSON file; `ejecta examples` has some")
@@ -137,7 +147,7 @@ void add_run(CLI::App& app, int& status) {
                     "Have Nsight record only these steps")
         ->type_name("FIRST:LAST")
         ->delimiter(':');
-    command.callback([arguments, &status] { status = start_run(*arguments); });
+    command.callback([arguments, &launch, &status] { status = start_run(*arguments, launch); });
 }
 
 void add_sweep(CLI::App& app, int& status) {

@@ -15,28 +15,56 @@ void describe_record(const Hdf5Object& record, Dimension unit) {
     record.set("timeOffset", 0.0);
 }
 
+/// The columns of the mesh, or of one species.
+struct Source {
+    const Columns& columns;
+    std::string species;
+    int compression;
+
+    [[nodiscard]] const Column& column(const std::string& record,
+                                       const std::string& component = "") const {
+        return columns.at(column_name(species, record, component));
+    }
+
+    template <class T>
+    Hdf5Object write(const Hdf5Object& parent, const std::string& name, const Column& values,
+                     const Extents& extents) const {
+        constexpr std::size_t kPiece = std::size_t{1} << 19;
+        const auto pieces = [&](const std::function<void(std::span<const T>)>& take) {
+            const std::size_t count = values.bytes / sizeof(T);
+            std::vector<T> piece;
+            for (std::size_t at = 0; at < count; at += kPiece) {
+                piece.resize(std::min(kPiece, count - at));
+                values.fill(reinterpret_cast<std::byte*>(piece.data()), at * sizeof(T),
+                            piece.size() * sizeof(T));
+                take(piece);
+            }
+        };
+        return parent.add_dataset<T>(name, pieces, extents, compression);
+    }
+};
+
 /// A scalar record is its own component; a vector is a group of them. Returns the record.
 template <class Describe>
 Hdf5Object write_record(const Hdf5Object& parent, const std::string& name, const Record& record,
-                        const Extents& extents, int compression, Describe describe_component) {
-    const auto write_component = [&](const Hdf5Object& in, const std::string& own_name,
-                                     const std::vector<double>& values) {
-        Hdf5Object component = in.add_dataset(own_name, values, extents, compression);
+                        const Extents& extents, const Source& source, Describe describe_component) {
+    const auto write_component = [&](const Hdf5Object& in, const std::string& axis) {
+        Hdf5Object component = source.write<double>(in, axis.empty() ? name : axis,
+                                                    source.column(name, axis), extents);
         component.set("unitSI", 1.0);
         describe_component(component);
         return component;
     };
     const bool is_scalar = record.components[0].name.empty();
-    Hdf5Object object =
-        is_scalar ? write_component(parent, name, record.values()) : parent.add_group(name);
+    Hdf5Object object = is_scalar ? write_component(parent, "") : parent.add_group(name);
     if (!is_scalar) {
-        for (const auto& [axis, values] : record.components) write_component(object, axis, values);
+        for (const auto& component : record.components) write_component(object, component.name);
     }
     describe_record(object, record.dimension);
     return object;
 }
 
-void write_meshes(const Hdf5Object& group, const Mesh& mesh, int compression) {
+void write_meshes(const Hdf5Object& group, const Mesh& mesh, const Source& source) {
     std::vector<std::string> labels;
     std::vector<double> spacing;
     std::vector<double> lower;
@@ -50,11 +78,14 @@ void write_meshes(const Hdf5Object& group, const Mesh& mesh, int compression) {
         component.set("position", std::vector<double>(mesh.axes.size(), 0.5));
     };
     for (const auto& [name, record] : mesh.records) {
-        const Hdf5Object object = write_record(group, name, record, extents, compression, centre);
+        const Hdf5Object object = write_record(group, name, record, extents, source, centre);
         if (mesh.axisymmetric && record.components.size() > 1) {
             // Readers of this geometry expect an azimuthal component.
-            const std::vector<double> none(record.components[0].value.size());
-            const Hdf5Object swirl = object.add_dataset("t", none, extents, compression);
+            const Column none{source.column(name, record.components[0].name).bytes,
+                              [](std::byte* piece, std::size_t, std::size_t size) {
+                                  std::fill_n(piece, size, std::byte{});
+                              }};
+            const Hdf5Object swirl = source.write<double>(object, "t", none, extents);
             swirl.set("unitSI", 1.0);
             centre(swirl);
         }
@@ -81,15 +112,16 @@ void write_edges(const Hdf5Object& group, const Mesh& mesh) {
     }
 }
 
-void write_species(const Hdf5Object& group, const Species& species, const Storage& storage) {
+void write_species(const Hdf5Object& group, const Species& species, const Source& source,
+                   const Storage& storage) {
     if (storage.particle_stride > 1 && !species.is_structure)
         group.set(kStrideAttribute, Extents{storage.particle_stride});
-    const Extents extents{species.ids.size()};
+    const Extents extents{particle_count(source.columns, source.species)};
     for (const auto& [name, record] : species.records) {
-        write_record(group, name, record, extents, storage.compression,
-                     [](const Hdf5Object& /*component*/) {});
+        write_record(group, name, record, extents, source, [](const Hdf5Object& /*component*/) {});
     }
-    const Hdf5Object ids = group.add_dataset("id", species.ids, extents, storage.compression);
+    const Hdf5Object ids =
+        source.write<std::uint64_t>(group, kIdColumn, source.column(kIdColumn), extents);
     ids.set("unitSI", 1.0);
     describe_record(ids, {});
 
@@ -104,19 +136,8 @@ void write_species(const Hdf5Object& group, const Species& species, const Storag
     }
 }
 
-/// For XDMF, whose readers want the coordinates of a point side by side.
-void write_points(const Hdf5Object& group, const Species& species, int compression) {
-    const auto& position = species.records.get("position").components;
-    std::vector<float> points(3 * species.ids.size());
-    for (std::size_t a = 0; a < position.size(); ++a) {
-        for (std::size_t n = 0; n < species.ids.size(); ++n) {
-            points[3 * n + a] = static_cast<float>(position[a].value[n]);
-        }
-    }
-    group.add_dataset("xyz", points, {species.ids.size(), 3}, compression);
-}
-
-void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Storage& storage) {
+void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Columns& columns,
+                    const Storage& storage) {
     const Hdf5Object iteration =
         file.add_group("data").add_group(std::to_string(snapshot.progress.step));
     iteration.set("time", snapshot.progress.time);
@@ -124,7 +145,8 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Stor
     iteration.set("timeUnitSI", 1.0);
     if (snapshot.mesh) {
         file.set("meshesPath", "meshes/");
-        write_meshes(iteration.add_group("meshes"), *snapshot.mesh, storage.compression);
+        write_meshes(iteration.add_group("meshes"), *snapshot.mesh,
+                     {columns, "", storage.compression});
         write_edges(file.add_group("grid"), *snapshot.mesh);
     }
     if (snapshot.species.empty()) return;
@@ -132,8 +154,11 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Stor
     const Hdf5Object particles = iteration.add_group("particles");
     const Hdf5Object view = file.add_group("view");
     for (const auto& [name, species] : snapshot.species) {
-        write_species(particles.add_group(name), species, storage);
-        write_points(view.add_group(name), species, storage.compression);
+        const Source source{columns, name, storage.compression};
+        write_species(particles.add_group(name), species, source, storage);
+        // For XDMF, whose readers want the coordinates of a point side by side.
+        source.write<float>(view.add_group(name), kPointColumn, source.column(kPointColumn),
+                            {particle_count(columns, name), 3});
     }
 }
 
@@ -148,7 +173,8 @@ Extents field_extents(const Mesh& mesh) {
 }
 
 void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
-                   const Storage& storage, const std::string& software_version) {
+                   const Columns& columns, const Storage& storage,
+                   const std::string& software_version) {
     Hdf5Object file = Hdf5Object::create_file(path);
     file.set("openPMD", "1.1.0");
     file.set("openPMDextension", std::uint32_t{0});
@@ -158,7 +184,7 @@ void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
              fmt::format("{}%T{}", kSnapshotFiles.prefix, kSnapshotFiles.suffix));
     file.set("software", "ejecta");
     file.set("softwareVersion", software_version);
-    write_contents(file, snapshot, storage);
+    write_contents(file, snapshot, columns, storage);
     file.close();
 }
 

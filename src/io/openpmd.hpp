@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "ejecta/state.hpp"
+#include "io/columns.hpp"
 #include "io/hdf5.hpp"
 #include "io/step_files.hpp"
 
@@ -23,7 +23,9 @@ inline constexpr const char* kStrideAttribute = "particleStride";
 /// The shape of a field's dataset: slowest axis first, after one mode if axisymmetric.
 [[nodiscard]] Extents field_extents(const Mesh& mesh);
 
+/// The snapshot gives the layout, and the columns the values.
 void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
-                   const Storage& storage, const std::string& software_version);
+                   const Columns& columns, const Storage& storage,
+                   const std::string& software_version);
 
 }  // namespace ejecta::io

@@ -143,13 +143,14 @@ const RecordReader::Extent& RecordReader::find(const std::string& name) const {
     return records_.at(name);
 }
 
-void RecordReader::read(const std::string& name, std::size_t bytes, const CopyPiece& empty) {
+void RecordReader::read(const std::string& name, std::size_t bytes, std::size_t first,
+                        std::size_t count, const CopyPiece& empty) {
     const Extent& extent = find(name);
     if (extent.size != bytes)
         damaged(fmt::format("\"{}\" has {} bytes, not {}", name, extent.size, bytes));
-    if (fseeko(file_.get(), static_cast<off_t>(extent.offset), SEEK_SET) != 0)
+    if (fseeko(file_.get(), static_cast<off_t>(extent.offset + first), SEEK_SET) != 0)
         fail_to_read(path_, errno);
-    in_pieces(bytes, [&](std::byte* piece, std::size_t at, std::size_t size) {
+    in_pieces(count, [&](std::byte* piece, std::size_t at, std::size_t size) {
         if (std::fread(piece, 1, size, file_.get()) != size)
             damaged("it changed while it was read");
         empty(piece, at, size);
@@ -158,9 +159,10 @@ void RecordReader::read(const std::string& name, std::size_t bytes, const CopyPi
 
 std::string RecordReader::text(const std::string& name) {
     std::string whole(size(name), ' ');
-    read(name, whole.size(), [&](std::byte* piece, std::size_t at, std::size_t size) {
-        std::memcpy(&whole[at], piece, size);
-    });
+    read(name, whole.size(), 0, whole.size(),
+         [&](std::byte* piece, std::size_t at, std::size_t size) {
+             std::memcpy(&whole[at], piece, size);
+         });
     return whole;
 }
 

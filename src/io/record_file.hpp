@@ -44,8 +44,9 @@ public:
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[nodiscard]] bool has(const std::string& name) const { return records_.contains(name); }
     [[nodiscard]] std::size_t size(const std::string& name) const { return find(name).size; }
-    /// The record must have this many bytes.
-    void read(const std::string& name, std::size_t bytes, const CopyPiece& empty);
+    /// `count` bytes from `first` on, of a record that must have `bytes` in all.
+    void read(const std::string& name, std::size_t bytes, std::size_t first, std::size_t count,
+              const CopyPiece& empty);
     [[nodiscard]] std::string text(const std::string& name);
 
 private:

@@ -58,10 +58,11 @@ std::string mesh_grid(const Snapshot& snapshot, const std::string& file) {
                        attributes(snapshot.mesh->records, group, "Cell", cells));
 }
 
-std::string particle_grid(const Snapshot& snapshot, const std::string& file) {
+std::string particle_grid(const Snapshot& snapshot, const Columns& columns,
+                          const std::string& file) {
     std::string grids;
     for (const auto& [name, species] : snapshot.species) {
-        const std::uint64_t count = species.ids.size();
+        const std::uint64_t count = particle_count(columns, name);
         if (count == 0) continue;  // VTK cannot read an empty grid
         const std::string group =
             fmt::format("{}:/data/{}/particles/{}/", file, snapshot.progress.step, name);
@@ -101,9 +102,9 @@ void write_series(const std::filesystem::path& path, const std::string& grids) {
 
 }  // namespace
 
-void XdmfSeries::add(const Snapshot& snapshot, const std::string& file) {
+void XdmfSeries::add(const Snapshot& snapshot, const Columns& columns, const std::string& file) {
     if (snapshot.mesh) grids_.mesh += mesh_grid(snapshot, file);
-    if (!snapshot.species.empty()) grids_.particles += particle_grid(snapshot, file);
+    if (!snapshot.species.empty()) grids_.particles += particle_grid(snapshot, columns, file);
     write();
 }
 

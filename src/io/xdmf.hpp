@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "ejecta/state.hpp"
+#include "io/columns.hpp"
 
 namespace ejecta::io {
 
@@ -18,7 +18,7 @@ public:
     explicit XdmfSeries(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
     /// `file` is the snapshot's path from the folder, so that the folder can be moved.
-    void add(const Snapshot& snapshot, const std::string& file);
+    void add(const Snapshot& snapshot, const Columns& columns, const std::string& file);
 
     [[nodiscard]] const Grids& grids() const { return grids_; }
     /// Puts the series, and its files, back as they were.

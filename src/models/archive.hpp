@@ -10,6 +10,31 @@
 
 namespace ejecta {
 
+/// The stretches of a long array that one process holds, one after another in its own array.
+struct Portion {
+    struct Stretch {
+        std::size_t first;
+        std::size_t count;
+    };
+
+    std::size_t whole = 0;
+    std::vector<Stretch> stretches;
+    bool is_part = true;  ///< or else every process has the whole
+
+    [[nodiscard]] std::size_t count() const {
+        std::size_t total = 0;
+        for (const Stretch& stretch : stretches) total += stretch.count;
+        return total;
+    }
+
+    [[nodiscard]] Portion times(std::size_t width) const {
+        Portion scaled{whole * width, stretches, is_part};
+        for (Stretch& stretch : scaled.stretches)
+            stretch = {stretch.first * width, stretch.count * width};
+        return scaled;
+    }
+};
+
 /// A checkpoint as a model sees it. The model names each part of its state once, with `keep`, and
 /// that same code saves and restores it. The names and types are the file's format: see
 /// docs/batch.md before changing one.
@@ -21,44 +46,64 @@ public:
     virtual ~Archive() = default;
 
     [[nodiscard]] virtual bool restoring() const = 0;
+    [[nodiscard]] virtual std::size_t stored_bytes(const std::string& name) const = 0;
 
     /// A number, or a fixed array of them.
     template <class T>
     void keep(const std::string& name, T& value) {
-        keep_on_host(name, &value, 1);
+        transfer(name, all_of(1).times(sizeof(T)), on_host(&value), Memory::kFleeting);
     }
 
     template <class T>
     void keep(const std::string& name, std::vector<T>& values) {
         if (restoring()) values.resize(stored_bytes(name) / sizeof(T));
-        keep_on_host(name, values.data(), values.size());
+        keep(name, values, all_of(values.size()));
+    }
+
+    template <class T>
+    void keep(const std::string& name, std::vector<T>& values, const Portion& portion) {
+        values.resize(portion.count());
+        transfer(name, portion.times(sizeof(T)), on_host(values.data()), Memory::kFleeting);
     }
 
     template <class T>
     void keep(const std::string& name, exec::Device& device, T* array, std::size_t count) {
-        auto* bytes = reinterpret_cast<std::byte*>(array);
-        transfer(name, count * sizeof(T), [&](std::byte* piece, std::size_t at, std::size_t size) {
-            restoring() ? device.upload(bytes + at, piece, size)
-                        : device.download(piece, bytes + at, size);
-        });
+        transfer(name, all_of(count).times(sizeof(T)), on_device(device, array), Memory::kFleeting);
+    }
+
+    /// The array must stay as it is for as long as the archive is in use.
+    template <class T>
+    void keep(const std::string& name, exec::Device& device, T* array, const Portion& portion) {
+        transfer(name, portion.times(sizeof(T)), on_device(device, array), Memory::kLasting);
     }
 
 protected:
-    /// Fills or empties a piece of the file, which is `at` bytes into its record.
+    /// Fills or empties a piece of the file, which is `at` bytes into the portion.
     using CopyPiece = std::function<void(std::byte* piece, std::size_t at, std::size_t size)>;
+    enum class Memory { kFleeting, kLasting };
 
-    [[nodiscard]] virtual std::size_t stored_bytes(const std::string& name) const = 0;
-    virtual void transfer(const std::string& name, std::size_t bytes, const CopyPiece& copy) = 0;
+    virtual void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+                          Memory memory) = 0;
 
 private:
+    [[nodiscard]] static Portion all_of(std::size_t count) { return {count, {{0, count}}, false}; }
+
     template <class T>
-    void keep_on_host(const std::string& name, T* values, std::size_t count) {
+    [[nodiscard]] CopyPiece on_host(T* values) const {
         static_assert(std::is_trivially_copyable_v<T>);
         auto* bytes = reinterpret_cast<std::byte*>(values);
-        transfer(name, count * sizeof(T), [&](std::byte* piece, std::size_t at, std::size_t size) {
+        return [this, bytes](std::byte* piece, std::size_t at, std::size_t size) {
             restoring() ? std::memcpy(bytes + at, piece, size)
                         : std::memcpy(piece, bytes + at, size);
-        });
+        };
+    }
+
+    [[nodiscard]] CopyPiece on_device(exec::Device& device, void* array) const {
+        auto* bytes = static_cast<std::byte*>(array);
+        return [&device, bytes, in = restoring()](std::byte* piece, std::size_t at,
+                                                  std::size_t size) {
+            in ? device.upload(bytes + at, piece, size) : device.download(piece, bytes + at, size);
+        };
     }
 };
 

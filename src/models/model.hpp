@@ -7,8 +7,10 @@
 #include <vector>
 
 #include "config/schema.hpp"
+#include "ejecta/error.hpp"
 #include "ejecta/state.hpp"
 #include "models/archive.hpp"
+#include "ranks/team.hpp"
 
 namespace ejecta {
 
@@ -73,6 +75,15 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
                                                          Archive& archive) const = 0;
 
+    /// Has the team share the model, so that each rank's snapshots and arrays hold only its part.
+    /// Throws InputError if it cannot be split.
+    void share(ranks::Team* with, const std::string& source) {
+        if (with == nullptr) return;
+        check_split(with->size(), source);
+        team_ = with;
+    }
+    [[nodiscard]] ranks::Team& team() const { return team_ != nullptr ? *team_ : ranks::alone(); }
+
     /// For a model that has the key `particles.supplied`.
     virtual void supply(const io::Table& /*particles*/) {}
 
@@ -91,6 +102,14 @@ public:
     /// Changes of key, any one of which makes the run fit: "particles.per_cell=4, or ...".
     [[nodiscard]] virtual std::string what_would_fit(
         exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const = 0;
+
+private:
+    virtual void check_split(int /*ranks*/, const std::string& source) const {
+        throw InputError(
+            source + ": model: only pic can be split between ranks; run this one without mpirun");
+    }
+
+    ranks::Team* team_ = nullptr;
 };
 
 struct ModelKind {

@@ -32,12 +32,12 @@ std::optional<Checkpoint> CheckpointFolder::newest_good(std::ostream& messages) 
     return std::nullopt;
 }
 
-std::filesystem::path CheckpointFolder::add(Simulation& simulation,
-                                            const NamedValues<std::string>& notes) {
-    std::filesystem::path added = path_ / kCheckpointFiles.name(simulation.progress().step);
+std::filesystem::path CheckpointFolder::add(
+    std::int64_t step, const std::function<void(const std::filesystem::path&)>& save) {
+    std::filesystem::path added = path_ / kCheckpointFiles.name(step);
     std::filesystem::create_directories(path_);
     kCheckpointFiles.remove_temporaries(path_);
-    simulation.save(added, notes);
+    save(added);
     if (added == last_good_) return added;
     for (const std::filesystem::path& file : files()) {
         if (file != added && file != last_good_) std::filesystem::remove(file);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <ostream>
 #include <vector>
@@ -17,7 +18,8 @@ public:
     /// Warns of each damaged one that it passes over.
     [[nodiscard]] std::optional<Checkpoint> newest_good(std::ostream& messages);
 
-    std::filesystem::path add(Simulation& simulation, const NamedValues<std::string>& notes);
+    std::filesystem::path add(std::int64_t step,
+                              const std::function<void(const std::filesystem::path&)>& save);
     void clear() const;
 
 private:

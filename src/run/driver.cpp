@@ -57,7 +57,7 @@ private:
                             out()));
         }
         {
-            const Preflight preflight(configuration_);
+            const Preflight preflight(configuration_, options_.device.team);
             schedule_ = preflight.schedule();
             const auto device =
                 preflight.plan().open_device(options_.device.device, options_.device.threads);
@@ -65,24 +65,23 @@ private:
             for (const std::string& warning : preflight.warnings(*device, options_.out))
                 warn(warning);
         }
-        if (checkpoint) {
-            simulation_.emplace(configuration_, *checkpoint, options_.device);
-            take_over_seconds();
-        } else {
-            simulation_.emplace(configuration_, options_.device);
-        }
-        summary_.device = simulation_->device();
-        summary_.device_description = simulation_->device_description();
-        say(fmt::format("Device: {} ({})\n", summary_.device, summary_.device_description));
+        const Checkpoint* from = checkpoint ? &*checkpoint : nullptr;
+        crew_.emplace(configuration_, from, options_.device);
+        crew_->describe(summary_);
+        if (checkpoint) take_over_seconds();
+        summary_.device = crew_->own().device();
+        summary_.device_description = crew_->own().device_description();
+        say(fmt::format(
+            "Device: {} ({}){}\n", summary_.device, summary_.device_description,
+            summary_.split ? fmt::format(", on the first of {} ranks", summary_.ranks) : ""));
         if (checkpoint) say(fmt::format("Resuming from {}\n", checkpoint->path().string()));
-        for (const std::string& warning : simulation_->warnings()) warn(warning);
-        if (options_.profile) simulation_->start_profile();
+        for (const std::string& warning : crew_->own().warnings()) warn(warning);
+        if (options_.profile) crew_->own().start_profile();
         if (options_.capture) {
-            simulation_->capture_steps(options_.capture->first, options_.capture->second);
+            crew_->capture_steps(options_.capture->first, options_.capture->second);
             if (summary_.device == "cpu") warn("--capture-steps does nothing on the CPU");
         }
-        const Checkpoint* from = checkpoint ? &*checkpoint : nullptr;
-        recorder_.emplace(*simulation_, schedule_, folder_, summary_, from);
+        recorder_.emplace(*crew_, schedule_, folder_, summary_, from);
         folder_.begin(from, summary_json(Summary::kRunning));
     }
 
@@ -90,7 +89,7 @@ private:
     void take_over_seconds() {
         const Summary last = Summary::read(folder_.path() / RunFolder::kSummary);
         if (last.progress.particle_steps == 0) return;
-        const double kept = static_cast<double>(simulation_->progress().particle_steps) /
+        const double kept = static_cast<double>(crew_->own().progress().particle_steps) /
                             static_cast<double>(last.progress.particle_steps);
         summary_.step_seconds = kept * last.step_seconds;
         earlier_seconds_ = kept * last.wall_seconds;
@@ -98,16 +97,16 @@ private:
 
     std::string summary_json(const char* status) {
         summary_.status = status;
-        summary_.progress = simulation_->progress();
-        summary_.counters = simulation_->counters();
-        summary_.ending = simulation_->ending();
-        summary_.peak_device_bytes = simulation_->peak_device_bytes();
+        summary_.progress = crew_->own().progress();
+        summary_.counters = crew_->own().counters();
+        summary_.ending = crew_->own().ending();
+        crew_->describe(summary_);
         summary_.wall_seconds = earlier_seconds_ + wall_.seconds();
         return summary_.json();
     }
 
     Outcome run_and_record() {
-        const std::int64_t work_before = simulation_->progress().particle_steps;
+        const std::int64_t work_before = crew_->own().progress().particle_steps;
         const char* stop_reason = nullptr;
         try {
             recorder_->begin();
@@ -120,8 +119,9 @@ private:
             throw RunFailure(fmt::format("{}.\n{}", failure.what(), recorder_->record_failure()));
         }
         if (options_.profile) {
-            messages_ << profile_table(simulation_->profile(),
-                                       summary_.progress.particle_steps - work_before);
+            messages_ << profile_table(
+                crew_->own().profile(),
+                (summary_.progress.particle_steps - work_before) / summary_.ranks);
         }
         return stop_reason != nullptr ? Outcome::kStopped : Outcome::kDone;
     }
@@ -131,19 +131,19 @@ private:
         // Until one has been timed, a checkpoint is taken to be half the memory, at a slow disk's
         // pace.
         constexpr double kSlowDisk = 1e8;
-        checkpoint_seconds_ = static_cast<double>(simulation_->peak_device_bytes()) / 2 / kSlowDisk;
+        checkpoint_seconds_ = static_cast<double>(summary_.peak_device_bytes) / 2 / kSlowDisk;
         ProgressMeter meter(messages_, options_.terminal_columns);
         meter.start_from(recorder_->fraction_done());
         const Stopwatch elapsed;
         Stopwatch since_checkpoint;
-        while (!simulation_->finished()) {
+        while (!crew_->own().finished()) {
             if (stop_signal() != nullptr) return stop_signal();
             const double stretch = recorder_->advance();
             if (!options_.quiet) {
-                meter.update(elapsed.seconds(), recorder_->fraction_done(), simulation_->progress(),
+                meter.update(elapsed.seconds(), recorder_->fraction_done(), crew_->own().progress(),
                              summary_.energy_error);
             }
-            if (simulation_->finished()) break;
+            if (crew_->own().finished()) break;
             const double reserve =
                 std::min(stretch + 1.5 * checkpoint_seconds_, options_.most_seconds / 2);
             if (wall_.seconds() + reserve >= options_.most_seconds) return "--max-wall";
@@ -159,7 +159,10 @@ private:
 
     std::filesystem::path save_checkpoint() {
         const Stopwatch saving;
-        std::filesystem::path file = folder_.checkpoints().add(*simulation_, recorder_->notes());
+        const NamedValues<std::string> notes = recorder_->notes();
+        std::filesystem::path file = folder_.checkpoints().add(
+            crew_->own().progress().step,
+            [&](const std::filesystem::path& path) { crew_->save(path, notes); });
         checkpoint_seconds_ = saving.seconds();
         return file;
     }
@@ -181,7 +184,7 @@ private:
             warn(fmt::format("the run is done, but left no last checkpoint: {}", error.what()));
         }
         recorder_->close_history();
-        if (options_.exact_error) summary_.exact_error = options_.exact_error(*simulation_);
+        if (options_.exact_error) summary_.exact_error = options_.exact_error(crew_->own());
         folder_.write_summary(summary_json(Summary::kDone));
         if (!summary_.ending.empty()) say(fmt::format("The run ends here: {}.\n", summary_.ending));
         say(summary_.closing_lines());
@@ -196,7 +199,7 @@ private:
     RunFolder folder_;
     Schedule schedule_;
     Summary summary_;
-    std::optional<Simulation> simulation_;
+    std::optional<Crew> crew_;
     std::optional<Recorder> recorder_;
     double earlier_seconds_ = 0;
     double checkpoint_seconds_ = 0;

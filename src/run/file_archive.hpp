@@ -17,11 +17,12 @@ public:
 
     [[nodiscard]] bool restoring() const override { return false; }
 
-private:
     [[nodiscard]] std::size_t stored_bytes(const std::string& /*name*/) const override { return 0; }
 
-    void transfer(const std::string& name, std::size_t bytes, const CopyPiece& copy) override {
-        file_.add(kModelPrefix + name, bytes, copy);
+private:
+    void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+                  Memory /*memory*/) override {
+        file_.add(kModelPrefix + name, bytes.whole, copy);
     }
 
     io::RecordWriter& file_;
@@ -33,13 +34,21 @@ public:
 
     [[nodiscard]] bool restoring() const override { return true; }
 
-private:
     [[nodiscard]] std::size_t stored_bytes(const std::string& name) const override {
         return file_.size(kModelPrefix + name);
     }
 
-    void transfer(const std::string& name, std::size_t bytes, const CopyPiece& copy) override {
-        file_.read(kModelPrefix + name, bytes, copy);
+private:
+    void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+                  Memory /*memory*/) override {
+        std::size_t done = 0;
+        for (const Portion::Stretch& stretch : bytes.stretches) {
+            file_.read(kModelPrefix + name, bytes.whole, stretch.first, stretch.count,
+                       [&](std::byte* piece, std::size_t at, std::size_t size) {
+                           copy(piece, done + at, size);
+                       });
+            done += stretch.count;
+        }
     }
 
     io::RecordReader& file_;

@@ -6,9 +6,11 @@
 
 namespace ejecta::run {
 
-Preflight::Preflight(const Configuration& configuration) : source_(configuration.source()) {
+Preflight::Preflight(const Configuration& configuration, ranks::Team* team)
+    : source_(configuration.source()) {
     const config::Document document(configuration.json(), source_);
     plan_ = read_model(document.root());
+    plan_->share(team, source_);
     schedule_ = read_schedule(document.root());
 }
 
@@ -19,7 +21,7 @@ void Preflight::check_room(const exec::Device& device, int runs) const {
 std::vector<std::string> Preflight::warnings(const exec::Device& device,
                                              const std::filesystem::path& out) const {
     const Demand demand = plan_->estimate(device.kind());
-    const Needs needs = needs_of(demand, schedule_, device.kind());
+    const Needs needs = needs_of(demand, schedule_, device.kind(), plan_->team().place());
     std::vector<std::string> found;
     if (const auto free = static_cast<double>(device.free_bytes());
         needs.device + needs.growth > free) {
@@ -40,7 +42,7 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
              std::ostream& messages) {
     const Configuration resolved = configuration.resolved();
     const Earlier earlier = RunFolder(options.out, options.reuse, resolved).inspect();
-    const Preflight preflight(resolved);
+    const Preflight preflight(resolved, options.device.team);
     const auto device = preflight.plan().open_device(options.device.device, options.device.threads);
     preflight.check_room(*device, 1);
     const Survey survey = preflight.plan().survey(device->kind(), options.device.threads);
@@ -48,8 +50,14 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
         for (const std::string& warning : warnings) messages << "warning: " + warning + "\n";
     }
 
-    const Needs needs = needs_of(survey.demand, preflight.schedule(), device->kind());
+    const ranks::Place& place = preflight.plan().team().place();
+    const Needs needs = needs_of(survey.demand, preflight.schedule(), device->kind(), place);
     report << fmt::format("device     {} ({})\n", device->id(), device->description());
+    if (place.size > 1) {
+        report << fmt::format("ranks      {}, with {} on this machine; memory is that of {}\n",
+                              place.size, place.local_size,
+                              device->kind() == exec::DeviceKind::kCpu ? "these" : "one GPU");
+    }
     report << fmt::format("particles  {:.0f}\n", survey.demand.particles);
     report << fmt::format("memory     {} at the peak, of {} free\n", bytes_text(needs.device),
                           bytes_text(static_cast<double>(device->free_bytes())));

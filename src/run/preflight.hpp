@@ -10,8 +10,8 @@ namespace ejecta::run {
 /// What can be learnt of a run without starting it.
 class Preflight {
 public:
-    /// Throws InputError if the keys are at fault.
-    explicit Preflight(const Configuration& configuration);
+    /// Throws InputError if the keys are at fault, or if the team cannot share such a run.
+    explicit Preflight(const Configuration& configuration, ranks::Team* team = nullptr);
 
     [[nodiscard]] const Schedule& schedule() const { return schedule_; }
     [[nodiscard]] const Plan& plan() const { return *plan_; }

@@ -6,7 +6,6 @@
 #include <charconv>
 #include <cmath>
 
-#include "run/selection.hpp"
 #include "run/stopwatch.hpp"
 
 namespace ejecta::run {
@@ -20,9 +19,13 @@ void read_note(const Checkpoint& checkpoint, const char* name, Number& value) {
 
 }  // namespace
 
-Recorder::Recorder(Simulation& simulation, const Schedule& schedule, RunFolder& folder,
-                   Summary& summary, const Checkpoint* checkpoint)
-    : simulation_(simulation), schedule_(schedule), folder_(folder), summary_(summary) {
+Recorder::Recorder(Crew& crew, const Schedule& schedule, RunFolder& folder, Summary& summary,
+                   const Checkpoint* checkpoint)
+    : crew_(crew),
+      simulation_(crew.own()),
+      schedule_(schedule),
+      folder_(folder),
+      summary_(summary) {
     if (checkpoint == nullptr) return;
     read_note(*checkpoint, "last_row_step", last_row_step_);
     read_note(*checkpoint, "energy_error", summary_.energy_error);
@@ -42,7 +45,7 @@ NamedValues<std::string> Recorder::notes() {
 
 void Recorder::begin() {
     if (last_row_step_ < 0) record_history();
-    if (pass_due_snapshots()) record_snapshot(schedule_.selection);
+    if (pass_due_snapshots()) record_snapshot();
 }
 
 double Recorder::advance() {
@@ -54,14 +57,14 @@ double Recorder::advance() {
     const std::int64_t whole_passes = std::max(stretch_ - stretch_ % pass, pass);
     const std::int64_t steps = std::min({whole_passes, to_history, snapshot_step() - step});
     const Stopwatch stepping;
-    simulation_.advance(snapshot_time(), steps);
+    crew_.advance(snapshot_time(), steps);
     const double seconds = stepping.seconds();
     summary_.step_seconds += seconds;
     stretch_ = seconds < kStretchSeconds ? 2 * steps : (steps + 1) / 2;
 
     folder_.check_snapshot();
     if (simulation_.progress().step % schedule_.history_every == 0) record_history();
-    if (pass_due_snapshots()) record_snapshot(schedule_.selection);
+    if (pass_due_snapshots()) record_snapshot();
     return seconds;
 }
 
@@ -71,7 +74,7 @@ void Recorder::close_history() {
 
 std::string Recorder::record_failure() {
     try {
-        record_snapshot({});
+        record_snapshot(true);
         folder_.await_snapshot();
     } catch (const std::exception& error) {
         return fmt::format("No snapshot could be written: {}", error.what());
@@ -112,15 +115,14 @@ bool Recorder::pass_due_snapshots() {
     return due;
 }
 
-void Recorder::record_snapshot(const Selection& selection) {
+void Recorder::record_snapshot(bool whole) {
     if (folder_.last_snapshot_step() == simulation_.progress().step) return;
     folder_.await_snapshot();  // so that the host never holds two
-    folder_.add_snapshot(selected(simulation_.snapshot(selection.with_particles), selection),
-                         {selection.compression, selection.particle_stride});
+    crew_.add_snapshot(&folder_, whole);
 }
 
 void Recorder::record_history() {
-    const NamedValues<double> observed = simulation_.observe();
+    const NamedValues<double> observed = crew_.observe();
     folder_.add_history(simulation_.progress(), observed);
     last_row_step_ = simulation_.progress().step;
     const double error = std::abs(observed.get("energy_error"));

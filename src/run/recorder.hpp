@@ -1,6 +1,7 @@
 #pragma once
 
 #include "models/schedule.hpp"
+#include "run/crew.hpp"
 #include "run/run_folder.hpp"
 #include "run/summary.hpp"
 
@@ -10,7 +11,7 @@ namespace ejecta::run {
 class Recorder {
 public:
     /// `checkpoint` is the one that the simulation was restored from, if any.
-    Recorder(Simulation& simulation, const Schedule& schedule, RunFolder& folder, Summary& summary,
+    Recorder(Crew& crew, const Schedule& schedule, RunFolder& folder, Summary& summary,
              const Checkpoint* checkpoint);
 
     /// Writes what is due before the first step.
@@ -34,10 +35,11 @@ private:
     [[nodiscard]] std::int64_t snapshot_step() const;
     /// Returns whether there were any.
     bool pass_due_snapshots();
-    void record_snapshot(const Selection& selection);
+    void record_snapshot(bool whole = false);
     void record_history();
 
-    Simulation& simulation_;
+    Crew& crew_;
+    const Simulation& simulation_;
     Schedule schedule_;
     RunFolder& folder_;
     Summary& summary_;

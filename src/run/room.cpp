@@ -16,7 +16,8 @@ std::string bytes_text(double bytes) {
     return fmt::format("{:.3g} {}", bytes, kUnits[unit]);
 }
 
-Needs needs_of(const Demand& demand, const Schedule& schedule, exec::DeviceKind device) {
+Needs needs_of(const Demand& demand, const Schedule& schedule, exec::DeviceKind device,
+               const ranks::Place& place) {
     constexpr double kProgram = 15e6;
     constexpr double kCheckpointPiece = 17e6;
     const Selection& selection = schedule.selection;
@@ -25,13 +26,19 @@ Needs needs_of(const Demand& demand, const Schedule& schedule, exec::DeviceKind 
         return schedule.snapshots == 0 ? 0 : demand.mesh + species / static_cast<double>(stride);
     };
     const bool checkpoints = schedule.checkpoint_at_end || schedule.checkpoint_seconds > 0;
+    constexpr double kUnevenness = 1.2;
+    const double rank_share = place.size == 1 ? 1 : kUnevenness / place.size;
+    const double machine_share = rank_share * place.local_size;
+    const double device_share = device == exec::DeviceKind::kCpu ? machine_share : rank_share;
+    const double rebalancing = place.size == 1 ? 0 : demand.checkpoint;
     Needs needs;
     needs.host =
-        kProgram + demand.host_work +
-        std::max(snapshot_with(1), std::min(demand.particles * sizeof(double), kCheckpointPiece));
-    needs.solver = demand.device + (schedule.snapshots == 0 ? 0 : demand.readout);
+        kProgram * place.local_size + demand.host_work +
+        machine_share * std::max({snapshot_with(1), rebalancing,
+                                  std::min(demand.particles * sizeof(double), kCheckpointPiece)});
+    needs.solver = device_share * (demand.device + (schedule.snapshots == 0 ? 0 : demand.readout));
     needs.device = needs.solver + (device == exec::DeviceKind::kCpu ? needs.host : 0);
-    needs.growth = demand.most_device - demand.device;
+    needs.growth = device_share * (demand.most_device - demand.device);
     needs.disk =
         snapshot_with(selection.particle_stride) * static_cast<double>(schedule.snapshots + 1) +
         (checkpoints ? demand.checkpoint : 0);
@@ -43,13 +50,13 @@ void check_room(const Plan& plan, const Schedule& schedule, const exec::Device& 
     const double on_device = static_cast<double>(device.free_bytes()) / runs;
     const double on_host = static_cast<double>(exec::free_host_bytes()) / runs;
     const auto fits = [&](const Demand& demand) {
-        const Needs needs = needs_of(demand, schedule, device.kind());
+        const Needs needs = needs_of(demand, schedule, device.kind(), plan.team().place());
         return needs.device <= on_device && needs.host <= on_host;
     };
     const Demand demand = plan.estimate(device.kind());
     if (fits(demand)) return;
 
-    const Needs needs = needs_of(demand, schedule, device.kind());
+    const Needs needs = needs_of(demand, schedule, device.kind(), plan.team().place());
     const bool device_is_full = needs.device > on_device;
     std::string ways = plan.what_would_fit(device.kind(), fits);
     Demand without_particles = demand;

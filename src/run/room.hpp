@@ -11,7 +11,7 @@ namespace ejecta::run {
 /// "512 kB", "2.74 GB".
 [[nodiscard]] std::string bytes_text(double bytes);
 
-/// What a run takes with its output, in bytes.
+/// What a run takes with its output, in bytes: of one GPU, of one machine's memory, and of disk.
 struct Needs {
     double solver = 0;
     double device = 0;  ///< on the CPU, the whole process
@@ -21,7 +21,7 @@ struct Needs {
 };
 
 [[nodiscard]] Needs needs_of(const Demand& demand, const Schedule& schedule,
-                             exec::DeviceKind device);
+                             exec::DeviceKind device, const ranks::Place& place = {});
 
 /// Throws InputError, saying what would fit, unless `runs` such runs fit on the device at once.
 void check_room(const Plan& plan, const Schedule& schedule, const exec::Device& device,

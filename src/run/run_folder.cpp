@@ -182,20 +182,35 @@ fs::path RunFolder::snapshot_file(std::int64_t step) const {
 }
 
 void RunFolder::add_snapshot(Snapshot snapshot, const io::Storage& storage) {
-    await_snapshot();
-    ++snapshots_;
-    last_snapshot_step_ = snapshot.progress.step;
-    remove_stale_snapshots(last_snapshot_step_);
+    count_snapshot(snapshot.progress.step);
     writing_ =
         std::async(std::launch::async, [this, storage, pending = std::move(snapshot)]() mutable {
             const Snapshot own = std::move(pending);  // freed as soon as it is written
-            const fs::path file = snapshot_file(own.progress.step);
-            fs::create_directories(file.parent_path());
-            io::write_atomically(file, [&](const fs::path& temporary) {
-                io::write_openpmd(temporary, own, storage, version());
-            });
-            xdmf_.add(own, fs::path(kSnapshots) / file.filename());
+            write_snapshot(own, io::columns_of(own), storage);
         });
+}
+
+void RunFolder::add_snapshot(const Snapshot& layout, const io::Columns& columns,
+                             const io::Storage& storage) {
+    count_snapshot(layout.progress.step);
+    write_snapshot(layout, columns, storage);
+}
+
+void RunFolder::count_snapshot(std::int64_t step) {
+    await_snapshot();
+    ++snapshots_;
+    last_snapshot_step_ = step;
+    remove_stale_snapshots(step);
+}
+
+void RunFolder::write_snapshot(const Snapshot& layout, const io::Columns& columns,
+                               const io::Storage& storage) {
+    const fs::path file = snapshot_file(layout.progress.step);
+    fs::create_directories(file.parent_path());
+    io::write_atomically(file, [&](const fs::path& temporary) {
+        io::write_openpmd(temporary, layout, columns, storage, version());
+    });
+    xdmf_.add(layout, columns, fs::path(kSnapshots) / file.filename());
 }
 
 void RunFolder::await_snapshot() {

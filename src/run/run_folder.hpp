@@ -66,6 +66,9 @@ public:
     void add_history(const Progress& progress, const NamedValues<double>& observables);
     /// Writes on another thread, one snapshot at a time.
     void add_snapshot(Snapshot snapshot, const io::Storage& storage);
+    /// Writes at once, with the values from `columns`.
+    void add_snapshot(const Snapshot& layout, const io::Columns& columns,
+                      const io::Storage& storage);
     /// Throws Error if the last snapshot could not be written.
     void await_snapshot();
     /// The same, but it does not wait for one that is still being written.
@@ -74,6 +77,9 @@ public:
 
 private:
     void lock();
+    void count_snapshot(std::int64_t step);
+    void write_snapshot(const Snapshot& layout, const io::Columns& columns,
+                        const io::Storage& storage);
     void remove_run_files();
     void remove_stale_snapshots(std::int64_t before_step);
 

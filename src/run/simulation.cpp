@@ -9,6 +9,7 @@
 #include "io/files.hpp"
 #include "io/table.hpp"
 #include "io/text.hpp"
+#include "ranks/shelf.hpp"
 #include "run/changes.hpp"
 #include "run/file_archive.hpp"
 #include "run/room.hpp"
@@ -21,6 +22,7 @@ struct Simulation::Parts {
     NamedValues<std::string> input_digests;
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
+    ranks::Team* team = nullptr;
     bool profiling = false;
     std::int64_t capture_after = -1;
     std::int64_t capture_until = -1;
@@ -31,6 +33,7 @@ struct Simulation::Parts {
     std::unique_ptr<Plan> prepare(const DeviceChoice& choice) {
         const config::Document document(configuration.json(), configuration.source());
         std::unique_ptr<Plan> plan = read_model(document.root());
+        plan->share(team = choice.team, configuration.source());
         schedule = read_schedule(document.root());
         configuration = Configuration::from_text(document.text(), configuration.source());
         for (const auto& [key, path] : run::input_files(configuration))
@@ -41,7 +44,31 @@ struct Simulation::Parts {
 
     void start(const Plan& plan) {
         run::check_room(plan, Schedule{}, *device, configuration.source());
+        check_devices_alike();
         model = plan.start(*device);
+    }
+
+    /// It also keeps any rank from taking memory before all have measured what is free.
+    void check_devices_alike() const {
+        if (team == nullptr || team->all_say(device->id().substr(0, device->id().find(':'))))
+            return;
+        throw InputError(
+            "--device: some ranks have a GPU and some have not, and their bits would differ; give "
+            "cpu or cuda");
+    }
+
+    void write_checkpoint(const std::filesystem::path& path, const NamedValues<std::string>& notes,
+                          const std::function<void(io::RecordWriter&)>& add_model) const {
+        io::write_atomically(path, [&](const std::filesystem::path& temporary) {
+            io::RecordWriter file(temporary);
+            file.add("version", version());
+            file.add(run::kConfigurationRecord, configuration.json());
+            for (const auto& [key, digest] : input_digests)
+                file.add(run::kInputPrefix + key, digest);
+            for (const auto& [name, text] : notes) file.add(run::kNotePrefix + name, text);
+            add_model(file);
+            file.close();
+        });
     }
 };
 
@@ -76,6 +103,7 @@ Simulation::Simulation(const Configuration& configuration, const Checkpoint& che
         if (checkpoint.file_->text(run::kInputPrefix + key) == digest) continue;
         run::refuse_change("the content of the file in " + key, checkpoint.path().string());
     }
+    parts_->check_devices_alike();
     run::Restoring archive(*checkpoint.file_);
     parts_->model = plan->restore(*parts_->device, archive);
 
@@ -90,16 +118,22 @@ Simulation::Simulation(const Configuration& configuration, const Checkpoint& che
 }
 
 void Simulation::save(const std::filesystem::path& path, const NamedValues<std::string>& notes) {
-    io::write_atomically(path, [&](const std::filesystem::path& temporary) {
-        io::RecordWriter file(temporary);
-        file.add("version", version());
-        file.add(run::kConfigurationRecord, configuration().json());
-        for (const auto& [key, digest] : parts_->input_digests)
-            file.add(run::kInputPrefix + key, digest);
-        for (const auto& [name, text] : notes) file.add(run::kNotePrefix + name, text);
-        run::Saving archive(file);
+    if (parts_->team == nullptr) {
+        parts_->write_checkpoint(path, notes, [&](io::RecordWriter& file) {
+            run::Saving archive(file);
+            parts_->model->save(archive);
+        });
+        return;
+    }
+    ranks::Shelf shelf(*parts_->team, [&](ranks::Shelf& empty) {
+        ranks::Shelving archive(empty, ranks::Shelving::Arrays::kLeftInPlace);
         parts_->model->save(archive);
-        file.close();
+    });
+    shelf.lend([&] {
+        parts_->write_checkpoint(path, notes, [&](io::RecordWriter& file) {
+            for (const std::string& name : shelf.names())
+                file.add(run::kModelPrefix + name, shelf.bytes(name), shelf.reader(name));
+        });
     });
 }
 

@@ -23,8 +23,6 @@ const std::map<int, const char*>& stop_signals() {
 
 std::atomic<int> received{0};
 
-void note(int signal) { received = signal; }
-
 struct Term {
     double number;
     std::string unit;
@@ -71,13 +69,17 @@ void catch_stop_signals() {
         struct sigaction action {};
         sigaction(signal, nullptr, &action);
         if (signal == SIGHUP && action.sa_handler == SIG_IGN) continue;  // under nohup
-        action.sa_handler = note;
+        action.sa_handler = note_stop_signal;
         action.sa_flags = SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0);
         sigaction(signal, &action, nullptr);
     }
 }
 
 const char* stop_signal() { return received == 0 ? nullptr : stop_signals().at(received); }
+
+int stop_signal_number() { return received; }
+
+void note_stop_signal(int signal) { received = signal; }
 
 bool is_stop_signal(int signal) { return stop_signals().contains(signal); }
 

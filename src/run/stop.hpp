@@ -10,6 +10,9 @@ void catch_stop_signals();
 
 /// The name of the signal that has come, or null.
 [[nodiscard]] const char* stop_signal();
+/// Its number, or zero; and the way to pass on one that another process has had.
+[[nodiscard]] int stop_signal_number();
+void note_stop_signal(int signal);
 [[nodiscard]] bool is_stop_signal(int signal);
 
 /// Seconds, from "90", "45s", "1.5h", "1h30m", "2d", or Slurm's "1-12:00:00". Throws InputError.

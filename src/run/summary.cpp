@@ -42,6 +42,7 @@ std::string Summary::json() const {
     nlohmann::ordered_json summary{{"status", status},
                                    {"device", device},
                                    {"device_description", device_description},
+                                   {"ranks", ranks},
                                    {"steps", progress.step},
                                    {"time", progress.time},
                                    {"particles", particles},
@@ -55,6 +56,12 @@ std::string Summary::json() const {
                                    {"version", version()},
                                    {"commit", commit()}};
     for (const auto& [name, count] : counters) summary["counters"][name] = count;
+    if (split) {
+        summary["rebalances"] = split->rebalances;
+        summary["rank_devices"] = split->devices;
+        summary["rank_particles"] = split->particles;
+        summary["rank_sent_bytes_per_step"] = split->sent_bytes_per_step;
+    }
     if (exact_error) summary["exact_error"] = *exact_error;
     if (!ending.empty()) summary["ending"] = ending;
     if (!error.empty()) summary["error"] = error;

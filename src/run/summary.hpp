@@ -31,6 +31,16 @@ struct Summary {
     std::size_t peak_device_bytes = 0;
     NamedValues<std::int64_t> counters;
 
+    /// Since the run was last started or resumed. The lists are by rank.
+    struct Split {
+        std::int64_t rebalances = 0;
+        std::vector<std::string> devices;
+        std::vector<std::int64_t> particles;
+        std::vector<std::int64_t> sent_bytes_per_step;
+    };
+    int ranks = 1;
+    std::optional<Split> split;
+
     /// The status, the error, and the figures of cost and accuracy. Pending if the file is not
     /// there.
     [[nodiscard]] static Summary read(const std::filesystem::path& file);

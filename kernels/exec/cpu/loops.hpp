@@ -58,10 +58,11 @@ template <class Real, int D, class Kernel>
 }  // namespace cpu
 
 template <class Kernel>
-void for_each(Cpu& device, Index count, const Kernel& kernel) {
-    device.parallel(Kernel::kName, count, cpu::kGrain / 4, [&](Index begin, Index end) {
+void for_each(Cpu& device, Span items, const Kernel& kernel) {
+    device.parallel(Kernel::kName, items.size(), cpu::kGrain / 4, [&](Index begin, Index end) {
         const Kernel local = kernel;
-        for (Index item = begin; item < end; ++item) local(item);
+        const Span own(items.first + begin, items.first + end);
+        for (Index item = own.first; item < own.end; ++item) local(item);
     });
 }
 
@@ -79,17 +80,18 @@ void for_each_node(Cpu& device, const NodeBox<D>& box, const Kernel& kernel) {
 }
 
 /// Adds the kernel's terms to `totals`, which are on the device.
-template <class Kernel>
-void sum(Cpu& device, Index count, const Kernel& kernel, WideSum* totals) {
+template <class Kernel, class Sum>
+void sum(Cpu& device, Span items, const Kernel& kernel, Sum* totals) {
+    const Index count = items.size();
     constexpr int kTerms = std::tuple_size_v<decltype(kernel(0))>;
-    std::vector<Vec<WideSum, kTerms>> blocks(groups_of(cpu::kGrain, count));
+    std::vector<Vec<Sum, kTerms>> blocks(groups_of(cpu::kGrain, count));
     device.parallel(Kernel::kName, count, cpu::kGrain, [&](Index begin, Index end) {
         for (Index block = begin / cpu::kGrain; block < groups_of(cpu::kGrain, end); ++block) {
             const Index first = block * cpu::kGrain;
             const Index last = first + std::min(cpu::kGrain, end - first);
-            Vec<WideSum, kTerms> sums{};
+            Vec<Sum, kTerms> sums{};
             for (Index item = first; item < last; ++item) {
-                const auto terms = kernel(item);
+                const auto terms = kernel(items.first + item);
                 for (int k = 0; k < kTerms; ++k) sums[k].add(terms[k]);
             }
             blocks[block] = sums;

@@ -37,7 +37,7 @@ public:
         : job_(job),
           blocks_(groups_of(kBlockItems, job.items)),
           mover_blocks_(cpu.mover_blocks_.data()),
-          cursors_(cpu.cursors_.data()) {}
+          cursors_(cpu.cursors_.data() - job.first_bin) {}
 
     [[nodiscard]] Index blocks() const { return blocks_; }
 
@@ -138,16 +138,19 @@ void Cpu::reserve_rebin(Index items, Index bins) {
 }
 
 void Cpu::rebin(const Rebin& job) {
-    reserve_rebin(job.items, job.bins);
+    const Span bins(job.first_bin, job.bins + 1);
+    reserve_rebin(job.items, job.bins - job.first_bin);
     const Rebinner rebinner(*this, job);
     parallel("find_movers", rebinner.blocks(), 1, [&](Index first, Index last) {
         for (Index block = first; block < last; ++block) rebinner.list_movers(block);
     });
-    parallel("count_bins", job.bins + 1, kBinGrain,
-             [&](Index first, Index last) { rebinner.count(first, last); });
-    exclusive_scan(job.start, job.bins + 1);
-    parallel("fill_bins", job.bins + 1, kBinGrain,
-             [&](Index first, Index last) { rebinner.fill(first, last); });
+    parallel("count_bins", bins.size(), kBinGrain, [&](Index first, Index last) {
+        rebinner.count(bins.first + first, bins.first + last);
+    });
+    exclusive_scan(job.start + bins.first, bins.size());
+    parallel("fill_bins", bins.size(), kBinGrain, [&](Index first, Index last) {
+        rebinner.fill(bins.first + first, bins.first + last);
+    });
     *job.kept = job.start[job.bins];
 }
 

@@ -19,8 +19,9 @@ public:
     [[gnu::flatten, gnu::noinline]] void run(Index begin, Index end) {
         const Index* start = segments_.start;
         const auto first_bin_from = [&](Index slot) {
-            return static_cast<Index>(std::lower_bound(start, start + segments_.bins, slot) -
-                                      start);
+            return static_cast<Index>(
+                std::lower_bound(start + segments_.first_bin, start + segments_.bins, slot) -
+                start);
         };
         Index bin = first_bin_from(begin);
         const Index last_slot = start[first_bin_from(end)];

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "ejecta/error.hpp"
 
@@ -59,6 +60,7 @@ Cuda::~Cuda() {
         cudaEventDestroy(timer.stop);
     }
     cudaFreeHost(pinned_);
+    if (lent_ != nullptr) cudaFreeHost(lent_);
     cudaStreamDestroy(stream_);
 }
 
@@ -105,15 +107,26 @@ void Cuda::copy(void* to, const void* from, std::size_t bytes) {
     check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToDevice, stream_), "copy");
 }
 
+std::byte* Cuda::pinned(std::size_t bytes) {
+    if (lent_ != nullptr && bytes <= lent_bytes_) return lent_;
+    wait();
+    if (lent_ != nullptr) cudaFreeHost(std::exchange(lent_, nullptr));
+    lent_bytes_ = std::max(bytes + bytes / 2, kPieceBytes);
+    check(cudaMallocHost(reinterpret_cast<void**>(&lent_), lent_bytes_), "pinning host memory");
+    return lent_;
+}
+
+void Cuda::start_download(std::byte* to, const void* from, std::size_t bytes) {
+    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToHost, stream_), "download");
+}
+
 /// The next piece crosses the bus while the host empties the last.
 void Cuda::download(void* to_host, const void* from, std::size_t bytes) {
     const auto staging = [&](std::size_t at) { return pinned_ + at % (2 * kPieceBytes); };
     const auto size = [&](std::size_t at) { return std::min(kPieceBytes, bytes - at); };
     const auto request = [&](std::size_t at) {
-        if (at >= bytes) return;
-        check(cudaMemcpyAsync(staging(at), static_cast<const std::byte*>(from) + at, size(at),
-                              cudaMemcpyDeviceToHost, stream_),
-              "download");
+        if (at < bytes)
+            start_download(staging(at), static_cast<const std::byte*>(from) + at, size(at));
     };
     request(0);
     for (std::size_t at = 0; at < bytes; at += kPieceBytes) {
@@ -155,8 +168,8 @@ void Cuda::open_range(const char* name) { nvtxRangePushA(name); }
 
 void Cuda::close_range() noexcept { nvtxRangePop(); }
 
-WideSum* Cuda::partial_sums(std::size_t count) {
-    partial_sums_.make_room(*this, count);
+void* Cuda::partial_sums(std::size_t bytes) {
+    partial_sums_.make_room(*this, bytes);
     return partial_sums_.data();
 }
 

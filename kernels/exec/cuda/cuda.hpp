@@ -28,6 +28,9 @@ public:
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;
     void download(void* to_host, const void* from, std::size_t bytes) override;
+    [[nodiscard]] std::byte* pinned(std::size_t bytes) override;
+    void start_download(std::byte* to, const void* from, std::size_t bytes) override;
+    void wait() override;
 
     void exclusive_scan(Index* values, Index count) override;
     void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
@@ -64,7 +67,7 @@ public:
     }
 
     /// Room for the partial sums of one reduction.
-    [[nodiscard]] WideSum* partial_sums(std::size_t count);
+    [[nodiscard]] void* partial_sums(std::size_t bytes);
 
 private:
     struct Timer {
@@ -77,17 +80,19 @@ private:
     void deallocate(void* memory, std::size_t bytes) noexcept override;
 
     void check(cudaError_t status, const char* what) const;
-    void wait();
+
     void start_timer(const char* kernel);
     void stop_timer();
     [[nodiscard]] std::size_t reserve_scan(Index count);
 
     int number_;
     cudaStream_t stream_ = nullptr;
-    std::byte* pinned_ = nullptr;  ///< two pieces
+    std::byte* pinned_ = nullptr;  ///< two pieces, for `download`
+    std::byte* lent_ = nullptr;    ///< for `pinned`
+    std::size_t lent_bytes_ = 0;
     std::vector<Timer> timers_;
     std::size_t running_timers_ = 0;
-    Buffer<WideSum> partial_sums_;
+    Buffer<std::byte> partial_sums_;
     Buffer<std::byte> cub_space_;
     Buffer<Index> first_arrival_;
     Buffer<Index> next_arrival_;

@@ -23,8 +23,8 @@ __device__ Tally* tally_of([[maybe_unused]] const Kernel& kernel) {
 
 template <class Kernel>
 __global__ void __launch_bounds__(Cuda::kBlock)
-    each(const __grid_constant__ Kernel kernel, Index count) {
-    if (thread_index() < count) kernel(thread_index());
+    each(const __grid_constant__ Kernel kernel, Span items) {
+    if (thread_index() < items.size()) kernel(items.first + thread_index());
 }
 
 template <class Kernel, class Real>
@@ -45,17 +45,23 @@ __global__ void __launch_bounds__(Cuda::kBlock)
 }
 
 /// The sum over the block, in a fixed tree. Only thread 0 gets it.
-__device__ inline WideSum block_sum(WideSum mine) {
-    __shared__ Vec<double, Cuda::kBlock> high;
-    __shared__ Vec<double, Cuda::kBlock> low;
+template <class Sum>
+__device__ Sum block_sum(Sum mine) {
+    constexpr int kWords = sizeof(Sum) / sizeof(std::uint64_t);
+    using Words = Vec<std::uint64_t, kWords>;
+    __shared__ Vec<Vec<std::uint64_t, Cuda::kBlock>, kWords> shared;
     for (unsigned half = Cuda::kBlock / 2; half > 0; half /= 2) {
+        auto words = std::bit_cast<Words>(mine);
         if (threadIdx.x >= half && threadIdx.x < 2 * half) {
-            high[threadIdx.x] = mine.high;
-            low[threadIdx.x] = mine.low;
+            EJECTA_UNROLL
+            for (int n = 0; n < kWords; ++n) shared[n][threadIdx.x] = words[n];
         }
         __syncthreads();
-        if (threadIdx.x < half)
-            mine.add(WideSum{high[threadIdx.x + half], low[threadIdx.x + half]});
+        if (threadIdx.x < half) {
+            EJECTA_UNROLL
+            for (int n = 0; n < kWords; ++n) words[n] = shared[n][threadIdx.x + half];
+            mine.add(std::bit_cast<Sum>(words));
+        }
     }
     __syncthreads();
     return mine;
@@ -63,12 +69,12 @@ __device__ inline WideSum block_sum(WideSum mine) {
 
 inline constexpr Index kSumBlockItems = 16 * Cuda::kBlock;
 
-template <class Kernel, int Terms>
+template <class Kernel, class Sum, int Terms>
 __global__ void __launch_bounds__(Cuda::kBlock)
-    sum_blocks(const __grid_constant__ Kernel kernel, Index count, WideSum* partial) {
-    const auto first = static_cast<Index>(blockIdx.x * kSumBlockItems);
-    const Index items = min(count - first, kSumBlockItems);
-    Vec<WideSum, Terms> sums{};
+    sum_blocks(const __grid_constant__ Kernel kernel, Span all, Sum* partial) {
+    const Index first = all.first + static_cast<Index>(blockIdx.x * kSumBlockItems);
+    const Index items = min(all.end - first, kSumBlockItems);
+    Vec<Sum, Terms> sums{};
     for (auto n = static_cast<Index>(threadIdx.x); n < items; n += Cuda::kBlock) {
         const auto terms = kernel(first + n);
         EJECTA_UNROLL
@@ -76,28 +82,29 @@ __global__ void __launch_bounds__(Cuda::kBlock)
     }
     EJECTA_UNROLL
     for (int k = 0; k < Terms; ++k) {
-        const WideSum total = block_sum(sums[k]);
+        const Sum total = block_sum(sums[k]);
         if (threadIdx.x == 0) partial[k * gridDim.x + blockIdx.x] = total;
     }
 }
 
 /// A block for each term.
-template <int Terms>
+template <class Sum>
 __global__ void __launch_bounds__(Cuda::kBlock)
-    sum_partials(const WideSum* partial, Index blocks, WideSum* totals) {
-    WideSum mine;
+    sum_partials(const Sum* partial, Index blocks, Sum* totals) {
+    Sum mine;
     for (auto block = static_cast<Index>(threadIdx.x); block < blocks; block += Cuda::kBlock) {
         mine.add(partial[blockIdx.x * blocks + block]);
     }
-    const WideSum total = block_sum(mine);
+    const Sum total = block_sum(mine);
     if (threadIdx.x == 0) totals[blockIdx.x].add(total);
 }
 
 }  // namespace cuda
 
 template <class Kernel>
-void for_each(Cuda& device, Index count, const Kernel& kernel) {
-    device.launch(Kernel::kName, cuda::each<Kernel>, groups_of(Cuda::kBlock, count), kernel, count);
+void for_each(Cuda& device, Span items, const Kernel& kernel) {
+    device.launch(Kernel::kName, cuda::each<Kernel>, groups_of(Cuda::kBlock, items.size()), kernel,
+                  items);
 }
 
 /// If `live` is given, it points to the true count on the device, and `count` is a bound on it.
@@ -114,14 +121,15 @@ void for_each_node(Cuda& device, const NodeBox<D>& box, const Kernel& kernel) {
 }
 
 /// Adds the kernel's terms to `totals`, which are on the device.
-template <class Kernel>
-void sum(Cuda& device, Index count, const Kernel& kernel, WideSum* totals) {
+template <class Kernel, class Sum>
+void sum(Cuda& device, Span items, const Kernel& kernel, Sum* totals) {
     constexpr int kTerms = std::tuple_size_v<decltype(kernel(0))>;
-    const Index blocks = groups_of(cuda::kSumBlockItems, count);
+    const Index blocks = groups_of(cuda::kSumBlockItems, items.size());
     if (blocks == 0) return;
-    WideSum* partial = device.partial_sums(static_cast<std::size_t>(blocks) * kTerms);
-    device.launch(Kernel::kName, cuda::sum_blocks<Kernel, kTerms>, blocks, kernel, count, partial);
-    device.launch(Kernel::kName, cuda::sum_partials<kTerms>, kTerms, partial, blocks, totals);
+    auto* partial = static_cast<Sum*>(device.partial_sums(sizeof(Sum) * blocks * kTerms));
+    device.launch(Kernel::kName, cuda::sum_blocks<Kernel, Sum, kTerms>, blocks, kernel, items,
+                  partial);
+    device.launch(Kernel::kName, cuda::sum_partials<Sum>, kTerms, partial, blocks, totals);
 }
 
 }  // namespace ejecta::exec

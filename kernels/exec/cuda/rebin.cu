@@ -72,7 +72,7 @@ __device__ Index count_before(const Rebin& job, const Chains& chains, Index bin,
 }
 
 __global__ void count_bins(Rebin job, Chains chains) {
-    const Index bin = cuda::thread_index();
+    const Index bin = job.first_bin + cuda::thread_index();
     if (bin <= job.bins) job.start[bin] = count_before(job, chains, bin, job.items);
 }
 
@@ -94,13 +94,15 @@ void Cuda::reserve_rebin(Index items, Index bins) {
 }
 
 void Cuda::rebin(const Rebin& job) {
-    reserve_rebin(job.items, job.bins);
-    const Chains chains{first_arrival_.data(), next_arrival_.data(), stayed_.data()};
+    const Span bins(job.first_bin, job.bins + 1);
+    reserve_rebin(job.items, job.bins - job.first_bin);
+    const Chains chains{first_arrival_.data() - bins.first, next_arrival_.data(), stayed_.data()};
     static_assert(kNone == -1);
-    check(cudaMemsetAsync(chains.first, 0xFF, (job.bins + 1) * sizeof(Index), stream_), "re-bin");
+    check(cudaMemsetAsync(first_arrival_.data(), 0xFF, bins.size() * sizeof(Index), stream_),
+          "re-bin");
     launch("find_movers", find_movers, groups_of(kBlock * kWarp, job.items), job, chains);
-    launch("count_bins", count_bins, groups_of(kBlock, job.bins + 1), job, chains);
-    exclusive_scan(job.start, job.bins + 1);
+    launch("count_bins", count_bins, groups_of(kBlock, bins.size()), job, chains);
+    exclusive_scan(job.start + bins.first, bins.size());
     launch("fill_bins", fill_bins, max(groups_of(kBlock, job.items), 1), job, chains);
 }
 

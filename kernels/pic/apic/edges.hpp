@@ -49,8 +49,9 @@ struct Admit {
     std::uint64_t first_id;
 
     EJECTA_HD void operator()(Index n) const {
-        binning::write(particles, first_slot + n,
-                       sprout<Real>(entrants[n].seed, entrants[n].cell, first_id + n));
+        binning::write(
+            particles, first_slot + n,
+            sprout<Real>(entrants[n].seed, entrants[n].cell, first_id + entrants[n].number));
     }
 };
 

@@ -29,13 +29,13 @@ struct Split {
     static constexpr const char* kName = "split";
     Lattice<D> lattice;
     Particles<Real, D> particles;
-    const Index* rank;  ///< among those that are due
+    const Index* turn;  ///< among those that are due
     Index granted;
     Index first_slot;
     std::uint64_t first_id;
 
     EJECTA_HD void operator()(Index n) const {
-        if (particles.splits_left[n] < kSplitDueFlag || rank[n] >= granted) return;
+        if (particles.splits_left[n] < kSplitDueFlag || turn[n] >= granted) return;
         auto p = binning::read(particles, n);
         const Vec<Index, D> at = lattice.coordinates(p.cell);
         float longest = 0;
@@ -52,13 +52,13 @@ struct Split {
         p.mass /= 2;
         p.splits_left -= kSplitDueFlag + 1;
         auto twin = p;
-        twin.id = first_id + rank[n];
+        twin.id = first_id + turn[n];
         for (int a = 0; a < D; ++a) {
             p.offset[a] -= apart[a];
             twin.offset[a] += apart[a];
         }
         binning::write(particles, n, p);
-        binning::write(particles, first_slot + rank[n], twin);
+        binning::write(particles, first_slot + turn[n], twin);
     }
 };
 

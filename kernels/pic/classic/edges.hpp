@@ -36,12 +36,13 @@ template <int D>
 struct CoarsenCells {
     static constexpr const char* kName = "coarsen_cells";
     Coarsening<D> change;
+    exec::NodeBox<D> cells;  ///< within change.old_grid
     const double* old_mass;
     CellFlow<D> old_flow;
     CellFlow<D> flow;
 
     EJECTA_HD void operator()(Index n) const {
-        const Vec<Index, D> at = change.old_grid.place(n);
+        const Vec<Index, D> at = cells.place(n);
         exec::NodeBox<D> parts = change.old_grid;
         for (int a = 0; a < D; ++a) {
             parts.extent[a] = change.factor(a);
@@ -71,7 +72,7 @@ struct Admit {
 
     EJECTA_HD void operator()(Index n) const {
         Marker<binning::Values, Real, D> p{};
-        mark<Real>(p, entrants[n].seed, entrants[n].source, first_id + n);
+        mark<Real>(p, entrants[n].seed, entrants[n].source, first_id + entrants[n].number);
         binning::write(particles, first_slot + n, p);
         keys[first_slot + n] = entrants[n].cell;
         if (fall_heat != nullptr) fall_heat[first_slot + n] = 0;
@@ -116,8 +117,10 @@ struct Sampler {
     const Real* corner_density;
     const Real* corner_pressure;
     const Real* fall_heat;  ///< if particles are still carrying it
+    Carried<D> carried{};
 
     EJECTA_HD Sample<D> operator()(Index index) const {
+        if (carried.holds(index)) return carried[index];
         Sample<D> sample = sample_marker<Real, D>(particles, index);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) sample.velocity[a] = flow.velocity[a][sample.cell];

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "pic/classic/state.hpp"
-#include "pic/halo.hpp"
-#include "pic/weights.hpp"
+#include "pic/sample.hpp"
 
 namespace ejecta::pic::classic {
 
@@ -177,6 +176,7 @@ struct Repartition {
     Markers<Real, D> particles;  ///< in their old order, with their old cells
     const Index* old_start;
     exec::Segments segments;
+    Carried<D> carried;
 
     EJECTA_HD void operator()(Index cell) const {
         const Index begin = segments.start[cell];
@@ -188,24 +188,22 @@ struct Repartition {
         Index first_stayer = begin;
         Index last_stayer = end;
         const Index* order = segments.order;
-        while (first_stayer < end && order[first_stayer] < old_start[cell]) ++first_stayer;
-        while (last_stayer > first_stayer && order[last_stayer - 1] >= old_start[cell + 1]) {
-            --last_stayer;
-        }
-        const Index base = first_stayer < last_stayer ? cell : particles.cell[order[begin]];
+        const Span stayers(old_start[cell], old_start[cell + 1]);
+        while (first_stayer < end && !stayers.holds(order[first_stayer])) ++first_stayer;
+        while (last_stayer > first_stayer && !stayers.holds(order[last_stayer - 1])) --last_stayer;
+        const Flow base = first_stayer < last_stayer ? flow_in(cell) : brought_by(order[begin]);
 
-        const CellFlow<D>& brought = grid.tentative;
         Vec<double, D> momentum{};
         double energy = grid.shares.with_heat ? total_share(cell, grid.shares.materials, 1) : 0;
         const Index arrivals = end - begin - (last_stayer - first_stayer);
         for (Index n = 0; n < arrivals; ++n) {
             const Index slot = begin + n < first_stayer ? begin + n : end - (arrivals - n);
             const auto mass = static_cast<double>(particles.mass[order[slot]]);
-            const Index source = particles.cell[order[slot]];
-            double excess = brought.energy[source] - brought.energy[base];
+            const Flow brought = brought_by(order[slot]);
+            double excess = brought.energy - base.energy;
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
-                const double slip = brought.velocity[a][source] - brought.velocity[a][base];
+                const double slip = brought.velocity[a] - base.velocity[a];
                 momentum[a] += mass * slip;
                 excess += square(slip) / 2;
             }
@@ -216,13 +214,30 @@ struct Repartition {
         const double per_mass = 1 / mass;
         Vec<double, D> velocity;
         EJECTA_UNROLL
-        for (int a = 0; a < D; ++a)
-            velocity[a] = brought.velocity[a][base] + momentum[a] * per_mass;
+        for (int a = 0; a < D; ++a) velocity[a] = base.velocity[a] + momentum[a] * per_mass;
         energy -= dot(momentum, momentum) * per_mass / 2;
-        store(cell, mass, velocity, brought.energy[base] + energy * per_mass);
+        store(cell, mass, velocity, base.energy + energy * per_mass);
     }
 
 private:
+    struct Flow {
+        Vec<double, D> velocity;
+        double energy;
+    };
+
+    [[nodiscard]] EJECTA_HD Flow flow_in(Index cell) const {
+        Flow flow{{}, grid.tentative.energy[cell]};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) flow.velocity[a] = grid.tentative.velocity[a][cell];
+        return flow;
+    }
+
+    [[nodiscard]] EJECTA_HD Flow brought_by(Index particle) const {
+        if (carried.holds(particle)) [[unlikely]]
+            return {carried[particle].velocity, carried[particle].energy};
+        return flow_in(particles.cell[particle]);
+    }
+
     [[nodiscard]] EJECTA_HD double total_share(Index cell, int first_group, int groups) const {
         constexpr int kCorners = Lattice<D>::kCorners;
         const Real* record = grid.shares.records + std::ptrdiff_t{cell} * grid.shares.nodes();

@@ -14,26 +14,27 @@ template <class Backend, class Real, int D>
 class ApicSolver final : public SolverCore<Backend, Real, D, Particles<Real, D>> {
     using Core = SolverCore<Backend, Real, D, Particles<Real, D>>;
     using Core::device, Core::domain, Core::lattice, Core::particles, Core::setting, Core::tally;
-    using Core::over_nodes, Core::over_particles;
+    using Core::over_nodes, Core::over_particles, Core::rows, Core::team;
 
 public:
-    ApicSolver(Backend& backend, const Problem& problem)
-        : ApicSolver(backend, problem, Core::fresh_start(problem)) {}
+    ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
+        : ApicSolver(backend, problem, cut, Core::fresh_start(problem)) {}
 
-    ApicSolver(Backend& backend, const Problem& problem, Unseeded /*tag*/,
+    ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut, Unseeded /*tag*/,
                const Legacy<Real>& legacy = {})
-        : Core(backend, problem, legacy),
+        : Core(backend, problem, cut, legacy),
           grid_{domain().field(), domain().vector_field(), domain().vector_field(),
                 domain().field(), domain().field(),        domain().field(),
                 domain().field(), domain().field(),        domain().field(),
                 domain().field()},
-          cell_sums_(domain().field(Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums)),
+          cell_sums_(domain().field(kCellSums)),
           retention_{static_cast<Real>(problem.smoothing_courant),
                      static_cast<Real>(slowest_solid_sound_squared(problem))},
           most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {}
 
-    ApicSolver(Backend& backend, const Problem& problem, const Legacy<Real>& legacy)
-        : ApicSolver(backend, problem, Unseeded{}, legacy) {
+    ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut,
+               const Legacy<Real>& legacy)
+        : ApicSolver(backend, problem, cut, Unseeded{}, legacy) {
         this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
@@ -53,8 +54,9 @@ public:
     std::unique_ptr<Solver> change_grid() override {
         const exec::Range range(device(), "change_grid");
         this->rehome([this] { return sampler(); });
+        const Problem larger = on_larger_grid(this->problem());
         auto next =
-            std::make_unique<ApicSolver>(device(), on_larger_grid(this->problem()), this->legacy());
+            std::make_unique<ApicSolver>(device(), larger, Slabs(larger, team()), this->legacy());
         next->inherit(*this, [&] { return next->sampler(); });
         return next;
     }
@@ -66,20 +68,23 @@ public:
     }
 
     Balance balance() override { return this->books().balance(sampler(), particles().count()); }
-    std::unique_ptr<Readout> readout() override { return this->readout_of(sampler()); }
+    std::unique_ptr<Readout> readout() override {
+        return this->readout_of([this] { return sampler(); });
+    }
 
     /// Deposit reads most of a particle, and Move reads and writes it; a cell's sums are written
     /// and read, and its fields about twice each way.
     [[nodiscard]] double step_traffic() const override {
         constexpr int kPredictAndSort = 2 * D * sizeof(Real) + 5 * sizeof(Index);
-        constexpr int kSums = Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums;
 
         return 1.0 * this->state().particles *
                    (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort) +
-               1.0 * lattice().nodes * (2 * kSums + 4 * kGridFields<D>)*sizeof(Real);
+               1.0 * lattice().nodes * (2 * kCellSums + 4 * kGridFields<D>)*sizeof(Real);
     }
 
 private:
+    static constexpr int kCellSums = Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums;
+
     [[nodiscard]] bool has_solid() const { return retention_.least_sound_squared > 0; }
 
     /// Twice what the most energetic particle, or the piston, could give by one shock.
@@ -89,7 +94,8 @@ private:
         const Problem& problem = this->problem();
         const double piston = problem.piston ? problem.piston->fastest / problem.units.velocity : 0;
         double& energy = this->own_state().shock_energy;
-        energy = std::max({energy, 2 * peak.read().peak(), square(piston)});
+        for (const exec::Tally& found : team().gather(peak.read()))
+            energy = std::max({energy, 2 * found.peak(), square(piston)});
     }
 
     void bin(double stop_time) {
@@ -97,6 +103,7 @@ private:
         this->choose_step(stop_time);
         over_particles(
             PredictCells<Real, D>{setting(), particles().current(), particles().keys(), tally()});
+        this->share_status();
         this->sort();
     }
 
@@ -106,23 +113,29 @@ private:
         exec::segmented_sum(device(), segments,
                             Deposit<Real, D>{setting(), particles().current(), half_step_work()},
                             cell_sums_);
+        rows().fetch_neighbours(Fields().add(cell_sums_, kCellSums).add_starts(segments.start));
         over_nodes(lattice().all_nodes(),
                    GatherNodes<Real, D>{setting(), grid_, segments.start, cell_sums_});
+        rows().fetch_images(Fields(grid_.mass, grid_.velocity, grid_.new_velocity,
+                                   grid_.filled_volume, grid_.pressure));
         exec::for_each(device(), domain().centres().families + domain().corners().families,
                        FoldImages<Real, D>{grid_, domain().centres(), domain().corners()});
+        rows().return_images(Fields(grid_.filled_volume, grid_.pressure));
     }
 
     void apply_pressure() {
         const exec::Range range(device(), "pressure");
         over_nodes(lattice().all_corners(), CornerPressure<Real, D>{setting(), grid_});
+        rows().fetch_upper_corners(Fields(grid_.filled_volume, grid_.pressure));
         over_nodes(lattice().all_nodes(), Accelerate<Real, D>{setting(), grid_, retention_});
-        this->drivers().drive(
-            DrivenGrid<Real, Real, D>{grid_.mass, grid_.velocity, grid_.new_velocity, {}},
-            this->state().piston, this->books().driven());
+        this->drive(DrivenGrid<Real, Real, D>{grid_.mass, grid_.velocity, grid_.new_velocity, {}});
         this->watch_far_sides(grid_.velocity);
         exec::for_each(device(), domain().centres().families,
                        FillImages<Real, D>{grid_, domain().centres()});
-        over_nodes(lattice().all_corners(), CornerDivergence<Real, D>{setting(), grid_});
+        const Fields motion(grid_.velocity, grid_.new_velocity, grid_.retention);
+        rows().return_images(motion);
+        rows().fetch_neighbours(motion);
+        over_nodes(lattice().all_corners(), CornerDivergence<Real, D>{setting(), grid_}, 1);
     }
 
     void move() {
@@ -134,53 +147,66 @@ private:
                        this->live_count());
         if (has_solid()) {
             const auto shock_energy = static_cast<Real>(this->state().shock_energy);
-            exec::for_each(device(), lattice().nodes,
-                           ShareHeat<Real, D>{particles().spare(), particles().segments().start,
-                                              shock_energy, tally()});
+            this->over_cells(ShareHeat<Real, D>{particles().spare(), particles().segments().start,
+                                                shock_energy, tally()});
         }
         const exec::Tally::Word requested = this->commit(sampler()).tally.events[kSplitDue];
         const auto due =
-            static_cast<Index>(requested - std::exchange(splits_requested_, requested));
+            static_cast<std::int64_t>(requested - std::exchange(splits_requested_, requested));
         ++steps_since_merging_;
         if (due > 0 && this->problem().splitting) resample(due);
         admit();
         advance_piston(this->problem(), this->own_state());
-        this->own_state().particles = particles().count();
+        this->own_state().particles = this->all_particles();
     }
 
     /// Splits as many as the limit on the count allows. At the limit, it makes room by merging.
-    void resample(Index due) {
+    void resample(std::int64_t due) {
         constexpr int kStepsBetweenMerges = 10;  // since there may be nothing left to merge
         SolverState& state = this->own_state();
         const double most =
             std::min(this->problem().most_growth * static_cast<double>(state.usual_particles),
-                     1.0 * binning::kMostParticles);
-        Index granted = std::clamp(static_cast<Index>(most) - particles().count(), 0, due);
+                     1.0 * binning::kMostParticles * team().size());
+        auto granted = std::clamp<std::int64_t>(
+            static_cast<std::int64_t>(most) - this->all_particles(), 0, due);
         if (granted < due && steps_since_merging_ >= kStepsBetweenMerges) {
             this->merge_crowded([this] { return sampler(); });
             steps_since_merging_ = granted = 0;
         }
         state.splits += granted;
         state.splits_put_off += due - granted;
-        if (granted == 0) return;
-
-        const Index parents = particles().append(granted);
-        Index* rank = particles().keys();
-        exec::for_each_lane<Real>(device(), parents,
-                                  FlagSplits<Real, D>{particles().current(), rank});
-        device().exclusive_scan(rank, parents);
-        exec::for_each(device(), parents,
-                       Split<Real, D>{lattice(), particles().current(), rank, granted, parents,
-                                      this->take_ids(granted)});
+        if (granted > 0) split(granted);
     }
 
+    /// The first `granted` of those that are due, counting through the ranks in turn.
+    void split(std::int64_t granted) {
+        const std::int64_t before = ranks::sum_before(this->splits_due(), team().rank());
+        const std::uint64_t first_id = this->take_ids(granted) + before;
+        const auto own = static_cast<Index>(
+            std::clamp<std::int64_t>(granted - before, 0, this->splits_due()[team().rank()]));
+        if (own == 0) return;
+
+        check_particle_count(1.0 * particles().count() + own);
+        const Index parents = particles().append(own);
+        Index* turn = particles().keys();
+        exec::for_each_lane<Real>(device(), parents,
+                                  FlagSplits<Real, D>{particles().current(), turn});
+        device().exclusive_scan(turn, parents);
+        exec::for_each(
+            device(), parents,
+            Split<Real, D>{lattice(), particles().current(), turn, own, parents, first_id});
+    }
+
+    /// Entrants come after every rank's new halves, so the last takes them until the next sort.
     void admit() {
         const std::vector<Entrant<D>> entrants = this->entrants();
         const auto count = static_cast<Index>(entrants.size());
+        const std::uint64_t first_id = this->take_ids(count);
+        if (!team().is_last()) return;
         const Index first = particles().append(count);
         exec::for_each(device(), count,
                        Admit<Real, D>{this->drivers().upload(entrants), particles().current(),
-                                      first, this->take_ids(count)});
+                                      first, first_id});
     }
 
     /// Borrows an array that Move is about to overwrite, slot for slot.

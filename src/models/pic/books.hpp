@@ -5,6 +5,7 @@
 #include "exec/backend.hpp"
 #include "models/pic/geometry.hpp"
 #include "models/pic/solver.hpp"
+#include "models/pic/totals.hpp"
 
 namespace ejecta::pic {
 
@@ -13,8 +14,9 @@ template <class Backend, int D>
 class Books {
 public:
     /// `earlier` holds the ledgers of the last grid, if there was one.
-    Books(Backend& device, const Problem& problem, const Balance& earlier)
+    Books(Backend& device, Totals<Backend>& totals, const Problem& problem, const Balance& earlier)
         : device_(device),
+          totals_(totals),
           lattice_(lattice_of<D>(problem)),
           frame_(frame_of<D>(problem)),
           gravity_(gravity_of<D>(problem)),
@@ -67,11 +69,12 @@ private:
     template <class Sampler>
     void sum(const Sampler& sampler, typename SumTotals<Sampler, D>::Of which, const Index* list,
              Index count, exec::WideSum* totals) {
-        exec::sum(device_, count,
-                  SumTotals<Sampler, D>{sampler, lattice_, frame_, gravity_, which, list}, totals);
+        totals_.add(count, SumTotals<Sampler, D>{sampler, lattice_, frame_, gravity_, which, list});
+        totals_.post(totals, kMomentum + D);
     }
 
     Backend& device_;
+    Totals<Backend>& totals_;
     Lattice<D> lattice_;
     Frame<D> frame_;
     Vec<double, D> gravity_;

@@ -57,7 +57,7 @@ Census census_in(const Problem& problem, const std::string& source, int threads)
     const SeedSource<D> seeds(host, problem);
     exec::WideSum count;
     exec::sum(host, seeds.seeder().lattice.nodes, VisitSeeds<D>{seeds.seeder()}, &count);
-    check_particle_count(count.value());
+
     const Inflow<D> checks_its_sides(problem, 0);
     Census census{count.value(), check_seeding(source, problem, seeds.findings())};
     for (const Probe& probe : problem.probes) {
@@ -67,9 +67,9 @@ Census census_in(const Problem& problem, const std::string& source, int threads)
     return census;
 }
 
-}  // namespace
-
-double sample_count(const Problem& problem) {
+/// Calls `visit(x, particles)` for points that together stand for the regions' particles.
+template <class Visit>
+void sample_regions(const Problem& problem, Visit visit) {
     // Roberts's sequence: the powers of the root of x^4 = x + 1 spread points evenly.
     constexpr Point kStrides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
     constexpr std::size_t kMostWork = 2'000'000;
@@ -78,7 +78,6 @@ double sample_count(const Problem& problem) {
     double cells = 1;
     for (const GridAxis& axis : problem.axes) cells *= axis.cells;
 
-    double sum = 0;
     for (std::size_t n = 0; n < samples; ++n) {
         Point x{};
         for (int a = 0; a < problem.dimension(); ++a) {
@@ -90,10 +89,29 @@ double sample_count(const Problem& problem) {
             problem.regions.rbegin(), problem.regions.rend(), [&](const Region& region) {
                 return region.shape.holds(problem.code.data(), problem.dimension(), x);
             });
-        if (top != problem.regions.rend()) sum += top->pattern.count;
+        if (top != problem.regions.rend())
+            visit(x, top->pattern.count * cells / static_cast<double>(samples));
     }
-    return std::round(sum / static_cast<double>(samples) * cells) +
-           static_cast<double>(problem.listed.size());
+}
+
+}  // namespace
+
+double sample_count(const Problem& problem) {
+    double sum = 0;
+    sample_regions(problem, [&](const Point& /*x*/, double particles) { sum += particles; });
+    return std::round(sum) + static_cast<double>(problem.listed.size());
+}
+
+std::vector<double> sample_rows(const Problem& problem) {
+    const GridAxis& axis = problem.axes.back();
+    std::vector<double> rows(axis.cells + 2);
+    const auto add = [&](const Point& x, double particles) {
+        const double along = (x[problem.dimension() - 1] - axis.lower) / axis.spacing();
+        rows[1 + static_cast<Index>(std::clamp(along, 0.0, axis.cells - 1.0))] += particles;
+    };
+    sample_regions(problem, add);
+    for (const ListedParticle& particle : problem.listed) add(particle.position, 1);
+    return rows;
 }
 
 Census take_census(Problem problem, const std::string& source, int threads) {

@@ -10,6 +10,8 @@ namespace ejecta::pic {
 
 /// From a few thousand points, so it is quick at any size.
 [[nodiscard]] double sample_count(const Problem& problem);
+/// The same for each row of nodes along the slowest axis.
+[[nodiscard]] std::vector<double> sample_rows(const Problem& problem);
 
 struct Census {
     double particles = 0;

@@ -31,10 +31,11 @@ Point cell_centre(const Problem& problem, Index cell) {
 struct Culprit {
     std::string description;
     bool by_flow = false;  ///< rather than by sound
+    double signal = -1;
 };
 
 /// The particle with the fastest signal, or the first that is not finite.
-Culprit find_culprit(Solver& solver) {
+Culprit find_own_culprit(Solver& solver) {
     const Problem& problem = solver.problem();
     const std::unique_ptr<Readout> readout = solver.readout();
     const Group all = readout->everything();
@@ -73,7 +74,16 @@ Culprit find_culprit(Solver& solver) {
                         place_text(problem, x), readout->ids(all)[worst],
                         problem.materials[material[worst]].name, density[worst], energy[worst],
                         speed[worst], sound(worst)),
-            speed[worst] > sound(worst)};
+            speed[worst] > sound(worst), fastest};
+}
+
+Culprit find_culprit(Solver& solver) {
+    const Culprit own = find_own_culprit(solver);
+    ranks::Team& team = solver.slabs().team();
+    const std::vector<double> signals = team.gather(own.signal);
+    const auto rank = std::max_element(signals.begin(), signals.end()) - signals.begin();
+    return {team.gather_lists(own.description)[rank], team.gather(own.by_flow ? 1 : 0)[rank] != 0,
+            signals[rank]};
 }
 
 [[noreturn]] void fail(const Solver& solver, std::int64_t step, const std::string& what,

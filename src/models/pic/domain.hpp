@@ -5,7 +5,7 @@
 
 #include "exec/buffer.hpp"
 #include "models/pic/geometry.hpp"
-#include "models/pic/problem.hpp"
+#include "models/pic/slabs.hpp"
 #include "models/place_materials.hpp"
 #include "pic/seeding.hpp"
 #include "pic/setting.hpp"
@@ -16,8 +16,9 @@ namespace ejecta::pic {
 template <class Real, int D>
 class Domain {
 public:
-    Domain(exec::Device& device, const Problem& problem)
-        : arena_(device),
+    Domain(exec::Device& device, const Problem& problem, Slabs slabs)
+        : slabs_(std::move(slabs)),
+          arena_(device),
           status_(device, 1),
           setting_(),
           frame_(frame_of<D>(problem)),
@@ -34,10 +35,11 @@ public:
         setting_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         setting_.linear_viscosity = static_cast<Real>(problem.linear_viscosity);
         setting_.quadratic_viscosity = static_cast<Real>(problem.quadratic_viscosity);
-        centres_ = upload_halo(halo_lists(problem, NodeKind::kCentre));
-        corners_ = upload_halo(halo_lists(problem, NodeKind::kCorner));
+        centres_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCentre)));
+        corners_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCorner)));
     }
 
+    [[nodiscard]] const Slabs& slabs() const { return slabs_; }
     [[nodiscard]] const Setting<Real, D>& setting() const { return setting_; }
     [[nodiscard]] const Lattice<D>& lattice() const { return setting_.lattice; }
     [[nodiscard]] const Frame<D>& frame() const { return frame_; }
@@ -54,7 +56,13 @@ public:
     /// `per_node` zeros for each node, that live as long as the domain.
     template <class T = Real>
     [[nodiscard]] T* field(std::size_t per_node = 1) {
-        return arena_.template array<T>(per_node * lattice().nodes, per_node * margin());
+        return field_in<T>(arena_, slabs_.stored_nodes(), per_node);
+    }
+
+    template <class T>
+    [[nodiscard]] T* field_in(exec::Arena& arena, Span nodes, std::size_t per_node = 1) const {
+        return arena.array<T>(per_node * nodes.size(), per_node * margin()) -
+               static_cast<std::ptrdiff_t>(per_node) * nodes.first;
     }
 
     template <class T = Real>
@@ -83,6 +91,7 @@ private:
                 arena_.copy_of(lists.first_image), arena_.copy_of(lists.images)};
     }
 
+    Slabs slabs_;
     exec::Arena arena_;
     exec::Buffer<Status<Real>> status_;
     Setting<Real, D> setting_;

@@ -6,6 +6,8 @@
 #include "exec/backend.hpp"
 #include "models/pic/geometry.hpp"
 #include "models/pic/inflow.hpp"
+#include "models/pic/slabs.hpp"
+#include "models/pic/totals.hpp"
 
 namespace ejecta::pic {
 
@@ -13,11 +15,12 @@ namespace ejecta::pic {
 template <class Backend, int D>
 class Drivers {
 public:
-    Drivers(Backend& device, const Problem& problem, double time)
+    Drivers(Backend& device, const Problem& problem, const Slabs& slabs, double time)
         : device_(device),
           problem_(problem),
+          slabs_(slabs),
           inflow_(problem, time),
-          held_(device, inflow_.held_cells()) {}
+          held_(device, slabs.own(inflow_.held_cells(), &HeldCell<D>::node)) {}
 
     [[nodiscard]] Inflow<D>& inflow() { return inflow_; }
 
@@ -30,17 +33,18 @@ public:
 
     /// Adds the impulse and the work to `ledger`, on the device.
     template <class Grid>
-    void drive(const Grid& grid, const PistonState& piston, exec::WideSum* ledger) {
-        exec::sum(device_, static_cast<Index>(held_.size()),
-                  HoldInflow<Grid, D>{grid, held_.data()}, ledger);
+    void drive(const Grid& grid, const PistonState& piston, Totals<Backend>& totals,
+               exec::WideSum* ledger) {
+        if (!problem_.has(Role::kInflow) && !problem_.has(Role::kPiston)) return;
+        totals.add(static_cast<Index>(held_.size()), HoldInflow<Grid, D>{grid, held_.data()});
         for (int a = 0; a < D; ++a) {
             if (!problem_.axes[a].has(Role::kPiston)) continue;
             const int end = problem_.axes[a].roles[0] == Role::kPiston ? 0 : 1;
-            const exec::NodeBox<D> behind = cells_behind(a, end, piston.position);
-            exec::sum(device_, behind.size(),
-                      PushPiston<Grid, D>{grid, behind, a, end == 0 ? 1.0 : -1.0, piston.speed},
-                      ledger);
+            const exec::NodeBox<D> behind = slabs_.own(cells_behind(a, end, piston.position));
+            totals.add(behind.size(),
+                       PushPiston<Grid, D>{grid, behind, a, end == 0 ? 1.0 : -1.0, piston.speed});
         }
+        totals.post(ledger, kMomentum + D);
     }
 
 private:
@@ -67,6 +71,7 @@ private:
 
     Backend& device_;
     const Problem& problem_;
+    const Slabs& slabs_;
     Inflow<D> inflow_;
     exec::Buffer<HeldCell<D>> held_;
     exec::Buffer<Entrant<D>> entrants_;

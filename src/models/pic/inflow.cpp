@@ -92,6 +92,7 @@ std::vector<Entrant<D>> Inflow<D>::entrants(double time, Ledger& ledger) {
             const auto terms =
                 terms_of<D>(sample, lattice_.coordinates(entrant.cell), frame_, gravity_);
             for (std::size_t k = 0; k < terms.size(); ++k) ledger[k].add(terms[k]);
+            entrant.number = static_cast<Index>(entered.size());
             entered.push_back(entrant);
         }
     }

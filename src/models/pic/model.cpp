@@ -12,6 +12,7 @@
 #include "models/pic/pic_snapshot.hpp"
 #include "models/pic/probes.hpp"
 #include "models/pic/read_problem.hpp"
+#include "ranks/shelf.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -27,18 +28,21 @@ double energy_scale(const Ledger& ledger) {
 
 class PicModel final : public Model {
 public:
-    PicModel(exec::Device& device, const Problem& problem, const std::string& source)
-        : solver_(start_solver(device, problem, nullptr)),
+    PicModel(exec::Device& device, ranks::Team& team, const Problem& problem,
+             const std::string& source)
+        : device_(device),
+          solver_(start_solver(device, team, problem, nullptr)),
           warnings_(check_seeding(source, problem, solver_->findings())) {
         attach_tracers(*solver_, source);
         initial_ = solver_->balance().present;
     }
 
-    PicModel(exec::Device& device, Problem problem, Archive& saved) {
+    PicModel(exec::Device& device, ranks::Team& team, Problem problem, Archive& saved)
+        : device_(device) {
         keep(saved, problem);
         for (int change = 0; change < grid_changes_; ++change)
             problem = on_larger_grid(std::move(problem));
-        solver_ = start_solver(device, problem, &saved);
+        solver_ = start_solver(device, team, problem, &saved);
     }
 
     void save(Archive& archive) override {
@@ -56,12 +60,15 @@ public:
         watchdog_.check(*solver_, ++steps_);
         if (solver_->state().reached_far_side && grid_changes_ < problem().most_grid_changes)
             change_grid();
+        constexpr int kStepsBetweenWeighings = 16;
+        if (steps_ % kStepsBetweenWeighings == 1 && solver_->slabs().is_split() &&
+            solver_->is_uneven())
+            rebalance();
     }
 
     [[nodiscard]] Progress progress() const override {
         const double unit = problem().units.time();
-        return {steps_, solver_->state().time * unit, solver_->state().step * unit,
-                particle_steps_};
+        return {steps_, state().time * unit, state().step * unit, particle_steps_};
     }
 
     NamedValues<double> observe() override {
@@ -106,12 +113,12 @@ public:
 
     Snapshot snapshot(bool with_particles) override {
         const std::unique_ptr<Readout> readout = solver_->readout();
-        return {progress(), read_mesh(*readout, problem()),
+        return {progress(), read_mesh(*readout, problem(), solver_->slabs()),
                 with_particles ? read_species(*readout, problem()) : NamedValues<Species>{}};
     }
 
     [[nodiscard]] NamedValues<std::int64_t> counters() const override {
-        const SolverState& state = solver_->state();
+        const SolverState& state = this->state();
         NamedValues<std::int64_t> counts{{"particles_removed", state.removed},
                                          {"particles_added", state.admitted},
                                          {"splits", state.splits},
@@ -127,7 +134,28 @@ public:
     [[nodiscard]] double step_traffic() const override { return solver_->step_traffic(); }
 
 private:
-    [[nodiscard]] const Problem& problem() const { return solver_->problem(); }
+    [[nodiscard]] const Problem& problem() const {
+        return solver_ ? solver_->problem() : last_problem_;
+    }
+    [[nodiscard]] const SolverState& state() const {
+        return solver_ ? solver_->state() : last_state_;
+    }
+
+    /// As a checkpoint and a resume, through the hosts' memory. No device holds two solvers.
+    void rebalance() {
+        const exec::Range range(device_, "rebalance");
+        ranks::Team& team = solver_->slabs().team();
+        ranks::Shelf shelf(team, [&](ranks::Shelf& empty) {
+            ranks::Shelving saving(empty, ranks::Shelving::Arrays::kCopied);
+            solver_->keep(saving);
+        });
+        last_problem_ = problem();
+        last_state_ = state();
+        solver_.reset();
+        ranks::Unshelving saved(shelf);
+        solver_ = start_solver(device_, team, last_problem_, &saved);
+        ++team.effort().rebalances;
+    }
 
     /// The units may depend on time.end, which may have changed, and the regions were weighed on
     /// the first grid.
@@ -156,7 +184,10 @@ private:
         ++grid_changes_;
     }
 
+    exec::Device& device_;
     std::unique_ptr<Solver> solver_;
+    Problem last_problem_;  ///< these two serve the summary, should a rebalance fail halfway
+    SolverState last_state_;
     Watchdog watchdog_;
     Ledger initial_{};
     std::int64_t steps_ = 0;
@@ -171,7 +202,7 @@ public:
         : problem_(read_problem(root)), source_(root.source()) {}
 
     [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
-        return std::make_unique<PicModel>(device, whole_problem(), source_);
+        return std::make_unique<PicModel>(device, team(), whole_problem(), source_);
     }
 
     void supply(const io::Table& particles) override {
@@ -182,21 +213,22 @@ public:
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
                                                  Archive& archive) const override {
-        return std::make_unique<PicModel>(device, problem_, archive);
+        return std::make_unique<PicModel>(device, team(), problem_, archive);
     }
 
     [[nodiscard]] Demand estimate(exec::DeviceKind device) const override {
         Demand demand = demand_of(problem_, sample_count(problem_), device);
-        if (demand.particles <= binning::kMostParticles) return demand;
+        if (demand.particles / team().size() <= binning::kMostParticles) return demand;
         throw InputError(
             fmt::format("{}: particles.per_cell: about {:.3g} particles are too many for one "
-                        "device, which can index {:.3g}; use {}",
+                        "device, which can index {:.3g}; use {}, or more ranks",
                         source_, demand.particles, 1.0 * binning::kMostParticles,
                         what_would_fit(device, [](const Demand& /*any*/) { return true; })));
     }
 
     [[nodiscard]] Survey survey(exec::DeviceKind device, int threads) const override {
         Census census = take_census(whole_problem(), source_, threads);
+        check_particle_count(census.particles / team().size());
         return {demand_of(problem_, census.particles, device), std::move(census.warnings)};
     }
 
@@ -206,6 +238,10 @@ public:
     }
 
 private:
+    void check_split(int ranks, const std::string& source) const override {
+        check_divisible(problem_, ranks, source);
+    }
+
     [[nodiscard]] const Problem& whole_problem() const {
         if (!problem_.awaits_particles) return problem_;
         throw InputError(source_ +

@@ -12,12 +12,14 @@ std::vector<double> ratio(std::vector<double> top, const std::vector<double>& bo
 }
 
 /// The volume that each centre's weights cover.
-std::vector<double> centre_volumes(const Problem& problem) {
+std::vector<double> centre_volumes(const Problem& problem, const Slabs& slabs) {
     std::vector<double> volumes{1};
     for (int a = 0; a < problem.dimension(); ++a) {
         const std::vector<double> widths = axis_metric(problem, a).centre_width;
         std::vector<double> wider;
-        for (Index cell = 1; cell <= problem.axes[a].cells; ++cell) {
+        Span cells(1, problem.axes[a].cells + 1);
+        if (a == problem.dimension() - 1) cells = Slabs::overlap(cells, slabs.rows());
+        for (Index cell = cells.first; cell < cells.end; ++cell) {
             for (const double volume : volumes) wider.push_back(volume * widths[cell]);
         }
         volumes = std::move(wider);
@@ -27,14 +29,14 @@ std::vector<double> centre_volumes(const Problem& problem) {
 
 }  // namespace
 
-Mesh read_mesh(Readout& readout, const Problem& problem) {
+Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs) {
     const eos::Units& units = problem.units;
     const auto sums = [&](Quantity quantity, int axis = 0) {
         return readout.centre_sums(quantity, axis);
     };
     const std::vector<double> mass = sums(Quantity::kMass);
     const std::vector<double> volume = sums(Quantity::kVolume);
-    const std::vector<double> space = centre_volumes(problem);
+    const std::vector<double> space = centre_volumes(problem, slabs);
 
     Mesh mesh{problem.axisymmetric, {}, {}};
     Record velocity{kVelocity, {}};

@@ -6,7 +6,7 @@
 namespace ejecta::pic {
 
 /// The fields at the cell centres, in SI.
-[[nodiscard]] Mesh read_mesh(Readout& readout, const Problem& problem);
+[[nodiscard]] Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs);
 
 /// The particles of every material, in SI.
 [[nodiscard]] NamedValues<Species> read_species(Readout& readout, const Problem& problem);

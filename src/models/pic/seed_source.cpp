@@ -45,7 +45,7 @@ Entrant<D> seed_of(const ListedParticle& particle, const Problem& problem,
 }  // namespace
 
 template <int D>
-SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem)
+SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cells)
     : arena_(device),
       regions_(device, problem.regions),
       findings_(device, problem.regions.size()),
@@ -63,23 +63,37 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem)
               .hole = old_grid_of<D>(problem),
               .listed = nullptr,
               .first_listed = nullptr} {
-    if (!problem.listed.empty()) place_listed(problem);
+    if (!problem.listed.empty()) place_listed(problem, cells);
 }
 
 template <int D>
-void SeedSource<D>::place_listed(const Problem& problem) {
-    std::vector<Index> first(static_cast<std::size_t>(seeder_.lattice.nodes) + 1);
-    for (const ListedParticle& particle : problem.listed)
-        ++first[seed_of(particle, problem, seeder_).cell];
+void SeedSource<D>::place_listed(const Problem& problem, Span cells) {
+    std::vector<Index> first(static_cast<std::size_t>(cells.size()) + 1);
+    for (const ListedParticle& particle : problem.listed) {
+        const Index cell = seed_of(particle, problem, seeder_).cell;
+        if (cells.holds(cell)) ++first[cell - cells.first];
+    }
     std::exclusive_scan(first.begin(), first.end(), first.begin(), 0);
-    seeder_.first_listed = arena_.copy_of(first);
+    seeder_.first_listed = arena_.copy_of(first) - cells.first;
 
-    std::vector<Seed<D>> seeds(problem.listed.size());
+    std::vector<Seed<D>> seeds(first.back());
     for (const ListedParticle& particle : problem.listed) {
         const Entrant<D> placed = seed_of(particle, problem, seeder_);
-        seeds[first[placed.cell]++] = placed.seed;
+        if (cells.holds(placed.cell)) seeds[first[placed.cell - cells.first]++] = placed.seed;
     }
     seeder_.listed = arena_.copy_of(seeds);
+}
+
+std::vector<RegionFindings> joint_findings(ranks::Team& team, std::vector<RegionFindings> own) {
+    const std::vector<RegionFindings> all = team.gather_equal(own);
+    for (std::size_t n = 0; n < all.size(); ++n) {
+        for (const auto last_cell : {&RegionFindings::has_particles, &RegionFindings::bad_density,
+                                     &RegionFindings::bad_velocity, &RegionFindings::bad_heat}) {
+            Index& joint = own[n % own.size()].*last_cell;
+            joint = std::max(joint, all[n].*last_cell);
+        }
+    }
+    return own;
 }
 
 template class SeedSource<1>;

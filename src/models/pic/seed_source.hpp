@@ -3,8 +3,9 @@
 #include <vector>
 
 #include "exec/buffer.hpp"
-#include "models/pic/problem.hpp"
+#include "models/pic/geometry.hpp"
 #include "pic/seeding.hpp"
+#include "ranks/team.hpp"
 
 namespace ejecta::pic {
 
@@ -12,19 +13,26 @@ namespace ejecta::pic {
 template <int D>
 class SeedSource {
 public:
-    SeedSource(exec::Device& device, const Problem& problem);
+    SeedSource(exec::Device& device, const Problem& problem)
+        : SeedSource(device, problem, lattice_of<D>(problem).nodes) {}
+    /// One that can seed only these cells.
+    SeedSource(exec::Device& device, const Problem& problem, Span cells);
 
     [[nodiscard]] const Seeder<D>& seeder() const { return seeder_; }
     [[nodiscard]] std::vector<RegionFindings> findings() const { return findings_.download(); }
     void update(const std::vector<Region>& regions) { regions_.upload(regions); }
 
 private:
-    void place_listed(const Problem& problem);
+    void place_listed(const Problem& problem, Span cells);
 
     exec::Arena arena_;
     exec::Buffer<Region> regions_;
     exec::Buffer<RegionFindings> findings_;
     Seeder<D> seeder_;
 };
+
+/// What all the ranks have found, as one would have.
+[[nodiscard]] std::vector<RegionFindings> joint_findings(ranks::Team& team,
+                                                         std::vector<RegionFindings> own);
 
 }  // namespace ejecta::pic

@@ -5,26 +5,31 @@
 #include "binning/binned_particles.hpp"
 #include "ejecta/error.hpp"
 #include "models/on_device.hpp"
+#include "models/pic/saved_slabs.hpp"
 
 namespace ejecta::pic {
 namespace {
 
 template <exec::DeviceKind Kind, class Real>
 std::unique_ptr<Solver> for_dimension(exec::Device& device, const Problem& problem,
-                                      Archive* saved) {
+                                      const Slabs& slabs, Archive* saved) {
     switch (problem.dimension()) {
-        case 1: return make_solver<Kind, Real, 1>(device, problem, saved);
-        case 2: return make_solver<Kind, Real, 2>(device, problem, saved);
-        default: return make_solver<Kind, Real, 3>(device, problem, saved);
+        case 1: return make_solver<Kind, Real, 1>(device, problem, slabs, saved);
+        case 2: return make_solver<Kind, Real, 2>(device, problem, slabs, saved);
+        default: return make_solver<Kind, Real, 3>(device, problem, slabs, saved);
     }
 }
 
 }  // namespace
 
-std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem, Archive* saved) {
+std::unique_ptr<Solver> start_solver(exec::Device& device, ranks::Team& team,
+                                     const Problem& problem, Archive* saved) {
+    if (saved != nullptr) check_particle_count(saved_particles(*saved) / team.size());
+    const Slabs slabs =
+        saved != nullptr ? slabs_for_saved(problem, team, *saved) : Slabs(problem, team);
     return on_device(device, [&]<exec::DeviceKind Kind>() {
-        return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, saved)
-                                       : for_dimension<Kind, double>(device, problem, saved);
+        return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, slabs, saved)
+                                       : for_dimension<Kind, double>(device, problem, slabs, saved);
     });
 }
 
@@ -47,7 +52,7 @@ void check_particle_count(double count) {
     if (count > kMost) {
         throw InputError(fmt::format(
             "particles.per_cell: {:.4g} particles are too many for one device, which can index "
-            "{:.4g}; lower it, or grid.cells",
+            "{:.4g}; lower it or grid.cells, or use more ranks",
             count, kMost));
     }
 }

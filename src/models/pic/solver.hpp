@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "models/archive.hpp"
-#include "models/pic/problem.hpp"
+#include "models/pic/slabs.hpp"
 #include "pic/probe.hpp"
 
 namespace ejecta::pic {
@@ -62,7 +62,7 @@ struct Group {
     Index count;
 };
 
-/// The state as arrays on the host. It is valid until the next step.
+/// This rank's part of the state, as arrays on the host. It is valid until the next step.
 class Readout {
 public:
     Readout() = default;
@@ -81,13 +81,15 @@ public:
     /// Of `everything`.
     [[nodiscard]] virtual std::vector<std::uint8_t> materials() = 0;
 
+    /// These two give the same on every rank.
     [[nodiscard]] virtual std::vector<Reading> read_points(const std::vector<Point>& points) = 0;
     [[nodiscard]] virtual std::vector<Reading> read_tracers() = 0;
 
-    /// The weighted sum of a quantity at the centre of each real cell.
+    /// The weighted sum of a quantity at the centre of each real cell in this rank's rows.
     [[nodiscard]] virtual std::vector<double> centre_sums(Quantity quantity, int axis) = 0;
 };
 
+/// All ranks must make the calls that are not const, and those of a Readout, together.
 class Solver {
 public:
     Solver() = default;
@@ -105,6 +107,9 @@ public:
     /// On the present grid.
     [[nodiscard]] virtual const Problem& problem() const = 0;
     [[nodiscard]] virtual const SolverState& state() const = 0;
+    [[nodiscard]] virtual const Slabs& slabs() const = 0;
+    /// Whether the ranks would do better with new slabs.
+    [[nodiscard]] virtual bool is_uneven() = 0;
     [[nodiscard]] virtual Balance balance() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;
     [[nodiscard]] virtual std::vector<RegionFindings> findings() const = 0;
@@ -113,13 +118,13 @@ public:
 };
 
 /// Seeds the problem, unless there is a `saved` state to restore.
-[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device, const Problem& problem,
-                                                   Archive* saved);
+[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device, ranks::Team& team,
+                                                   const Problem& problem, Archive* saved);
 
 /// Each combination is compiled on its own, from instance.hpp.
 template <exec::DeviceKind Kind, class Real, int D>
 [[nodiscard]] std::unique_ptr<Solver> make_solver(exec::Device& device, const Problem& problem,
-                                                  Archive* saved);
+                                                  const Slabs& slabs, Archive* saved);
 
 /// Throws InputError if one device cannot index this many particles.
 void check_particle_count(double count);

@@ -5,39 +5,22 @@
 
 #include "binning/binned_particles.hpp"
 #include "models/pic/books.hpp"
+#include "models/pic/consensus.hpp"
 #include "models/pic/device_readout.hpp"
 #include "models/pic/drivers.hpp"
+#include "models/pic/legacy.hpp"
+#include "models/pic/migration.hpp"
+#include "models/pic/saved_slabs.hpp"
 #include "models/pic/seed_source.hpp"
 #include "models/pic/stepping.hpp"
 #include "pic/grid_change.hpp"
 
 namespace ejecta::pic {
 
-/// What a solver takes over from the one on the last grid.
-template <class Real>
-struct Legacy {
-    SolverState state;
-    Balance balance;
-    Status<Real> status{};
-};
-
-template <class Real>
-void keep_status(Archive& archive, Status<Real>& status) {
-    archive.keep("clock/time", status.time);
-    archive.keep("clock/step", status.step);
-    archive.keep("clock/allowed_step", status.allowed_step);
-    archive.keep("clock/dt", status.dt);
-    archive.keep("clock/signal_speed", status.signal_speed);
-    archive.keep("clock/fastest_signal", status.tally.peak_bits);
-    archive.keep("clock/split_requests", status.tally.events[kSplitDue]);
-    for (int event = 0; event < kEventCount; ++event) {
-        archive.keep(std::string("events/") + kEventNames[event], status.tally.events[event]);
-    }
-}
-
 struct Unseeded {};
 
-/// What the schemes share: the domain, the binned particles, the clock and the books.
+/// What the schemes share: the domain, the binned particles, the clock and the books. Boxes of
+/// nodes are given for the whole grid, and it keeps to this rank's part.
 template <class Backend, class Real, int D, class ParticleArrays>
 class SolverCore : public Solver {
 public:
@@ -45,22 +28,29 @@ public:
     [[nodiscard]] const SolverState& state() const final { return state_; }
     [[nodiscard]] std::vector<RegionFindings> findings() const final { return findings_; }
 
+    [[nodiscard]] const Slabs& slabs() const final { return domain_.slabs(); }
+    [[nodiscard]] bool is_uneven() final {
+        return slabs().is_uneven(migration_.particles_by_row(particles_.start()));
+    }
+
     void follow(const std::vector<std::uint64_t>& ids) final {
         tracer_ids_ = {device_, ids};
         state_.tracers = ids;
     }
 
 protected:
-    SolverCore(Backend& device, Problem problem, const Legacy<Real>& legacy)
+    SolverCore(Backend& device, Problem problem, const Slabs& cut, const Legacy<Real>& legacy)
         : device_(device),
           problem_(std::move(problem)),
           state_(legacy.state),
           rule_(step_rule(problem_)),
-          domain_(device, problem_),
-          particles_(device, domain_.lattice().nodes, domain_.margin()),
-          books_(device, problem_, legacy.balance),
-          tracer_ids_(device, state_.tracers),
-          total_(device, 1) {
+          domain_(device, problem_, cut),
+          particles_(device, cut.nodes(), domain_.margin()),
+          migration_(device, domain_.slabs()),
+          consensus_(cut.team(), legacy.status),
+          totals_(device, cut.team()),
+          books_(device, totals_, problem_, legacy.balance),
+          tracer_ids_(device, state_.tracers) {
         device_.upload(status(), &legacy.status, sizeof legacy.status);
     }
 
@@ -74,15 +64,17 @@ protected:
 
     void keep_core(Archive& archive) {
         state_.keep(archive);
-        particles_.keep(archive);
+        keep_particles(archive);
         books_.keep(archive);
         Status<Real> now = domain_.status().read();
         keep_status(archive, now);
         if (archive.restoring()) {
             device_.upload(status(), &now, sizeof now);
+            consensus_ = {team(), now};
+            all_particles_ = static_cast<std::int64_t>(saved_particles(archive));
             read_status();
             follow(std::vector(state_.tracers));
-            drivers_.emplace(device_, problem_, state_.time);
+            drivers_.emplace(device_, problem_, slabs(), state_.time);
         }
         drivers_->inflow().keep(archive);
     }
@@ -94,6 +86,10 @@ protected:
     [[nodiscard]] const Setting<Real, D>& setting() const { return domain_.setting(); }
     [[nodiscard]] const Lattice<D>& lattice() const { return domain_.lattice(); }
     [[nodiscard]] binning::BinnedParticles<ParticleArrays>& particles() { return particles_; }
+    [[nodiscard]] ranks::Team& team() const { return slabs().team(); }
+    [[nodiscard]] RowExchange rows() const { return {device_, slabs()}; }
+    [[nodiscard]] std::int64_t all_particles() const { return all_particles_; }
+    [[nodiscard]] const std::vector<Index>& splits_due() const { return consensus_.splits_due(); }
     [[nodiscard]] Books<Backend, D>& books() { return books_; }
     [[nodiscard]] Drivers<Backend, D>& drivers() { return *drivers_; }
     [[nodiscard]] SolverState& own_state() { return state_; }
@@ -105,15 +101,26 @@ protected:
         exec::for_each_lane<Real>(device_, particles_.count(), kernel, live);
     }
 
+    /// With `above`, it takes in that many rows of the next rank's.
     template <class Kernel>
-    void over_nodes(const exec::NodeBox<D>& box, const Kernel& kernel) {
-        exec::for_each_node<Real>(device_, box, kernel);
+    void over_nodes(const exec::NodeBox<D>& box, const Kernel& kernel, Index above = 0) {
+        exec::for_each_node<Real>(device_, slabs().own(box, above), kernel);
+    }
+
+    template <class Kernel>
+    void over_cells(const Kernel& kernel) {
+        exec::for_each(device_, slabs().nodes(), kernel);
+    }
+
+    template <class Grid>
+    void drive(const Grid& grid) {
+        drivers_->drive(grid, state_.piston, totals_, books_.driven());
     }
 
     /// Fills the regions. `planter(seeder, first_id)` makes the scheme's kernel for a cell.
     template <class Planter>
     void sow(Planter planter) {
-        SeedSource<D> source(device_, problem_);
+        SeedSource<D> source(device_, problem_, slabs().nodes());
         for (int n = 0; n < source.seeder().region_count; ++n) {
             Region& region = problem_.regions[n];
             if (region.heat_kind != Region::Heat::kTotalEnergy || region.mass > 0) continue;
@@ -121,19 +128,24 @@ protected:
         }
         source.update(problem_.regions);
 
-        const double count = sum_over_cells(CountSeeds<D>{source.seeder(), particles_.start()});
+        const Span cells = slabs().nodes();
+        const exec::Buffer<exec::WideSum> own(device_, 1);
+        exec::sum(device_, cells, CountSeeds<D>{source.seeder(), particles_.start()}, own.data());
+        const double count = own.read().value();
         check_particle_count(count);
-        device_.exclusive_scan(particles_.start(), lattice().nodes + 1);
+        device_.exclusive_scan(particles_.start() + cells.first, cells.size() + 1);
         particles_.begin_with(static_cast<Index>(count));
-        exec::for_each(device_, lattice().nodes,
-                       planter(source.seeder(), take_ids(particles_.count())));
-        findings_ = source.findings();
-        drivers_.emplace(device_, problem_, state_.time);
-        state_.usual_particles += particles_.count();
+        const std::vector<Index> counts = team().gather(particles_.count());
+        const std::uint64_t first_id = take_ids(ranks::sum_before(counts, team().size()));
+        over_cells(planter(source.seeder(), first_id + ranks::sum_before(counts, team().rank())));
+        findings_ = joint_findings(team(), source.findings());
+        drivers_.emplace(device_, problem_, slabs(), state_.time);
+        state_.usual_particles += all_particles_;
     }
 
-    /// The first of `count` new ids.
-    std::uint64_t take_ids(Index count) {
+    /// Counts new particles, on all ranks together, and returns the first of their ids.
+    std::uint64_t take_ids(std::int64_t count) {
+        all_particles_ += count;
         return std::exchange(state_.next_id, state_.next_id + count);
     }
 
@@ -141,7 +153,29 @@ protected:
         exec::for_each(device_, 1, ChooseStep<Real>{status(), rule_, stop_time});
     }
 
-    void sort() { particles_.sort(live_count()); }
+    /// Sorts by the keys, after sending each particle to the rank that has its cell. That may move
+    /// the arrays. `rider` is a further value for each particle, if it is not empty.
+    void sort(exec::Buffer<Real>* rider = nullptr) {
+        if (slabs().is_split()) migrate(rider);
+        particles_.sort(live_count());
+        migration_.seat_guests(particles_.segments());
+    }
+
+    /// After a sort: what `sampler` saw of the guests on the ranks that they came from.
+    template <class Sampler>
+    [[nodiscard]] Carried<D> carry(const Sampler& sampler) {
+        if (!slabs().is_split()) return {};
+        auto* samples = static_cast<Sample<D>*>(migration_.luggage(sizeof(Sample<D>)));
+        exec::for_each(device_, migration_.emigrants(),
+                       SampleListed<Sampler, D>{sampler, migration_.leavers(), samples});
+        return {migration_.first_guest(),
+                static_cast<Sample<D>*>(migration_.forward_luggage(sizeof(Sample<D>)))};
+    }
+
+    /// Lets the next kernels see what all ranks have reported so far.
+    void share_status() {
+        if (slabs().is_split()) agreed_status();
+    }
 
     void key_by_present_cell() {
         over_particles(PresentCells<Real, D>{lattice(), particles_.current(), particles_.keys()});
@@ -164,7 +198,7 @@ protected:
 
     /// Waits for the device.
     Status<Real> read_status() {
-        const Status<Real> now = domain_.status().read();
+        const Status<Real> now = agreed_status();
         state_.time = now.time;
         state_.step = now.step;
         state_.allowed_step = now.allowed_step;
@@ -172,7 +206,8 @@ protected:
             now.tally.peak_bits != 0 ? now.tally.peak() : static_cast<double>(now.signal_speed);
         state_.reached_far_side =
             now.edge_flow.peak() > square(problem_.disturbance) * now.flow.peak();
-        state_.particles = particles_.count();
+        state_.particles = all_particles_;
+        team().effort().particles = particles_.count();
         std::copy_n(now.tally.events.begin(), kEventCount, state_.events.begin());
         return now;
     }
@@ -180,20 +215,28 @@ protected:
     /// The step's one wait. Books the particles that left, as `leaving` sees them, and makes the
     /// new order current. `merged` of those that the sort dropped had no mass left.
     template <class Sampler>
-    Status<Real> commit(const Sampler& leaving, Index merged = 0) {
+    Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
         const Status<Real> now = read_status();
-        const Index dropped = particles_.count() - now.particles;
-        books_.book_departures(leaving, particles_.segments().order + now.particles, dropped);
+        const std::int64_t dropped = all_particles_ - consensus_.particles();
+        if (dropped > 0) {
+            const Group gone =
+                slabs().is_split()
+                    ? Group{migration_.leavers() + migration_.emigrants(), migration_.departures()}
+                    : Group{particles_.segments().order + now.particles,
+                            static_cast<Index>(dropped)};
+            books_.book_departures(leaving, gone.list, gone.count);
+        }
         particles_.commit(now.particles);
         state_.merges += merged;
         state_.removed += dropped - merged;
-        state_.particles = now.particles;
+        state_.particles = all_particles_ -= dropped;
+        team().effort().particles = now.particles;
         return now;
     }
 
     /// Sorts the particles by the cells that hold them now. `sampler()` is called for the books.
     template <class MakeSampler>
-    void rehome(MakeSampler sampler, Index merged = 0) {
+    void rehome(MakeSampler sampler, std::int64_t merged = 0) {
         key_by_present_cell();
         sort();
         over_particles(Rehome<ParticleArrays, D>{lattice(), particles_.current(),
@@ -208,7 +251,7 @@ protected:
         MergeCrowded<ParticleArrays, D> merge{
             particles_.current(), particles_.start(), {}, tracers()};
         std::copy_n(merge_boxes(problem_).begin(), D, merge.boxes.begin());
-        rehome(sampler, static_cast<Index>(sum_over_cells(merge)));
+        rehome(sampler, static_cast<std::int64_t>(sum_over_cells(merge)));
     }
 
     [[nodiscard]] Coarsening<D> coarsening() const { return {lattice(), old_grid_of<D>(problem_)}; }
@@ -216,14 +259,15 @@ protected:
     /// Books the new space's particles, and adds those of the last grid, thinned to suit this one.
     template <class MakeSampler>
     void inherit(SolverCore& old, MakeSampler sampler) {
-        const Index fresh = particles_.count();
-        books_.book_as_entered(sampler(), fresh);
+        const std::int64_t fresh = all_particles_;
+        books_.book_as_entered(sampler(), particles_.count());
         state_.admitted += fresh;
         state_.usual_particles =
             std::max(old.state_.usual_particles, fresh + old.state_.usual_particles *
                                                              coarsening().old_grid.size() /
                                                              lattice().real_cells().size());
-        check_particle_count(1.0 * fresh + old.particles_.count());
+        check_particle_count(1.0 * particles_.count() + old.particles_.count());
+        all_particles_ += old.all_particles_;
         const Index first = particles_.append(old.particles_.count());
         exec::for_each(device_, old.particles_.count(),
                        Inherit<ParticleArrays, D>{coarsening(), old.particles_.current(),
@@ -231,12 +275,11 @@ protected:
         merge_crowded(sampler);
     }
 
-    /// Those due through inflow sides by the present time, with room made for them.
+    /// Those due through inflow sides by the present time, on all ranks.
     [[nodiscard]] std::vector<Entrant<D>> entrants() {
         std::vector<Entrant<D>> due = drivers_->inflow().entrants(state_.time, books_.entered());
         check_particle_count(particles_.count() + static_cast<double>(due.size()));
         const auto count = static_cast<Index>(due.size());
-        particles_.reserve(particles_.count() + count);
         state_.admitted += count;
         const std::int64_t unsplit = state_.particles + count - state_.splits + state_.merges;
         if (count > 0)
@@ -245,17 +288,56 @@ protected:
         return due;
     }
 
-    template <class Sampler>
-    [[nodiscard]] std::unique_ptr<Readout> readout_of(const Sampler& sampler) {
+    /// Other ranks' particles are only borrowed, so the state stays as it was.
+    template <class MakeSampler>
+    [[nodiscard]] std::unique_ptr<Readout> readout_of(MakeSampler sampler) {
         const exec::Range range(device_, "output");
         key_by_present_cell();
         sort();
-        return std::make_unique<DeviceReadout<Backend, Real, D, Sampler>>(
-            device_, domain_, particles_.current(), particles_.spare(), particles_.segments(),
-            sampler, tracers());
+        const exec::Segments segments = particles_.segments();
+        particles_.take_back(migration_.guests());
+        return std::make_unique<DeviceReadout<Backend, Real, D, decltype(sampler())>>(
+            device_, domain_, particles_.current(), particles_.spare(), particles_.count(),
+            segments, sampler(), tracers());
     }
 
 private:
+    Status<Real> agreed_status() {
+        const Status<Real> now = consensus_.reach(domain_.status().read());
+        if (slabs().is_split()) device_.upload(status(), &now, sizeof now);
+        return now;
+    }
+
+    void migrate(exec::Buffer<Real>* rider) {
+        const exec::Range range(device_, "migrate");
+        particles_.append(
+            migration_.plan(particles_.keys(), particles_.count(), particles_.sorted()));
+        binning::Columns columns;
+        ParticleArrays::each([&](const char*, auto* array) { columns.add(array); },
+                             particles_.current());
+        if (rider != nullptr && rider->size() > 0) {
+            rider->make_room(device_, particles_.capacity(), migration_.first_guest());
+            columns.add(rider->data());
+        }
+        migration_.move(columns, particles_.keys());
+    }
+
+    void keep_particles(Archive& archive) {
+        if (!slabs().is_split()) {
+            particles_.keep(archive);
+            return;
+        }
+        const Portion own = keep_layout(archive, slabs(), device_, particles_.start(),
+                                        particles_.sorted(), particles_.count());
+        if (archive.restoring()) {
+            particles_.reserve(static_cast<Index>(own.count()));
+            particles_.begin_with(static_cast<Index>(own.stretches[0].count));
+            particles_.append(static_cast<Index>(own.stretches[1].count));
+        }
+        particles_.each_record(
+            [&](const std::string& name, auto* array) { archive.keep(name, device_, array, own); });
+    }
+
     [[nodiscard]] Status<Real>* status() const { return domain_.status().data(); }
 
     [[nodiscard]] Tracers tracers() const {
@@ -264,9 +346,7 @@ private:
 
     template <class Kernel>
     double sum_over_cells(const Kernel& kernel) {
-        total_.upload(Vec<exec::WideSum, 1>{});
-        exec::sum(device_, lattice().nodes, kernel, total_.data());
-        return total_.read().value();
+        return totals_.sum(slabs().nodes(), kernel);
     }
 
     Backend& device_;
@@ -275,11 +355,14 @@ private:
     StepRule rule_;
     Domain<Real, D> domain_;
     binning::BinnedParticles<ParticleArrays> particles_;
+    std::int64_t all_particles_ = 0;  ///< on all ranks
+    Migration migration_;
+    Consensus<Real> consensus_;
+    Totals<Backend> totals_;
     Books<Backend, D> books_;
     std::optional<Drivers<Backend, D>> drivers_;  ///< made once the regions have been weighed
     std::vector<RegionFindings> findings_;
     exec::Buffer<std::uint64_t> tracer_ids_;
-    exec::Buffer<exec::WideSum> total_;
 };
 
 }  // namespace ejecta::pic

@@ -1,0 +1,18 @@
+#include <cstdlib>
+
+#include "ejecta/error.hpp"
+#include "ranks/launch.hpp"
+
+namespace ejecta::ranks {
+
+std::unique_ptr<Team> join_launch() {
+    const char* size = std::getenv("OMPI_COMM_WORLD_SIZE");
+    if (size == nullptr || std::string(size) == "1") return nullptr;
+    throw InputError(
+        "this build has no MPI, so mpirun cannot split the run; install libopenmpi-dev and build "
+        "again, or run it without mpirun");
+}
+
+std::string describe_mpi() { return "none"; }
+
+}  // namespace ejecta::ranks
