@@ -20,6 +20,7 @@ add_executable(ejecta_tests
   dashpot/dashpot_test.cpp
   eos/eos_test.cpp
   exec/exec_test.cpp
+  exec/reproducible_sum_test.cpp
   io/table_test.cpp
   models/cases.cpp
   models/every_model_test.cpp
@@ -31,6 +32,7 @@ add_executable(ejecta_tests
   pic/features_test.cpp
   pic/invariants_test.cpp
   pic/seeding_test.cpp
+  pic/slabs_test.cpp
   plane/meshes_test.cpp
   quanta/quanta_test.cpp
   run/checkpoint_test.cpp

@@ -9,6 +9,17 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 EJECTA = ROOT / os.environ.get("EJECTA_PROGRAM", "build/ejecta")
 SMALL_IMPACT = {"grid.cells": [12, 18], "output.snapshots": 2}
+WITH_MPI = os.environ | {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    # This machine alone, by shared memory and loopback.
+    "OMPI_MCA_plm": "isolated",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+}
 
 
 def ejecta(*arguments, status=0, prefix=(), **options):

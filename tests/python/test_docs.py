@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from program import EJECTA, ROOT
+from program import EJECTA, ROOT, WITH_MPI
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$|\n\n((?:    [^\n]*\n)+)", re.DOTALL | re.MULTILINE)
@@ -45,7 +45,7 @@ def test_the_page_runs(tmp_path, page):
     else:
         command.write_text(SHORTENED.format(program=EJECTA))
         command.chmod(0o755)
-    environment = os.environ | {"PATH": f"{command.parent}:{os.environ['PATH']}"}
+    environment = WITH_MPI | {"PATH": f"{command.parent}:{os.environ['PATH']}"}
 
     def check(*words):
         done = subprocess.run(

@@ -1,0 +1,55 @@
+"""Small PIC problems that mix every kind of side, scheme and feature, from a seed."""
+
+import random
+
+GAS = {"eos": "ideal_gas", "gamma": 1.4}
+AXES = {"plane": "xy", "axisymmetric": "rz", "solid": "xyz"}
+
+
+def random_flow(seed):
+    chance = random.Random(seed)
+    geometry = list(AXES)[seed % 3]
+    axes = AXES[geometry]
+    scheme = ("apic", "classic", "apic", "classic", "rm2628")[seed % 5]
+    if geometry == "solid" and scheme == "rm2628":
+        scheme = "classic"
+    sides, drift, cells, more = {}, [], [], {}
+    for axis in axes:
+        kinds = (
+            ["wall", "open"] if axis == "r" else ["wall", "open", "periodic", "periodic", "inflow"]
+        )
+        kind = chance.choice(kinds + ["piston"] * (axis != "r" and not more))
+        speed = chance.uniform(0.3, 1) * chance.choice([-1, 1])
+        pair = [kind, chance.choice(["wall", "open"])][:: 1 if speed > 0 else -1]
+        sides[axis] = ["axis", kind] if axis == "r" else kind if kind == "periodic" else pair
+        if kind == "piston":
+            more = {"piston": {"speed": 0.5}}
+        drift.append(0 if axis == "r" else speed)
+        cells.append(chance.randint(3, 7) if geometry == "solid" else chance.randint(5, 16))
+
+    def point():
+        return [chance.uniform(0.25, 0.75) for _ in axes]
+
+    ball = {"center": point(), "radius": 0.24}
+    hole = {"material": "heavy", "sphere": ball, "density": 4, "pressure": 5}
+    hole["velocity"] = [chance.uniform(-2, 2) for _ in axes]
+    return more | {
+        "model": "pic",
+        "scheme": scheme,
+        "precision": chance.choice(["double", "mixed"]),
+        "grid": {
+            "geometry": "axisymmetric" if geometry == "axisymmetric" else "cartesian",
+            "cells": cells,
+            "lower": [0] * len(axes),
+            "upper": [1] * len(axes),
+        },
+        "boundaries": sides,
+        "gravity": [0] * (len(axes) - 1)
+        + [chance.choice([0, -1]) * (sides[axes[-1]] != "periodic")],
+        "particles": {"per_cell": chance.randint(3, 9)},
+        "materials": {"light": GAS, "heavy": GAS, "absent": GAS},
+        "regions": [{"material": "light", "density": 1, "pressure": 1, "velocity": drift}, hole],
+        "probes": {"fixed": {"at": point()}, "carried": {"follow": point()}},
+        "time": {"max_steps": 50},
+        "output": {"snapshots": 3, "history_every": 4},
+    }
