@@ -4,8 +4,10 @@
 // the largest term.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
 
 #include "exec/kernel.hpp"
 
@@ -14,17 +16,16 @@ namespace ejecta::exec {
 /// It holds up to 2^37 terms.
 class ReproducibleSum {
 public:
+    /// In integers alone, since most GPUs are slow with doubles.
     EJECTA_HD void add(double term) {
-        constexpr int kFractionBits = 52;
-        constexpr int kNotFinite = 0x7FF;
         constexpr std::uint64_t kLeadingOne = std::uint64_t{1} << kFractionBits;
         constexpr std::uint64_t kSlice = (std::uint64_t{1} << kSliceBits) - 1;
         const auto bits = std::bit_cast<std::uint64_t>(term);
-        const int exponent = static_cast<int>(bits >> kFractionBits) & kNotFinite;
+        const int exponent = exponent_of(term);
         spoiled_ |= exponent == kNotFinite ? 1 : 0;
         if (exponent == 0) return;  // the devices take subnormal numbers for zero
 
-        const int size = exponent / kSliceBits + 2;
+        const int size = size_of(exponent);
         raise_to(size);
         const int shift = exponent % kSliceBits;
         const std::uint64_t digits = (bits & (kLeadingOne - 1)) | kLeadingOne;
@@ -39,6 +40,27 @@ public:
         add(own, size);
     }
 
+    /// The same slices, by a way that a CPU takes for many terms at once.
+    void add_all(std::span<const double> terms) {
+        int largest = 0;
+        for (const double term : terms) largest = std::max(largest, exponent_of(term));
+        spoiled_ |= largest == kNotFinite ? 1 : 0;
+        if (largest == 0 || largest == kNotFinite) return;
+
+        raise_to(size_of(largest));
+        const double per_unit = std::ldexp(1.0, kBias - largest_size_ * kSliceBits);
+        Limbs sums = limbs_;
+        for (const double term : terms) {
+            double rest = std::abs(term) < std::numeric_limits<double>::min() ? 0 : term * per_unit;
+            for (std::int64_t& sum : sums) {
+                const auto slice = static_cast<std::int32_t>(rest);
+                sum += slice;
+                rest = (rest - slice) * (1 << kSliceBits);
+            }
+        }
+        limbs_ = sums;
+    }
+
     EJECTA_HD void add(const ReproducibleSum& other) {
         spoiled_ |= other.spoiled_;
         raise_to(other.largest_size_);
@@ -46,7 +68,6 @@ public:
     }
 
     [[nodiscard]] EJECTA_HD WideSum total() const {
-        constexpr int kBias = 1075;
         constexpr std::int64_t kHalf = std::int64_t{1} << 32;
         WideSum sum{spoiled_ != 0 ? std::numeric_limits<double>::quiet_NaN() : 0, 0};
         EJECTA_UNROLL
@@ -60,10 +81,20 @@ public:
     }
 
 private:
+    static constexpr int kFractionBits = 52;
+    static constexpr int kBias = 1023 + kFractionBits;
+    static constexpr int kNotFinite = 0x7FF;
     static constexpr int kSliceBits = 26;
     static constexpr int kLimbs = 5;
     /// The largest slices first. Nothing is carried between them, since that would show the order.
     using Limbs = Vec<std::int64_t, kLimbs>;
+
+    EJECTA_HD static int exponent_of(double term) {
+        return static_cast<int>(std::bit_cast<std::uint64_t>(term) >> kFractionBits) & kNotFinite;
+    }
+
+    /// Of the first of a term's three slices.
+    EJECTA_HD static int size_of(int exponent) { return exponent / kSliceBits + 2; }
 
     EJECTA_HD static void lower(Limbs& limbs, int places) {
         for (int n = 0; n < places && n < kLimbs; ++n) {

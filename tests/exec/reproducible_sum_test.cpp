@@ -20,19 +20,24 @@ exec::ReproducibleSum binned_sum(std::span<const double> terms) {
 
 RC_GTEST_PROP(ReproducibleSum, ShowsNeitherOrderNorGrouping, (std::uint32_t seed)) {
     std::mt19937 random(seed);
-    const int span = std::array{4, 60, 200, 1800}[seed % 4];
+    const int span = std::array{4, 60, 200, 2000}[seed % 4];
+    const int lowest = -1060 + static_cast<int>(random() % (2070 - span));  // down to subnormals
     std::vector<double> terms(1 + random() % 200);
     for (double& term : terms) {
         term = std::ldexp(std::uniform_real_distribution(-1.0, 1.0)(random),
-                          static_cast<int>(random() % span) - span / 2);
+                          static_cast<int>(random() % span) + lowest);
     }
     const exec::WideSum whole = binned_sum(terms).total();
     std::shuffle(terms.begin(), terms.end(), random);
     const std::size_t cut = random() % terms.size();
     exec::ReproducibleSum joined = binned_sum(std::span(terms).first(cut));
+    exec::ReproducibleSum batched = joined;
     joined.add(binned_sum(std::span(terms).subspan(cut)));
-    RC_ASSERT(joined.total().high == whole.high);
-    RC_ASSERT(joined.total().low == whole.low);
+    batched.add_all(std::span(terms).subspan(cut));
+    for (const exec::WideSum& total : {joined.total(), batched.total()}) {
+        RC_ASSERT(total.high == whole.high);
+        RC_ASSERT(total.low == whole.low);
+    }
 }
 
 RC_GTEST_PROP(ReproducibleSum, IsExactWhereLargeTermsCancel, (std::uint32_t seed)) {
@@ -53,6 +58,9 @@ TEST(ReproducibleSum, KeepsWhatIsNotFinite) {
         exec::ReproducibleSum sum;
         sum.add(binned_sum(std::array{1.0, bad, 2.0}));
         EXPECT_TRUE(std::isnan(sum.total().value()));
+        exec::ReproducibleSum batched;
+        batched.add_all(std::array{1.0, bad, 2.0});
+        EXPECT_TRUE(std::isnan(batched.total().value()));
     }
     EXPECT_EQ(binned_sum({}).total().value(), 0);
 }

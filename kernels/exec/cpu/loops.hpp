@@ -55,6 +55,29 @@ template <class Real, int D, class Kernel>
     if constexpr (Reports<Kernel>) lanes.send_reports(kernel.tally);
 }
 
+template <class Sum, int kTerms, class Kernel>
+Vec<Sum, kTerms> block_sum(const Kernel& kernel, Index first, Index count) {
+    Vec<Sum, kTerms> sums{};
+    if constexpr (requires { &Sum::add_all; }) {
+        constexpr Index kBatch = 256;
+        Vec<Vec<double, kBatch>, kTerms> columns;
+        for (Index done = 0; done < count; done += kBatch) {
+            const std::size_t batch = std::min(kBatch, count - done);
+            for (std::size_t n = 0; n < batch; ++n) {
+                const auto terms = kernel(first + done + static_cast<Index>(n));
+                for (int k = 0; k < kTerms; ++k) columns[k][n] = terms[k];
+            }
+            for (int k = 0; k < kTerms; ++k) sums[k].add_all({columns[k].data(), batch});
+        }
+    } else {
+        for (Index n = 0; n < count; ++n) {
+            const auto terms = kernel(first + n);
+            for (int k = 0; k < kTerms; ++k) sums[k].add(terms[k]);
+        }
+    }
+    return sums;
+}
+
 }  // namespace cpu
 
 template <class Kernel>
@@ -88,13 +111,8 @@ void sum(Cpu& device, Span items, const Kernel& kernel, Sum* totals) {
     device.parallel(Kernel::kName, count, cpu::kGrain, [&](Index begin, Index end) {
         for (Index block = begin / cpu::kGrain; block < groups_of(cpu::kGrain, end); ++block) {
             const Index first = block * cpu::kGrain;
-            const Index last = first + std::min(cpu::kGrain, end - first);
-            Vec<Sum, kTerms> sums{};
-            for (Index item = first; item < last; ++item) {
-                const auto terms = kernel(items.first + item);
-                for (int k = 0; k < kTerms; ++k) sums[k].add(terms[k]);
-            }
-            blocks[block] = sums;
+            blocks[block] = cpu::block_sum<Sum, kTerms>(kernel, items.first + first,
+                                                        std::min(cpu::kGrain, end - first));
         }
     });
     for (const auto& sums : blocks) {
