@@ -67,6 +67,7 @@ add_library(ejecta STATIC
   io/step_files.cpp
   io/table.cpp
   io/table_csv.cpp
+  io/table_hdf5.cpp
   io/text.cpp
   io/xdmf.cpp
   models/billow/front.cpp

@@ -100,12 +100,34 @@ std::vector<std::string> Hdf5Object::members() const {
 
 bool Hdf5Object::has_attribute(const char* name) const { return H5Aexists(id_, name) > 0; }
 
-std::vector<double> Hdf5Object::read() const {
+std::size_t Hdf5Object::length() const {
     const hssize_t count = H5Sget_simple_extent_npoints(own(H5Dget_space(id_)).id_);
     check(count);
+    return count;
+}
+
+std::vector<double> Hdf5Object::read(std::size_t first, std::size_t count) const {
     std::vector<double> values(count);
-    if (count > 0)
-        check(H5Dread(id_, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    if (count == 0) return values;
+    const Hdf5Object place = own(H5Dget_space(id_));
+    std::vector<hsize_t> extents(H5S_MAX_RANK);
+    const int axes = H5Sget_simple_extent_dims(place.id_, extents.data(), nullptr);
+    check(axes);
+    if (axes == 1) {
+        const hsize_t start = first;
+        const hsize_t size = count;
+        check(H5Sselect_hyperslab(place.id_, H5S_SELECT_SET, &start, nullptr, &size, nullptr));
+    } else if (axes > 1) {
+        std::vector<hsize_t> points(count * axes);
+        for (std::size_t n = 0; n < count; ++n) {
+            hsize_t rest = first + n;
+            for (int a = axes - 1; a >= 0; rest /= extents[a--])
+                points[n * axes + a] = rest % extents[a];
+        }
+        check(H5Sselect_elements(place.id_, H5S_SELECT_SET, count, points.data()));
+    }
+    check(
+        H5Dread(id_, H5T_NATIVE_DOUBLE, space({count}).id_, place.id_, H5P_DEFAULT, values.data()));
     return values;
 }
 

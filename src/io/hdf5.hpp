@@ -29,8 +29,9 @@ public:
     [[nodiscard]] Hdf5Object open(const std::string& name) const;
     [[nodiscard]] std::vector<std::string> members() const;
     [[nodiscard]] bool has_attribute(const char* name) const;
-    /// A dataset of numbers, flattened.
-    [[nodiscard]] std::vector<double> read() const;
+    /// Of a dataset of numbers, flattened.
+    [[nodiscard]] std::size_t length() const;
+    [[nodiscard]] std::vector<double> read(std::size_t first, std::size_t count) const;
 
     [[nodiscard]] Hdf5Object add_group(const std::string& name) const;
 

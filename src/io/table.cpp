@@ -4,82 +4,34 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "ejecta/error.hpp"
-#include "io/openpmd.hpp"
 #include "io/text.hpp"
 
 namespace ejecta::io {
-namespace {
-
-constexpr double kNotANumber = std::numeric_limits<double>::quiet_NaN();
-
-}  // namespace
-
-void Table::extend(const std::string& name, const std::vector<double>& values) {
-    if (!has(name)) columns_.push_back({name, {}, {}});
-    for (Column& column : columns_) {
-        if (column.name == name)
-            column.numbers.insert(column.numbers.end(), values.begin(), values.end());
-        rows_ = std::max(rows_, column.numbers.size());
-    }
-}
-
-Table Table::from_hdf5(const std::filesystem::path& path) {
-    Table table(path);
-    const Hdf5Object file = Hdf5Object::open_file(path);
-    const std::vector<std::string> top = file.members();
-    if (std::count(top.begin(), top.end(), "data") == 0) {
-        for (const std::string& name : top) table.extend(name, file.open(name).read());
-    } else {
-        const std::vector<std::string> steps = file.open("data").members();
-        if (steps.size() != 1)
-            table.fail("it does not hold exactly one snapshot; name one that does");
-        const Hdf5Object particles = file.open("data/" + steps[0] + "/particles");
-        table.extend("material", {});
-        for (const std::string& material : particles.members()) {
-            const Hdf5Object species = particles.open(material);
-            if (species.has_attribute(kStrideAttribute)) {
-                table.fail(
-                    "it holds only a sample of the particles; give a snapshot whose "
-                    "output.particle_stride was 1");
-            }
-            for (const char* name : {"mass", "density", "specific_internal_energy"}) {
-                table.extend(name, species.open(name).read());
-            }
-            for (const std::string& axis : species.open("position").members()) {
-                table.extend(axis, species.open("position/" + axis).read());
-                table.extend("velocity_" + axis, species.open("velocity/" + axis).read());
-            }
-            table.columns_[0].texts.resize(table.rows_, material);
-            table.columns_[0].numbers.resize(table.rows_, kNotANumber);
-        }
-    }
-    table.check_lengths();
-    return table;
-}
 
 Table Table::from_columns(const std::string& source, NamedValues<std::vector<double>> columns) {
     Table table(source);
+    NamedValues<std::size_t> lengths;
     for (auto& [name, values] : columns) {
         if (table.has(name)) table.fail(fmt::format("\"{}\" is given twice; remove one", name));
-        table.rows_ = std::max(table.rows_, values.size());
+        lengths.push_back({name, values.size()});
         table.columns_.push_back({name, std::move(values), {}});
     }
-    table.check_lengths();
+    table.rows_ = table.common_length(lengths);
     return table;
 }
 
-void Table::check_lengths() const {
-    for (const Column& column : columns_) {
-        if (column.numbers.size() == rows_) continue;
-        const auto longest = std::max_element(
-            columns_.begin(), columns_.end(),
-            [](const Column& a, const Column& b) { return a.numbers.size() < b.numbers.size(); });
-        fail(fmt::format("\"{}\" has {} values and \"{}\" has {}; give one for each row",
-                         column.name, column.numbers.size(), longest->name, rows_));
+std::size_t Table::common_length(const NamedValues<std::size_t>& lengths) const {
+    const auto longest =
+        std::max_element(lengths.begin(), lengths.end(),
+                         [](const auto& a, const auto& b) { return a.value < b.value; });
+    for (const auto& [name, length] : lengths) {
+        if (length == longest->value) continue;
+        fail(fmt::format("\"{}\" has {} values and \"{}\" has {}; give one for each row", name,
+                         length, longest->name, longest->value));
     }
+    return lengths.empty() ? 0 : longest->value;
 }
 
 std::vector<std::string> Table::names() const {
@@ -125,7 +77,7 @@ std::string Table::text(const std::string& name, std::size_t row) const {
 void Table::fail(const std::string& complaint) const { throw InputError(file_ + ": " + complaint); }
 
 void Table::fail(std::size_t row, const std::string& complaint) const {
-    fail(lines_.empty() ? fmt::format("row {}: {}", row, complaint)
+    fail(lines_.empty() ? fmt::format("row {}: {}", rows_before_ + row, complaint)
                         : fmt::format("line {}: {}", lines_[row], complaint));
 }
 

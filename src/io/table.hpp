@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -21,8 +22,9 @@ public:
     [[nodiscard]] static Table from_csv_text(std::string_view text, const std::string& source,
                                              const std::vector<std::string>& expected);
     /// Datasets of one length at the file's root; or the particles of a snapshot, whose materials
-    /// become the column "material".
-    [[nodiscard]] static Table from_hdf5(const std::filesystem::path& path);
+    /// become the column "material". It comes some rows at a time, so it need not fit in memory.
+    static void read_hdf5(const std::filesystem::path& path,
+                          const std::function<void(const Table&)>& take);
     [[nodiscard]] static Table from_columns(const std::string& source,
                                             NamedValues<std::vector<double>> columns);
 
@@ -48,11 +50,13 @@ private:
 
     [[nodiscard]] const Column& column(const std::string& name) const;
     class CsvReader;
-    void extend(const std::string& name, const std::vector<double>& values);
-    void check_lengths() const;
+    class Hdf5Reader;
+    /// The one that they all have.
+    [[nodiscard]] std::size_t common_length(const NamedValues<std::size_t>& lengths) const;
 
     std::string file_;
     std::size_t rows_ = 0;
+    std::size_t rows_before_ = 0;  ///< in the file
     std::vector<Column> columns_;
     std::vector<std::size_t> lines_;  ///< of each row, in a text file
 };

@@ -33,6 +33,26 @@ def test_plain_hdf5_and_csv_give_the_same_particles(tmp_path):
         assert (history["mass"][0], history["internal_energy"][0]) == pytest.approx((3, 15))
 
 
+def test_a_long_hdf5_table_keeps_its_rows_together_whatever_the_shapes(tmp_path):
+    rows = 150_000  # over two of the reader's batches
+    x = np.random.default_rng(1).permutation(rows) / rows
+    settings = {**AT_START, "particles.file": str(tmp_path / "p.h5")}
+    with h5py.File(tmp_path / "p.h5", "w") as file:
+        file.update({"x": x, "mass": (1 + x).reshape(-1, 1), "density": (2 + x).reshape(300, -1)})
+        file.create_dataset("velocity_x", data=3 + x, compression="gzip")
+    run("sod", tmp_path / "out", settings)
+    with h5py.File(snapshot_files(tmp_path / "out")[0]) as file:
+        gas = file["data/0/particles/gas"]
+        stored = gas["position/x"][:]
+        assert np.sort(stored) == pytest.approx(np.sort(x), abs=1e-14)
+        for offset, name in enumerate(("mass", "density", "velocity/x"), start=1):
+            np.testing.assert_allclose(gas[name][:], offset + stored, rtol=1e-14)
+
+    with h5py.File(tmp_path / "p.h5", "r+") as file:
+        file["x"][140_000] = 2
+    assert "row 140000: x = 2" in run("sod", tmp_path / "bad", settings, status=2).stderr
+
+
 @pytest.mark.parametrize(
     ("text", "part"),
     [

@@ -210,7 +210,8 @@ TEST(Huge, ADatasetPastTwoGibibytesIsWrittenWhole) {
     io::Hdf5Object file = io::Hdf5Object::create_file(scratch / "large.h5");
     file.add_dataset("values", values, {values.size()});
     file.close();
-    EXPECT_TRUE(io::Hdf5Object::open_file(scratch / "large.h5").open("values").read() == values);
+    const io::Hdf5Object stored = io::Hdf5Object::open_file(scratch / "large.h5").open("values");
+    EXPECT_TRUE(stored.read(0, stored.length()) == values);
 }
 
 }  // namespace

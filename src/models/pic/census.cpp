@@ -99,18 +99,16 @@ void sample_regions(const Problem& problem, Visit visit) {
 double sample_count(const Problem& problem) {
     double sum = 0;
     sample_regions(problem, [&](const Point& /*x*/, double particles) { sum += particles; });
-    return std::round(sum) + static_cast<double>(problem.listed.size());
+    return std::round(sum) + static_cast<double>(problem.listed.count);
 }
 
 std::vector<double> sample_rows(const Problem& problem) {
     const GridAxis& axis = problem.axes.back();
-    std::vector<double> rows(axis.cells + 2);
-    const auto add = [&](const Point& x, double particles) {
-        const double along = (x[problem.dimension() - 1] - axis.lower) / axis.spacing();
-        rows[1 + static_cast<Index>(std::clamp(along, 0.0, axis.cells - 1.0))] += particles;
-    };
-    sample_regions(problem, add);
-    for (const ListedParticle& particle : problem.listed) add(particle.position, 1);
+    std::vector<double> rows = problem.listed.by_row;
+    rows.resize(axis.cells + 2);
+    sample_regions(problem, [&](const Point& x, double particles) {
+        rows[axis.cell_nearest(x[problem.dimension() - 1])] += particles;
+    });
     return rows;
 }
 

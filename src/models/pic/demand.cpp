@@ -135,7 +135,7 @@ std::string smaller_problems(const Problem& problem, double particles, exec::Dev
     std::vector<std::string> ways;
 
     const bool all_usual =
-        problem.listed.empty() &&
+        problem.listed.count == 0 &&
         std::all_of(problem.regions.begin(), problem.regions.end(),
                     [&](const Region& region) { return region.pattern.count == problem.per_cell; });
     for (Index count = problem.per_cell - 1; all_usual && count >= 1;
@@ -144,7 +144,7 @@ std::string smaller_problems(const Problem& problem, double particles, exec::Dev
         ways.push_back(fmt::format("particles.per_cell={}", count));
         break;
     }
-    for (double factor = kShrink; problem.listed.empty() && factor > 1e-9; factor *= kShrink) {
+    for (double factor = kShrink; problem.listed.count == 0 && factor > 1e-9; factor *= kShrink) {
         const Size size = coarser(asked, factor);
         if (!would_fit(size)) continue;
         ways.push_back(fmt::format("grid.cells=[{}]", fmt::join(size.cells, ",")));

@@ -25,6 +25,10 @@ void raise(double& largest, double value) {
 
 }  // namespace
 
+Index GridAxis::cell_nearest(double x) const {
+    return 1 + static_cast<Index>(std::clamp((x - lower) / spacing(), 0.0, cells - 1.0));
+}
+
 std::vector<std::string> Problem::axis_names() const { return names_of(axes); }
 
 std::vector<std::string> Problem::material_names() const { return names_of(materials); }
@@ -45,6 +49,24 @@ double Problem::mass_unit() const {
     return units.density * volume * (axisymmetric ? 2 * std::numbers::pi : 1);
 }
 
+void add_listed(Listed::Source source, Problem& problem) {
+    Listed& listed = problem.listed;
+    const GridAxis& axis = problem.axes.back();
+    listed.by_row.resize(axis.cells + 2);
+    listed.has_material.resize(problem.materials.size());
+    source([&](const ListedParticle& particle) {
+        ++listed.count;
+        ++listed.by_row[axis.cell_nearest(particle.position[problem.dimension() - 1])];
+        listed.has_material[particle.material] = true;
+        raise(listed.largest_density, particle.density);
+        raise(listed.largest_speed_squared, dot(particle.velocity, particle.velocity) +
+                                                problem.materials[particle.material]
+                                                    .law.at(1 / particle.density, particle.energy)
+                                                    .sound_speed_squared);
+    });
+    listed.sources.push_back(std::move(source));
+}
+
 Problem on_larger_grid(Problem problem) {
     for (GridAxis& axis : problem.axes) {
         axis.old_first = 1;
@@ -59,7 +81,7 @@ Problem on_larger_grid(Problem problem) {
         axis.lower -= below * spacing;
         axis.upper += (axis.old_cells - below) * spacing;
     }
-    problem.listed.clear();
+    problem.listed = {};
     return problem;
 }
 
@@ -68,18 +90,12 @@ eos::Units natural_units(const Problem& problem) {
     constexpr int kSamples = 5;
     double volume = problem.axisymmetric ? problem.axes[0].upper : 1;
     for (const GridAxis& axis : problem.axes) volume *= axis.upper - axis.lower;
-    double density = 0;
+    double density = problem.listed.largest_density;
     double speed_squared =
         std::sqrt(dot(problem.gravity, problem.gravity)) * problem.least_spacing();
 
     if (problem.piston) raise(speed_squared, square(problem.piston->fastest));
-    for (const ListedParticle& particle : problem.listed) {
-        raise(density, particle.density);
-        raise(speed_squared, dot(particle.velocity, particle.velocity) +
-                                 problem.materials[particle.material]
-                                     .law.at(1 / particle.density, particle.energy)
-                                     .sound_speed_squared);
-    }
+    raise(speed_squared, problem.listed.largest_speed_squared);
     for (int sample = 0; sample < power(kSamples, problem.dimension()); ++sample) {
         Point x{};
         for (int a = 0; a < problem.dimension(); ++a) {

@@ -1,6 +1,7 @@
 // A checked PIC configuration as plain data, in SI units. nvcc sees this, and no JSON.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,6 +32,8 @@ struct GridAxis {
     [[nodiscard]] bool has(Role role) const { return roles[0] == role || roles[1] == role; }
 
     [[nodiscard]] double spacing() const { return (upper - lower) / cells; }
+    /// Counted from 1.
+    [[nodiscard]] Index cell_nearest(double x) const;
 };
 
 struct ListedParticle {
@@ -40,6 +43,19 @@ struct ListedParticle {
     double mass = 0;
     double density = 0;
     double energy = 0;
+};
+
+/// Particles from tables. Only their outline is kept here, since all may not fit on one rank.
+struct Listed {
+    using Visit = std::function<void(const ListedParticle&)>;
+    using Source = std::function<void(const Visit&)>;
+
+    std::vector<Source> sources;
+    std::size_t count = 0;
+    std::vector<double> by_row;  ///< of the last axis, ghost rows included
+    std::vector<bool> has_material;
+    double largest_density = 0;
+    double largest_speed_squared = 0;  ///< of flow and sound together
 };
 
 struct Probe {
@@ -69,7 +85,7 @@ struct Problem {
 
     std::vector<NamedMaterial> materials;
     std::vector<Region> regions;
-    std::vector<ListedParticle> listed;
+    Listed listed;
     bool has_empty_file = false;
     bool awaits_particles = false;  ///< that a program is to supply
     std::vector<expression::Instruction> code;
@@ -102,6 +118,9 @@ struct Problem {
     /// of the axes that a Cartesian grid lacks.
     [[nodiscard]] double mass_unit() const;
 };
+
+/// Goes through the source once, for its outline.
+void add_listed(Listed::Source source, Problem& problem);
 
 /// The same problem after a grid change.
 [[nodiscard]] Problem on_larger_grid(Problem problem);

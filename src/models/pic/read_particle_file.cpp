@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "config/schema.hpp"
 #include "io/table.hpp"
 #include "io/text.hpp"
 #include "models/pic/read_problem.hpp"
-#include "models/pic/solver.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -102,27 +102,39 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
     }
 }
 
-}  // namespace
-
-void add_particles(const io::Table& table, Problem& problem) {
+Particles particles_in(const io::Table& table, const Problem& problem) {
     check_columns(table, problem);
-    check_particle_count(static_cast<double>(problem.listed.size() + table.rows()));
     Particles particles(table.rows());
     read_material_column(table, problem, particles);
     read_motion(table, problem, particles);
     read_matter(table, problem, particles);
-    particles.insert(particles.begin(), problem.listed.begin(), problem.listed.end());
-    problem.listed = std::move(particles);
+    return particles;
+}
+
+}  // namespace
+
+void add_particles(const io::Table& table, Problem& problem) {
+    const auto particles = std::make_shared<const Particles>(particles_in(table, problem));
+    const auto recall = [particles](const Listed::Visit& visit) {
+        for (const ListedParticle& particle : *particles) visit(particle);
+    };
+    add_listed(recall, problem);
 }
 
 void read_particle_file(const config::Node& file, Problem& problem) {
     const std::filesystem::path path = file.file();
     const std::string extension = io::folded(path.extension().string());
-    const bool hdf5 = extension == ".h5" || extension == ".hdf5";
-    add_particles(
-        hdf5 ? io::Table::from_hdf5(path) : io::Table::from_csv(path, known_columns(problem)),
-        problem);
-    problem.has_empty_file = problem.listed.empty();
+    if (extension == ".h5" || extension == ".hdf5") {
+        const auto read_again = [path, setting = problem](const Listed::Visit& visit) {
+            io::Table::read_hdf5(path, [&](const io::Table& batch) {
+                for (const ListedParticle& particle : particles_in(batch, setting)) visit(particle);
+            });
+        };
+        add_listed(read_again, problem);
+    } else {
+        add_particles(io::Table::from_csv(path, known_columns(problem)), problem);
+    }
+    problem.has_empty_file = problem.listed.count == 0;
 }
 
 }  // namespace ejecta::pic

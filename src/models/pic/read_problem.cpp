@@ -142,8 +142,9 @@ void refuse_gas_beside_solid(const std::string& source, const Problem& problem) 
         (material.law.solid_volume() > 0 ? solid : gas) = &material;
     };
     for (const Region& region : problem.regions) note(problem.materials[region.material]);
-    for (const ListedParticle& particle : problem.listed)
-        note(problem.materials[particle.material]);
+    for (std::size_t n = 0; n < problem.listed.has_material.size(); ++n) {
+        if (problem.listed.has_material[n]) note(problem.materials[n]);
+    }
     if (gas != nullptr && solid != nullptr) {
         throw InputError(fmt::format(
             R"({}: scheme: "{}" is unstable with a gas ("{}") beside a metal or other condensed material ("{}"); )"

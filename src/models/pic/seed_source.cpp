@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <numeric>
 
 #include "models/pic/domain.hpp"
+#include "models/pic/solver.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -63,24 +65,27 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
               .hole = old_grid_of<D>(problem),
               .listed = nullptr,
               .first_listed = nullptr} {
-    if (!problem.listed.empty()) place_listed(problem, cells);
+    if (problem.listed.count > 0) place_listed(problem, cells);
 }
 
 template <int D>
 void SeedSource<D>::place_listed(const Problem& problem, Span cells) {
     std::vector<Index> first(static_cast<std::size_t>(cells.size()) + 1);
-    for (const ListedParticle& particle : problem.listed) {
-        const Index cell = seed_of(particle, problem, seeder_).cell;
-        if (cells.holds(cell)) ++first[cell - cells.first];
+    std::deque<Entrant<D>> own;
+    for (const Listed::Source& source : problem.listed.sources) {
+        source([&](const ListedParticle& particle) {
+            const Entrant<D> placed = seed_of(particle, problem, seeder_);
+            if (cells.holds(placed.cell)) own.push_back(placed);
+        });
     }
+    check_particle_count(static_cast<double>(own.size()));
+    for (const Entrant<D>& placed : own) ++first[placed.cell - cells.first];
     std::exclusive_scan(first.begin(), first.end(), first.begin(), 0);
     seeder_.first_listed = arena_.copy_of(first) - cells.first;
 
-    std::vector<Seed<D>> seeds(first.back());
-    for (const ListedParticle& particle : problem.listed) {
-        const Entrant<D> placed = seed_of(particle, problem, seeder_);
-        if (cells.holds(placed.cell)) seeds[first[placed.cell - cells.first]++] = placed.seed;
-    }
+    std::vector<Seed<D>> seeds(own.size());
+    for (; !own.empty(); own.pop_front())
+        seeds[first[own.front().cell - cells.first]++] = own.front().seed;
     seeder_.listed = arena_.copy_of(seeds);
 }
 
