@@ -34,6 +34,16 @@ struct Carried {
 };
 
 template <class Sampler, int D>
+struct SamplerWithCarried {
+    Sampler sampler;
+    Carried<D> carried;
+
+    EJECTA_HD Sample<D> operator()(Index particle) const {
+        return carried.holds(particle) ? carried[particle] : sampler(particle);
+    }
+};
+
+template <class Sampler, int D>
 struct SampleListed {
     static constexpr const char* kName = "sample_listed";
     Sampler sampler;

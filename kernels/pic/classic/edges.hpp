@@ -117,10 +117,8 @@ struct Sampler {
     const Real* corner_density;
     const Real* corner_pressure;
     const Real* fall_heat;  ///< if particles are still carrying it
-    Carried<D> carried{};
 
     EJECTA_HD Sample<D> operator()(Index index) const {
-        if (carried.holds(index)) return carried[index];
         Sample<D> sample = sample_marker<Real, D>(particles, index);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) sample.velocity[a] = flow.velocity[a][sample.cell];

@@ -87,9 +87,8 @@ public:
                    CornerReadings<Real, D>{setting(), grid_, grid_.least_density, grid_.pressure},
                    1);
         return this->readout_of([this] {
-            Sampler<Real, D> all = sampler(grid_.flow, nullptr);
-            all.carried = this->carry(all);
-            return all;
+            const Sampler<Real, D> own = sampler(grid_.flow, nullptr);
+            return SamplerWithCarried<Sampler<Real, D>, D>{own, this->carry(own)};
         });
     }
 
