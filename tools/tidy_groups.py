@@ -60,14 +60,15 @@ def compiled_sources(build: Path) -> Iterator[tuple[Path, dict[str, str]]]:
 def main(build: Path) -> None:
     groups: list[Group] = []
     for source, entry in compiled_sources(build):
-        words = [word for word in shlex.split(entry["command"]) if word not in NOT_FOR_CLANG]
+        line = entry["command"].replace("-isystem ", "-isystem")
+        words = [word for word in shlex.split(line) if word not in NOT_FOR_CLANG]
         command = words[: words.index("-o")]
         kind, names = kind_of(source), private_names(source)
         group = next((g for g in groups if g.kind == kind and not g.names & names), None)
         if group is None:
             groups.append(group := Group(kind, entry["directory"], command))
         group.command += [
-            w for w in command if w.startswith(("-D", "-I")) and w not in group.command
+            w for w in command if w.startswith(("-D", "-I", "-isystem")) and w not in group.command
         ]
         group.files.append(source)
         group.names |= names

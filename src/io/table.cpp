@@ -13,10 +13,11 @@ namespace ejecta::io {
 Table Table::from_columns(const std::string& source, NamedValues<std::vector<double>> columns) {
     Table table(source);
     NamedValues<std::size_t> lengths;
-    for (auto& [name, values] : columns) {
-        if (table.has(name)) table.fail(fmt::format("\"{}\" is given twice; remove one", name));
-        lengths.push_back({name, values.size()});
-        table.columns_.push_back({name, std::move(values), {}});
+    for (auto& given : columns) {
+        if (table.has(given.name))
+            table.fail(fmt::format("\"{}\" is given twice; remove one", given.name));
+        lengths.push_back({given.name, given.value.size()});
+        table.columns_.push_back({given.name, std::move(given.value), {}});
     }
     table.rows_ = table.common_length(lengths);
     return table;

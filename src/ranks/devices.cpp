@@ -3,13 +3,14 @@
 #include <sched.h>
 #include <unistd.h>
 
-#include <cstdlib>
 #include <utility>
+
+#include "ranks/environment.hpp"
 
 namespace ejecta::ranks {
 namespace {
 
-bool is_set(const char* variable) { return std::getenv(variable) != nullptr; }
+bool is_set(const char* variable) { return !launcher_says(variable).empty(); }
 
 /// Unasked, Open MPI ties each of two ranks to a single core, and leaves the rest idle.
 void undo_default_binding() {

@@ -7,11 +7,11 @@
 
 #include <array>
 #include <chrono>
-#include <cstdlib>
 #include <optional>
 #include <thread>
 
 #include "ejecta/error.hpp"
+#include "ranks/environment.hpp"
 #include "ranks/launch.hpp"
 
 namespace ejecta::ranks {
@@ -27,13 +27,6 @@ struct Alarm {
     bool is_bad_input = false;
     std::array<char, 2000> text{};
 };
-
-bool is_launched_with_others() {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-        if (const char* size = std::getenv(name)) return std::string(size) != "1";
-    }
-    return std::getenv("PMIX_RANK") != nullptr;
-}
 
 Place start_mpi() {
     int provided = 0;

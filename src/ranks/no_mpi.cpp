@@ -1,13 +1,12 @@
-#include <cstdlib>
-
 #include "ejecta/error.hpp"
+#include "ranks/environment.hpp"
 #include "ranks/launch.hpp"
 
 namespace ejecta::ranks {
 
 std::unique_ptr<Team> join_launch() {
-    const char* size = std::getenv("OMPI_COMM_WORLD_SIZE");
-    if (size == nullptr || std::string(size) == "1") return nullptr;
+    const std::string_view size = launcher_says("OMPI_COMM_WORLD_SIZE");
+    if (size.empty() || size == "1") return nullptr;
     throw InputError(
         "this build has no MPI, so mpirun cannot split the run; install libopenmpi-dev and build "
         "again, or run it without mpirun");

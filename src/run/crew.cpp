@@ -129,7 +129,7 @@ void Crew::describe(Summary& summary) const {
     summary.ranks = team_.size();
     summary.peak_device_bytes = simulation_->peak_device_bytes();
     if (!team_.is_split()) return;
-    Summary::Split& split = summary.split.emplace();
+    Summary::Split& split = summary.split.emplace(Summary::Split{});
     split.rebalances = team_.effort().rebalances;
     split.devices = devices_;
     for (const Report& report : reports_) {

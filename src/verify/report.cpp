@@ -46,30 +46,30 @@ std::string table_footer(const std::vector<Findings>& all) {
 }
 
 std::string as_json(const std::vector<Findings>& all, bool with_curves) {
-    using Json = nlohmann::ordered_json;
-    Json cases = Json::array();
+    using Ordered = nlohmann::ordered_json;
+    Ordered cases = Ordered::array();
     for (const Findings& findings : all) {
-        Json& entry =
-            cases.emplace_back(Json{{"name", findings.name}, {"passed", misses({findings}) == 0}});
+        Ordered& entry = cases.emplace_back(
+            Ordered{{"name", findings.name}, {"passed", misses({findings}) == 0}});
         for (const Check& check : findings.checks) {
             entry["checks"].push_back({{"run", check.run},
                                        {"measure", check.measure},
                                        {"error", check.error},
                                        {"limit", check.limit},
-                                       {"order", check.order ? Json(*check.order) : Json()},
+                                       {"order", check.order ? Ordered(*check.order) : Ordered()},
                                        {"passed", check.passed()}});
         }
         if (!with_curves) continue;
         entry["axes"] = {findings.across, findings.up};
-        entry["curves"] = Json::array();
+        entry["curves"] = Ordered::array();
         for (const Curve& curve : findings.curves) {
             entry["curves"].push_back({{"label", curve.label},
                                        {"x", curve.profile.distance},
                                        {"y", curve.profile.value}});
         }
     }
-    return Json{{"passed", misses(all) == 0}, {"cases", cases}}.dump(
-               with_curves ? -1 : 2, ' ', false, Json::error_handler_t::replace) +
+    return Ordered{{"passed", misses(all) == 0}, {"cases", cases}}.dump(
+               with_curves ? -1 : 2, ' ', false, Ordered::error_handler_t::replace) +
            "\n";
 }
 

@@ -52,7 +52,7 @@ LogPoint point_at(double depth, double j, double gamma) {
 
 SedovSolution::SedovSolution(int dimension, double gamma, double energy, double density)
     : dimension_(dimension), density_(density) {
-    constexpr int kPoints = 40000;
+    constexpr int kDepths = 40000;
     constexpr double kShallowest = 1e-13;
     gamma = off_singularities(gamma);
     const double j = dimension;
@@ -61,9 +61,9 @@ SedovSolution::SedovSolution(int dimension, double gamma, double energy, double 
         return s.density * s.velocity * s.velocity / 2 + s.pressure / (gamma - 1);
     };
     double integral = 0;
-    for (int n = 0; n <= kPoints; ++n) {
+    for (int n = 0; n <= kDepths; ++n) {
         const double depth =
-            n == 0 ? 0 : kShallowest * std::pow(deepest / kShallowest, 1.0 * n / kPoints);
+            n == 0 ? 0 : kShallowest * std::pow(deepest / kShallowest, 1.0 * n / kDepths);
         const LogPoint next = point_at(depth, j, gamma);
         const Point point{std::exp(next.log_radius), next.state};
         if (n > 0) {
