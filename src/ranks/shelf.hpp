@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 
+#include "io/record_file.hpp"
 #include "models/archive.hpp"
 #include "ranks/team.hpp"
 
@@ -14,7 +15,7 @@ namespace ejecta::ranks {
 class Shelf {
 public:
     using Sections = std::array<std::size_t, 2>;
-    using CopyPiece = std::function<void(std::byte* piece, std::size_t at, std::size_t size)>;
+    using CopyPiece = io::CopyPiece;
 
     /// In `stock`, all ranks must `put` the same names in the same order.
     Shelf(Team& team, const std::function<void(Shelf&)>& stock);
