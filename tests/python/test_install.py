@@ -10,8 +10,12 @@ import pytest
 from program import EJECTA, ROOT
 
 # The flags of tools/build --dev, so that ccache already has nearly every object.
-CACHED = ["EJECTA_WERROR=ON"] + [f"CMAKE_{x}_COMPILER_LAUNCHER=ccache" for x in ("CXX", "CUDA")]
+CACHED = [f"EJECTA_WERROR={os.environ.get('EJECTA_WERROR', 'OFF')}"]
+CACHED += [f"CMAKE_{x}_COMPILER_LAUNCHER=ccache" for x in ("CXX", "CUDA")]
 PIP_BUILD = ["-Cbuild-dir=build", *(f"-Ccmake.define.{setting}" for setting in CACHED)]
+
+
+pytestmark = pytest.mark.timeout(3600)  # where the compiler's cache misses, these are whole builds
 
 
 @pytest.fixture

@@ -1,5 +1,13 @@
 // The modes of a chain whose masses differ. Eigen is slow to compile, so it has a file to itself.
+
+// GCC 12 takes the undefined lanes of its own AVX-512 intrinsics for uninitialised values.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <Eigen/Eigenvalues>
+#pragma GCC diagnostic pop
 
 #include "models/chain/modes.hpp"
 
