@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 EJECTA = ROOT / os.environ.get("EJECTA_PROGRAM", "build/ejecta")
+SIMULATOR = ROOT / os.environ.get("EJECTA_CUDASIM", "tools/cudasim/cudasim")
 SMALL_IMPACT = {"grid.cells": [12, 18], "output.snapshots": 2}
 WITH_MPI = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -53,8 +54,17 @@ def checkpoints(folder):
     return sorted(folder.glob("checkpoints/*.ckpt"))
 
 
-def launch(*arguments):
-    return subprocess.Popen([EJECTA, *map(str, arguments)], stderr=subprocess.PIPE, text=True)
+class Process(subprocess.Popen):
+    """A test that fails or runs out of time must not then wait for an endless run."""
+
+    def __exit__(self, failure, *details):
+        if failure is not None:
+            self.kill()
+        super().__exit__(failure, *details)
+
+
+def launch(*arguments, stderr=subprocess.PIPE):
+    return Process([EJECTA, *map(str, arguments)], stderr=stderr, text=True)
 
 
 def wait_for(condition, process):

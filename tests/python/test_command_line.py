@@ -3,12 +3,20 @@ import fcntl
 import os
 import pty
 import resource
-import subprocess
 
 import pytest
 
 from ejecta.run_folder import read_history, snapshot_files
-from program import EJECTA, ROOT, SMALL_IMPACT, contents, ejecta, run, run_arguments, summary
+from program import (
+    ROOT,
+    SMALL_IMPACT,
+    contents,
+    ejecta,
+    launch,
+    run,
+    run_arguments,
+    summary,
+)
 
 NO_GPU = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
 
@@ -31,7 +39,7 @@ def test_a_terminal_gets_a_bar(tmp_path):
     ours, theirs = pty.openpty()
     arguments = run_arguments("sedov", tmp_path, {"time.max_steps": 10**9, "time.end": 100})
     screen = b""
-    with subprocess.Popen([EJECTA, *arguments], stderr=theirs) as process:
+    with launch(*arguments, stderr=theirs) as process:
         os.close(theirs)
         with contextlib.suppress(OSError):
             while b"left" not in screen:
