@@ -48,19 +48,30 @@ ejecta_tell_of_cuda(exec/exec_test.cpp)
 set_target_properties(ejecta_tests PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_BUILD_BATCH_SIZE 7)
 
 # The label `cuda` marks tests that are small enough for a simulated GPU.
-function(discover label filter)
+# They are listed when CTest starts, so that a build for another processor runs nothing.
+function(discover label filter seconds)
   gtest_discover_tests(ejecta_tests TEST_FILTER "${filter}" TEST_LIST ${label}_tests
-    NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-    PROPERTIES LABELS ${label} ENVIRONMENT "RC_PARAMS=seed=2628")
+    NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    PROPERTIES LABELS ${label} TIMEOUT ${seconds} ENVIRONMENT "RC_PARAMS=seed=2628")
 endfunction()
-discover(cpu "-*/cuda:Huge.*")
-discover(cuda "*/cuda-FullSize.*")
-discover(slow "FullSize.*/cuda:Huge.*")
+set(quick_seconds 900)
+set(slow_seconds 3600)
+discover(cpu "-*/cuda:Huge.*" ${quick_seconds})
+discover(cuda "*/cuda-FullSize.*" ${quick_seconds})
+discover(slow "FullSize.*/cuda:Huge.*" ${slow_seconds})
 
 add_test(NAME verify_quick COMMAND ejecta_cli verify)
 add_test(NAME verify_all COMMAND ejecta_cli verify all)
-set_tests_properties(verify_quick PROPERTIES LABELS cpu RUN_SERIAL ON)
-set_tests_properties(verify_all PROPERTIES LABELS slow RUN_SERIAL ON)
+set_tests_properties(verify_quick PROPERTIES LABELS cpu RUN_SERIAL ON TIMEOUT ${quick_seconds})
+set_tests_properties(verify_all PROPERTIES LABELS slow RUN_SERIAL ON TIMEOUT ${slow_seconds})
+
+# It sees the public headers alone.
+add_executable(format_1_program data/format_1/program.cpp)
+target_include_directories(format_1_program PRIVATE "${PROJECT_SOURCE_DIR}/include")
+target_link_libraries(format_1_program PRIVATE $<LINK_ONLY:ejecta>)
+target_compile_options(format_1_program PRIVATE -O0)
+add_test(NAME format_1_program COMMAND format_1_program format_1_files)
+set_tests_properties(format_1_program PROPERTIES LABELS cpu TIMEOUT ${quick_seconds})
 
 # Without libFuzzer they are only compiled, so that they keep up with the code.
 foreach(reader configuration table)

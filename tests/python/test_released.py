@@ -1,0 +1,140 @@
+"""What format 1 stored, and what was written against it, must go on working."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+
+import h5py
+import numpy as np
+import pytest
+
+import ejecta
+import program
+from checkpoint_format import read_records
+from stored_runs import cases
+
+FORMAT_1 = program.ROOT / "tests/data/format_1"
+CASES = [name for name, _, _ in cases()]
+DEVICES = ["cpu", pytest.param("cuda", marks=pytest.mark.cudasim)]
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("format_1")
+    subprocess.run(["tar", "-xf", FORMAT_1 / "runs.tar.xz", "-C", folder], check=True)
+    return folder
+
+
+def tolerance_of(name):
+    """Processors round differently."""
+    return 1e-5 if name.endswith("mixed") else 1e-12
+
+
+def family(column):
+    """A vector's parts, or numbered columns, share a scale: one of them may be all round-off."""
+    return re.sub(r"_(\d+|[xyzr]{1,2})(?=$|[._])|_sem$", "", column)
+
+
+def assert_close(found, expected, tolerance):
+    scales = {"energy_error": 1}
+    for name, values in expected.items():
+        largest = np.max(np.abs(np.nan_to_num(values)), initial=0)
+        scales[family(name)] = max(scales.get(family(name), 0), largest)
+    for name, values in expected.items():
+        limit = tolerance * scales[family(name)]
+        np.testing.assert_allclose(found[name], values, rtol=0, atol=limit, err_msg=name)
+
+
+def assert_same_state(found, expected, tolerance):
+    assert found.step == expected.step
+    assert found.time == pytest.approx(expected.time, rel=tolerance)
+    assert_close(found.edges, expected.edges, 1e-15)
+    assert_close(found.fields, expected.fields, tolerance)
+    assert set(found.particles) == set(expected.particles)
+    for species in expected.particles:
+        ours, theirs = (
+            {name: values[np.argsort(own["id"])] for name, values in own.items()}
+            for own in (found.particles[species], expected.particles[species])
+        )
+        np.testing.assert_array_equal(ours["id"], theirs["id"])
+        assert_close(ours, theirs, tolerance)
+
+
+def test_the_archive_has_every_case_and_all_stays_small():
+    with tarfile.open(FORMAT_1 / "runs.tar.xz") as archive:
+        assert set(CASES) <= set(archive.getnames())
+    assert sum(path.stat().st_size for path in FORMAT_1.parent.rglob("*")) < 1_000_000
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_snapshot_opens_field_for_field(stored, name):
+    run = ejecta.open(stored / name / "stopped")
+    snapshot = run.snapshots[-1]
+    opened = {f"meshes_{field}": values for field, values in snapshot.fields.items()}
+    for species, columns in snapshot.particles.items():
+        opened |= {f"particles_{species}_{column}": values for column, values in columns.items()}
+
+    in_file = {}
+
+    def note(path, item):
+        if isinstance(item, h5py.Dataset) and not path.endswith("/t"):
+            in_file[path.replace("/", "_")] = item[()].ravel()
+
+    with h5py.File(max(run.folder.glob("snapshots/*.h5"))) as file:
+        file[f"data/{snapshot.step}"].visititems(note)
+    assert in_file
+    assert_close({path: values.ravel() for path, values in opened.items()}, in_file, 0)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_checkpoint_opens_field_for_field(stored, tmp_path, name):
+    run = ejecta.open(stored / name / "stopped")
+    restored = ejecta.Simulation.restore(run.checkpoints[-1], device="cpu")
+    assert_same_state(restored.snapshot(), run.snapshots[-1], tolerance_of(name))
+    assert restored.counters.items() >= run.summary["counters"].items()
+
+    ejecta.Simulation.restore(run.checkpoints[-1], device="cpu").save(tmp_path / "again.ckpt")
+    again = read_records(tmp_path / "again.ckpt")
+    for record, data in read_records(run.checkpoints[-1]).items():
+        assert not record.startswith("model/") or again[record] == data, record
+
+
+@pytest.mark.parametrize("device", DEVICES)
+@pytest.mark.parametrize("name", CASES)
+def test_a_run_resumes_as_its_release_went_on(stored, tmp_path, name, device):
+    case = stored / name
+    expected = ejecta.Run(case / "continued")
+    last_step = expected.snapshots[-1].step
+    shutil.copytree(case / "stopped", tmp_path / "run")
+    said = program.ejecta(
+        *("run", case / "input.json", *json.loads((case / "flags.json").read_text())),
+        *(f"--set=time.max_steps={last_step}", "--out", tmp_path / "run", "--resume"),
+        f"--device={device}",
+        prefix=[program.SIMULATOR] if device == "cuda" else [],
+    )
+    assert "Resuming from" in said.stderr
+    resumed = ejecta.open(tmp_path / "run")
+    assert_close(resumed.history, expected.history, tolerance_of(name))
+    assert_same_state(resumed.snapshots[-1], expected.snapshots[-1], tolerance_of(name))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_run_is_drawn(stored, tmp_path, name):
+    ejecta.open(stored / name / "stopped").plot().savefig(tmp_path / "plot.png", dpi=50)
+    assert (tmp_path / "plot.png").stat().st_size > 5_000
+
+
+def test_a_sweep_goes_on_from_its_folder(stored, tmp_path):
+    folder = shutil.copytree(stored / "sweep/half", tmp_path / "sweep")
+    assert [run.status for run in ejecta.open(folder)] == ["done", "pending"]
+    program.ejecta("sweep", folder, "--device=cpu")
+    assert [run.status for run in ejecta.open(folder)] == ["done", "done"]
+
+
+def test_a_script_of_that_release_still_passes(tmp_path):
+    command = [sys.executable, FORMAT_1 / "program.py", program.EJECTA]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
