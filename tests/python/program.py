@@ -8,7 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 EJECTA = ROOT / os.environ.get("EJECTA_PROGRAM", "build/ejecta")
-SIMULATOR = ROOT / os.environ.get("EJECTA_CUDASIM", "tools/cudasim/cudasim")
+SIMULATOR = ROOT / "tools/cudasim/cudasim"
 SMALL_IMPACT = {"grid.cells": [12, 18], "output.snapshots": 2}
 WITH_MPI = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",

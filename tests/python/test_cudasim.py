@@ -1,18 +1,13 @@
 """What only a simulated GPU can count. The simulator itself fails a run on a fault or a race."""
 
 import json
-import os
 
 import pytest
 
 from gpu_counters import step_cost
-from program import ROOT, SMALL_IMPACT, ejecta, run, summary
+from program import ROOT, SIMULATOR, SMALL_IMPACT, ejecta, run, summary
 
-SIMULATOR = os.environ.get("EJECTA_CUDASIM")
-pytestmark = [
-    pytest.mark.cudasim,
-    pytest.mark.skipif(not SIMULATOR, reason="EJECTA_CUDASIM names no simulator"),
-]
+pytestmark = pytest.mark.cudasim
 
 
 def counters(folder, example, settings):
@@ -52,7 +47,7 @@ def test_a_step_has_its_ranges_one_wait_and_no_allocation_or_float_atomic(tmp_pa
     ],
 )
 def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_memory):
-    cost = step_cost(SIMULATOR, scheme, precision, per_cell=16, steps=3)
+    cost = step_cost(scheme, precision, per_cell=16, steps=3)
     assert cost.dram_bytes <= most_traffic
     assert cost.sector_bytes <= 2.5 * cost.dram_bytes
     assert cost.peak_bytes <= most_memory
@@ -60,7 +55,7 @@ def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_
     assert cost.launches <= 16
     assert (cost.waits, cost.allocations) == (1, 0)
     assert cost.least_lanes >= 0.75
-    assert step_cost(SIMULATOR, scheme, precision, per_cell=4, steps=3).least_lanes >= 0.75
+    assert step_cost(scheme, precision, per_cell=4, steps=3).least_lanes >= 0.75
 
     timed = ejecta("bench", case, "--particles=65536", "--steps=1", "--json", "--device=cpu")
     modelled = json.loads(timed.stdout)["cases"][0]["modelled_bytes_per_particle_step"]

@@ -13,6 +13,7 @@ import pytest
 from program import (
     EJECTA,
     ROOT,
+    SIMULATOR,
     SMALL_IMPACT,
     WITH_MPI,
     checkpoints,
@@ -24,7 +25,6 @@ from program import (
     wait_for,
 )
 from random_flows import random_flow
-from test_cudasim import SIMULATOR
 from test_resume import BLAST, assert_same_run
 
 CPU = ("--device=cpu", "--threads=1")
@@ -227,7 +227,6 @@ def test_a_full_disk_ends_all_and_leaves_the_last_checkpoint(tmp_path):
 
 
 @pytest.mark.cudasim
-@pytest.mark.skipif(not SIMULATOR, reason="EJECTA_CUDASIM names no simulator")
 @pytest.mark.parametrize("flow", [0, 1, 8, "apic", "classic"])
 def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
     config = tmp_path / "flow.json"
@@ -262,7 +261,6 @@ def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
 
 
 @pytest.mark.cudasim
-@pytest.mark.skipif(not SIMULATOR, reason="EJECTA_CUDASIM names no simulator")
 @pytest.mark.parametrize("small", [0, 1])
 def test_a_gpu_that_fills_up_later_ends_all(tmp_path, small):
     growing = BLAST | {"regions.1.sphere.radius": 0.7, "output": {"snapshots": 0}}

@@ -1,15 +1,14 @@
-"""A step's cost on the simulated GPU that EJECTA_CUDASIM names: a long run less a short one."""
+"""A step's cost on the simulated GPU: a long run less a short one."""
 
 import json
-import os
 import subprocess
-import sys
 import tempfile
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+SIMULATOR = ROOT / "tools/cudasim/cudasim"
 CELLS = 64
 PARTICLE_KERNELS = ("each_lane<", "sum_segments<", "find_movers", "fill_bins")
 CASES = [("apic", "double"), ("apic", "mixed"), ("classic", "double"), ("classic", "mixed")]
@@ -29,21 +28,21 @@ class Cost:
     peak_bytes: float  # for a particle
 
 
-def report(simulator: str, settings: dict[str, object]) -> Any:
+def report(settings: dict[str, object]) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         counts = Path(folder, "counts.json")
-        command: list[str | Path] = [simulator, "--report", counts, ROOT / "build/ejecta", "run"]
+        command: list[str | Path] = [SIMULATOR, "--report", counts, ROOT / "build/ejecta", "run"]
         command += [ROOT / "configs/vortices.json", "--out", Path(folder, "run"), "--quiet"]
         command += [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
         subprocess.run([*command, "--device=cuda"], check=True)
         return json.loads(counts.read_text())
 
 
-def step_cost(simulator: str, scheme: str, precision: str, per_cell: int, steps: int = 8) -> Cost:
+def step_cost(scheme: str, precision: str, per_cell: int, steps: int = 8) -> Cost:
     settings: dict[str, object] = {"grid.cells": [CELLS, CELLS], "particles.per_cell": per_cell}
     settings |= {"scheme": scheme, "precision": precision, "output.history_every": 1000}
     settings["output.checkpoint_at_end"] = False
-    short, long = (report(simulator, settings | {"time.max_steps": n * steps}) for n in (1, 2))
+    short, long = (report(settings | {"time.max_steps": n * steps}) for n in (1, 2))
     particles = CELLS**2 * per_cell
 
     def each_step(key: str) -> float:
@@ -68,13 +67,10 @@ def step_cost(simulator: str, scheme: str, precision: str, per_cell: int, steps:
 
 
 def main() -> None:
-    simulator = os.environ.get("EJECTA_CUDASIM")
-    if not simulator:
-        sys.exit("error: set EJECTA_CUDASIM to the simulator's path")
     print(f"{'case':<20}" + "".join(f"{field.name:>14}" for field in fields(Cost)))
     for per_cell in (16, 4):
         for scheme, precision in CASES:
-            cost = astuple(step_cost(simulator, scheme, precision, per_cell))
+            cost = astuple(step_cost(scheme, precision, per_cell))
             name = f"{scheme} {precision} {per_cell}"
             print(f"{name:<20}" + "".join(f"{value:>14.4g}" for value in cost), flush=True)
 
