@@ -43,6 +43,17 @@ function(ejecta_sources_for_devices list name content)
   set(${list} "${${list}}" PARENT_SCOPE)
 endfunction()
 
+# The same for a std::variant of kernels, which a Launcher can then run.
+function(ejecta_kernels_for_devices list name header kernels)
+  ejecta_sources_for_devices(${list} ${name}
+"#include \"exec/launch_instance.hpp\"
+#include \"${header}\"
+template void ejecta::exec::launch_on<ejecta::exec::DeviceKind::@DEVICE@>(
+    Device&, Index, const ejecta::${kernels}&);
+")
+  set(${list} "${${list}}" PARENT_SCOPE)
+endfunction()
+
 # For targets with no hot loop: it halves their time to compile.
 function(ejecta_optimise_lightly)
   foreach(target IN LISTS ARGN)
@@ -50,25 +61,18 @@ function(ejecta_optimise_lightly)
   endforeach()
 endfunction()
 
-# Compiles the sources of each folder as one, since most of the time goes on the libraries' headers.
+# Compiles the sources of each layer or model as one, since most of the time goes on the libraries' headers.
 # Those in ARGN stay apart, since their private names would clash or draw a warning.
 function(ejecta_join_by_folder target)
   get_target_property(sources ${target} SOURCES)
-  list(FILTER sources INCLUDE REGEX "^[a-z_/]+\\.cpp$")
+  list(FILTER sources INCLUDE REGEX "^[a-z0-9_/]+\\.cpp$")
   list(FILTER sources EXCLUDE REGEX "^/")
   foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
+    string(REGEX MATCH "^(models/)?[^/]+" folder ${source})
     string(MAKE_C_IDENTIFIER "in_${folder}" group)
     if(NOT source IN_LIST ARGN)
       set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
     endif()
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_BUILD_MODE GROUP)
-endfunction()
-
-# Only these sources differ between builds with and without CUDA, so a compiler cache shares the rest.
-function(ejecta_tell_of_cuda)
-  if(EJECTA_WITH_CUDA)
-    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_DEFINITIONS EJECTA_WITH_CUDA)
-  endif()
 endfunction()

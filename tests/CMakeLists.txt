@@ -4,47 +4,18 @@ include(GoogleTest)
 
 set(probes)
 ejecta_sources_for_devices(probes probes
-"#include \"exec/probe_kernels.hpp\"
+"#include \"kernels/exec/probe_kernels.hpp\"
 template std::unique_ptr<ejecta::test::Probes>
     ejecta::test::make_probes<ejecta::exec::DeviceKind::@DEVICE@>(exec::Device&);
 ")
 
-add_executable(ejecta_tests
-  ${probes}
-  support.cpp
-  bench/cases_test.cpp
-  chain/chain_test.cpp
-  config/configuration_test.cpp
-  config/expression_test.cpp
-  config/forms_test.cpp
-  dashpot/dashpot_test.cpp
-  eos/eos_test.cpp
-  exec/exec_test.cpp
-  exec/reproducible_sum_test.cpp
-  io/table_test.cpp
-  models/cases.cpp
-  models/every_model_test.cpp
-  models/fixed_clock_test.cpp
-  pair_gas/pair_gas_test.cpp
-  pasta_ulam/experiments_test.cpp
-  pic/accuracy_test.cpp
-  pic/cases.cpp
-  pic/features_test.cpp
-  pic/invariants_test.cpp
-  pic/seeding_test.cpp
-  pic/slabs_test.cpp
-  plane/meshes_test.cpp
-  quanta/quanta_test.cpp
-  run/checkpoint_test.cpp
-  run/progress_meter_test.cpp
-  run/room_test.cpp
-  sweep/variation_test.cpp
-  verify/exact_test.cpp)
+file(GLOB_RECURSE sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS [a-z]*.cpp)
+list(FILTER sources EXCLUDE REGEX "^(data|fuzz)/")
+add_executable(ejecta_tests ${probes} ${sources})
 target_include_directories(ejecta_tests PRIVATE .)
 target_compile_definitions(ejecta_tests PRIVATE EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(ejecta_tests PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-O0>")
 target_link_libraries(ejecta_tests PRIVATE ejecta GTest::gtest_main rapidcheck)
-ejecta_tell_of_cuda(exec/exec_test.cpp)
 set_target_properties(ejecta_tests PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_BUILD_BATCH_SIZE 7)
 
 # The label `cuda` marks tests that are small enough for a simulated GPU.

@@ -45,6 +45,10 @@ Configuration parse(const std::string& json, const Settings& settings) {
     return with(Configuration::from_text(json), settings);
 }
 
+std::string refusal_of(const Configuration& configuration) {
+    return message_of([&] { Simulation(configuration, {"cpu", 1}); });
+}
+
 NamedValues<std::vector<double>> all_values(const Snapshot& snapshot) {
     NamedValues<std::vector<double>> all;
     // A vector's components stay together, so that one that is all round-off is judged fairly.

@@ -64,6 +64,9 @@ template <class Expected = InputError>
     return "(nothing was thrown)";
 }
 
+/// The message of the InputError that starting it on the CPU throws.
+[[nodiscard]] std::string refusal_of(const Configuration& configuration);
+
 #define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
 
 /// Every number in a snapshot, record by record, with the particles in order of id.

@@ -13,14 +13,17 @@
 
 namespace ejecta {
 
-namespace ranks {
+namespace parallel {
 class Team;
+}
+namespace ranks {
+using Team = parallel::Team;
 }
 
 struct DeviceChoice {
-    std::string device = "auto";  ///< auto, cpu, cuda or cuda:N
-    int threads = 0;              ///< on the CPU; 0 takes all the cores available
-    ranks::Team* team = nullptr;  ///< the program's own, under mpirun
+    std::string device = "auto";     ///< auto, cpu, cuda or cuda:N
+    int threads = 0;                 ///< on the CPU; 0 takes all the cores available
+    parallel::Team* team = nullptr;  ///< the program's own, under mpirun
 };
 
 /// The columns that `particles.file` can have. A material is its place in `materials`, from 0.

@@ -2,7 +2,8 @@
 // energy found from the very forces and velocities that move the nodes, so that it is conserved.
 #pragma once
 
-#include "eos/state.hpp"
+#include "force/artificial_viscosity.hpp"
+#include "materials/eos/state.hpp"
 
 namespace ejecta::dashpot {
 
@@ -22,20 +23,6 @@ struct Geometry {
         if (dimension == 3)
             return (high - low) * (low * low + low * high + high * high) * (1.0 / 3);
         return (high - low) * area((low + high) / 2);
-    }
-};
-
-struct Viscosity {
-    double linear;
-    double quadratic;
-    double dynamic;
-
-    /// z, such that the dashpot's pressure is -density z rise. `rise` is the cell's gain of
-    /// velocity.
-    template <class T>
-    [[nodiscard]] EJECTA_HD T speed(T sound_speed, T rise, T density, T width) const {
-        const T artificial = rise < 0 ? linear * sound_speed - quadratic * rise : T{};
-        return dynamic > 0 ? artificial + 4 * dynamic / (3 * density * width) : artificial;
     }
 };
 

@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "dashpot/cell.hpp"
-#include "eos/material.hpp"
 #include "exec/kernel.hpp"
 #include "expression/expression.hpp"
+#include "materials/material.hpp"
 
 namespace ejecta::dashpot {
 
@@ -51,7 +51,7 @@ struct Move {
     static constexpr const char* kName = "move";
     Line line;
     eos::Materials<double> materials;
-    Viscosity viscosity;
+    force::ArtificialViscosity viscosity;
     State from;
     Forces forces;
     State to;

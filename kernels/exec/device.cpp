@@ -8,7 +8,8 @@
 
 #include "ejecta/error.hpp"
 #include "exec/cpu/cpu.hpp"
-#ifdef EJECTA_WITH_CUDA
+#include "with_cuda.inc"
+#if EJECTA_WITH_CUDA
 #include "exec/cuda/cuda.hpp"
 #endif
 
@@ -51,7 +52,7 @@ void Device::record_time(const char* kernel, double seconds) {
     time.seconds += seconds;
 }
 
-#ifndef EJECTA_WITH_CUDA
+#if !EJECTA_WITH_CUDA
 GpuSurvey survey_gpus() {
     return {{}, "this build has no CUDA code; build again with nvcc on PATH"};
 }
@@ -65,7 +66,7 @@ std::unique_ptr<Device> open_device(std::string_view request, int threads) {
             "--device: \"{}\" is not a device; use auto, cpu, cuda or cuda:N", request));
     }
     const GpuSurvey gpus = survey_gpus();
-#ifdef EJECTA_WITH_CUDA
+#if EJECTA_WITH_CUDA
     if (*number < gpus.descriptions.size())
         return std::make_unique<Cuda>(static_cast<int>(*number));
 #endif

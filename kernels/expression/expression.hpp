@@ -1,4 +1,5 @@
-// Evaluates a user's formula on either device. src/config/expression.hpp compiles the text.
+// Evaluates a user's formula on either device. src/modelling/support/expression_compiler.hpp
+// compiles the text.
 #pragma once
 
 #include "exec/math.hpp"

@@ -4,9 +4,9 @@
 
 #include <variant>
 
+#include "boundary/plane.hpp"
 #include "exec/row_sums.hpp"
 #include "force/laws.hpp"
-#include "plane/sides.hpp"
 
 namespace ejecta::network {
 

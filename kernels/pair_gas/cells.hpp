@@ -3,7 +3,7 @@
 #pragma once
 
 #include "binning/attributes.hpp"
-#include "plane/sides.hpp"
+#include "boundary/plane.hpp"
 
 namespace ejecta::pair_gas {
 

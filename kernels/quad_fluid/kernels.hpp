@@ -4,11 +4,11 @@
 
 #include <variant>
 
-#include "dashpot/cell.hpp"
-#include "eos/material.hpp"
+#include "boundary/plane.hpp"
 #include "exec/peak.hpp"
 #include "exec/row_sums.hpp"
-#include "plane/sides.hpp"
+#include "force/artificial_viscosity.hpp"
+#include "materials/material.hpp"
 
 namespace ejecta::quad_fluid {
 
@@ -137,7 +137,7 @@ struct MoveNodes {
 };
 
 struct Dissipation {
-    dashpot::Viscosity shock;
+    force::ArtificialViscosity shock;
     double bulk;
     double hourglass;
 };

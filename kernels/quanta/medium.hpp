@@ -2,7 +2,7 @@
 // of a kind follow one smooth velocity, and so stay in order: neighbours are found by bisection.
 #pragma once
 
-#include "eos/material.hpp"
+#include "materials/material.hpp"
 
 namespace ejecta::quanta {
 

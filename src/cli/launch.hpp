@@ -2,17 +2,17 @@
 
 #include <utility>
 
-#include "ranks/launch.hpp"
+#include "parallel/launch.hpp"
 
 namespace ejecta::cli {
 
 /// The processes that were launched together, for as long as they have one job.
 class Launch {
 public:
-    void join() { team_ = ranks::join_launch(); }
+    void join() { team_ = parallel::join_launch(); }
 
     /// The team, if every process names the same job. Otherwise each goes its own way.
-    [[nodiscard]] ranks::Team* team_for(const std::string& job) {
+    [[nodiscard]] parallel::Team* team_for(const std::string& job) {
         if (team_ && !team_->all_say(job)) leave();
         return team_.get();
     }
@@ -34,7 +34,7 @@ private:
         end(0);
     }
 
-    std::unique_ptr<ranks::Team> team_;
+    std::unique_ptr<parallel::Team> team_;
 };
 
 }  // namespace ejecta::cli

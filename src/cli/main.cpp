@@ -1,16 +1,16 @@
 #include <csignal>
 #include <iostream>
 
-#include "assay/comparison.hpp"
 #include "bench/suite.hpp"
 #include "cli/commands.hpp"
 #include "config/schema_output.hpp"
-#include "models/model.hpp"
+#include "exact/profiles.hpp"
 #include "run/build.hpp"
 #include "run/devices.hpp"
 #include "run/examples.hpp"
 #include "run/plot.hpp"
-#include "verify/exact_profiles.hpp"
+#include "run/registry.hpp"
+#include "verify/materials_test/comparison.hpp"
 #include "verify/suite.hpp"
 
 namespace {
@@ -67,7 +67,7 @@ void add_bench(CLI::App& app) {
 }
 
 void add_materials_test(CLI::App& app) {
-    struct Arguments : assay::Options {
+    struct Arguments : materials_test::Options {
         std::vector<std::string> files;
         std::vector<std::string> settings;
     };
@@ -88,7 +88,7 @@ void add_materials_test(CLI::App& app) {
     command.callback([arguments] {
         for (const std::string& file : arguments->files)
             arguments->configurations.push_back(configuration_of(file, arguments->settings));
-        assay::compare_materials(*arguments, std::cout, std::cerr);
+        materials_test::compare_materials(*arguments, std::cout, std::cerr);
         run::plot({"--", arguments->out.string()});
     });
 }
@@ -114,7 +114,7 @@ void add_exact(CLI::App& app) {
         ->allow_extra_args(false)
         ->check(CLI::PositiveNumber);
     command.callback([arguments] {
-        std::cout << verify::exact_profiles(
+        std::cout << exact::exact_profiles(
             configuration_of(arguments->file, arguments->settings).resolved(), arguments->times);
     });
 }
@@ -148,7 +148,8 @@ int parse_and_run(int argc, char** argv, Launch& launch) {
     if (argc > 1 && std::string_view(argv[1]) == "run") launch.join();
     CLI::App app("A particle solver for shocks, blasts and impacts, on a GPU or the CPU.",
                  "ejecta");
-    app.set_version_flag("--version", run::describe_build() + "\nMPI    " + ranks::describe_mpi());
+    app.set_version_flag("--version",
+                         run::describe_build() + "\nMPI    " + parallel::describe_mpi());
     app.require_subcommand(0, 1);
     int status = kDone;
     add_run(app, launch, status);

@@ -4,8 +4,8 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
-#include "ranks/devices.hpp"
-#include "run/crew.hpp"
+#include "parallel/devices.hpp"
+#include "run/distributed_simulation.hpp"
 #include "run/preflight.hpp"
 #include "run/stop.hpp"
 #include "sweep/sweep.hpp"
@@ -72,8 +72,8 @@ int start_run(RunArguments& arguments, Launch& launch) {
     run::RunOptions& options = arguments.options;
     options.out = arguments.folder("");
     options.device = arguments.device;
-    if (ranks::Team* team = launch.team_for(std::filesystem::absolute(options.out))) {
-        options.device = ranks::own_share(*team, options.device);
+    if (parallel::Team* team = launch.team_for(std::filesystem::absolute(options.out))) {
+        options.device = parallel::own_share(*team, options.device);
         if (!team->leads()) {
             run::catch_stop_signals();
             run::Crew::follow(options.device);
@@ -111,9 +111,9 @@ sweep::SweepFolder define_sweep(const SweepArguments& arguments) {
     }
     if (arguments.variations.empty())
         throw InputError("sweep: nothing is varied; add --vary KEY.PATH=V1,V2,...");
-    std::vector<sweep::Variation> variations(arguments.variations.size());
+    std::vector<config::Variation> variations(arguments.variations.size());
     std::transform(arguments.variations.begin(), arguments.variations.end(), variations.begin(),
-                   sweep::parse_variation);
+                   config::parse_variation);
     return {arguments.folder("_sweep"), arguments.configuration(), variations,
             arguments.overwrite && !arguments.options.index};
 }
@@ -170,7 +170,7 @@ void add_sweep(CLI::App& app, int& status) {
                     "Points at a time; by default one, or one for each GPU")
         ->check(CLI::Range(1, kMostJobs));
     command.add_option("--index", arguments->options.index, "Run only this point, counting from 0")
-        ->check(CLI::Range(std::size_t{0}, sweep::kMostPoints));
+        ->check(CLI::Range(std::size_t{0}, config::kMostPoints));
     command
         .add_flag("--slurm", arguments->options.slurm,
                   "Write a job-array script instead of running")

@@ -6,7 +6,7 @@
 
 #include "config/document.hpp"
 #include "ejecta/error.hpp"
-#include "models/model.hpp"
+#include "run/registry.hpp"
 
 namespace ejecta::run {
 namespace {

@@ -3,8 +3,8 @@
 #include "config/document.hpp"
 #include "config/parse.hpp"
 #include "io/text.hpp"
-#include "models/model.hpp"
-#include "models/schedule.hpp"
+#include "modelling/schedule.hpp"
+#include "run/registry.hpp"
 
 namespace ejecta {
 

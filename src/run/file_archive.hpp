@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/record_file.hpp"
-#include "models/archive.hpp"
+#include "modelling/archive.hpp"
 
 namespace ejecta::run {
 

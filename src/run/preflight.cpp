@@ -3,10 +3,11 @@
 #include <fmt/core.h>
 
 #include "config/document.hpp"
+#include "run/registry.hpp"
 
 namespace ejecta::run {
 
-Preflight::Preflight(const Configuration& configuration, ranks::Team* team)
+Preflight::Preflight(const Configuration& configuration, parallel::Team* team)
     : source_(configuration.source()) {
     const config::Document document(configuration.json(), source_);
     plan_ = read_model(document.root());
@@ -50,7 +51,7 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
         for (const std::string& warning : warnings) messages << "warning: " + warning + "\n";
     }
 
-    const ranks::Place& place = preflight.plan().team().place();
+    const parallel::Place& place = preflight.plan().team().place();
     const Needs needs = needs_of(survey.demand, preflight.schedule(), device->kind(), place);
     report << fmt::format("device     {} ({})\n", device->id(), device->description());
     if (place.size > 1) {

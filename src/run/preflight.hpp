@@ -2,8 +2,8 @@
 
 #include <ostream>
 
+#include "run/capacity_check.hpp"
 #include "run/driver.hpp"
-#include "run/room.hpp"
 
 namespace ejecta::run {
 
@@ -11,7 +11,7 @@ namespace ejecta::run {
 class Preflight {
 public:
     /// Throws InputError if the keys are at fault, or if the team cannot share such a run.
-    explicit Preflight(const Configuration& configuration, ranks::Team* team = nullptr);
+    explicit Preflight(const Configuration& configuration, parallel::Team* team = nullptr);
 
     [[nodiscard]] const Schedule& schedule() const { return schedule_; }
     [[nodiscard]] const Plan& plan() const { return *plan_; }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "models/schedule.hpp"
-#include "run/crew.hpp"
+#include "modelling/schedule.hpp"
+#include "run/distributed_simulation.hpp"
 #include "run/run_folder.hpp"
 #include "run/summary.hpp"
 

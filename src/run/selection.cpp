@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "models/statistics.hpp"
+#include "modelling/support/statistics.hpp"
 
 namespace ejecta::run {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "ejecta/state.hpp"
-#include "models/schedule.hpp"
+#include "modelling/schedule.hpp"
 
 namespace ejecta::run {
 

@@ -9,10 +9,11 @@
 #include "io/files.hpp"
 #include "io/table.hpp"
 #include "io/text.hpp"
-#include "ranks/shelf.hpp"
+#include "modelling/distributed_archive.hpp"
+#include "run/capacity_check.hpp"
 #include "run/changes.hpp"
 #include "run/file_archive.hpp"
-#include "run/room.hpp"
+#include "run/registry.hpp"
 
 namespace ejecta {
 
@@ -22,7 +23,7 @@ struct Simulation::Parts {
     NamedValues<std::string> input_digests;
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
-    ranks::Team* team = nullptr;
+    parallel::Team* team = nullptr;
     bool profiling = false;
     std::int64_t capture_after = -1;
     std::int64_t capture_until = -1;
@@ -125,8 +126,8 @@ void Simulation::save(const std::filesystem::path& path, const NamedValues<std::
         });
         return;
     }
-    ranks::Shelf shelf(*parts_->team, [&](ranks::Shelf& empty) {
-        ranks::Shelving archive(empty, ranks::Shelving::Arrays::kLeftInPlace);
+    parallel::Shelf shelf(*parts_->team, [&](parallel::Shelf& empty) {
+        Shelving archive(empty, Shelving::Arrays::kLeftInPlace);
         parts_->model->save(archive);
     });
     shelf.lend([&] {

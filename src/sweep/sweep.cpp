@@ -10,13 +10,13 @@
 #include <map>
 #include <utility>
 
+#include "exact/match_exact.hpp"
 #include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
 #include "run/stop.hpp"
 #include "run/stopwatch.hpp"
 #include "sweep/jobs.hpp"
 #include "sweep/slurm.hpp"
-#include "verify/recognise.hpp"
 
 namespace ejecta::sweep {
 namespace {
@@ -94,7 +94,7 @@ public:
         Outcome outcome = Outcome::kFailed;
         try {
             const Configuration configuration = sweep_.configuration_of(index).resolved();
-            one.exact_error = verify::exact_error_of(configuration);
+            one.exact_error = exact::exact_error_of(configuration);
             outcome = run::run(configuration, one, messages_);
         } catch (const run::FolderBusy&) {
             messages_ << fmt::format("warning: {} is being run by another process\n",
@@ -179,7 +179,7 @@ private:
                 const Configuration resolved = sweep_.configuration_of(index).resolved();
                 const run::Preflight preflight(resolved);
                 const Survey found = preflight.plan().survey(device, options_.device.threads);
-                static_cast<void>(verify::exact_error_of(resolved));
+                static_cast<void>(exact::exact_error_of(resolved));
                 const run::Needs needs = run::needs_of(found.demand, preflight.schedule(), device);
                 disk += needs.disk;
                 if (report == nullptr) return;

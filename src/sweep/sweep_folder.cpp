@@ -52,10 +52,11 @@ std::string unquoted(const std::string& value) {
 }  // namespace
 
 SweepFolder::SweepFolder(fs::path path, Configuration base,
-                         const std::vector<Variation>& variations, bool replacing)
+                         const std::vector<config::Variation>& variations, bool replacing)
     : path_(std::move(path)), base_(std::move(base)) {
-    for (const Variation& variation : variations) keys_.push_back(variation.key);
-    for (auto& values : combinations(variations)) points_.push_back({std::move(values), ""});
+    for (const config::Variation& variation : variations) keys_.push_back(variation.key);
+    for (auto& values : config::combinations(variations))
+        points_.push_back({std::move(values), ""});
     std::error_code error;
     if (fs::exists(path_, error) && !is_one(path_)) {
         // Another job of the same array may be making the folder at this moment.

@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
+#include "config/variation.hpp"
 #include "ejecta/configuration.hpp"
 #include "run/summary.hpp"
-#include "sweep/variation.hpp"
 
 namespace ejecta::sweep {
 
@@ -20,7 +20,7 @@ public:
     /// Touches nothing. A point that the folder already has keeps its sub-folder, unless the
     /// sweep there is being replaced.
     SweepFolder(std::filesystem::path path, Configuration base,
-                const std::vector<Variation>& variations, bool replacing);
+                const std::vector<config::Variation>& variations, bool replacing);
     /// The sweep that was written there.
     explicit SweepFolder(std::filesystem::path path);
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "verify/bench.hpp"
+#include "verify/harness.hpp"
 
 namespace ejecta::verify {
 

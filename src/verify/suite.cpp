@@ -7,9 +7,9 @@
 
 #include "config/document.hpp"
 #include "config/schema.hpp"
+#include "exact/match_exact.hpp"
 #include "io/files.hpp"
-#include "verify/bench.hpp"
-#include "verify/recognise.hpp"
+#include "verify/harness.hpp"
 #include "verify/report.hpp"
 
 namespace ejecta::verify {
@@ -27,7 +27,7 @@ std::vector<Case> all_cases() {
 }
 
 void check_own_tube(Bench& bench, Simulation& simulation, double limit) {
-    const ShockTube exact = recognise_tube(simulation.configuration());
+    const exact::ShockTube exact = exact::recognise_tube(simulation.configuration());
     const Snapshot end = bench.finish(simulation);
     const Profile density = cells_of(end.mesh.value(), "density");
 
@@ -39,7 +39,7 @@ void check_own_tube(Bench& bench, Simulation& simulation, double limit) {
 }
 
 void check_own_blast(Bench& bench, Simulation& simulation, double limit) {
-    const Blast exact = recognise_blast(simulation.configuration());
+    const exact::Blast exact = exact::recognise_blast(simulation.configuration());
     const Snapshot end = bench.finish(simulation);
     bench.label_axes("radius (m)", "density (kg/m³)");
     bench.draw_exact(0, 1.2 * exact.solution.shock_radius(end.progress.time),

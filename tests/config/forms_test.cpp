@@ -2,7 +2,7 @@
 #include <locale>
 
 #include "config/schema_output.hpp"
-#include "models/model.hpp"
+#include "run/registry.hpp"
 #include "support.hpp"
 
 namespace ejecta::test {

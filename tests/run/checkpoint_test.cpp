@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include "io/hdf5.hpp"
-#include "pic/cases.hpp"
+#include "models/pic/cases.hpp"
 
 namespace ejecta::test {
 namespace {

@@ -102,7 +102,12 @@ inline To convert(From pack) {
                       { widen(pack) } -> std::same_as<To>;
                   }) {
         return widen(pack);
-#if defined(EJECTA_AVX2)
+#if defined(EJECTA_AVX512) && !defined(__OPTIMIZE__)
+    } else if constexpr (sizeof(To) > sizeof(Pack<double>)) {
+        To wide{};  // unoptimised, GCC 12 crashes on the conversion of a whole pack
+        for (int lane = 0; lane < kWidthOf<To>; ++lane) wide[lane] = pack[lane];
+        return wide;
+#elif defined(EJECTA_AVX2)
     } else if constexpr (std::is_same_v<From, Pack<std::int64_t>> &&
                          (std::is_same_v<To, Pack<double>> || std::is_same_v<To, Pack<Index, 4>>)) {
         // AVX2 cannot convert wide integers, but these hold indices, which fit narrow ones.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pic/apic/state.hpp"
-#include "pic/halo.hpp"
+#include "pic/grid/boundary_conditions.hpp"
 
 namespace ejecta::pic::apic {
 

@@ -1,7 +1,7 @@
 // From the grid back to the particles: steps 5, 6 and 1 in docs/method.md.
 #pragma once
 
-#include "pic/apic/transfer.hpp"
+#include "pic/apic/grid_to_particle.hpp"
 
 namespace ejecta::pic::apic {
 

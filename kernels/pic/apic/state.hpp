@@ -1,7 +1,7 @@
 // The state of the affine scheme: everything is on the particles, and the grid is scratch.
 #pragma once
 
-#include "pic/setting.hpp"
+#include "pic/grid/step_constants.hpp"
 
 namespace ejecta::pic::apic {
 

@@ -1,7 +1,7 @@
 // The state of the classic scheme: particles carry only mass, and cells hold the rest.
 #pragma once
 
-#include "pic/setting.hpp"
+#include "pic/grid/step_constants.hpp"
 
 namespace ejecta::pic::classic {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "pic/classic/state.hpp"
-#include "pic/sample.hpp"
+#include "pic/readout/sample.hpp"
 
 namespace ejecta::pic::classic {
 

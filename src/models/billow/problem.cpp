@@ -4,8 +4,8 @@
 
 #include <numbers>
 
-#include "models/kinds.hpp"
-#include "models/schedule.hpp"
+#include "modelling/model.hpp"
+#include "modelling/schedule.hpp"
 
 namespace ejecta::billow {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "models/formula.hpp"
-#include "models/recipe.hpp"
+#include "modelling/support/formula.hpp"
+#include "modelling/support/simple_plan.hpp"
 
 namespace ejecta::billow {
 

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include "billow/kernels.hpp"
+#include "modelling/support/fixed_clock.hpp"
+#include "modelling/support/fourier.hpp"
+#include "modelling/support/launcher.hpp"
+#include "modelling/support/species.hpp"
 #include "models/billow/problem.hpp"
-#include "models/fixed_clock.hpp"
-#include "models/fourier.hpp"
-#include "models/launcher.hpp"
-#include "models/species.hpp"
 
 namespace ejecta::billow {
 namespace {

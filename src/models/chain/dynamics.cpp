@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "ejecta/error.hpp"
-#include "models/on_device.hpp"
+#include "exec/on_device.hpp"
 
 namespace ejecta::chain {
 

@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "chain/readings.hpp"
-#include "models/archive.hpp"
+#include "modelling/archive.hpp"
+#include "modelling/support/fixed_clock.hpp"
 #include "models/chain/start.hpp"
-#include "models/fixed_clock.hpp"
 
 namespace ejecta::chain {
 

@@ -3,8 +3,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "models/chain/observer.hpp"
-#include "models/ensemble_row.hpp"
+#include "modelling/support/ensemble_row.hpp"
+#include "models/chain/output.hpp"
 
 namespace ejecta::chain {
 namespace {

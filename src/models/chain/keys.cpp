@@ -1,8 +1,8 @@
 #include "models/chain/keys.hpp"
 
-#include "models/schedule.hpp"
-#include "models/sizing.hpp"
-#include "models/vector_keys.hpp"
+#include "modelling/schedule.hpp"
+#include "modelling/support/size_limits.hpp"
+#include "modelling/support/vector_keys.hpp"
 
 namespace ejecta::chain {
 namespace {

@@ -1,11 +1,12 @@
+#include "modelling/model.hpp"
+
 #include <fmt/format.h>
 
 #include "ejecta/error.hpp"
+#include "modelling/support/size_limits.hpp"
+#include "models/chain/host_loop.hpp"
 #include "models/chain/keys.hpp"
-#include "models/chain/observer.hpp"
-#include "models/host_loop.hpp"
-#include "models/kinds.hpp"
-#include "models/sizing.hpp"
+#include "models/chain/output.hpp"
 
 namespace ejecta::chain {
 namespace {

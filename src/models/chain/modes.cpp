@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "models/fourier.hpp"
+#include "modelling/support/fourier.hpp"
 
 namespace ejecta::chain {
 namespace {

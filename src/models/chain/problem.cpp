@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "modelling/support/size_limits.hpp"
 #include "models/chain/modes.hpp"
-#include "models/sizing.hpp"
 
 namespace ejecta::chain {
 namespace {

@@ -9,7 +9,7 @@
 #include "config/node.hpp"
 #include "force/laws.hpp"
 #include "force/splitting.hpp"
-#include "models/formula.hpp"
+#include "modelling/support/formula.hpp"
 
 namespace ejecta::chain {
 

@@ -4,7 +4,7 @@
 #include <bit>
 #include <numeric>
 
-#include "models/chain/gauged.hpp"
+#include "models/chain/chain_observer.hpp"
 
 namespace ejecta::chain {
 namespace {

@@ -1,8 +1,8 @@
 #include <numeric>
 
-#include "models/chain/observer.hpp"
-#include "models/records.hpp"
-#include "models/statistics.hpp"
+#include "modelling/support/records.hpp"
+#include "modelling/support/statistics.hpp"
+#include "models/chain/output.hpp"
 
 namespace ejecta::chain {
 namespace {

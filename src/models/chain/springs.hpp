@@ -3,7 +3,7 @@
 
 #include "chain/tile.hpp"
 #include "exec/tiles.hpp"
-#include "models/chain/gauged.hpp"
+#include "models/chain/chain_observer.hpp"
 
 namespace ejecta::chain {
 

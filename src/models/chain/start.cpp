@@ -6,7 +6,7 @@
 
 #include "ejecta/error.hpp"
 #include "models/chain/gibbs.hpp"
-#include "models/host_loop.hpp"
+#include "models/chain/host_loop.hpp"
 
 namespace ejecta::chain {
 namespace {

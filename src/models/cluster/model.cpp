@@ -1,11 +1,12 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
-#include "models/cluster/census.hpp"
-#include "models/ensemble_row.hpp"
-#include "models/fixed_clock.hpp"
-#include "models/kinds.hpp"
-#include "models/launcher.hpp"
-#include "models/species.hpp"
+#include "modelling/support/ensemble_row.hpp"
+#include "modelling/support/fixed_clock.hpp"
+#include "modelling/support/launcher.hpp"
+#include "modelling/support/species.hpp"
+#include "models/cluster/analysis.hpp"
 
 namespace ejecta::cluster {
 namespace {

@@ -5,9 +5,9 @@
 #include <map>
 
 #include "exec/random.hpp"
-#include "models/schedule.hpp"
-#include "models/sizing.hpp"
-#include "models/vector_keys.hpp"
+#include "modelling/schedule.hpp"
+#include "modelling/support/size_limits.hpp"
+#include "modelling/support/vector_keys.hpp"
 
 namespace ejecta::cluster {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "exec/backend.hpp"
+#include "materials/upload.hpp"
 #include "models/dashpot/solver.hpp"
-#include "models/place_materials.hpp"
 
 namespace ejecta::dashpot {
 

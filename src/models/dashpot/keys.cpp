@@ -1,7 +1,8 @@
+#include "materials/keys.hpp"
+
+#include "modelling/schedule.hpp"
+#include "modelling/support/size_limits.hpp"
 #include "models/dashpot/problem.hpp"
-#include "models/materials.hpp"
-#include "models/schedule.hpp"
-#include "models/sizing.hpp"
 
 namespace ejecta::dashpot {
 namespace {

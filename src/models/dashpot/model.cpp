@@ -1,13 +1,14 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "exec/on_device.hpp"
+#include "modelling/support/simple_plan.hpp"
+#include "modelling/support/size_limits.hpp"
 #include "models/dashpot/snapshot.hpp"
 #include "models/dashpot/solver.hpp"
-#include "models/kinds.hpp"
-#include "models/on_device.hpp"
-#include "models/recipe.hpp"
-#include "models/sizing.hpp"
 
 namespace ejecta::dashpot {
 namespace {

@@ -5,10 +5,10 @@
 #include <numbers>
 #include <numeric>
 
-#include "config/expression.hpp"
 #include "ejecta/error.hpp"
-#include "models/materials.hpp"
-#include "models/sizing.hpp"
+#include "materials/keys.hpp"
+#include "modelling/support/expression_compiler.hpp"
+#include "modelling/support/size_limits.hpp"
 
 namespace ejecta::dashpot {
 namespace {
@@ -50,7 +50,7 @@ void read_ends(const Node& ends, Problem& problem) {
         const Formula formula(drive, {"t"});
         static_cast<void>(formula({}));
         problem.rule.begins_gently |= !formula.is_constant();
-        end.drive = config::compile(drive, {"t"}, problem.code);
+        end.drive = compile_expression(drive, {"t"}, problem.code);
     }
 }
 

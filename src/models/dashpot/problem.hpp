@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "dashpot/stage.hpp"
-#include "models/layers.hpp"
+#include "materials/layers.hpp"
 
 namespace ejecta::dashpot {
 
@@ -23,7 +23,7 @@ struct Problem {
     Index cells = 0;
     Vec<End, 2> ends{};
     std::vector<expression::Instruction> code;
-    Viscosity viscosity{};
+    force::ArtificialViscosity viscosity{};
     StepRule rule{};
     Index mesh_cells = 0;
 

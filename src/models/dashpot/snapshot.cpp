@@ -1,6 +1,6 @@
 #include "models/dashpot/snapshot.hpp"
 
-#include "models/records.hpp"
+#include "modelling/support/records.hpp"
 
 namespace ejecta::dashpot {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "dashpot/readings.hpp"
-#include "models/archive.hpp"
+#include "modelling/archive.hpp"
 #include "models/dashpot/problem.hpp"
 
 namespace ejecta::dashpot {

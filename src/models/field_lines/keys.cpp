@@ -1,6 +1,6 @@
+#include "modelling/schedule.hpp"
+#include "modelling/support/vector_keys.hpp"
 #include "models/field_lines/problem.hpp"
-#include "models/schedule.hpp"
-#include "models/vector_keys.hpp"
 
 namespace ejecta::field_lines {
 namespace {

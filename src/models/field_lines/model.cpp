@@ -1,11 +1,12 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
+#include "modelling/support/fixed_clock.hpp"
+#include "modelling/support/launcher.hpp"
+#include "modelling/support/simple_plan.hpp"
+#include "modelling/support/species.hpp"
 #include "models/field_lines/problem.hpp"
-#include "models/fixed_clock.hpp"
-#include "models/kinds.hpp"
-#include "models/launcher.hpp"
-#include "models/recipe.hpp"
-#include "models/species.hpp"
 
 namespace ejecta::field_lines {
 namespace {

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "ejecta/error.hpp"
-#include "models/sizing.hpp"
-#include "models/vector_keys.hpp"
+#include "modelling/support/size_limits.hpp"
+#include "modelling/support/vector_keys.hpp"
 
 namespace ejecta::field_lines {
 namespace {

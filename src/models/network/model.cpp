@@ -1,9 +1,10 @@
-#include "models/fixed_clock.hpp"
-#include "models/kinds.hpp"
-#include "models/launcher.hpp"
+#include "modelling/model.hpp"
+
+#include "modelling/support/fixed_clock.hpp"
+#include "modelling/support/launcher.hpp"
+#include "modelling/support/simple_plan.hpp"
+#include "modelling/support/species.hpp"
 #include "models/network/problem.hpp"
-#include "models/recipe.hpp"
-#include "models/species.hpp"
 
 namespace ejecta::network {
 namespace {

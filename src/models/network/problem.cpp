@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "ejecta/error.hpp"
-#include "models/schedule.hpp"
+#include "modelling/schedule.hpp"
 
 namespace ejecta::network {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "models/boundaries.hpp"
-#include "models/lattice.hpp"
+#include "modelling/support/boundary_conditions.hpp"
+#include "modelling/support/crystal.hpp"
 #include "network/kernels.hpp"
 
 namespace ejecta::network {

@@ -1,5 +1,5 @@
+#include "modelling/schedule.hpp"
 #include "models/pair_gas/problem.hpp"
-#include "models/schedule.hpp"
 
 namespace ejecta::pair_gas {
 

@@ -1,8 +1,8 @@
 // The sizes of the cells, the lists and the whole run.
 #pragma once
 
+#include "modelling/support/simple_plan.hpp"
 #include "models/pair_gas/problem.hpp"
-#include "models/recipe.hpp"
 #include "pair_gas/cells.hpp"
 
 namespace ejecta::pair_gas {

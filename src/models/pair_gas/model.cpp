@@ -1,13 +1,14 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
 #include "binning/binned_particles.hpp"
-#include "models/fixed_clock.hpp"
-#include "models/kinds.hpp"
-#include "models/launcher.hpp"
+#include "modelling/support/fixed_clock.hpp"
+#include "modelling/support/launcher.hpp"
+#include "modelling/support/simple_plan.hpp"
+#include "modelling/support/species.hpp"
 #include "models/pair_gas/layout.hpp"
 #include "models/pair_gas/readout.hpp"
-#include "models/recipe.hpp"
-#include "models/species.hpp"
 #include "pair_gas/kernels.hpp"
 
 namespace ejecta::pair_gas {

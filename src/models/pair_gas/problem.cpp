@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "ejecta/error.hpp"
-#include "models/sizing.hpp"
+#include "modelling/support/size_limits.hpp"
 
 namespace ejecta::pair_gas {
 namespace {

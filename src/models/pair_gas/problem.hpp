@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "models/boundaries.hpp"
-#include "models/lattice.hpp"
+#include "modelling/support/boundary_conditions.hpp"
+#include "modelling/support/crystal.hpp"
 #include "pair_gas/law.hpp"
 
 namespace ejecta::pair_gas {

@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-#include "models/records.hpp"
+#include "modelling/support/records.hpp"
 
 namespace ejecta::pair_gas {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "modelling/support/simple_plan.hpp"
 #include "models/pair_gas/problem.hpp"
-#include "models/recipe.hpp"
 #include "pair_gas/kernels.hpp"
 
 namespace ejecta::pair_gas {

@@ -1,18 +1,19 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
 #include <cmath>
 
 #include "binning/binned_particles.hpp"
 #include "ejecta/error.hpp"
-#include "models/kinds.hpp"
-#include "models/pic/census.hpp"
-#include "models/pic/demand.hpp"
-#include "models/pic/diagnosis.hpp"
-#include "models/pic/keys.hpp"
-#include "models/pic/pic_snapshot.hpp"
-#include "models/pic/probes.hpp"
-#include "models/pic/read_problem.hpp"
-#include "ranks/shelf.hpp"
+#include "modelling/distributed_archive.hpp"
+#include "models/pic/input/keys.hpp"
+#include "models/pic/input/read_problem.hpp"
+#include "models/pic/output/diagnosis.hpp"
+#include "models/pic/output/probes.hpp"
+#include "models/pic/output/snapshot.hpp"
+#include "models/pic/setup/count_particles.hpp"
+#include "models/pic/setup/memory_estimate.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -28,7 +29,7 @@ double energy_scale(const Ledger& ledger) {
 
 class PicModel final : public Model {
 public:
-    PicModel(exec::Device& device, ranks::Team& team, const Problem& problem,
+    PicModel(exec::Device& device, parallel::Team& team, const Problem& problem,
              const std::string& source)
         : device_(device),
           solver_(start_solver(device, team, problem, nullptr)),
@@ -37,7 +38,7 @@ public:
         initial_ = solver_->balance().present;
     }
 
-    PicModel(exec::Device& device, ranks::Team& team, Problem problem, Archive& saved)
+    PicModel(exec::Device& device, parallel::Team& team, Problem problem, Archive& saved)
         : device_(device) {
         keep(saved, problem);
         for (int change = 0; change < grid_changes_; ++change)
@@ -144,15 +145,15 @@ private:
     /// As a checkpoint and a resume, through the hosts' memory. No device holds two solvers.
     void rebalance() {
         const exec::Range range(device_, "rebalance");
-        ranks::Team& team = solver_->slabs().team();
-        ranks::Shelf shelf(team, [&](ranks::Shelf& empty) {
-            ranks::Shelving saving(empty, ranks::Shelving::Arrays::kCopied);
+        parallel::Team& team = solver_->slabs().team();
+        parallel::Shelf shelf(team, [&](parallel::Shelf& empty) {
+            Shelving saving(empty, Shelving::Arrays::kCopied);
             solver_->keep(saving);
         });
         last_problem_ = problem();
         last_state_ = state();
         solver_.reset();
-        ranks::Unshelving saved(shelf);
+        Unshelving saved(shelf);
         solver_ = start_solver(device_, team, last_problem_, &saved);
         ++team.effort().rebalances;
     }

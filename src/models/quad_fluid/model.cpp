@@ -1,10 +1,11 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
-#include "models/kinds.hpp"
-#include "models/launcher.hpp"
-#include "models/place_materials.hpp"
+#include "materials/upload.hpp"
+#include "modelling/support/launcher.hpp"
+#include "modelling/support/simple_plan.hpp"
 #include "models/quad_fluid/problem.hpp"
-#include "models/recipe.hpp"
 
 namespace ejecta::quad_fluid {
 namespace {

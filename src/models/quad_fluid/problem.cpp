@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "ejecta/error.hpp"
-#include "models/materials.hpp"
-#include "models/schedule.hpp"
-#include "models/sizing.hpp"
+#include "materials/keys.hpp"
+#include "modelling/schedule.hpp"
+#include "modelling/support/size_limits.hpp"
 
 namespace ejecta::quad_fluid {
 namespace {

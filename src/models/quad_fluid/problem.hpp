@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "models/boundaries.hpp"
-#include "models/matter.hpp"
-#include "models/vector_keys.hpp"
+#include "materials/initial_state.hpp"
+#include "modelling/support/boundary_conditions.hpp"
+#include "modelling/support/vector_keys.hpp"
 #include "quad_fluid/kernels.hpp"
 
 namespace ejecta::quad_fluid {

@@ -1,5 +1,5 @@
+#include "modelling/support/species.hpp"
 #include "models/quad_fluid/problem.hpp"
-#include "models/species.hpp"
 
 namespace ejecta::quad_fluid {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "exec/backend.hpp"
-#include "models/place_materials.hpp"
+#include "materials/upload.hpp"
 #include "models/quanta/solver.hpp"
 
 namespace ejecta::quanta {

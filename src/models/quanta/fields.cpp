@@ -1,6 +1,6 @@
 #include "models/quanta/fields.hpp"
 
-#include "models/records.hpp"
+#include "modelling/support/records.hpp"
 
 namespace ejecta::quanta {
 namespace {

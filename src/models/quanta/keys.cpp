@@ -1,7 +1,8 @@
-#include "models/materials.hpp"
+#include "materials/keys.hpp"
+
+#include "modelling/schedule.hpp"
+#include "modelling/support/size_limits.hpp"
 #include "models/quanta/problem.hpp"
-#include "models/schedule.hpp"
-#include "models/sizing.hpp"
 
 namespace ejecta::quanta {
 

@@ -1,12 +1,13 @@
+#include "modelling/model.hpp"
+
 #include <fmt/core.h>
 
-#include "models/fixed_clock.hpp"
-#include "models/kinds.hpp"
-#include "models/on_device.hpp"
+#include "exec/on_device.hpp"
+#include "modelling/support/fixed_clock.hpp"
+#include "modelling/support/simple_plan.hpp"
+#include "modelling/support/size_limits.hpp"
 #include "models/quanta/fields.hpp"
 #include "models/quanta/solver.hpp"
-#include "models/recipe.hpp"
-#include "models/sizing.hpp"
 
 namespace ejecta::quanta {
 namespace {

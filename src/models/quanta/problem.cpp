@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "ejecta/error.hpp"
-#include "models/materials.hpp"
-#include "models/sizing.hpp"
+#include "materials/keys.hpp"
+#include "modelling/support/size_limits.hpp"
 
 namespace ejecta::quanta {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/layers.hpp"
+#include "materials/layers.hpp"
 #include "quanta/kernels.hpp"
 
 namespace ejecta::quanta {

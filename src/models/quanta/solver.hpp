@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "models/archive.hpp"
+#include "modelling/archive.hpp"
 #include "models/quanta/problem.hpp"
 
 namespace ejecta::quanta {

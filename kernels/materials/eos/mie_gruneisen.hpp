@@ -1,0 +1,47 @@
+#pragma once
+
+#include "materials/eos/stiffened_gas.hpp"
+
+namespace ejecta::eos {
+
+/// Built on a shock speed of c0 + s u, with rho times Gruneisen's ratio constant. In expansion it
+/// is the stiffened gas that it touches at the normal density.
+template <class Real>
+struct MieGruneisen {
+    StiffenedGas<Real> expanded;  ///< its gamma is one more than Gruneisen's ratio
+    Real s;
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy) const {
+        const Real ratio = expanded.gamma - 1;
+        const Real stiffness = expanded.sound_squared0;
+        const T relative_volume = volume / expanded.volume0;
+        const T strain = max(1 - relative_volume, T{});
+
+        // Pressures here are over the normal density. The Hugoniot has a pole at a strain of 1/s,
+        // and the cold curve under it turns down near 2 over the ratio. Short of either, the cold
+        // curve goes on along its tangent.
+        const Real last_strain = static_cast<Real>(0.9) / max(s, ratio);
+        const T fitted = min(strain, last_strain);
+        const T gap = 1 - s * fitted;
+        const T hugoniot = stiffness * fitted / square(gap);
+        const T hugoniot_slope = stiffness * (1 + s * fitted) / (square(gap) * gap);
+        const T cold_share = 1 - ratio * fitted / 2;
+        const T cold_slope = hugoniot_slope * cold_share - ratio * hugoniot / 2;
+        const T pressure = hugoniot * cold_share + cold_slope * (strain - fitted) + ratio * energy;
+        const T slope = square(relative_volume) * (cold_slope + ratio * pressure);
+
+        const EosState<T> stretched = expanded.at(volume, energy);
+        return {strain > 0 ? pressure * relative_volume : stretched.flow_work,
+                strain > 0 ? max(slope, stiffness) : stretched.sound_speed_squared};
+    }
+
+    [[nodiscard]] EJECTA_HD Real solid_volume() const { return expanded.volume0; }
+
+    template <class To>
+    [[nodiscard]] MieGruneisen<To> in(const Units& units) const {
+        return {expanded.template in<To>(units), To(s)};
+    }
+};
+
+}  // namespace ejecta::eos

@@ -1,0 +1,201 @@
+// From the particles to the grid: steps 2 and 3 in docs/method.md.
+#pragma once
+
+#include "pic/apic/state.hpp"
+#include "pic/grid/boundary_conditions.hpp"
+#include "pic/grid/shape_functions.hpp"
+
+namespace ejecta::pic::apic {
+
+template <class Real, int D>
+struct PredictCells {
+    static constexpr const char* kName = "predict_cells";
+    Setting<Real, D> setting;
+    Particles<Real, D> particles;
+    Index* keys;
+    exec::Tally* tally;
+
+    template <class Lanes>
+    EJECTA_HD void operator()(Lanes& lanes) const {
+        const auto p = binning::load(lanes, particles);
+        const Lattice<D>& lattice = setting.lattice;
+        const auto midpoint = midpoint_of(setting, p);
+        const auto place = lattice.locate(p.cell, midpoint);
+        const auto plain = split_offset(midpoint);
+        auto bent = place.fraction[0] != plain.fraction[0];
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a)
+            bent =
+                bent || place.fraction[a] != plain.fraction[a] || place.shift[a] != plain.shift[a];
+        lanes.report_event(kMidpointAtWall, bent && !place.outside);
+        const auto gone =
+            place.outside || lattice.beyond_open_side(lattice.coordinates(p.cell), p.offset);
+        lanes.store(keys, gone ? splat<typename Lanes::Ints>(lattice.nodes) : place.cell);
+    }
+};
+
+/// Each cell's sums for its 3^D centres (mass, momentum) and its 2^D corners (volume, pressure
+/// times volume).
+template <class Real, int D>
+struct Deposit {
+    static constexpr const char* kName = "deposit";
+    static constexpr int kCentres = Lattice<D>::kCentres;
+    static constexpr int kNodes = kCentres + Lattice<D>::kCorners;
+    static constexpr bool kFixedNodes = true;
+    static constexpr int kSums = 1 + D;
+
+    // Where each term is staged. The fractions come first.
+    static constexpr int kForCentres = D;
+    static constexpr int kForCorners = kForCentres + kSums;
+    static constexpr int kSlopes = kForCorners + 2;
+    static constexpr int kTerms = kSlopes + D * D;
+    static constexpr int kStreamedBytes = binning::bytes_of<Particles<Real, D>>();
+
+    Setting<Real, D> setting;
+    Particles<Real, D> particles;
+    Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
+
+    template <class T>
+    struct Node {
+        Vec<Parabola<T>, D> weight;
+        Vec<T, D> distance;  ///< in cells from the particle's own centre
+        decltype(T{} < T{}) is_corner;
+    };
+
+    [[nodiscard]] EJECTA_HD static constexpr int nodes() { return kNodes; }
+
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD static Node<T> node(I number) {
+        Node<T> result;
+        result.is_corner = number >= kCentres;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const Parabola<T> centre = centre_parabola<T>(digit(number, 3, a));
+            const Parabola<T> corner = corner_parabola<T>(digit(number - kCentres, 2, a));
+            const auto pick = [&](T at_corner, T at_centre) {
+                return result.is_corner ? at_corner : at_centre;
+            };
+            result.weight[a] = {
+                pick(corner.origin, centre.origin), pick(corner.constant, centre.constant),
+                pick(corner.linear, centre.linear), pick(corner.quadratic, centre.quadratic)};
+            result.distance[a] = pick(T{}, convert<T>(digit(number, 3, a) - 1));
+        }
+        return result;
+    }
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
+                                                 const typename Lanes::Sources& from) const {
+        const auto p = binning::gather(lanes, particles, from);
+        const Vec<T, D> fraction =
+            locate_sorted(setting, p, [&] { return lanes.gather(particles.cell, from); }).fraction;
+
+        const auto work_at = [&](T volume, T energy) {
+            return setting.materials.at(lanes, p.material, volume, energy).flow_work +
+                   p.viscous_work;
+        };
+        const Real dt = setting.dt();
+        const T volume = p.volume * max(half_step_growth(p.divergence, dt),
+                                        static_cast<Real>(kLeastHalfStepGrowth));
+        const T energy = p.energy - work_at(p.volume, p.energy) * p.divergence * (dt / 2);
+        const T work = work_at(volume, energy);
+        lanes.store(half_step_work, work);
+
+        Vec<T, kTerms> terms;
+        terms[kForCentres] = p.mass;
+        terms[kForCorners] = p.mass * volume;
+        terms[kForCorners + 1] = p.mass * work;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            terms[a] = fraction[a];
+            terms[kForCentres + 1 + a] = p.mass * velocity_at_own_centre(p, a, fraction);
+            EJECTA_UNROLL
+            for (int b = 0; b < D; ++b) terms[kSlopes + a * D + b] = p.mass * p.gradient[a * D + b];
+        }
+        return terms;
+    }
+
+    template <class Streams>
+    void name_streams(Streams& streams) const {
+        auto wanted = particles;
+        wanted.cell = nullptr;
+        wanted.id = nullptr;
+        wanted.length = {};
+        wanted.splits_left = nullptr;
+        binning::name_streams(streams, wanted, {});
+        streams.in_order(half_step_work);
+    }
+
+    template <class T>
+    EJECTA_HD static void add(const Vec<Real, kTerms>& terms, const Node<T>& node,
+                              Vec<T, kSums>& sums) {
+        const T weight = product_weight<T, D>(node.weight, terms);
+        EJECTA_UNROLL
+        for (int k = 0; k < kSums; ++k) {
+            T value = splat<T>(terms[kForCentres + k]);
+            if (k < 2) value = node.is_corner ? splat<T>(terms[kForCorners + k]) : value;
+            if (k > 0) {
+                EJECTA_UNROLL
+                for (int b = 0; b < D; ++b) {
+                    value += terms[kSlopes + (k - 1) * D + b] * node.distance[b];
+                }
+            }
+            sums[k] += weight * value;
+        }
+    }
+};
+
+template <class Real, int D>
+struct GatherNodes {
+    static constexpr const char* kName = "gather_nodes";
+    Setting<Real, D> setting;
+    Grid<Real, D> grid;
+    const Index* start;
+    const Real* cell_sums;
+
+    template <class Lanes>
+    EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
+        using Sums = Deposit<Real, D>;
+        constexpr int kRecord = Sums::kNodes * Sums::kSums;
+        lanes.prefetch_records(cell_sums + setting.lattice.to_centre(Sums::kCentres - 1) * kRecord,
+                               kRecord);
+        const auto centre = gather_from_cells<3, Sums::kSums>(lanes, setting.lattice, start,
+                                                              cell_sums, Sums::kNodes, kRecord);
+        lanes.store(grid.mass, centre[0]);
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            lanes.store(grid.velocity[a], centre[1 + a]);
+            lanes.store(grid.new_velocity[a], centre[0] * setting.gravity[a]);
+        }
+        const auto corner = gather_from_cells<2, 2>(
+            lanes, setting.lattice, start, cell_sums + Sums::kCentres, Sums::kNodes, kRecord);
+        lanes.store(grid.filled_volume, corner[0]);
+        lanes.store(grid.pressure, corner[1]);
+    }
+};
+
+/// An item for each family of centres, then for each family of corners.
+template <class Real, int D>
+struct FoldImages {
+    static constexpr const char* kName = "fold_images";
+    Grid<Real, D> grid;
+    Halo centres;
+    Halo corners;
+
+    EJECTA_HD void operator()(Index n) const {
+        if (n < centres.families) {
+            const Family centre = centres[n];
+            centre.fold(grid.mass);
+            centre.fold(grid.velocity);
+            centre.fold(grid.new_velocity);
+        } else {
+            const Family corner = corners[n - centres.families];
+            corner.fold(grid.filled_volume);
+            corner.fill(grid.filled_volume);
+            corner.fold(grid.pressure);
+            corner.fill(grid.pressure);
+        }
+    }
+};
+
+}  // namespace ejecta::pic::apic

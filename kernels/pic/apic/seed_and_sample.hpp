@@ -1,0 +1,77 @@
+// The way into the affine scheme's state from seeds, and the way out to samples.
+#pragma once
+
+#include "pic/apic/split_and_merge.hpp"
+#include "pic/readout/sample.hpp"
+
+namespace ejecta::pic::apic {
+
+template <class Real, int D>
+EJECTA_HD auto sprout(const Seed<D>& seed, Index cell, std::uint64_t id) {
+    Particle<binning::Values, Real, D> p{};
+    mark<Real>(p, seed, cell, id);
+    for (int a = 0; a < D; ++a) {
+        p.velocity[a] = static_cast<Real>(seed.velocity[a]);
+        // One to a cell was asked for, and should not split until it has been stretched.
+        p.length[a] = min(static_cast<float>(seed.spacing), 0.5F);
+    }
+    for (int n = 0; n < D * D; ++n) p.gradient[n] = static_cast<Real>(seed.gradient[n]);
+    p.volume = static_cast<Real>(seed.volume);
+    p.energy = static_cast<Real>(seed.energy);
+    p.divergence = static_cast<Real>(seed.divergence);
+    p.splits_left = kMostSplits<D>;
+    return p;
+}
+
+template <class Real, int D>
+struct Plant {
+    static constexpr const char* kName = "plant";
+    Seeder<D> seeder;
+    Particles<Real, D> particles;
+    const Index* start;
+    std::uint64_t first_id;
+
+    EJECTA_HD void operator()(Index cell) const {
+        Index slot = start[cell];
+        seeder.for_each_seed(cell, [&](const Seed<D>& seed) {
+            binning::write(particles, slot, sprout<Real>(seed, cell, first_id + slot));
+            ++slot;
+        });
+    }
+};
+
+template <class Real, int D>
+struct Admit {
+    static constexpr const char* kName = "admit";
+    const Entrant<D>* entrants;
+    Particles<Real, D> particles;
+    Index first_slot;
+    std::uint64_t first_id;
+
+    EJECTA_HD void operator()(Index n) const {
+        binning::write(
+            particles, first_slot + n,
+            sprout<Real>(entrants[n].seed, entrants[n].cell, first_id + entrants[n].number));
+    }
+};
+
+template <class Real, int D>
+struct Sampler {
+    Particles<Real, D> particles;
+    const eos::Material<Real>* materials;
+
+    EJECTA_HD Sample<D> operator()(Index index) const {
+        const auto p = binning::read(particles, index);
+        Sample<D> sample = sample_marker<Real, D>(particles, index);
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) sample.velocity[a] = static_cast<double>(p.velocity[a]);
+        sample.affine_energy = static_cast<double>(affine_energy(p.gradient));
+        sample.energy = static_cast<double>(p.energy);
+        sample.volume = static_cast<double>(p.volume);
+        sample.pressure =
+            static_cast<double>(materials[p.material].at(p.volume, p.energy).flow_work / p.volume);
+        return sample;
+    }
+};
+
+}  // namespace ejecta::pic::apic

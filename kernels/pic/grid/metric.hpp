@@ -1,0 +1,73 @@
+// Volumes and areas. Each is a product of one factor for each axis, so the geometry is a few short
+// tables, and the same kernels serve Cartesian and axisymmetric grids.
+#pragma once
+
+#include "pic/grid/grid_index.hpp"
+
+namespace ejecta::pic {
+
+template <class Real, int D>
+struct Metric {
+    /// Tables by coordinate, one for each axis.
+    using Factors = Vec<const Real*, D>;
+
+    Vec<Factors, 2> half;  ///< a cell's share towards its lower and upper corner; 0 beyond a wall
+    Factors face;          ///< both halves over the cell's length
+    Factors corner_width;
+    Factors inverse_cell_width;
+
+    /// The vector G that joins a cell to one of its corners. A corner's pressure times G is a force
+    /// on the cell, and G times the cell's velocity is the growth of the corner's volume. Using one
+    /// G for both conserves energy.
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, D> coupling(const Lanes& lanes, const Vec<Index, D>& cell,
+                                               int corner) const {
+        Vec<T, D> g;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            g[a] = factor(lanes, face, cell, a);
+            if (digit(corner, 2, a) == 1) g[a] = -g[a];
+            EJECTA_UNROLL
+            for (int b = 0; b < D; ++b) {
+                if (b != a) g[a] *= factor(lanes, half[digit(corner, 2, b)], cell, b);
+            }
+        }
+        return g;
+    }
+
+    template <class Lanes>
+    [[nodiscard]] EJECTA_HD auto corner_volume(const Lanes& lanes, const Vec<Index, D>& at) const {
+        return product(lanes, corner_width, at);
+    }
+
+    template <class Lanes>
+    [[nodiscard]] EJECTA_HD auto inverse_cell_volume(const Lanes& lanes,
+                                                     const Vec<Index, D>& at) const {
+        return product(lanes, inverse_cell_width, at);
+    }
+
+    /// The cell that has the corner `at` as its corner number `corner`.
+    [[nodiscard]] EJECTA_HD static Vec<Index, D> cell_of(Vec<Index, D> at, int corner) {
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) at[a] -= digit(corner, 2, a);
+        return at;
+    }
+
+private:
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD static T factor(const Lanes& lanes, const Factors& tables,
+                                            const Vec<Index, D>& at, int a) {
+        return a == 0 ? lanes.load_along_x(tables[0], at[0]) : splat<T>(tables[a][at[a]]);
+    }
+
+    template <class Lanes>
+    [[nodiscard]] EJECTA_HD static auto product(const Lanes& lanes, const Factors& tables,
+                                                const Vec<Index, D>& at) {
+        auto result = factor(lanes, tables, at, 0);
+        EJECTA_UNROLL
+        for (int a = 1; a < D; ++a) result *= factor(lanes, tables, at, a);
+        return result;
+    }
+};
+
+}  // namespace ejecta::pic

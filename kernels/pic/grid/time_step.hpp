@@ -1,0 +1,97 @@
+// The time step, which is chosen on the device.
+#pragma once
+
+#include "exec/kernel.hpp"
+#include "exec/math.hpp"
+
+namespace ejecta::pic {
+
+/// What the schemes count. src/models/pic/solver/solver.hpp names them for the summary.
+enum Event : int {
+    kVolumeFloor,
+    kVolumeCap,
+    kHeatShared,
+    kGapSwelling,
+    kWallReflection,
+    kNegativeEnergy,
+    kEnergyPressureCap,
+    kSparsePressureCap,
+    kEventCount,
+    kSplitDue = kEventCount,  ///< a request to the host, not a thing to report
+    kMidpointAtWall,          ///< in this step alone: see apic::locate_sorted
+};
+static_assert(kMidpointAtWall < exec::Tally::kEvents);
+
+/// The little that the host reads back, once a step.
+template <class Real>
+struct Status {
+    exec::Tally tally;      ///< its peak is the fastest signal speed since the step was last chosen
+    exec::Tally flow;       ///< their peaks are the squares of the fastest flow anywhere,
+    exec::Tally edge_flow;  ///< and near a far side
+    double time;
+    double step;
+    double allowed_step;  ///< before it was shortened to meet an output time
+    Real dt;              ///< `step`, for kernels that must not touch a double
+    Real signal_speed;    ///< the one that `step` was chosen for
+    Index particles;
+};
+
+/// Eq. 64 of RM-2628. With s the square of the last step over the longest stable one, the step
+/// grows or shrinks by a fixed factor when s leaves a band.
+struct StepController {
+    bool in_use;
+    double low;
+    double high;
+    double grow;
+    double shrink;
+
+    [[nodiscard]] EJECTA_HD double next(double last, double stable) const {
+        if (last == 0) return stable * sqrt((low + high) / 2);
+        const double s = square(last / stable);
+        return last * (s < low ? grow : s > high ? shrink : 1);
+    }
+};
+
+struct StepRule {
+    double reach;  ///< the Courant number times the least cell side
+    double least_speed;
+    double fixed_step;  ///< zero if there is none
+    double first_fraction;
+    double growth;
+    StepController controller;
+};
+
+template <class Real>
+struct ChooseStep {
+    static constexpr const char* kName = "choose_step";
+    Status<Real>* status;
+    StepRule rule;
+    double stop_time;
+
+    EJECTA_HD void operator()(Index /*only*/) const {
+        const double speed = status->tally.peak();
+        const double stable = rule.reach / max(rule.least_speed, speed);
+        const double last = status->allowed_step;
+        double step = last == 0 ? rule.first_fraction * stable : min(stable, rule.growth * last);
+        if (rule.controller.in_use) step = rule.controller.next(last, stable);
+        if (rule.fixed_step > 0) step = rule.fixed_step;
+        status->allowed_step = step;
+
+        constexpr double kSlack = 1 + 1e-6;  // so that round-off in the time leaves no sliver
+        const double left = stop_time - status->time;
+        if (left <= kSlack * step) {
+            step = left;
+            status->time = stop_time;
+        } else {
+            if (rule.fixed_step == 0) step = min(step, left / 2);
+            status->time += step;
+        }
+        status->step = step;
+        status->dt = static_cast<Real>(step);
+        status->signal_speed = static_cast<Real>(speed);
+        status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;
+        status->tally.events[kMidpointAtWall] = 0;
+    }
+};
+
+}  // namespace ejecta::pic

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "config/node.hpp"
+#include "materials/named_material.hpp"
+
+namespace ejecta {
+
+/// A material with `"eos": "table"`. The file has a row for every pairing of its densities and
+/// energies, in any order.
+[[nodiscard]] NamedMaterial read_eos_table(const config::Node& node);
+
+}  // namespace ejecta

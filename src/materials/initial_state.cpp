@@ -1,0 +1,45 @@
+#include "materials/initial_state.hpp"
+
+#include <fmt/core.h>
+
+namespace ejecta {
+
+Matter::Matter(const config::Node& node, const NamedMaterial& material,
+               const std::vector<std::string>& variables)
+    : material_(material) {
+    if (material.density == 0 && !node["density"].exists())
+        node["density"].fail("is missing, and the material has none of its own; give one");
+    density_ = Formula(node["density"].defaults_to(material.density), variables);
+    const auto heat = at_most_one(node, {"pressure", "specific_internal_energy", "energy"});
+    if (!heat || heat->name() == "energy") return;
+    heat_kind_ = heat->name() == "pressure" ? Heat::kPressure : Heat::kEnergy;
+    heat_ = Formula(*heat, variables);
+}
+
+Matter::State Matter::at(const expression::Point& place) const {
+    const double density = density_.positive(place);
+    const double heat = heat_(place);
+    if (heat < 0) heat_.refuse(heat, place, "make it at least zero");
+    const double energy = heat_kind_ == Heat::kEnergy ? heat
+                          : heat_kind_ == Heat::kPressure
+                              ? material_.law.energy_at(1 / density, heat)
+                              : material_.law.rest_energy(1 / density);
+    if (!(energy >= 0)) {
+        heat_.refuse(heat, place,
+                     fmt::format("the material cannot have that at a density of {:.6g}, so change "
+                                 "one of them, or leave the pressure out",
+                                 density));
+    }
+    return {density, energy};
+}
+
+std::vector<config::Key> matter_keys() {
+    using config::formula;
+    using config::kOptional;
+    return {{"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
+            {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
+            {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
+             "Another way. With none it is zero, or for a polytrope its work of compression."}};
+}
+
+}  // namespace ejecta

@@ -1,0 +1,126 @@
+// All that the rest of the program knows of a model.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "config/schema.hpp"
+#include "ejecta/error.hpp"
+#include "ejecta/state.hpp"
+#include "modelling/archive.hpp"
+#include "parallel/communicator.hpp"
+
+namespace ejecta {
+
+namespace io {
+class Table;
+}
+
+class Model {
+public:
+    Model() = default;
+    Model(const Model&) = delete;
+    Model& operator=(const Model&) = delete;
+    virtual ~Model() = default;
+
+    /// Takes from one to `most_steps` steps. It never passes `stop_time`, and meets it exactly.
+    virtual void advance(double stop_time, std::int64_t most_steps) = 0;
+    [[nodiscard]] virtual Progress progress() const = 0;
+    /// How many steps share one pass over memory. Fewer to a call of `advance` are slower.
+    [[nodiscard]] virtual std::int64_t steps_per_pass() const { return 1; }
+
+    /// Begins with `particles` and includes `energy_error`. It must leave the state as it was, and
+    /// so must `snapshot`.
+    [[nodiscard]] virtual NamedValues<double> observe() = 0;
+    [[nodiscard]] virtual Snapshot snapshot(bool with_particles) = 0;
+    [[nodiscard]] virtual NamedValues<std::int64_t> counters() const { return {}; }
+    [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+    /// Why it has come to an end of its own, as done; or else empty.
+    [[nodiscard]] virtual std::string ending() const { return {}; }
+    /// A model, for benchmarks: the bytes that a step must read from and write to memory.
+    [[nodiscard]] virtual double step_traffic() const = 0;
+    /// All that `Plan::restore` needs to go on to the same bits. It leaves the state as it was.
+    virtual void save(Archive& archive) = 0;
+};
+
+/// The size of a run, in bytes but for the particles.
+struct Demand {
+    double particles = 0;
+    double device = 0;
+    double most_device = 0;  ///< if the model grows as far as its keys let it
+    std::string growth;      ///< how it might: "if particles split"
+    double readout = 0;      ///< more on the device, while a snapshot is taken
+    double host_work = 0;    ///< on the host, while the state is made or read
+    double checkpoint = 0;
+    double mesh = 0;     ///< of one snapshot
+    double species = 0;  ///< likewise
+};
+
+struct Survey {
+    Demand demand;
+    std::vector<std::string> warnings;
+};
+
+/// A checked configuration, from which a model can be made.
+class Plan {
+public:
+    Plan() = default;
+    Plan(const Plan&) = delete;
+    Plan& operator=(const Plan&) = delete;
+    virtual ~Plan() = default;
+
+    [[nodiscard]] virtual std::unique_ptr<Model> start(exec::Device& device) const = 0;
+    [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
+                                                         Archive& archive) const = 0;
+
+    /// Has the team share the model, so that each rank's snapshots and arrays hold only its part.
+    /// Throws InputError if it cannot be split.
+    void share(parallel::Team* with, const std::string& source) {
+        if (with == nullptr) return;
+        check_split(with->size(), source);
+        team_ = with;
+    }
+    [[nodiscard]] parallel::Team& team() const {
+        return team_ != nullptr ? *team_ : parallel::alone();
+    }
+
+    /// For a model that has the key `particles.supplied`.
+    virtual void supply(const io::Table& /*particles*/) {}
+
+    [[nodiscard]] virtual bool needs_cpu() const { return false; }
+    /// The device asked for, or the CPU if the model runs nowhere else.
+    [[nodiscard]] std::unique_ptr<exec::Device> open_device(std::string_view request,
+                                                            int threads) const {
+        auto device = exec::open_device(request, threads);
+        return needs_cpu() ? exec::open_device("cpu", threads) : std::move(device);
+    }
+
+    /// Takes well under a second at any size. Throws InputError if no device could index the run.
+    [[nodiscard]] virtual Demand estimate(exec::DeviceKind device) const = 0;
+    /// Makes every check that `start` makes, on the host and without storing the state.
+    [[nodiscard]] virtual Survey survey(exec::DeviceKind device, int threads) const = 0;
+    /// Changes of key, any one of which makes the run fit: "particles.per_cell=4, or ...".
+    [[nodiscard]] virtual std::string what_would_fit(
+        exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const = 0;
+
+private:
+    virtual void check_split(int /*ranks*/, const std::string& source) const {
+        throw InputError(
+            source + ": model: only pic can be split between ranks; run this one without mpirun");
+    }
+
+    parallel::Team* team_ = nullptr;
+};
+
+/// What a model's folder gives the registry, from a function `ejecta::<name>::model_kind()`.
+struct ModelKind {
+    std::string name;
+    std::string summary;
+    std::vector<config::Key> keys;
+    /// Makes the checks that span keys, and fills in the defaults that depend on others.
+    std::function<std::unique_ptr<Plan>(const config::Node&)> read;
+};
+
+}  // namespace ejecta

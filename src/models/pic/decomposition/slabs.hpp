@@ -1,0 +1,82 @@
+// How the grid is divided between the ranks: in slabs of whole rows along its slowest axis.
+//
+// A row is all the nodes at one coordinate of that axis. The first and the last rank own the ghost
+// rows too. Nodes keep their numbers in the whole grid, and a rank's arrays are shifted to suit, so
+// a kernel cannot tell that it has only a part. Besides its own rows a rank stores one of each
+// neighbour's, and above those an annex for the images across a periodic side.
+#pragma once
+
+#include <vector>
+
+#include "models/pic/setup/geometry.hpp"
+#include "parallel/communicator.hpp"
+
+namespace ejecta::pic {
+
+/// Cuts rows into `parts` runs of loads as nearly equal as can be, and returns their edges. The
+/// first and the last row go with their neighbours.
+[[nodiscard]] std::vector<Index> even_cut(const std::vector<double>& loads, int parts);
+
+class Slabs {
+public:
+    /// Evens out the work, given the particles in each row. A team of one needs none.
+    Slabs(const Problem& problem, parallel::Team& team, const std::vector<double>& particles);
+    /// For the particles that the problem starts with.
+    Slabs(const Problem& problem, parallel::Team& team);
+
+    [[nodiscard]] parallel::Team& team() const { return *team_; }
+    [[nodiscard]] bool is_split() const { return team_->is_split(); }
+    [[nodiscard]] bool is_periodic() const { return periodic_; }
+    [[nodiscard]] Index row_nodes() const { return row_nodes_; }
+    [[nodiscard]] Index all_rows() const { return edges_.back(); }
+
+    [[nodiscard]] Span rows(int rank) const { return {edges_[rank], edges_[rank + 1]}; }
+    [[nodiscard]] Span rows() const { return rows(team_->rank()); }
+    [[nodiscard]] Index annex_row(int rank) const { return rows(rank).end + 1; }
+    [[nodiscard]] Span nodes() const { return nodes_of(rows()); }
+    [[nodiscard]] Span nodes_of(Span some_rows) const {
+        return {some_rows.first * row_nodes_, some_rows.end * row_nodes_};
+    }
+    [[nodiscard]] Span stored_nodes() const;
+    [[nodiscard]] int owner(Index node) const;
+
+    /// The part of a box in this rank's rows, and in `above` more.
+    template <int D>
+    [[nodiscard]] exec::NodeBox<D> own(exec::NodeBox<D> box, Index above = 0) const {
+        const Span common = overlap({box.first[D - 1], box.first[D - 1] + box.extent[D - 1]},
+                                    {rows().first, rows().end + above});
+        box.first[D - 1] = common.first;
+        box.extent[D - 1] = common.size();
+        return box;
+    }
+
+    /// The families of this rank's nodes, with the images that another rank owns in the annex.
+    [[nodiscard]] HaloLists own(const HaloLists& lists) const;
+
+    template <class Item, class Node>
+    [[nodiscard]] std::vector<Item> own(std::vector<Item> items, Node Item::*node) const {
+        std::erase_if(items, [&](const Item& item) { return !nodes().holds(item.*node); });
+        return items;
+    }
+
+    /// Whether a new cut would spare the busiest rank enough to pay for itself.
+    [[nodiscard]] bool is_uneven(const std::vector<double>& particles) const;
+
+    [[nodiscard]] static Span overlap(Span one, Span other) {
+        const Index first = max(one.first, other.first);
+        return {first, max(first, min(one.end, other.end))};
+    }
+
+private:
+    [[nodiscard]] std::vector<double> loads(std::vector<double> particles) const;
+
+    parallel::Team* team_;
+    bool periodic_;
+    Index row_nodes_ = 1;
+    std::vector<Index> edges_;
+};
+
+/// Throws InputError unless the problem can be cut for so many ranks.
+void check_divisible(const Problem& problem, int ranks, const std::string& source);
+
+}  // namespace ejecta::pic

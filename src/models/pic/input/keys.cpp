@@ -1,0 +1,180 @@
+#include "models/pic/input/keys.hpp"
+
+#include "materials/keys.hpp"
+#include "modelling/schedule.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+using config::choice;
+using config::formula;
+using config::integer;
+using config::Key;
+using config::kOptional;
+using config::kRequired;
+using config::number;
+using config::object;
+using config::Type;
+
+Type one_per_axis(const Type& item) { return config::list(item).at_least(1).at_most(3); }
+
+Type particle_count() { return integer().at_least(1).at_most(1e6); }
+
+Key grid_key() {
+    return {
+        "grid",
+        object({{"geometry", choice({"cartesian", "axisymmetric"}), R"("cartesian")", "",
+                 "An axisymmetric grid has the axes r and z."},
+                {"cells", one_per_axis(integer().at_least(1).at_most(1e9)), kRequired, "",
+                 "Its length is the dimension. Cells need not be square."},
+                {"lower", one_per_axis(number()), kRequired, "m", "One corner of the grid."},
+                {"upper", one_per_axis(number()), kRequired, "m", "The opposite corner."},
+                {"max_changes", integer().at_least(0).at_most(30), "20", "",
+                 "The most times that the grid may double. After that, far sides are plain walls."},
+                {"disturbance", number().above(0).at_most(0.9), "0.02", "",
+                 "The grid doubles when the flow near a far side passes this share of the fastest "
+                 "flow."}}),
+        kRequired, "", "A uniform grid."};
+}
+
+Key boundaries_key() {
+    const Type kind = choice({"wall", "open", "periodic", "axis", "inflow", "piston", "far"});
+    std::vector<Key> axes;
+    for (const char* axis : {"x", "y", "z", "r"}) {
+        axes.push_back({axis, config::either({kind, config::list(kind).at_least(2).at_most(2)}),
+                        kOptional, "", "One kind for both sides, or [low, high]."});
+    }
+    return {"boundaries", object(axes), "{}", "",
+            "Sides are walls by default, and r = 0 is the axis."};
+}
+
+Key point_key(const char* name, const char* help) {
+    return {name, one_per_axis(number()), kRequired, "m", help};
+}
+
+Key shape_key(const char* name, std::vector<Key> keys) {
+    return {name, object(std::move(keys)), kOptional, "", "A shape."};
+}
+
+Key particles_key() {
+    return {
+        "particles",
+        object(
+            {{"per_cell", particle_count(), kOptional, "",
+              "Met exactly: a square lattice for a perfect power, else a rank-1 lattice. By "
+              "default 4, 9 and 8 in one, two and three dimensions; for the classic schemes, "
+              "16, 16 and 27."},
+             {"splitting", config::boolean(), "true", "",
+              "Whether stretched particles split. Only apic reads it."},
+             {"max_growth", number().at_least(1), "2", "",
+              "Splitting keeps the count within this factor of the start, merging to make room."},
+             {"file", config::file(), kOptional, "", "More particles, from CSV or HDF5."},
+             {"supplied", config::boolean(), kOptional, "",
+              "Set by the library when a program gives it particles as arrays."}}),
+        "{}", "", "How space is filled."};
+}
+
+Key piston_key() {
+    return {"piston",
+            object({{"speed", formula(), kRequired, "m/s",
+                     "Into the grid. It may be an expression of t."},
+                    {"position", number(), kOptional, "m",
+                     "Of its face at the start; by default, the side itself."}}),
+            kOptional, "", "Goes with a side of the kind `piston`."};
+}
+
+Key probes_key() {
+    return {"probes",
+            config::map(object({{"at", one_per_axis(number()), kOptional, "m", "A fixed point."},
+                                {"follow", one_per_axis(number()), kOptional, "m",
+                                 "Or the particle that starts nearest to this point."}})),
+            "{}", "", "Your own names for gauges, whose readings join history.csv."};
+}
+
+Key memo_key() {
+    const Type fraction = number().above(0).at_most(1);
+    return {
+        "rm2628",
+        object(
+            {{"weighting", choice({"area", "mass"}), R"("area")", "", "Eq. 53, or its footnote."},
+             {"assume_subsonic", config::boolean(), "false", "",
+              "Leaves the flow speed out of the time step even where it exceeds the sound speed."},
+             {"s1", fraction, "0.5", "", "The step grows when s of eq. 64 is below this,"},
+             {"s2", fraction, "0.9", "", "and shrinks when it is above this."},
+             {"r1", number().above(1), "1.2", "", "The factor of growth."},
+             {"r2", fraction, "0.7", "", "The factor of shrinking."}}),
+        "{}", "", "Only the scheme of that name reads these."};
+}
+
+Key regions_key() {
+    const Key radius{"radius", number().above(0), kRequired, "m", "Its radius."};
+    const Type region = object({
+        {"material", config::text(), kRequired, "", "A name from `materials`."},
+        shape_key("box",
+                  {point_key("lower", "One corner."), point_key("upper", "The opposite corner.")}),
+        shape_key("sphere", {point_key("center", "Its centre."), radius}),
+        shape_key("ellipsoid",
+                  {point_key("center", "Its centre."),
+                   {"radii", one_per_axis(number().above(0)), kRequired, "m", "Along each axis."}}),
+        shape_key("cylinder", {point_key("from", "The centre of one end."),
+                               point_key("to", "The centre of the other."), radius}),
+        shape_key("half_space", {point_key("point", "Any point on its surface."),
+                                 {"normal", one_per_axis(number()), kRequired, "",
+                                  "Points out of the material."}}),
+        {"where", config::text(), kOptional, "", "A shape: wherever this expression is not zero."},
+        {"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
+        {"velocity", one_per_axis(formula()), kOptional, "m/s", "By default, at rest."},
+        {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
+        {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
+         "Another way. With none of the three it is zero, or for a polytrope its work of "
+         "compression."},
+        {"energy", number().at_least(0), kOptional, "J",
+         "The third way: the region's total internal energy, spread evenly over its mass."},
+        {"particles_per_cell", particle_count(), kOptional, "",
+         "Replaces `particles.per_cell` in the cells that the region reaches."},
+    });
+    return {"regions", config::list(region).at_most(1e5), kOptional, "",
+            "In order, later over earlier. Each has at most one shape; with none it is everywhere. "
+            "Space that no region covers is vacuum."};
+}
+
+}  // namespace
+
+std::vector<Key> keys() {
+    return {
+        {"scheme", choice({"apic", "classic", "rm2628"}), R"("apic")", "", "The numerical scheme."},
+        {"precision", choice({"double", "mixed"}), R"("double")", "",
+         "Mixed keeps the particles in single precision, and totals and time in double. Use it on "
+         "a workstation GPU."},
+        grid_key(),
+        boundaries_key(),
+        piston_key(),
+        particles_key(),
+        materials_key(),
+        regions_key(),
+        {"gravity", one_per_axis(number()), kOptional, "m/s²",
+         "A uniform acceleration, not along a periodic axis; none by default."},
+        {"viscosity",
+         object({{"linear", number().at_least(0), kOptional, "",
+                  "c₁. By default 0.5, or 0 for rm2628."},
+                 {"quadratic", number().at_least(0), kOptional, "",
+                  "c₂. By default 2 for apic, 1 for classic and 0 for rm2628."},
+                 {"smoothing_courant", number().at_least(0).at_most(1), "0.05", "",
+                  "Below this local Courant number, apic smooths less in each step; 0 turns that "
+                  "off."}}),
+         "{}", "", "What spreads a shock over a few cells."},
+        time_key(
+            {{"courant", number().above(0).at_most(1), kOptional, "",
+              "By default 0.7 for apic, 0.4 for classic and 0.5 for rm2628."},
+             {"step", number().above(0), kOptional, "s", "A fixed step, instead of `courant`."},
+             {"min_step", number().above(0).changeable(), kOptional, "s",
+              "A shorter step stops the run as failed. By default, 1e-4 of the longest so far."}}),
+        memo_key(),
+        probes_key(),
+        exact_key({"riemann", "sedov"}),
+        output_key(flow_records({"bulk_density"}, {"velocity", "mass", "density", "pressure",
+                                                   "specific_internal_energy"})),
+    };
+}
+
+}  // namespace ejecta::pic

@@ -1,0 +1,127 @@
+#include "models/pic/input/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace ejecta::pic {
+namespace {
+
+double power_of_two_near(double value) {
+    return std::isnormal(value) ? std::ldexp(1.0, std::ilogb(value)) : 1;
+}
+
+template <class Item>
+std::vector<std::string> names_of(const std::vector<Item>& items) {
+    std::vector<std::string> names;
+    names.reserve(items.size());
+    for (const Item& item : items) names.push_back(item.name);
+    return names;
+}
+
+void raise(double& largest, double value) {
+    if (std::isfinite(value)) largest = std::max(largest, value);
+}
+
+}  // namespace
+
+Index GridAxis::cell_nearest(double x) const {
+    return 1 + static_cast<Index>(std::clamp((x - lower) / spacing(), 0.0, cells - 1.0));
+}
+
+std::vector<std::string> Problem::axis_names() const { return names_of(axes); }
+
+std::vector<std::string> Problem::material_names() const { return names_of(materials); }
+
+bool Problem::has(Role role) const {
+    return std::any_of(axes.begin(), axes.end(),
+                       [&](const GridAxis& axis) { return axis.has(role); });
+}
+
+double Problem::least_spacing() const {
+    double least = axes[0].spacing();
+    for (const GridAxis& axis : axes) least = std::min(least, axis.spacing());
+    return least;
+}
+
+double Problem::mass_unit() const {
+    const double volume = std::pow(units.length, axisymmetric ? 3 : dimension());
+    return units.density * volume * (axisymmetric ? 2 * std::numbers::pi : 1);
+}
+
+void add_listed(Listed::Source source, Problem& problem) {
+    Listed& listed = problem.listed;
+    const GridAxis& axis = problem.axes.back();
+    listed.by_row.resize(axis.cells + 2);
+    listed.has_material.resize(problem.materials.size());
+    source([&](const ListedParticle& particle) {
+        ++listed.count;
+        ++listed.by_row[axis.cell_nearest(particle.position[problem.dimension() - 1])];
+        listed.has_material[particle.material] = true;
+        raise(listed.largest_density, particle.density);
+        raise(listed.largest_speed_squared, dot(particle.velocity, particle.velocity) +
+                                                problem.materials[particle.material]
+                                                    .law.at(1 / particle.density, particle.energy)
+                                                    .sound_speed_squared);
+    });
+    listed.sources.push_back(std::move(source));
+}
+
+Problem on_larger_grid(Problem problem) {
+    for (GridAxis& axis : problem.axes) {
+        axis.old_first = 1;
+        axis.old_cells = axis.cells;
+        if (!axis.has(Role::kFar)) continue;
+        axis.old_cells /= 2;
+        const bool low = axis.roles[0] == Role::kFar;
+        const bool high = axis.roles[1] == Role::kFar;
+        const Index below = low ? axis.old_cells / (high ? 2 : 1) : 0;
+        const double spacing = 2 * axis.spacing();
+        axis.old_first += below;
+        axis.lower -= below * spacing;
+        axis.upper += (axis.old_cells - below) * spacing;
+    }
+    problem.listed = {};
+    return problem;
+}
+
+eos::Units natural_units(const Problem& problem) {
+    // Single precision leaves many powers of ten to spare, so a few samples are enough.
+    constexpr int kSamples = 5;
+    double volume = problem.axisymmetric ? problem.axes[0].upper : 1;
+    for (const GridAxis& axis : problem.axes) volume *= axis.upper - axis.lower;
+    double density = problem.listed.largest_density;
+    double speed_squared =
+        std::sqrt(dot(problem.gravity, problem.gravity)) * problem.least_spacing();
+
+    if (problem.piston) raise(speed_squared, square(problem.piston->fastest));
+    raise(speed_squared, problem.listed.largest_speed_squared);
+    for (int sample = 0; sample < power(kSamples, problem.dimension()); ++sample) {
+        Point x{};
+        for (int a = 0; a < problem.dimension(); ++a) {
+            const GridAxis& axis = problem.axes[a];
+            x[a] = std::lerp(axis.lower, axis.upper, (digit(sample, kSamples, a) + 0.4) / kSamples);
+        }
+        const auto value = [&](Formula formula) {
+            return expression::evaluate(problem.code.data(), formula, x).value;
+        };
+        for (const Region& region : problem.regions) {
+            const double own_density = value(region.density);
+            double energy = value(region.heat);
+            if (region.heat_kind != Region::Heat::kSpecificEnergy) energy /= own_density;
+            if (region.heat_kind == Region::Heat::kTotalEnergy) energy /= volume;
+            raise(density, own_density);
+            raise(speed_squared, energy);
+            raise(speed_squared, problem.materials[region.material]
+                                     .law.at(1 / own_density, 0.0)
+                                     .sound_speed_squared);
+            for (const Formula component : region.velocity) {
+                raise(speed_squared, square(value(component)));
+            }
+        }
+    }
+    return {power_of_two_near(problem.least_spacing()), power_of_two_near(std::sqrt(speed_squared)),
+            power_of_two_near(density)};
+}
+
+}  // namespace ejecta::pic

@@ -1,0 +1,131 @@
+// A checked PIC configuration as plain data, in SI units. nvcc sees this, and no JSON.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "materials/named_material.hpp"
+#include "pic/grid/grid_index.hpp"
+#include "pic/grid/time_step.hpp"
+#include "pic/seeding/region.hpp"
+
+namespace ejecta::pic {
+
+enum class Scheme { kApic, kClassic, kRm2628 };
+
+/// What a side does beyond being a wall (a far side) or open (the other two).
+enum class Role { kPlain, kFar, kInflow, kPiston };
+
+struct GridAxis {
+    std::string name;
+    Index cells = 1;
+    double lower = 0;
+    double upper = 1;
+    Vec<Side, 2> sides{};
+    Vec<Role, 2> roles{};
+    /// After a grid change: the cells, counted from 1, that the old grid became.
+    Index old_first = 0;
+    Index old_cells = 0;
+
+    [[nodiscard]] bool has(Role role) const { return roles[0] == role || roles[1] == role; }
+
+    [[nodiscard]] double spacing() const { return (upper - lower) / cells; }
+    /// Counted from 1.
+    [[nodiscard]] Index cell_nearest(double x) const;
+};
+
+struct ListedParticle {
+    Point position{};
+    Point velocity{};
+    int material = 0;
+    double mass = 0;
+    double density = 0;
+    double energy = 0;
+};
+
+/// Particles from tables. Only their outline is kept here, since all may not fit on one rank.
+struct Listed {
+    using Visit = std::function<void(const ListedParticle&)>;
+    using Source = std::function<void(const Visit&)>;
+
+    std::vector<Source> sources;
+    std::size_t count = 0;
+    std::vector<double> by_row;  ///< of the last axis, ghost rows included
+    std::vector<bool> has_material;
+    double largest_density = 0;
+    double largest_speed_squared = 0;  ///< of flow and sound together
+};
+
+struct Probe {
+    std::string name;
+    Point position{};
+    bool follows = false;
+};
+
+struct Piston {
+    Formula speed;  ///< into the grid, as a function of time
+    double position = 0;
+    double fastest = 0;
+};
+
+struct MemoOptions {
+    bool weigh_by_mass = false;
+    bool assume_subsonic = false;
+    StepController controller{};
+};
+
+struct Problem {
+    Scheme scheme = Scheme::kApic;
+    bool mixed_precision = false;
+    bool axisymmetric = false;
+    std::vector<GridAxis> axes;
+    Point gravity{};
+
+    std::vector<NamedMaterial> materials;
+    std::vector<Region> regions;
+    Listed listed;
+    bool has_empty_file = false;
+    bool awaits_particles = false;  ///< that a program is to supply
+    std::vector<expression::Instruction> code;
+    std::optional<Piston> piston;
+    std::vector<Probe> probes;
+
+    Index per_cell = 1;
+    bool splitting = false;
+    double most_growth = 1;
+    std::int64_t most_grid_changes = 0;
+    double disturbance = 0;  ///< the share of the fastest flow that counts as reaching a far side
+    MemoOptions memo;
+
+    double courant = 0;
+    double fixed_step = 0;  ///< zero if there is none
+    double least_step = 0;  ///< likewise
+    double linear_viscosity = 0;
+    double quadratic_viscosity = 0;
+    double smoothing_courant = 0;
+
+    /// What the solver computes in. They are powers of two, so converting loses nothing.
+    eos::Units units;
+
+    [[nodiscard]] int dimension() const { return static_cast<int>(axes.size()); }
+    [[nodiscard]] bool has(Role role) const;
+    [[nodiscard]] std::vector<std::string> axis_names() const;
+    [[nodiscard]] std::vector<std::string> material_names() const;
+    [[nodiscard]] double least_spacing() const;
+    /// The solver's unit of mass: over the full circle if axisymmetric, and per unit length or area
+    /// of the axes that a Cartesian grid lacks.
+    [[nodiscard]] double mass_unit() const;
+};
+
+/// Goes through the source once, for its outline.
+void add_listed(Listed::Source source, Problem& problem);
+
+/// The same problem after a grid change.
+[[nodiscard]] Problem on_larger_grid(Problem problem);
+
+/// Units in which the problem's sizes, speeds and densities are not far from one.
+[[nodiscard]] eos::Units natural_units(const Problem& problem);
+
+}  // namespace ejecta::pic

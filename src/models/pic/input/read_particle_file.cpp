@@ -1,0 +1,140 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "config/schema.hpp"
+#include "io/table.hpp"
+#include "io/text.hpp"
+#include "models/pic/input/read_problem.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+using Particles = std::vector<ListedParticle>;
+
+std::vector<std::string> known_columns(const Problem& problem) {
+    std::vector<std::string> known = problem.axis_names();
+    for (const GridAxis& axis : problem.axes) known.push_back("velocity_" + axis.name);
+    known.insert(known.end(),
+                 {"material", "mass", "density", "specific_internal_energy", "pressure"});
+    return known;
+}
+
+void check_columns(const io::Table& table, const Problem& problem) {
+    const std::vector<std::string> known = known_columns(problem);
+    for (const std::string& name : table.names()) {
+        if (std::count(known.begin(), known.end(), name) == 0) {
+            table.fail(fmt::format("the column \"{}\" is not known, so remove or rename it; {}",
+                                   io::shortened(name), config::suggest(name, known)));
+        }
+    }
+    if (table.has("pressure") && table.has("specific_internal_energy")) {
+        table.fail(
+            "the columns pressure and specific_internal_energy contradict each other; remove one");
+    }
+}
+
+/// By name, or by place in `materials`, from 0.
+void read_material_column(const io::Table& table, const Problem& problem, Particles& particles) {
+    const std::vector<std::string> names = problem.material_names();
+    if (names.size() == 1 && !table.has("material")) return;
+    std::vector<std::string> labels = names;
+    for (std::size_t n = 0; n < names.size(); ++n) labels.push_back(std::to_string(n));
+    for (std::size_t row = 0; row < particles.size(); ++row) {
+        const std::string label = table.text("material", row);
+        const auto found = std::find(labels.begin(), labels.end(), label);
+        if (found == labels.end()) {
+            table.fail(row, fmt::format("\"{}\" is not in materials; {}", io::shortened(label),
+                                        config::suggest(label, names)));
+        }
+        particles[row].material = static_cast<int>((found - labels.begin()) % names.size());
+    }
+}
+
+void read_motion(const io::Table& table, const Problem& problem, Particles& particles) {
+    for (int a = 0; a < problem.dimension(); ++a) {
+        const GridAxis& axis = problem.axes[a];
+        const std::vector<double>& position = table.numbers(axis.name);
+        const double rounding = 1e-9 * axis.spacing();
+        for (std::size_t row = 0; row < particles.size(); ++row) {
+            if (position[row] < axis.lower - rounding || position[row] > axis.upper + rounding) {
+                table.fail(
+                    row, fmt::format("{} = {} is outside the grid; give {} to {}, or a larger grid",
+                                     axis.name, position[row], axis.lower, axis.upper));
+            }
+            particles[row].position[a] = position[row];
+        }
+        if (!table.has("velocity_" + axis.name)) continue;
+        const std::vector<double>& velocity = table.numbers("velocity_" + axis.name);
+        for (std::size_t row = 0; row < particles.size(); ++row)
+            particles[row].velocity[a] = velocity[row];
+    }
+}
+
+void read_matter(const io::Table& table, const Problem& problem, Particles& particles) {
+    const auto optional = [&](const char* name) {
+        return table.has(name) ? table.numbers(name).data() : nullptr;
+    };
+    const std::vector<double>& mass = table.numbers("mass");
+    const double* density = optional("density");
+    const double* energy = optional("specific_internal_energy");
+    const double* pressure = optional("pressure");
+    for (std::size_t row = 0; row < particles.size(); ++row) {
+        ListedParticle& particle = particles[row];
+        const NamedMaterial& material = problem.materials[particle.material];
+        particle.mass = mass[row];
+        particle.density = density != nullptr ? density[row] : material.density;
+        if (particle.mass <= 0)
+            table.fail(row, "the mass is not positive; leave that particle out");
+        if (particle.density <= 0)
+            table.fail(row, "there is no positive density; give one in the column density");
+
+        const double volume = 1 / particle.density;
+        particle.energy = energy != nullptr ? energy[row] : material.law.rest_energy(volume);
+        if (pressure == nullptr) continue;
+        particle.energy = material.law.energy_at(volume, pressure[row]);
+        if (!(particle.energy >= 0)) {
+            table.fail(
+                row, "the material cannot have this pressure at this density; change one of them");
+        }
+    }
+}
+
+Particles particles_in(const io::Table& table, const Problem& problem) {
+    check_columns(table, problem);
+    Particles particles(table.rows());
+    read_material_column(table, problem, particles);
+    read_motion(table, problem, particles);
+    read_matter(table, problem, particles);
+    return particles;
+}
+
+}  // namespace
+
+void add_particles(const io::Table& table, Problem& problem) {
+    const auto particles = std::make_shared<const Particles>(particles_in(table, problem));
+    const auto recall = [particles](const Listed::Visit& visit) {
+        for (const ListedParticle& particle : *particles) visit(particle);
+    };
+    add_listed(recall, problem);
+}
+
+void read_particle_file(const config::Node& file, Problem& problem) {
+    const std::filesystem::path path = file.file();
+    const std::string extension = io::folded(path.extension().string());
+    if (extension == ".h5" || extension == ".hdf5") {
+        const auto read_again = [path, setting = problem](const Listed::Visit& visit) {
+            io::Table::read_hdf5(path, [&](const io::Table& batch) {
+                for (const ListedParticle& particle : particles_in(batch, setting)) visit(particle);
+            });
+        };
+        add_listed(read_again, problem);
+    } else {
+        add_particles(io::Table::from_csv(path, known_columns(problem)), problem);
+    }
+    problem.has_empty_file = problem.listed.count == 0;
+}
+
+}  // namespace ejecta::pic

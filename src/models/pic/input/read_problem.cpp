@@ -1,0 +1,208 @@
+#include "models/pic/input/read_problem.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "ejecta/error.hpp"
+#include "materials/keys.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+using config::Node;
+
+void read_grid(const Node& grid, Problem& problem) {
+    const std::vector<Node> cells = grid["cells"].children();
+    const auto dimension = static_cast<int>(cells.size());
+    problem.axisymmetric = grid["geometry"].text() == "axisymmetric";
+    if (problem.axisymmetric && dimension != 2) {
+        grid["cells"].fail("an axisymmetric grid has two axes; give [r, z]");
+    }
+    const Point lower = read_point(grid["lower"], dimension);
+    const Point upper = read_point(grid["upper"], dimension);
+    if (problem.axisymmetric && lower[0] < 0) {
+        grid["lower"][0].fail("a radius cannot be negative; give 0 to start at the axis");
+    }
+    double nodes = 1;
+    for (int a = 0; a < dimension; ++a) {
+        const GridAxis axis{std::string(1, problem.axisymmetric ? "rz"[a] : "xyz"[a]),
+                            static_cast<Index>(cells[a].integer()), lower[a], upper[a]};
+        if (!(axis.spacing() > 0) || !std::isnormal(axis.spacing())) {
+            grid["upper"][a].fail(fmt::format(
+                "{} leaves no room; give a number above grid.lower's {}", upper[a], lower[a]));
+        }
+        problem.axes.push_back(axis);
+        nodes *= axis.cells + 2;
+    }
+    problem.most_grid_changes = grid["max_changes"].integer();
+    problem.disturbance = grid["disturbance"].number();
+    constexpr double kMostNodes = std::numeric_limits<Index>::max() / 2.0;
+    if (nodes > kMostNodes) {
+        grid["cells"].fail(fmt::format("{:.3g} cells are too many for one device; use under {:.3g}",
+                                       nodes, kMostNodes));
+    }
+}
+
+void read_gravity(const Node& gravity, Problem& problem) {
+    problem.gravity =
+        read_point(gravity.defaults_to(zeros(problem.dimension())), problem.dimension());
+    for (int a = 0; a < problem.dimension(); ++a) {
+        const GridAxis& axis = problem.axes[a];
+        if (problem.gravity[a] != 0 && axis.sides[0] == Side::kPeriodic) {
+            gravity[a].fail(fmt::format(
+                "gravity along the periodic axis {} has no potential energy; make it 0, or give "
+                "that axis walls",
+                axis.name));
+        }
+    }
+}
+
+struct SchemeDefaults {
+    const char* name;
+    Scheme scheme;
+    double courant;
+    double linear_viscosity;
+    double quadratic_viscosity;
+    Vec<double, 3> per_cell;  ///< by dimension
+};
+
+void read_scheme(const Node& root, Problem& problem) {
+    constexpr std::array kSchemes{
+        SchemeDefaults{"apic", Scheme::kApic, 0.7, 0.5, 2, {4, 9, 8}},
+        SchemeDefaults{"classic", Scheme::kClassic, 0.4, 0.5, 1, {16, 16, 27}},
+        SchemeDefaults{"rm2628", Scheme::kRm2628, 0.5, 0, 0, {16, 16, 27}}};
+    const SchemeDefaults& usual = *std::find_if(
+        kSchemes.begin(), kSchemes.end(),
+        [&](const SchemeDefaults& known) { return known.name == root["scheme"].text(); });
+    problem.scheme = usual.scheme;
+    problem.mixed_precision = root["precision"].text() == "mixed";
+
+    const Node time = root["time"];
+    problem.courant = usual.courant;
+    if (at_most_one(time, {"courant", "step"}) && time["step"].exists()) {
+        problem.fixed_step = time["step"].number();
+    } else {
+        problem.courant = time["courant"].defaults_to(usual.courant).number();
+    }
+    if (time["min_step"].exists()) problem.least_step = time["min_step"].number();
+    const Node viscosity = root["viscosity"];
+    problem.linear_viscosity = viscosity["linear"].defaults_to(usual.linear_viscosity).number();
+    problem.quadratic_viscosity =
+        viscosity["quadratic"].defaults_to(usual.quadratic_viscosity).number();
+
+    problem.smoothing_courant = viscosity["smoothing_courant"].number();
+
+    const Node particles = root["particles"];
+    problem.per_cell = static_cast<Index>(
+        particles["per_cell"].defaults_to(usual.per_cell[problem.dimension() - 1]).integer());
+    problem.splitting = particles["splitting"].boolean();
+    problem.most_growth = particles["max_growth"].number();
+}
+
+MemoOptions read_memo(const Node& node) {
+    if (node["s2"].number() <= node["s1"].number())
+        node["s2"].fail("leaves no band; give more than s1");
+    return {
+        node["weighting"].text() == "mass",
+        node["assume_subsonic"].boolean(),
+        {true, node["s1"].number(), node["s2"].number(), node["r1"].number(), node["r2"].number()}};
+}
+
+void read_probes(const Node& probes, Problem& problem) {
+    for (const Node& node : probes.children()) {
+        node.check_name();
+        const std::optional<Node> place = at_most_one(node, {"at", "follow"});
+        if (!place) node.fail(R"(has no place; give "at" or "follow")");
+        const Probe probe{node.name(), read_point(*place, problem.dimension()),
+                          place->name() == "follow"};
+        for (int a = 0; a < problem.dimension(); ++a) {
+            const GridAxis& axis = problem.axes[a];
+            const auto will_reach = [&](int end) {
+                return !probe.follows && axis.roles[end] == Role::kFar;
+            };
+            if ((probe.position[a] < axis.lower && !will_reach(0)) ||
+                (probe.position[a] > axis.upper && !will_reach(1))) {
+                (*place)[a].fail(
+                    fmt::format("is outside the grid; give {} to {}", axis.lower, axis.upper));
+            }
+        }
+        problem.probes.push_back(probe);
+    }
+}
+
+/// A mixed cell compresses its materials alike, and a gas would then be crushed or a metal torn.
+void refuse_gas_beside_solid(const std::string& source, const Problem& problem) {
+    if (problem.scheme == Scheme::kApic) return;
+    const NamedMaterial* gas = nullptr;
+    const NamedMaterial* solid = nullptr;
+    const auto note = [&](const NamedMaterial& material) {
+        (material.law.solid_volume() > 0 ? solid : gas) = &material;
+    };
+    for (const Region& region : problem.regions) note(problem.materials[region.material]);
+    for (std::size_t n = 0; n < problem.listed.has_material.size(); ++n) {
+        if (problem.listed.has_material[n]) note(problem.materials[n]);
+    }
+    if (gas != nullptr && solid != nullptr) {
+        throw InputError(fmt::format(
+            R"({}: scheme: "{}" is unstable with a gas ("{}") beside a metal or other condensed material ("{}"); )"
+            R"(use the scheme "apic", or leave vacuum in place of the gas)",
+            source, problem.scheme == Scheme::kClassic ? "classic" : "rm2628", gas->name,
+            solid->name));
+    }
+}
+
+}  // namespace
+
+std::vector<Node> per_axis(const Node& list, int dimension) {
+    std::vector<Node> items = list.children();
+    if (static_cast<int>(items.size()) != dimension) {
+        list.fail(fmt::format("{} does not match grid.cells; give {} value{}, one for each axis",
+                              list.quoted(), dimension, dimension == 1 ? "" : "s"));
+    }
+    return items;
+}
+
+Point read_point(const Node& list, int dimension) {
+    Point point{};
+    const std::vector<Node> items = per_axis(list, dimension);
+    for (int a = 0; a < dimension; ++a) point[a] = items[a].number();
+    return point;
+}
+
+std::string zeros(int dimension) {
+    return fmt::format("[{}]", fmt::join(std::vector<int>(dimension), ","));
+}
+
+Problem read_problem(const Node& root) {
+    Problem problem;
+    read_grid(root["grid"], problem);
+    read_scheme(root, problem);
+    if (problem.scheme == Scheme::kRm2628) problem.memo = read_memo(root["rm2628"]);
+    read_boundaries(root, problem);
+    read_gravity(root["gravity"], problem);
+    read_probes(root["probes"], problem);
+
+    problem.materials = read_materials(root["materials"]);
+    if (const Node file = root["particles"]["file"]; file.exists()) {
+        read_particle_file(file, problem);
+        root["regions"].defaults_to("[]");
+    }
+    if (const Node supplied = root["particles"]["supplied"];
+        supplied.exists() && supplied.boolean()) {
+        problem.awaits_particles = true;
+        root["regions"].defaults_to("[]");
+    }
+    read_regions(root, problem);
+    complete(problem, root.source());
+    return problem;
+}
+
+void complete(Problem& problem, const std::string& source) {
+    refuse_gas_beside_solid(source, problem);
+    problem.units = natural_units(problem);
+}
+
+}  // namespace ejecta::pic

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "config/node.hpp"
+#include "io/table.hpp"
+#include "models/pic/input/problem.hpp"
+
+namespace ejecta::pic {
+
+/// From a configuration that has passed the schema of keys.hpp.
+[[nodiscard]] Problem read_problem(const config::Node& root);
+
+// These need the problem's grid; the last two, its materials too.
+void read_boundaries(const config::Node& root, Problem& problem);
+void read_regions(const config::Node& root, Problem& problem);
+void read_particle_file(const config::Node& file, Problem& problem);
+
+/// The items of a list that must have one for each axis.
+[[nodiscard]] std::vector<config::Node> per_axis(const config::Node& list, int dimension);
+[[nodiscard]] Point read_point(const config::Node& list, int dimension);
+/// A zero vector, as JSON.
+[[nodiscard]] std::string zeros(int dimension);
+
+void add_particles(const io::Table& table, Problem& problem);
+/// The checks and the units that depend on all the matter.
+void complete(Problem& problem, const std::string& source);
+
+}  // namespace ejecta::pic

@@ -1,0 +1,102 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "materials/keys.hpp"
+#include "modelling/support/expression_compiler.hpp"
+#include "models/pic/input/pattern.hpp"
+#include "models/pic/input/read_problem.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+using config::Node;
+
+class RegionReader {
+public:
+    explicit RegionReader(Problem& problem) : problem_(problem), dimension_(problem.dimension()) {}
+
+    Region read(const Node& node, const Pattern& usual_pattern) {
+        Region region;
+        region.material = material_number(node["material"], problem_.materials);
+        region.shape = read_shape(node);
+        const Node count = node["particles_per_cell"];
+        region.pattern = count.exists()
+                             ? even_pattern(static_cast<Index>(count.integer()), dimension_)
+                             : usual_pattern;
+
+        const NamedMaterial& material = problem_.materials[region.material];
+        const double own_density = material.density;
+        if (own_density == 0 && !node["density"].exists()) {
+            node["density"].fail("is missing, and the material has none of its own; give one");
+        }
+        region.density = compile(node["density"].defaults_to(own_density));
+        const auto velocity = per_axis(node["velocity"].defaults_to(zeros(dimension_)), dimension_);
+        for (int a = 0; a < dimension_; ++a) region.velocity[a] = compile(velocity[a]);
+
+        const auto heat = at_most_one(node, {"pressure", "specific_internal_energy", "energy"});
+        if (!heat && material.law.rest_energy(1) > 0) {
+            region.heat_kind = Region::Heat::kAtRest;
+            return region;
+        }
+        region.heat = compile(heat ? *heat : node["specific_internal_energy"].defaults_to(0.0));
+        if (heat && heat->name() == "pressure") region.heat_kind = Region::Heat::kPressure;
+        if (heat && heat->name() == "energy") region.heat_kind = Region::Heat::kTotalEnergy;
+        return region;
+    }
+
+private:
+    Formula compile(const Node& node) {
+        return compile_expression(node, problem_.axis_names(), problem_.code);
+    }
+
+    [[nodiscard]] Point point(const Node& node) const { return read_point(node, dimension_); }
+
+    Shape read_shape(const Node& region) {
+        const auto given =
+            at_most_one(region, {"box", "sphere", "ellipsoid", "cylinder", "half_space", "where"});
+        if (!given) return {};
+        const Node& node = *given;
+        if (node.name() == "where") return {.kind = Shape::Kind::kWhere, .where = compile(node)};
+        if (node.name() == "sphere") {
+            const double radius = node["radius"].number();
+            return {Shape::Kind::kEllipsoid, point(node["center"]), {radius, radius, radius}};
+        }
+        if (node.name() == "ellipsoid")
+            return {Shape::Kind::kEllipsoid, point(node["center"]), point(node["radii"])};
+        if (node.name() == "cylinder") {
+            if (point(node["from"]) == point(node["to"]))
+                node["to"].fail("the cylinder has no length; move one end");
+            return {Shape::Kind::kCylinder, point(node["from"]), point(node["to"]),
+                    node["radius"].number()};
+        }
+        if (node.name() == "half_space") {
+            if (point(node["normal"]) == Point{})
+                node["normal"].fail("has no direction; make a component not zero");
+            return {Shape::Kind::kHalfSpace, point(node["point"]), point(node["normal"])};
+        }
+        const Shape box{Shape::Kind::kBox, point(node["lower"]), point(node["upper"])};
+        for (int a = 0; a < dimension_; ++a) {
+            if (box.second[a] <= box.first[a]) {
+                node["upper"][a].fail(
+                    fmt::format("the box is empty; give a number above lower's {}", box.first[a]));
+            }
+        }
+        return box;
+    }
+
+    Problem& problem_;
+    int dimension_;
+};
+
+}  // namespace
+
+void read_regions(const Node& root, Problem& problem) {
+    const Pattern pattern = even_pattern(problem.per_cell, problem.dimension());
+    RegionReader reader(problem);
+    for (const Node& node : root["regions"].children())
+        problem.regions.push_back(reader.read(node, pattern));
+}
+
+}  // namespace ejecta::pic

@@ -1,0 +1,168 @@
+#pragma once
+
+#include <vector>
+
+#include "binning/binned_particles.hpp"
+#include "exec/backend.hpp"
+#include "models/pic/decomposition/halo_exchange.hpp"
+#include "models/pic/setup/domain.hpp"
+#include "models/pic/solver/solver.hpp"
+
+namespace ejecta::pic {
+
+template <class Backend, class Real, int D, class Sampler>
+class DeviceReadout final : public Readout {
+public:
+    /// `segments` must list the particles by where they are now; those past `own_count` are
+    /// borrowed from other ranks. `spare` is used as scratch.
+    DeviceReadout(Backend& device, const Domain<Real, D>& domain, const Markers<Real, D>& particles,
+                  const Markers<Real, D>& spare, Index own_count, const exec::Segments& segments,
+                  const Sampler& sampler, const Tracers& tracers)
+        : device_(device),
+          domain_(domain),
+          particles_(particles),
+          spare_(spare),
+          own_count_(own_count),
+          segments_(segments),
+          sampler_(sampler),
+          tracers_(tracers),
+          scratch_(device) {}
+
+    std::vector<Group> group_by_material(std::size_t material_count) override {
+        const Index inside = download(segments_.start + segments_.bins, 1)[0];
+        if (material_count == 1) return {{segments_.order, inside}};
+        const std::vector<std::uint8_t> material =
+            download(particles_.material, segments_.most_slots);
+        std::vector<std::vector<Index>> members(material_count);
+        for (const Index particle : download(segments_.order, inside))
+            members[material[particle]].push_back(particle);
+        std::vector<Group> groups;
+        Index* list = spare_.cell;
+        for (const std::vector<Index>& own : members) {
+            if (!own.empty()) device_.upload(list, own.data(), own.size() * sizeof(Index));
+            groups.push_back({list, static_cast<Index>(own.size())});
+            list += own.size();
+        }
+        return groups;
+    }
+
+    std::vector<std::uint64_t> ids(Group group) override {
+        if (group.list == nullptr) return download(particles_.id, group.count);
+        const exec::Range range(device_, "output");
+        exec::for_each(device_, group.count, ExportIds{particles_.id, group.list, spare_.id});
+        return download(spare_.id, group.count);
+    }
+
+    std::vector<double> values(Group group, Quantity quantity, int axis, double scale) override {
+        return download(export_values(group, quantity, axis, scale), group.count);
+    }
+
+    Group everything() override { return {nullptr, own_count_}; }
+
+    std::vector<std::uint8_t> materials() override {
+        return download(particles_.material, own_count_);
+    }
+
+    std::vector<Reading> read_points(const std::vector<Point>& points) override {
+        const exec::Range range(device_, "output");
+        const exec::Buffer<Point> places(device_, points);
+        const exec::Buffer<PointSums> own(device_, kCentres * points.size());
+        exec::for_each(device_, static_cast<Index>(own.size()),
+                       ReadPoints<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                                              segments_, particles_.id, places.data(), own.data()});
+        // Cell by cell: only one rank has anything for each.
+        const std::vector<PointSums> all = team().gather_equal(own.download());
+        std::vector<Reading> readings;
+        for (std::size_t point = 0; point < points.size(); ++point) {
+            PointSums sums{all[point * kCentres].in_grid};
+            for (std::size_t cell = point * kCentres; cell < (point + 1) * kCentres; ++cell) {
+                for (std::size_t n = cell; n < all.size(); n += own.size()) sums.add(all[n]);
+            }
+            readings.push_back(sums.reading(points[point]));
+        }
+        return readings;
+    }
+
+    std::vector<Reading> read_tracers() override {
+        if (tracers_.count == 0) return {};
+        const exec::Range range(device_, "output");
+        const exec::Buffer<Reading> readings(device_, tracers_.count);
+        exec::for_each(device_, own_count_,
+                       ReadTracers<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                                               particles_.id, tracers_, readings.data()});
+        std::vector<Reading> found(tracers_.count);
+        const std::vector<Reading> all = team().gather_equal(readings.download());
+        for (std::size_t n = 0; n < all.size(); ++n) {
+            if (all[n].found) found[n % found.size()] = all[n];
+        }
+        return found;
+    }
+
+    std::vector<double> centre_sums(Quantity quantity, int axis) override {
+        const exec::Range range(device_, "output");
+        const Lattice<D>& lattice = domain_.lattice();
+        const Slabs& slabs = domain_.slabs();
+        const RowExchange rows(device_, slabs);
+        if (field_ == nullptr) {
+            cell_sums_ = domain_.template field_in<Real>(scratch_, slabs.stored_nodes(), kCentres);
+            field_ = domain_.template field_in<Real>(scratch_, slabs.stored_nodes());
+        }
+        const double* values = export_values({nullptr, segments_.most_slots}, quantity, axis, 1);
+        exec::segmented_sum(device_, segments_,
+                            SpreadQuantity<Real, D>{lattice, particles_, values}, cell_sums_);
+        rows.fetch_neighbours(Fields().add(cell_sums_, kCentres).add_starts(segments_.start));
+        exec::for_each_node<Real>(
+            device_, slabs.own(lattice.all_nodes()),
+            GatherQuantity<Real, D>{lattice, segments_.start, cell_sums_, field_});
+        rows.fetch_images(Fields(field_));
+        const std::size_t component = quantity == Quantity::kMomentum ? axis : Family::kScalar;
+        exec::for_each(device_, domain_.centres().families,
+                       FoldQuantity<Real>{domain_.centres(), field_, component});
+
+        const std::vector<Real> padded =
+            download(field_ + slabs.nodes().first, slabs.nodes().size());
+        const exec::NodeBox<D> cells = slabs.own(lattice.real_cells());
+        std::vector<double> sums(cells.size());
+        for (Index row = 0; row < cells.size(); row += cells.extent[0]) {
+            std::copy_n(&padded[cells.index(cells.place(row)) - slabs.nodes().first],
+                        cells.extent[0], &sums[row]);
+        }
+        return sums;
+    }
+
+private:
+    static constexpr std::size_t kCentres = Lattice<D>::kCentres;
+
+    [[nodiscard]] parallel::Team& team() const { return domain_.slabs().team(); }
+
+    const double* export_values(Group group, Quantity quantity, int axis, double scale) {
+        const exec::Range range(device_, "output");
+        auto* values = reinterpret_cast<double*>(spare_.id);
+        exec::for_each(device_, group.count,
+                       ExportQuantity<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                                                  quantity, axis, scale, group.list, values});
+        return values;
+    }
+
+    template <class T>
+    std::vector<T> download(const T* array, Index size) {
+        std::vector<T> host(size);
+        if (size > 0) device_.download(host.data(), array, sizeof(T) * size);
+        return host;
+    }
+
+    Backend& device_;
+    const Domain<Real, D>& domain_;
+    Markers<Real, D> particles_;
+    Markers<Real, D> spare_;
+    Index own_count_;
+    exec::Segments segments_;
+    Sampler sampler_;
+    Tracers tracers_;
+    exec::Arena scratch_;  ///< allocated when first needed, since probes need none of it
+
+    Real* cell_sums_ = nullptr;
+    Real* field_ = nullptr;
+};
+
+}  // namespace ejecta::pic

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "exec/buffer.hpp"
+#include "materials/upload.hpp"
+#include "models/pic/decomposition/slabs.hpp"
+#include "models/pic/setup/geometry.hpp"
+#include "pic/grid/step_constants.hpp"
+#include "pic/seeding/seeder.hpp"
+
+namespace ejecta::pic {
+
+/// The constants of a problem, on the device and in the solver's units, and its grid fields.
+template <class Real, int D>
+class Domain {
+public:
+    Domain(exec::Device& device, const Problem& problem, Slabs slabs)
+        : slabs_(std::move(slabs)),
+          arena_(device),
+          status_(device, 1),
+          setting_(),
+          frame_(frame_of<D>(problem)),
+          gravity_(gravity_of<D>(problem)) {
+        setting_.lattice = lattice_of<D>(problem);
+        for (int a = 0; a < D; ++a) {
+            setting_.side[a] = static_cast<Real>(frame_.side[a]);
+            setting_.inverse_side[a] = static_cast<Real>(1 / frame_.side[a]);
+            setting_.gravity[a] = static_cast<Real>(gravity_[a]);
+            upload_metric(a, axis_metric(problem, a));
+        }
+        setting_.materials = place_materials<Real>(arena_, problem.materials, problem.units);
+        setting_.status = status_.data();
+        setting_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
+        setting_.linear_viscosity = static_cast<Real>(problem.linear_viscosity);
+        setting_.quadratic_viscosity = static_cast<Real>(problem.quadratic_viscosity);
+        centres_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCentre)));
+        corners_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCorner)));
+    }
+
+    [[nodiscard]] const Slabs& slabs() const { return slabs_; }
+    [[nodiscard]] const Setting<Real, D>& setting() const { return setting_; }
+    [[nodiscard]] const Lattice<D>& lattice() const { return setting_.lattice; }
+    [[nodiscard]] const Frame<D>& frame() const { return frame_; }
+    [[nodiscard]] const Vec<double, D>& gravity() const { return gravity_; }
+    [[nodiscard]] const Halo& centres() const { return centres_; }
+    [[nodiscard]] const Halo& corners() const { return corners_; }
+    [[nodiscard]] const exec::Buffer<Status<Real>>& status() const { return status_; }
+
+    /// How far outside the lattice a stencil or a SIMD pack can reach, in nodes.
+    [[nodiscard]] std::size_t margin() const {
+        return lattice().to_centre(Lattice<D>::kCentres - 1) + kWidestPack;
+    }
+
+    /// `per_node` zeros for each node, that live as long as the domain.
+    template <class T = Real>
+    [[nodiscard]] T* field(std::size_t per_node = 1) {
+        return field_in<T>(arena_, slabs_.stored_nodes(), per_node);
+    }
+
+    template <class T>
+    [[nodiscard]] T* field_in(exec::Arena& arena, Span nodes, std::size_t per_node = 1) const {
+        return arena.array<T>(per_node * nodes.size(), per_node * margin()) -
+               static_cast<std::ptrdiff_t>(per_node) * nodes.first;
+    }
+
+    template <class T = Real>
+    [[nodiscard]] Vec<T*, D> vector_field() {
+        Vec<T*, D> components;
+        for (T*& component : components) component = field<T>();
+        return components;
+    }
+
+private:
+    static constexpr std::size_t kWidestPack = 16;
+
+    void upload_metric(int a, const AxisMetric& tables) {
+        const auto upload = [&](const std::vector<double>& table) {
+            return arena_.copy_of(std::vector<Real>(table.begin(), table.end()), kWidestPack);
+        };
+        Metric<Real, D>& metric = setting_.metric;
+        for (int end = 0; end < 2; ++end) metric.half[end][a] = upload(tables.half[end]);
+        metric.face[a] = upload(tables.face);
+        metric.corner_width[a] = upload(tables.corner_width);
+        metric.inverse_cell_width[a] = upload(tables.inverse_cell_width);
+    }
+
+    Halo upload_halo(const HaloLists& lists) {
+        return {static_cast<Index>(lists.node.size()), arena_.copy_of(lists.node),
+                arena_.copy_of(lists.first_image), arena_.copy_of(lists.images)};
+    }
+
+    Slabs slabs_;
+    exec::Arena arena_;
+    exec::Buffer<Status<Real>> status_;
+    Setting<Real, D> setting_;
+    Frame<D> frame_;
+    Vec<double, D> gravity_;
+    Halo centres_{};
+    Halo corners_{};
+};
+
+}  // namespace ejecta::pic

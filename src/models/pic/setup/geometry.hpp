@@ -1,0 +1,87 @@
+// Builds, on the host, the tables that tell the kernels the grid's shape and sides.
+#pragma once
+
+#include <vector>
+
+#include "models/pic/input/problem.hpp"
+#include "pic/grid/boundary_conditions.hpp"
+#include "pic/seeding/seeder.hpp"
+
+namespace ejecta::pic {
+
+template <int D>
+[[nodiscard]] Lattice<D> lattice_of(const Problem& problem) {
+    Lattice<D> lattice{};
+    lattice.nodes = 1;
+    for (int a = 0; a < D; ++a) {
+        lattice.cells[a] = problem.axes[a].cells;
+        lattice.sides[a] = problem.axes[a].sides;
+        lattice.stride[a] = lattice.nodes;
+        lattice.nodes *= lattice.cells[a] + 2;
+    }
+    return lattice;
+}
+
+template <int D>
+[[nodiscard]] Frame<D> frame_of(const Problem& problem) {
+    Frame<D> frame{};
+    for (int a = 0; a < D; ++a) {
+        frame.lower[a] = problem.axes[a].lower / problem.units.length;
+        frame.side[a] = problem.axes[a].spacing() / problem.units.length;
+    }
+    return frame;
+}
+
+template <int D>
+[[nodiscard]] Vec<double, D> gravity_of(const Problem& problem) {
+    Vec<double, D> gravity{};
+    for (int a = 0; a < D; ++a) {
+        gravity[a] = problem.gravity[a] * problem.units.time() / problem.units.velocity;
+    }
+    return gravity;
+}
+
+/// The cells that the last grid became; none on the first grid.
+template <int D>
+[[nodiscard]] exec::NodeBox<D> old_grid_of(const Problem& problem) {
+    exec::NodeBox<D> box = lattice_of<D>(problem).real_cells();
+    for (int a = 0; a < D; ++a) {
+        box.first[a] = problem.axes[a].old_first;
+        box.extent[a] = problem.axes[a].old_cells;
+    }
+    return box;
+}
+
+/// The `depth` layers of real cells along one side.
+template <int D>
+[[nodiscard]] exec::NodeBox<D> cells_along(const Lattice<D>& lattice, int axis, int end,
+                                           Index depth) {
+    exec::NodeBox<D> box = lattice.real_cells();
+    box.extent[axis] = min(depth, lattice.cells[axis]);
+    if (end == 1) box.first[axis] += lattice.cells[axis] - box.extent[axis];
+    return box;
+}
+
+/// One axis's factors of Metric, by coordinate and in the solver's units.
+struct AxisMetric {
+    Vec<std::vector<double>, 2> half;
+    std::vector<double> face;
+    std::vector<double> corner_width;
+    std::vector<double> inverse_cell_width;
+    std::vector<double> centre_width;  ///< the integral of a centre's weight
+};
+
+[[nodiscard]] AxisMetric axis_metric(const Problem& problem, int axis);
+
+/// The arrays of a Halo.
+struct HaloLists {
+    std::vector<Index> node;
+    std::vector<Index> first_image;
+    std::vector<Image> images;
+};
+
+enum class NodeKind { kCentre, kCorner };
+
+[[nodiscard]] HaloLists halo_lists(const Problem& problem, NodeKind kind);
+
+}  // namespace ejecta::pic

@@ -1,0 +1,159 @@
+#include "models/pic/setup/memory_estimate.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "binning/binned_particles.hpp"
+#include "pic/apic/particle_to_grid.hpp"
+#include "pic/classic/state.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+/// What sets a problem's size, so that smaller ones can be tried.
+struct Size {
+    double particles;
+    std::vector<Index> cells;
+    bool mixed;
+};
+
+/// Bytes for one particle or one node.
+struct Rates {
+    double particle;
+    double particle_scratch;
+    double node;
+    double node_saved;
+    double readout;
+};
+
+template <class Real, int D>
+Rates rates_in(const Problem& problem) {
+    constexpr double kReal = sizeof(Real);
+    constexpr double kReadout = (Lattice<D>::kCentres + 1) * kReal;
+    if (problem.scheme == Scheme::kApic) {
+        constexpr int kSums = apic::Deposit<Real, D>::kNodes * apic::Deposit<Real, D>::kSums;
+        return {binning::bytes_of<apic::Particles<Real, D>>(), 0,
+                (kSums + apic::kGridFields<D>)*kReal, 0, kReadout};
+    }
+    const classic::CornerShares<Real, D> shares{nullptr, static_cast<int>(problem.materials.size()),
+                                                problem.gravity != Point{}};
+    const double saved = (2 * D + 3) * sizeof(double) + shares.nodes() * kReal;
+    return {binning::bytes_of<Markers<Real, D>>(), shares.with_heat ? kReal : 0,
+            saved + (D + 5) * kReal, saved, kReadout};
+}
+
+template <class Real>
+Rates rates_of(const Problem& problem) {
+    switch (problem.dimension()) {
+        case 1: return rates_in<Real, 1>(problem);
+        case 2: return rates_in<Real, 2>(problem);
+        default: return rates_in<Real, 3>(problem);
+    }
+}
+
+Demand demand_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
+    const Rates rate = size.mixed ? rates_of<float>(problem) : rates_of<double>(problem);
+    const bool gpu = device == exec::DeviceKind::kCuda;
+    constexpr double kIndex = sizeof(Index);
+    double cells = 1;
+    double nodes = 1;
+    double margin = 32;
+    double tables = 0;
+    for (const Index along : size.cells) {
+        margin += nodes;
+        cells *= along;
+        nodes *= along + 2;
+        tables += 5.0 * along * (size.mixed ? sizeof(float) : sizeof(double));
+    }
+    const double padded = nodes + 2 * margin;
+    const double halos = (nodes - cells) * 5 * kIndex;
+    const double grid = padded * (rate.node + (gpu ? 3 : 4) * kIndex) + tables + halos;
+    const auto solver = [&](double particles, bool has_grown) {
+        const auto spare = binning::spare_slots(std::llround(particles), has_grown);
+        return grid + (particles + static_cast<double>(spare)) *
+                          (2 * rate.particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
+    };
+
+    Demand demand;
+    demand.particles = size.particles;
+    demand.device = solver(size.particles, false);
+    demand.readout = padded * rate.readout;
+    const bool splits = problem.scheme == Scheme::kApic && problem.splitting;
+    const bool changes_grid = problem.has(Role::kFar) && problem.most_grid_changes > 0;
+    // A larger grid has room for the old particles and its own, and keeps it until the next change.
+    const double most =
+        size.particles * ((splits ? problem.most_growth : 1) + (changes_grid ? 1 : 0));
+    const double while_growing = most * sizeof(double);
+    demand.most_device = splits || changes_grid
+                             ? (changes_grid ? 2 : 1) * solver(most, true) + while_growing
+                             : demand.device;
+    demand.growth = changes_grid ? (splits ? "if the grid grows and particles split as far as "
+                                             "particles.max_growth lets them"
+                                           : "if the grid grows")
+                                 : "if particles split as far as particles.max_growth lets them";
+    const int dimension = problem.dimension();
+    demand.checkpoint = size.particles * rate.particle + nodes * (rate.node_saved + kIndex);
+    demand.mesh = cells * (4 + dimension + (problem.axisymmetric ? 1 : 0)) * sizeof(double);
+    demand.species = size.particles * ((2 * dimension + 5) * sizeof(double) + 3 * sizeof(float));
+    return demand;
+}
+
+Size size_of(const Problem& problem, double particles) {
+    Size size{particles, {}, problem.mixed_precision};
+    for (const GridAxis& axis : problem.axes) size.cells.push_back(axis.cells);
+    return size;
+}
+
+/// Even counts, which a far side needs.
+Size coarser(Size size, double factor) {
+    for (Index& along : size.cells) {
+        const Index fewer =
+            std::max(static_cast<Index>(along * factor / 2) * 2, std::min(along, 2));
+        size.particles *= static_cast<double>(fewer) / along;
+        along = fewer;
+    }
+    return size;
+}
+
+}  // namespace
+
+Demand demand_of(const Problem& problem, double particles, exec::DeviceKind device) {
+    return demand_at(problem, size_of(problem, particles), device);
+}
+
+std::string smaller_problems(const Problem& problem, double particles, exec::DeviceKind device,
+                             const std::function<bool(const Demand&)>& fits) {
+    constexpr double kShrink = 0.98;
+    constexpr double kSafety = 1.03;  // the count is an estimate, and free memory comes and goes
+    const auto would_fit = [&](Size size) {
+        size.particles *= kSafety;
+        return size.particles <= binning::kMostParticles && fits(demand_at(problem, size, device));
+    };
+    const Size asked = size_of(problem, particles);
+    std::vector<std::string> ways;
+
+    const bool all_usual =
+        problem.listed.count == 0 &&
+        std::all_of(problem.regions.begin(), problem.regions.end(),
+                    [&](const Region& region) { return region.pattern.count == problem.per_cell; });
+    for (Index count = problem.per_cell - 1; all_usual && count >= 1;
+         count = static_cast<Index>(count * kShrink)) {
+        if (!would_fit({particles * count / problem.per_cell, asked.cells, asked.mixed})) continue;
+        ways.push_back(fmt::format("particles.per_cell={}", count));
+        break;
+    }
+    for (double factor = kShrink; problem.listed.count == 0 && factor > 1e-9; factor *= kShrink) {
+        const Size size = coarser(asked, factor);
+        if (!would_fit(size)) continue;
+        ways.push_back(fmt::format("grid.cells=[{}]", fmt::join(size.cells, ",")));
+        break;
+    }
+    if (!asked.mixed && would_fit({particles, asked.cells, true}))
+        ways.emplace_back("precision=mixed");
+    return ways.empty() ? "fewer cells and fewer particles"
+                        : fmt::format("{}", fmt::join(ways, ", or "));
+}
+
+}  // namespace ejecta::pic

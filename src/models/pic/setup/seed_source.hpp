@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "exec/buffer.hpp"
+#include "models/pic/setup/geometry.hpp"
+#include "parallel/communicator.hpp"
+#include "pic/seeding/seeder.hpp"
+
+namespace ejecta::pic {
+
+/// A problem's regions and listed particles in a device's memory, as a Seeder.
+template <int D>
+class SeedSource {
+public:
+    SeedSource(exec::Device& device, const Problem& problem)
+        : SeedSource(device, problem, lattice_of<D>(problem).nodes) {}
+    /// One that can seed only these cells.
+    SeedSource(exec::Device& device, const Problem& problem, Span cells);
+
+    [[nodiscard]] const Seeder<D>& seeder() const { return seeder_; }
+    [[nodiscard]] std::vector<RegionFindings> findings() const { return findings_.download(); }
+    void update(const std::vector<Region>& regions) { regions_.upload(regions); }
+
+private:
+    void place_listed(const Problem& problem, Span cells);
+
+    exec::Arena arena_;
+    exec::Buffer<Region> regions_;
+    exec::Buffer<RegionFindings> findings_;
+    Seeder<D> seeder_;
+};
+
+/// What all the ranks have found, as one would have.
+[[nodiscard]] std::vector<RegionFindings> joint_findings(parallel::Team& team,
+                                                         std::vector<RegionFindings> own);
+
+}  // namespace ejecta::pic

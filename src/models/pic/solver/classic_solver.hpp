@@ -1,0 +1,255 @@
+#pragma once
+
+#include "models/pic/solver/solver_core.hpp"
+#include "pic/classic/face_work.hpp"
+#include "pic/classic/seed_and_sample.hpp"
+#include "pic/classic/transport.hpp"
+
+namespace ejecta::pic::classic {
+
+/// Owns the buffers of the classic scheme, mended or as printed, and orders its kernels.
+template <class Backend, class Real, int D>
+class ClassicSolver final : public SolverCore<Backend, Real, D, Markers<Real, D>> {
+    using Core = SolverCore<Backend, Real, D, Markers<Real, D>>;
+    using Core::device, Core::domain, Core::lattice, Core::particles, Core::setting, Core::tally;
+    using Core::over_nodes, Core::over_particles, Core::rows;
+
+public:
+    ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
+        : ClassicSolver(backend, problem, cut, Core::fresh_start(problem)) {
+        begin();
+    }
+
+    ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut, Unseeded /*tag*/,
+                  const Legacy<Real>& legacy = {})
+        : Core(backend, problem, cut, legacy), grid_(allocate_grid(problem)) {}
+
+    /// The cells are not ready until `begin`.
+    ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut,
+                  const Legacy<Real>& legacy)
+        : ClassicSolver(backend, problem, cut, Unseeded{}, legacy) {
+        this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
+            return Plant<Real, D>{seeder, particles().current(), particles().start(),
+                                  grid_.tentative, first_id};
+        });
+        const exec::Buffer<HeldCell<D>> sources(
+            device(), cut.own(this->drivers().inflow().sources(), &HeldCell<D>::node));
+        exec::for_each(device(), static_cast<Index>(sources.size()),
+                       FillSources<D>{sources.data(), grid_.tentative});
+        this->read_status();
+    }
+
+    void step(double stop_time) override {
+        const exec::Range range(device(), "step");
+        apply_pressure(stop_time);
+        move();
+        settle();
+        advance_piston(this->problem(), this->own_state());
+    }
+
+    std::unique_ptr<Solver> change_grid() override {
+        const exec::Range range(device(), "change_grid");
+        const Problem larger = on_larger_grid(this->problem());
+        auto next = std::make_unique<ClassicSolver>(device(), larger, Slabs(larger, this->team()),
+                                                    this->legacy());
+        coarsen_into(*next);
+        next->inherit(*this, [&] { return next->sampler(next->grid_.tentative, nullptr); });
+        next->begin();
+        return next;
+    }
+
+    void keep(Archive& archive) override {
+        this->keep_core(archive);
+        const auto keep_field = [&](const std::string& name, auto* field,
+                                    std::size_t per_node = 1) {
+            const Portion own = own_portion(this->slabs(), per_node);
+            archive.keep(name, device(), field + own.stretches[0].first, own);
+        };
+        const auto keep_flow = [&](const std::string& name, const CellFlow<D>& flow) {
+            for (int a = 0; a < D; ++a)
+                keep_field(name + "/velocity/" + std::to_string(a), flow.velocity[a]);
+            keep_field(name + "/energy", flow.energy);
+        };
+        keep_field("cells/mass", grid_.mass);
+        keep_field("cells/shares", grid_.shares.records, grid_.shares.nodes());
+        keep_flow("cells", grid_.flow);
+        keep_flow("cells/tentative", grid_.tentative);  // for what inflow sides keep in ghost cells
+        if (archive.restoring()) rows().fetch_neighbours(cell_state());
+    }
+
+    Balance balance() override {
+        return this->books().balance(sampler(grid_.flow, nullptr), particles().count());
+    }
+
+    std::unique_ptr<Readout> readout() override {
+        const exec::Range range(device(), "output");
+        over_nodes(lattice().all_corners(),
+                   CornerReadings<Real, D>{setting(), grid_, grid_.least_density, grid_.pressure},
+                   1);
+        return this->readout_of([this] {
+            const Sampler<Real, D> own = sampler(grid_.flow, nullptr);
+            return SamplerWithCarried<Sampler<Real, D>, D>{own, this->carry(own)};
+        });
+    }
+
+    /// Move reads and writes the position, and Deposit the whole particle. Then come the cells.
+    [[nodiscard]] double step_traffic() const override {
+        constexpr int kMoveAndSort = 2 * D * sizeof(Real) + 7 * sizeof(Index);
+        constexpr int kFlowPasses = 8;
+        constexpr int kSharePasses = 4;
+        constexpr int kOtherPasses = 4 * D + 20;
+        return 1.0 * this->state().particles *
+                   (2 * binning::bytes_of<Markers<Real, D>>() + kMoveAndSort) +
+               1.0 * lattice().nodes *
+                   (kFlowPasses * (D + 2) * sizeof(double) +
+                    (kSharePasses * grid_.shares.nodes() + kOtherPasses) * sizeof(Real));
+    }
+
+private:
+    Grid<Real, D> allocate_grid(const Problem& problem) {
+        const auto flow = [&] {
+            return CellFlow<D>{domain().template vector_field<double>(),
+                               domain().template field<double>()};
+        };
+        CornerShares<Real, D> shares{nullptr, setting().materials.count,
+                                     problem.gravity != Point{}};
+        shares.records = domain().field(shares.nodes());
+        const Memo<Real> memo{problem.scheme == Scheme::kRm2628,
+                              problem.memo.weigh_by_mass,
+                              problem.memo.assume_subsonic,
+                              static_cast<Real>(problem.courant),
+                              problem.axisymmetric,
+                              static_cast<Real>(problem.axes[0].lower / problem.axes[0].spacing())};
+        return {memo,
+                domain().template field<double>(),
+                flow(),
+                flow(),
+                shares,
+                domain().vector_field(),
+                domain().field(),
+                domain().field(),
+                domain().field(),
+                domain().field(),
+                domain().field()};
+    }
+
+    [[nodiscard]] Fields cell_state() const {
+        return Fields(grid_.mass, grid_.flow.velocity, grid_.flow.energy)
+            .add(grid_.shares.records, grid_.shares.nodes());
+    }
+
+    /// The old rows that make a rank's new ones may be any rank's, and are fetched first.
+    void coarsen_into(ClassicSolver& next) {
+        const Coarsening<D> change = next.coarsening();
+        const exec::NodeBox<D> cells = next.slabs().own(change.old_grid);
+        double* mass = grid_.mass;
+        CellFlow<D> flow = grid_.flow;
+        exec::Arena fetched(device());
+        if (this->slabs().is_split()) {
+            const Index factor = change.factor(D - 1);
+            const Index first = 1 + (cells.first[D - 1] - change.old_grid.first[D - 1]) * factor;
+            const Span wanted(first, first + cells.extent[D - 1] * factor);
+            const auto field = [&] {
+                return domain().template field_in<double>(fetched, this->slabs().nodes_of(wanted));
+            };
+            mass = field();
+            flow.energy = field();
+            for (double*& component : flow.velocity) component = field();
+            rows().fetch_rows(Fields(grid_.mass, grid_.flow.velocity, grid_.flow.energy),
+                              this->team().gather(wanted),
+                              Fields(mass, flow.velocity, flow.energy));
+        }
+        exec::for_each(device(), cells.size(),
+                       CoarsenCells<D>{change, cells, mass, flow, next.grid_.tentative});
+    }
+
+    /// Finds the cells' masses for particles that have not moved.
+    void begin() {
+        make_room_for_heat();
+        this->key_by_present_cell();
+        settle();
+    }
+
+    void make_room_for_heat() {
+        if (grid_.shares.with_heat) fall_heat_.make_room(device(), particles().capacity());
+    }
+
+    void apply_pressure(double stop_time) {
+        const exec::Range range(device(), "pressure");
+        over_nodes(lattice().all_corners(), CornerPressure<Real, D>{setting(), grid_, tally()});
+        this->share_status();
+        this->choose_step(stop_time);
+        rows().fetch_upper_corners(Fields(grid_.pressure, grid_.least_density));
+        over_nodes(lattice().real_cells(), Accelerate<Real, D>{setting(), grid_});
+        this->drive(DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity,
+                                                grid_.tentative.velocity, grid_.mean_velocity});
+        this->watch_far_sides(grid_.flow.velocity);
+        exec::for_each(device(), domain().centres().families,
+                       FillDriftImages<Real, D>{grid_, domain().centres()});
+        const Fields drift(grid_.mean_velocity, grid_.drift_weight);
+        rows().return_images(drift);
+        rows().fetch_neighbours(drift);
+        if (grid_.memo.in_use) {
+            over_nodes(lattice().real_cells(), FaceWork<Real, D>{setting(), grid_, tally()});
+            return;
+        }
+        over_nodes(lattice().all_corners(), CornerWork<Real, D>{setting(), grid_, tally()});
+        rows().fetch_upper_corners(Fields(grid_.heat_by_mass, grid_.heat_by_energy));
+        over_nodes(lattice().real_cells(), ShareWork<Real, D>{setting(), grid_, tally()});
+    }
+
+    void move() {
+        const exec::Range range(device(), "move");
+        // Particles enter within the step, so inflow costs a second wait, to learn its length.
+        if (this->problem().has(Role::kInflow)) this->read_status();
+        const std::vector<Entrant<D>> all = this->entrants();
+        const std::vector<Entrant<D>> entrants = this->slabs().own(all, &Entrant<D>::cell);
+        const auto count = static_cast<Index>(entrants.size());
+        particles().reserve(particles().count() + count);
+        make_room_for_heat();
+        over_particles(Move<Real, D>{setting(), grid_, particles().current(), particles().keys(),
+                                     fall_heat_.data(), tally()});
+
+        const Index first = particles().append(count);
+        exec::for_each(device(), count,
+                       Admit<Real, D>{this->drivers().upload(entrants), particles().current(),
+                                      particles().keys(), fall_heat_.data(), first,
+                                      this->take_ids(std::ssize(all))});
+    }
+
+    /// Brings the cells up to date with particles that have been given their new keys.
+    void settle() {
+        {
+            const exec::Range range(device(), "bin");
+            this->sort(&fall_heat_);
+        }
+        {
+            const exec::Range range(device(), "deposit");
+
+            exec::segmented_sum(
+                device(), particles().segments(),
+                Deposit<Real, D>{grid_.shares, grid_.memo, lattice(), particles().keyed(),
+                                 particles().spare(), fall_heat_.data()},
+                grid_.shares.records);
+        }
+        const exec::Range range(device(), "repartition");
+        this->over_cells(Repartition<Real, D>{grid_, particles().current(), particles().start(),
+                                              particles().segments(),
+                                              this->carry(sampler(grid_.tentative, nullptr))});
+        exec::for_each(device(), domain().centres().families,
+                       FillImages<Real, D>{grid_, domain().centres()});
+        rows().return_images(cell_state());
+        rows().fetch_neighbours(cell_state());
+        this->commit(sampler(grid_.tentative, fall_heat_.data()));
+    }
+
+    [[nodiscard]] Sampler<Real, D> sampler(const CellFlow<D>& flow, const Real* fall_heat) {
+        return {particles().current(), lattice(),      flow,
+                grid_.least_density,   grid_.pressure, fall_heat};
+    }
+
+    Grid<Real, D> grid_;
+    exec::Buffer<Real> fall_heat_;
+};
+
+}  // namespace ejecta::pic::classic

@@ -1,0 +1,115 @@
+#include "models/pic/solver/inflow.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ejecta/error.hpp"
+#include "models/pic/setup/geometry.hpp"
+#include "models/pic/setup/seed_source.hpp"
+
+namespace ejecta::pic {
+
+template <int D>
+Inflow<D>::Inflow(const Problem& problem, double time)
+    : lattice_(lattice_of<D>(problem)),
+      frame_(frame_of<D>(problem)),
+      gravity_(gravity_of<D>(problem)),
+      start_time_(time) {
+    if (!problem.has(Role::kInflow)) return;
+    const std::unique_ptr<exec::Device> host = exec::open_device("cpu", 1);
+    const SeedSource<D> source(*host, problem);
+    Seeder<D> seeder = source.seeder();
+    seeder.hole = {};
+    for (int a = 0; a < D; ++a) {
+        for (int end = 0; end < 2; ++end) {
+            if (problem.axes[a].roles[end] != Role::kInflow) continue;
+            const std::size_t before = feeders_.size();
+            const exec::NodeBox<D> layer = cells_along(lattice_, a, end, 1);
+            for (Index n = 0; n < layer.size(); ++n) {
+                add_cell(seeder, layer.index(layer.place(n)), a, 1 - 2 * end,
+                         problem.scheme != Scheme::kApic);
+            }
+            if (feeders_.size() > before) continue;
+            throw InputError(fmt::format(
+                "boundaries.{}: nothing would flow in at the {} side; give the region that touches "
+                "it a velocity into the grid",
+                problem.axes[a].name, end == 0 ? "low" : "high"));
+        }
+    }
+    // A cell where two inflow sides meet must be held only once.
+    const auto by_node = [](const auto& a, const auto& b) { return a.node < b.node; };
+    const auto same_node = [](const auto& a, const auto& b) { return a.node == b.node; };
+    std::stable_sort(held_.begin(), held_.end(), by_node);
+    held_.erase(std::unique(held_.begin(), held_.end(), same_node), held_.end());
+}
+
+/// `stirred` says that the scheme's particles have only their cell's state.
+template <int D>
+void Inflow<D>::add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwards, bool stirred) {
+    std::vector<Seed<D>> seeds;
+    Mixture<D> mean;
+    seeder.for_each_seed(cell, [&](const Seed<D>& seed) {
+        seeds.push_back(seed);
+        mean.add(seed.mass, seed.velocity, seed.energy);
+    });
+    const double cells_per_time = inwards * mean.velocity[axis] / frame_.side[axis];
+    if (seeds.empty() || cells_per_time < 0) return;
+
+    const Index ghost = cell - inwards * lattice_.stride[axis];
+    sources_.push_back({ghost, mean.velocity, mean.energy});
+    held_.push_back(sources_.back());
+    held_.push_back({cell, mean.velocity, mean.energy});
+    if (cells_per_time == 0) return;
+    for (Seed<D> seed : seeds) {
+        if (stirred) {
+            seed.velocity = mean.velocity;
+            seed.energy = mean.energy;
+        }
+        feeders_.push_back({{cell, ghost, seed}, axis, inwards, cells_per_time});
+    }
+}
+
+template <int D>
+std::vector<Entrant<D>> Inflow<D>::entrants(double time, Ledger& ledger) {
+    std::vector<Entrant<D>> entered;
+    for (Feeder& feeder : feeders_) {
+        const auto from_side = [&](double offset) {
+            return feeder.inwards > 0 ? offset : 1 - offset;
+        };
+        const double travelled = from_side(feeder.original.seed.offset[feeder.axis]) +
+                                 feeder.cells_per_time * (time - start_time_);
+        for (; travelled > static_cast<double>(feeder.copies + 1); ++feeder.copies) {
+            Entrant<D> entrant = feeder.original;
+            Seed<D>& seed = entrant.seed;
+            const double depth = travelled - static_cast<double>(feeder.copies + 1);
+            seed.offset[feeder.axis] = from_side(std::min(depth, 1.0));
+            seed.gradient = {};
+            seed.divergence = 0;
+            const Sample<D> sample{entrant.cell, seed.offset, seed.mass, seed.velocity, 0,
+                                   seed.energy,  0,           0};
+            const auto terms =
+                terms_of<D>(sample, lattice_.coordinates(entrant.cell), frame_, gravity_);
+            for (std::size_t k = 0; k < terms.size(); ++k) ledger[k].add(terms[k]);
+            entrant.number = static_cast<Index>(entered.size());
+            entered.push_back(entrant);
+        }
+    }
+    return entered;
+}
+
+template <int D>
+void Inflow<D>::keep(Archive& archive) {
+    std::vector<std::int64_t> copies;
+    for (const Feeder& feeder : feeders_) copies.push_back(feeder.copies);
+    archive.keep("inflow/start_time", start_time_);
+    archive.keep("inflow/copies", copies);
+    for (std::size_t n = 0; n < feeders_.size(); ++n) feeders_[n].copies = copies.at(n);
+}
+
+template class Inflow<1>;
+template class Inflow<2>;
+template class Inflow<3>;
+
+}  // namespace ejecta::pic

@@ -1,0 +1,132 @@
+// A scheme on a device, behind an interface that hides the device, the precision and the dimension.
+// Everything here is in the solver's units.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "modelling/archive.hpp"
+#include "models/pic/decomposition/slabs.hpp"
+#include "pic/readout/probe.hpp"
+
+namespace ejecta::pic {
+
+inline constexpr Vec<const char*, kEventCount> kEventNames{
+    "volume_floors",    "volume_caps",       "heat_sharings",        "gap_swellings",
+    "wall_reflections", "negative_energies", "energy_pressure_caps", "sparse_pressure_caps"};
+
+/// Indexed by Total.
+using Ledger = Vec<exec::WideSum, kMomentum + 3>;
+
+/// All but `present` run from the start.
+struct Balance {
+    Ledger present{};
+    Ledger departed{};  ///< through open sides
+    Ledger entered{};   ///< through inflow sides, or with a larger grid
+    Ledger driven{};    ///< the impulse, and as kinetic energy the work, of inflow sides and piston
+};
+
+struct PistonState {
+    double position = 0;
+    double speed = 0;  ///< into the grid, for the coming step
+};
+
+/// What the host knows of a run. It carries over to a larger grid.
+struct SolverState {
+    double time = 0;
+    double step = 0;
+    double allowed_step = 0;
+    double signal_speed = 0;  ///< the fastest known; infinite once anything is not finite
+    double shock_energy = 0;  ///< per unit mass: more than one shock should give
+    bool reached_far_side = false;
+    PistonState piston;
+
+    std::int64_t particles = 0;
+    std::int64_t usual_particles = 0;  ///< what there would be with no splitting or merging
+    std::uint64_t next_id = 0;
+    std::vector<std::uint64_t> tracers;
+
+    std::int64_t removed = 0;
+    std::int64_t admitted = 0;
+    std::int64_t splits = 0;
+    std::int64_t splits_put_off = 0;
+    std::int64_t merges = 0;
+    Vec<std::int64_t, kEventCount> events{};
+
+    /// All but what the solver reads back from the device.
+    void keep(Archive& archive);
+};
+
+struct Group {
+    const Index* list;  ///< on the device; null for the first `count` particles
+    Index count;
+};
+
+/// This rank's part of the state, as arrays on the host. It is valid until the next step.
+class Readout {
+public:
+    Readout() = default;
+    Readout(const Readout&) = delete;
+    Readout& operator=(const Readout&) = delete;
+    virtual ~Readout() = default;
+
+    /// The particles inside the grid, a group for each material, in order of cell.
+    [[nodiscard]] virtual std::vector<Group> group_by_material(std::size_t materials) = 0;
+    [[nodiscard]] virtual std::vector<std::uint64_t> ids(Group group) = 0;
+    [[nodiscard]] virtual std::vector<double> values(Group group, Quantity quantity, int axis,
+                                                     double scale) = 0;
+
+    /// All the particles, those that have just left the grid too, in no particular order.
+    [[nodiscard]] virtual Group everything() = 0;
+    /// Of `everything`.
+    [[nodiscard]] virtual std::vector<std::uint8_t> materials() = 0;
+
+    /// These two give the same on every rank.
+    [[nodiscard]] virtual std::vector<Reading> read_points(const std::vector<Point>& points) = 0;
+    [[nodiscard]] virtual std::vector<Reading> read_tracers() = 0;
+
+    /// The weighted sum of a quantity at the centre of each real cell in this rank's rows.
+    [[nodiscard]] virtual std::vector<double> centre_sums(Quantity quantity, int axis) = 0;
+};
+
+/// All ranks must make the calls that are not const, and those of a Readout, together.
+class Solver {
+public:
+    Solver() = default;
+    Solver(const Solver&) = delete;
+    Solver& operator=(const Solver&) = delete;
+    virtual ~Solver() = default;
+
+    virtual void step(double stop_time) = 0;
+    /// The same run on a larger grid.
+    [[nodiscard]] virtual std::unique_ptr<Solver> change_grid() = 0;
+    virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
+    /// Saves the state, or restores it into a solver that has not been seeded.
+    virtual void keep(Archive& archive) = 0;
+
+    /// On the present grid.
+    [[nodiscard]] virtual const Problem& problem() const = 0;
+    [[nodiscard]] virtual const SolverState& state() const = 0;
+    [[nodiscard]] virtual const Slabs& slabs() const = 0;
+    /// Whether the ranks would do better with new slabs.
+    [[nodiscard]] virtual bool is_uneven() = 0;
+    [[nodiscard]] virtual Balance balance() = 0;
+    [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;
+    [[nodiscard]] virtual std::vector<RegionFindings> findings() const = 0;
+    /// A model: the bytes of the arrays that a step's kernels read and write.
+    [[nodiscard]] virtual double step_traffic() const = 0;
+};
+
+/// Seeds the problem, unless there is a `saved` state to restore.
+[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Team& team,
+                                                   const Problem& problem, Archive* saved);
+
+/// Each combination is compiled on its own, from instance.hpp.
+template <exec::DeviceKind Kind, class Real, int D>
+[[nodiscard]] std::unique_ptr<Solver> make_solver(exec::Device& device, const Problem& problem,
+                                                  const Slabs& slabs, Archive* saved);
+
+/// Throws InputError if one device cannot index this many particles.
+void check_particle_count(double count);
+
+}  // namespace ejecta::pic

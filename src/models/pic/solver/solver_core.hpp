@@ -1,0 +1,369 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+
+#include "binning/binned_particles.hpp"
+#include "models/pic/decomposition/global_status.hpp"
+#include "models/pic/decomposition/migration.hpp"
+#include "models/pic/decomposition/saved_slabs.hpp"
+#include "models/pic/output/device_readout.hpp"
+#include "models/pic/setup/seed_source.hpp"
+#include "models/pic/solver/carried_state.hpp"
+#include "models/pic/solver/conservation_ledger.hpp"
+#include "models/pic/solver/driven_boundaries.hpp"
+#include "models/pic/solver/stepping.hpp"
+#include "pic/grid/regrid.hpp"
+
+namespace ejecta::pic {
+
+struct Unseeded {};
+
+/// What the schemes share: the domain, the binned particles, the clock and the books. Boxes of
+/// nodes are given for the whole grid, and it keeps to this rank's part.
+template <class Backend, class Real, int D, class ParticleArrays>
+class SolverCore : public Solver {
+public:
+    [[nodiscard]] const Problem& problem() const final { return problem_; }
+    [[nodiscard]] const SolverState& state() const final { return state_; }
+    [[nodiscard]] std::vector<RegionFindings> findings() const final { return findings_; }
+
+    [[nodiscard]] const Slabs& slabs() const final { return domain_.slabs(); }
+    [[nodiscard]] bool is_uneven() final {
+        return slabs().is_uneven(migration_.particles_by_row(particles_.start()));
+    }
+
+    void follow(const std::vector<std::uint64_t>& ids) final {
+        tracer_ids_ = {device_, ids};
+        state_.tracers = ids;
+    }
+
+protected:
+    SolverCore(Backend& device, Problem problem, const Slabs& cut, const Legacy<Real>& legacy)
+        : device_(device),
+          problem_(std::move(problem)),
+          state_(legacy.state),
+          rule_(step_rule(problem_)),
+          domain_(device, problem_, cut),
+          particles_(device, cut.nodes(), domain_.margin()),
+          migration_(device, domain_.slabs()),
+          consensus_(cut.team(), legacy.status),
+          totals_(device, cut.team()),
+          books_(device, totals_, problem_, legacy.balance),
+          tracer_ids_(device, state_.tracers) {
+        device_.upload(status(), &legacy.status, sizeof legacy.status);
+    }
+
+    [[nodiscard]] static Legacy<Real> fresh_start(const Problem& problem) {
+        Legacy<Real> start;
+        if (problem.piston)
+            start.state.piston.position = problem.piston->position / problem.units.length;
+        advance_piston(problem, start.state);
+        return start;
+    }
+
+    void keep_core(Archive& archive) {
+        state_.keep(archive);
+        keep_particles(archive);
+        books_.keep(archive);
+        Status<Real> now = domain_.status().read();
+        keep_status(archive, now);
+        if (archive.restoring()) {
+            device_.upload(status(), &now, sizeof now);
+            consensus_ = {team(), now};
+            all_particles_ = static_cast<std::int64_t>(saved_particles(archive));
+            read_status();
+            follow(std::vector(state_.tracers));
+            drivers_.emplace(device_, problem_, slabs(), state_.time);
+        }
+        drivers_->inflow().keep(archive);
+    }
+
+    [[nodiscard]] Legacy<Real> legacy() { return {state_, this->balance(), read_status()}; }
+
+    [[nodiscard]] Backend& device() const { return device_; }
+    [[nodiscard]] Domain<Real, D>& domain() { return domain_; }
+    [[nodiscard]] const Setting<Real, D>& setting() const { return domain_.setting(); }
+    [[nodiscard]] const Lattice<D>& lattice() const { return domain_.lattice(); }
+    [[nodiscard]] binning::BinnedParticles<ParticleArrays>& particles() { return particles_; }
+    [[nodiscard]] parallel::Team& team() const { return slabs().team(); }
+    [[nodiscard]] RowExchange rows() const { return {device_, slabs()}; }
+    [[nodiscard]] std::int64_t all_particles() const { return all_particles_; }
+    [[nodiscard]] const std::vector<Index>& splits_due() const { return consensus_.splits_due(); }
+    [[nodiscard]] Books<Backend, D>& books() { return books_; }
+    [[nodiscard]] Drivers<Backend, D>& drivers() { return *drivers_; }
+    [[nodiscard]] SolverState& own_state() { return state_; }
+    [[nodiscard]] exec::Tally* tally() const { return &status()->tally; }
+    [[nodiscard]] Index* live_count() const { return &status()->particles; }
+
+    template <class Kernel>
+    void over_particles(const Kernel& kernel, const Index* live = nullptr) {
+        exec::for_each_lane<Real>(device_, particles_.count(), kernel, live);
+    }
+
+    /// With `above`, it takes in that many rows of the next rank's.
+    template <class Kernel>
+    void over_nodes(const exec::NodeBox<D>& box, const Kernel& kernel, Index above = 0) {
+        exec::for_each_node<Real>(device_, slabs().own(box, above), kernel);
+    }
+
+    template <class Kernel>
+    void over_cells(const Kernel& kernel) {
+        exec::for_each(device_, slabs().nodes(), kernel);
+    }
+
+    template <class Grid>
+    void drive(const Grid& grid) {
+        drivers_->drive(grid, state_.piston, totals_, books_.driven());
+    }
+
+    /// Fills the regions. `planter(seeder, first_id)` makes the scheme's kernel for a cell.
+    template <class Planter>
+    void sow(Planter planter) {
+        SeedSource<D> source(device_, problem_, slabs().nodes());
+        for (int n = 0; n < source.seeder().region_count; ++n) {
+            Region& region = problem_.regions[n];
+            if (region.heat_kind != Region::Heat::kTotalEnergy || region.mass > 0) continue;
+            region.mass = sum_over_cells(WeighRegion<D>{source.seeder(), n}) * problem_.mass_unit();
+        }
+        source.update(problem_.regions);
+
+        const Span cells = slabs().nodes();
+        const exec::Buffer<exec::WideSum> own(device_, 1);
+        exec::sum(device_, cells, CountSeeds<D>{source.seeder(), particles_.start()}, own.data());
+        const double count = own.read().value();
+        check_particle_count(count);
+        device_.exclusive_scan(particles_.start() + cells.first, cells.size() + 1);
+        particles_.begin_with(static_cast<Index>(count));
+        const std::vector<Index> counts = team().gather(particles_.count());
+        const std::uint64_t first_id = take_ids(parallel::sum_before(counts, team().size()));
+        over_cells(
+            planter(source.seeder(), first_id + parallel::sum_before(counts, team().rank())));
+        findings_ = joint_findings(team(), source.findings());
+        drivers_.emplace(device_, problem_, slabs(), state_.time);
+        state_.usual_particles += all_particles_;
+    }
+
+    /// Counts new particles, on all ranks together, and returns the first of their ids.
+    std::uint64_t take_ids(std::int64_t count) {
+        all_particles_ += count;
+        return std::exchange(state_.next_id, state_.next_id + count);
+    }
+
+    void choose_step(double stop_time) {
+        exec::for_each(device_, 1, ChooseStep<Real>{status(), rule_, stop_time});
+    }
+
+    /// Sorts by the keys, after sending each particle to the rank that has its cell. That may move
+    /// the arrays. `rider` is a further value for each particle, if it is not empty.
+    void sort(exec::Buffer<Real>* rider = nullptr) {
+        if (slabs().is_split()) migrate(rider);
+        particles_.sort(live_count());
+        migration_.seat_guests(particles_.segments());
+    }
+
+    /// After a sort: what `sampler` saw of the guests on the ranks that they came from.
+    template <class Sampler>
+    [[nodiscard]] Carried<D> carry(const Sampler& sampler) {
+        if (!slabs().is_split()) return {};
+        auto* samples = static_cast<Sample<D>*>(migration_.luggage(sizeof(Sample<D>)));
+        exec::for_each(device_, migration_.emigrants(),
+                       SampleListed<Sampler, D>{sampler, migration_.leavers(), samples});
+        return {migration_.first_guest(),
+                static_cast<Sample<D>*>(migration_.forward_luggage(sizeof(Sample<D>)))};
+    }
+
+    /// Lets the next kernels see what all ranks have reported so far.
+    void share_status() {
+        if (slabs().is_split()) agreed_status();
+    }
+
+    void key_by_present_cell() {
+        over_particles(PresentCells<Real, D>{lattice(), particles_.current(), particles_.keys()});
+    }
+
+    template <class Stored>
+    void watch_far_sides(const Vec<Stored*, D>& velocity) {
+        // A signal crosses less than a cell in a step.
+        constexpr Index kDepth = 3;
+        if (!problem_.has(Role::kFar)) return;
+        over_nodes(lattice().real_cells(), WatchFlow<Stored, D>{velocity, &status()->flow});
+        for (int a = 0; a < D; ++a) {
+            for (int end = 0; end < 2; ++end) {
+                if (problem_.axes[a].roles[end] != Role::kFar) continue;
+                over_nodes(cells_along(lattice(), a, end, kDepth),
+                           WatchFlow<Stored, D>{velocity, &status()->edge_flow});
+            }
+        }
+    }
+
+    /// Waits for the device.
+    Status<Real> read_status() {
+        const Status<Real> now = agreed_status();
+        state_.time = now.time;
+        state_.step = now.step;
+        state_.allowed_step = now.allowed_step;
+        state_.signal_speed =
+            now.tally.peak_bits != 0 ? now.tally.peak() : static_cast<double>(now.signal_speed);
+        state_.reached_far_side =
+            now.edge_flow.peak() > square(problem_.disturbance) * now.flow.peak();
+        state_.particles = all_particles_;
+        team().effort().particles = particles_.count();
+        std::copy_n(now.tally.events.begin(), kEventCount, state_.events.begin());
+        return now;
+    }
+
+    /// The step's one wait. Books the particles that left, as `leaving` sees them, and makes the
+    /// new order current. `merged` of those that the sort dropped had no mass left.
+    template <class Sampler>
+    Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
+        const Status<Real> now = read_status();
+        const std::int64_t dropped = all_particles_ - consensus_.particles();
+        if (dropped > 0) {
+            const Group gone =
+                slabs().is_split()
+                    ? Group{migration_.leavers() + migration_.emigrants(), migration_.departures()}
+                    : Group{particles_.segments().order + now.particles,
+                            static_cast<Index>(dropped)};
+            books_.book_departures(leaving, gone.list, gone.count);
+        }
+        particles_.commit(now.particles);
+        state_.merges += merged;
+        state_.removed += dropped - merged;
+        state_.particles = all_particles_ -= dropped;
+        team().effort().particles = now.particles;
+        return now;
+    }
+
+    /// Sorts the particles by the cells that hold them now. `sampler()` is called for the books.
+    template <class MakeSampler>
+    void rehome(MakeSampler sampler, std::int64_t merged = 0) {
+        key_by_present_cell();
+        sort();
+        over_particles(Rehome<ParticleArrays, D>{lattice(), particles_.current(),
+                                                 particles_.spare(), particles_.segments().order},
+                       live_count());
+        commit(sampler(), merged);
+    }
+
+    template <class MakeSampler>
+    void merge_crowded(MakeSampler sampler) {
+        rehome(sampler);
+        MergeCrowded<ParticleArrays, D> merge{
+            particles_.current(), particles_.start(), {}, tracers()};
+        std::copy_n(merge_boxes(problem_).begin(), D, merge.boxes.begin());
+        rehome(sampler, static_cast<std::int64_t>(sum_over_cells(merge)));
+    }
+
+    [[nodiscard]] Coarsening<D> coarsening() const { return {lattice(), old_grid_of<D>(problem_)}; }
+
+    /// Books the new space's particles, and adds those of the last grid, thinned to suit this one.
+    template <class MakeSampler>
+    void inherit(SolverCore& old, MakeSampler sampler) {
+        const std::int64_t fresh = all_particles_;
+        books_.book_as_entered(sampler(), particles_.count());
+        state_.admitted += fresh;
+        state_.usual_particles =
+            std::max(old.state_.usual_particles, fresh + old.state_.usual_particles *
+                                                             coarsening().old_grid.size() /
+                                                             lattice().real_cells().size());
+        check_particle_count(1.0 * particles_.count() + old.particles_.count());
+        all_particles_ += old.all_particles_;
+        const Index first = particles_.append(old.particles_.count());
+        exec::for_each(device_, old.particles_.count(),
+                       Inherit<ParticleArrays, D>{coarsening(), old.particles_.current(),
+                                                  particles_.current(), first});
+        merge_crowded(sampler);
+    }
+
+    /// Those due through inflow sides by the present time, on all ranks.
+    [[nodiscard]] std::vector<Entrant<D>> entrants() {
+        std::vector<Entrant<D>> due = drivers_->inflow().entrants(state_.time, books_.entered());
+        check_particle_count(particles_.count() + static_cast<double>(due.size()));
+        const auto count = static_cast<Index>(due.size());
+        state_.admitted += count;
+        const std::int64_t unsplit = state_.particles + count - state_.splits + state_.merges;
+        if (count > 0)
+            state_.usual_particles =
+                std::max(state_.usual_particles, std::min(unsplit, state_.usual_particles + count));
+        return due;
+    }
+
+    /// Other ranks' particles are only borrowed, so the state stays as it was.
+    template <class MakeSampler>
+    [[nodiscard]] std::unique_ptr<Readout> readout_of(MakeSampler sampler) {
+        const exec::Range range(device_, "output");
+        key_by_present_cell();
+        sort();
+        const exec::Segments segments = particles_.segments();
+        particles_.take_back(migration_.guests());
+        return std::make_unique<DeviceReadout<Backend, Real, D, decltype(sampler())>>(
+            device_, domain_, particles_.current(), particles_.spare(), particles_.count(),
+            segments, sampler(), tracers());
+    }
+
+private:
+    Status<Real> agreed_status() {
+        const Status<Real> now = consensus_.reach(domain_.status().read());
+        if (slabs().is_split()) device_.upload(status(), &now, sizeof now);
+        return now;
+    }
+
+    void migrate(exec::Buffer<Real>* rider) {
+        const exec::Range range(device_, "migrate");
+        particles_.append(
+            migration_.plan(particles_.keys(), particles_.count(), particles_.sorted()));
+        binning::Columns columns;
+        ParticleArrays::each([&](const char*, auto* array) { columns.add(array); },
+                             particles_.current());
+        if (rider != nullptr && rider->size() > 0) {
+            rider->make_room(device_, particles_.capacity(), migration_.first_guest());
+            columns.add(rider->data());
+        }
+        migration_.move(columns, particles_.keys());
+    }
+
+    void keep_particles(Archive& archive) {
+        if (!slabs().is_split()) {
+            particles_.keep(archive);
+            return;
+        }
+        const Portion own = keep_layout(archive, slabs(), device_, particles_.start(),
+                                        particles_.sorted(), particles_.count());
+        if (archive.restoring()) {
+            particles_.reserve(static_cast<Index>(own.count()));
+            particles_.begin_with(static_cast<Index>(own.stretches[0].count));
+            particles_.append(static_cast<Index>(own.stretches[1].count));
+        }
+        particles_.each_record(
+            [&](const std::string& name, auto* array) { archive.keep(name, device_, array, own); });
+    }
+
+    [[nodiscard]] Status<Real>* status() const { return domain_.status().data(); }
+
+    [[nodiscard]] Tracers tracers() const {
+        return {tracer_ids_.data(), static_cast<int>(tracer_ids_.size())};
+    }
+
+    template <class Kernel>
+    double sum_over_cells(const Kernel& kernel) {
+        return totals_.sum(slabs().nodes(), kernel);
+    }
+
+    Backend& device_;
+    Problem problem_;
+    SolverState state_;
+    StepRule rule_;
+    Domain<Real, D> domain_;
+    binning::BinnedParticles<ParticleArrays> particles_;
+    std::int64_t all_particles_ = 0;  ///< on all ranks
+    Migration migration_;
+    Consensus<Real> consensus_;
+    Totals<Backend> totals_;
+    Books<Backend, D> books_;
+    std::optional<Drivers<Backend, D>> drivers_;  ///< made once the regions have been weighed
+    std::vector<RegionFindings> findings_;
+    exec::Buffer<std::uint64_t> tracer_ids_;
+};
+
+}  // namespace ejecta::pic

@@ -1,0 +1,131 @@
+// The processes that share one run, as the rest of the program sees them. It names no MPI type.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <exception>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace ejecta::parallel {
+
+struct Parcel {
+    int peer;
+    void* data;
+    std::size_t bytes;
+};
+
+/// Between two ranks, parcels arrive in the order in which they are listed.
+struct Mail {
+    std::vector<Parcel> out;
+    std::vector<Parcel> in;
+};
+
+/// What the leader asks of the others; run/distributed_simulation.cpp gives it meaning. Kind 0
+/// dismisses them.
+struct Order {
+    std::int64_t kind = 0;
+    double time = 0;
+    std::int64_t first = 0;
+    std::int64_t second = 0;
+};
+
+struct Place {
+    int rank = 0;
+    int size = 1;
+    int local_rank = 0;  ///< among those on one machine
+    int local_size = 1;
+    int machine = 0;  ///< the lowest rank there
+};
+
+/// What a rank has done, for the summary.
+struct Effort {
+    std::int64_t particles = 0;
+    std::int64_t sent_bytes = 0;  ///< of fields and particles
+    std::int64_t rebalances = 0;
+};
+
+/// Rank 0 leads. Whenever it waits, it also listens for another rank's alarm, and throws that
+/// rank's error. Nothing more can then be sent.
+class Team {
+public:
+    explicit Team(const Place& place) : place_(place) {}
+    Team(const Team&) = delete;
+    Team& operator=(const Team&) = delete;
+    virtual ~Team() = default;
+
+    [[nodiscard]] const Place& place() const { return place_; }
+    [[nodiscard]] int rank() const { return place_.rank; }
+    [[nodiscard]] int size() const { return place_.size; }
+    [[nodiscard]] bool is_split() const { return size() > 1; }
+    [[nodiscard]] bool leads() const { return rank() == 0; }
+    [[nodiscard]] bool is_last() const { return rank() == size() - 1; }
+    [[nodiscard]] Effort& effort() { return effort_; }
+
+    virtual void trade(const Mail& mail) = 0;
+    [[nodiscard]] virtual bool reaches_gpu_memory() const { return false; }
+
+    /// Every rank's value. Like the other gathers, all must call it.
+    template <class T>
+    [[nodiscard]] std::vector<T> gather(const T& own) {
+        return gather_equal(std::vector<T>(1, own));
+    }
+
+    /// Lists of one length, end to end.
+    template <class T>
+    [[nodiscard]] std::vector<T> gather_equal(const std::vector<T>& own) {
+        static_assert(std::is_trivially_copyable_v<T>);
+        if (!is_split() || own.empty()) return own;
+        std::vector<T> all(own.size() * size());
+        gather_bytes(own.data(), own.size() * sizeof(T), all.data());
+        return all;
+    }
+
+    /// Vectors or strings of any lengths.
+    template <class List>
+    [[nodiscard]] std::vector<List> gather_lists(const List& own) {
+        const std::vector<std::size_t> sizes = gather(own.size());
+        std::vector<typename List::value_type> padded(own.begin(), own.end());
+        padded.resize(*std::max_element(sizes.begin(), sizes.end()));
+        const auto all = gather_equal(padded);
+        std::vector<List> lists;
+        for (std::size_t n = 0; n < sizes.size(); ++n) {
+            const auto* first = all.data() + n * padded.size();
+            lists.emplace_back(first, first + sizes[n]);
+        }
+        return lists;
+    }
+
+    [[nodiscard]] bool all_say(const std::string& text) {
+        const std::vector<std::string> texts = gather_lists(text);
+        return std::count(texts.begin(), texts.end(), text) == size();
+    }
+
+    /// From the leader; on any other rank it does nothing.
+    virtual void give(const Order& /*order*/) {}
+    [[nodiscard]] virtual Order await_order() { return {}; }
+    /// For an error that may have left the others waiting. On the leader, all later waits throw it.
+    virtual void raise_alarm(const std::exception_ptr& /*error*/) {}
+    /// The last call. If the others do not answer, the leader ends every process with `status`.
+    virtual void disband(int /*status*/) {}
+
+private:
+    virtual void gather_bytes(const void* own, std::size_t bytes, void* all) = 0;
+
+    Place place_;
+    Effort effort_;
+};
+
+/// A team of one, for this thread.
+[[nodiscard]] Team& alone();
+
+/// The sum of the counts of the ranks before `rank`.
+template <class Count>
+[[nodiscard]] std::int64_t sum_before(const std::vector<Count>& counts, int rank) {
+    std::int64_t sum = 0;
+    for (int n = 0; n < rank; ++n) sum += counts[n];
+    return sum;
+}
+
+}  // namespace ejecta::parallel

@@ -1,0 +1,17 @@
+// Only the program has this, so that the library and the Python module need no MPI.
+#pragma once
+
+#include <memory>
+
+#include "parallel/communicator.hpp"
+
+namespace ejecta::parallel {
+
+/// The team of the processes that mpirun or srun started with this one; null if there are no
+/// others. In a build without MPI, it throws InputError if there are.
+[[nodiscard]] std::unique_ptr<Team> join_launch();
+
+/// The library's name and version, or "none".
+[[nodiscard]] std::string describe_mpi();
+
+}  // namespace ejecta::parallel

@@ -1,0 +1,60 @@
+// A simulation and the ranks that share it. The leader drives it as it would one of its own: each
+// call is passed on as an order, and the others, in `follow`, make the same call.
+#pragma once
+
+#include <optional>
+
+#include "ejecta/simulation.hpp"
+#include "modelling/schedule.hpp"
+#include "parallel/communicator.hpp"
+#include "run/run_folder.hpp"
+#include "run/summary.hpp"
+
+namespace ejecta::run {
+
+class Crew {
+public:
+    /// From the start, or from the checkpoint if there is one.
+    Crew(const Configuration& resolved, const Checkpoint* checkpoint, const DeviceChoice& choice);
+
+    /// All that a rank other than the leader does. It prints nothing, and reports errors to the
+    /// leader.
+    static void follow(const DeviceChoice& choice);
+
+    /// For what needs no other rank.
+    [[nodiscard]] Simulation& own() { return *simulation_; }
+
+    void capture_steps(std::int64_t first, std::int64_t last);
+    void advance(double time, std::int64_t steps);
+    [[nodiscard]] NamedValues<double> observe();
+    /// With all its records, or those that the configuration selects. Only the leader has a folder.
+    void add_snapshot(RunFolder* folder, bool whole);
+    void save(const std::filesystem::path& path, const NamedValues<std::string>& notes);
+
+    /// Fills in the memory, and what the ranks have done.
+    void describe(Summary& summary) const;
+
+private:
+    struct Report {
+        parallel::Effort effort;
+        std::size_t peak_bytes = 0;
+        int stop_signal = 0;
+    };
+
+    explicit Crew(const DeviceChoice& choice);
+
+    void start(const Configuration& resolved, const Checkpoint* checkpoint);
+    void obey(const parallel::Order& order);
+    void gather_reports();
+
+    DeviceChoice choice_;
+    parallel::Team& team_;
+    Selection selection_;
+    std::optional<Simulation> simulation_;
+    std::vector<Report> reports_;
+    std::vector<std::string> devices_;
+    std::int64_t steps_ = 0;
+    std::int64_t sent_in_steps_ = 0;
+};
+
+}  // namespace ejecta::run

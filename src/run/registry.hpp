@@ -1,0 +1,14 @@
+// The models that the program has. src/CMakeLists.txt lists them.
+#pragma once
+
+#include "modelling/model.hpp"
+
+namespace ejecta {
+
+/// Checks a whole configuration against the model that it names.
+[[nodiscard]] std::unique_ptr<Plan> read_model(const config::Node& root);
+
+/// Every key of every model.
+[[nodiscard]] const config::Type& configuration_type();
+
+}  // namespace ejecta

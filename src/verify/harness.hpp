@@ -1,0 +1,110 @@
+// Where a verification case runs its simulations and leaves its findings.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ejecta/simulation.hpp"
+#include "exact/measures.hpp"
+
+namespace ejecta::verify {
+
+using exact::cells_of;
+using exact::l1_error;
+using exact::Profile;
+using exact::ray;
+
+using Settings = std::vector<std::pair<std::string, std::string>>;
+
+[[nodiscard]] inline Settings operator+(Settings first, const Settings& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
+struct Check {
+    std::string run;
+    std::string measure;
+    double error = 0;
+    double limit = 0;
+    std::optional<double> order = std::nullopt;  ///< of convergence, from the run before
+
+    [[nodiscard]] bool passed() const { return error >= -limit && error <= limit; }
+};
+
+struct Curve {
+    std::string label;  ///< "exact" for the exact solution
+    Profile profile;
+};
+
+struct Findings {
+    std::string name;
+    std::vector<Check> checks;
+    std::string across;  ///< the labels of the curves' axes
+    std::string up;
+    std::vector<Curve> curves;
+};
+
+/// A case passes within this factor of the error that docs/verification.md calls its reference.
+inline constexpr double kAllowance = 1.5;
+inline constexpr double kRoundOff = 1e-12;
+
+class Bench {
+public:
+    Bench(std::string name, DeviceChoice device) : device_(std::move(device)) {
+        findings_.name = std::move(name);
+    }
+
+    [[nodiscard]] const DeviceChoice& device() const { return device_; }
+    [[nodiscard]] Simulation start(Configuration configuration,
+                                   const Settings& settings = {}) const;
+    [[nodiscard]] Simulation start(const char* json, const Settings& settings) const;
+    /// Runs to the end, and notes the energy error.
+    Snapshot finish(Simulation& simulation, double energy_limit = kRoundOff);
+    Snapshot run(const char* json, const Settings& settings, double energy_limit = kRoundOff);
+    /// Mixed precision is allowed at least its own round-off.
+    void note_energy(Simulation& simulation, double limit);
+
+    void expect(const std::string& run, const std::string& measure, double error, double limit);
+    /// Like `expect`, for a series in which each level has cells half the size of the last.
+    void expect_refined(int level, const std::string& run, const std::string& measure, double error,
+                        double limit);
+
+    void label_axes(const std::string& across, const std::string& up);
+    void draw(const std::string& label, const Profile& profile);
+    void draw_exact(double from, double to, const std::function<double(double)>& exact);
+
+    /// Ends with a check of the energy error that came nearest to its limit.
+    [[nodiscard]] Findings findings() const;
+
+private:
+    DeviceChoice device_;
+    Findings findings_;
+    std::optional<Check> energy_;
+};
+
+struct Case {
+    std::string name;
+    std::string summary;
+    bool quick;
+    std::function<void(Bench&)> run;
+};
+
+[[nodiscard]] std::vector<Case> tube_cases();
+[[nodiscard]] std::vector<Case> piston_cases();
+[[nodiscard]] std::vector<Case> blast_cases();
+[[nodiscard]] std::vector<Case> smooth_cases();
+[[nodiscard]] std::vector<Case> memo_cases();
+[[nodiscard]] std::vector<Case> chain_motion_cases();
+[[nodiscard]] std::vector<Case> chain_thermal_cases();
+[[nodiscard]] std::vector<Case> dashpot_cases();
+[[nodiscard]] std::vector<Case> quanta_cases();
+[[nodiscard]] std::vector<Case> plane_cases();
+[[nodiscard]] std::vector<Case> pasta_ulam_cases();
+
+/// A number as a setting's value.
+[[nodiscard]] std::string text(double number);
+
+}  // namespace ejecta::verify

@@ -1,0 +1,109 @@
+#include "models/pic/cases.hpp"
+
+namespace ejecta::test {
+namespace {
+
+NamedValues<Configuration> for_each_scheme(const Configuration& base,
+                                           const NamedValues<Settings>& variants) {
+    NamedValues<Configuration> cases;
+    for (const char* scheme : {"apic", "classic", "rm2628"}) {
+        for (const auto& [name, settings] : variants) {
+            cases.push_back({name + ", " + scheme, with(base, settings).set("scheme", scheme)});
+        }
+    }
+    return cases;
+}
+
+}  // namespace
+
+NamedValues<Configuration> gas_cases() {
+    const Configuration base = parse(R"({
+        "model": "pic",
+        "materials": {"air": {"eos": "ideal_gas", "gamma": 1.4}, "hot": {"eos": "ideal_gas", "gamma": 2}},
+        "regions": [{"material": "air", "density": 1, "pressure": 1},
+                    {"material": "hot", "density": 2, "pressure": 9}],
+        "time": {"max_steps": 14}})");
+    return for_each_scheme(
+        base,
+        {{"1D",
+          {{"grid", R"({"cells": [23], "lower": [-1], "upper": [1]})"},
+           {"boundaries.x", R"(["wall", "open"])"},
+           {"particles.per_cell", "5"},
+           {"gravity", "[-0.7]"},
+           {"regions.0.where", "abs(x + 0.5) > 0.2"},
+           {"regions.0.velocity", R"j(["1.1*x + 0.3"])j"},
+           {"regions.1.where", "abs(x - 0.4) < 0.2"}}},
+         {"2D",
+          {{"grid", R"({"cells": [9, 6], "lower": [0, 0], "upper": [1, 0.9]})"},
+           {"boundaries", R"({"x": "periodic", "y": ["wall", "open"]})"},
+           {"particles.per_cell", "5"},
+           {"gravity", "[0, -0.7]"},
+           {"regions.0.where", "y > 0.4 || x < 0.6"},
+           {"regions.0.velocity", R"j(["1.3 + y", "y*cos(2*pi*x) + 0.1"])j"},
+           {"regions.1.sphere", R"({"center": [0.23, 0.31], "radius": 0.2})"}}},
+         {"axisymmetric",
+          {{"grid",
+            R"({"geometry": "axisymmetric", "cells": [6, 8], "lower": [0, 0], "upper": [0.9, 1]})"},
+           {"boundaries", R"({"r": ["axis", "open"]})"},
+           {"particles.per_cell", "4"},
+           {"gravity", "[0, -0.7]"},
+           {"regions.0.velocity", R"j(["r*(z + 0.2)", "0.3 - r*z"])j"},
+           {"regions.1.sphere", R"({"center": [0, 0.37], "radius": 0.3})"}}},
+         {"3D",
+          {{"grid", R"({"cells": [5, 3, 4], "lower": [0, 0, 0], "upper": [1, 0.7, 0.9]})"},
+           {"boundaries", R"({"y": "periodic", "z": ["open", "wall"]})"},
+           {"particles.per_cell", "3"},
+           {"gravity", "[0.2, 0, -0.7]"},
+           {"regions.0.velocity", R"j(["0.4*z - 0.1", "x - 1.3", "x*z - 0.9"])j"},
+           {"regions.1.box", R"({"lower": [0, 0, 0.4], "upper": [0.4, 0.4, 1]})"}}}});
+}
+
+NamedValues<Configuration> metal_cases() {
+    const Configuration base =
+        example("impact", {{"time", R"({"max_steps": 16})"}, {"particles.per_cell", "4"}});
+    return for_each_scheme(
+        base, {{"impact",
+                {{"grid.cells", "[7, 12]"},
+                 {"regions.1.sphere", R"({"center": [0, 0.149], "radius": 0.031})"},
+                 {"regions.1.specific_internal_energy", "9e6"}}},
+               {"3D impact",
+                {{"grid", R"({"cells": [4, 3, 6], "lower": [0, 0, 0], "upper": [4, 3, 6]})"},
+                 {"boundaries", R"({"z": ["wall", "open"]})"},
+                 {"regions.0.box", R"({"lower": [0, 0, 0], "upper": [4, 3, 3]})"},
+                 {"regions.1.sphere", R"({"center": [1.7, 0, 4.3], "radius": 1.5})"},
+                 {"regions.1.velocity", "[9000, 0, -20000]"}}}});
+}
+
+NamedValues<Configuration> driven_cases() {
+    const Configuration plane = with(gas_cases().get("2D, apic"), {{"regions.0.where", "null"}});
+    return for_each_scheme(
+        plane,
+        {{"inflow",
+          {{"boundaries.x", R"(["inflow", "open"])"},
+           {"probes", R"({"a": {"at": [0.5, 0.4]}, "b": {"follow": [0.3, 0.3]}})"}}},
+         {"piston", {{"boundaries.y", R"(["wall", "piston"])"}, {"piston.speed", "0.5 + t"}}},
+         {"grid change",
+          {{"grid", R"({"cells": [16, 16], "lower": [0, 0], "upper": [1, 0.9], "max_changes": 2})"},
+           {"boundaries", R"({"x": "far", "y": ["far", "open"]})"},
+           {"particles.per_cell", "4"},
+           {"regions.0.velocity", "[0.1, 0]"},
+           {"time.max_steps", "5"}}}});
+}
+
+Configuration stretching_case() {
+    return with(gas_cases().get("2D, apic"),
+                {{"regions.1.pressure", "300"},
+                 {"particles", R"({"per_cell": 4, "max_growth": 1.05})"},
+                 {"boundaries.y", "wall"},
+                 {"time.max_steps", "60"}});
+}
+
+NamedValues<Configuration> all_cases() {
+    NamedValues<Configuration> cases = gas_cases();
+    for (const auto& metal : metal_cases()) cases.push_back(metal);
+    for (const auto& driven : driven_cases()) cases.push_back(driven);
+    cases.push_back({"stretching", stretching_case()});
+    return cases;
+}
+
+}  // namespace ejecta::test
