@@ -13,8 +13,7 @@ from ejecta.exact import exact_solutions, still_holds
 from ejecta.field_lines import field_lines_figure
 from ejecta.figures import Setting, run_figure
 from ejecta.poster import poster_figure
-from ejecta.results import Run
-from ejecta.run_folder import SWEEP_TABLE
+from ejecta.run_folder import SWEEP_TABLE, RunFolder
 
 FLOWS = ("pic", "dashpot", "quanta")
 COLLECTIONS = {
@@ -30,7 +29,7 @@ class Painter:
     def __init__(self, folder: Path, chosen: slice | int | None, poster: str | None = None) -> None:
         if any((folder / name).is_file() for name in COLLECTIONS):
             raise FolderError(f"{folder} is not one run, and has no snapshots; name a run's folder")
-        run = Run(folder)
+        run = RunFolder(folder)
         self.snapshots = run.snapshots
         self._history = run.history
         self._configuration = run.configuration

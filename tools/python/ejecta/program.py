@@ -6,14 +6,12 @@ import signal
 import sys
 from pathlib import Path
 
-import ejecta
-
 PACKAGED = Path(__file__).parent / "bin/ejecta"
 
 
 def find_program() -> Path | None:
     """The one that started this process; or else that of the wheel, the build or the PATH."""
-    built = (Path(folder).parent.parent / "ejecta" for folder in ejecta.__path__)
+    built = (Path(folder).parent.parent / "ejecta" for folder in sys.modules["ejecta"].__path__)
     places = [os.environ.get("EJECTA_PROGRAM"), PACKAGED, *built, shutil.which("ejecta")]
     return next((Path(place) for place in places if place and Path(place).is_file()), None)
 

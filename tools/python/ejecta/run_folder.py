@@ -2,10 +2,11 @@
 
 import csv
 import json
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar, overload
 
 import h5py
 import numpy as np
@@ -16,6 +17,66 @@ from ejecta.snapshot import Snapshot as Snapshot
 from ejecta.snapshot import coordinates
 
 SWEEP_TABLE = "sweep.csv"
+
+Item = TypeVar("Item")
+
+
+class Opened(Sequence[Item], Generic[Item]):
+    """Paths that are opened one at a time."""
+
+    def __init__(self, paths: list[Path], read: Callable[[Path], Item]) -> None:
+        self._paths, self._read = paths, read
+
+    @overload
+    def __getitem__(self, index: int) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Item]: ...
+    def __getitem__(self, index: int | slice) -> Item | Sequence[Item]:
+        if isinstance(index, slice):
+            return Opened(self._paths[index], self._read)
+        return self._read(self._paths[index])
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} in all>"
+
+
+class RunFolder:
+    """The files of one run, as they are at each look."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+
+    @property
+    def configuration(self) -> dict[str, Any]:
+        """With every default filled in."""
+        return read_json(self.folder / "config.json")
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return read_json(self.folder / "summary.json")
+
+    @property
+    def status(self) -> str:
+        """pending, running, stopped, failed or done."""
+        started = (self.folder / "summary.json").is_file()
+        return str(self.summary["status"]) if started else "pending"
+
+    @property
+    def history(self) -> dict[str, Array]:
+        return read_history(self.folder)
+
+    @property
+    def snapshots(self) -> Sequence[Snapshot]:
+        """In time order. An array is read only when it is asked for."""
+        return Opened(snapshot_files(self.folder), read_snapshot)
+
+    @property
+    def checkpoints(self) -> list[Path]:
+        """In time order, for `Simulation.restore`."""
+        return sorted(self.folder.glob("checkpoints/step_*.ckpt"))
 
 
 class Datasets(Mapping[str, Array]):
