@@ -14,7 +14,7 @@ namespace ejecta::test {
 
 void OnDevice::SetUp() {
     if (GetParam() == "cpu") return;
-    const exec::GpuSurvey gpus = exec::survey_gpus();
+    const exec::GpuList gpus = exec::list_gpus();
     if (!gpus.descriptions.empty()) return;
     // NOLINTNEXTLINE(concurrency-mt-unsafe)
     ASSERT_EQ(std::getenv("EJECTA_REQUIRE_GPU"), nullptr) << "no GPU: " << gpus.why_none;

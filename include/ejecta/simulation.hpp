@@ -14,16 +14,16 @@
 namespace ejecta {
 
 namespace parallel {
-class Team;
+class Communicator;
 }
 namespace ranks {
-using Team = parallel::Team;
+using Team = parallel::Communicator;  // its first name
 }
 
 struct DeviceChoice {
-    std::string device = "auto";     ///< auto, cpu, cuda or cuda:N
-    int threads = 0;                 ///< on the CPU; 0 takes all the cores available
-    parallel::Team* team = nullptr;  ///< the program's own, under mpirun
+    std::string device = "auto";             ///< auto, cpu, cuda or cuda:N
+    int threads = 0;                         ///< on the CPU; 0 takes all the cores available
+    parallel::Communicator* team = nullptr;  ///< the program's own, under mpirun
 };
 
 /// The columns that `particles.file` can have. A material is its place in `materials`, from 0.

@@ -22,7 +22,7 @@ struct Front {
     Vec2* a;
     Work* work;
 
-    /// By the trapezoid rule, so that the books show the integrator's error.
+    /// By the trapezoid rule, so that the ledger shows the integrator's error.
     EJECTA_HD void book(Index n, double time) const {
         const double done = time * dot(a[n], v[n]);
         work[n] = {work[n].net + done, work[n].gross + std::abs(done)};

@@ -83,8 +83,8 @@ public:
         capacity_ = std::max(capacity_, count);
         grow(current_, capacity_, count_);
         grow(spare_, capacity_, 0);
-        keys_.make_room(*device_, capacity_, count_);
-        order_.make_room(*device_, capacity_);
+        keys_.reserve(*device_, capacity_, count_);
+        order_.reserve(*device_, capacity_);
         device_->reserve_rebin(capacity_, cells_.size());
     }
 

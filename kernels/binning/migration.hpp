@@ -19,13 +19,13 @@ struct ListLeavers {
     const Index* keys;
     Span bins;
     Leaver* list;
-    Index room;
+    Index capacity;
     Index* length;
 
     EJECTA_HD void operator()(Index item) const {
         if (bins.holds(keys[item])) return;
         const Index place = exec::take_place(length);
-        if (place < room) list[place] = {item, keys[item]};
+        if (place < capacity) list[place] = {item, keys[item]};
     }
 };
 
@@ -94,10 +94,10 @@ struct UnpackGuests {
     static constexpr const char* kName = "unpack_guests";
     Columns columns;
     std::byte* records;
-    Index first_guest;
+    Index first_arrival;
 
     EJECTA_HD void operator()(Index n) const {
-        columns.each(first_guest + n, records + n * columns.record_bytes(),
+        columns.each(first_arrival + n, records + n * columns.record_bytes(),
                      [](auto& in_array, auto& in_record) { in_array = in_record; });
     }
 };
@@ -105,36 +105,36 @@ struct UnpackGuests {
 /// Where an item would have stood in one list of all the items: the sorted ones of every set of
 /// bins in turn, and then the appended ones. `side` is -1, 0 or 1, for a lower set, this or a
 /// higher.
-EJECTA_HD std::uint8_t seniority(bool appended, int side) {
+EJECTA_HD std::uint8_t sort_priority(bool appended, int side) {
     return static_cast<std::uint8_t>((appended ? 4 : 1) + side);
 }
 
-/// The sort has put each bin's guests last. This moves them to where they would have been.
+/// The sort has put each bin's arrivals last. This moves them to where they would have been.
 struct SeatGuests {
     static constexpr const char* kName = "seat_guests";
     const Index* start;
     Index* order;
     Index sorted;
-    Index first_guest;
-    const std::uint8_t* guest_seniority;
+    Index first_arrival;
+    const std::uint8_t* arrival_priority;
 
     EJECTA_HD void operator()(Index bin) const {
         const Index begin = start[bin];
         const Index end = start[bin + 1];
-        if (begin == end || order[end - 1] < first_guest) return;
+        if (begin == end || order[end - 1] < first_arrival) return;
         for (Index slot = begin + 1; slot < end; ++slot) {
             const Index item = order[slot];
-            Index seat = slot;
-            for (; seat > begin && seniority_of(order[seat - 1]) > seniority_of(item); --seat)
-                order[seat] = order[seat - 1];
-            order[seat] = item;
+            Index place = slot;
+            for (; place > begin && priority_of(order[place - 1]) > priority_of(item); --place)
+                order[place] = order[place - 1];
+            order[place] = item;
         }
     }
 
 private:
-    [[nodiscard]] EJECTA_HD std::uint8_t seniority_of(Index item) const {
-        return item < first_guest ? seniority(item >= sorted, 0)
-                                  : guest_seniority[item - first_guest];
+    [[nodiscard]] EJECTA_HD std::uint8_t priority_of(Index item) const {
+        return item < first_arrival ? sort_priority(item >= sorted, 0)
+                                    : arrival_priority[item - first_arrival];
     }
 };
 

@@ -65,7 +65,7 @@ struct Bath {
 };
 
 /// The record of one end of one member, since the start.
-struct EndBooks {
+struct BoundaryLedger {
     double moved;
     double work;  ///< of a piston
     double heat;
@@ -77,8 +77,8 @@ struct State {
     Real* v;
     Real* tangent_r;  ///< a small change of the state, for the Lyapunov exponent; or null
     Real* tangent_v;
-    double* heat;     ///< that the thermostat gave each site; or null
-    EndBooks* books;  ///< two for each member
+    double* heat;             ///< that the thermostat gave each site; or null
+    BoundaryLedger* ledgers;  ///< two for each member
 };
 
 template <class Real>

@@ -54,7 +54,7 @@ public:
         scratch_ = {take(pass.with_scratch), take(pass.with_scratch && Tangent)};
         inverse_masses_ = {own_masses_ = take(pass.inverse_masses.each != nullptr),
                            pass.inverse_masses.common};
-        books_ = reinterpret_cast<EndBooks*>(next);
+        ledgers_ = reinterpret_cast<BoundaryLedger*>(next);
     }
 
     /// A step's last kick and the next one's first share a sweep, but stay two additions, so that
@@ -174,8 +174,9 @@ private:
             if (from.heat != nullptr && window_.owns(window_.place(row, column)))
                 pass_.to.heat[item] = from.heat[item];
         });
-        team_.each(2 * window_.members(),
-                   [&](Index end) { books_[end] = from.books[2 * window_.first_member + end]; });
+        team_.each(2 * window_.members(), [&](Index end) {
+            ledgers_[end] = from.ledgers[2 * window_.first_member + end];
+        });
         fill_row(tension_, -1, 0);
         fill_row(tension_, window_.rows - 1, 0);
         if (is_ring()) close_ring(v_, 1);
@@ -202,7 +203,8 @@ private:
         each_end([&](int side, Index row) {
             if (!window_.owns(row)) return;
             team_.each(width(), [&](Index column) {
-                to.books[2 * (window_.first_member + column) + side] = books_[2 * column + side];
+                to.ledgers[2 * (window_.first_member + column) + side] =
+                    ledgers_[2 * column + side];
             });
         });
         if (doubt) exec::count_atomically(pass_.doubts);
@@ -287,17 +289,17 @@ private:
             const Index row = shape().moving_site(side) - window_.first_site;
             if (!bath.acts() || !window_.shows(row)) continue;
             team_.each(width(), [&](Index column) {
-                EndBooks& books = books_[2 * column + side];
+                BoundaryLedger& ledger = ledgers_[2 * column + side];
                 const Draw draw(pass_.drives.seed, Chance::kEndBath, window_.first_member + column,
                                 side, step);
-                const auto shift = stir_site(bath, draw, slot(row, column), delay, books.heat);
+                const auto shift = stir_site(bath, draw, slot(row, column), delay, ledger.heat);
                 const exec::Slot before = slot(row - 1, column);
                 const exec::Slot after = slot(row, column);
                 if (row > 0) r_.store(before, r_.load(before) + shift);
                 if (row < window_.rows - 1) r_.store(after, r_.load(after) - shift);
                 for (int end = 0; end < 2; ++end) {
                     if (row == end_row(end))
-                        books_[2 * column + end].moved += static_cast<double>(value_of(shift));
+                        ledgers_[2 * column + end].moved += static_cast<double>(value_of(shift));
                 }
             });
         }
@@ -328,7 +330,7 @@ private:
     EJECTA_HD void book_motion(int side, const Real* speeds, Real time) const {
         if (shape().ends[side] == EndKind::kFixed) return;
         team_.each(width(), [&](Index column) {
-            books_[2 * column + side].moved += static_cast<double>(time * speeds[column]);
+            ledgers_[2 * column + side].moved += static_cast<double>(time * speeds[column]);
         });
     }
 
@@ -342,7 +344,7 @@ private:
                     const auto pull =
                         static_cast<double>(slot(row - side, column).load(tension_.values));
                     const double power = (2 * side - 1) * pull * stroke.speed;
-                    double& work = books_[2 * column + side].work;
+                    double& work = ledgers_[2 * column + side].work;
                     work = work + static_cast<double>(closing) * power +
                            static_cast<double>(opening) * power;
                     v_.store(slot(row, column), static_cast<Real>(stroke.mean_speed));
@@ -361,7 +363,7 @@ private:
     Numbers scratch_{};
     Real* own_masses_ = nullptr;
     InverseMasses<Real> inverse_masses_{};
-    EndBooks* books_ = nullptr;
+    BoundaryLedger* ledgers_ = nullptr;
     Real lowest_margin_ = 1;
 };
 

@@ -79,10 +79,10 @@ public:
           slot_bytes_(arrays * number_bytes),
           reach_(reach) {
         // With a ghost row at each end, and room to round both ends up and to read a pack past.
-        const Index room = static_cast<Index>(limits.bytes) - 3 * pack_ * slot_bytes_;
-        most_rows_ = (room - kBooksBytes) / slot_bytes_ - 2;
+        const Index available = static_cast<Index>(limits.bytes) - 3 * pack_ * slot_bytes_;
+        most_rows_ = (available - kLedgerBytes) / slot_bytes_ - 2;
         if (shape.sites() > most_rows_) return;
-        width_ = std::min(room / ((shape.sites() + 2) * slot_bytes_ + kBooksBytes),
+        width_ = std::min(available / ((shape.sites() + 2) * slot_bytes_ + kLedgerBytes),
                           groups_of(limits.enough, shape.members));
         if (width_ > pack_) width_ -= width_ % pack_;
     }
@@ -95,7 +95,7 @@ public:
 
     [[nodiscard]] Tiling for_steps(int steps) const {
         if (width_ > 0) return laid_out(width_, shape_.sites(), 0);
-        // The first forces of a pass spoil up to two more, and an end's books read a neighbour.
+        // The first forces of a pass spoil up to two more, and an end's ledger reads a neighbour.
         const Index halo = steps * reach_ + 3;
         const Index even_share = groups_of(limits_.enough, shape_.all_sites());
         const Index length = std::min(std::max(even_share, 8 * halo) + 2 * halo, most_rows_);
@@ -103,11 +103,11 @@ public:
     }
 
     [[nodiscard]] std::size_t bytes(const Tiling& tiling) const {
-        return tiling.pitch * slot_bytes_ + tiling.width * kBooksBytes;
+        return tiling.pitch * slot_bytes_ + tiling.width * kLedgerBytes;
     }
 
 private:
-    static constexpr Index kBooksBytes = 2 * sizeof(EndBooks);
+    static constexpr Index kLedgerBytes = 2 * sizeof(BoundaryLedger);
 
     [[nodiscard]] Tiling laid_out(Index width, Index own_rows, Index halo) const {
         const Index front = groups_of(pack_, width) * pack_;

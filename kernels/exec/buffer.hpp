@@ -49,7 +49,7 @@ public:
     }
 
     /// Makes room for `size` values. If it has to grow, only the first `kept` stay.
-    void make_room(Device& device, std::size_t size, std::size_t kept = 0) {
+    void reserve(Device& device, std::size_t size, std::size_t kept = 0) {
         if (size <= this->size()) return;
         if (kept == 0) data_.reset();
         Buffer larger(device, size);

@@ -53,9 +53,7 @@ void Device::record_time(const char* kernel, double seconds) {
 }
 
 #if !EJECTA_WITH_CUDA
-GpuSurvey survey_gpus() {
-    return {{}, "this build has no CUDA code; build again with nvcc on PATH"};
-}
+GpuList list_gpus() { return {{}, "this build has no CUDA code; build again with nvcc on PATH"}; }
 #endif
 
 std::unique_ptr<Device> open_device(std::string_view request, int threads) {
@@ -65,7 +63,7 @@ std::unique_ptr<Device> open_device(std::string_view request, int threads) {
         throw InputError(fmt::format(
             "--device: \"{}\" is not a device; use auto, cpu, cuda or cuda:N", request));
     }
-    const GpuSurvey gpus = survey_gpus();
+    const GpuList gpus = list_gpus();
 #if EJECTA_WITH_CUDA
     if (*number < gpus.descriptions.size())
         return std::make_unique<Cuda>(static_cast<int>(*number));

@@ -114,12 +114,12 @@ private:
     Device& device_;
 };
 
-struct GpuSurvey {
+struct GpuList {
     std::vector<std::string> descriptions;
     std::string why_none;
 };
 
-[[nodiscard]] GpuSurvey survey_gpus();
+[[nodiscard]] GpuList list_gpus();
 
 /// What the process may still take, under the machine's, its control group's and its own limits.
 [[nodiscard]] std::size_t free_host_bytes();

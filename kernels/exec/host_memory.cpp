@@ -29,10 +29,10 @@ std::optional<std::size_t> number_in(const fs::path& file, std::string_view labe
     return std::nullopt;
 }
 
-std::size_t room(std::size_t limit, std::size_t used) { return limit - std::min(used, limit); }
+std::size_t headroom(std::size_t limit, std::size_t used) { return limit - std::min(used, limit); }
 
 /// A scheduler's limit. The file cache counts as free, since it gives way.
-std::size_t room_in_control_groups() {
+std::size_t free_in_control_groups() {
     std::size_t least = kUnlimited;
     std::ifstream groups("/proc/self/cgroup");
     for (std::string line; std::getline(groups, line);) {
@@ -44,7 +44,7 @@ std::size_t room_in_control_groups() {
                 number_in(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"));
             const auto used =
                 number_in(root / group / "memory.stat", unified ? "anon " : "total_rss ");
-            least = std::min(least, room(limit.value_or(kUnlimited), used.value_or(0)));
+            least = std::min(least, headroom(limit.value_or(kUnlimited), used.value_or(0)));
             if (group == group.parent_path()) break;
         }
     }
@@ -60,7 +60,7 @@ std::size_t free_host_bytes() {
     getrlimit(RLIMIT_AS, &address_space);
     const std::size_t mapped = number_in("/proc/self/status", "VmSize:").value_or(0) * kKibibyte;
     return std::min({available ? (*available + swap) * kKibibyte : kUnlimited,
-                     room_in_control_groups(), room(address_space.rlim_cur, mapped)});
+                     free_in_control_groups(), headroom(address_space.rlim_cur, mapped)});
 }
 
 /// Not from getrusage, whose figure starts at that of the program that launched this one.

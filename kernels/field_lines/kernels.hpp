@@ -84,9 +84,9 @@ struct Trace {
     }
 
 private:
-    EJECTA_HD static void keep(Vec3* points, Index room, Index line, std::int64_t& count,
+    EJECTA_HD static void keep(Vec3* points, Index capacity, Index line, std::int64_t& count,
                                const Vec3& x) {
-        if (count < room) points[std::int64_t{line} * room + count] = x;
+        if (count < capacity) points[std::int64_t{line} * capacity + count] = x;
         ++count;
     }
 

@@ -77,7 +77,7 @@ struct Push {
     static constexpr const char* kName = "push";
     Net net;
     Nodes nodes;
-    plane::Sides sides;
+    plane::Boundaries sides;
     double dt;
 
     EJECTA_HD void operator()(Index n) const {
@@ -92,7 +92,7 @@ struct Pull {
     static constexpr const char* kName = "move";
     Net net;
     Nodes nodes;
-    plane::Sides sides;
+    plane::Boundaries sides;
     double dt;
 
     EJECTA_HD void operator()(Index n) const {
@@ -113,7 +113,7 @@ struct Damp {
     static constexpr const char* kName = "damp";
     Net net;
     Nodes nodes;
-    plane::Sides sides;
+    plane::Boundaries sides;
     double dt;
     Vec2* next_v;
 

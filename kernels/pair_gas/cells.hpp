@@ -55,7 +55,7 @@ EJECTA_HD bool are_originals(const std::array<Image, D>& images) {
 
 struct AxisCells {
     Vec2 bounds;
-    Vec<plane::SideKind, 2> kinds;
+    Vec<plane::BoundaryKind, 2> kinds;
     Vec2 wall_velocity;
     Index cells;
     double inverse_side;
@@ -71,10 +71,10 @@ struct AxisCells {
     EJECTA_HD void each_piece(Index low, Index high, Use use) const {
         for (int copy = low < 0 ? -1 : 0; copy <= (high >= cells ? 1 : 0); ++copy) {
             const int end = copy < 0 ? 0 : 1;
-            if (copy != 0 && kinds[end] == plane::SideKind::kFree) continue;
+            if (copy != 0 && kinds[end] == plane::BoundaryKind::kFree) continue;
             const Index first = max(low - copy * cells, 0);
             const Index last = min(high - copy * cells, cells - 1);
-            const bool mirror = copy != 0 && kinds[end] != plane::SideKind::kPeriodic;
+            const bool mirror = copy != 0 && kinds[end] != plane::BoundaryKind::kPeriodic;
             use(mirror ? cells - 1 - last : first, mirror ? cells - 1 - first : last,
                 mirror ? Image{-1, 2 * bounds[end], wall_velocity[end]}
                        : Image{1, copy * (bounds[1] - bounds[0]), 0});

@@ -57,11 +57,11 @@ struct Push {
 private:
     EJECTA_HD void meet_side(Index n, const AxisCells& axis, double& x, double& v) const {
         const int end = x < axis.bounds[0] ? 0 : 1;
-        const bool is_free = axis.kinds[end] == plane::SideKind::kFree;
+        const bool is_free = axis.kinds[end] == plane::BoundaryKind::kFree;
         if (!(std::abs(x - axis.bounds[end]) <
               (is_free ? 1e15 : axis.bounds[1] - axis.bounds[0]))) {
             exec::raise_atomically(&status->spoiled, gas.points.id[n] + 1);
-        } else if (!is_free && axis.kinds[end] != plane::SideKind::kPeriodic) {
+        } else if (!is_free && axis.kinds[end] != plane::BoundaryKind::kPeriodic) {
             x = 2 * axis.bounds[end] - x;
             const double wall = axis.wall_velocity[end];
             if (gas.work != nullptr) gas.work[n] += 2 * gas.mass * wall * (wall - v);
@@ -85,9 +85,9 @@ struct FindCells {
             const AxisCells& axis = gas.cells.axes[a];
             if (x[a] >= axis.bounds[0] && x[a] <= axis.bounds[1]) continue;
             const int end = x[a] < axis.bounds[0] ? 0 : 1;
-            if (axis.kinds[end] == plane::SideKind::kFree)
+            if (axis.kinds[end] == plane::BoundaryKind::kFree)
                 status->beyond[a][end].report(std::abs(x[a] - axis.bounds[end]));
-            if (axis.kinds[end] == plane::SideKind::kPeriodic)
+            if (axis.kinds[end] == plane::BoundaryKind::kPeriodic)
                 gas.points.x[a][n] = x[a] += (1 - 2 * end) * (axis.bounds[1] - axis.bounds[0]);
         }
         keys[n] = gas.cells.cell_of(x);

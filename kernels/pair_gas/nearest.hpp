@@ -35,7 +35,7 @@ struct FindNearest {
         double inverse_side = 0;
         Index widest = 0;
         for (const AxisCells& axis : gas.cells.axes) {
-            if (axis.cells > 1 || axis.kinds[0] != plane::SideKind::kFree)
+            if (axis.cells > 1 || axis.kinds[0] != plane::BoundaryKind::kFree)
                 inverse_side = max(axis.inverse_side, inverse_side);
             widest = max(axis.cells, widest);
         }

@@ -13,15 +13,15 @@ struct Neighbours {
     static constexpr Index kBlock =
         8;  ///< of points, whose lists are interleaved: a pack, or a GPU's sector
 
-    double skin;  ///< zero if there are no lists
-    Index room;   ///< in each; what is not used names the point itself
+    double skin;     ///< zero if there are no lists
+    Index capacity;  ///< in each; what is not used names the point itself
     Index* partners;
     Index* counts;
     std::uint8_t* sees_images;
     Vec<double*, D> listed_at;
 
     [[nodiscard]] constexpr Index* list_of(Index n) const {
-        return partners + std::int64_t{n / kBlock} * room * kBlock + n % kBlock;
+        return partners + std::int64_t{n / kBlock} * capacity * kBlock + n % kBlock;
     }
 };
 
@@ -46,7 +46,7 @@ struct ListNeighbours {
                        [&](Index begin, Index end, const Vec<Image, D>& images) {
                            sees_images |= !are_originals(images);
                            if (!are_originals(images)) return;
-                           const Index last = lists.room - 1;
+                           const Index last = lists.capacity - 1;
                            const Vec<double*, D> places = lists.listed_at;
                            const double squared = range * range;
                            Index found = count;
@@ -59,8 +59,8 @@ struct ListNeighbours {
                            }
                            count = found;
                        });
-        if (count >= lists.room) exec::raise_atomically(longest, count);
-        for (Index k = count; k < lists.room; ++k) list[k * kBlock] = n;
+        if (count >= lists.capacity) exec::raise_atomically(longest, count);
+        for (Index k = count; k < lists.capacity; ++k) list[k * kBlock] = n;
         lists.counts[n] = count;
         lists.sees_images[n] = sees_images ? 1 : 0;
     }

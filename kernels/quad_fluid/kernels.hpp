@@ -119,7 +119,7 @@ struct Status {
 struct MoveNodes {
     static constexpr const char* kName = "move";
     Fluid fluid;
-    plane::Sides sides;
+    plane::Boundaries sides;
     State from;
     State to;
     double dt;
@@ -142,7 +142,7 @@ struct Dissipation {
     double hourglass;
 };
 
-/// Books the work of a cell's forces, and then replaces them by those of the new state.
+/// Records the work of a cell's forces, and then replaces them by those of the new state.
 struct UpdateCells {
     static constexpr const char* kName = "pressure";
     Fluid fluid;

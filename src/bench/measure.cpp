@@ -41,9 +41,9 @@ double suitable_size(const DeviceChoice& device, std::int64_t steps) {
     double rate = trial(kLeast);
     if (rate > 16 * kLeast * 2) rate = std::max(rate, trial(16 * kLeast));
     const double per_second = rate / static_cast<double>(steps);
-    const auto room =
+    const auto available =
         static_cast<double>(exec::open_device(device.device, device.threads)->free_bytes());
-    double most = room / kMostBytesEach;
+    double most = available / kMostBytesEach;
     if (kUsual > per_second * kLongestUsualSeconds)
         most = std::min(most, per_second * kSecondsIfSlow);
 

@@ -72,12 +72,13 @@ int start_run(RunArguments& arguments, Launch& launch) {
     run::RunOptions& options = arguments.options;
     options.out = arguments.folder("");
     options.device = arguments.device;
-    if (parallel::Team* team = launch.team_for(std::filesystem::absolute(options.out))) {
-        options.device = parallel::own_share(*team, options.device);
-        if (!team->leads()) {
+    if (parallel::Communicator* communicator =
+            launch.communicator_for(std::filesystem::absolute(options.out))) {
+        options.device = parallel::device_for_rank(*communicator, options.device);
+        if (!communicator->is_root()) {
             run::catch_stop_signals();
-            run::Crew::follow(options.device);
-            return kDone;  // the leader's status is that of the run
+            run::DistributedSimulation::serve_root(options.device);
+            return kDone;  // the root's status is that of the run
         }
     }
     options.quiet = arguments.quiet;

@@ -73,7 +73,7 @@ double ShockTube::relative_error(const Snapshot& snapshot) const {
            l1_error(cells_of(snapshot.mesh.value(), "density"), [](double /*x*/) { return 0.0; });
 }
 
-ShockTube recognise_tube(const Configuration& configuration) {
+ShockTube match_shock_tube(const Configuration& configuration) {
     if (has_layers(configuration)) return layered_tube(configuration);
     const Snapshot start = affine_twin(configuration).snapshot();
     const std::vector<Axis>& axes = start.mesh.value().axes;
@@ -116,7 +116,7 @@ double Blast::error(const Snapshot& snapshot, const std::vector<double>& directi
     return shell.front() / solution.shock_radius(snapshot.progress.time) - 1;
 }
 
-Blast recognise_blast(const Configuration& configuration) {
+Blast match_blast(const Configuration& configuration) {
     if (has_layers(configuration)) return layered_blast(configuration);
     const Snapshot start = affine_twin(configuration).snapshot();
     const Mesh& mesh = start.mesh.value();
@@ -168,11 +168,11 @@ std::function<double(Simulation&)> exact_error_of(const Configuration& resolved)
     const config::Node exact = document.root()["exact"];
     if (!exact.exists()) return {};
     if (exact["solution"].text() == "riemann") {
-        return [tube = recognise_tube(resolved)](Simulation& end) {
+        return [tube = match_shock_tube(resolved)](Simulation& end) {
             return tube.relative_error(end.snapshot(false));
         };
     }
-    return [blast = recognise_blast(resolved)](Simulation& end) {
+    return [blast = match_blast(resolved)](Simulation& end) {
         const Snapshot snapshot = end.snapshot(false);
         double worst = 0;
         for (const auto& direction : blast.directions) {

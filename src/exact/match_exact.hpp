@@ -26,7 +26,7 @@ struct ShockTube {
 };
 
 /// Two uniform ideal gases in one dimension, or one gas and a vacuum.
-[[nodiscard]] ShockTube recognise_tube(const Configuration& configuration);
+[[nodiscard]] ShockTube match_shock_tube(const Configuration& configuration);
 
 struct Blast {
     SedovSolution solution;
@@ -39,7 +39,7 @@ struct Blast {
 };
 
 /// A hot spot in a uniform ideal gas. A side that the spot touches is taken for a mirror plane.
-[[nodiscard]] Blast recognise_blast(const Configuration& configuration);
+[[nodiscard]] Blast match_blast(const Configuration& configuration);
 
 /// For the solution that the key `exact` names, the size of the error that `ejecta verify` checks.
 /// Empty if there is no such key.

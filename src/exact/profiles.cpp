@@ -43,7 +43,7 @@ void refuse_other_forces(const Configuration& configuration, const Json& given) 
 
 Json tube_profiles(const Configuration& resolved, const Json& given,
                    const std::vector<double>& times) {
-    const ShockTube tube = recognise_tube(resolved);
+    const ShockTube tube = match_shock_tube(resolved);
     const bool layered = has_layers(resolved);
     const double first = layered ? given["lower"] : given["grid"]["lower"][0];
     const double last = layered ? given["layers"].back()["upper"] : given["grid"]["upper"][0];
@@ -58,7 +58,7 @@ Json tube_profiles(const Configuration& resolved, const Json& given,
 
 Json blast_profiles(const Configuration& resolved, const std::vector<double>& times) {
     constexpr double kPastTheShock = 1.25 * (1 - 1e-9);  // so that one point is just behind it
-    const Blast blast = recognise_blast(resolved);
+    const Blast blast = match_blast(resolved);
     Json found{{"solution", "sedov"}, {"center", blast.centre}};
     for (const double time : times) {
         found["profiles"].push_back(

@@ -36,10 +36,10 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
     char* from = bytes.data();
     char* to = text.data();
     std::size_t left = bytes.size();
-    std::size_t room = text.size();
+    std::size_t available = text.size();
     iconv_t converter = iconv_open("UTF-8", encoding);
     if (reinterpret_cast<std::intptr_t>(converter) != -1) {
-        iconv(converter, &from, &left, &to, &room);
+        iconv(converter, &from, &left, &to, &available);
         iconv_close(converter);
     }
     if (left != 0) {
@@ -47,7 +47,7 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
             "{}: it seems to be {}, but cannot be read as that past byte {}; save it as UTF-8",
             source, encoding, bytes.size() - left));
     }
-    text.resize(text.size() - room);
+    text.resize(text.size() - available);
     return text;
 }
 

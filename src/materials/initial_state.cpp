@@ -4,8 +4,8 @@
 
 namespace ejecta {
 
-Matter::Matter(const config::Node& node, const NamedMaterial& material,
-               const std::vector<std::string>& variables)
+InitialState::InitialState(const config::Node& node, const NamedMaterial& material,
+                           const std::vector<std::string>& variables)
     : material_(material) {
     if (material.density == 0 && !node["density"].exists())
         node["density"].fail("is missing, and the material has none of its own; give one");
@@ -16,7 +16,7 @@ Matter::Matter(const config::Node& node, const NamedMaterial& material,
     heat_ = Formula(*heat, variables);
 }
 
-Matter::State Matter::at(const expression::Point& place) const {
+InitialState::State InitialState::at(const expression::Point& place) const {
     const double density = density_.positive(place);
     const double heat = heat_(place);
     if (heat < 0) heat_.refuse(heat, place, "make it at least zero");
@@ -33,7 +33,7 @@ Matter::State Matter::at(const expression::Point& place) const {
     return {density, energy};
 }
 
-std::vector<config::Key> matter_keys() {
+std::vector<config::Key> initial_state_keys() {
     using config::formula;
     using config::kOptional;
     return {{"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},

@@ -7,7 +7,7 @@
 namespace ejecta {
 
 /// The density and heat that the keys of a layer or a region give it.
-class Matter {
+class InitialState {
 public:
     struct State {
         double density;
@@ -15,8 +15,8 @@ public:
     };
 
     /// Fills in the density if the material has one of its own. A total `energy` is the caller's.
-    Matter(const config::Node& node, const NamedMaterial& material,
-           const std::vector<std::string>& variables);
+    InitialState(const config::Node& node, const NamedMaterial& material,
+                 const std::vector<std::string>& variables);
 
     [[nodiscard]] bool is_uniform() const { return density_.is_constant() && heat_.is_constant(); }
     /// Throws InputError if there is no such state.
@@ -31,6 +31,6 @@ private:
     Formula heat_;
 };
 
-[[nodiscard]] std::vector<config::Key> matter_keys();
+[[nodiscard]] std::vector<config::Key> initial_state_keys();
 
 }  // namespace ejecta

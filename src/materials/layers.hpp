@@ -26,7 +26,7 @@ public:
 private:
     double lower_;
     double upper_;
-    Matter matter_;
+    InitialState initial_state_;
     Formula velocity_;
 };
 

@@ -37,9 +37,9 @@ public:
     }
 
     template <class T>
-    void keep(const std::string& name, std::vector<T>& values, const Portion& portion) {
-        values.resize(portion.count());
-        transfer(name, portion.times(sizeof(T)), on_host(values.data()), Memory::kFleeting);
+    void keep(const std::string& name, std::vector<T>& values, const Slice& slice) {
+        values.resize(slice.count());
+        transfer(name, slice.times(sizeof(T)), on_host(values.data()), Memory::kFleeting);
     }
 
     template <class T>
@@ -49,20 +49,20 @@ public:
 
     /// The array must stay as it is for as long as the archive is in use.
     template <class T>
-    void keep(const std::string& name, exec::Device& device, T* array, const Portion& portion) {
-        transfer(name, portion.times(sizeof(T)), on_device(device, array), Memory::kLasting);
+    void keep(const std::string& name, exec::Device& device, T* array, const Slice& slice) {
+        transfer(name, slice.times(sizeof(T)), on_device(device, array), Memory::kLasting);
     }
 
 protected:
-    /// Fills or empties a piece of the file, which is `at` bytes into the portion.
+    /// Fills or empties a piece of the file, which is `at` bytes into the slice.
     using CopyPiece = std::function<void(std::byte* piece, std::size_t at, std::size_t size)>;
     enum class Memory { kFleeting, kLasting };
 
-    virtual void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+    virtual void transfer(const std::string& name, const Slice& bytes, const CopyPiece& copy,
                           Memory memory) = 0;
 
 private:
-    [[nodiscard]] static Portion all_of(std::size_t count) { return {count, {{0, count}}, false}; }
+    [[nodiscard]] static Slice all_of(std::size_t count) { return {count, {{0, count}}, false}; }
 
     template <class T>
     [[nodiscard]] CopyPiece on_host(T* values) const {

@@ -2,17 +2,17 @@
 
 namespace ejecta {
 
-void Shelving::transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
-                        Memory memory) {
-    parallel::Shelf::Sections sections{};
-    if (bytes.is_part || shelf_.team().leads()) {
-        for (std::size_t n = 0; n < bytes.stretches.size(); ++n)
-            sections.at(n) = bytes.stretches[n].count;
+void DistributedWriter::transfer(const std::string& name, const Slice& bytes, const CopyPiece& copy,
+                                 Memory memory) {
+    parallel::DistributedRecords::Sections sections{};
+    if (bytes.is_part || records_.communicator().is_root()) {
+        for (std::size_t n = 0; n < bytes.ranges.size(); ++n)
+            sections.at(n) = bytes.ranges[n].count;
     }
     if (memory == Memory::kLasting && arrays_ == Arrays::kLeftInPlace) {
-        shelf_.put(name, sections, copy);
+        records_.put(name, sections, copy);
     } else {
-        shelf_.put_copy(name, sections, copy);
+        records_.put_copy(name, sections, copy);
     }
 }
 

@@ -6,40 +6,41 @@
 
 namespace ejecta {
 
-/// Saves a model to a shelf. What every rank has alike is taken from the leader.
-class Shelving final : public Archive {
+/// Saves a model to distributed records. What every rank has alike is taken from the root.
+class DistributedWriter final : public Archive {
 public:
     enum class Arrays { kLeftInPlace, kCopied };
 
-    Shelving(parallel::Shelf& shelf, Arrays arrays) : shelf_(shelf), arrays_(arrays) {}
+    DistributedWriter(parallel::DistributedRecords& records, Arrays arrays)
+        : records_(records), arrays_(arrays) {}
 
     [[nodiscard]] bool restoring() const override { return false; }
     [[nodiscard]] std::size_t stored_bytes(const std::string& /*name*/) const override { return 0; }
 
 private:
-    void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+    void transfer(const std::string& name, const Slice& bytes, const CopyPiece& copy,
                   Memory memory) override;
 
-    parallel::Shelf& shelf_;
+    parallel::DistributedRecords& records_;
     Arrays arrays_;
 };
 
-class Unshelving final : public Archive {
+class DistributedReader final : public Archive {
 public:
-    explicit Unshelving(parallel::Shelf& shelf) : shelf_(shelf) {}
+    explicit DistributedReader(parallel::DistributedRecords& records) : records_(records) {}
 
     [[nodiscard]] bool restoring() const override { return true; }
     [[nodiscard]] std::size_t stored_bytes(const std::string& name) const override {
-        return shelf_.bytes(name);
+        return records_.bytes(name);
     }
 
 private:
-    void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+    void transfer(const std::string& name, const Slice& bytes, const CopyPiece& copy,
                   Memory /*memory*/) override {
-        shelf_.deal(name, bytes, copy);
+        records_.redistribute(name, bytes, copy);
     }
 
-    parallel::Shelf& shelf_;
+    parallel::DistributedRecords& records_;
 };
 
 }  // namespace ejecta

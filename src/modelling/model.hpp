@@ -46,7 +46,7 @@ public:
 };
 
 /// The size of a run, in bytes but for the particles.
-struct Demand {
+struct MemoryEstimate {
     double particles = 0;
     double device = 0;
     double most_device = 0;  ///< if the model grows as far as its keys let it
@@ -58,8 +58,8 @@ struct Demand {
     double species = 0;  ///< likewise
 };
 
-struct Survey {
-    Demand demand;
+struct Validation {
+    MemoryEstimate memory;
     std::vector<std::string> warnings;
 };
 
@@ -75,15 +75,15 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
                                                          Archive& archive) const = 0;
 
-    /// Has the team share the model, so that each rank's snapshots and arrays hold only its part.
+    /// Has the ranks share the model, so that each rank's snapshots and arrays hold only its part.
     /// Throws InputError if it cannot be split.
-    void share(parallel::Team* with, const std::string& source) {
+    void share(parallel::Communicator* with, const std::string& source) {
         if (with == nullptr) return;
-        check_split(with->size(), source);
-        team_ = with;
+        check_distributable(with->size(), source);
+        communicator_ = with;
     }
-    [[nodiscard]] parallel::Team& team() const {
-        return team_ != nullptr ? *team_ : parallel::alone();
+    [[nodiscard]] parallel::Communicator& communicator() const {
+        return communicator_ != nullptr ? *communicator_ : parallel::single_process();
     }
 
     /// For a model that has the key `particles.supplied`.
@@ -98,20 +98,20 @@ public:
     }
 
     /// Takes well under a second at any size. Throws InputError if no device could index the run.
-    [[nodiscard]] virtual Demand estimate(exec::DeviceKind device) const = 0;
+    [[nodiscard]] virtual MemoryEstimate estimate(exec::DeviceKind device) const = 0;
     /// Makes every check that `start` makes, on the host and without storing the state.
-    [[nodiscard]] virtual Survey survey(exec::DeviceKind device, int threads) const = 0;
+    [[nodiscard]] virtual Validation validate(exec::DeviceKind device, int threads) const = 0;
     /// Changes of key, any one of which makes the run fit: "particles.per_cell=4, or ...".
     [[nodiscard]] virtual std::string what_would_fit(
-        exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const = 0;
+        exec::DeviceKind device, const std::function<bool(const MemoryEstimate&)>& fits) const = 0;
 
 private:
-    virtual void check_split(int /*ranks*/, const std::string& source) const {
+    virtual void check_distributable(int /*ranks*/, const std::string& source) const {
         throw InputError(
             source + ": model: only pic can be split between ranks; run this one without mpirun");
     }
 
-    parallel::Team* team_ = nullptr;
+    parallel::Communicator* communicator_ = nullptr;
 };
 
 /// What a model's folder gives the registry, from a function `ejecta::<name>::model_kind()`.

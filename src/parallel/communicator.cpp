@@ -5,13 +5,13 @@
 namespace ejecta::parallel {
 namespace {
 
-class OneProcess final : public Team {
+class SingleProcess final : public Communicator {
 public:
-    OneProcess() : Team({}) {}
+    SingleProcess() : Communicator({}) {}
 
-    void trade(const Mail& mail) override {
-        for (std::size_t n = 0; n < mail.out.size(); ++n)
-            gather_bytes(mail.out[n].data, mail.out[n].bytes, mail.in.at(n).data);
+    void exchange(const Exchange& traffic) override {
+        for (std::size_t n = 0; n < traffic.out.size(); ++n)
+            gather_bytes(traffic.out[n].data, traffic.out[n].bytes, traffic.in.at(n).data);
     }
 
 private:
@@ -22,9 +22,9 @@ private:
 
 }  // namespace
 
-Team& alone() {
-    thread_local OneProcess team;
-    return team;
+Communicator& single_process() {
+    thread_local SingleProcess communicator;
+    return communicator;
 }
 
 }  // namespace ejecta::parallel

@@ -10,28 +10,28 @@
 
 namespace ejecta::parallel {
 
-struct Parcel {
+struct Message {
     int peer;
     void* data;
     std::size_t bytes;
 };
 
-/// Between two ranks, parcels arrive in the order in which they are listed.
-struct Mail {
-    std::vector<Parcel> out;
-    std::vector<Parcel> in;
+/// Between two ranks, messages arrive in the order in which they are listed.
+struct Exchange {
+    std::vector<Message> out;
+    std::vector<Message> in;
 };
 
-/// What the leader asks of the others; run/distributed_simulation.cpp gives it meaning. Kind 0
-/// dismisses them.
-struct Order {
+/// What the root asks of the others; run/distributed_simulation.cpp gives it meaning. Kind 0
+/// tells them to exit.
+struct Command {
     std::int64_t kind = 0;
     double time = 0;
     std::int64_t first = 0;
     std::int64_t second = 0;
 };
 
-struct Place {
+struct RankLayout {
     int rank = 0;
     int size = 1;
     int local_rank = 0;  ///< among those on one machine
@@ -40,30 +40,30 @@ struct Place {
 };
 
 /// What a rank has done, for the summary.
-struct Effort {
+struct RankStatistics {
     std::int64_t particles = 0;
     std::int64_t sent_bytes = 0;  ///< of fields and particles
     std::int64_t rebalances = 0;
 };
 
-/// Rank 0 leads. Whenever it waits, it also listens for another rank's alarm, and throws that
-/// rank's error. Nothing more can then be sent.
-class Team {
+/// Rank 0 is the root. Whenever it waits, it also listens for another rank's error report, and
+/// throws that rank's error. Nothing more can then be sent.
+class Communicator {
 public:
-    explicit Team(const Place& place) : place_(place) {}
-    Team(const Team&) = delete;
-    Team& operator=(const Team&) = delete;
-    virtual ~Team() = default;
+    explicit Communicator(const RankLayout& layout) : layout_(layout) {}
+    Communicator(const Communicator&) = delete;
+    Communicator& operator=(const Communicator&) = delete;
+    virtual ~Communicator() = default;
 
-    [[nodiscard]] const Place& place() const { return place_; }
-    [[nodiscard]] int rank() const { return place_.rank; }
-    [[nodiscard]] int size() const { return place_.size; }
-    [[nodiscard]] bool is_split() const { return size() > 1; }
-    [[nodiscard]] bool leads() const { return rank() == 0; }
+    [[nodiscard]] const RankLayout& layout() const { return layout_; }
+    [[nodiscard]] int rank() const { return layout_.rank; }
+    [[nodiscard]] int size() const { return layout_.size; }
+    [[nodiscard]] bool is_distributed() const { return size() > 1; }
+    [[nodiscard]] bool is_root() const { return rank() == 0; }
     [[nodiscard]] bool is_last() const { return rank() == size() - 1; }
-    [[nodiscard]] Effort& effort() { return effort_; }
+    [[nodiscard]] RankStatistics& statistics() { return statistics_; }
 
-    virtual void trade(const Mail& mail) = 0;
+    virtual void exchange(const Exchange& traffic) = 0;
     [[nodiscard]] virtual bool reaches_gpu_memory() const { return false; }
 
     /// Every rank's value. Like the other gathers, all must call it.
@@ -76,7 +76,7 @@ public:
     template <class T>
     [[nodiscard]] std::vector<T> gather_equal(const std::vector<T>& own) {
         static_assert(std::is_trivially_copyable_v<T>);
-        if (!is_split() || own.empty()) return own;
+        if (!is_distributed() || own.empty()) return own;
         std::vector<T> all(own.size() * size());
         gather_bytes(own.data(), own.size() * sizeof(T), all.data());
         return all;
@@ -97,28 +97,28 @@ public:
         return lists;
     }
 
-    [[nodiscard]] bool all_say(const std::string& text) {
+    [[nodiscard]] bool all_agree(const std::string& text) {
         const std::vector<std::string> texts = gather_lists(text);
         return std::count(texts.begin(), texts.end(), text) == size();
     }
 
-    /// From the leader; on any other rank it does nothing.
-    virtual void give(const Order& /*order*/) {}
-    [[nodiscard]] virtual Order await_order() { return {}; }
-    /// For an error that may have left the others waiting. On the leader, all later waits throw it.
-    virtual void raise_alarm(const std::exception_ptr& /*error*/) {}
-    /// The last call. If the others do not answer, the leader ends every process with `status`.
-    virtual void disband(int /*status*/) {}
+    /// From the root; on any other rank it does nothing.
+    virtual void send_command(const Command& /*command*/) {}
+    [[nodiscard]] virtual Command await_command() { return {}; }
+    /// For an error that may have left the others waiting. On the root, all later waits throw it.
+    virtual void report_error(const std::exception_ptr& /*error*/) {}
+    /// The last call. If the others do not answer, the root ends every process with `status`.
+    virtual void finalize(int /*status*/) {}
 
 private:
     virtual void gather_bytes(const void* own, std::size_t bytes, void* all) = 0;
 
-    Place place_;
-    Effort effort_;
+    RankLayout layout_;
+    RankStatistics statistics_;
 };
 
-/// A team of one, for this thread.
-[[nodiscard]] Team& alone();
+/// A communicator of one process, for this thread.
+[[nodiscard]] Communicator& single_process();
 
 /// The sum of the counts of the ranks before `rank`.
 template <class Count>

@@ -10,7 +10,7 @@
 namespace ejecta::parallel {
 namespace {
 
-bool is_set(const char* variable) { return !launcher_says(variable).empty(); }
+bool is_set(const char* variable) { return !launcher_variable(variable).empty(); }
 
 /// Unasked, Open MPI ties each of two ranks to a single core, and leaves the rest idle.
 void undo_default_binding() {
@@ -23,14 +23,14 @@ void undo_default_binding() {
         sched_setaffinity(0, sizeof launcher, &launcher);
 }
 
-int share_of_cores(Team& team) {
+int share_of_cores(Communicator& communicator) {
     struct Claim {
         int machine;
         cpu_set_t cores;
-    } own{team.place().machine, {}};
+    } own{communicator.layout().machine, {}};
     sched_getaffinity(0, sizeof own.cores, &own.cores);
     int rivals = 0;
-    for (Claim& other : team.gather(own)) {
+    for (Claim& other : communicator.gather(own)) {
         CPU_AND(&other.cores, &other.cores, &own.cores);
         if (other.machine == own.machine && CPU_COUNT(&other.cores) > 0) ++rivals;
     }
@@ -39,43 +39,43 @@ int share_of_cores(Team& team) {
 
 }  // namespace
 
-DeviceChoice own_share(Team& team, DeviceChoice choice) {
+DeviceChoice device_for_rank(Communicator& communicator, DeviceChoice choice) {
     if (choice.threads != 1) undo_default_binding();
-    const int cores = share_of_cores(team);
+    const int cores = share_of_cores(communicator);
     if (choice.threads == 0 && !is_set("OMP_NUM_THREADS")) choice.threads = cores;
     if (choice.device == "auto" || choice.device == "cuda") {
-        if (const std::size_t gpus = exec::survey_gpus().descriptions.size(); gpus > 0)
-            choice.device = "cuda:" + std::to_string(team.place().local_rank % gpus);
+        if (const std::size_t gpus = exec::list_gpus().descriptions.size(); gpus > 0)
+            choice.device = "cuda:" + std::to_string(communicator.layout().local_rank % gpus);
     }
-    choice.team = &team;
+    choice.team = &communicator;
     return choice;
 }
 
-void trade_on_device(Team& team, exec::Device& device, const Mail& mail) {
+void exchange_on_device(Communicator& communicator, exec::Device& device, const Exchange& traffic) {
     const exec::Range range(device, "exchange");
     std::size_t bytes = 0;
-    for (const Parcel& parcel : mail.out) bytes += parcel.bytes;
-    team.effort().sent_bytes += static_cast<std::int64_t>(bytes);
-    for (const Parcel& parcel : mail.in) bytes += parcel.bytes;
+    for (const Message& message : traffic.out) bytes += message.bytes;
+    communicator.statistics().sent_bytes += static_cast<std::int64_t>(bytes);
+    for (const Message& message : traffic.in) bytes += message.bytes;
     if (bytes == 0) return;
 
-    std::byte* pinned = team.reaches_gpu_memory() ? nullptr : device.pinned(bytes);
+    std::byte* pinned = communicator.reaches_gpu_memory() ? nullptr : device.pinned(bytes);
     if (pinned == nullptr) {
         device.wait();
-        team.trade(mail);
+        communicator.exchange(traffic);
         return;
     }
-    Mail staged = mail;
-    for (Parcel& parcel : staged.out) {
-        if (parcel.bytes > 0) device.start_download(pinned, parcel.data, parcel.bytes);
-        parcel.data = std::exchange(pinned, pinned + parcel.bytes);
+    Exchange staged = traffic;
+    for (Message& message : staged.out) {
+        if (message.bytes > 0) device.start_download(pinned, message.data, message.bytes);
+        message.data = std::exchange(pinned, pinned + message.bytes);
     }
-    for (Parcel& parcel : staged.in) parcel.data = std::exchange(pinned, pinned + parcel.bytes);
+    for (Message& message : staged.in) message.data = std::exchange(pinned, pinned + message.bytes);
     device.wait();
-    team.trade(staged);
-    for (std::size_t n = 0; n < mail.in.size(); ++n) {
-        if (mail.in[n].bytes > 0)
-            device.upload(mail.in[n].data, staged.in[n].data, mail.in[n].bytes);
+    communicator.exchange(staged);
+    for (std::size_t n = 0; n < traffic.in.size(); ++n) {
+        if (traffic.in[n].bytes > 0)
+            device.upload(traffic.in[n].data, staged.in[n].data, traffic.in[n].bytes);
     }
 }
 

@@ -9,9 +9,9 @@ namespace ejecta::parallel {
 
 /// Turns "auto" and "cuda" into this rank's GPU, and no number of threads into its share of the
 /// cores. All ranks must call it.
-[[nodiscard]] DeviceChoice own_share(Team& team, DeviceChoice choice);
+[[nodiscard]] DeviceChoice device_for_rank(Communicator& communicator, DeviceChoice choice);
 
-/// As `Team::trade`, for parcels in a device's memory.
-void trade_on_device(Team& team, exec::Device& device, const Mail& mail);
+/// As `Communicator::exchange`, for messages in a device's memory.
+void exchange_on_device(Communicator& communicator, exec::Device& device, const Exchange& traffic);
 
 }  // namespace ejecta::parallel

@@ -6,27 +6,30 @@
 
 namespace ejecta::parallel {
 
-Shelf::Shelf(Team& team, const std::function<void(Shelf&)>& stock) : team_(&team) {
+DistributedRecords::DistributedRecords(Communicator& communicator,
+                                       const std::function<void(DistributedRecords&)>& fill_in)
+    : communicator_(&communicator) {
     try {
-        stock(*this);
+        fill_in(*this);
     } catch (...) {
-        if (team.leads()) team.raise_alarm(std::current_exception());
+        if (communicator.is_root()) communicator.report_error(std::current_exception());
         throw;
     }
     std::vector<Sections> own;
     own.reserve(records_.size());
     for (Record& record : records_) own.push_back(std::exchange(record.sections, {}).front());
-    const std::vector<Sections> all = team.gather_equal(own);
+    const std::vector<Sections> all = communicator.gather_equal(own);
     for (std::size_t n = 0; n < all.size(); ++n)
         records_[n % own.size()].sections.push_back(all[n]);
 }
 
-void Shelf::put(const std::string& name, const Sections& sections, CopyPiece fill) {
+void DistributedRecords::put(const std::string& name, const Sections& sections, CopyPiece fill) {
     numbers_[name] = records_.size();
     records_.push_back({name, {sections}, std::move(fill)});
 }
 
-void Shelf::put_copy(const std::string& name, const Sections& sections, const CopyPiece& fill) {
+void DistributedRecords::put_copy(const std::string& name, const Sections& sections,
+                                  const CopyPiece& fill) {
     std::vector<std::byte> copy(sections[0] + sections[1]);
     if (!copy.empty()) fill(copy.data(), 0, copy.size());
     put(name, sections,
@@ -35,20 +38,21 @@ void Shelf::put_copy(const std::string& name, const Sections& sections, const Co
         });
 }
 
-std::vector<std::string> Shelf::names() const {
+std::vector<std::string> DistributedRecords::names() const {
     std::vector<std::string> all;
     all.reserve(records_.size());
     for (const Record& record : records_) all.push_back(record.name);
     return all;
 }
 
-std::size_t Shelf::bytes(const std::string& name) const {
+std::size_t DistributedRecords::bytes(const std::string& name) const {
     std::size_t total = 0;
     for (const Sections& own : records_[numbers_.at(name)].sections) total += own[0] + own[1];
     return total;
 }
 
-std::vector<Shelf::Overlap> Shelf::overlaps(const Record& record, Portion::Stretch wanted) {
+std::vector<DistributedRecords::Overlap> DistributedRecords::overlaps(const Record& record,
+                                                                      Slice::Range wanted) {
     std::vector<Overlap> found;
     std::size_t begin = 0;
     for (std::size_t section = 0; section < 2; ++section) {
@@ -66,8 +70,8 @@ std::vector<Shelf::Overlap> Shelf::overlaps(const Record& record, Portion::Stret
     return found;
 }
 
-void Shelf::lend(const std::function<void()>& use) {
-    if (!team_->leads()) {
+void DistributedRecords::read_on_root(const std::function<void()>& use) {
+    if (!communicator_->is_root()) {
         serve();
         return;
     }
@@ -80,67 +84,68 @@ void Shelf::lend(const std::function<void()>& use) {
     release();
 }
 
-Shelf::CopyPiece Shelf::reader(const std::string& name) {
+DistributedRecords::CopyPiece DistributedRecords::reader(const std::string& name) {
     return [this, record = numbers_.at(name)](std::byte* piece, std::size_t at, std::size_t size) {
         read(record, piece, {at, size});
     };
 }
 
-void Shelf::read(std::size_t record, std::byte* piece, Portion::Stretch wanted) {
+void DistributedRecords::read(std::size_t record, std::byte* piece, Slice::Range wanted) {
     for (const Overlap& part : overlaps(records_[record], wanted)) {
-        if (part.rank == team_->rank()) {
-            records_[record].fill(piece + part.in_stretch, part.in_own, part.size);
+        if (part.rank == communicator_->rank()) {
+            records_[record].fill(piece + part.in_range, part.in_own, part.size);
             continue;
         }
         Request request{record, part.in_own, part.size};
-        team_->trade({{{part.rank, &request, sizeof request}},
-                      {{part.rank, piece + part.in_stretch, part.size}}});
+        communicator_->exchange({{{part.rank, &request, sizeof request}},
+                                 {{part.rank, piece + part.in_range, part.size}}});
     }
 }
 
-void Shelf::serve() {
+void DistributedRecords::serve() {
     for (std::vector<std::byte> piece;;) {
         Request request;
-        team_->trade({{}, {{0, &request, sizeof request}}});
+        communicator_->exchange({{}, {{0, &request, sizeof request}}});
         if (request.size == 0) return;
         piece.resize(request.size);
         records_[request.record].fill(piece.data(), request.at, request.size);
-        team_->trade({{{0, piece.data(), piece.size()}}, {}});
+        communicator_->exchange({{{0, piece.data(), piece.size()}}, {}});
     }
 }
 
-void Shelf::release() {
+void DistributedRecords::release() {
     Request finished;
-    Mail mail;
-    for (int peer = 1; peer < team_->size(); ++peer)
-        mail.out.push_back({peer, &finished, sizeof finished});
-    team_->trade(mail);
+    Exchange traffic;
+    for (int peer = 1; peer < communicator_->size(); ++peer)
+        traffic.out.push_back({peer, &finished, sizeof finished});
+    communicator_->exchange(traffic);
 }
 
-void Shelf::deal(const std::string& name, const Portion& bytes, const CopyPiece& empty) {
+void DistributedRecords::redistribute(const std::string& name, const Slice& bytes,
+                                      const CopyPiece& empty) {
     const Record& record = records_[numbers_.at(name)];
-    const auto wishes = team_->gather_lists(bytes.stretches);
-    std::vector<std::byte> dealt(bytes.count());
+    const auto requests = communicator_->gather_lists(bytes.ranges);
+    std::vector<std::byte> received(bytes.count());
     std::deque<std::vector<std::byte>> given;
-    Mail mail;
-    for (int peer = 0; peer < team_->size(); ++peer) {
+    Exchange traffic;
+    for (int peer = 0; peer < communicator_->size(); ++peer) {
         std::size_t done = 0;
-        for (const Portion::Stretch& wanted : wishes[peer]) {
+        for (const Slice::Range& wanted : requests[peer]) {
             for (const Overlap& part : overlaps(record, wanted)) {
-                const bool takes = peer == team_->rank();
-                const bool gives = part.rank == team_->rank();
+                const bool takes = peer == communicator_->rank();
+                const bool gives = part.rank == communicator_->rank();
                 if (!takes && !gives) continue;
                 std::byte* place =
-                    takes ? &dealt[done + part.in_stretch] : given.emplace_back(part.size).data();
+                    takes ? &received[done + part.in_range] : given.emplace_back(part.size).data();
                 if (gives) record.fill(place, part.in_own, part.size);
-                if (!takes) mail.out.push_back({peer, place, part.size});
-                if (!gives) mail.in.push_back({part.rank, place, part.size});
+                if (!takes) traffic.out.push_back({peer, place, part.size});
+                if (!gives) traffic.in.push_back({part.rank, place, part.size});
             }
             done += wanted.count;
         }
     }
-    team_->trade(mail);
-    if (!dealt.empty()) empty(dealt.data(), 0, dealt.size());
+    communicator_->exchange(traffic);
+    if (!received.empty()) empty(received.data(), 0, received.size());
 }
 
 }  // namespace ejecta::parallel

@@ -12,29 +12,30 @@
 namespace ejecta::parallel {
 
 /// A record is every rank's first section, in the order of the ranks, and then every rank's second.
-class Shelf {
+class DistributedRecords {
 public:
     using Sections = std::array<std::size_t, 2>;
     using CopyPiece = io::CopyPiece;
 
-    /// In `stock`, all ranks must `put` the same names in the same order.
-    Shelf(Team& team, const std::function<void(Shelf&)>& stock);
+    /// In `fill_in`, all ranks must `put` the same names in the same order.
+    DistributedRecords(Communicator& communicator,
+                       const std::function<void(DistributedRecords&)>& fill_in);
 
     /// `fill` gives this rank's bytes when they are wanted.
     void put(const std::string& name, const Sections& sections, CopyPiece fill);
     /// The same, but it copies them now.
     void put_copy(const std::string& name, const Sections& sections, const CopyPiece& fill);
 
-    [[nodiscard]] Team& team() const { return *team_; }
+    [[nodiscard]] Communicator& communicator() const { return *communicator_; }
     [[nodiscard]] std::vector<std::string> names() const;
     [[nodiscard]] std::size_t bytes(const std::string& name) const;
 
-    /// The leader calls `use`, in which it may `read`. The others serve it until it has finished.
-    void lend(const std::function<void()>& use);
+    /// The root calls `use`, in which it may `read`. The others serve it until it has finished.
+    void read_on_root(const std::function<void()>& use);
     [[nodiscard]] CopyPiece reader(const std::string& name);
 
     /// Gives each rank the stretches that it asks for. All must call it.
-    void deal(const std::string& name, const Portion& bytes, const CopyPiece& empty);
+    void redistribute(const std::string& name, const Slice& bytes, const CopyPiece& empty);
 
 private:
     struct Record {
@@ -46,22 +47,21 @@ private:
     struct Overlap {
         int rank;
         std::size_t in_own;
-        std::size_t in_stretch;
+        std::size_t in_range;
         std::size_t size;
     };
     struct Request {
         std::size_t record = 0;
         std::size_t at = 0;
-        std::size_t size = 0;  ///< zero when the leader has finished
+        std::size_t size = 0;  ///< zero when the root has finished
     };
 
-    [[nodiscard]] static std::vector<Overlap> overlaps(const Record& record,
-                                                       Portion::Stretch wanted);
-    void read(std::size_t record, std::byte* piece, Portion::Stretch wanted);
+    [[nodiscard]] static std::vector<Overlap> overlaps(const Record& record, Slice::Range wanted);
+    void read(std::size_t record, std::byte* piece, Slice::Range wanted);
     void serve();
     void release();
 
-    Team* team_;
+    Communicator* communicator_;
     std::vector<Record> records_;
     std::map<std::string, std::size_t> numbers_;
 };

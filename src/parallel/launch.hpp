@@ -7,9 +7,9 @@
 
 namespace ejecta::parallel {
 
-/// The team of the processes that mpirun or srun started with this one; null if there are no
-/// others. In a build without MPI, it throws InputError if there are.
-[[nodiscard]] std::unique_ptr<Team> join_launch();
+/// The communicator of the processes that mpirun or srun started with this one; null if there are
+/// no others. In a build without MPI, it throws InputError if there are.
+[[nodiscard]] std::unique_ptr<Communicator> join_mpi_world();
 
 /// The library's name and version, or "none".
 [[nodiscard]] std::string describe_mpi();

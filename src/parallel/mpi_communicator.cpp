@@ -1,4 +1,4 @@
-// The only file that calls MPI. No call blocks for long, so that the leader can hear an alarm.
+// The only file that calls MPI. No call blocks for long, so that the root can hear of an error.
 #include <fmt/core.h>
 #include <mpi.h>
 #if __has_include(<mpi-ext.h>)
@@ -21,26 +21,26 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 using Requests = std::vector<MPI_Request>;
 
-enum Tag { kMail, kOrder, kAlarm, kFarewell };
+enum Tag { kExchange, kCommand, kError, kExited };
 
-struct Alarm {
+struct ErrorReport {
     bool is_bad_input = false;
     std::array<char, 2000> text{};
 };
 
-Place start_mpi() {
+RankLayout start_mpi() {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    Place place;
-    MPI_Comm_rank(MPI_COMM_WORLD, &place.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &place.size);
+    RankLayout layout;
+    MPI_Comm_rank(MPI_COMM_WORLD, &layout.rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &layout.size);
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &place.local_rank);
-    MPI_Comm_size(machine, &place.local_size);
-    MPI_Allreduce(&place.rank, &place.machine, 1, MPI_INT, MPI_MIN, machine);
+    MPI_Comm_rank(machine, &layout.local_rank);
+    MPI_Comm_size(machine, &layout.local_size);
+    MPI_Allreduce(&layout.rank, &layout.machine, 1, MPI_INT, MPI_MIN, machine);
     MPI_Comm_free(&machine);
-    return place;
+    return layout;
 }
 
 bool are_done(Requests& requests) {
@@ -58,29 +58,29 @@ void rest(Clock::duration waited) {
     }
 }
 
-/// An MPI count is an int, so a large parcel goes in parts.
+/// An MPI count is an int, so a large message goes in parts.
 template <class Post>
-void post(const Parcel& parcel, Tag tag, Post call, Requests& requests) {
+void post(const Message& message, Tag tag, Post call, Requests& requests) {
     constexpr std::size_t kLargest = std::size_t{1} << 30;
-    for (std::size_t at = 0; at < parcel.bytes; at += kLargest) {
-        call(static_cast<std::byte*>(parcel.data) + at,
-             static_cast<int>(std::min(kLargest, parcel.bytes - at)), MPI_BYTE, parcel.peer, tag,
+    for (std::size_t at = 0; at < message.bytes; at += kLargest) {
+        call(static_cast<std::byte*>(message.data) + at,
+             static_cast<int>(std::min(kLargest, message.bytes - at)), MPI_BYTE, message.peer, tag,
              MPI_COMM_WORLD, &requests.emplace_back());
     }
 }
 
-Requests post(const Mail& mail, Tag tag) {
+Requests post(const Exchange& traffic, Tag tag) {
     Requests requests;
-    for (const Parcel& parcel : mail.in) post(parcel, tag, MPI_Irecv, requests);
-    for (const Parcel& parcel : mail.out) post(parcel, tag, MPI_Isend, requests);
+    for (const Message& message : traffic.in) post(message, tag, MPI_Irecv, requests);
+    for (const Message& message : traffic.out) post(message, tag, MPI_Isend, requests);
     return requests;
 }
 
-class MpiTeam final : public Team {
+class MpiCommunicator final : public Communicator {
 public:
-    MpiTeam() : Team(start_mpi()) {}
+    MpiCommunicator() : Communicator(start_mpi()) {}
 
-    void trade(const Mail& mail) override { deliver(mail, kMail); }
+    void exchange(const Exchange& traffic) override { deliver(traffic, kExchange); }
 
     [[nodiscard]] bool reaches_gpu_memory() const override {
 #if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
@@ -90,40 +90,40 @@ public:
 #endif
     }
 
-    void give(const Order& order) override {
-        Order copy = order;
-        if (leads()) deliver({to_each_follower(&copy, sizeof copy), {}}, kOrder);
+    void send_command(const Command& command) override {
+        Command copy = command;
+        if (is_root()) deliver({to_each_worker(&copy, sizeof copy), {}}, kCommand);
     }
 
-    [[nodiscard]] Order await_order() override {
-        Order order;
-        deliver({{}, {{0, &order, sizeof order}}}, kOrder);
-        return order;
+    [[nodiscard]] Command await_command() override {
+        Command command;
+        deliver({{}, {{0, &command, sizeof command}}}, kCommand);
+        return command;
     }
 
-    void raise_alarm(const std::exception_ptr& error) override {
-        if (leads()) {
+    void report_error(const std::exception_ptr& error) override {
+        if (is_root()) {
             failure_ = error;
             return;
         }
-        Alarm alarm;
+        ErrorReport report;
         std::string text = "the host is out of memory; use fewer particles, or more machines";
         try {
             std::rethrow_exception(error);
         } catch (const std::bad_alloc&) {
         } catch (const std::exception& cause) {
             text = cause.what();
-            alarm.is_bad_input = dynamic_cast<const InputError*>(&cause) != nullptr;
+            report.is_bad_input = dynamic_cast<const InputError*>(&cause) != nullptr;
         }
-        text.copy(alarm.text.data(), alarm.text.size() - 1);
-        deliver({{{0, &alarm, sizeof alarm}}, {}}, kAlarm);
+        text.copy(report.text.data(), report.text.size() - 1);
+        deliver({{{0, &report, sizeof report}}, {}}, kError);
     }
 
-    void disband(int status) override {
-        if (!leads()) {
-            char farewell = 0;
-            deliver({{{0, &farewell, 1}}, {}}, kFarewell);
-        } else if (failure_ || !dismiss(status == 0 ? Clock::duration(10min) : 3s)) {
+    void finalize(int status) override {
+        if (!is_root()) {
+            char exited = 0;
+            deliver({{{0, &exited, 1}}, {}}, kExited);
+        } else if (failure_ || !stop_workers(status == 0 ? Clock::duration(10min) : 3s)) {
             MPI_Abort(MPI_COMM_WORLD, std::max(status, 1));
         }
         MPI_Finalize();
@@ -138,25 +138,25 @@ private:
         await(requests);
     }
 
-    [[nodiscard]] std::vector<Parcel> to_each_follower(void* data, std::size_t bytes) const {
-        std::vector<Parcel> parcels;
-        for (int peer = 1; peer < size(); ++peer) parcels.push_back({peer, data, bytes});
-        return parcels;
+    [[nodiscard]] std::vector<Message> to_each_worker(void* data, std::size_t bytes) const {
+        std::vector<Message> messages;
+        for (int peer = 1; peer < size(); ++peer) messages.push_back({peer, data, bytes});
+        return messages;
     }
 
-    void deliver(const Mail& mail, Tag tag) {
+    void deliver(const Exchange& traffic, Tag tag) {
         if (failure_) std::rethrow_exception(failure_);
-        Requests requests = post(mail, tag);
+        Requests requests = post(traffic, tag);
         await(requests);
     }
 
-    /// An error that all ranks share reaches the leader by itself, so an alarm is given a moment.
+    /// An error that all ranks share reaches the root by itself, so a report is given a moment.
     void await(Requests& requests) {
         constexpr auto kGrace = 500ms;
         const Clock::time_point start = Clock::now();
         while (!are_done(requests)) {
             const Clock::duration waited = Clock::now() - start;
-            if (leads() && waited > kGrace) listen();
+            if (is_root() && waited > kGrace) listen();
             rest(waited);
         }
     }
@@ -164,24 +164,25 @@ private:
     void listen() {
         int heard = 0;
         MPI_Status from;
-        MPI_Iprobe(MPI_ANY_SOURCE, kAlarm, MPI_COMM_WORLD, &heard, &from);
+        MPI_Iprobe(MPI_ANY_SOURCE, kError, MPI_COMM_WORLD, &heard, &from);
         if (heard == 0) return;
-        Alarm alarm;
-        MPI_Recv(&alarm, sizeof alarm, MPI_BYTE, from.MPI_SOURCE, kAlarm, MPI_COMM_WORLD,
+        ErrorReport report;
+        MPI_Recv(&report, sizeof report, MPI_BYTE, from.MPI_SOURCE, kError, MPI_COMM_WORLD,
                  MPI_STATUS_IGNORE);
-        const std::string text = fmt::format("rank {}: {}", from.MPI_SOURCE, alarm.text.data());
-        failure_ = alarm.is_bad_input ? std::make_exception_ptr(InputError(text))
-                                      : std::make_exception_ptr(Error(text));
+        const std::string text = fmt::format("rank {}: {}", from.MPI_SOURCE, report.text.data());
+        failure_ = report.is_bad_input ? std::make_exception_ptr(InputError(text))
+                                       : std::make_exception_ptr(Error(text));
         std::rethrow_exception(failure_);
     }
 
     /// Whether all the others have answered.
-    bool dismiss(Clock::duration patience) {
-        Order dismissal;
-        std::vector<char> farewells(size());
-        Requests requests = post({to_each_follower(&dismissal, sizeof dismissal), {}}, kOrder);
+    bool stop_workers(Clock::duration patience) {
+        Command exit_command;
+        std::vector<char> exited(size());
+        Requests requests =
+            post({to_each_worker(&exit_command, sizeof exit_command), {}}, kCommand);
         for (int peer = 1; peer < size(); ++peer)
-            post({peer, &farewells[peer], 1}, kFarewell, MPI_Irecv, requests);
+            post({peer, &exited[peer], 1}, kExited, MPI_Irecv, requests);
         const Clock::time_point start = Clock::now();
         while (!are_done(requests)) {
             if (Clock::now() - start > patience) return false;
@@ -196,8 +197,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Team> join_launch() {
-    return is_launched_with_others() ? std::make_unique<MpiTeam>() : nullptr;
+std::unique_ptr<Communicator> join_mpi_world() {
+    return is_launched_with_others() ? std::make_unique<MpiCommunicator>() : nullptr;
 }
 
 std::string describe_mpi() {

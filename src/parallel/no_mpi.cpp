@@ -4,8 +4,8 @@
 
 namespace ejecta::parallel {
 
-std::unique_ptr<Team> join_launch() {
-    const std::string_view size = launcher_says("OMPI_COMM_WORLD_SIZE");
+std::unique_ptr<Communicator> join_mpi_world() {
+    const std::string_view size = launcher_variable("OMPI_COMM_WORLD_SIZE");
     if (size.empty() || size == "1") return nullptr;
     throw InputError(
         "this build has no MPI, so mpirun cannot split the run; install libopenmpi-dev and build "

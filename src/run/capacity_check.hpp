@@ -20,12 +20,12 @@ struct Needs {
     double disk = 0;
 };
 
-[[nodiscard]] Needs needs_of(const Demand& demand, const Schedule& schedule,
-                             exec::DeviceKind device, const parallel::Place& place = {});
+[[nodiscard]] Needs needs_of(const MemoryEstimate& memory, const Schedule& schedule,
+                             exec::DeviceKind device, const parallel::RankLayout& layout = {});
 
 /// Throws InputError, saying what would fit, unless `runs` such runs fit on the device at once.
-void check_room(const Plan& plan, const Schedule& schedule, const exec::Device& device,
-                const std::string& source, int runs = 1);
+void check_capacity(const Plan& plan, const Schedule& schedule, const exec::Device& device,
+                    const std::string& source, int runs = 1);
 
 /// On the file system that will hold `path`.
 [[nodiscard]] double free_disk_bytes(std::filesystem::path path);

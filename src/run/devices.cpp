@@ -7,7 +7,7 @@
 namespace ejecta::run {
 
 std::string list_devices() {
-    const exec::GpuSurvey gpus = exec::survey_gpus();
+    const exec::GpuList gpus = exec::list_gpus();
     std::string text = fmt::format("{:<8}{}\n", "cpu", exec::open_device("cpu")->description());
     for (std::size_t n = 0; n < gpus.descriptions.size(); ++n) {
         text += fmt::format("cuda:{:<3}{}\n", n, gpus.descriptions[n]);

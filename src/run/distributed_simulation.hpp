@@ -1,5 +1,5 @@
-// A simulation and the ranks that share it. The leader drives it as it would one of its own: each
-// call is passed on as an order, and the others, in `follow`, make the same call.
+// A simulation and the ranks that share it. The root drives it as it would one of its own: each
+// call is passed on as a command, and the others, in `serve_root`, make the same call.
 #pragma once
 
 #include <optional>
@@ -12,14 +12,15 @@
 
 namespace ejecta::run {
 
-class Crew {
+class DistributedSimulation {
 public:
     /// From the start, or from the checkpoint if there is one.
-    Crew(const Configuration& resolved, const Checkpoint* checkpoint, const DeviceChoice& choice);
+    DistributedSimulation(const Configuration& resolved, const Checkpoint* checkpoint,
+                          const DeviceChoice& choice);
 
-    /// All that a rank other than the leader does. It prints nothing, and reports errors to the
-    /// leader.
-    static void follow(const DeviceChoice& choice);
+    /// All that a rank other than the root does. It prints nothing, and reports errors to the
+    /// root.
+    static void serve_root(const DeviceChoice& choice);
 
     /// For what needs no other rank.
     [[nodiscard]] Simulation& own() { return *simulation_; }
@@ -27,7 +28,7 @@ public:
     void capture_steps(std::int64_t first, std::int64_t last);
     void advance(double time, std::int64_t steps);
     [[nodiscard]] NamedValues<double> observe();
-    /// With all its records, or those that the configuration selects. Only the leader has a folder.
+    /// With all its records, or those that the configuration selects. Only the root has a folder.
     void add_snapshot(RunFolder* folder, bool whole);
     void save(const std::filesystem::path& path, const NamedValues<std::string>& notes);
 
@@ -36,19 +37,19 @@ public:
 
 private:
     struct Report {
-        parallel::Effort effort;
+        parallel::RankStatistics statistics;
         std::size_t peak_bytes = 0;
         int stop_signal = 0;
     };
 
-    explicit Crew(const DeviceChoice& choice);
+    explicit DistributedSimulation(const DeviceChoice& choice);
 
     void start(const Configuration& resolved, const Checkpoint* checkpoint);
-    void obey(const parallel::Order& order);
+    void execute(const parallel::Command& command);
     void gather_reports();
 
     DeviceChoice choice_;
-    parallel::Team& team_;
+    parallel::Communicator& communicator_;
     Selection selection_;
     std::optional<Simulation> simulation_;
     std::vector<Report> reports_;

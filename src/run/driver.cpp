@@ -61,27 +61,27 @@ private:
             schedule_ = preflight.schedule();
             const auto device =
                 preflight.plan().open_device(options_.device.device, options_.device.threads);
-            preflight.check_room(*device, 1);
+            preflight.check_capacity(*device, 1);
             for (const std::string& warning : preflight.warnings(*device, options_.out))
                 warn(warning);
         }
         const Checkpoint* from = checkpoint ? &*checkpoint : nullptr;
-        crew_.emplace(configuration_, from, options_.device);
-        crew_->describe(summary_);
+        distributed_.emplace(configuration_, from, options_.device);
+        distributed_->describe(summary_);
         if (checkpoint) take_over_seconds();
-        summary_.device = crew_->own().device();
-        summary_.device_description = crew_->own().device_description();
+        summary_.device = distributed_->own().device();
+        summary_.device_description = distributed_->own().device_description();
         say(fmt::format(
             "Device: {} ({}){}\n", summary_.device, summary_.device_description,
             summary_.split ? fmt::format(", on the first of {} ranks", summary_.ranks) : ""));
         if (checkpoint) say(fmt::format("Resuming from {}\n", checkpoint->path().string()));
-        for (const std::string& warning : crew_->own().warnings()) warn(warning);
-        if (options_.profile) crew_->own().start_profile();
+        for (const std::string& warning : distributed_->own().warnings()) warn(warning);
+        if (options_.profile) distributed_->own().start_profile();
         if (options_.capture) {
-            crew_->capture_steps(options_.capture->first, options_.capture->second);
+            distributed_->capture_steps(options_.capture->first, options_.capture->second);
             if (summary_.device == "cpu") warn("--capture-steps does nothing on the CPU");
         }
-        recorder_.emplace(*crew_, schedule_, folder_, summary_, from);
+        recorder_.emplace(*distributed_, schedule_, folder_, summary_, from);
         folder_.begin(from, summary_json(Summary::kRunning));
     }
 
@@ -89,7 +89,7 @@ private:
     void take_over_seconds() {
         const Summary last = Summary::read(folder_.path() / RunFolder::kSummary);
         if (last.progress.particle_steps == 0) return;
-        const double kept = static_cast<double>(crew_->own().progress().particle_steps) /
+        const double kept = static_cast<double>(distributed_->own().progress().particle_steps) /
                             static_cast<double>(last.progress.particle_steps);
         summary_.step_seconds = kept * last.step_seconds;
         earlier_seconds_ = kept * last.wall_seconds;
@@ -97,16 +97,16 @@ private:
 
     std::string summary_json(const char* status) {
         summary_.status = status;
-        summary_.progress = crew_->own().progress();
-        summary_.counters = crew_->own().counters();
-        summary_.ending = crew_->own().ending();
-        crew_->describe(summary_);
+        summary_.progress = distributed_->own().progress();
+        summary_.counters = distributed_->own().counters();
+        summary_.ending = distributed_->own().ending();
+        distributed_->describe(summary_);
         summary_.wall_seconds = earlier_seconds_ + wall_.seconds();
         return summary_.json();
     }
 
     Outcome run_and_record() {
-        const std::int64_t work_before = crew_->own().progress().particle_steps;
+        const std::int64_t work_before = distributed_->own().progress().particle_steps;
         const char* stop_reason = nullptr;
         try {
             recorder_->begin();
@@ -120,7 +120,7 @@ private:
         }
         if (options_.profile) {
             messages_ << profile_table(
-                crew_->own().profile(),
+                distributed_->own().profile(),
                 (summary_.progress.particle_steps - work_before) / summary_.ranks);
         }
         return stop_reason != nullptr ? Outcome::kStopped : Outcome::kDone;
@@ -136,14 +136,14 @@ private:
         meter.start_from(recorder_->fraction_done());
         const Stopwatch elapsed;
         Stopwatch since_checkpoint;
-        while (!crew_->own().finished()) {
+        while (!distributed_->own().finished()) {
             if (stop_signal() != nullptr) return stop_signal();
             const double stretch = recorder_->advance();
             if (!options_.quiet) {
-                meter.update(elapsed.seconds(), recorder_->fraction_done(), crew_->own().progress(),
-                             summary_.energy_error);
+                meter.update(elapsed.seconds(), recorder_->fraction_done(),
+                             distributed_->own().progress(), summary_.energy_error);
             }
-            if (crew_->own().finished()) break;
+            if (distributed_->own().finished()) break;
             const double reserve =
                 std::min(stretch + 1.5 * checkpoint_seconds_, options_.most_seconds / 2);
             if (wall_.seconds() + reserve >= options_.most_seconds) return "--max-wall";
@@ -161,8 +161,8 @@ private:
         const Stopwatch saving;
         const NamedValues<std::string> notes = recorder_->notes();
         std::filesystem::path file = folder_.checkpoints().add(
-            crew_->own().progress().step,
-            [&](const std::filesystem::path& path) { crew_->save(path, notes); });
+            distributed_->own().progress().step,
+            [&](const std::filesystem::path& path) { distributed_->save(path, notes); });
         checkpoint_seconds_ = saving.seconds();
         return file;
     }
@@ -184,7 +184,7 @@ private:
             warn(fmt::format("the run is done, but left no last checkpoint: {}", error.what()));
         }
         recorder_->close_history();
-        if (options_.exact_error) summary_.exact_error = options_.exact_error(crew_->own());
+        if (options_.exact_error) summary_.exact_error = options_.exact_error(distributed_->own());
         folder_.write_summary(summary_json(Summary::kDone));
         if (!summary_.ending.empty()) say(fmt::format("The run ends here: {}.\n", summary_.ending));
         say(summary_.closing_lines());
@@ -199,7 +199,7 @@ private:
     RunFolder folder_;
     Schedule schedule_;
     Summary summary_;
-    std::optional<Crew> crew_;
+    std::optional<DistributedSimulation> distributed_;
     std::optional<Recorder> recorder_;
     double earlier_seconds_ = 0;
     double checkpoint_seconds_ = 0;

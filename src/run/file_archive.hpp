@@ -20,7 +20,7 @@ public:
     [[nodiscard]] std::size_t stored_bytes(const std::string& /*name*/) const override { return 0; }
 
 private:
-    void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+    void transfer(const std::string& name, const Slice& bytes, const CopyPiece& copy,
                   Memory /*memory*/) override {
         file_.add(kModelPrefix + name, bytes.whole, copy);
     }
@@ -39,15 +39,15 @@ public:
     }
 
 private:
-    void transfer(const std::string& name, const Portion& bytes, const CopyPiece& copy,
+    void transfer(const std::string& name, const Slice& bytes, const CopyPiece& copy,
                   Memory /*memory*/) override {
         std::size_t done = 0;
-        for (const Portion::Stretch& stretch : bytes.stretches) {
-            file_.read(kModelPrefix + name, bytes.whole, stretch.first, stretch.count,
+        for (const Slice::Range& range : bytes.ranges) {
+            file_.read(kModelPrefix + name, bytes.whole, range.first, range.count,
                        [&](std::byte* piece, std::size_t at, std::size_t size) {
                            copy(piece, done + at, size);
                        });
-            done += stretch.count;
+            done += range.count;
         }
     }
 

@@ -7,28 +7,28 @@
 
 namespace ejecta::run {
 
-Preflight::Preflight(const Configuration& configuration, parallel::Team* team)
+Preflight::Preflight(const Configuration& configuration, parallel::Communicator* communicator)
     : source_(configuration.source()) {
     const config::Document document(configuration.json(), source_);
     plan_ = read_model(document.root());
-    plan_->share(team, source_);
+    plan_->share(communicator, source_);
     schedule_ = read_schedule(document.root());
 }
 
-void Preflight::check_room(const exec::Device& device, int runs) const {
-    run::check_room(*plan_, schedule_, device, source_, runs);
+void Preflight::check_capacity(const exec::Device& device, int runs) const {
+    run::check_capacity(*plan_, schedule_, device, source_, runs);
 }
 
 std::vector<std::string> Preflight::warnings(const exec::Device& device,
                                              const std::filesystem::path& out) const {
-    const Demand demand = plan_->estimate(device.kind());
-    const Needs needs = needs_of(demand, schedule_, device.kind(), plan_->team().place());
+    const MemoryEstimate memory = plan_->estimate(device.kind());
+    const Needs needs = needs_of(memory, schedule_, device.kind(), plan_->communicator().layout());
     std::vector<std::string> found;
     if (const auto free = static_cast<double>(device.free_bytes());
         needs.device + needs.growth > free) {
         found.push_back(fmt::format(
             "{}, the run will need {} of memory, and {} is free; a smaller run would be safe",
-            demand.growth, bytes_text(needs.device + needs.growth), bytes_text(free)));
+            memory.growth, bytes_text(needs.device + needs.growth), bytes_text(free)));
     }
     if (const double free = free_disk_bytes(out); needs.disk > free) {
         found.push_back(
@@ -45,21 +45,21 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
     const Earlier earlier = RunFolder(options.out, options.reuse, resolved).inspect();
     const Preflight preflight(resolved, options.device.team);
     const auto device = preflight.plan().open_device(options.device.device, options.device.threads);
-    preflight.check_room(*device, 1);
-    const Survey survey = preflight.plan().survey(device->kind(), options.device.threads);
-    for (const auto& warnings : {survey.warnings, preflight.warnings(*device, options.out)}) {
+    preflight.check_capacity(*device, 1);
+    const Validation validation = preflight.plan().validate(device->kind(), options.device.threads);
+    for (const auto& warnings : {validation.warnings, preflight.warnings(*device, options.out)}) {
         for (const std::string& warning : warnings) messages << "warning: " + warning + "\n";
     }
 
-    const parallel::Place& place = preflight.plan().team().place();
-    const Needs needs = needs_of(survey.demand, preflight.schedule(), device->kind(), place);
+    const parallel::RankLayout& layout = preflight.plan().communicator().layout();
+    const Needs needs = needs_of(validation.memory, preflight.schedule(), device->kind(), layout);
     report << fmt::format("device     {} ({})\n", device->id(), device->description());
-    if (place.size > 1) {
+    if (layout.size > 1) {
         report << fmt::format("ranks      {}, with {} on this machine; memory is that of {}\n",
-                              place.size, place.local_size,
+                              layout.size, layout.local_size,
                               device->kind() == exec::DeviceKind::kCpu ? "these" : "one GPU");
     }
-    report << fmt::format("particles  {:.0f}\n", survey.demand.particles);
+    report << fmt::format("particles  {:.0f}\n", validation.memory.particles);
     report << fmt::format("memory     {} at the peak, of {} free\n", bytes_text(needs.device),
                           bytes_text(static_cast<double>(device->free_bytes())));
     report << (device->kind() == exec::DeviceKind::kCpu
@@ -68,7 +68,7 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
                    : fmt::format("           and {} on the host\n", bytes_text(needs.host)));
     if (needs.growth > 0)
         report << fmt::format("           up to {} more {}\n", bytes_text(needs.growth),
-                              survey.demand.growth);
+                              validation.memory.growth);
     const Selection& selection = preflight.schedule().selection;
     const bool shrinks = selection.compression > 0 || selection.fields || selection.particle_fields;
     report << fmt::format("disk       {}{}, of {} free\n", bytes_text(needs.disk),

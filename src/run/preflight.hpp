@@ -10,14 +10,15 @@ namespace ejecta::run {
 /// What can be learnt of a run without starting it.
 class Preflight {
 public:
-    /// Throws InputError if the keys are at fault, or if the team cannot share such a run.
-    explicit Preflight(const Configuration& configuration, parallel::Team* team = nullptr);
+    /// Throws InputError if the keys are at fault, or if the ranks cannot share such a run.
+    explicit Preflight(const Configuration& configuration,
+                       parallel::Communicator* communicator = nullptr);
 
     [[nodiscard]] const Schedule& schedule() const { return schedule_; }
     [[nodiscard]] const Plan& plan() const { return *plan_; }
 
     /// Throws InputError unless this many such runs fit on the device at once, output included.
-    void check_room(const exec::Device& device, int runs) const;
+    void check_capacity(const exec::Device& device, int runs) const;
     /// Of what may run out later.
     [[nodiscard]] std::vector<std::string> warnings(const exec::Device& device,
                                                     const std::filesystem::path& out) const;

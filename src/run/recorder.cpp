@@ -19,10 +19,10 @@ void read_note(const Checkpoint& checkpoint, const char* name, Number& value) {
 
 }  // namespace
 
-Recorder::Recorder(Crew& crew, const Schedule& schedule, RunFolder& folder, Summary& summary,
-                   const Checkpoint* checkpoint)
-    : crew_(crew),
-      simulation_(crew.own()),
+Recorder::Recorder(DistributedSimulation& distributed, const Schedule& schedule, RunFolder& folder,
+                   Summary& summary, const Checkpoint* checkpoint)
+    : distributed_(distributed),
+      simulation_(distributed.own()),
       schedule_(schedule),
       folder_(folder),
       summary_(summary) {
@@ -57,7 +57,7 @@ double Recorder::advance() {
     const std::int64_t whole_passes = std::max(stretch_ - stretch_ % pass, pass);
     const std::int64_t steps = std::min({whole_passes, to_history, snapshot_step() - step});
     const Stopwatch stepping;
-    crew_.advance(snapshot_time(), steps);
+    distributed_.advance(snapshot_time(), steps);
     const double seconds = stepping.seconds();
     summary_.step_seconds += seconds;
     stretch_ = seconds < kStretchSeconds ? 2 * steps : (steps + 1) / 2;
@@ -118,11 +118,11 @@ bool Recorder::pass_due_snapshots() {
 void Recorder::record_snapshot(bool whole) {
     if (folder_.last_snapshot_step() == simulation_.progress().step) return;
     folder_.await_snapshot();  // so that the host never holds two
-    crew_.add_snapshot(&folder_, whole);
+    distributed_.add_snapshot(&folder_, whole);
 }
 
 void Recorder::record_history() {
-    const NamedValues<double> observed = crew_.observe();
+    const NamedValues<double> observed = distributed_.observe();
     folder_.add_history(simulation_.progress(), observed);
     last_row_step_ = simulation_.progress().step;
     const double error = std::abs(observed.get("energy_error"));

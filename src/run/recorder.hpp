@@ -11,8 +11,8 @@ namespace ejecta::run {
 class Recorder {
 public:
     /// `checkpoint` is the one that the simulation was restored from, if any.
-    Recorder(Crew& crew, const Schedule& schedule, RunFolder& folder, Summary& summary,
-             const Checkpoint* checkpoint);
+    Recorder(DistributedSimulation& distributed, const Schedule& schedule, RunFolder& folder,
+             Summary& summary, const Checkpoint* checkpoint);
 
     /// Writes what is due before the first step.
     void begin();
@@ -38,7 +38,7 @@ private:
     void record_snapshot(bool whole = false);
     void record_history();
 
-    Crew& crew_;
+    DistributedSimulation& distributed_;
     const Simulation& simulation_;
     Schedule schedule_;
     RunFolder& folder_;

@@ -23,7 +23,7 @@ struct Simulation::Parts {
     NamedValues<std::string> input_digests;
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
-    parallel::Team* team = nullptr;
+    parallel::Communicator* communicator = nullptr;
     bool profiling = false;
     std::int64_t capture_after = -1;
     std::int64_t capture_until = -1;
@@ -34,7 +34,7 @@ struct Simulation::Parts {
     std::unique_ptr<Plan> prepare(const DeviceChoice& choice) {
         const config::Document document(configuration.json(), configuration.source());
         std::unique_ptr<Plan> plan = read_model(document.root());
-        plan->share(team = choice.team, configuration.source());
+        plan->share(communicator = choice.team, configuration.source());
         schedule = read_schedule(document.root());
         configuration = Configuration::from_text(document.text(), configuration.source());
         for (const auto& [key, path] : run::input_files(configuration))
@@ -44,14 +44,15 @@ struct Simulation::Parts {
     }
 
     void start(const Plan& plan) {
-        run::check_room(plan, Schedule{}, *device, configuration.source());
+        run::check_capacity(plan, Schedule{}, *device, configuration.source());
         check_devices_alike();
         model = plan.start(*device);
     }
 
     /// It also keeps any rank from taking memory before all have measured what is free.
     void check_devices_alike() const {
-        if (team == nullptr || team->all_say(device->id().substr(0, device->id().find(':'))))
+        if (communicator == nullptr ||
+            communicator->all_agree(device->id().substr(0, device->id().find(':'))))
             return;
         throw InputError(
             "--device: some ranks have a GPU and some have not, and their bits would differ; give "
@@ -119,21 +120,22 @@ Simulation::Simulation(const Configuration& configuration, const Checkpoint& che
 }
 
 void Simulation::save(const std::filesystem::path& path, const NamedValues<std::string>& notes) {
-    if (parts_->team == nullptr) {
+    if (parts_->communicator == nullptr) {
         parts_->write_checkpoint(path, notes, [&](io::RecordWriter& file) {
             run::Saving archive(file);
             parts_->model->save(archive);
         });
         return;
     }
-    parallel::Shelf shelf(*parts_->team, [&](parallel::Shelf& empty) {
-        Shelving archive(empty, Shelving::Arrays::kLeftInPlace);
-        parts_->model->save(archive);
-    });
-    shelf.lend([&] {
+    parallel::DistributedRecords records(
+        *parts_->communicator, [&](parallel::DistributedRecords& empty) {
+            DistributedWriter archive(empty, DistributedWriter::Arrays::kLeftInPlace);
+            parts_->model->save(archive);
+        });
+    records.read_on_root([&] {
         parts_->write_checkpoint(path, notes, [&](io::RecordWriter& file) {
-            for (const std::string& name : shelf.names())
-                file.add(run::kModelPrefix + name, shelf.bytes(name), shelf.reader(name));
+            for (const std::string& name : records.names())
+                file.add(run::kModelPrefix + name, records.bytes(name), records.reader(name));
         });
     });
 }

@@ -39,7 +39,7 @@ Sharing share_out(const SweepOptions& options, std::size_t points) {
     Sharing sharing;
     const std::string& asked = options.device.device;
     const std::size_t gpus =
-        asked == "auto" || asked == "cuda" ? exec::survey_gpus().descriptions.size() : 0;
+        asked == "auto" || asked == "cuda" ? exec::list_gpus().descriptions.size() : 0;
     for (std::size_t gpu = 0; gpu < gpus; ++gpu)
         sharing.devices.push_back(fmt::format("cuda:{}", gpu));
     if (gpus == 0) sharing.devices.push_back(asked);
@@ -75,10 +75,10 @@ public:
             naming_point(index, [&] {
                 const run::Preflight preflight(sweep_.configuration_of(index));
                 static_cast<void>(preflight.plan().estimate(device->kind()));
-                if (!options_.slurm) preflight.check_room(*device, sharing.jobs_on_a_device());
+                if (!options_.slurm) preflight.check_capacity(*device, sharing.jobs_on_a_device());
             });
         }
-        survey(unfinished, device->kind(), report);
+        validate(unfinished, device->kind(), report);
         return unfinished;
     }
 
@@ -112,10 +112,10 @@ public:
         naming_point(index, [&] {
             const Configuration resolved = sweep_.configuration_of(index).resolved();
             static_cast<void>(run::RunFolder(sweep_.folder_of(index), reuse(), resolved).inspect());
-            run::Preflight(resolved).check_room(
+            run::Preflight(resolved).check_capacity(
                 *exec::open_device(options_.device.device, options_.device.threads), 1);
         });
-        survey({index}, exec::DeviceKind::kCpu, report);
+        validate({index}, exec::DeviceKind::kCpu, report);
     }
 
     Outcome run_all(std::deque<std::size_t> waiting) {
@@ -171,22 +171,22 @@ private:
         }
     }
 
-    void survey(const std::deque<std::size_t>& points, exec::DeviceKind device,
-                std::ostream* report) const {
+    void validate(const std::deque<std::size_t>& points, exec::DeviceKind device,
+                  std::ostream* report) const {
         double disk = 0;
         for (const std::size_t index : points) {
             naming_point(index, [&] {
                 const Configuration resolved = sweep_.configuration_of(index).resolved();
                 const run::Preflight preflight(resolved);
-                const Survey found = preflight.plan().survey(device, options_.device.threads);
+                const Validation found = preflight.plan().validate(device, options_.device.threads);
                 static_cast<void>(exact::exact_error_of(resolved));
-                const run::Needs needs = run::needs_of(found.demand, preflight.schedule(), device);
+                const run::Needs needs = run::needs_of(found.memory, preflight.schedule(), device);
                 disk += needs.disk;
                 if (report == nullptr) return;
                 for (const std::string& warning : found.warnings)
                     messages_ << fmt::format("warning: {}: {}\n", sweep_.name_of(index), warning);
                 *report << fmt::format("{}: {:.0f} particles, {} of memory, {} of disk\n",
-                                       sweep_.name_of(index), found.demand.particles,
+                                       sweep_.name_of(index), found.memory.particles,
                                        run::bytes_text(needs.device), run::bytes_text(needs.disk));
             });
         }

@@ -10,16 +10,16 @@ namespace ejecta::verify {
 
 std::string text(double number) { return fmt::format("{}", number); }
 
-Simulation Bench::start(Configuration configuration, const Settings& settings) const {
+Simulation Harness::start(Configuration configuration, const Settings& settings) const {
     for (const auto& [key, value] : settings) configuration.set(key, value);
     return Simulation(configuration, device_);
 }
 
-Simulation Bench::start(const char* json, const Settings& settings) const {
-    return start(Configuration::from_text(json, findings_.name), settings);
+Simulation Harness::start(const char* json, const Settings& settings) const {
+    return start(Configuration::from_text(json, result_.name), settings);
 }
 
-void Bench::note_energy(Simulation& simulation, double limit) {
+void Harness::note_energy(Simulation& simulation, double limit) {
     constexpr double kMixedLimit = 1e-6;
     const config::Document document(simulation.configuration().json(), "");
     if (const config::Node precision = document.root()["precision"];
@@ -30,38 +30,39 @@ void Bench::note_energy(Simulation& simulation, double limit) {
         energy_ = {"all", "energy drift", error, limit};
 }
 
-Snapshot Bench::finish(Simulation& simulation, double energy_limit) {
+Snapshot Harness::finish(Simulation& simulation, double energy_limit) {
     simulation.advance();
     note_energy(simulation, energy_limit);
     return simulation.snapshot();
 }
 
-Snapshot Bench::run(const char* json, const Settings& settings, double energy_limit) {
+Snapshot Harness::run(const char* json, const Settings& settings, double energy_limit) {
     Simulation simulation = start(json, settings);
     return finish(simulation, energy_limit);
 }
 
-void Bench::expect(const std::string& run, const std::string& measure, double error, double limit) {
-    findings_.checks.push_back({run, measure, error, limit});
+void Harness::expect(const std::string& run, const std::string& measure, double error,
+                     double limit) {
+    result_.checks.push_back({run, measure, error, limit});
 }
 
-void Bench::expect_refined(int level, const std::string& run, const std::string& measure,
-                           double error, double limit) {
+void Harness::expect_refined(int level, const std::string& run, const std::string& measure,
+                             double error, double limit) {
     if (level == 0) return expect(run, measure, error, limit);
-    const double order = std::log2(std::abs(findings_.checks.back().error / error));
-    findings_.checks.push_back({run, measure, error, limit, order});
+    const double order = std::log2(std::abs(result_.checks.back().error / error));
+    result_.checks.push_back({run, measure, error, limit, order});
 }
 
-void Bench::label_axes(const std::string& across, const std::string& up) {
-    findings_.across = across;
-    findings_.up = up;
+void Harness::label_axes(const std::string& across, const std::string& up) {
+    result_.across = across;
+    result_.up = up;
 }
 
-void Bench::draw(const std::string& label, const Profile& profile) {
-    findings_.curves.push_back({label, profile});
+void Harness::draw(const std::string& label, const Profile& profile) {
+    result_.curves.push_back({label, profile});
 }
 
-void Bench::draw_exact(double from, double to, const std::function<double(double)>& exact) {
+void Harness::draw_exact(double from, double to, const std::function<double(double)>& exact) {
     constexpr int kPoints = 1000;
     Profile profile;
     for (int n = 0; n <= kPoints; ++n) {
@@ -71,8 +72,8 @@ void Bench::draw_exact(double from, double to, const std::function<double(double
     draw("exact", profile);
 }
 
-Findings Bench::findings() const {
-    Findings all = findings_;
+CaseResult Harness::result() const {
+    CaseResult all = result_;
     if (energy_) all.checks.push_back(*energy_);
     return all;
 }

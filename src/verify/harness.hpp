@@ -39,7 +39,7 @@ struct Curve {
     Profile profile;
 };
 
-struct Findings {
+struct CaseResult {
     std::string name;
     std::vector<Check> checks;
     std::string across;  ///< the labels of the curves' axes
@@ -51,10 +51,10 @@ struct Findings {
 inline constexpr double kAllowance = 1.5;
 inline constexpr double kRoundOff = 1e-12;
 
-class Bench {
+class Harness {
 public:
-    Bench(std::string name, DeviceChoice device) : device_(std::move(device)) {
-        findings_.name = std::move(name);
+    Harness(std::string name, DeviceChoice device) : device_(std::move(device)) {
+        result_.name = std::move(name);
     }
 
     [[nodiscard]] const DeviceChoice& device() const { return device_; }
@@ -77,11 +77,11 @@ public:
     void draw_exact(double from, double to, const std::function<double(double)>& exact);
 
     /// Ends with a check of the energy error that came nearest to its limit.
-    [[nodiscard]] Findings findings() const;
+    [[nodiscard]] CaseResult result() const;
 
 private:
     DeviceChoice device_;
-    Findings findings_;
+    CaseResult result_;
     std::optional<Check> energy_;
 };
 
@@ -89,14 +89,14 @@ struct Case {
     std::string name;
     std::string summary;
     bool quick;
-    std::function<void(Bench&)> run;
+    std::function<void(Harness&)> run;
 };
 
 [[nodiscard]] std::vector<Case> tube_cases();
 [[nodiscard]] std::vector<Case> piston_cases();
 [[nodiscard]] std::vector<Case> blast_cases();
 [[nodiscard]] std::vector<Case> smooth_cases();
-[[nodiscard]] std::vector<Case> memo_cases();
+[[nodiscard]] std::vector<Case> rm2628_cases();
 [[nodiscard]] std::vector<Case> chain_motion_cases();
 [[nodiscard]] std::vector<Case> chain_thermal_cases();
 [[nodiscard]] std::vector<Case> dashpot_cases();

@@ -16,10 +16,10 @@ std::string row(std::string_view name, std::string_view run, std::string_view me
 
 }  // namespace
 
-int misses(const std::vector<Findings>& all) {
+int misses(const std::vector<CaseResult>& all) {
     int count = 0;
-    for (const Findings& findings : all) {
-        for (const Check& check : findings.checks) count += check.passed() ? 0 : 1;
+    for (const CaseResult& result : all) {
+        for (const Check& check : result.checks) count += check.passed() ? 0 : 1;
     }
     return count;
 }
@@ -28,10 +28,10 @@ std::string table_header() {
     return row("case", "run", "measure", "error", "limit", "order", "result");
 }
 
-std::string table_rows(const Findings& findings) {
+std::string table_rows(const CaseResult& result) {
     std::string rows;
-    for (const Check& check : findings.checks) {
-        rows += row(findings.name, check.run, check.measure, fmt::format("{:.3g}", check.error),
+    for (const Check& check : result.checks) {
+        rows += row(result.name, check.run, check.measure, fmt::format("{:.3g}", check.error),
                     fmt::format("{:.3g}", check.limit),
                     check.order ? fmt::format("{:.2f}", *check.order) : "",
                     check.passed() ? "ok" : "MISS");
@@ -39,19 +39,19 @@ std::string table_rows(const Findings& findings) {
     return rows;
 }
 
-std::string table_footer(const std::vector<Findings>& all) {
+std::string table_footer(const std::vector<CaseResult>& all) {
     int checks = 0;
-    for (const Findings& findings : all) checks += static_cast<int>(findings.checks.size());
+    for (const CaseResult& result : all) checks += static_cast<int>(result.checks.size());
     return fmt::format("{} passed, {} failed\n", checks - misses(all), misses(all));
 }
 
-std::string as_json(const std::vector<Findings>& all, bool with_curves) {
+std::string as_json(const std::vector<CaseResult>& all, bool with_curves) {
     using Ordered = nlohmann::ordered_json;
     Ordered cases = Ordered::array();
-    for (const Findings& findings : all) {
-        Ordered& entry = cases.emplace_back(
-            Ordered{{"name", findings.name}, {"passed", misses({findings}) == 0}});
-        for (const Check& check : findings.checks) {
+    for (const CaseResult& result : all) {
+        Ordered& entry =
+            cases.emplace_back(Ordered{{"name", result.name}, {"passed", misses({result}) == 0}});
+        for (const Check& check : result.checks) {
             entry["checks"].push_back({{"run", check.run},
                                        {"measure", check.measure},
                                        {"error", check.error},
@@ -60,9 +60,9 @@ std::string as_json(const std::vector<Findings>& all, bool with_curves) {
                                        {"passed", check.passed()}});
         }
         if (!with_curves) continue;
-        entry["axes"] = {findings.across, findings.up};
+        entry["axes"] = {result.across, result.up};
         entry["curves"] = Ordered::array();
-        for (const Curve& curve : findings.curves) {
+        for (const Curve& curve : result.curves) {
             entry["curves"].push_back({{"label", curve.label},
                                        {"x", curve.profile.distance},
                                        {"y", curve.profile.value}});

@@ -18,7 +18,7 @@ namespace {
 std::vector<Case> all_cases() {
     std::vector<Case> cases;
     for (const auto& family :
-         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), memo_cases(),
+         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), rm2628_cases(),
           chain_motion_cases(), chain_thermal_cases(), dashpot_cases(), quanta_cases(),
           plane_cases(), pasta_ulam_cases()}) {
         cases.insert(cases.end(), family.begin(), family.end());
@@ -26,27 +26,27 @@ std::vector<Case> all_cases() {
     return cases;
 }
 
-void check_own_tube(Bench& bench, Simulation& simulation, double limit) {
-    const exact::ShockTube exact = exact::recognise_tube(simulation.configuration());
-    const Snapshot end = bench.finish(simulation);
+void check_own_tube(Harness& harness, Simulation& simulation, double limit) {
+    const exact::ShockTube exact = exact::match_shock_tube(simulation.configuration());
+    const Snapshot end = harness.finish(simulation);
     const Profile density = cells_of(end.mesh.value(), "density");
 
-    bench.expect("riemann", "density L1 / mass", exact.relative_error(end), limit);
-    bench.label_axes("x (m)", "density (kg/m³)");
-    bench.draw_exact(density.distance.front(), density.distance.back(),
-                     [&](double x) { return exact.density(x, end.progress.time); });
-    bench.draw("run", density);
+    harness.expect("riemann", "density L1 / mass", exact.relative_error(end), limit);
+    harness.label_axes("x (m)", "density (kg/m³)");
+    harness.draw_exact(density.distance.front(), density.distance.back(),
+                       [&](double x) { return exact.density(x, end.progress.time); });
+    harness.draw("run", density);
 }
 
-void check_own_blast(Bench& bench, Simulation& simulation, double limit) {
-    const exact::Blast exact = exact::recognise_blast(simulation.configuration());
-    const Snapshot end = bench.finish(simulation);
-    bench.label_axes("radius (m)", "density (kg/m³)");
-    bench.draw_exact(0, 1.2 * exact.solution.shock_radius(end.progress.time),
-                     [&](double r) { return exact.solution.at(r, end.progress.time).density; });
+void check_own_blast(Harness& harness, Simulation& simulation, double limit) {
+    const exact::Blast exact = exact::match_blast(simulation.configuration());
+    const Snapshot end = harness.finish(simulation);
+    harness.label_axes("radius (m)", "density (kg/m³)");
+    harness.draw_exact(0, 1.2 * exact.solution.shock_radius(end.progress.time),
+                       [&](double r) { return exact.solution.at(r, end.progress.time).density; });
     for (const auto& [name, direction] : exact.directions) {
-        bench.expect("sedov", "radius on " + name, exact.error(end, direction), limit);
-        bench.draw(name, ray(end.mesh.value(), "density", exact.centre, direction));
+        harness.expect("sedov", "radius on " + name, exact.error(end, direction), limit);
+        harness.draw(name, ray(end.mesh.value(), "density", exact.centre, direction));
     }
 }
 
@@ -58,9 +58,10 @@ Case case_from_file(const std::string& file) {
         exact.fail(
             R"(is missing; add {"solution": "riemann"} or {"solution": "sedov"}, if the model is one of flow)");
     const auto check = exact["solution"].text() == "riemann" ? check_own_tube : check_own_blast;
-    return {file, "", false, [configuration, check, limit = exact["limit"].number()](Bench& bench) {
-                Simulation simulation = bench.start(configuration);
-                check(bench, simulation, limit);
+    return {file, "", false,
+            [configuration, check, limit = exact["limit"].number()](Harness& harness) {
+                Simulation simulation = harness.start(configuration);
+                check(harness, simulation, limit);
             }};
 }
 
@@ -97,15 +98,15 @@ bool run_suite(const SuiteOptions& options, std::ostream& report) {
         std::filesystem::create_directories(options.out);
     }
 
-    std::vector<Findings> all;
+    std::vector<CaseResult> all;
     for (const Case& one : cases) {
-        Bench bench(one.name, options.device);
+        Harness harness(one.name, options.device);
         try {
-            one.run(bench);
+            one.run(harness);
         } catch (const RunFailure& failure) {
-            bench.expect("stopped", failure.what(), std::nan(""), 0);
+            harness.expect("stopped", failure.what(), std::nan(""), 0);
         }
-        all.push_back(bench.findings());
+        all.push_back(harness.result());
         if (!options.json)
             report << (all.size() == 1 ? table_header() : "") << table_rows(all.back())
                    << std::flush;

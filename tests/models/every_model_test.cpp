@@ -76,18 +76,19 @@ TEST(EveryPlan, ItsEstimateIsNearTheTruth) {
               {{"lattice.cells", "[16, 500]"}, {"lattice.origin", "[0, -500]"}, {"points", "[]"}}),
           example("cluster"), example("billow"), example("trefoil")}) {
         SCOPED_TRACE(configuration.source());
-        const Demand demand = run::Preflight(configuration).plan().estimate(exec::DeviceKind::kCpu);
+        const MemoryEstimate memory =
+            run::Preflight(configuration).plan().estimate(exec::DeviceKind::kCpu);
         Simulation simulation(with(configuration, none), {"cpu", 1});
         static_cast<void>(simulation.snapshot());
-        EXPECT_NEAR(demand.particles / simulation.observe().get("particles"), 1, 0.01);
+        EXPECT_NEAR(memory.particles / simulation.observe().get("particles"), 1, 0.01);
         EXPECT_NEAR(
-            (demand.device + demand.readout) / static_cast<double>(simulation.peak_device_bytes()),
+            (memory.device + memory.readout) / static_cast<double>(simulation.peak_device_bytes()),
             1, 0.1);
     }
 }
 
 TEST(EveryPlan, WhatItSaysWouldFitDoes) {
-    const auto fits = [](const Demand& demand) { return demand.device < 5e4; };
+    const auto fits = [](const MemoryEstimate& memory) { return memory.device < 5e4; };
     for (const char* name : {"fpu_long", "heat_conduction", "dashpot_blast", "quanta_sod",
                              "quad_blast", "network", "lennard_jones"}) {
         const std::string ways =

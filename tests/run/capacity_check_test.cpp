@@ -5,14 +5,14 @@
 namespace ejecta::test {
 namespace {
 
-class Room : public OnDevice {
+class Capacity : public OnDevice {
 protected:
     static exec::DeviceKind kind() {
         return GetParam() == "cpu" ? exec::DeviceKind::kCpu : exec::DeviceKind::kCuda;
     }
 };
 
-TEST_P(Room, TheSolversMemoryIsForetoldWithinFivePercent) {
+TEST_P(Capacity, TheSolversMemoryIsForetoldWithinFivePercent) {
     const NamedValues<Settings> sizes{
         {"sod", {{"grid.cells", "[3000]"}}},
         {"impact", {{"grid.cells", "[64, 96]"}, {"particles.per_cell", "2"}}},
@@ -25,8 +25,9 @@ TEST_P(Room, TheSolversMemoryIsForetoldWithinFivePercent) {
                 with(example(name, size), variant).set("time", R"({"max_steps": 1})");
             Simulation simulation = finish(configuration);
             static_cast<void>(simulation.snapshot());
-            const Demand demand = run::Preflight(configuration).plan().survey(kind(), 1).demand;
-            EXPECT_NEAR((demand.device + demand.readout) /
+            const MemoryEstimate memory =
+                run::Preflight(configuration).plan().validate(kind(), 1).memory;
+            EXPECT_NEAR((memory.device + memory.readout) /
                             static_cast<double>(simulation.peak_device_bytes()),
                         1, 0.05)
                 << name << variant.size();
@@ -34,30 +35,31 @@ TEST_P(Room, TheSolversMemoryIsForetoldWithinFivePercent) {
     }
 }
 
-TEST_P(Room, GrowthStaysUnderItsBound) {
+TEST_P(Capacity, GrowthStaysUnderItsBound) {
     for (const char* name : {"stretching", "grid change, apic", "grid change, classic"}) {
         const Configuration configuration =
             with(all_cases().get(name), {{"particles.per_cell", "16"}});
-        const Demand demand = run::Preflight(configuration).plan().survey(kind(), 1).demand;
+        const MemoryEstimate memory =
+            run::Preflight(configuration).plan().validate(kind(), 1).memory;
         const auto peak = static_cast<double>(finish(configuration).peak_device_bytes());
-        EXPECT_LT(peak, demand.most_device) << name;
+        EXPECT_LT(peak, memory.most_device) << name;
     }
 }
 
-ON_BOTH_DEVICES(Room);
+ON_BOTH_DEVICES(Capacity);
 
-TEST(Survey, CountsTheParticlesThatSeedingMakes) {
+TEST(Validation, CountsTheParticlesThatSeedingMakes) {
     for (const auto& [name, configuration] : all_cases()) {
         const run::Preflight preflight(configuration);
         const double seeded = Simulation(configuration, {"cpu", 1}).observe().get("particles");
-        EXPECT_EQ(preflight.plan().survey(exec::DeviceKind::kCpu, 2).demand.particles, seeded)
+        EXPECT_EQ(preflight.plan().validate(exec::DeviceKind::kCpu, 2).memory.particles, seeded)
             << name;
         EXPECT_NEAR(preflight.plan().estimate(exec::DeviceKind::kCpu).particles / seeded, 1, 0.1)
             << name;
     }
 }
 
-TEST(Survey, RefusesWhatSeedingRefusesInTheSameWords) {
+TEST(Validation, RefusesWhatSeedingRefusesInTheSameWords) {
     for (const Settings& fault :
          std::vector<Settings>{{{"regions.0.density", "1/(z - 0.05)"}},
                                {{"regions.1.velocity.0", "sqrt(r - 0.005)"}},
@@ -68,7 +70,7 @@ TEST(Survey, RefusesWhatSeedingRefusesInTheSameWords) {
         EXPECT_MENTIONS(expected, fault[0].first.substr(0, 10));
         EXPECT_EQ(
             message_of([&] {
-                static_cast<void>(run::Preflight(bad).plan().survey(exec::DeviceKind::kCpu, 1));
+                static_cast<void>(run::Preflight(bad).plan().validate(exec::DeviceKind::kCpu, 1));
             }),
             expected);
     }

@@ -134,7 +134,7 @@ private:
 void Cpu::reserve_rebin(Index items, Index bins) {
     const std::size_t blocks = groups_of(kBlockItems, items);
     if (mover_blocks_.size() < blocks) mover_blocks_.resize(blocks);
-    cursors_.make_room(*this, static_cast<std::size_t>(bins) + 1);
+    cursors_.reserve(*this, static_cast<std::size_t>(bins) + 1);
 }
 
 void Cpu::rebin(const Rebin& job) {

@@ -27,7 +27,7 @@ std::string describe_gpu(int number) {
 
 }  // namespace
 
-GpuSurvey survey_gpus() {
+GpuList list_gpus() {
     int count = 0;
     const cudaError_t status = cudaGetDeviceCount(&count);
     if (status != cudaSuccess) {
@@ -39,7 +39,7 @@ GpuSurvey survey_gpus() {
         }
         return {{}, cudaGetErrorString(status)};
     }
-    GpuSurvey survey;
+    GpuList survey;
     for (int number = 0; number < count; ++number) {
         survey.descriptions.push_back(describe_gpu(number));
     }
@@ -169,7 +169,7 @@ void Cuda::open_range(const char* name) { nvtxRangePushA(name); }
 void Cuda::close_range() noexcept { nvtxRangePop(); }
 
 void* Cuda::partial_sums(std::size_t bytes) {
-    partial_sums_.make_room(*this, bytes);
+    partial_sums_.reserve(*this, bytes);
     return partial_sums_.data();
 }
 

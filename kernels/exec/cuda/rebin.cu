@@ -87,9 +87,9 @@ __global__ void fill_bins(Rebin job, Chains chains) {
 }  // namespace
 
 void Cuda::reserve_rebin(Index items, Index bins) {
-    first_arrival_.make_room(*this, static_cast<std::size_t>(bins) + 1);
-    next_arrival_.make_room(*this, items);
-    stayed_.make_room(*this, groups_of(kWarp, items));
+    first_arrival_.reserve(*this, static_cast<std::size_t>(bins) + 1);
+    next_arrival_.reserve(*this, items);
+    stayed_.reserve(*this, groups_of(kWarp, items));
     static_cast<void>(reserve_scan(bins + 1));
 }
 

@@ -14,7 +14,7 @@ namespace ejecta::eos {
 
 template <class T>
 struct EosState {
-    T flow_work;  ///< pressure times specific volume: the schemes need this, and it saves divisions
+    T flow_work;  ///< pv, or p / rho: the schemes need this, and it saves divisions
     T sound_speed_squared;
 };
 

@@ -1,4 +1,4 @@
-// A particle takes its velocity and velocity gradient from the grid: step 5 in docs/method.md.
+// The grid-to-particle transfer (G2P) of velocity and velocity gradient: step 5 in docs/method.md.
 #pragma once
 
 #include "pic/apic/state.hpp"
@@ -20,9 +20,9 @@ template <bool Retains, class Real, int D, class Lanes, class At, class T>
 EJECTA_HD void take_component(int a, const Lanes& lanes, At at, const Grid<Real, D>& grid,
                               const Vec<T, D>& fraction, const Particle<Lanes, Real, D>& p,
                               Taken<T, D>& taken) {
-    constexpr int kCentres = Lattice<D>::kCentres;
+    constexpr int kCentres = GridIndex<D>::kCentres;
     constexpr int kOwn = kCentres / 2;
-    const Stencil<T, D, 3> weights = stencil_at<3>(fraction);
+    const ShapeFunctions<T, D, 3> weights = shape_functions_at<3>(fraction);
     const T base = at(grid.new_velocity[a], kOwn);
     const T own = velocity_at_own_centre(p, a, fraction);
 
@@ -83,10 +83,10 @@ EJECTA_HD void take_component(int a, const Lanes& lanes, At at, const Grid<Real,
 /// the others in its pack, since the two may round differently.
 template <class Real, int D, class Lanes, class Window, class T>
 EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
-                                    const Lattice<D>& lattice, const Grid<Real, D>& grid,
+                                    const GridIndex<D>& grid_index, const Grid<Real, D>& grid,
                                     const Vec<T, D>& fraction, const Particle<Lanes, Real, D>& p) {
     const auto at = [&](const Real* field, int centre) {
-        return lattice.at_centre(window, field, centre);
+        return grid_index.at_centre(window, field, centre);
     };
     const auto retains = window.load(grid.most_retention) > 0;
     Taken<T, D> taken{};

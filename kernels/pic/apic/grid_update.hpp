@@ -17,13 +17,13 @@ EJECTA_HD T bearing_volume(T filled_volume, T corner_volume) {
 template <class Real, int D>
 struct CornerPressure {
     static constexpr const char* kName = "corner_pressure";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
-        const auto volume =
-            bearing_volume(lanes.load(grid.filled_volume), setting.metric.corner_volume(lanes, at));
+        const auto volume = bearing_volume(lanes.load(grid.filled_volume),
+                                           constants.metric.corner_volume(lanes, at));
         lanes.store(grid.pressure, lanes.load(grid.pressure) / volume);
     }
 };
@@ -48,7 +48,7 @@ struct Retention {
 template <class Real, int D>
 struct Accelerate {
     static constexpr const char* kName = "accelerate";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
 
     Retention<Real> retention;
@@ -57,7 +57,7 @@ struct Accelerate {
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T mass = lanes.load(grid.mass);
         T highest_pressure{};
-        const Vec<T, D> force = setting.force(lanes, at, [&](Index corner) {
+        const Vec<T, D> force = constants.force(lanes, at, [&](Index corner) {
             const T pressure = lanes.load(grid.pressure + corner);
             highest_pressure = max(highest_pressure, pressure);
             return pressure;
@@ -66,15 +66,15 @@ struct Accelerate {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T velocity = ratio_or_zero(lanes.load(grid.velocity[a]), mass);
-            const T impulse = setting.dt() * (force[a] + lanes.load(grid.new_velocity[a]));
+            const T impulse = constants.dt() * (force[a] + lanes.load(grid.new_velocity[a]));
             lanes.store(grid.velocity[a], velocity);
             lanes.store(grid.new_velocity[a], velocity + ratio_or_zero(impulse, mass));
             speed_squared += square(velocity);
         }
-        const T density = mass * setting.metric.inverse_cell_volume(lanes, at);
+        const T density = mass * constants.metric.inverse_cell_volume(lanes, at);
         lanes.store(grid.retention,
                     retention.at(speed_squared, ratio_or_zero(highest_pressure, density),
-                                 setting.dt() / setting.least_side));
+                                 constants.dt() / constants.least_side));
     }
 };
 
@@ -94,25 +94,25 @@ struct FillImages {
 template <class Real, int D>
 struct CornerDivergence {
     static constexpr const char* kName = "corner_divergence";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T filled = lanes.load(grid.filled_volume);
-        const T own = setting.metric.corner_volume(lanes, at);
+        const T own = constants.metric.corner_volume(lanes, at);
         const T per_volume = 1 / bearing_volume(filled, own);
-        const T before = setting.expansion(lanes, at, grid.velocity) * per_volume;
-        const T after = setting.expansion(lanes, at, grid.new_velocity) * per_volume;
+        const T before = constants.expansion(lanes, at, grid.velocity) * per_volume;
+        const T after = constants.expansion(lanes, at, grid.new_velocity) * per_volume;
         lanes.store(grid.mean_divergence, (before + after) / 2);
         lanes.store(grid.new_divergence, after);
         lanes.store(grid.crowding, filled / own);
 
         T retention{};
         EJECTA_UNROLL
-        for (int centre = 0; centre < Lattice<D>::kCentres; ++centre) {
+        for (int centre = 0; centre < GridIndex<D>::kCentres; ++centre) {
             retention =
-                max(retention, lanes.load(grid.retention + setting.lattice.to_centre(centre)));
+                max(retention, lanes.load(grid.retention + constants.grid_index.to_centre(centre)));
         }
         lanes.store(grid.most_retention, retention);
     }

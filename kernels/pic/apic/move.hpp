@@ -1,4 +1,5 @@
-// From the grid back to the particles: steps 5, 6 and 1 in docs/method.md.
+// The particle update: the grid-to-particle transfer, the change of volume and energy, and the
+// artificial viscosity for the next step. Steps 5, 6 and 1 in docs/method.md.
 #pragma once
 
 #include "pic/apic/grid_to_particle.hpp"
@@ -8,13 +9,13 @@ namespace ejecta::pic::apic {
 /// Returns the viscous work for the next step, and reports the signal speed that will limit it.
 /// `spread` is the range of the divergence round the particle, which is small in smooth flow.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
-EJECTA_HD T prepare_next_step(const Setting<Real, D>& setting, Lanes& lanes,
+EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& lanes,
                               const Particle<Lanes, Real, D>& p, T speed, T spread) {
     const T sound_squared =
-        setting.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
-    const T jump = setting.least_side * p.divergence;
+        constants.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
+    const T jump = constants.least_side * p.divergence;
     const T limiter = min(spread / -p.divergence, Real{1});
-    const T viscous = setting.viscous_speed(jump, sqrt(sound_squared), limiter);
+    const T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);
 
     const T flow_speed = speed + max(T{}, jump);
     lanes.report_peak(signal_speed(flow_speed, viscous, sound_squared) +
@@ -25,7 +26,7 @@ EJECTA_HD T prepare_next_step(const Setting<Real, D>& setting, Lanes& lanes,
 template <class Real, int D>
 struct PrepareFirstStep {
     static constexpr const char* kName = "prepare_first_step";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     exec::Tally* tally;
 
@@ -34,7 +35,7 @@ struct PrepareFirstStep {
         const auto p = binning::load(lanes, particles);
         const auto speed = sqrt(dot(p.velocity, p.velocity));
         lanes.store(particles.viscous_work,
-                    prepare_next_step(setting, lanes, p, speed, typename Lanes::Reals{}));
+                    prepare_next_step(constants, lanes, p, speed, typename Lanes::Reals{}));
     }
 };
 
@@ -44,7 +45,7 @@ struct Move {
     static constexpr const char* kName = "move";
     static constexpr int kStreamedBytes =
         2 * binning::bytes_of<Particles<Real, D>>() + sizeof(Index);
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Particles<Real, D> from;  ///< with the keys for their cells
     Particles<Real, D> to;
@@ -61,11 +62,12 @@ struct Move {
         auto p = binning::gather(lanes, from, sources);
         lanes.fetch_ahead(0, 1, 4);
         const auto place =
-            locate_sorted(setting, p, [&] { return lanes.gather(old_cell, sources); });
+            locate_sorted(constants, p, [&] { return lanes.gather(old_cell, sources); });
         const auto window = lanes.window(p.cell);
         if (window.on_new_line) prefetch_grid(window);
 
-        const auto taken = take_velocity(lanes, window, setting.lattice, grid, place.fraction, p);
+        const auto taken =
+            take_velocity(lanes, window, constants.grid_index, grid, place.fraction, p);
         p.velocity = taken.velocity;
         p.gradient = taken.gradient;
         p.energy += taken.heat;
@@ -73,11 +75,11 @@ struct Move {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             p.offset[a] = p.offset[a] - place.shift[a] +
-                          taken.mean_velocity[a] * (setting.dt() * setting.inverse_side[a]);
+                          taken.mean_velocity[a] * (constants.dt() * constants.inverse_side[a]);
         }
-        if (setting.lattice.has(Side::kWall)) reflect(lanes, p);
+        if (constants.grid_index.has(Boundary::kWall)) reflect(lanes, p);
         const auto too_long = stretch(p);
-        const T spread = compress(lanes, window, stencil_at<2>(place.fraction), p);
+        const T spread = compress(lanes, window, shape_functions_at<2>(place.fraction), p);
         request_split(lanes, p, too_long);
         lanes.report_event(kNegativeEnergy, p.energy < 0);
 
@@ -85,7 +87,7 @@ struct Move {
         p.viscous_work = T{};
         binning::store(lanes, to, p);
         lanes.fetch_ahead(3, 1, 4);
-        lanes.store(to.viscous_work, prepare_next_step(setting, lanes, p, speed, spread));
+        lanes.store(to.viscous_work, prepare_next_step(constants, lanes, p, speed, spread));
     }
 
     template <class Streams>
@@ -96,22 +98,22 @@ struct Move {
     }
 
 private:
-    static constexpr int kCentres = Lattice<D>::kCentres;
-    static constexpr int kCorners = Lattice<D>::kCorners;
+    static constexpr int kCentres = GridIndex<D>::kCentres;
+    static constexpr int kCorners = GridIndex<D>::kCorners;
 
     /// One cell in each row along x that the stencils touch.
     template <class Window>
     EJECTA_HD void prefetch_grid(const Window& window) const {
         window.prefetch(grid.most_retention);
         for (int centre = 0; centre < kCentres; centre += 3) {
-            const Distance distance = setting.lattice.to_centre(centre);
+            const Distance distance = constants.grid_index.to_centre(centre);
             for (int a = 0; a < D; ++a) {
                 window.prefetch(grid.velocity[a] + distance);
                 window.prefetch(grid.new_velocity[a] + distance);
             }
         }
         for (int corner = 0; corner < kCorners; corner += 2) {
-            const Distance distance = setting.lattice.to_corner(corner);
+            const Distance distance = constants.grid_index.to_corner(corner);
             window.prefetch(grid.new_divergence + distance);
             window.prefetch(grid.mean_divergence + distance);
             window.prefetch(grid.crowding + distance);
@@ -121,13 +123,13 @@ private:
     /// The potential energy that a reflection gains or loses comes out of the heat.
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void reflect(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
-        const auto at = setting.lattice.coordinates(p.cell);
+        const auto at = constants.grid_index.coordinates(p.cell);
         decltype(T{} < T{}) reflected{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T free = p.offset[a];
-            p.offset[a] = setting.lattice.reflect(a, at[a], free);
-            p.energy += (p.offset[a] - free) * (setting.gravity[a] * setting.side[a]);
+            p.offset[a] = constants.grid_index.reflect(a, at[a], free);
+            p.energy += (p.offset[a] - free) * (constants.gravity[a] * constants.side[a]);
             reflected = reflected || p.offset[a] != free;
         }
         lanes.report_event(kWallReflection, reflected);
@@ -141,7 +143,7 @@ private:
         T longest{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            const T strain = p.gradient[a * D + a] * (setting.dt() * setting.inverse_side[a]);
+            const T strain = p.gradient[a * D + a] * (constants.dt() * constants.inverse_side[a]);
             p.length[a] = clamp(p.length[a] * (1 + strain * (1 + strain / 2)), kShortest, kLongest);
             longest = max(longest, p.length[a]);
         }
@@ -157,7 +159,7 @@ private:
         auto due = too_long && left > 0;
         if (most_expansion > 0) {
             due = due &&
-                  p.volume < most_expansion * setting.materials.solid_volume(lanes, p.material);
+                  p.volume < most_expansion * constants.materials.solid_volume(lanes, p.material);
         }
         p.splits_left = due ? left | kSplitDueFlag : left;
         lanes.report_event(kSplitDue, due);
@@ -165,7 +167,7 @@ private:
 
     /// Changes the volume, and does the work of that. Returns the spread of the new divergence.
     template <class Lanes, class Window, class T>
-    EJECTA_HD T compress(Lanes& lanes, const Window& window, const Stencil<T, D, 2>& weights,
+    EJECTA_HD T compress(Lanes& lanes, const Window& window, const ShapeFunctions<T, D, 2>& weights,
                          Particle<Lanes, Real, D>& p) const {
         constexpr Real kMostCrowding = 2;
         constexpr Real kLeastGrowth = 0.25;
@@ -177,7 +179,7 @@ private:
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner) {
             const auto at = [&](const Real* field) {
-                return setting.lattice.at_corner(window, field, corner);
+                return constants.grid_index.at_corner(window, field, corner);
             };
             const T at_corner = at(grid.new_divergence);
             least = min(least, at_corner);
@@ -187,8 +189,8 @@ private:
             crowding += weights[corner] * at(grid.crowding);
         }
 
-        const T strain = setting.dt() * mean_divergence;
-        const T predicted = half_step_growth(p.divergence, setting.dt());
+        const T strain = constants.dt() * mean_divergence;
+        const T predicted = half_step_growth(p.divergence, constants.dt());
         const T half_growth = max(predicted, static_cast<Real>(kLeastHalfStepGrowth));
         const T work = lanes.load(half_step_work);
         const T unfloored = 1 + strain * half_growth;
@@ -202,7 +204,7 @@ private:
 
         // A stray particle would otherwise swell without limit.
         if (const auto crowded = crowding > kMostCrowding; any(crowded)) {
-            const T solid = setting.materials.solid_volume(lanes, p.material);
+            const T solid = constants.materials.solid_volume(lanes, p.material);
             const auto capped = crowded && p.volume > solid;
             lanes.report_event(kVolumeCap, capped);
             p.volume = capped ? max(p.volume * kMostCrowding / crowding, solid) : p.volume;
@@ -220,7 +222,8 @@ private:
         constexpr auto kRate = static_cast<Real>(0.1);
         const auto in_gap = crowding < kClosed && divergence <= 0 && work > 0;
         if (!any(in_gap)) return;
-        const auto swells = in_gap && p.volume < setting.materials.solid_volume(lanes, p.material);
+        const auto swells =
+            in_gap && p.volume < constants.materials.solid_volume(lanes, p.material);
         const T load = min(work / solid_sound_squared, Real{1});
         p.volume += swells ? p.volume * kRate * load * (kClosed - crowding) : T{};
         lanes.report_event(kGapSwelling, swells);

@@ -1,8 +1,9 @@
-// From the particles to the grid: steps 2 and 3 in docs/method.md.
+// The particle-to-grid transfer (P2G), here called the deposit: steps 2 and 3 in docs/method.md.
 #pragma once
 
 #include "pic/apic/state.hpp"
 #include "pic/grid/boundary_conditions.hpp"
+#include "pic/grid/node_sums.hpp"
 #include "pic/grid/shape_functions.hpp"
 
 namespace ejecta::pic::apic {
@@ -10,7 +11,7 @@ namespace ejecta::pic::apic {
 template <class Real, int D>
 struct PredictCells {
     static constexpr const char* kName = "predict_cells";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Index* keys;
     exec::Tally* tally;
@@ -18,9 +19,9 @@ struct PredictCells {
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
-        const Lattice<D>& lattice = setting.lattice;
-        const auto midpoint = midpoint_of(setting, p);
-        const auto place = lattice.locate(p.cell, midpoint);
+        const GridIndex<D>& grid_index = constants.grid_index;
+        const auto midpoint = midpoint_of(constants, p);
+        const auto place = grid_index.locate(p.cell, midpoint);
         const auto plain = split_offset(midpoint);
         auto bent = place.fraction[0] != plain.fraction[0];
         EJECTA_UNROLL
@@ -28,9 +29,9 @@ struct PredictCells {
             bent =
                 bent || place.fraction[a] != plain.fraction[a] || place.shift[a] != plain.shift[a];
         lanes.report_event(kMidpointAtWall, bent && !place.outside);
-        const auto gone =
-            place.outside || lattice.beyond_open_side(lattice.coordinates(p.cell), p.offset);
-        lanes.store(keys, gone ? splat<typename Lanes::Ints>(lattice.nodes) : place.cell);
+        const auto gone = place.outside ||
+                          grid_index.beyond_open_boundary(grid_index.coordinates(p.cell), p.offset);
+        lanes.store(keys, gone ? splat<typename Lanes::Ints>(grid_index.nodes) : place.cell);
     }
 };
 
@@ -39,8 +40,8 @@ struct PredictCells {
 template <class Real, int D>
 struct Deposit {
     static constexpr const char* kName = "deposit";
-    static constexpr int kCentres = Lattice<D>::kCentres;
-    static constexpr int kNodes = kCentres + Lattice<D>::kCorners;
+    static constexpr int kCentres = GridIndex<D>::kCentres;
+    static constexpr int kNodes = kCentres + GridIndex<D>::kCorners;
     static constexpr bool kFixedNodes = true;
     static constexpr int kSums = 1 + D;
 
@@ -51,7 +52,7 @@ struct Deposit {
     static constexpr int kTerms = kSlopes + D * D;
     static constexpr int kStreamedBytes = binning::bytes_of<Particles<Real, D>>();
 
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
 
@@ -87,14 +88,15 @@ struct Deposit {
     [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
                                                  const typename Lanes::Sources& from) const {
         const auto p = binning::gather(lanes, particles, from);
-        const Vec<T, D> fraction =
-            locate_sorted(setting, p, [&] { return lanes.gather(particles.cell, from); }).fraction;
+        const Vec<T, D> fraction = locate_sorted(constants, p, [&] {
+                                       return lanes.gather(particles.cell, from);
+                                   }).fraction;
 
         const auto work_at = [&](T volume, T energy) {
-            return setting.materials.at(lanes, p.material, volume, energy).flow_work +
+            return constants.materials.at(lanes, p.material, volume, energy).flow_work +
                    p.viscous_work;
         };
-        const Real dt = setting.dt();
+        const Real dt = constants.dt();
         const T volume = p.volume * max(half_step_growth(p.divergence, dt),
                                         static_cast<Real>(kLeastHalfStepGrowth));
         const T energy = p.energy - work_at(p.volume, p.energy) * p.divergence * (dt / 2);
@@ -148,7 +150,7 @@ struct Deposit {
 template <class Real, int D>
 struct GatherNodes {
     static constexpr const char* kName = "gather_nodes";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     const Index* start;
     const Real* cell_sums;
@@ -157,24 +159,24 @@ struct GatherNodes {
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
         using Sums = Deposit<Real, D>;
         constexpr int kRecord = Sums::kNodes * Sums::kSums;
-        lanes.prefetch_records(cell_sums + setting.lattice.to_centre(Sums::kCentres - 1) * kRecord,
-                               kRecord);
-        const auto centre = gather_from_cells<3, Sums::kSums>(lanes, setting.lattice, start,
+        lanes.prefetch_records(
+            cell_sums + constants.grid_index.to_centre(Sums::kCentres - 1) * kRecord, kRecord);
+        const auto centre = gather_from_cells<3, Sums::kSums>(lanes, constants.grid_index, start,
                                                               cell_sums, Sums::kNodes, kRecord);
         lanes.store(grid.mass, centre[0]);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             lanes.store(grid.velocity[a], centre[1 + a]);
-            lanes.store(grid.new_velocity[a], centre[0] * setting.gravity[a]);
+            lanes.store(grid.new_velocity[a], centre[0] * constants.gravity[a]);
         }
         const auto corner = gather_from_cells<2, 2>(
-            lanes, setting.lattice, start, cell_sums + Sums::kCentres, Sums::kNodes, kRecord);
+            lanes, constants.grid_index, start, cell_sums + Sums::kCentres, Sums::kNodes, kRecord);
         lanes.store(grid.filled_volume, corner[0]);
         lanes.store(grid.pressure, corner[1]);
     }
 };
 
-/// An item for each family of centres, then for each family of corners.
+/// An item for each ghost group of centres, then for each ghost group of corners.
 template <class Real, int D>
 struct FoldImages {
     static constexpr const char* kName = "fold_images";
@@ -183,13 +185,13 @@ struct FoldImages {
     Halo corners;
 
     EJECTA_HD void operator()(Index n) const {
-        if (n < centres.families) {
-            const Family centre = centres[n];
+        if (n < centres.groups) {
+            const GhostGroup centre = centres[n];
             centre.fold(grid.mass);
             centre.fold(grid.velocity);
             centre.fold(grid.new_velocity);
         } else {
-            const Family corner = corners[n - centres.families];
+            const GhostGroup corner = corners[n - centres.groups];
             corner.fold(grid.filled_volume);
             corner.fill(grid.filled_volume);
             corner.fold(grid.pressure);

@@ -7,9 +7,9 @@
 namespace ejecta::pic::apic {
 
 template <class Real, int D>
-EJECTA_HD auto sprout(const Seed<D>& seed, Index cell, std::uint64_t id) {
+EJECTA_HD auto particle_from_seed(const Seed<D>& seed, Index cell, std::uint64_t id) {
     Particle<binning::Values, Real, D> p{};
-    mark<Real>(p, seed, cell, id);
+    set_marker<Real>(p, seed, cell, id);
     for (int a = 0; a < D; ++a) {
         p.velocity[a] = static_cast<Real>(seed.velocity[a]);
         // One to a cell was asked for, and should not split until it has been stretched.
@@ -23,6 +23,7 @@ EJECTA_HD auto sprout(const Seed<D>& seed, Index cell, std::uint64_t id) {
     return p;
 }
 
+/// Seeds the particles of one cell.
 template <class Real, int D>
 struct Plant {
     static constexpr const char* kName = "plant";
@@ -34,24 +35,25 @@ struct Plant {
     EJECTA_HD void operator()(Index cell) const {
         Index slot = start[cell];
         seeder.for_each_seed(cell, [&](const Seed<D>& seed) {
-            binning::write(particles, slot, sprout<Real>(seed, cell, first_id + slot));
+            binning::write(particles, slot, particle_from_seed<Real>(seed, cell, first_id + slot));
             ++slot;
         });
     }
 };
 
+/// Adds the particles that come in through inflow boundaries.
 template <class Real, int D>
 struct Admit {
     static constexpr const char* kName = "admit";
-    const Entrant<D>* entrants;
+    const InflowParticle<D>* incoming;
     Particles<Real, D> particles;
     Index first_slot;
     std::uint64_t first_id;
 
     EJECTA_HD void operator()(Index n) const {
-        binning::write(
-            particles, first_slot + n,
-            sprout<Real>(entrants[n].seed, entrants[n].cell, first_id + entrants[n].number));
+        binning::write(particles, first_slot + n,
+                       particle_from_seed<Real>(incoming[n].seed, incoming[n].cell,
+                                                first_id + incoming[n].number));
     }
 };
 

@@ -27,7 +27,7 @@ struct FlagSplits {
 template <class Real, int D>
 struct Split {
     static constexpr const char* kName = "split";
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Particles<Real, D> particles;
     const Index* turn;  ///< among those that are due
     Index granted;
@@ -37,7 +37,7 @@ struct Split {
     EJECTA_HD void operator()(Index n) const {
         if (particles.splits_left[n] < kSplitDueFlag || turn[n] >= granted) return;
         auto p = binning::read(particles, n);
-        const Vec<Index, D> at = lattice.coordinates(p.cell);
+        const Vec<Index, D> at = grid_index.coordinates(p.cell);
         float longest = 0;
         for (const float length : p.length) longest = max(longest, length);
         Vec<Real, D> apart{};
@@ -45,7 +45,7 @@ struct Split {
         for (int a = 0; a < D; ++a) {
             if (p.length[a] != longest) continue;
             apart[a] =
-                min(static_cast<Real>(longest) / 4, lattice.to_wall(a, at[a], p.offset[a]) / 2);
+                min(static_cast<Real>(longest) / 4, grid_index.to_wall(a, at[a], p.offset[a]) / 2);
             p.length[a] /= 2;
             longest = 0;
         }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pic/grid/step_constants.hpp"
+#include "pic/particles/marker.hpp"
 
 namespace ejecta::pic::apic {
 
@@ -47,13 +48,14 @@ struct Grid {
     Real* mass;
     Vec<Real*, D> velocity;      ///< momentum, until Accelerate
     Vec<Real*, D> new_velocity;  ///< weight, until Accelerate
-    Real* retention;       ///< the share of its difference from the centre that a particle keeps
+    /// The FLIP blend: the share of its difference from the centre that a particle keeps.
+    Real* retention;
     Real* most_retention;  ///< among the centres that a particle in the cell reaches
     Real* filled_volume;   ///< this and the rest are at corners
     Real* pressure;        ///< pressure times volume, until CornerPressure
     Real* mean_divergence;
     Real* new_divergence;
-    Real* crowding;  ///< the particles' volume over the corner's own
+    Real* crowding;  ///< the volume fraction: the particles' volume over the corner's own
 };
 
 template <int D>
@@ -78,12 +80,13 @@ EJECTA_HD T velocity_at_own_centre(const Particle<Lanes, Real, D>& p, int a,
 /// Where a particle will be at the middle of the step: all its weights are taken there. Three
 /// kernels work this out, and the explicit fma makes them agree to the bit.
 template <class Real, int D, class Lanes>
-EJECTA_HD auto midpoint_of(const Setting<Real, D>& setting, const Particle<Lanes, Real, D>& p) {
+EJECTA_HD auto midpoint_of(const StepConstants<Real, D>& constants,
+                           const Particle<Lanes, Real, D>& p) {
     using T = typename Lanes::Reals;
     Vec<T, D> midpoint;
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) {
-        const T half_step = splat<T>(setting.dt() / 2 * setting.inverse_side[a]);
+        const T half_step = splat<T>(constants.dt() / 2 * constants.inverse_side[a]);
         midpoint[a] = fma(p.velocity[a], half_step, p.offset[a]);
     }
     return midpoint;
@@ -92,12 +95,13 @@ EJECTA_HD auto midpoint_of(const Setting<Real, D>& setting, const Particle<Lanes
 /// The place of the midpoints of particles that have been sorted by it. `cell()` gives the cells
 /// that they were in, which matter only in the rare step when a wall has reflected one.
 template <class Real, int D, class Lanes, class OldCell>
-EJECTA_HD auto locate_sorted(const Setting<Real, D>& setting, const Particle<Lanes, Real, D>& p,
-                             OldCell cell) {
-    const auto midpoint = midpoint_of(setting, p);
-    if (setting.status->tally.events[kMidpointAtWall] == 0) [[likely]]
+EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
+                             const Particle<Lanes, Real, D>& p, OldCell cell) {
+    const auto midpoint = midpoint_of(constants, p);
+    if (constants.status->tally.events[kMidpointAtWall] == 0) [[likely]]
         return split_offset(midpoint);
-    return static_cast<decltype(split_offset(midpoint))>(setting.lattice.locate(cell(), midpoint));
+    return static_cast<decltype(split_offset(midpoint))>(
+        constants.grid_index.locate(cell(), midpoint));
 }
 
 inline constexpr float kLeastHalfStepGrowth = 0.5F;

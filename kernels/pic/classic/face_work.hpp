@@ -9,31 +9,32 @@ namespace ejecta::pic::classic {
 template <class Real, int D>
 struct FaceWork {
     static constexpr const char* kName = "face_work";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     exec::Tally* tally;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const auto pressure = [&](Index corner) { return lanes.load(grid.pressure + corner); };
-        const Vec<T, D> force = setting.force(lanes, at, pressure);
-        const T radius =
-            grid.memo.inner_radius + convert<T>(setting.lattice.coordinates(lanes.index())[0] - 1);
+        const Vec<T, D> force = constants.force(lanes, at, pressure);
+        const T radius = grid.rm2628.inner_radius +
+                         convert<T>(constants.grid_index.coordinates(lanes.index())[0] - 1);
         T rate{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T own = lanes.load(grid.mean_velocity[a]);
             rate -= force[a] * own;
             EJECTA_UNROLL
-            for (int corner = 0; corner < Lattice<D>::kCorners; ++corner) {
+            for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
                 const int outwards = 2 * digit(corner, 2, a) - 1;
                 const T beyond =
-                    lanes.load(grid.mean_velocity[a] + outwards * setting.lattice.stride[a]);
-                rate -= static_cast<Real>(outwards) * pressure(setting.lattice.to_corner(corner)) *
+                    lanes.load(grid.mean_velocity[a] + outwards * constants.grid_index.stride[a]);
+                rate -= static_cast<Real>(outwards) *
+                        pressure(constants.grid_index.to_corner(corner)) *
                         face_share(a, corner, radius) * (own + beyond) / 2;
             }
         }
-        const T change = ratio_or_zero(setting.dt() * rate, lanes.load(grid.mass));
+        const T change = ratio_or_zero(constants.dt() * rate, lanes.load(grid.mass));
         lanes.report_event(kNegativeEnergy, lanes.load(grid.flow.energy) + change < 0);
         lanes.store_sum(grid.tentative.energy, grid.flow.energy, change);
     }
@@ -46,11 +47,11 @@ private:
         T area = splat<T>(1);
         EJECTA_UNROLL
         for (int b = 0; b < D; ++b) {
-            if (b != a) area *= setting.side[b] / 2;
+            if (b != a) area *= constants.side[b] / 2;
         }
-        if (!grid.memo.axisymmetric) return area;
+        if (!grid.rm2628.axisymmetric) return area;
         const auto outer = static_cast<Real>(digit(corner, 2, 0));
-        return area * setting.side[0] * (radius + (a == 0 ? outer : (1 + outer) / 3));
+        return area * constants.side[0] * (radius + (a == 0 ? outer : (1 + outer) / 3));
     }
 };
 

@@ -25,24 +25,25 @@ EJECTA_HD Real mixing_volume(const eos::Material<Real>& material) {
 }
 
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
-EJECTA_HD CornerState<T> corner_state(const Setting<Real, D>& setting, const Grid<Real, D>& grid,
-                                      const Lanes& lanes, const Vec<Index, D>& at) {
-    constexpr int kCorners = Lattice<D>::kCorners;
-    const auto& materials = setting.materials;
+EJECTA_HD CornerState<T> corner_state(const StepConstants<Real, D>& constants,
+                                      const Grid<Real, D>& grid, const Lanes& lanes,
+                                      const Vec<Index, D>& at) {
+    constexpr int kCorners = GridIndex<D>::kCorners;
+    const auto& materials = constants.materials;
     CornerState<T> state{};
     Vec<decltype(T{} < T{}), kCorners> occupied;
     const auto share = [&](int material, int corner) {
-        const Distance cell = -setting.lattice.to_corner(corner);
+        const Distance cell = -constants.grid_index.to_corner(corner);
         return occupied[corner] ? grid.shares.load(lanes, cell, material, corner) : T{};
     };
 
     T unloaded_volume{};
     EJECTA_UNROLL
     for (int corner = 0; corner < kCorners; ++corner) {
-        const Distance cell = -setting.lattice.to_corner(corner);
+        const Distance cell = -constants.grid_index.to_corner(corner);
         const T density =
             lanes.load(grid.mass + cell) *
-            setting.metric.inverse_cell_volume(lanes, Metric<Real, D>::cell_of(at, corner));
+            constants.metric.inverse_cell_volume(lanes, Metric<Real, D>::cell_of(at, corner));
         state.least_density = corner == 0 ? density : min(density, state.least_density);
         occupied[corner] = density > 0;
         if (!any(occupied[corner])) continue;
@@ -64,7 +65,7 @@ EJECTA_HD CornerState<T> corner_state(const Setting<Real, D>& setting, const Gri
             max(state.fastest_squared, speed_squared) + nan_unless_finite(speed_squared + energy);
     }
     const T per_mass = ratio_or_zero(splat<T>(1), state.mass);
-    const T per_volume = 1 / setting.metric.corner_volume(lanes, at);
+    const T per_volume = 1 / constants.metric.corner_volume(lanes, at);
     state.energy *= per_mass;
     state.density = state.mass * per_volume;
 
@@ -93,31 +94,32 @@ EJECTA_HD CornerState<T> corner_state(const Setting<Real, D>& setting, const Gri
 template <class Real, int D>
 struct CornerPressure {
     static constexpr const char* kName = "corner_pressure";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     exec::Tally* tally;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
-        const CornerState<T> state = corner_state(setting, grid, lanes, at);
-        const T growth = setting.expansion(lanes, at, grid.flow.velocity) /
-                         setting.metric.corner_volume(lanes, at);
-        const T jump = state.least_density > 0 ? setting.least_side * growth : T{};
-        const T viscous = setting.viscous_speed(jump, sqrt(state.sound_speed_squared), splat<T>(1));
+        const CornerState<T> state = corner_state(constants, grid, lanes, at);
+        const T growth = constants.expansion(lanes, at, grid.flow.velocity) /
+                         constants.metric.corner_volume(lanes, at);
+        const T jump = state.least_density > 0 ? constants.least_side * growth : T{};
+        const T viscous =
+            constants.viscosity.speed(jump, sqrt(state.sound_speed_squared), splat<T>(1));
         const T flow_speed = sqrt(state.fastest_squared);
         T speed = signal_speed(flow_speed, viscous, state.sound_speed_squared);
-        if (grid.memo.in_use) {
+        if (grid.rm2628.in_use) {
             // The memo's r makes room for a flow as fast as sound. A faster one is guarded against.
             const T sound =
                 signal_speed(nan_unless_finite(flow_speed), viscous, state.sound_speed_squared);
-            speed = grid.memo.assume_subsonic ? sound : max(speed * grid.memo.courant, sound);
+            speed = grid.rm2628.assume_subsonic ? sound : max(speed * grid.rm2628.courant, sound);
         }
         lanes.report_peak(speed);
 
         // A metal's pressure may have no energy behind it, and would then overdraw the cells.
         T pressure = state.pressure;
-        if (const Real last_speed = setting.status->signal_speed;
-            last_speed > 0 && !grid.memo.in_use) {
+        if (const Real last_speed = constants.status->signal_speed;
+            last_speed > 0 && !grid.rm2628.in_use) {
             const T backed = 2 * last_speed *
                              sqrt(min(state.least_density, state.density) * state.density *
                                   max(state.energy, T{}));
@@ -133,32 +135,34 @@ struct CornerPressure {
 
 /// The pressure that acts: no more than the lightest cell at the corner can bear.
 template <class Real, int D, class Lanes>
-EJECTA_HD auto acting_pressure(const Setting<Real, D>& setting, const Grid<Real, D>& grid,
+EJECTA_HD auto acting_pressure(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
                                const Lanes& lanes, Index corner) {
-    if (grid.memo.in_use) return lanes.load(grid.pressure + corner);
-    return min(lanes.load(grid.least_density + corner) * square(setting.status->signal_speed),
+    if (grid.rm2628.in_use) return lanes.load(grid.pressure + corner);
+    return min(lanes.load(grid.least_density + corner) * square(constants.status->signal_speed),
                lanes.load(grid.pressure + corner));
 }
 
 template <class Real, int D>
 struct Accelerate {
     static constexpr const char* kName = "accelerate";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T mass = lanes.load(grid.mass);
-        const Vec<T, D> force = setting.force(
-            lanes, at, [&](Index corner) { return acting_pressure(setting, grid, lanes, corner); });
+        const Vec<T, D> force = constants.force(lanes, at, [&](Index corner) {
+            return acting_pressure(constants, grid, lanes, corner);
+        });
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            const T change = mass > 0 ? setting.dt() * (force[a] / mass + setting.gravity[a]) : T{};
+            const T change =
+                mass > 0 ? constants.dt() * (force[a] / mass + constants.gravity[a]) : T{};
             lanes.store_sum(grid.tentative.velocity[a], grid.flow.velocity[a], change);
             lanes.store(grid.mean_velocity[a], lanes.load(grid.flow.velocity[a]) + change / 2);
         }
         lanes.store(grid.drift_weight,
-                    grid.memo.weigh_by_mass ? mass : (mass > 0 ? splat<T>(1) : T{}));
+                    grid.rm2628.weigh_by_mass ? mass : (mass > 0 ? splat<T>(1) : T{}));
     }
 };
 
@@ -169,12 +173,12 @@ struct FillDriftImages {
     Halo centres;
 
     EJECTA_HD void operator()(Index n) const {
-        const Family family = centres[n];
-        family.fill(grid.mean_velocity);
-        if (grid.memo.in_use) {
-            family.fill_unmirrored(grid.drift_weight);  // eqs. 52a to 52c
+        const GhostGroup group = centres[n];
+        group.fill(grid.mean_velocity);
+        if (grid.rm2628.in_use) {
+            group.fill_unmirrored(grid.drift_weight);  // eqs. 52a to 52c
         } else {
-            family.fill(grid.drift_weight);
+            group.fill(grid.drift_weight);
         }
     }
 };
@@ -183,15 +187,16 @@ struct FillDriftImages {
 template <class Real, int D>
 struct CornerWork {
     static constexpr const char* kName = "corner_work";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     exec::Tally* tally;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
-        const T pressure = acting_pressure(setting, grid, lanes, 0);
+        const T pressure = acting_pressure(constants, grid, lanes, 0);
         lanes.report_event(kSparsePressureCap, pressure < lanes.load(grid.pressure));
-        const T work = -setting.dt() * pressure * setting.expansion(lanes, at, grid.mean_velocity);
+        const T work =
+            -constants.dt() * pressure * constants.expansion(lanes, at, grid.mean_velocity);
         const T energy = lanes.load(grid.heat_by_energy);
         const auto by_energy = work < 0 && energy > 0;
         const T rate = ratio_or_zero(work, by_energy ? energy : lanes.load(grid.heat_by_mass));
@@ -203,7 +208,7 @@ struct CornerWork {
 template <class Real, int D>
 struct ShareWork {
     static constexpr const char* kName = "share_work";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     exec::Tally* tally;
 
@@ -214,11 +219,11 @@ struct ShareWork {
         T heat{};
         if (any(mass > 0)) {
             EJECTA_UNROLL
-            for (int corner = 0; corner < Lattice<D>::kCorners; ++corner) {
-                const Distance distance = setting.lattice.to_corner(corner);
+            for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
+                const Distance distance = constants.grid_index.to_corner(corner);
                 const T rate = lanes.load(grid.heat_by_mass + distance) +
                                lanes.load(grid.heat_by_energy + distance) * max(energy, T{});
-                for (int material = 0; material < setting.materials.count; ++material) {
+                for (int material = 0; material < constants.materials.count; ++material) {
                     heat += rate * grid.shares.load(lanes, 0, material, corner);
                 }
             }

@@ -22,7 +22,7 @@ struct Plant {
         Mixture<D> mixture;
         seeder.for_each_seed(cell, [&](const Seed<D>& seed) {
             Marker<binning::Values, Real, D> p{};
-            mark<Real>(p, seed, cell, first_id + slot);
+            set_marker<Real>(p, seed, cell, first_id + slot);
             for (int a = 0; a < D; ++a) p.offset[a] = inside_cell<Real>(seed.offset[a]);
             binning::write(particles, slot++, p);
             mixture.add(seed.mass, seed.velocity, seed.energy);
@@ -63,7 +63,7 @@ struct CoarsenCells {
 template <class Real, int D>
 struct Admit {
     static constexpr const char* kName = "admit";
-    const Entrant<D>* entrants;
+    const InflowParticle<D>* incoming;
     Markers<Real, D> particles;
     Index* keys;
     Real* fall_heat;
@@ -72,9 +72,9 @@ struct Admit {
 
     EJECTA_HD void operator()(Index n) const {
         Marker<binning::Values, Real, D> p{};
-        mark<Real>(p, entrants[n].seed, entrants[n].source, first_id + entrants[n].number);
+        set_marker<Real>(p, incoming[n].seed, incoming[n].source, first_id + incoming[n].number);
         binning::write(particles, first_slot + n, p);
-        keys[first_slot + n] = entrants[n].cell;
+        keys[first_slot + n] = incoming[n].cell;
         if (fall_heat != nullptr) fall_heat[first_slot + n] = 0;
     }
 };
@@ -94,14 +94,14 @@ struct FillSources {
 template <class Real, int D>
 struct CornerReadings {
     static constexpr const char* kName = "corner_readings";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Real* density;
     Real* pressure;
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
-        const auto state = corner_state(setting, grid, lanes, at);
+        const auto state = corner_state(constants, grid, lanes, at);
         lanes.store(density, state.density);
         lanes.store(pressure, state.pressure);
     }
@@ -112,7 +112,7 @@ struct CornerReadings {
 template <class Real, int D>
 struct Sampler {
     Markers<Real, D> particles;
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     CellFlow<D> flow;
     const Real* corner_density;
     const Real* corner_pressure;
@@ -125,11 +125,11 @@ struct Sampler {
         sample.energy = flow.energy[sample.cell];
         if (fall_heat != nullptr) sample.energy += static_cast<double>(fall_heat[index]);
 
-        const auto weights = stencil_at<2>(sample.offset);
+        const auto weights = shape_functions_at<2>(sample.offset);
         double density = 0;
         EJECTA_UNROLL
-        for (int corner = 0; corner < lattice.kCorners; ++corner) {
-            const Index node = sample.cell + lattice.to_corner(corner);
+        for (int corner = 0; corner < grid_index.kCorners; ++corner) {
+            const Index node = sample.cell + grid_index.to_corner(corner);
             density += weights[corner] * static_cast<double>(corner_density[node]);
             sample.pressure += weights[corner] * static_cast<double>(corner_pressure[node]);
         }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pic/grid/step_constants.hpp"
+#include "pic/particles/marker.hpp"
 
 namespace ejecta::pic::classic {
 
@@ -22,7 +23,7 @@ struct CellFlow {
 /// With gravity, one more group of nodes holds the heat that the particles bring.
 template <class Real, int D>
 struct CornerShares {
-    static constexpr int kCorners = Lattice<D>::kCorners;
+    static constexpr int kCorners = GridIndex<D>::kCorners;
     Real* records;
     int materials;
     bool with_heat;
@@ -42,7 +43,7 @@ struct CornerShares {
 
 /// Where the scheme departs from the mended one, to be that of RM-2628 as printed.
 template <class Real>
-struct Memo {
+struct Rm2628Rules {
     bool in_use;
     bool weigh_by_mass;    ///< the footnote to eq. 53
     bool assume_subsonic;  ///< eq. 60, which leaves the flow speed out of the time step
@@ -53,7 +54,7 @@ struct Memo {
 
 template <class Real, int D>
 struct Grid {
-    Memo<Real> memo;
+    Rm2628Rules<Real> rm2628;
     double* mass;
     CellFlow<D> flow;
     CellFlow<D> tentative;  ///< after pressure has acted, before mass has moved

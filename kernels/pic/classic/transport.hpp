@@ -11,7 +11,7 @@ namespace ejecta::pic::classic {
 template <class Real, int D>
 struct Move {
     static constexpr const char* kName = "move";
-    Setting<Real, D> setting;
+    StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Markers<Real, D> particles;
     Index* keys;
@@ -27,11 +27,11 @@ struct Move {
         Vec<T, D> free;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            free[a] = p.offset[a] + drift[a] * (setting.dt() * setting.inverse_side[a]);
+            free[a] = p.offset[a] + drift[a] * (constants.dt() * constants.inverse_side[a]);
         }
-        const auto place = setting.lattice.locate(p.cell, free);
-        lanes.store(
-            keys, place.outside ? splat<typename Lanes::Ints>(setting.lattice.nodes) : place.cell);
+        const auto place = constants.grid_index.locate(p.cell, free);
+        lanes.store(keys, place.outside ? splat<typename Lanes::Ints>(constants.grid_index.nodes)
+                                        : place.cell);
 
         T heat{};
         decltype(T{} < T{}) reflected{};
@@ -44,7 +44,7 @@ struct Move {
             reflected = reflected || bounce != 0;
             if (fall_heat == nullptr) continue;
             const T slip = drift[a] - window.load(grid.mean_velocity[a]);
-            heat += setting.gravity[a] * (slip * setting.dt() + bounce * setting.side[a]);
+            heat += constants.gravity[a] * (slip * constants.dt() + bounce * constants.side[a]);
         }
         if (fall_heat != nullptr) lanes.store(fall_heat, heat);
         lanes.report_event(kWallReflection, reflected);
@@ -55,7 +55,7 @@ private:
     template <class Window, class T>
     [[nodiscard]] EJECTA_HD Vec<T, D> drift_velocity(const Window& window,
                                                      const Vec<T, D>& offset) const {
-        Stencil<T, D, 3> linear;
+        ShapeFunctions<T, D, 3> linear;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T from_centre = offset[a] - Real{0.5};
@@ -65,9 +65,9 @@ private:
         T total{};
         Vec<T, D> velocity{};
         EJECTA_UNROLL
-        for (int centre = 0; centre < Lattice<D>::kCentres; ++centre) {
+        for (int centre = 0; centre < GridIndex<D>::kCentres; ++centre) {
             const auto at = [&](const Real* field) {
-                return setting.lattice.at_centre(window, field, centre);
+                return constants.grid_index.at_centre(window, field, centre);
             };
             const T weight = linear[centre] * at(grid.drift_weight);
             total += weight;
@@ -87,7 +87,7 @@ private:
 template <class Real, int D>
 struct Deposit {
     static constexpr const char* kName = "deposit";
-    static constexpr int kNodes = Lattice<D>::kCorners;
+    static constexpr int kNodes = GridIndex<D>::kCorners;
     static constexpr bool kFixedNodes = false;
     static constexpr int kSums = 1;
 
@@ -99,8 +99,8 @@ struct Deposit {
     static constexpr int kStreamedBytes = 2 * binning::bytes_of<Markers<Real, D>>();
 
     CornerShares<Real, D> shares;
-    Memo<Real> memo;
-    Lattice<D> lattice;
+    Rm2628Rules<Real> rm2628;
+    GridIndex<D> grid_index;
     Markers<Real, D> from;  ///< with the keys for their cells
     Markers<Real, D> to;
     const Real* fall_heat;
@@ -132,7 +132,7 @@ struct Deposit {
         Vec<T, kTerms> terms;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a)
-            terms[a] = memo.in_use ? sub_cell(a, p.cell, p.offset[a]) : p.offset[a];
+            terms[a] = rm2628.in_use ? sub_cell(a, p.cell, p.offset[a]) : p.offset[a];
         terms[kMass] = p.mass;
         terms[kMaterial] = convert<T>(p.material);
         terms[kHeat] = fall_heat != nullptr ? p.mass * lanes.gather(fall_heat, sources) : T{};
@@ -158,8 +158,8 @@ private:
     template <class I, class T>
     [[nodiscard]] EJECTA_HD T sub_cell(int a, I cell, T offset) const {
         T beyond_middle = offset - Real{0.5};
-        if (memo.axisymmetric && a == 0) {
-            const T radius = memo.inner_radius + convert<T>(lattice.coordinates(cell)[0] - 1);
+        if (rm2628.axisymmetric && a == 0) {
+            const T radius = rm2628.inner_radius + convert<T>(grid_index.coordinates(cell)[0] - 1);
             beyond_middle = 2 * radius * beyond_middle + square(offset) - Real{0.5};
         }
         return beyond_middle >= 0 ? splat<T>(1) : T{};
@@ -176,7 +176,7 @@ struct Repartition {
     Markers<Real, D> particles;  ///< in their old order, with their old cells
     const Index* old_start;
     exec::Segments segments;
-    Carried<D> carried;
+    ForeignSamples<D> foreign;
 
     EJECTA_HD void operator()(Index cell) const {
         const Index begin = segments.start[cell];
@@ -233,13 +233,13 @@ private:
     }
 
     [[nodiscard]] EJECTA_HD Flow brought_by(Index particle) const {
-        if (carried.holds(particle)) [[unlikely]]
-            return {carried[particle].velocity, carried[particle].energy};
+        if (foreign.holds(particle)) [[unlikely]]
+            return {foreign[particle].velocity, foreign[particle].energy};
         return flow_in(particles.cell[particle]);
     }
 
     [[nodiscard]] EJECTA_HD double total_share(Index cell, int first_group, int groups) const {
-        constexpr int kCorners = Lattice<D>::kCorners;
+        constexpr int kCorners = GridIndex<D>::kCorners;
         const Real* record = grid.shares.records + std::ptrdiff_t{cell} * grid.shares.nodes();
         Real total = 0;
         for (int group = first_group; group < first_group + groups; ++group) {
@@ -264,17 +264,17 @@ struct FillImages {
     Halo centres;
 
     EJECTA_HD void operator()(Index n) const {
-        const Family family = centres[n];
-        family.fill(grid.mass);
-        family.fill(grid.flow.velocity);
-        family.fill(grid.flow.energy);
+        const GhostGroup group = centres[n];
+        group.fill(grid.mass);
+        group.fill(grid.flow.velocity);
+        group.fill(grid.flow.energy);
         // A corner on a wall has no volume beyond it, so a mirror image gives it no mass.
         const std::ptrdiff_t nodes = grid.shares.nodes();
-        for (const Image* image = family.first; image != family.last; ++image) {
+        for (const Image* image = group.first; image != group.last; ++image) {
             if (image->mirrored_axes != 0) continue;
             for (int node = 0; node < nodes; ++node) {
                 grid.shares.records[image->node * nodes + node] =
-                    grid.shares.records[family.node * nodes + node];
+                    grid.shares.records[group.node * nodes + node];
             }
         }
     }

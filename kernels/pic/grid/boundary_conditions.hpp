@@ -1,5 +1,6 @@
-// Walls and periodic sides, as the grid sees them: each ghost node is an image of a real one. No
-// other grid kernel needs to know where the sides are.
+// The boundary conditions of walls and periodic sides, as the grid sees them: each ghost node is an
+// image of a real one, so no other grid kernel needs to know where the boundaries are. Particles
+// meet them in grid_index.hpp. Inflow and the piston are in driven_boundaries.hpp.
 #pragma once
 
 #include "exec/math.hpp"
@@ -17,7 +18,7 @@ struct Image {
 };
 
 /// One real node and all its images.
-struct Family {
+struct GhostGroup {
     Index node;
     const Image* first;
     const Image* last;
@@ -75,12 +76,12 @@ private:
 };
 
 struct Halo {
-    Index families;
+    Index groups;
     const Index* node;
     const Index* first_image;
     const Image* images;
 
-    [[nodiscard]] EJECTA_HD Family operator[](Index n) const {
+    [[nodiscard]] EJECTA_HD GhostGroup operator[](Index n) const {
         return {node[n], images + first_image[n], images + first_image[n + 1]};
     }
 };

@@ -1,5 +1,5 @@
-// Inflow sides and the piston act by overruling the velocity of cells, once pressure has acted.
-// The kernels return the impulse and the work of that, for the books.
+// The boundary conditions that drive the flow, inflow and the piston. They overrule the velocity of
+// cells once pressure has acted, and return the impulse and the work of that, for the ledger.
 #pragma once
 
 #include "pic/readout/sample.hpp"

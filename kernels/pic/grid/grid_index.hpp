@@ -1,4 +1,4 @@
-// The grid's indexing and its sides.
+// The grid's indexing, and the boundary conditions as a particle meets them.
 //
 // Particles live in cells 1 to cells[a] of each axis, inside one layer of ghost cells. Corner k is
 // the lower corner of cell k, so centres and corners share one index, with the first axis fastest.
@@ -11,7 +11,7 @@
 namespace ejecta::pic {
 
 /// The axis of symmetry is a wall.
-enum class Side : std::uint8_t { kWall, kOpen, kPeriodic };
+enum class Boundary : std::uint8_t { kWall, kOpen, kPeriodic };
 
 /// Digit `axis` of a node's number within a stencil of `base` nodes a side.
 template <class Number>
@@ -46,14 +46,14 @@ struct Place : SplitOffset<T, D> {
 };
 
 template <int D>
-struct Lattice {
+struct GridIndex {
     static constexpr int kCorners = power(2, D);
     static constexpr int kCentres = power(3, D);
 
     Vec<Index, D> cells;
     Vec<Index, D> stride;
     Index nodes;
-    Vec<Vec<Side, 2>, D> sides;
+    Vec<Vec<Boundary, 2>, D> boundaries;
 
     [[nodiscard]] exec::NodeBox<D> all_nodes() const { return box(0, 2); }
     [[nodiscard]] exec::NodeBox<D> all_corners() const { return box(1, 1); }
@@ -94,36 +94,42 @@ struct Lattice {
     /// An offset that lies beyond a wall, mirrored back.
     template <class T, class I>
     [[nodiscard]] EJECTA_HD T reflect(int a, I coordinate, T offset) const {
-        if (sides[a][0] == Side::kWall) offset = max(2 * low_end<T>(coordinate) - offset, offset);
-        if (sides[a][1] == Side::kWall) {
+        if (boundaries[a][0] == Boundary::kWall)
+            offset = max(2 * low_end<T>(coordinate) - offset, offset);
+        if (boundaries[a][1] == Boundary::kWall) {
             offset = min(2 * high_end<T>(a, coordinate) - offset, offset);
         }
         return offset;
     }
 
-    [[nodiscard]] EJECTA_HD bool has(Side kind) const {
+    [[nodiscard]] EJECTA_HD bool has(Boundary kind) const {
         bool found = false;
         EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) found = found || sides[a][0] == kind || sides[a][1] == kind;
+        for (int a = 0; a < D; ++a)
+            found = found || boundaries[a][0] == kind || boundaries[a][1] == kind;
         return found;
     }
 
     /// The distance in cells to the nearer wall, or more than a cell if there is none.
     template <class Real>
     [[nodiscard]] EJECTA_HD Real to_wall(int a, Index coordinate, Real offset) const {
-        const Real below = sides[a][0] == Side::kWall ? offset - low_end<Real>(coordinate) : 2;
-        const Real above = sides[a][1] == Side::kWall ? high_end<Real>(a, coordinate) - offset : 2;
+        const Real below =
+            boundaries[a][0] == Boundary::kWall ? offset - low_end<Real>(coordinate) : 2;
+        const Real above =
+            boundaries[a][1] == Boundary::kWall ? high_end<Real>(a, coordinate) - offset : 2;
         return min(below, above);
     }
 
     template <class T, class I>
-    [[nodiscard]] EJECTA_HD auto beyond_open_side(const Vec<I, D>& at,
-                                                  const Vec<T, D>& offset) const {
+    [[nodiscard]] EJECTA_HD auto beyond_open_boundary(const Vec<I, D>& at,
+                                                      const Vec<T, D>& offset) const {
         decltype(T{} < T{}) beyond{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            if (sides[a][0] == Side::kOpen) beyond = beyond || offset[a] < low_end<T>(at[a]);
-            if (sides[a][1] == Side::kOpen) beyond = beyond || offset[a] >= high_end<T>(a, at[a]);
+            if (boundaries[a][0] == Boundary::kOpen)
+                beyond = beyond || offset[a] < low_end<T>(at[a]);
+            if (boundaries[a][1] == Boundary::kOpen)
+                beyond = beyond || offset[a] >= high_end<T>(a, at[a]);
         }
         return beyond;
     }
@@ -140,7 +146,7 @@ struct Lattice {
                 within && offset[a] >= low_end<T>(from[a]) && offset[a] < high_end<T>(a, from[a]);
         }
         if (any(!within)) [[unlikely]]
-            return locate_across_sides(from, offset);
+            return locate_across_boundaries(from, offset);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const I shift = convert<I>(place.shift[a]);
@@ -154,10 +160,10 @@ struct Lattice {
 private:
     /// For a position within the grid it gives the same bits as the short way above.
     template <class T, class I>
-    [[nodiscard]] EJECTA_HD Place<T, I, D> locate_across_sides(const Vec<I, D>& from,
-                                                               const Vec<T, D>& offset) const {
+    [[nodiscard]] EJECTA_HD Place<T, I, D> locate_across_boundaries(const Vec<I, D>& from,
+                                                                    const Vec<T, D>& offset) const {
         Place<T, I, D> place;
-        place.outside = beyond_open_side(from, offset);
+        place.outside = beyond_open_boundary(from, offset);
         place.cell = I{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
@@ -165,7 +171,7 @@ private:
             const T inside =
                 reflect(a, from[a], nan_unless_finite(offset[a]) == 0 ? offset[a] : splat<T>(0.5F));
             I& to = place.coordinate[a];
-            if (sides[a][0] == Side::kPeriodic) {
+            if (boundaries[a][0] == Boundary::kPeriodic) {
                 const auto length = static_cast<ScalarOf<T>>(cells[a]);
                 place.shift[a] = clamp(floor(inside), -length, length);
                 to = from[a] + convert<I>(place.shift[a]);

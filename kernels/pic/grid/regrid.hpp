@@ -1,4 +1,5 @@
-// Laying a larger grid: the same number of cells, twice as long on each axis that has a far side.
+// The regrid, or grid change, that follows a blast: the same number of cells, twice as long on each
+// axis that has a far side.
 #pragma once
 
 #include "pic/particles/merge.hpp"
@@ -21,21 +22,21 @@ struct WatchFlow {
     }
 };
 
-/// How the old cells lie in the new. Both grids have the same lattice.
+/// How the old cells lie in the new. Both grids have the same indexing.
 template <int D>
 struct Coarsening {
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     exec::NodeBox<D> old_grid;
 
     /// The old cells that make one new cell along an axis: 1 or 2.
     [[nodiscard]] EJECTA_HD Index factor(int a) const {
-        return lattice.cells[a] / old_grid.extent[a];
+        return grid_index.cells[a] / old_grid.extent[a];
     }
 };
 
 template <class Real, int D>
 EJECTA_HD void coarsen(Marker<binning::Values, Real, D>& p, const Coarsening<D>& change) {
-    const Vec<Index, D> old_at = change.lattice.coordinates(p.cell);
+    const Vec<Index, D> old_at = change.grid_index.coordinates(p.cell);
     Vec<Index, D> at;
     for (int a = 0; a < D; ++a) {
         const Index factor = change.factor(a);
@@ -46,7 +47,7 @@ EJECTA_HD void coarsen(Marker<binning::Values, Real, D>& p, const Coarsening<D>&
     p.cell = change.old_grid.index(at);
 }
 
-/// The old particles must lie within their cells.
+/// Copies the old particles to the new grid. They must lie within their cells.
 template <class ParticleArrays, int D>
 struct Inherit {
     static constexpr const char* kName = "inherit";

@@ -1,5 +1,6 @@
-// The weights between a particle and the nodes round it: linear for corners, quadratic B-splines
-// for centres. Along one axis each is a parabola in the particle's fraction of its cell.
+// The shape functions, or weights, between a particle and the nodes round it: linear for corners,
+// quadratic B-splines for centres. Along one axis each is a parabola in the particle's fraction of
+// its cell.
 #pragma once
 
 #include "pic/grid/grid_index.hpp"
@@ -47,7 +48,7 @@ EJECTA_HD T product_weight(const Vec<Parabola<T>, D>& parabolas,
 
 /// A particle's weights for all the nodes of a stencil with `Base` nodes a side.
 template <class T, int D, int Base>
-struct Stencil {
+struct ShapeFunctions {
     Vec<Vec<T, Base>, D> along;
 
     [[nodiscard]] EJECTA_HD T operator[](int node) const {
@@ -59,9 +60,9 @@ struct Stencil {
 };
 
 template <int Base, class T, std::size_t D>
-EJECTA_HD Stencil<T, D, Base> stencil_at(const std::array<T, D>& fraction) {
+EJECTA_HD ShapeFunctions<T, D, Base> shape_functions_at(const std::array<T, D>& fraction) {
     using Real = ScalarOf<T>;
-    Stencil<T, D, Base> stencil;
+    ShapeFunctions<T, D, Base> stencil;
     EJECTA_UNROLL
     for (int which = 0; which < Base; ++which) {
         const Parabola<Real> weight =

@@ -17,7 +17,7 @@ EJECTA_HD Real inside_cell(double offset) {
 template <class ParticleArrays, int D>
 struct Rehome {
     static constexpr const char* kName = "rehome";
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     ParticleArrays from;
     ParticleArrays to;
     const Index* order;
@@ -25,7 +25,7 @@ struct Rehome {
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         auto p = binning::gather(lanes, from, lanes.sources(order));
-        const auto place = lattice.locate(p.cell, p.offset);
+        const auto place = grid_index.locate(p.cell, p.offset);
         p.cell = place.cell;
         p.offset = place.fraction;
         binning::store(lanes, to, p);
@@ -60,9 +60,9 @@ struct MergeCrowded {
 
     EJECTA_HD Vec<double, 1> operator()(Index cell) const {
         const Index end = start[cell + 1];
-        Index room = 1;
-        for (int a = 0; a < D; ++a) room *= boxes[a];
-        if (end - start[cell] <= room) return {0};
+        Index box_count = 1;
+        for (int a = 0; a < D; ++a) box_count *= boxes[a];
+        if (end - start[cell] <= box_count) return {0};
 
         Index absorbed = 0;
         for (Index first = start[cell]; first < end; ++first) {

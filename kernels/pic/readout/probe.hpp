@@ -69,7 +69,7 @@ template <class Sampler, int D>
 struct ReadPoints {
     static constexpr const char* kName = "read_points";
     Sampler sampler;
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Frame<D> frame;
     exec::Segments segments;  ///< by present cell
     const std::uint64_t* ids;
@@ -77,20 +77,20 @@ struct ReadPoints {
     PointSums* cell_sums;
 
     EJECTA_HD void operator()(Index n) const {
-        const Point& point = points[n / lattice.kCentres];
+        const Point& point = points[n / grid_index.kCentres];
         PointSums sums{true};
         Index cell = 0;
         Vec<double, D> from_cell;
         for (int a = 0; a < D; ++a) {
             const double x = (point[a] - frame.lower[a]) / frame.side[a];
             constexpr double kRounding = 1e-9;
-            sums.in_grid = sums.in_grid && x > -kRounding && x < lattice.cells[a] + kRounding;
-            Index at = static_cast<Index>(clamp(floor(x), 0.0, lattice.cells[a] - 1.0)) +
-                       digit(n % lattice.kCentres, 3, a);
+            sums.in_grid = sums.in_grid && x > -kRounding && x < grid_index.cells[a] + kRounding;
+            Index at = static_cast<Index>(clamp(floor(x), 0.0, grid_index.cells[a] - 1.0)) +
+                       digit(n % grid_index.kCentres, 3, a);
             from_cell[a] = x - (at - 1);
-            if (lattice.sides[a][0] == Side::kPeriodic)
-                at = (at - 1 + lattice.cells[a]) % lattice.cells[a] + 1;
-            cell += at * lattice.stride[a];
+            if (grid_index.boundaries[a][0] == Boundary::kPeriodic)
+                at = (at - 1 + grid_index.cells[a]) % grid_index.cells[a] + 1;
+            cell += at * grid_index.stride[a];
         }
         if (sums.in_grid && Span(segments.first_bin, segments.bins).holds(cell)) {
             for (Index slot = segments.start[cell]; slot < segments.start[cell + 1]; ++slot)
@@ -102,7 +102,7 @@ struct ReadPoints {
 private:
     [[nodiscard]] EJECTA_HD PointSums share_of(Index particle, const Vec<double, D>& point) const {
         const Sample<D> p = sampler(particle);
-        const Vec<double, D> fraction = lattice.locate(p.cell, p.offset).fraction;
+        const Vec<double, D> fraction = grid_index.locate(p.cell, p.offset).fraction;
         double mass = p.mass;
         double distance = 0;
         for (int a = 0; a < D; ++a) {
@@ -120,7 +120,7 @@ template <class Sampler, int D>
 struct ReadTracers {
     static constexpr const char* kName = "read_tracers";
     Sampler sampler;
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Frame<D> frame;
     const std::uint64_t* ids;
     Tracers tracers;
@@ -130,7 +130,7 @@ struct ReadTracers {
         for (int n = 0; n < tracers.count; ++n) {
             if (tracers.ids[n] != ids[particle]) continue;
             const Sample<D> p = sampler(particle);
-            const auto place = lattice.locate(p.cell, p.offset);
+            const auto place = grid_index.locate(p.cell, p.offset);
             Reading& reading = readings[n];
             reading = {!place.outside, ids[particle], {}, {}, 1 / p.volume, p.pressure, p.energy};
             for (int a = 0; a < D; ++a) {

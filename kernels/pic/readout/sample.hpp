@@ -3,8 +3,10 @@
 #pragma once
 
 #include "pic/grid/boundary_conditions.hpp"
+#include "pic/grid/node_sums.hpp"
 #include "pic/grid/shape_functions.hpp"
 #include "pic/grid/step_constants.hpp"
+#include "pic/particles/marker.hpp"
 #include "pic/seeding/seeder.hpp"
 
 namespace ejecta::pic {
@@ -23,7 +25,7 @@ struct Sample {
 
 /// The particles from `first` on bring their samples with them, since their cells are not at hand.
 template <int D>
-struct Carried {
+struct ForeignSamples {
     Index first = std::numeric_limits<Index>::max();
     const Sample<D>* samples = nullptr;
 
@@ -34,12 +36,12 @@ struct Carried {
 };
 
 template <class Sampler, int D>
-struct SamplerWithCarried {
+struct SamplerOverRanks {
     Sampler sampler;
-    Carried<D> carried;
+    ForeignSamples<D> foreign;
 
     EJECTA_HD Sample<D> operator()(Index particle) const {
-        return carried.holds(particle) ? carried[particle] : sampler(particle);
+        return foreign.holds(particle) ? foreign[particle] : sampler(particle);
     }
 };
 
@@ -90,7 +92,7 @@ struct SumTotals {
     enum class Of : std::uint8_t { kInside, kOutside, kListed };
 
     Sampler sampler;
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Frame<D> frame;
     Vec<double, D> gravity;
     Of which;
@@ -98,9 +100,9 @@ struct SumTotals {
 
     EJECTA_HD Vec<double, kMomentum + D> operator()(Index n) const {
         const Sample<D> p = sampler(which == Of::kListed ? list[n] : n);
-        const Vec<Index, D> at = lattice.coordinates(p.cell);
+        const Vec<Index, D> at = grid_index.coordinates(p.cell);
         if (which != Of::kListed &&
-            lattice.beyond_open_side(at, p.offset) != (which == Of::kOutside)) {
+            grid_index.beyond_open_boundary(at, p.offset) != (which == Of::kOutside)) {
             return {};
         }
         return terms_of<D>(p, at, frame, gravity);
@@ -111,16 +113,17 @@ struct SumTotals {
 template <class Real, int D>
 struct PresentCells {
     static constexpr const char* kName = "present_cells";
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Markers<Real, D> particles;
     Index* keys;
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
-        const auto place = lattice.locate(p.cell, p.offset);
-        lanes.store(keys, place.outside || p.mass == 0 ? splat<typename Lanes::Ints>(lattice.nodes)
-                                                       : place.cell);
+        const auto place = grid_index.locate(p.cell, p.offset);
+        lanes.store(keys, place.outside || p.mass == 0
+                              ? splat<typename Lanes::Ints>(grid_index.nodes)
+                              : place.cell);
     }
 };
 
@@ -142,7 +145,7 @@ template <class Sampler, int D>
 struct ExportQuantity {
     static constexpr const char* kName = "export_quantity";
     Sampler sampler;
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Frame<D> frame;
     Quantity quantity;
     int axis;
@@ -158,7 +161,7 @@ private:
     [[nodiscard]] EJECTA_HD double value_of(const Sample<D>& p) const {
         switch (quantity) {
             case Quantity::kPosition: {
-                const auto place = lattice.locate(p.cell, p.offset);
+                const auto place = grid_index.locate(p.cell, p.offset);
                 return frame.position(axis, place.coordinate[axis], place.fraction[axis]);
             }
             case Quantity::kVelocity: return p.velocity[axis];
@@ -187,14 +190,14 @@ struct ExportIds {
 template <class Real, int D>
 struct SpreadQuantity {
     static constexpr const char* kName = "spread_quantity";
-    static constexpr int kNodes = Lattice<D>::kCentres;
+    static constexpr int kNodes = GridIndex<D>::kCentres;
     static constexpr bool kFixedNodes = true;
     static constexpr int kSums = 1;
     static constexpr int kTerms = D + 1;
     template <class T>
     using Node = Vec<Parabola<T>, D>;
 
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Markers<Real, D> particles;
     const double* values;
 
@@ -212,7 +215,7 @@ struct SpreadQuantity {
     [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
                                                  const typename Lanes::Sources& from) const {
         const auto p = binning::gather(lanes, particles, from);
-        const auto place = lattice.locate(p.cell, p.offset);
+        const auto place = grid_index.locate(p.cell, p.offset);
         Vec<T, kTerms> terms;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) terms[a] = place.fraction[a];
@@ -230,16 +233,16 @@ struct SpreadQuantity {
 template <class Real, int D>
 struct GatherQuantity {
     static constexpr const char* kName = "gather_quantity";
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     const Index* start;
     const Real* cell_sums;
     Real* field;
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
-        constexpr int kNodes = Lattice<D>::kCentres;
-        lanes.store(field,
-                    gather_from_cells<3, 1>(lanes, lattice, start, cell_sums, kNodes, kNodes)[0]);
+        constexpr int kNodes = GridIndex<D>::kCentres;
+        lanes.store(
+            field, gather_from_cells<3, 1>(lanes, grid_index, start, cell_sums, kNodes, kNodes)[0]);
     }
 };
 

@@ -9,7 +9,7 @@
 
 namespace ejecta::pic {
 
-/// Where the lattice lies, in the solver's units.
+/// Where the grid lies, in the solver's units.
 template <int D>
 struct Frame {
     Vec<double, D> lower;
@@ -36,7 +36,7 @@ struct Seed {
 
 template <int D>
 struct Seeder {
-    Lattice<D> lattice;
+    GridIndex<D> grid_index;
     Frame<D> frame;
     eos::Units units;
     bool axisymmetric;
@@ -62,9 +62,9 @@ struct Seeder {
 
     template <class Visit>
     EJECTA_HD void for_each_site(Index cell, Visit visit) const {
-        const Vec<Index, D> at = lattice.coordinates(cell);
+        const Vec<Index, D> at = grid_index.coordinates(cell);
         for (int a = 0; a < D; ++a) {
-            if (at[a] < 1 || at[a] > lattice.cells[a]) return;
+            if (at[a] < 1 || at[a] > grid_index.cells[a]) return;
         }
         if (region_count == 0 || hole.holds(at)) return;
         const Pattern pattern = pattern_of(at);
@@ -238,7 +238,7 @@ struct WeighRegion {
 
 /// A particle that enters through a side, from the ghost cell `source`.
 template <int D>
-struct Entrant {
+struct InflowParticle {
     Index cell;
     Index source;
     Seed<D> seed;
@@ -270,7 +270,7 @@ struct Mixture {
 
 /// The attributes that every scheme takes from a seed.
 template <class Real, int D, class Particle>
-EJECTA_HD void mark(Particle& particle, const Seed<D>& seed, Index cell, std::uint64_t id) {
+EJECTA_HD void set_marker(Particle& particle, const Seed<D>& seed, Index cell, std::uint64_t id) {
     particle.cell = cell;
     for (int a = 0; a < D; ++a) particle.offset[a] = static_cast<Real>(seed.offset[a]);
     particle.mass = static_cast<Real>(seed.mass);

@@ -9,9 +9,9 @@
 
 namespace ejecta {
 
-using plane::SideKind;
+using plane::BoundaryKind;
 
-double Boundaries::speed(int axis, int end, double time) const {
+double BoundaryConditions::speed(int axis, int end, double time) const {
     const double value = speeds[axis][end].sloped({time, 0, 0}).value;
     if (!std::isfinite(value))
         throw RunFailure(fmt::format(
@@ -19,8 +19,9 @@ double Boundaries::speed(int axis, int end, double time) const {
     return value;
 }
 
-plane::Sides Boundaries::sides(double time, const Vec<Vec2, 3>& travel, double touch) const {
-    plane::Sides now{{}, touch};
+plane::Boundaries BoundaryConditions::sides(double time, const Vec<Vec2, 3>& travel,
+                                            double touch) const {
+    plane::Boundaries now{{}, touch};
     for (int axis = 0; axis < 2; ++axis) {
         for (int end = 0; end < 2; ++end)
             now.of[axis][end] = {kinds[axis][end], speed(axis, end, time), travel[axis][end]};
@@ -28,7 +29,7 @@ plane::Sides Boundaries::sides(double time, const Vec<Vec2, 3>& travel, double t
     return now;
 }
 
-void Boundaries::move(Vec<Vec2, 3>& travel, double time, double duration) const {
+void BoundaryConditions::move(Vec<Vec2, 3>& travel, double time, double duration) const {
     for (int axis = 0; axis < 3; ++axis) {
         for (int end = 0; end < 2; ++end) travel[axis][end] += duration * speed(axis, end, time);
     }
@@ -55,14 +56,14 @@ config::Key boundaries_key(int most_axes, bool with_nodes, const char* usual) {
     return {"boundaries", config::object(axes), "{}", "", fmt::format("By default, {}.", usual)};
 }
 
-Boundaries read_boundaries(const config::Node& node, int dimension, const char* usual) {
-    static const std::map<std::string, SideKind> known{
-        {"free", SideKind::kFree},     {"periodic", SideKind::kPeriodic},
-        {"wall", SideKind::kWall},     {"fixed", SideKind::kFixed},
-        {"piston", SideKind::kPiston}, {"striker", SideKind::kStriker}};
+BoundaryConditions read_boundaries(const config::Node& node, int dimension, const char* usual) {
+    static const std::map<std::string, BoundaryKind> known{
+        {"free", BoundaryKind::kFree},     {"periodic", BoundaryKind::kPeriodic},
+        {"wall", BoundaryKind::kWall},     {"fixed", BoundaryKind::kFixed},
+        {"piston", BoundaryKind::kPiston}, {"striker", BoundaryKind::kStriker}};
     if (dimension == 2 && node["z"].exists())
         node["z"].fail("there are two dimensions; leave it out");
-    Boundaries boundaries;
+    BoundaryConditions boundaries;
     for (int axis = 0; axis < dimension; ++axis) {
         const config::Node both =
             node[coordinates(3)[axis]].defaults_to(fmt::format("\"{}\"", usual));
@@ -73,7 +74,7 @@ Boundaries read_boundaries(const config::Node& node, int dimension, const char* 
             if (!side.is_text()) boundaries.speeds[axis][end] = Formula(side["speed"], {"t"});
             static_cast<void>(boundaries.speeds[axis][end]({}));
         }
-        if (boundaries.periodic(axis) != (boundaries.kinds[axis][1] == SideKind::kPeriodic))
+        if (boundaries.periodic(axis) != (boundaries.kinds[axis][1] == BoundaryKind::kPeriodic))
             both.fail("only one side is periodic; make it both, or neither");
     }
     return boundaries;

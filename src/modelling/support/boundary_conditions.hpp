@@ -8,24 +8,25 @@
 
 namespace ejecta {
 
-struct Boundaries {
-    Vec<Vec<plane::SideKind, 2>, 3> kinds{};
+struct BoundaryConditions {
+    Vec<Vec<plane::BoundaryKind, 2>, 3> kinds{};
     Vec<Vec<Formula, 2>, 3> speeds;
 
     [[nodiscard]] bool periodic(int axis) const {
-        return kinds[axis][0] == plane::SideKind::kPeriodic;
+        return kinds[axis][0] == plane::BoundaryKind::kPeriodic;
     }
     /// Inwards. Throws RunFailure unless it is finite.
     [[nodiscard]] double speed(int axis, int end, double time) const;
     /// With the speeds at that time.
-    [[nodiscard]] plane::Sides sides(double time, const Vec<Vec2, 3>& travel, double touch) const;
+    [[nodiscard]] plane::Boundaries sides(double time, const Vec<Vec2, 3>& travel,
+                                          double touch) const;
     /// Adds a share of the travel at the speeds of that time.
     void move(Vec<Vec2, 3>& travel, double time, double duration) const;
 };
 
 /// `with_nodes` allows the kinds that only a mesh can have: fixed, and a striker.
 [[nodiscard]] config::Key boundaries_key(int most_axes, bool with_nodes, const char* usual);
-[[nodiscard]] Boundaries read_boundaries(const config::Node& node, int dimension,
-                                         const char* usual);
+[[nodiscard]] BoundaryConditions read_boundaries(const config::Node& node, int dimension,
+                                                 const char* usual);
 
 }  // namespace ejecta

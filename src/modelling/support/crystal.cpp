@@ -33,14 +33,14 @@ std::pair<Vec3, std::vector<Vec3>> cell_of(const std::string& kind) {
 
 }  // namespace
 
-Vec3 Lattice::position(Index point) const {
+Vec3 Crystal::position(Index point) const {
     Vec3 x = basis[point % sites()];
     point /= sites();
     for (int a = 0; a < 3; point /= cells[a++]) x[a] = (x[a] + point % cells[a]) * size[a];
     return x;
 }
 
-config::Key lattice_key(std::vector<std::string> kinds, const char* fallback,
+config::Key crystal_key(std::vector<std::string> kinds, const char* fallback,
                         const std::vector<config::Key>& own) {
     const int most_axes = kinds.back() == "fcc" ? 3 : 2;
     std::vector<config::Key> keys{
@@ -60,38 +60,38 @@ config::Key lattice_key(std::vector<std::string> kinds, const char* fallback,
     return {"lattice", config::object(keys), fallback, "", "Where the points start."};
 }
 
-Lattice read_lattice(const config::Node& node) {
-    Lattice lattice;
-    lattice.kind = node["kind"].text();
+Crystal read_crystal(const config::Node& node) {
+    Crystal crystal;
+    crystal.kind = node["kind"].text();
     Vec3 ideal;
-    std::tie(ideal, lattice.basis) = cell_of(lattice.kind);
-    lattice.dimension = ideal[2] > 0 ? 3 : 2;
+    std::tie(ideal, crystal.basis) = cell_of(crystal.kind);
+    crystal.dimension = ideal[2] > 0 ? 3 : 2;
     Vec3 rest = ideal;
     if (const config::Node angle = node["base_angle"]; angle.exists()) {
-        if (lattice.kind != "triangular")
+        if (crystal.kind != "triangular")
             angle.fail("belongs to a triangular lattice; leave it out");
         rest[1] = std::tan(angle.number() * std::numbers::pi / 180);
     }
     const auto given = at_most_one(node, {"spacing", "density"});
-    lattice.spacing = given && given->name() == "density"
-                          ? std::pow(lattice.sites() / (given->number() * rest[0] * rest[1] *
-                                                        (lattice.dimension == 3 ? rest[2] : 1)),
-                                     1.0 / lattice.dimension)
+    crystal.spacing = given && given->name() == "density"
+                          ? std::pow(crystal.sites() / (given->number() * rest[0] * rest[1] *
+                                                        (crystal.dimension == 3 ? rest[2] : 1)),
+                                     1.0 / crystal.dimension)
                           : node["spacing"].defaults_to(1).number();
-    lattice.ideal_size = lattice.spacing * ideal;
-    lattice.rest_size = lattice.spacing * rest;
-    const Vec3 cells = read_vector(node["cells"], lattice.dimension);
-    const Vec3 strain = read_vector(node["strain"], lattice.dimension);
-    double count = lattice.sites();
-    for (int a = 0; a < lattice.dimension; ++a) {
-        count *= lattice.cells[a] = static_cast<Index>(cells[a]);
-        lattice.size[a] = lattice.rest_size[a] * (1 + strain[a]);
+    crystal.ideal_size = crystal.spacing * ideal;
+    crystal.rest_size = crystal.spacing * rest;
+    const Vec3 cells = read_vector(node["cells"], crystal.dimension);
+    const Vec3 strain = read_vector(node["strain"], crystal.dimension);
+    double count = crystal.sites();
+    for (int a = 0; a < crystal.dimension; ++a) {
+        count *= crystal.cells[a] = static_cast<Index>(cells[a]);
+        crystal.size[a] = crystal.rest_size[a] * (1 + strain[a]);
     }
     if (count > kMostItems)
         node["cells"].fail(fmt::format(
             "{:.3g} points are too many for one device, which can index {:.3g}; give fewer", count,
             kMostItems));
-    return lattice;
+    return crystal;
 }
 
 Vec3 Disturbance::displacement_of(Index point, const Vec3& at) const {

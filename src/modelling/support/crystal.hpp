@@ -5,7 +5,7 @@
 
 namespace ejecta {
 
-struct Lattice {
+struct Crystal {
     std::string kind;
     int dimension = 2;
     Vec<Index, 3> cells{1, 1, 1};
@@ -24,9 +24,9 @@ struct Lattice {
     [[nodiscard]] Vec3 position(Index point) const;
 };
 
-[[nodiscard]] config::Key lattice_key(std::vector<std::string> kinds, const char* fallback,
+[[nodiscard]] config::Key crystal_key(std::vector<std::string> kinds, const char* fallback,
                                       const std::vector<config::Key>& own);
-[[nodiscard]] Lattice read_lattice(const config::Node& node);
+[[nodiscard]] Crystal read_crystal(const config::Node& node);
 
 struct Disturbance {
     int dimension = 2;

@@ -7,60 +7,60 @@
 namespace ejecta {
 namespace {
 
-class RecipePlan final : public Plan {
+class SimplePlan final : public Plan {
 public:
-    explicit RecipePlan(Recipe recipe) : recipe_(std::move(recipe)) {}
+    explicit SimplePlan(PlanParts parts) : parts_(std::move(parts)) {}
 
     [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
-        return recipe_.make(device, nullptr);
+        return parts_.make(device, nullptr);
     }
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
                                                  Archive& archive) const override {
-        return recipe_.make(device, &archive);
+        return parts_.make(device, &archive);
     }
 
-    [[nodiscard]] Demand estimate(exec::DeviceKind /*device*/) const override {
-        return recipe_.demand;
+    [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind /*device*/) const override {
+        return parts_.memory;
     }
 
-    [[nodiscard]] Survey survey(exec::DeviceKind /*device*/, int /*threads*/) const override {
-        recipe_.check();
-        return {recipe_.demand, {}};
+    [[nodiscard]] Validation validate(exec::DeviceKind /*device*/, int /*threads*/) const override {
+        parts_.check();
+        return {parts_.memory, {}};
     }
 
     [[nodiscard]] std::string what_would_fit(
         exec::DeviceKind /*device*/,
-        const std::function<bool(const Demand&)>& fits) const override {
+        const std::function<bool(const MemoryEstimate&)>& fits) const override {
         constexpr double kShrink = 0.95;
-        Demand demand = recipe_.demand;
-        while (demand.particles > 1 && !fits(demand)) {
+        MemoryEstimate memory = parts_.memory;
+        while (memory.particles > 1 && !fits(memory)) {
             for (double* size :
-                 {&demand.particles, &demand.device, &demand.most_device, &demand.readout,
-                  &demand.host_work, &demand.checkpoint, &demand.mesh, &demand.species}) {
+                 {&memory.particles, &memory.device, &memory.most_device, &memory.readout,
+                  &memory.host_work, &memory.checkpoint, &memory.mesh, &memory.species}) {
                 *size *= kShrink;
             }
         }
-        return recipe_.scaled(kShrink * demand.particles / recipe_.demand.particles);
+        return parts_.scaled(kShrink * memory.particles / parts_.memory.particles);
     }
 
 private:
-    Recipe recipe_;
+    PlanParts parts_;
 };
 
 }  // namespace
 
-std::unique_ptr<Plan> plan_of(Recipe recipe) {
-    return std::make_unique<RecipePlan>(std::move(recipe));
+std::unique_ptr<Plan> simple_plan(PlanParts parts) {
+    return std::make_unique<SimplePlan>(std::move(parts));
 }
 
-Demand demand_of(double particles, const BytesEach& bytes) {
-    Demand demand;
-    demand.particles = particles;
-    demand.device = demand.most_device = particles * bytes.device;
-    demand.checkpoint = particles * bytes.checkpoint;
-    demand.species = particles * bytes.snapshot;
-    demand.host_work = particles * bytes.host_work;
-    return demand;
+MemoryEstimate estimate_memory(double particles, const BytesEach& bytes) {
+    MemoryEstimate memory;
+    memory.particles = particles;
+    memory.device = memory.most_device = particles * bytes.device;
+    memory.checkpoint = particles * bytes.checkpoint;
+    memory.species = particles * bytes.snapshot;
+    memory.host_work = particles * bytes.host_work;
+    return memory;
 }
 
 NamedValues<double> first_columns(const Totals& totals, int dimension, double energy_error,

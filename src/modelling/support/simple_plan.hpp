@@ -6,26 +6,26 @@
 
 namespace ejecta {
 
-struct Recipe {
+struct PlanParts {
     /// The archive is null for a fresh start.
     std::function<std::unique_ptr<Model>(exec::Device&, Archive*)> make;
     /// Makes the start's checks on the host.
     std::function<void()> check;
-    Demand demand;
-    /// The change of key that scales the demand by a factor below one.
+    MemoryEstimate memory;
+    /// The change of key that scales the memory estimate by a factor below one.
     std::function<std::string(double)> scaled;
 };
 
-[[nodiscard]] std::unique_ptr<Plan> plan_of(Recipe recipe);
+[[nodiscard]] std::unique_ptr<Plan> simple_plan(PlanParts parts);
 
-/// The demand of a run whose every array is in proportion to its particles.
+/// The memory estimate of a run whose every array is in proportion to its particles.
 struct BytesEach {
     double device;
     double checkpoint;
     double snapshot;
     double host_work;
 };
-[[nodiscard]] Demand demand_of(double particles, const BytesEach& bytes);
+[[nodiscard]] MemoryEstimate estimate_memory(double particles, const BytesEach& bytes);
 
 struct Totals {
     double particles = 0;

@@ -58,7 +58,7 @@ std::unique_ptr<Plan> read_plan(const config::Node& root) {
                     root["time"]["step"].number(),
                     static_cast<int>(root["output"]["modes"].integer())};
     problem.mode_columns = std::min(problem.mode_columns, (problem.points - 1) / 2);
-    return plan_of(
+    return simple_plan(
         {[=](exec::Device& device, Archive* saved) {
              return (is_front ? make_front : make_third_order)(device, problem, saved);
          },
@@ -69,8 +69,8 @@ std::unique_ptr<Plan> read_plan(const config::Node& root) {
                                    (is_front ? problem.shape.positive(at) : problem.shape(at)));
              }
          },
-         demand_of(problem.points,
-                   is_front ? BytesEach{69, 64, 52, 80} : BytesEach{32, 32, 52, 96}),
+         estimate_memory(problem.points,
+                         is_front ? BytesEach{69, 64, 52, 80} : BytesEach{32, 32, 52, 96}),
          [=](double factor) { return fmt::format("points={:.0f}", factor * problem.points); }});
 }
 

@@ -8,7 +8,7 @@ namespace ejecta::chain {
 
 /// The half of Dynamics that only looks, for any kernel `Sites` that reads a site.
 template <class Backend, class Real, class Sites>
-class Gauged : public Dynamics {
+class ChainObserver : public Dynamics {
 public:
     void sample() final {
         const exec::Range range(device_, "sample");
@@ -43,7 +43,7 @@ public:
     }
 
 protected:
-    Gauged(Backend& device, const Problem& problem)
+    ChainObserver(Backend& device, const Problem& problem)
         : device_(device),
           shape_(problem.shape),
           sums_(device, problem.averaging ? shape_.all_sites() : 0),
@@ -69,7 +69,7 @@ private:
     template <class Read>
     void read_pieces(const Read& read,
                      const std::function<void(Index, Index, const Reading&)>& use) {
-        piece_.make_room(device_, std::min(kReadoutSites, shape_.all_sites()));
+        piece_.reserve(device_, std::min(kReadoutSites, shape_.all_sites()));
         for (Index first = 0; first < shape_.all_sites(); first += kReadoutSites) {
             const Index count = std::min(kReadoutSites, shape_.all_sites() - first);
             exec::for_each(device_, count,

@@ -54,7 +54,7 @@ public:
     /// The sums over each member.
     [[nodiscard]] virtual std::vector<Reading> totals(Readout which) = 0;
     [[nodiscard]] virtual std::vector<Vec<double, 1>> velocity_products(Index lag) = 0;
-    [[nodiscard]] virtual std::vector<EndBooks> books() const = 0;
+    [[nodiscard]] virtual std::vector<BoundaryLedger> ledgers() const = 0;
     /// Of some sites in a row.
     [[nodiscard]] virtual Phase phase(Index first, Index count) const = 0;
     /// Hands `use` the member, the site and the reading of every site in order.

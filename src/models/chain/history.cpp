@@ -25,11 +25,11 @@ double spectral_entropy(const std::vector<double>& energies) {
     return entropy;
 }
 
-void add_modes(const Observer& observer, EnsembleRow& row) {
-    std::vector<Statistic> lowest(observer.problem.mode_columns);
+void add_modes(const ChainOutput& output, EnsembleRow& row) {
+    std::vector<Statistic> lowest(output.problem.mode_columns);
     Statistic entropy;
     Statistic effective;
-    observer.each_spectrum([&](Index /*member*/, const std::vector<double>& energies) {
+    output.each_spectrum([&](Index /*member*/, const std::vector<double>& energies) {
         for (std::size_t n = 0; n < lowest.size(); ++n) lowest[n].add(energies[n]);
         const double own = spectral_entropy(energies);
         entropy.add(own);
@@ -57,11 +57,11 @@ void add_state(const Problem& problem, const std::string& prefix,
     row.add(prefix + "heat_flux", [&](Index m) { return totals[m][kFlux] / inner_bonds; });
 }
 
-void add_correlations(const Observer& observer, EnsembleRow& row) {
-    const Shape& shape = observer.problem.shape;
-    const auto squares = observer.dynamics.velocity_products(0);
-    for (Index lag = 1; lag <= observer.problem.correlations; ++lag) {
-        const auto products = observer.dynamics.velocity_products(lag);
+void add_correlations(const ChainOutput& output, EnsembleRow& row) {
+    const Shape& shape = output.problem.shape;
+    const auto squares = output.dynamics.velocity_products(0);
+    for (Index lag = 1; lag <= output.problem.correlations; ++lag) {
+        const auto products = output.dynamics.velocity_products(lag);
         const double pairs = shape.moving() - (shape.periodic() ? 0 : lag);
         row.add(fmt::format("velocity_correlation_{}", lag), [&](Index m) {
             return ratio_or_zero(products[m][0] / pairs, squares[m][0] / shape.moving());
@@ -90,7 +90,7 @@ void Memory::keep(Archive& archive) {
     archive.keep("tangent_doublings", tangent_doublings);
 }
 
-void Observer::each_spectrum(
+void ChainOutput::each_spectrum(
     const std::function<void(Index, const std::vector<double>&)>& use) const {
     const Shape& shape = problem.shape;
     const bool held = shape.periodic() || (is_pinned(shape.ends[0]) && is_pinned(shape.ends[1]));
@@ -115,12 +115,12 @@ void Observer::each_spectrum(
     }
 }
 
-NamedValues<double> Observer::observe() const {
+NamedValues<double> ChainOutput::observe() const {
     const std::vector<Reading> totals = dynamics.totals(Readout::kNow);
-    const std::vector<EndBooks> books = dynamics.books();
+    const std::vector<BoundaryLedger> ledgers = dynamics.ledgers();
     const auto work = [&](Index m) {
-        const EndBooks& low = books[2 * m];
-        const EndBooks& high = books[2 * m + 1];
+        const BoundaryLedger& low = ledgers[2 * m];
+        const BoundaryLedger& high = ledgers[2 * m + 1];
         return low.work + high.work + problem.ends[0].pressure * low.moved -
                problem.ends[1].pressure * high.moved;
     };
@@ -129,7 +129,7 @@ NamedValues<double> Observer::observe() const {
         double change = energy_of(totals[m]) - memory.initial_energies[m];
         double scale = std::max(memory.initial_scales[m], energy_scale(problem, totals[m]));
         for (const double given :
-             {work(m), books[2 * m].heat, books[2 * m + 1].heat, totals[m][kHeat]}) {
+             {work(m), ledgers[2 * m].heat, ledgers[2 * m + 1].heat, totals[m][kHeat]}) {
             change -= given;
             scale = std::max(scale, std::abs(given));
         }
@@ -149,8 +149,8 @@ NamedValues<double> Observer::observe() const {
     if (problem.mode_columns > 0) add_modes(*this, row);
     add_state(problem, "", totals, row);
     row.add("work", work);
-    row.add("heat_low", [&](Index m) { return books[2 * m].heat; });
-    row.add("heat_high", [&](Index m) { return books[2 * m + 1].heat; });
+    row.add("heat_low", [&](Index m) { return ledgers[2 * m].heat; });
+    row.add("heat_high", [&](Index m) { return ledgers[2 * m + 1].heat; });
     row.add("heat_thermostat", [&](Index m) { return totals[m][kHeat]; });
     if (problem.averaging) add_state(problem, "mean_", dynamics.totals(Readout::kAveraged), row);
     if (problem.correlations > 0) add_correlations(*this, row);

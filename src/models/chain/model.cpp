@@ -86,8 +86,8 @@ public:
     [[nodiscard]] std::int64_t steps_per_pass() const override {
         return dynamics_->steps_per_pass();
     }
-    NamedValues<double> observe() override { return observer().observe(); }
-    Snapshot snapshot(bool with_particles) override { return observer().snapshot(with_particles); }
+    NamedValues<double> observe() override { return output().observe(); }
+    Snapshot snapshot(bool with_particles) override { return output().snapshot(with_particles); }
     [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
 
     [[nodiscard]] NamedValues<std::int64_t> counters() const override {
@@ -105,7 +105,7 @@ private:
     /// Few enough that a tangent cannot outgrow single precision at any stable step.
     static constexpr std::int64_t kStepsBetweenScalings = 128;
 
-    [[nodiscard]] Observer observer() const {
+    [[nodiscard]] ChainOutput output() const {
         return {problem_, *dynamics_, modes_.get(), memory_, progress()};
     }
 
@@ -142,27 +142,27 @@ private:
     std::vector<std::string> warnings_;
 };
 
-Demand demand_of(const Problem& problem, double members, double sites) {
+MemoryEstimate estimate_memory(const Problem& problem, double members, double sites) {
     const double averages = problem.averaging ? sizeof(Averaged) : 0;
     const double saved = state_bytes(problem) + mass_bytes(problem) + averages;
-    const double books = 2 * sizeof(EndBooks);
+    const double ledgers = 2 * sizeof(BoundaryLedger);
     const double pieces = std::ceil(sites / 64) + std::ceil(sites / (64 * 64));
-    Demand demand;
-    demand.particles = members * sites;
-    demand.checkpoint = demand.particles * saved + members * (books + 4 * sizeof(double));
-    demand.device =
-        demand.particles * (saved + (problem.bond ? state_bytes(problem) : 0)) +
-        members * (2 * books +
+    MemoryEstimate memory;
+    memory.particles = members * sites;
+    memory.checkpoint = memory.particles * saved + members * (ledgers + 4 * sizeof(double));
+    memory.device =
+        memory.particles * (saved + (problem.bond ? state_bytes(problem) : 0)) +
+        members * (2 * ledgers +
                    pieces * (sizeof(Reading) + (problem.correlations > 0 ? sizeof(double) : 0)));
-    demand.most_device = demand.device;
+    memory.most_device = memory.device;
     // A chain, and three arrays of a transform that is twice as long.
-    if (problem.mode_columns > 0) demand.host_work = sites * (4 + 3 * 2 * 2) * sizeof(double);
-    demand.readout = std::min(demand.particles, 1.0 * kReadoutSites) * sizeof(Reading);
+    if (problem.mode_columns > 0) memory.host_work = sites * (4 + 3 * 2 * 2) * sizeof(double);
+    memory.readout = std::min(memory.particles, 1.0 * kReadoutSites) * sizeof(Reading);
     const double profiles = (problem.averaging ? 10 : 5) + (problem.mode_columns > 0 ? 2 : 0);
-    demand.mesh =
+    memory.mesh =
         std::ceil(sites / problem.bin) * profiles * (members > 1 ? 2 : 1) * sizeof(double);
-    demand.species = demand.particles * (6 * sizeof(double) + 3 * sizeof(float));
-    return demand;
+    memory.species = memory.particles * (6 * sizeof(double) + 3 * sizeof(float));
+    return memory;
 }
 
 class ChainPlan final : public Plan {
@@ -180,11 +180,11 @@ public:
 
     [[nodiscard]] bool needs_cpu() const override { return !problem_.bond; }
 
-    [[nodiscard]] Demand estimate(exec::DeviceKind /*device*/) const override {
-        return demand_of(problem_, problem_.shape.members, problem_.shape.sites());
+    [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind /*device*/) const override {
+        return estimate_memory(problem_, problem_.shape.members, problem_.shape.sites());
     }
 
-    [[nodiscard]] Survey survey(exec::DeviceKind device, int threads) const override {
+    [[nodiscard]] Validation validate(exec::DeviceKind device, int threads) const override {
         const std::unique_ptr<Modes> modes = modes_if(!problem_.initial.modes.empty(), problem_);
         return {estimate(device),
                 make_start(problem_, modes.get(), threads, [](Index, auto) {}).warnings};
@@ -192,14 +192,15 @@ public:
 
     [[nodiscard]] std::string what_would_fit(
         exec::DeviceKind /*device*/,
-        const std::function<bool(const Demand&)>& fits) const override {
+        const std::function<bool(const MemoryEstimate&)>& fits) const override {
         const Shape& shape = problem_.shape;
         std::vector<std::string> ways{
-            smaller_count(
-                "bonds", shape.bonds, 2,
-                [&](double bonds) { return fits(demand_of(problem_, shape.members, bonds + 1)); }),
+            smaller_count("bonds", shape.bonds, 2,
+                          [&](double bonds) {
+                              return fits(estimate_memory(problem_, shape.members, bonds + 1));
+                          }),
             smaller_count("ensemble", shape.members, 1, [&](double members) {
-                return fits(demand_of(problem_, members, shape.sites()));
+                return fits(estimate_memory(problem_, members, shape.sites()));
             })};
         std::erase(ways, "");
         return ways.empty() ? "fewer bonds and a smaller ensemble"

@@ -18,7 +18,7 @@ struct Memory {
 };
 
 /// Makes a row of the history, or a snapshot.
-struct Observer {
+struct ChainOutput {
     const Problem& problem;
     Dynamics& dynamics;
     const Modes* modes;  ///< needed if the history has modes

@@ -83,15 +83,15 @@ private:
 /// step with the present velocities, so that a collision touches only its neighbours.
 class Flight {
 public:
-    Flight(const Shape& shape, Rods rods, EndBooks* books, double dt)
-        : shape_(shape), rods_(rods), books_(books), dt_(dt) {}
+    Flight(const Shape& shape, Rods rods, BoundaryLedger* ledgers, double dt)
+        : shape_(shape), rods_(rods), ledgers_(ledgers), dt_(dt) {}
 
     /// Returns the number of collisions, and gives up at `most`.
     std::int64_t run(Calendar& calendar, std::int64_t most) {
         std::fill_n(rods_.pressure, shape_.bonds, 0.0);
         std::fill_n(rods_.flux, shape_.bonds, 0.0);
         for (int side = 0; side < 2; ++side)
-            books_[side].moved += dt_ * rods_.v[shape_.end_site(side)];
+            ledgers_[side].moved += dt_ * rods_.v[shape_.end_site(side)];
         calendar.set_all(shape_.bonds, [&](Index bond) { return meeting(bond); });
         std::int64_t collisions = 0;
         for (; calendar.first().time <= dt_ && collisions < most; ++collisions) {
@@ -123,8 +123,8 @@ private:
         if (before(site) < shape_.bonds) rods_.gap[before(site)] -= change * now_;
         for (int side = 0; side < 2; ++side) {
             if (site != shape_.end_site(side)) continue;
-            books_[side].moved += change * (dt_ - now_);
-            if (!shape_.moves(site)) books_[side].work -= impulse * rods_.v[site];
+            ledgers_[side].moved += change * (dt_ - now_);
+            if (!shape_.moves(site)) ledgers_[side].work -= impulse * rods_.v[site];
         }
     }
 
@@ -147,19 +147,19 @@ private:
 
     Shape shape_;
     Rods rods_;
-    EndBooks* books_;
+    BoundaryLedger* ledgers_;
     double dt_;
     double now_ = 0;
 };
 
-class HardRods final : public Gauged<exec::Cpu, double, RodSites> {
+class HardRods final : public ChainObserver<exec::Cpu, double, RodSites> {
 public:
     HardRods(exec::Cpu& device, const Problem& problem)
-        : Gauged(device, problem),
+        : ChainObserver(device, problem),
           problem_(problem),
           arena_(device),
           rods_{array(), array(), array(), array(), array(), array()},
-          books_(std::size_t{2} * shape_.members),
+          ledgers_(std::size_t{2} * shape_.members),
           collisions_(shape_.members) {}
 
     void place(Index first, std::span<const SiteStart> sites) override {
@@ -180,7 +180,7 @@ public:
         keep_sites("sites/pressure", rods_.pressure);
         keep_sites("sites/flux", rods_.flux);
         keep_sites("sites/heat", rods_.heat);
-        archive.keep("books/ends", books_);
+        archive.keep("books/ends", ledgers_);
         archive.keep("collisions", collisions_);
         keep_averages(archive);
     }
@@ -210,7 +210,7 @@ public:
                     }
                     stir(member, clock.progress().step, stretch.dt, with_thermostat);
                     const std::int64_t own_collisions =
-                        Flight(shape_, own, &books_[2 * member], stretch.dt).run(calendar, most);
+                        Flight(shape_, own, &ledgers_[2 * member], stretch.dt).run(calendar, most);
                     collisions_[member] += own_collisions;
                     if (own_collisions == most) exec::raise_atomically(&restless, member + 1);
                 }
@@ -223,7 +223,7 @@ public:
                 "its chain had ten million collisions for each rod in one step. Lower time.step"}};
     }
 
-    [[nodiscard]] std::vector<EndBooks> books() const override { return books_; }
+    [[nodiscard]] std::vector<BoundaryLedger> ledgers() const override { return ledgers_; }
 
     [[nodiscard]] NamedValues<std::int64_t> counters() const override {
         return {{"collisions", std::reduce(collisions_.begin(), collisions_.end())}};
@@ -262,7 +262,7 @@ private:
             const Bath bath = problem_.ends[side].heat.over(dt);
             if (bath.acts())
                 stir_site(bath, Chance::kEndBath, side, shape_.moving_site(side),
-                          books_[2 * member + side].heat);
+                          ledgers_[2 * member + side].heat);
         }
         if (!with_thermostat) return;
         const Bath bath = problem_.thermostat.over(dt);
@@ -273,7 +273,7 @@ private:
     const Problem& problem_;
     exec::Arena arena_;
     Rods rods_;
-    std::vector<EndBooks> books_;
+    std::vector<BoundaryLedger> ledgers_;
     std::vector<std::int64_t> collisions_;
 };
 

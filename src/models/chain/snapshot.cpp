@@ -88,17 +88,17 @@ private:
 
 class SiteColumns {
 public:
-    explicit SiteColumns(const Observer& observer)
-        : observer_(observer), books_(observer.dynamics.books()) {
+    explicit SiteColumns(const ChainOutput& output)
+        : output_(output), ledgers_(output.dynamics.ledgers()) {
         for (auto* column : {&position_, &displacement_, &velocity_, &mass_, &stretch_})
-            column->reserve(observer.problem.shape.all_sites());
+            column->reserve(output.problem.shape.all_sites());
     }
 
     void add(Index member, Index site, const Reading& reading) {
-        displacement_.push_back(site == 0 ? observer_.memory.first_displacements[member] +
-                                                books_[2 * member].moved
+        displacement_.push_back(site == 0 ? output_.memory.first_displacements[member] +
+                                                ledgers_[2 * member].moved
                                           : displacement_.back() + stretch_.back());
-        position_.push_back(site * observer_.problem.spacing + displacement_.back());
+        position_.push_back(site * output_.problem.spacing + displacement_.back());
         velocity_.push_back(reading[kSpeed]);
         mass_.push_back(reading[kMass]);
         stretch_.push_back(reading[kStretch]);
@@ -116,8 +116,8 @@ public:
     }
 
 private:
-    const Observer& observer_;
-    std::vector<EndBooks> books_;
+    const ChainOutput& output_;
+    std::vector<BoundaryLedger> ledgers_;
     std::vector<double> position_;
     std::vector<double> displacement_;
     std::vector<double> velocity_;
@@ -126,14 +126,14 @@ private:
 };
 
 /// Mode k stands in the place of site k.
-void add_spectrum(const Observer& observer, Mesh& mesh) {
-    Profile energy(observer.problem, "mode_energy", kEnergy);
-    Profile frequency(observer.problem, "mode_frequency", {0, 0, -1});
-    observer.each_spectrum([&](Index member, const std::vector<double>& energies) {
+void add_spectrum(const ChainOutput& output, Mesh& mesh) {
+    Profile energy(output.problem, "mode_energy", kEnergy);
+    Profile frequency(output.problem, "mode_frequency", {0, 0, -1});
+    output.each_spectrum([&](Index member, const std::vector<double>& energies) {
         const auto last = static_cast<Index>(energies.size());
         for (Index mode = 1; mode <= last; ++mode) {
             energy.add(mode, last, energies[mode - 1]);
-            frequency.add(mode, last, observer.modes->frequency(member, mode));
+            frequency.add(mode, last, output.modes->frequency(member, mode));
         }
     });
     energy.write(mesh);
@@ -142,7 +142,7 @@ void add_spectrum(const Observer& observer, Mesh& mesh) {
 
 }  // namespace
 
-Snapshot Observer::snapshot(bool with_particles) const {
+Snapshot ChainOutput::snapshot(bool with_particles) const {
     Snapshot shot{progress, Mesh{}, {}};
     Mesh& mesh = *shot.mesh;
     mesh.axes.push_back({"x", groups_of(problem.bin, problem.shape.sites()), -problem.spacing / 2,

@@ -9,8 +9,8 @@ namespace ejecta::chain {
 
 /// A pass reads one copy of the state and writes the other, since tiles read each other's sites.
 template <class Backend, class Real>
-class Springs final : public Gauged<Backend, Real, SpringSites<Real>> {
-    using Base = Gauged<Backend, Real, SpringSites<Real>>;
+class Springs final : public ChainObserver<Backend, Real, SpringSites<Real>> {
+    using Base = ChainObserver<Backend, Real, SpringSites<Real>>;
     using Base::device_;
     using Base::shape_;
 
@@ -32,7 +32,7 @@ public:
           factors_(device, problem.lyapunov ? shape_.members : 0) {
         for (int side = 0; side < 2; ++side) {
             if (shape_.ends[side] == EndKind::kPiston)
-                strokes_[side].make_room(device, steps_per_pass() * splitting(1).drifts + 1);
+                strokes_[side].reserve(device, steps_per_pass() * splitting(1).drifts + 1);
         }
     }
 
@@ -61,7 +61,7 @@ public:
         keep_sites("sites/tangent_r", now_.tangent_r);
         keep_sites("sites/tangent_v", now_.tangent_v);
         keep_sites("sites/heat", now_.heat);
-        archive.keep("books/ends", device_, now_.books, ends());
+        archive.keep("books/ends", device_, now_.ledgers, ends());
         this->keep_averages(archive);
     }
 
@@ -88,9 +88,9 @@ public:
                        ScaleTangent<Real>{shape_.sites(), factors_.data(), now_});
     }
 
-    [[nodiscard]] std::vector<EndBooks> books() const override {
-        std::vector<EndBooks> all(ends());
-        device_.download(all.data(), now_.books, all.size() * sizeof(EndBooks));
+    [[nodiscard]] std::vector<BoundaryLedger> ledgers() const override {
+        std::vector<BoundaryLedger> all(ends());
+        device_.download(all.data(), now_.ledgers, all.size() * sizeof(BoundaryLedger));
         return all;
     }
 
@@ -118,7 +118,7 @@ private:
                 array(problem_.lyapunov),
                 array(problem_.lyapunov),
                 problem_.thermostat.rate > 0 ? arena_.array<double>(shape_.all_sites()) : nullptr,
-                arena_.array<EndBooks>(ends())};
+                arena_.array<BoundaryLedger>(ends())};
     }
 
     void upload_strokes(int side, const FixedClock& clock, const FixedClock::Stretch& stretch,

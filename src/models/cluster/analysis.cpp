@@ -3,7 +3,9 @@
 namespace ejecta::cluster {
 namespace {
 
-Body body_at(const Census& census, Index n) { return {census.mass[n], census.x[n], census.v[n]}; }
+Body body_at(const Analysis& analysis, Index n) {
+    return {analysis.mass[n], analysis.x[n], analysis.v[n]};
+}
 
 bool are_bound(const Body& one, const Body& other, double softening) {
     const Vec3 speed = one.v - other.v;
@@ -19,7 +21,7 @@ Body joined(const Body& one, const Body& other) {
 
 }  // namespace
 
-Totals Census::totals(Index member) const {
+Totals Analysis::totals(Index member) const {
     Totals sum{1.0 * problem.count};
     for (Index n = member * problem.count; n < (member + 1) * problem.count; ++n) {
         sum.mass += mass[n];
@@ -30,7 +32,7 @@ Totals Census::totals(Index member) const {
     return sum;
 }
 
-Subsystem Census::subsystem(Index member, const Ball& ball) const {
+Subsystem Analysis::subsystem(Index member, const Ball& ball) const {
     Subsystem sum;
     Body whole{};
     const auto each_inside = [&](auto use) {
@@ -53,7 +55,7 @@ Subsystem Census::subsystem(Index member, const Ball& ball) const {
     return sum;
 }
 
-Index Census::partner(Index body) const {
+Index Analysis::partner(Index body) const {
     const Index other = surroundings[body].nearest[0];
     const bool mutual = other >= 0 && surroundings[other].nearest[0] == body;
     return mutual && are_bound(body_at(*this, body), body_at(*this, other), problem.softening)
@@ -61,7 +63,7 @@ Index Census::partner(Index body) const {
                : -1;
 }
 
-Groups Census::groups(Index member) const {
+Groups Analysis::groups(Index member) const {
     Groups found;
     for (Index n = member * problem.count; n < (member + 1) * problem.count; ++n) {
         const Index other = partner(n);

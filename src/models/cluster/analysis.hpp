@@ -20,7 +20,7 @@ struct Groups {
     double triples = 0;
 };
 
-struct Census {
+struct Analysis {
     const Problem& problem;
     std::vector<double> mass;
     std::vector<Vec3> x;

@@ -28,9 +28,9 @@ public:
         }
         place();
         pull();
-        const Census census = take_census();
+        const Analysis analysis = count_particles();
         for (Index member = 0; member < problem_.members; ++member)
-            initial_.push_back(census.totals(member));
+            initial_.push_back(analysis.totals(member));
     }
 
     void save(Archive& archive) override {
@@ -62,12 +62,12 @@ public:
     [[nodiscard]] Progress progress() const override { return clock_.progress(); }
 
     NamedValues<double> observe() override {
-        const Census census = take_census();
+        const Analysis analysis = count_particles();
         EnsembleRow row(problem_.members);
         std::vector<NamedValues<double>> own;
         double worst = 0;
         for (Index member = 0; member < problem_.members; ++member) {
-            own.push_back(columns_of(census, member));
+            own.push_back(columns_of(analysis, member));
             const double error = own.back().get("energy_error");
             if (std::abs(error) > std::abs(worst)) worst = error;
         }
@@ -83,21 +83,21 @@ public:
     }
 
     Snapshot snapshot(bool with_particles) override {
-        const Census census = take_census();
+        const Analysis analysis = count_particles();
         Snapshot shot{progress(), {}, {}};
         if (with_particles) {
-            SpeciesBuilder(census.x.size(), problem_.dimension)
-                .vector("position", kLength, [&](auto n) { return census.x[n]; })
-                .vector("velocity", kVelocity, [&](auto n) { return census.v[n]; })
-                .scalar("mass", kMassUnit, [&](auto n) { return census.mass[n]; })
+            SpeciesBuilder(analysis.x.size(), problem_.dimension)
+                .vector("position", kLength, [&](auto n) { return analysis.x[n]; })
+                .vector("velocity", kVelocity, [&](auto n) { return analysis.v[n]; })
+                .scalar("mass", kMassUnit, [&](auto n) { return analysis.mass[n]; })
                 .scalar("partner", {},
-                        [&](auto n) { return census.partner(static_cast<Index>(n)); })
+                        [&](auto n) { return analysis.partner(static_cast<Index>(n)); })
                 .add_to(shot, "bodies");
         }
         std::vector<Subsystem> all;
         for (Index member = 0; member < problem_.members; ++member) {
             for (const Ball& ball : problem_.subsystems)
-                all.push_back(census.subsystem(member, ball));
+                all.push_back(analysis.subsystem(member, ball));
         }
         const auto ball = [&](std::size_t n) {
             return problem_.subsystems[n % problem_.subsystems.size()];
@@ -147,19 +147,19 @@ private:
                                 : launch_(tiles, Pull<3>{bodies()});
     }
 
-    Census take_census() {
+    Analysis count_particles() {
         launch_(problem_.all(), LookRound{bodies(), surroundings_.data()});
         return {problem_,      mass_.download(), x_.download(),
                 v_.download(), a_.download(),    surroundings_.download()};
     }
 
-    [[nodiscard]] NamedValues<double> columns_of(const Census& census, Index member) const {
-        const Totals totals = census.totals(member);
+    [[nodiscard]] NamedValues<double> columns_of(const Analysis& analysis, Index member) const {
+        const Totals totals = analysis.totals(member);
         NamedValues<double> values = first_columns(
             totals, problem_.dimension, totals.energy_error(initial_[member]), progress());
         const Subsystem whole =
-            census.subsystem(member, {{}, std::numeric_limits<double>::infinity()});
-        const Groups groups = census.groups(member);
+            analysis.subsystem(member, {{}, std::numeric_limits<double>::infinity()});
+        const Groups groups = analysis.groups(member);
         for (int a = problem_.dimension == 2 ? 2 : 0; a < 3; ++a)
             values.push_back(
                 {std::string("angular_momentum_") + "xyz"[a], whole.angular_momentum[a]});
@@ -167,7 +167,7 @@ private:
                                      {"binaries", groups.binaries},
                                      {"triples", groups.triples}});
         for (std::size_t n = 0; n < problem_.subsystems.size(); ++n) {
-            const Subsystem own = census.subsystem(member, problem_.subsystems[n]);
+            const Subsystem own = analysis.subsystem(member, problem_.subsystems[n]);
             const auto name = [&](const char* what) {
                 return fmt::format("subsystem_{}.{}", n, what);
             };
@@ -198,17 +198,17 @@ ModelKind model_kind() {
     return {
         "cluster", "Gravitating points, in reduced units.", keys(), [](const config::Node& root) {
             const Problem problem = read_problem(root);
-            return plan_of({[problem](exec::Device& device, Archive* saved) {
-                                return std::make_unique<Cluster>(device, problem, saved);
-                            },
-                            [] {},
-                            demand_of(problem.all(), {96, 80, 16.0 * problem.dimension + 36, 96}),
-                            [problem](double factor) {
-                                const bool many = problem.members * factor >= 1;
-                                return fmt::format(
-                                    "{}={:.0f}", many ? "ensemble" : "bodies",
-                                    std::floor(factor * (many ? problem.members : problem.count)));
-                            }});
+            return simple_plan(
+                {[problem](exec::Device& device, Archive* saved) {
+                     return std::make_unique<Cluster>(device, problem, saved);
+                 },
+                 [] {}, estimate_memory(problem.all(), {96, 80, 16.0 * problem.dimension + 36, 96}),
+                 [problem](double factor) {
+                     const bool many = problem.members * factor >= 1;
+                     return fmt::format(
+                         "{}={:.0f}", many ? "ensemble" : "bodies",
+                         std::floor(factor * (many ? problem.members : problem.count)));
+                 }});
         }};
 }
 

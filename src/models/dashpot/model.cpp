@@ -146,16 +146,16 @@ private:
     Vec<double, kTotals> initial_{};
 };
 
-Demand demand_of(double cells, double mesh_cells) {
+MemoryEstimate estimate_memory(double cells, double mesh_cells) {
     constexpr double kNumber = sizeof(double);
-    Demand demand;
-    demand.particles = cells;
-    demand.device = demand.most_device = cells * (13 * kNumber + 1);
-    demand.checkpoint = cells * (8 * kNumber + 1);
-    demand.mesh = mesh_cells * 4 * kNumber;
-    demand.species = cells * (10 * kNumber + 3 * sizeof(float));
-    demand.host_work = cells * (5 * kNumber + 1);
-    return demand;
+    MemoryEstimate memory;
+    memory.particles = cells;
+    memory.device = memory.most_device = cells * (13 * kNumber + 1);
+    memory.checkpoint = cells * (8 * kNumber + 1);
+    memory.mesh = mesh_cells * 4 * kNumber;
+    memory.species = cells * (10 * kNumber + 3 * sizeof(float));
+    memory.host_work = cells * (5 * kNumber + 1);
+    return memory;
 }
 
 class DashpotPlan final : public Plan {
@@ -171,18 +171,18 @@ public:
         return std::make_unique<DashpotModel>(device, problem_, &archive);
     }
 
-    [[nodiscard]] Demand estimate(exec::DeviceKind /*device*/) const override {
-        return demand_of(problem_.cells, problem_.mesh_cells);
+    [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind /*device*/) const override {
+        return estimate_memory(problem_.cells, problem_.mesh_cells);
     }
 
-    [[nodiscard]] Survey survey(exec::DeviceKind device, int /*threads*/) const override {
+    [[nodiscard]] Validation validate(exec::DeviceKind device, int /*threads*/) const override {
         static_cast<void>(first_cells(problem_));
         return {estimate(device), {}};
     }
 
     [[nodiscard]] std::string what_would_fit(
         exec::DeviceKind /*device*/,
-        const std::function<bool(const Demand&)>& fits) const override {
+        const std::function<bool(const MemoryEstimate&)>& fits) const override {
         const auto largest =
             std::max_element(problem_.zones.begin(), problem_.zones.end(),
                              [](const Zone& a, const Zone& b) { return a.cells < b.cells; });
@@ -190,7 +190,7 @@ public:
             fmt::format("layers.{}.cells", largest - problem_.zones.begin()), largest->cells, 1,
             [&](double own) {
                 const double cells = problem_.cells - largest->cells + own;
-                return fits(demand_of(
+                return fits(estimate_memory(
                     cells, problem_.mesh_cells == problem_.cells ? cells : problem_.mesh_cells));
             });
         return way.empty() ? "fewer cells in the layers and in output.cells" : way;

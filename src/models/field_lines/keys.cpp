@@ -55,7 +55,7 @@ Key wires_key() {
 }  // namespace
 
 std::vector<Key> keys() {
-    const config::Type room = integer().at_least(0).at_most(1e9);
+    const config::Type capacity = integer().at_least(0).at_most(1e9);
     return {
         wires_key(),
         {"lines",
@@ -85,11 +85,11 @@ std::vector<Key> keys() {
         {"section",
          object({{"point", point(), "[0, 0, 0]", "", "Any point on the plane."},
                  {"normal", point(), kRequired, "", "Only crossings in this direction count."},
-                 {"most", room.at_least(1), "1000", "", "The points kept for each line."}}),
+                 {"most", capacity.at_least(1), "1000", "", "The points kept for each line."}}),
          kOptional, "", "A Poincaré section."},
         {"path",
          object({{"every", integer().at_least(1), "2", "", "The steps between points."},
-                 {"most", room, kOptional, "",
+                 {"most", capacity, kOptional, "",
                   "The points kept for each line; by default 10,000, or fewer to make a million in "
                   "all."}}),
          "{}", "", "What is kept of the lines themselves."},

@@ -183,15 +183,16 @@ public:
 private:
     static void add_points(Snapshot& shot, const char* name, const exec::Buffer<Vec3>& stored,
                            const std::vector<Line>& lines, std::int64_t Line::*count) {
-        const std::size_t room = stored.size() / lines.size();
+        const std::size_t capacity = stored.size() / lines.size();
         const std::vector<Vec3> points = stored.download();
         std::vector<std::uint64_t> kept;
         for (std::size_t n = 0; n < points.size(); ++n) {
-            if (static_cast<std::int64_t>(n % room) < lines[n / room].*count) kept.push_back(n);
+            if (static_cast<std::int64_t>(n % capacity) < lines[n / capacity].*count)
+                kept.push_back(n);
         }
         SpeciesBuilder(kept.size(), 3)
             .vector("position", kLength, [&](auto n) { return points[kept[n]]; })
-            .scalar("line", {}, [&](auto n) { return kept[n] / room; })
+            .scalar("line", {}, [&](auto n) { return kept[n] / capacity; })
             .ids(kept)
             .add_to(shot, name);
     }
@@ -212,24 +213,24 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {"field_lines", "The magnetic field lines of steady currents.", keys(),
-            [](const config::Node& root) {
-                const Problem problem = read_problem(root);
-                const double points = 1.0 * problem.rules.section_room + problem.rules.path_room;
-                const auto wires = static_cast<double>(problem.wires.size());
-                const double each = sizeof(Line) + wires * sizeof(double) + points * sizeof(Vec3);
-                return plan_of(
-                    {[problem](exec::Device& device, Archive* saved) {
-                         return std::make_unique<FieldLines>(device, problem, saved);
-                     },
-                     [problem] { static_cast<void>(problem.starts()); },
-                     demand_of(problem.lines, {each, each, 108 + 16 * wires + 52 * points, each}),
-                     [](double factor) {
-                         return fmt::format(
-                             "{:.2g} times the lines, or a smaller path.most and section.most",
-                             factor);
-                     }});
-            }};
+    return {
+        "field_lines", "The magnetic field lines of steady currents.", keys(),
+        [](const config::Node& root) {
+            const Problem problem = read_problem(root);
+            const double points = 1.0 * problem.rules.section_room + problem.rules.path_room;
+            const auto wires = static_cast<double>(problem.wires.size());
+            const double each = sizeof(Line) + wires * sizeof(double) + points * sizeof(Vec3);
+            return simple_plan(
+                {[problem](exec::Device& device, Archive* saved) {
+                     return std::make_unique<FieldLines>(device, problem, saved);
+                 },
+                 [problem] { static_cast<void>(problem.starts()); },
+                 estimate_memory(problem.lines, {each, each, 108 + 16 * wires + 52 * points, each}),
+                 [](double factor) {
+                     return fmt::format(
+                         "{:.2g} times the lines, or a smaller path.most and section.most", factor);
+                 }});
+        }};
 }
 
 }  // namespace ejecta::field_lines

@@ -13,7 +13,7 @@ class Network final : public Model {
 public:
     Network(exec::Device& device, Problem problem, Archive* saved)
         : problem_(std::move(problem)),
-          count_(problem_.lattice.count()),
+          count_(problem_.crystal.count()),
           launch_(device),
           clock_(problem_.dt),
           links_(device, problem_.links),
@@ -71,7 +71,7 @@ public:
         const Totals totals = totals_of(sum);
         NamedValues<double> values =
             first_columns(totals, 2, totals.energy_error(initial_, sum[kWork]), progress());
-        const Vec3 extent = problem_.lattice.extent();
+        const Vec3 extent = problem_.crystal.extent();
         const double area = (extent[0] - travel_[0][0] - travel_[0][1]) *
                             (extent[1] - travel_[1][0] - travel_[1][1]);
         const auto stress = [&](Term virial, Term motion, int a, int b) {
@@ -116,8 +116,8 @@ private:
     [[nodiscard]] Nodes nodes() const {
         return {v_.data(), force_.data(), on_.data(), heat_.data(), work_.data()};
     }
-    [[nodiscard]] plane::Sides sides(double time) const {
-        return problem_.boundaries.sides(time, travel_, 1e-9 * problem_.lattice.spacing);
+    [[nodiscard]] plane::Boundaries sides(double time) const {
+        return problem_.boundaries.sides(time, travel_, 1e-9 * problem_.crystal.spacing);
     }
     Reading read() { return sums_.of(Read{net(), nodes()})[0]; }
 
@@ -153,16 +153,16 @@ ModelKind model_kind() {
     return {"network", "A plane lattice of springs, in reduced units.", keys(),
             [](const config::Node& root) {
                 const Problem problem = read_problem(root);
-                return plan_of({[problem](exec::Device& device, Archive* saved) {
-                                    return std::make_unique<Network>(device, problem, saved);
-                                },
-                                [problem] { static_cast<void>(start_of(problem)); },
-                                demand_of(problem.lattice.count(),
-                                          {problem.is_damped() ? 82.5 : 66.5, 65, 84, 40}),
-                                [problem](double factor) {
-                                    return scaled_counts("lattice.cells", problem.lattice.cells, 2,
-                                                         factor);
-                                }});
+                return simple_plan(
+                    {[problem](exec::Device& device, Archive* saved) {
+                         return std::make_unique<Network>(device, problem, saved);
+                     },
+                     [problem] { static_cast<void>(start_of(problem)); },
+                     estimate_memory(problem.crystal.count(),
+                                     {problem.is_damped() ? 82.5 : 66.5, 65, 84, 40}),
+                     [problem](double factor) {
+                         return scaled_counts("lattice.cells", problem.crystal.cells, 2, factor);
+                     }});
             }};
 }
 

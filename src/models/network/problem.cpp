@@ -16,22 +16,22 @@ using config::number;
 
 /// Of one site: to its nearest neighbours in the ideal lattice, and to the next if it is braced.
 std::vector<Link> links_of(const Problem& problem, Index site, const Node& root) {
-    const Lattice& lattice = problem.lattice;
+    const Crystal& crystal = problem.crystal;
     const Node law = root["force"];
     const bool hooke = law["law"].text() == "hooke";
     std::vector<Link> links;
-    for (Index n = 0; n < 9 * lattice.sites(); ++n) {
+    for (Index n = 0; n < 9 * crystal.sites(); ++n) {
         Link link{{n % 3 - 1, n / 3 % 3 - 1}, n / 9, {}, 0, 1, 0};
         const Vec3 shares = Vec3{1.0 * link.cells_away[0], 1.0 * link.cells_away[1], 0} +
-                            lattice.basis[link.site] - lattice.basis[site];
+                            crystal.basis[link.site] - crystal.basis[site];
         const auto span_in = [&](const Vec3& size) {
             return Vec2{shares[0] * size[0], shares[1] * size[1]};
         };
-        const double distance = norm(span_in(lattice.ideal_size)) / lattice.spacing;
-        if (distance == 0 || distance > (lattice.kind == "braced" ? 1.5 : 1.1)) continue;
-        link.span = span_in(lattice.size);
+        const double distance = norm(span_in(crystal.ideal_size)) / crystal.spacing;
+        if (distance == 0 || distance > (crystal.kind == "braced" ? 1.5 : 1.1)) continue;
+        link.span = span_in(crystal.size);
         link.span[0] += problem.shear * link.span[1];
-        if (hooke) link.rest = norm(span_in(lattice.rest_size));
+        if (hooke) link.rest = norm(span_in(crystal.rest_size));
         if (distance > 1.1)
             link.strength = law["diagonal_share"].defaults_to(hooke ? 0.5 : 1).number();
         link.damping = root["relaxation_time"].number() * link.strength *
@@ -58,7 +58,7 @@ std::vector<config::Key> keys() {
                                "Multiplies the force of a braced lattice's diagonals. By default "
                                "0.5 for Hooke's law, which is isotropic, and else 1."};
     std::vector<config::Key> all{
-        lattice_key({"square", "braced", "triangular", "hexagonal"}, config::kRequired,
+        crystal_key({"square", "braced", "triangular", "hexagonal"}, config::kRequired,
                     {{"shear", number(), "0", "", "Imposed: x gains this times y."}}),
         {"force",
          config::tagged("law",
@@ -82,15 +82,15 @@ std::vector<config::Key> keys() {
 }
 
 Vec3 Problem::rest_position(Index node) const {
-    const Vec3 x = lattice.position(node);
+    const Vec3 x = crystal.position(node);
     return {x[0] + shear * x[1], x[1], 0};
 }
 
 Net Problem::net(const Link* placed_links, Vec2* u) const {
-    return {{lattice.cells[0], lattice.cells[1]},
+    return {{crystal.cells[0], crystal.cells[1]},
             {boundaries.periodic(0), boundaries.periodic(1)},
-            lattice.sites(),
-            static_cast<Index>(links.size()) / lattice.sites(),
+            crystal.sites(),
+            static_cast<Index>(links.size()) / crystal.sites(),
             placed_links,
             bond,
             mass,
@@ -99,18 +99,18 @@ Net Problem::net(const Link* placed_links, Vec2* u) const {
 
 Problem read_problem(const Node& root) {
     Problem problem{root.source(),
-                    read_lattice(root["lattice"]),
+                    read_crystal(root["lattice"]),
                     root["lattice"]["shear"].number(),
                     read_bond(root["force"]),
                     root["mass"].number(),
                     read_boundaries(root["boundaries"], 2, "periodic"),
                     read_disturbance(root, 2)};
     double stiffness = 0;
-    for (Index site = 0; site < problem.lattice.sites(); ++site) {
+    for (Index site = 0; site < problem.crystal.sites(); ++site) {
         for (const Link& link : links_of(problem, site, root)) {
             problem.links.push_back(link);
             stiffness += link.strength * problem.bond.stiffness(norm(link.span) - link.rest) /
-                         problem.lattice.sites();
+                         problem.crystal.sites();
         }
     }
     const double squared = stiffness / problem.mass;  // of the highest frequency, nearly
@@ -124,16 +124,16 @@ Problem read_problem(const Node& root) {
 
 Start start_of(const Problem& problem) {
     Start start;
-    for (Index n = 0; n < problem.lattice.count(); ++n) {
+    for (Index n = 0; n < problem.crystal.count(); ++n) {
         const Vec3 u = problem.disturbance.displacement_of(n, problem.rest_position(n));
         const Vec3 v = problem.disturbance.velocity_of(n, problem.rest_position(n));
         start.u.push_back({u[0], u[1]});
         start.v.push_back({v[0], v[1]});
     }
     const Net net = problem.net(problem.links.data(), start.u.data());
-    for (Index n = 0; n < problem.lattice.count(); ++n) {
+    for (Index n = 0; n < problem.crystal.count(); ++n) {
         net.each_link(n, [&](const Link& /*link*/, Index other, const Vec2& apart) {
-            if (norm(apart) > 1e-12 * problem.lattice.spacing) return;
+            if (norm(apart) > 1e-12 * problem.crystal.spacing) return;
             throw InputError(
                 fmt::format("{}: initial.displacement: the spring from node {} to node {} has no "
                             "length; move them less",

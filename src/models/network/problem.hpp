@@ -8,11 +8,11 @@ namespace ejecta::network {
 
 struct Problem {
     std::string source;
-    Lattice lattice;
+    Crystal crystal;
     double shear;
     force::Bond<double> bond;
     double mass;
-    Boundaries boundaries;
+    BoundaryConditions boundaries;
     Disturbance disturbance;
     std::vector<Link> links{};
     double dt = 0;

@@ -10,7 +10,7 @@ std::vector<config::Key> keys() {
     const config::Type point = vector_of(number().at_least(-1e12).at_most(1e12), 2, 3);
     const config::Type length = number().at_least(1e-12).at_most(1e12);
     std::vector<config::Key> all{
-        lattice_key({"square", "triangular", "hexagonal", "cubic", "fcc"}, kOptional,
+        crystal_key({"square", "triangular", "hexagonal", "cubic", "fcc"}, kOptional,
                     {{"origin", point, kOptional, "", "Its low corner; by default zero."},
                      {"where", config::text(), kOptional, "",
                       "Only the sites at which this expression is not zero are filled."}}),

@@ -37,7 +37,7 @@ Layout lay_out(const Problem& problem, const Bounds& bounds, double points, doub
 
 Index most_cells(const Problem& problem) {
     const double most = std::min(2 * problem.most_points() + 64, 1e9);
-    if (problem.has(plane::SideKind::kFree) || problem.has(plane::SideKind::kPiston))
+    if (problem.has(plane::BoundaryKind::kFree) || problem.has(plane::BoundaryKind::kPiston))
         return static_cast<Index>(most);
     return lay_out(problem, problem.bounds, problem.most_points(), most).count();
 }
@@ -52,16 +52,16 @@ double usual_partners(const Problem& problem) {
     return std::min(1.3 * partners + 4, problem.most_points());
 }
 
-Demand demand_of(const Problem& problem) {
+MemoryEstimate estimate_memory(const Problem& problem) {
     const double d = problem.dimension;
     const double lists = problem.skin > 0 ? 4 * usual_partners(problem) + 13 : 0;
     const double slots =
-        (problem.skin > 0 ? 16 : 8) * d + (problem.has(plane::SideKind::kPiston) ? 16 : 0);
+        (problem.skin > 0 ? 16 : 8) * d + (problem.has(plane::BoundaryKind::kPiston) ? 16 : 0);
     const double cells = most_cells(problem) / problem.most_points();
     const double each = (2 * (16 * d + 16) + 8) * 65 / 64 + slots + problem.nearest * (8 * d + 24) +
                         lists + 16 * cells + 2.5;
-    return ejecta::demand_of(problem.most_points(),
-                             {each, 16 * d + 16 + slots + 4 * cells, 24 * d + 36, 40});
+    return ejecta::estimate_memory(problem.most_points(),
+                                   {each, 16 * d + 16 + slots + 4 * cells, 24 * d + 36, 40});
 }
 
 }  // namespace ejecta::pair_gas

@@ -21,6 +21,6 @@ struct Layout {
 [[nodiscard]] Index most_cells(const Problem& problem);
 /// Room for a crowded point's, if the points fill the box evenly. Lists grow if they need more.
 [[nodiscard]] double usual_partners(const Problem& problem);
-[[nodiscard]] Demand demand_of(const Problem& problem);
+[[nodiscard]] MemoryEstimate estimate_memory(const Problem& problem);
 
 }  // namespace ejecta::pair_gas

@@ -70,7 +70,7 @@ public:
         const FixedClock::Stretch stretch = clock_.plan(stop_time, 1);
         const double end = clock_.time_after(stretch, 1);
         problem_.boundaries.move(travel_, end - stretch.dt / 2, stretch.dt);
-        if (problem_.has(plane::SideKind::kPiston)) lay_out_cells(end);
+        if (problem_.has(plane::BoundaryKind::kPiston)) lay_out_cells(end);
         launch_(count_, Push<D>{gas(), stretch.dt, status_.data()});
         if (lists_.skin > 0) seen_ = status_.read();
         if (lists_.skin == 0 || seen_.stale != 0) sort(end);
@@ -119,7 +119,7 @@ public:
         return {{"wall_reflections", static_cast<std::int64_t>(seen_.reflections)}};
     }
     [[nodiscard]] double step_traffic() const override {
-        return (lists_.skin > 0 ? 80.0 * D + 4 * lists_.room : 112.0 * D + 56) * count_;
+        return (lists_.skin > 0 ? 80.0 * D + 4 * lists_.capacity : 112.0 * D + 56) * count_;
     }
 
 private:
@@ -134,7 +134,7 @@ private:
 
     void allocate() {
         for (double*& array : acceleration_) array = arena_.array<double>(count_);
-        if (problem_.has(plane::SideKind::kPiston)) {
+        if (problem_.has(plane::BoundaryKind::kPiston)) {
             power_ = arena_.array<double>(count_);
             work_ = arena_.array<double>(count_);
         }
@@ -150,7 +150,7 @@ private:
                   arena_.array<std::uint8_t>(count_),
                   {}};
         for (double*& array : lists_.listed_at) array = arena_.array<double>(count_);
-        make_room(usual_partners(problem_));
+        reserve(usual_partners(problem_));
     }
 
     void place(const Start& start) {
@@ -200,7 +200,7 @@ private:
         double product = 1;
         for (int a = 0; a < D; ++a) {
             const auto bound = [&](int end) {
-                return (problem_.boundaries.kinds[a][end] == plane::SideKind::kFree
+                return (problem_.boundaries.kinds[a][end] == plane::BoundaryKind::kFree
                             ? problem_.bounds[a]
                             : layout_.axes[a].bounds)[end];
             };
@@ -224,22 +224,22 @@ private:
         return now;
     }
 
-    void make_room(double partners) {
+    void reserve(double partners) {
         constexpr Index kBlock = Neighbours<D>::kBlock;
-        lists_.room = static_cast<Index>(partners) + 1;
-        partners_.make_room(device(),
-                            std::size_t{kBlock} * groups_of(kBlock, count_) * lists_.room);
+        lists_.capacity = static_cast<Index>(partners) + 1;
+        partners_.reserve(device(),
+                          std::size_t{kBlock} * groups_of(kBlock, count_) * lists_.capacity);
         lists_.partners = partners_.data();
     }
 
     void list_neighbours() {
         do {
-            if (seen_.longest >= lists_.room) make_room(1.2 * seen_.longest);
+            if (seen_.longest >= lists_.capacity) reserve(1.2 * seen_.longest);
             launch_(count_,
                     ListNeighbours<D>{gas().cells, points_.current().cell, lists_,
                                       problem_.law.cutoff + lists_.skin, &status_.data()->longest});
             seen_ = status_.read();
-        } while (seen_.longest >= lists_.room);
+        } while (seen_.longest >= lists_.capacity);
     }
 
     void sort(double time) {
@@ -313,18 +313,18 @@ private:
 
 std::unique_ptr<Plan> read_plan(const config::Node& root) {
     const Problem problem = read_problem(root);
-    return plan_of({[problem](exec::Device& device, Archive* saved) -> std::unique_ptr<Model> {
-                        if (problem.dimension == 2)
-                            return std::make_unique<PairGas<2>>(device, problem, saved);
-                        return std::make_unique<PairGas<3>>(device, problem, saved);
-                    },
-                    [problem] { static_cast<void>(start_of(problem)); }, demand_of(problem),
-                    [problem](double factor) {
-                        return problem.lattice
-                                   ? scaled_counts("lattice.cells", problem.lattice->cells,
-                                                   problem.dimension, factor)
-                                   : "fewer points";
-                    }});
+    return simple_plan(
+        {[problem](exec::Device& device, Archive* saved) -> std::unique_ptr<Model> {
+             if (problem.dimension == 2)
+                 return std::make_unique<PairGas<2>>(device, problem, saved);
+             return std::make_unique<PairGas<3>>(device, problem, saved);
+         },
+         [problem] { static_cast<void>(start_of(problem)); }, estimate_memory(problem),
+         [problem](double factor) {
+             return problem.crystal ? scaled_counts("lattice.cells", problem.crystal->cells,
+                                                    problem.dimension, factor)
+                                    : "fewer points";
+         }});
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ namespace ejecta::pair_gas {
 namespace {
 
 using config::Node;
-using plane::SideKind;
+using plane::BoundaryKind;
 
 Law read_law(const Node& root, bool has_cutoff) {
     const Node force = root["force"];
@@ -47,7 +47,7 @@ Law read_law(const Node& root, bool has_cutoff) {
 void read_points(const Node& root, Problem& problem) {
     const std::vector<Node> listed = root["points"].children();
     if (const Node node = root["lattice"]; node.exists()) {
-        problem.dimension = problem.lattice.emplace(read_lattice(node)).dimension;
+        problem.dimension = problem.crystal.emplace(read_crystal(node)).dimension;
         problem.origin = read_vector(node["origin"], problem.dimension);
         if (node["where"].exists())
             problem.where.emplace(node["where"], coordinates(problem.dimension));
@@ -62,8 +62,8 @@ void read_points(const Node& root, Problem& problem) {
 }
 
 bool is_mirror(const Problem& problem, int axis, int end) {
-    const SideKind kind = problem.boundaries.kinds[axis][end];
-    return kind == SideKind::kWall || kind == SideKind::kPiston;
+    const BoundaryKind kind = problem.boundaries.kinds[axis][end];
+    return kind == BoundaryKind::kWall || kind == BoundaryKind::kPiston;
 }
 
 /// How far a wall stands off the lattice's box, so that no site is nearer its image than a
@@ -71,19 +71,19 @@ bool is_mirror(const Problem& problem, int axis, int end) {
 double stand_off(const Problem& problem, int axis, int end) {
     if (!is_mirror(problem, axis, end)) return 0;
     double nearest = 1;
-    for (const Vec3& site : problem.lattice->basis) nearest = std::min(nearest, site[axis]);
-    const Lattice& lattice = *problem.lattice;
-    return lattice.size[axis] *
-           std::max(lattice.spacing / 2 / lattice.ideal_size[axis] - nearest, 0.0);
+    for (const Vec3& site : problem.crystal->basis) nearest = std::min(nearest, site[axis]);
+    const Crystal& crystal = *problem.crystal;
+    return crystal.size[axis] *
+           std::max(crystal.spacing / 2 / crystal.ideal_size[axis] - nearest, 0.0);
 }
 
 void read_box(const Node& root, Problem& problem) {
     const Node box = root["box"];
-    if (!box.exists() && !problem.lattice)
+    if (!box.exists() && !problem.crystal)
         box.fail("is missing, and there is no lattice to take it from; give it");
     const Vec3 lower = box.exists() ? read_vector(box["lower"], problem.dimension) : problem.origin;
     const Vec3 upper = box.exists() ? read_vector(box["upper"], problem.dimension)
-                                    : problem.origin + problem.lattice->extent();
+                                    : problem.origin + problem.crystal->extent();
     problem.boundaries = read_boundaries(root["boundaries"], problem.dimension, "periodic");
     problem.gravity = read_vector(root["gravity"], problem.dimension);
     for (int a = 0; a < problem.dimension; ++a) {
@@ -91,7 +91,7 @@ void read_box(const Node& root, Problem& problem) {
         if (!box.exists())
             problem.bounds[a] = {lower[a] - stand_off(problem, a, 0),
                                  upper[a] + stand_off(problem, a, 1)};
-        const bool is_open = problem.boundaries.kinds[a] == Vec<SideKind, 2>{};
+        const bool is_open = problem.boundaries.kinds[a] == Vec<BoundaryKind, 2>{};
         if (!(upper[a] > lower[a]) || (!is_open && upper[a] - lower[a] < problem.law.cutoff)) {
             (box.exists() ? box["upper"] : root["lattice"]["cells"])
                 .fail(fmt::format(
@@ -109,11 +109,11 @@ void read_box(const Node& root, Problem& problem) {
 double usual_skin(const Problem& problem) {
     const double skin = 0.16 * problem.law.cutoff;
     for (int a = 0; a < problem.dimension; ++a) {
-        const bool is_open = problem.boundaries.kinds[a] == Vec<SideKind, 2>{};
+        const bool is_open = problem.boundaries.kinds[a] == Vec<BoundaryKind, 2>{};
         if (!is_open && problem.bounds[a][1] - problem.bounds[a][0] < problem.law.cutoff + skin)
             return 0;
     }
-    return problem.has(SideKind::kPiston) ? 0 : skin;
+    return problem.has(BoundaryKind::kPiston) ? 0 : skin;
 }
 
 void check_inside(const Problem& problem, const Vec3& x) {
@@ -130,7 +130,7 @@ void check_inside(const Problem& problem, const Vec3& x) {
 
 }  // namespace
 
-bool Problem::has(SideKind kind) const {
+bool Problem::has(BoundaryKind kind) const {
     return std::any_of(boundaries.kinds.begin(), boundaries.kinds.begin() + dimension,
                        [&](const auto& pair) { return pair[0] == kind || pair[1] == kind; });
 }
@@ -177,8 +177,8 @@ Start start_of(const Problem& problem) {
             start.x.emplace_back(problem.wrapped(at + problem.disturbance.displacement_of(n, at))));
         start.v.push_back(problem.disturbance.velocity_of(n, at));
     };
-    for (Index n = 0; problem.lattice && n < problem.lattice->count(); ++n) {
-        const Vec3 at = problem.origin + problem.lattice->position(n);
+    for (Index n = 0; problem.crystal && n < problem.crystal->count(); ++n) {
+        const Vec3 at = problem.origin + problem.crystal->position(n);
         if (!problem.where || (*problem.where)(at) != 0) add(at);
     }
     for (const Vec3& at : problem.listed) add(at);

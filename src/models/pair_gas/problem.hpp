@@ -13,14 +13,14 @@ using Bounds = Vec<Vec2, 3>;  ///< low and high, for each axis
 struct Problem {
     std::string source;
     int dimension = 2;
-    std::optional<Lattice> lattice;
+    std::optional<Crystal> crystal;
     Vec3 origin{};
     std::optional<Formula> where;
     std::vector<Vec3> listed;
     Disturbance disturbance;
     double mass = 1;
     Bounds bounds{};
-    Boundaries boundaries;
+    BoundaryConditions boundaries;
     Law law{};
     double skin = 0;    ///< of the neighbour lists; zero for none
     Index nearest = 0;  ///< zero if there is a cutoff
@@ -31,9 +31,9 @@ struct Problem {
     double dt = 0;
 
     [[nodiscard]] double most_points() const {
-        return (lattice ? lattice->count() : 0) + static_cast<double>(listed.size());
+        return (crystal ? crystal->count() : 0) + static_cast<double>(listed.size());
     }
-    [[nodiscard]] bool has(plane::SideKind kind) const;
+    [[nodiscard]] bool has(plane::BoundaryKind kind) const;
     [[nodiscard]] Vec3 wrapped(Vec3 x) const;
 };
 

@@ -18,32 +18,33 @@
 namespace ejecta::pic {
 namespace {
 
-double total_energy(const Ledger& ledger) {
+double total_energy(const ConservedTotals& ledger) {
     return ledger[kKinetic].value() + ledger[kInternal].value() + ledger[kPotential].value();
 }
 
-double energy_scale(const Ledger& ledger) {
+double energy_scale(const ConservedTotals& ledger) {
     return ledger[kKinetic].value() + std::abs(ledger[kInternal].value()) +
            std::abs(ledger[kPotential].value());
 }
 
 class PicModel final : public Model {
 public:
-    PicModel(exec::Device& device, parallel::Team& team, const Problem& problem,
+    PicModel(exec::Device& device, parallel::Communicator& communicator, const Problem& problem,
              const std::string& source)
         : device_(device),
-          solver_(start_solver(device, team, problem, nullptr)),
+          solver_(start_solver(device, communicator, problem, nullptr)),
           warnings_(check_seeding(source, problem, solver_->findings())) {
         attach_tracers(*solver_, source);
         initial_ = solver_->balance().present;
     }
 
-    PicModel(exec::Device& device, parallel::Team& team, Problem problem, Archive& saved)
+    PicModel(exec::Device& device, parallel::Communicator& communicator, Problem problem,
+             Archive& saved)
         : device_(device) {
         keep(saved, problem);
         for (int change = 0; change < grid_changes_; ++change)
             problem = on_larger_grid(std::move(problem));
-        solver_ = start_solver(device, team, problem, &saved);
+        solver_ = start_solver(device, communicator, problem, &saved);
     }
 
     void save(Archive& archive) override {
@@ -60,9 +61,9 @@ public:
         solver_->step(stop_time / problem().units.time());
         watchdog_.check(*solver_, ++steps_);
         if (solver_->state().reached_far_side && grid_changes_ < problem().most_grid_changes)
-            change_grid();
+            regrid();
         constexpr int kStepsBetweenWeighings = 16;
-        if (steps_ % kStepsBetweenWeighings == 1 && solver_->slabs().is_split() &&
+        if (steps_ % kStepsBetweenWeighings == 1 && solver_->slabs().is_distributed() &&
             solver_->is_uneven())
             rebalance();
     }
@@ -77,17 +78,17 @@ public:
         if (!std::isfinite(total_energy(present))) Watchdog::report_not_finite(*solver_, steps_);
         const double mass = problem().mass_unit();
         const double energy = mass * problem().units.energy();
-        // What has passed through counts too, since its round-off stays in the books.
+        // What has passed through counts too, since its round-off stays in the ledger.
         const double scale = std::max(energy_scale(initial_) + energy_scale(entered),
                                       energy_scale(present) + energy_scale(departed));
         const double change = total_energy(present) - total_energy(initial_) +
                               total_energy(departed) - total_energy(entered) - total_energy(driven);
 
         NamedValues<double> values{{"particles", present[kCount].value()}};
-        const auto add_mass = [&](const char* name, const Ledger& ledger) {
+        const auto add_mass = [&](const char* name, const ConservedTotals& ledger) {
             values.push_back({name, ledger[kMass].value() * mass});
         };
-        const auto add_momentum = [&](const char* prefix, const Ledger& ledger) {
+        const auto add_momentum = [&](const char* prefix, const ConservedTotals& ledger) {
             for (int a = 0; a < problem().dimension(); ++a) {
                 values.push_back({prefix + problem().axes[a].name,
                                   ledger[kMomentum + a].value() * mass * problem().units.velocity});
@@ -145,17 +146,18 @@ private:
     /// As a checkpoint and a resume, through the hosts' memory. No device holds two solvers.
     void rebalance() {
         const exec::Range range(device_, "rebalance");
-        parallel::Team& team = solver_->slabs().team();
-        parallel::Shelf shelf(team, [&](parallel::Shelf& empty) {
-            Shelving saving(empty, Shelving::Arrays::kCopied);
-            solver_->keep(saving);
-        });
+        parallel::Communicator& communicator = solver_->slabs().communicator();
+        parallel::DistributedRecords records(
+            communicator, [&](parallel::DistributedRecords& empty) {
+                DistributedWriter saving(empty, DistributedWriter::Arrays::kCopied);
+                solver_->keep(saving);
+            });
         last_problem_ = problem();
         last_state_ = state();
         solver_.reset();
-        Unshelving saved(shelf);
-        solver_ = start_solver(device_, team, last_problem_, &saved);
-        ++team.effort().rebalances;
+        DistributedReader saved(records);
+        solver_ = start_solver(device_, communicator, last_problem_, &saved);
+        ++communicator.statistics().rebalances;
     }
 
     /// The units may depend on time.end, which may have changed, and the regions were weighed on
@@ -174,8 +176,8 @@ private:
         }
     }
 
-    void change_grid() {
-        std::unique_ptr<Solver> larger = solver_->change_grid();
+    void regrid() {
+        std::unique_ptr<Solver> larger = solver_->regrid();
         if (const std::string fault = seeding_fault(larger->problem(), larger->findings());
             !fault.empty()) {
             throw RunFailure(
@@ -190,7 +192,7 @@ private:
     Problem last_problem_;  ///< these two serve the summary, should a rebalance fail halfway
     SolverState last_state_;
     Watchdog watchdog_;
-    Ledger initial_{};
+    ConservedTotals initial_{};
     std::int64_t steps_ = 0;
     std::int64_t particle_steps_ = 0;
     std::int64_t grid_changes_ = 0;
@@ -203,7 +205,7 @@ public:
         : problem_(read_problem(root)), source_(root.source()) {}
 
     [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
-        return std::make_unique<PicModel>(device, team(), whole_problem(), source_);
+        return std::make_unique<PicModel>(device, communicator(), whole_problem(), source_);
     }
 
     void supply(const io::Table& particles) override {
@@ -214,32 +216,33 @@ public:
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
                                                  Archive& archive) const override {
-        return std::make_unique<PicModel>(device, team(), problem_, archive);
+        return std::make_unique<PicModel>(device, communicator(), problem_, archive);
     }
 
-    [[nodiscard]] Demand estimate(exec::DeviceKind device) const override {
-        Demand demand = demand_of(problem_, sample_count(problem_), device);
-        if (demand.particles / team().size() <= binning::kMostParticles) return demand;
-        throw InputError(
-            fmt::format("{}: particles.per_cell: about {:.3g} particles are too many for one "
-                        "device, which can index {:.3g}; use {}, or more ranks",
-                        source_, demand.particles, 1.0 * binning::kMostParticles,
-                        what_would_fit(device, [](const Demand& /*any*/) { return true; })));
+    [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind device) const override {
+        MemoryEstimate memory = estimate_memory(problem_, sample_count(problem_), device);
+        if (memory.particles / communicator().size() <= binning::kMostParticles) return memory;
+        throw InputError(fmt::format(
+            "{}: particles.per_cell: about {:.3g} particles are too many for one "
+            "device, which can index {:.3g}; use {}, or more ranks",
+            source_, memory.particles, 1.0 * binning::kMostParticles,
+            what_would_fit(device, [](const MemoryEstimate& /*any*/) { return true; })));
     }
 
-    [[nodiscard]] Survey survey(exec::DeviceKind device, int threads) const override {
-        Census census = take_census(whole_problem(), source_, threads);
-        check_particle_count(census.particles / team().size());
-        return {demand_of(problem_, census.particles, device), std::move(census.warnings)};
+    [[nodiscard]] Validation validate(exec::DeviceKind device, int threads) const override {
+        ParticleCount counted = count_particles(whole_problem(), source_, threads);
+        check_particle_count(counted.particles / communicator().size());
+        return {estimate_memory(problem_, counted.particles, device), std::move(counted.warnings)};
     }
 
     [[nodiscard]] std::string what_would_fit(
-        exec::DeviceKind device, const std::function<bool(const Demand&)>& fits) const override {
+        exec::DeviceKind device,
+        const std::function<bool(const MemoryEstimate&)>& fits) const override {
         return smaller_problems(problem_, sample_count(problem_), device, fits);
     }
 
 private:
-    void check_split(int ranks, const std::string& source) const override {
+    void check_distributable(int ranks, const std::string& source) const override {
         check_divisible(problem_, ranks, source);
     }
 

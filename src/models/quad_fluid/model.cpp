@@ -127,7 +127,7 @@ private:
     }
 
     void stage(double dt, bool whole_step) {
-        const plane::Sides sides =
+        const plane::Boundaries sides =
             problem_.boundaries.sides(progress_.time + dt, travel_, 1e-9 * least_spacing());
         launch_(grid().node_count(),
                 MoveNodes{fluid(), sides, now_.state(), next_.state(), dt, whole_step});
@@ -217,20 +217,21 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {"quad_fluid", "Kolsky and Goad's fluid, on a plane mesh that moves with it.", keys(),
-            [](const config::Node& root) {
-                const Problem problem = read_problem(root);
-                Demand demand = demand_of(problem.grid.node_count(), {162, 121, 120, 57});
-                demand.mesh = 40.0 * problem.grid.cell_count();
-                return plan_of(
-                    {[problem](exec::Device& device, Archive* saved) {
-                         return std::make_unique<QuadFluid>(device, problem, saved);
-                     },
-                     [problem] { static_cast<void>(first_cells(problem)); }, demand,
-                     [cells = problem.grid.cells](double factor) {
-                         return scaled_counts("grid.cells", {cells[0], cells[1], 1}, 2, factor);
-                     }});
-            }};
+    return {
+        "quad_fluid", "Kolsky and Goad's fluid, on a plane mesh that moves with it.", keys(),
+        [](const config::Node& root) {
+            const Problem problem = read_problem(root);
+            MemoryEstimate memory = estimate_memory(problem.grid.node_count(), {162, 121, 120, 57});
+            memory.mesh = 40.0 * problem.grid.cell_count();
+            return simple_plan(
+                {[problem](exec::Device& device, Archive* saved) {
+                     return std::make_unique<QuadFluid>(device, problem, saved);
+                 },
+                 [problem] { static_cast<void>(first_cells(problem)); }, memory,
+                 [cells = problem.grid.cells](double factor) {
+                     return scaled_counts("grid.cells", {cells[0], cells[1], 1}, 2, factor);
+                 }});
+        }};
 }
 
 }  // namespace ejecta::quad_fluid

@@ -33,7 +33,7 @@ config::Key regions_key() {
                     {"radius", number().above(0), kRequired, "m", "Its radius."}}),
         {"where", config::text(), kOptional, "", "A shape: wherever this expression is not zero."},
         {"velocity", vector_of(config::formula(), 2, 2), kOptional, "m/s", "By default, at rest."}};
-    for (const config::Key& key : matter_keys()) keys.push_back(key);
+    for (const config::Key& key : initial_state_keys()) keys.push_back(key);
     keys.push_back({"energy", number().at_least(0), kOptional, "J/m",
                     "The third way: its total internal energy, spread evenly over its mass."});
     return {"regions", config::list(object(keys)).at_least(1).at_most(1e4), kRequired, "",
@@ -123,7 +123,7 @@ Problem read_problem(const Node& root) {
         const int material = material_number(node["material"], problem.materials);
         problem.regions.push_back(
             {node.where(), read_shape(node), material,
-             Matter(node, problem.materials[material], coordinates(2)),
+             InitialState(node, problem.materials[material], coordinates(2)),
              VectorField(node["velocity"], 2),
              node["energy"].exists() ? std::optional(node["energy"].number()) : std::nullopt});
     }

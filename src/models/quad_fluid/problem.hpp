@@ -13,7 +13,7 @@ struct Region {
     std::string where;  ///< its key, for messages
     std::function<bool(const Vec3&)> holds;
     int material;
-    Matter matter;
+    InitialState matter;
     VectorField velocity;
     std::optional<double> total_energy;
 };
@@ -23,7 +23,7 @@ struct Problem {
     Grid grid{};
     Vec3 lower{};
     VectorField distortion;
-    Boundaries boundaries;
+    BoundaryConditions boundaries;
     std::vector<NamedMaterial> materials;
     std::vector<Region> regions;
     Dissipation dissipation{};

@@ -24,10 +24,10 @@ public:
     void place(const Particles& particles) override {
         medium_.starts = particles.starts;
         medium_.rules.weight = particles.weight;
-        for (exec::Buffer<double>& positions : positions_) make_room(positions, count());
+        for (exec::Buffer<double>& positions : positions_) reserve(positions, count());
         positions_[0].upload(particles.positions);
         medium_.positions = positions_[0].data();
-        survey();
+        validate();
     }
 
     void step(const Gains& gains, double dt) override {
@@ -39,7 +39,7 @@ public:
             move(2, 1, 2.0 / 3, dt);
         }
         take_next();
-        survey();
+        validate();
     }
 
     [[nodiscard]] const Status& status() const override { return seen_; }
@@ -60,8 +60,8 @@ private:
     [[nodiscard]] Index count() const { return medium_.starts[kMostKinds]; }
 
     /// With room to spare, so that a step seldom allocates.
-    void make_room(exec::Buffer<double>& positions, std::size_t needed) {
-        if (needed > positions.size()) positions.make_room(device_, needed + needed / 16 + 256);
+    void reserve(exec::Buffer<double>& positions, std::size_t needed) {
+        if (needed > positions.size()) positions.reserve(device_, needed + needed / 16 + 256);
     }
 
     void take_next() {
@@ -79,12 +79,12 @@ private:
                                           gains[kind][0] + gains[kind][1];
         }
         medium_.starts = kernel.new_starts;
-        make_room(positions_[1], count());
+        reserve(positions_[1], count());
         kernel.to = positions_[1].data();
         exec::for_each(device_, count(), kernel);
         take_next();
-        make_room(positions_[1], count());
-        make_room(positions_[2], count());
+        reserve(positions_[1], count());
+        reserve(positions_[2], count());
     }
 
     void move(int from, int to, double share, double dt) {
@@ -96,7 +96,7 @@ private:
                             positions_[to].data(), status_.data()});
     }
 
-    void survey() {
+    void validate() {
         if (!problem_.rules.periodic)
             exec::for_each(device_, problem_.rules.kinds,
                            SurveyFringes{medium_, problem_.margin, status_.data()});

@@ -183,22 +183,22 @@ private:
 };
 
 /// `scale` multiplies the particles and the cells.
-Demand demand_of(const Problem& problem, double scale) {
+MemoryEstimate estimate_memory(const Problem& problem, double scale) {
     constexpr double kNumber = sizeof(double);
     constexpr double kEach = 3 * kNumber * 17 / 16;
     const double cells = scale * problem.mesh_cells;
-    Demand demand;
-    demand.particles = scale * problem.particles;
-    demand.device = kEach * demand.particles + cells * sizeof(PerKind);
-    demand.most_device =
-        demand.device + kEach * scale * (problem.most_particles - problem.particles);
-    demand.growth = "if the densest layer flows in and fills the line";
-    demand.checkpoint = demand.particles * kNumber;
-    demand.mesh = cells * 4 * kNumber;
-    demand.species =
-        demand.particles * (problem.mirrored() ? 0.5 : 1) * (2 * kNumber + 3 * sizeof(float));
-    demand.host_work = std::max(demand.checkpoint, cells * sizeof(PerKind));
-    return demand;
+    MemoryEstimate memory;
+    memory.particles = scale * problem.particles;
+    memory.device = kEach * memory.particles + cells * sizeof(PerKind);
+    memory.most_device =
+        memory.device + kEach * scale * (problem.most_particles - problem.particles);
+    memory.growth = "if the densest layer flows in and fills the line";
+    memory.checkpoint = memory.particles * kNumber;
+    memory.mesh = cells * 4 * kNumber;
+    memory.species =
+        memory.particles * (problem.mirrored() ? 0.5 : 1) * (2 * kNumber + 3 * sizeof(float));
+    memory.host_work = std::max(memory.checkpoint, cells * sizeof(PerKind));
+    return memory;
 }
 
 class QuantaPlan final : public Plan {
@@ -214,21 +214,21 @@ public:
         return std::make_unique<QuantaModel>(device, problem_, &archive);
     }
 
-    [[nodiscard]] Demand estimate(exec::DeviceKind /*device*/) const override {
-        return demand_of(problem_, 1);
+    [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind /*device*/) const override {
+        return estimate_memory(problem_, 1);
     }
 
-    [[nodiscard]] Survey survey(exec::DeviceKind /*device*/, int /*threads*/) const override {
-        Demand demand = demand_of(problem_, 1);
-        demand.particles = static_cast<double>(first_particles(problem_).positions.size());
-        return {demand, {}};
+    [[nodiscard]] Validation validate(exec::DeviceKind /*device*/, int /*threads*/) const override {
+        MemoryEstimate memory = estimate_memory(problem_, 1);
+        memory.particles = static_cast<double>(first_particles(problem_).positions.size());
+        return {memory, {}};
     }
 
     [[nodiscard]] std::string what_would_fit(
         exec::DeviceKind /*device*/,
-        const std::function<bool(const Demand&)>& fits) const override {
+        const std::function<bool(const MemoryEstimate&)>& fits) const override {
         double scale = 1;
-        while (scale * problem_.particles > 1 && !fits(demand_of(problem_, 1.05 * scale)))
+        while (scale * problem_.particles > 1 && !fits(estimate_memory(problem_, 1.05 * scale)))
             scale *= 0.97;
         return fmt::format("width={:.3g}, with weights and output.cells left out",
                            problem_.rules.width / scale);

@@ -30,35 +30,35 @@ Settings::value_type source(const std::string& axes, int cells, int radius) {
     return {"regions.1.where", fmt::format("{} < {}^2", distance, radius)};
 }
 
-void check_blast(Bench& bench, const BlastRun& run, bool draw_exact) {
-    Simulation simulation = bench.start(kBlast, run.settings);
-    const exact::Blast exact = exact::recognise_blast(simulation.configuration());
-    const Snapshot end = bench.finish(simulation);
+void check_blast(Harness& harness, const BlastRun& run, bool draw_exact) {
+    Simulation simulation = harness.start(kBlast, run.settings);
+    const exact::Blast exact = exact::match_blast(simulation.configuration());
+    const Snapshot end = harness.finish(simulation);
     for (std::size_t n = 0; n < exact.directions.size(); ++n) {
         const auto& [name, direction] = exact.directions[n];
-        bench.expect(run.name, "radius on " + name + ", %", 100 * exact.error(end, direction),
-                     run.limits[std::min(n, run.limits.size() - 1)]);
+        harness.expect(run.name, "radius on " + name + ", %", 100 * exact.error(end, direction),
+                       run.limits[std::min(n, run.limits.size() - 1)]);
     }
     const Profile density =
         ray(end.mesh.value(), "density", exact.centre, exact.directions.back().value);
     if (run.peak_density > 0)
-        bench.expect(run.name, "peak density", density.peak() - 6,
-                     kAllowance * (6 - run.peak_density));
+        harness.expect(run.name, "peak density", density.peak() - 6,
+                       kAllowance * (6 - run.peak_density));
 
     const double reach = 1.2 * exact.solution.shock_radius(end.progress.time);
-    bench.label_axes("radius", "density");
+    harness.label_axes("radius", "density");
     if (draw_exact)
-        bench.draw_exact(0, reach,
-                         [&](double r) { return exact.solution.at(r, end.progress.time).density; });
-    bench.draw(run.name, density.between(0, reach));
+        harness.draw_exact(
+            0, reach, [&](double r) { return exact.solution.at(r, end.progress.time).density; });
+    harness.draw(run.name, density.between(0, reach));
 }
 
 Case blast_case(const char* name, const char* summary, bool quick, const Settings& common,
                 std::vector<BlastRun> runs) {
     for (BlastRun& run : runs)
         run.settings.insert(run.settings.begin(), common.begin(), common.end());
-    return {name, summary, quick, [runs](Bench& bench) {
-                for (const BlastRun& run : runs) check_blast(bench, run, &run == runs.data());
+    return {name, summary, quick, [runs](Harness& harness) {
+                for (const BlastRun& run : runs) check_blast(harness, run, &run == runs.data());
             }};
 }
 

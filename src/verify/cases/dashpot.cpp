@@ -24,58 +24,58 @@ Profile of_cells(const Snapshot& snapshot, const char* record) {
     return {records.get("position").components[0].value, records.get(record).values()};
 }
 
-void sod(Bench& bench) {
+void sod(Harness& harness) {
     constexpr std::array kReferences{5.3e-3, 2.7e-3, 1.3e-3};
     for (int level = 0; level < 3; ++level) {
         const int half = 50 << level;
-        Simulation tube = bench.start(
+        Simulation tube = harness.start(
             kFlow,
             {{"layers", fmt::format("[{}, {}]", layer(0.5, half, R"("density": 1, "pressure": 1)"),
                                     layer(1, half, R"("density": 0.125, "pressure": 0.1)"))},
              {"time.end", "0.2"}});
-        const exact::ShockTube exact = exact::recognise_tube(tube.configuration());
-        const Snapshot end = bench.finish(tube);
+        const exact::ShockTube exact = exact::match_shock_tube(tube.configuration());
+        const Snapshot end = harness.finish(tube);
         const Profile density = of_cells(end, "density");
         const Profile width = of_cells(end, "width");
         double error = 0;
         for (int n = 0; n < 2 * half; ++n)
             error += width.value[n] *
                      std::abs(density.value[n] - exact.density(density.distance[n], 0.2));
-        bench.expect_refined(level, fmt::format("{} cells", 2 * half), "density L1", error,
-                             kAllowance * kReferences[level]);
+        harness.expect_refined(level, fmt::format("{} cells", 2 * half), "density L1", error,
+                               kAllowance * kReferences[level]);
         if (level != 1) continue;
-        bench.label_axes("x", "density");
-        bench.draw_exact(0, 1, [&](double x) { return exact.density(x, 0.2); });
-        bench.draw("200 cells", density);
+        harness.label_axes("x", "density");
+        harness.draw_exact(0, 1, [&](double x) { return exact.density(x, 0.2); });
+        harness.draw("200 cells", density);
     }
 }
 
-void noh(Bench& bench) {
+void noh(Harness& harness) {
     constexpr std::array kReferences{5e-4, 16 - 15.91, 64 - 63.06};
-    bench.label_axes("radius", "density");
+    harness.label_axes("radius", "density");
     for (int d = 0; d < 3; ++d) {
-        Simulation flow = bench.start(
+        Simulation flow = harness.start(
             kFlow, {{"geometry", kGeometries[d]},
                     {"materials.gas.gamma", text(5.0 / 3)},
                     {"layers", "[" + layer(1, 400, R"("density": 1, "velocity": -1)") + "]"},
                     {"ends", R"(["wall", "free"])"},
                     {"time.end", "0.6"}});
-        const Profile density = of_cells(bench.finish(flow), "density");
-        bench.expect(kGeometries[d], "density",
-                     density.between(0.1, 0.18).mean() - std::pow(4, d + 1),
-                     kAllowance * kReferences[d]);
-        bench.expect(kGeometries[d], "shock radius",
-                     density.last_crossing(2.5 * std::pow(4, d)) - 0.2, kAllowance * 1e-3);
-        bench.draw(kGeometries[d], density);
+        const Profile density = of_cells(harness.finish(flow), "density");
+        harness.expect(kGeometries[d], "density",
+                       density.between(0.1, 0.18).mean() - std::pow(4, d + 1),
+                       kAllowance * kReferences[d]);
+        harness.expect(kGeometries[d], "shock radius",
+                       density.last_crossing(2.5 * std::pow(4, d)) - 0.2, kAllowance * 1e-3);
+        harness.draw(kGeometries[d], density);
     }
-    bench.draw_exact(0, 0.4, [](double r) { return r < 0.2 ? 64 : std::pow(1 + 0.6 / r, 2); });
+    harness.draw_exact(0, 0.4, [](double r) { return r < 0.2 ? 64 : std::pow(1 + 0.6 / r, 2); });
 }
 
-void sedov(Bench& bench) {
-    bench.label_axes("radius", "density");
+void sedov(Harness& harness) {
+    harness.label_axes("radius", "density");
     // The energies that take the shock to a radius of one: Kamm and Timmes, 2007.
     for (const auto& [d, energy] : {std::pair{1, 0.98404}, {2, 0.851072}}) {
-        Simulation flow = bench.start(
+        Simulation flow = harness.start(
             kFlow,
             {{"geometry", kGeometries[d]},
              {"time.end", "1"},
@@ -83,20 +83,20 @@ void sedov(Bench& bench) {
               fmt::format("[{}, {}]",
                           layer(0.005, 1, fmt::format(R"("density": 1, "energy": {})", energy)),
                           layer(1.2, 239, R"("density": 1)"))}});
-        const Profile density = of_cells(bench.finish(flow), "density");
-        bench.expect(kGeometries[d], "shock position", flow.observe().get("shock_position") - 1,
-                     3 * 7e-4);
-        bench.expect(kGeometries[d], "peak density", density.peak() - 6, kAllowance * 0.07);
-        const exact::Blast exact = exact::recognise_blast(flow.configuration());
+        const Profile density = of_cells(harness.finish(flow), "density");
+        harness.expect(kGeometries[d], "shock position", flow.observe().get("shock_position") - 1,
+                       3 * 7e-4);
+        harness.expect(kGeometries[d], "peak density", density.peak() - 6, kAllowance * 0.07);
+        const exact::Blast exact = exact::match_blast(flow.configuration());
         if (d == 2)
-            bench.draw_exact(0, 1.2, [&](double r) { return exact.solution.at(r, 1).density; });
-        bench.draw(kGeometries[d], density);
+            harness.draw_exact(0, 1.2, [&](double r) { return exact.solution.at(r, 1).density; });
+        harness.draw(kGeometries[d], density);
     }
 }
 
-void viscous_shock(Bench& bench) {
+void viscous_shock(Harness& harness) {
     constexpr double kViscosity = 0.01;
-    const Snapshot end = bench.run(
+    const Snapshot end = harness.run(
         kFlow,
         {{"layers",
           "[" + layer(1, 400, fmt::format(R"("density": 1, "pressure": {})", 1 / 1.4)) + "]"},
@@ -109,20 +109,20 @@ void viscous_shock(Bench& bench) {
     const double speed = 0.6 + std::sqrt(0.6 * 0.6 + 1);
     const double exact =
         0.9 * speed * std::pow(std::sqrt(speed) - std::sqrt(speed - 1), 2) / kViscosity;
-    bench.expect("piston", "steepest velocity", gradient.peak() - exact, 3 * 0.034);
-    bench.label_axes("x", "−du/dx");
-    bench.draw("piston", gradient.between(0.65, 0.78));
+    harness.expect("piston", "steepest velocity", gradient.peak() - exact, 3 * 0.034);
+    harness.label_axes("x", "−du/dx");
+    harness.draw("piston", gradient.between(0.65, 0.78));
 }
 
 /// RM-2628 set its blast beside Brode's spherical one. The ambient pressure is 1, and the shock's
 /// Mach number is 1.6 and 1.25 at the two times.
-void counter_pressure(Bench& bench) {
-    Simulation sphere = bench.start(
+void counter_pressure(Harness& harness) {
+    Simulation sphere = harness.start(
         kFlow, {{"geometry", "spherical"},
                 {"time.end", "0.35"},
                 {"layers", fmt::format("[{}, {}]", layer(0.125, 60, R"("density": 1, "energy": 1)"),
                                        layer(1, 700, R"("density": 1, "pressure": 1)"))}});
-    Simulation pic = bench.start(R"({
+    Simulation pic = harness.start(R"({
         "model": "pic",
         "grid": {"geometry": "axisymmetric", "cells": [80, 80], "lower": [0, 0], "upper": [1, 1]},
         "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
@@ -130,8 +130,8 @@ void counter_pressure(Bench& bench) {
                     {"material": "gas", "density": 1, "energy": 0.5, "particles_per_cell": 64,
                      "sphere": {"center": [0, 0], "radius": 0.125}}],
         "time": {"end": 0.35}})",
-                                 {});
-    bench.label_axes("radius", "pressure");
+                                   {});
+    harness.label_axes("radius", "pressure");
     for (const double time : {0.14, 0.35}) {
         sphere.advance(time);
         pic.advance(time);
@@ -145,22 +145,22 @@ void counter_pressure(Bench& bench) {
         for (const auto& [name, direction] : NamedValues<std::vector<double>>{
                  {"r", {1, 0}}, {"z", {0, 1}}, {"the diagonal", {1, 1}}}) {
             const Profile pressure = ray(mesh, "pressure", {0, 0}, direction).between(0, 1);
-            bench.expect(run, "radius on " + name + ", %",
-                         100 * (front(pressure) / front(reference) - 1), 2);
+            harness.expect(run, "radius on " + name + ", %",
+                           100 * (front(pressure) / front(reference) - 1), 2);
             if (direction[0] != direction[1]) continue;
             if (time > 0.3) {
                 const auto suction = [](const Profile& profile) {
                     return 1 - profile.between(0.3, 0.55).mean();
                 };
-                bench.expect(run, "depth of suction, %",
-                             100 * (suction(pressure) / suction(reference) - 1), 15);
+                harness.expect(run, "depth of suction, %",
+                               100 * (suction(pressure) / suction(reference) - 1), 15);
             }
-            bench.draw("pic, " + run, pressure);
+            harness.draw("pic, " + run, pressure);
         }
-        bench.draw("dashpot, " + run, reference);
+        harness.draw("dashpot, " + run, reference);
     }
-    bench.note_energy(sphere, 1e-12);
-    bench.note_energy(pic, 1e-12);
+    harness.note_energy(sphere, 1e-12);
+    harness.note_energy(pic, 1e-12);
 }
 
 }  // namespace

@@ -80,71 +80,71 @@ double follow_shock(Simulation& simulation, double end_time, double pressure) {
     return path.slope();
 }
 
-Mesh check_piston(Bench& bench, const Piston& piston, const std::string& scheme) {
+Mesh check_piston(Harness& harness, const Piston& piston, const std::string& scheme) {
     const bool apic = scheme == "apic";
     const exact::FlowState exact = piston.matter.shocked(piston.velocity);
     const double speed = piston.matter.shock_speed(piston.velocity) - piston.velocity;
     Settings settings = piston.matter.settings(scheme);
     settings.insert(settings.end(), {{"regions.0.velocity", "[" + text(-piston.velocity) + "]"},
                                      {"time.end", text(100 / speed)}});
-    Simulation simulation = bench.start(kStream, settings);
+    Simulation simulation = harness.start(kStream, settings);
     const double found_speed = follow_shock(simulation, 100 / speed, exact.pressure);
-    Mesh mesh = bench.finish(simulation).mesh.value();
+    Mesh mesh = harness.finish(simulation).mesh.value();
     const Profile pressure = scaled(cells_of(mesh, "pressure"), exact.pressure);
 
     const std::string run = scheme + ", " + piston.name;
     const ShockErrors& reference = apic ? piston.apic : piston.classic;
-    bench.expect(run, "shock speed, %", 100 * (found_speed / speed - 1),
-                 kAllowance * reference.speed);
-    bench.expect(run, "10-90 % width, cells",
-                 pressure.last_crossing(0.1) - pressure.last_crossing(0.9),
-                 kAllowance * reference.width);
-    bench.expect(run, "overshoot, %", 100 * std::fmax(pressure.between(20, 140).peak() - 1, 0),
-                 kAllowance * reference.overshoot);
-    bench.expect(run, "plateau density, %",
-                 100 * (cells_of(mesh, "density").between(20, 80).mean() / exact.density - 1),
-                 kAllowance * (apic ? 0.01 : 0.005));
-    bench.expect(run, "pressure noise, %", 100 * pressure.between(20, 80).deviation(),
-                 kAllowance * (apic ? 0.03 : 0.6));
+    harness.expect(run, "shock speed, %", 100 * (found_speed / speed - 1),
+                   kAllowance * reference.speed);
+    harness.expect(run, "10-90 % width, cells",
+                   pressure.last_crossing(0.1) - pressure.last_crossing(0.9),
+                   kAllowance * reference.width);
+    harness.expect(run, "overshoot, %", 100 * std::fmax(pressure.between(20, 140).peak() - 1, 0),
+                   kAllowance * reference.overshoot);
+    harness.expect(run, "plateau density, %",
+                   100 * (cells_of(mesh, "density").between(20, 80).mean() / exact.density - 1),
+                   kAllowance * (apic ? 0.01 : 0.005));
+    harness.expect(run, "pressure noise, %", 100 * pressure.between(20, 80).deviation(),
+                   kAllowance * (apic ? 0.03 : 0.6));
     return mesh;
 }
 
 Case piston_case(const char* name, const char* summary, const std::vector<Piston>& pistons) {
-    return {name, summary, true, [pistons](Bench& bench) {
+    return {name, summary, true, [pistons](Harness& harness) {
                 const Piston& drawn = pistons.back();
                 const double plateau = drawn.matter.shocked(drawn.velocity).pressure;
-                bench.label_axes("cells from the wall, " + drawn.name, "pressure / exact");
-                bench.draw_exact(0, 140, [](double x) { return x < 100 ? 1 : 0; });
+                harness.label_axes("cells from the wall, " + drawn.name, "pressure / exact");
+                harness.draw_exact(0, 140, [](double x) { return x < 100 ? 1 : 0; });
                 for (const Piston& piston : pistons) {
                     for (const char* scheme : {"apic", "classic"}) {
-                        const Mesh mesh = check_piston(bench, piston, scheme);
+                        const Mesh mesh = check_piston(harness, piston, scheme);
                         if (&piston == &drawn)
-                            bench.draw(scheme, scaled(cells_of(mesh, "pressure"), plateau));
+                            harness.draw(scheme, scaled(cells_of(mesh, "pressure"), plateau));
                     }
                 }
             }};
 }
 
-void noh(Bench& bench) {
+void noh(Harness& harness) {
     const Piston piston{"Noh", gas(5.0 / 3, 0), 1, {0.07, 2.2, 2.3}, {0.08, 2.5, 1.2}};
-    bench.label_axes("cells from the wall", "density");
-    bench.draw_exact(0, 140, [](double x) { return x < 100 ? 4 : 1; });
+    harness.label_axes("cells from the wall", "density");
+    harness.draw_exact(0, 140, [](double x) { return x < 100 ? 4 : 1; });
     for (const auto& [scheme, reference] : NamedValues<double>{{"apic", 38}, {"classic", 28}}) {
-        const Profile density = cells_of(check_piston(bench, piston, scheme), "density");
-        bench.expect(scheme + ", Noh", "wall density, %", 100 * (density.value[0] / 4 - 1),
-                     kAllowance * reference);
-        bench.draw(scheme, density);
+        const Profile density = cells_of(check_piston(harness, piston, scheme), "density");
+        harness.expect(scheme + ", Noh", "wall density, %", 100 * (density.value[0] / 4 - 1),
+                       kAllowance * reference);
+        harness.draw(scheme, density);
     }
 }
 
-void moving_piston(Bench& bench) {
+void moving_piston(Harness& harness) {
     const Matter matter = gas(1.4, 1e-4);
     const exact::FlowState exact = matter.shocked(1);
     const double speed = matter.shock_speed(1);
     constexpr double kEnd = 400;
-    bench.label_axes("cells", "pressure");
-    bench.draw_exact(kEnd - 20, 500,
-                     [&](double x) { return x > kEnd && x < speed * kEnd ? exact.pressure : 0; });
+    harness.label_axes("cells", "pressure");
+    harness.draw_exact(kEnd - 20, 500,
+                       [&](double x) { return x > kEnd && x < speed * kEnd ? exact.pressure : 0; });
     for (const char* scheme : {"apic", "classic"}) {
         Settings settings = matter.settings(scheme);
         settings.insert(settings.end(),
@@ -152,20 +152,20 @@ void moving_piston(Bench& bench) {
                          {"boundaries.x", R"(["piston", "wall"])"},
                          {"piston.speed", "1"},
                          {"time.end", text(kEnd)}});
-        Simulation simulation = bench.start(kStream, settings);
+        Simulation simulation = harness.start(kStream, settings);
         const double found_speed = follow_shock(simulation, kEnd, exact.pressure);
-        const Profile pressure = cells_of(bench.finish(simulation).mesh.value(), "pressure");
-        bench.expect(scheme, "shock speed, %", 100 * (found_speed / speed - 1), 0.5);
-        bench.expect(
+        const Profile pressure = cells_of(harness.finish(simulation).mesh.value(), "pressure");
+        harness.expect(scheme, "shock speed, %", 100 * (found_speed / speed - 1), 0.5);
+        harness.expect(
             scheme, "plateau pressure, %",
             100 * (pressure.between(kEnd + 10, speed * kEnd - 10).mean() / exact.pressure - 1), 1);
-        bench.expect(scheme, "work, %",
-                     100 * (simulation.observe().get("work") / (exact.pressure * kEnd) - 1), 1);
-        bench.draw(scheme, pressure.between(kEnd - 20, 500));
+        harness.expect(scheme, "work, %",
+                       100 * (simulation.observe().get("work") / (exact.pressure * kEnd) - 1), 1);
+        harness.draw(scheme, pressure.between(kEnd - 20, 500));
     }
 }
 
-void iron_on_aluminium(Bench& bench) {
+void iron_on_aluminium(Harness& harness) {
     constexpr double kSpeed = 20000;
     constexpr double kSurface = 120;
     constexpr double kDepth = 90;
@@ -178,9 +178,9 @@ void iron_on_aluminium(Bench& bench) {
     const double plateau = aluminium.shocked(contact).pressure;
     const double end = kDepth / aluminium.shock_speed(contact);
     const double in_iron = kSurface + (iron.shock_speed(kSpeed - contact) - kSpeed) * end;
-    bench.label_axes("cells", "pressure / exact");
-    bench.draw_exact(0, 140,
-                     [&](double x) { return x > kSurface - kDepth && x < in_iron ? 1 : 0; });
+    harness.label_axes("cells", "pressure / exact");
+    harness.draw_exact(0, 140,
+                       [&](double x) { return x > kSurface - kDepth && x < in_iron ? 1 : 0; });
     for (const auto& [scheme, reference] : NamedValues<double>{{"apic", 0.4}, {"classic", 0.7}}) {
         Settings settings = aluminium.settings(scheme);
         settings.insert(
@@ -191,13 +191,13 @@ void iron_on_aluminium(Bench& bench) {
               fmt::format(R"({{"material": "slab", "where": "x > {}", "velocity": [{}]}})",
                           kSurface, -kSpeed)}});
         const Profile pressure =
-            scaled(cells_of(bench.run(kStream, settings).mesh.value(), "pressure"), plateau);
+            scaled(cells_of(harness.run(kStream, settings).mesh.value(), "pressure"), plateau);
         double worst = 0;
         for (const double p :
              pressure.between(kSurface - kDepth + kMargin, in_iron - kMargin).value)
             worst = std::fmax(worst, std::abs(p - 1));
-        bench.expect(scheme, "plateau pressure, %", 100 * worst, kAllowance * reference);
-        bench.draw(scheme, pressure);
+        harness.expect(scheme, "plateau pressure, %", 100 * worst, kAllowance * reference);
+        harness.draw(scheme, pressure);
         if (scheme != "apic") continue;
 
         constexpr double kGap = 10;
@@ -205,9 +205,9 @@ void iron_on_aluminium(Bench& bench) {
                                          {"regions.1.where", "x > " + text(kSurface + kGap)},
                                          {"time.end", text(end + kGap / kSpeed)}});
         const Profile across_gap =
-            scaled(cells_of(bench.run(kStream, settings).mesh.value(), "pressure"), plateau);
-        bench.expect("apic, across a gap", "spike in pressure, %", 100 * (across_gap.peak() - 1),
-                     5);
+            scaled(cells_of(harness.run(kStream, settings).mesh.value(), "pressure"), plateau);
+        harness.expect("apic, across a gap", "spike in pressure, %", 100 * (across_gap.peak() - 1),
+                       5);
     }
 }
 

@@ -29,8 +29,8 @@ double example_density(double x) {
 }
 
 /// With the particles' spacing in proportion to the width.
-Profile isentropic_density(Bench& bench, double width, const Settings& settings) {
-    Simulation flow = bench.start(
+Profile isentropic_density(Harness& harness, double width, const Settings& settings) {
+    Simulation flow = harness.start(
         kExample, Settings{{"width", text(width)},
                            {"weights", fmt::format("[{}, {}]", width / 16, width / 2)}} +
                       settings);
@@ -38,57 +38,57 @@ Profile isentropic_density(Bench& bench, double width, const Settings& settings)
     return cells_of(flow.snapshot(false).mesh.value(), "density");
 }
 
-void as_printed(Bench& bench) {
+void as_printed(Harness& harness) {
     const Profile density =
-        isentropic_density(bench, 16, {{"scheme", "paper"}, {"time.step", "0.0625"}});
+        isentropic_density(harness, 16, {{"scheme", "paper"}, {"time.step", "0.0625"}});
     const char* run = "as printed";
-    bench.expect(run, "density L1 less 7.657", l1_error(density, example_density) - 7.657, 2e-3);
-    bench.expect(run, "largest error less 0.082", density.largest_error(example_density) - 0.082,
-                 1e-3);
+    harness.expect(run, "density L1 less 7.657", l1_error(density, example_density) - 7.657, 2e-3);
+    harness.expect(run, "largest error less 0.082", density.largest_error(example_density) - 0.082,
+                   1e-3);
     for (const auto& [x, reference] :
          {std::pair{-60, 0.9871}, {0, 0.9143}, {50, 1.3401}, {100, 1.7127}, {140, 1.9381}})
-        bench.expect(run, fmt::format("density at {}", x),
-                     density.between(x - 0.03, x + 0.03).mean() - reference, 2e-4);
-    bench.label_axes("x", "density");
-    bench.draw_exact(-200, 200, example_density);
-    bench.draw(run, density);
+        harness.expect(run, fmt::format("density at {}", x),
+                       density.between(x - 0.03, x + 0.03).mean() - reference, 2e-4);
+    harness.label_axes("x", "density");
+    harness.draw_exact(-200, 200, example_density);
+    harness.draw(run, density);
 }
 
 /// The errors are held from both sides, since the first series does not fall.
-void without_diffusion(Bench& bench) {
+void without_diffusion(Harness& harness) {
     const NamedValues<std::array<double, 3>> references{{"euler", {7.66, 6.11, 7.19}},
                                                         {"rk3", {7.91, 4.90, 3.31}}};
     for (const auto& [integrator, reference] : references) {
         for (int level = 0; level < 3; ++level) {
             const double width = 16 >> level;
-            const Profile density = isentropic_density(bench, width,
+            const Profile density = isentropic_density(harness, width,
                                                        {{"scheme", "paper"},
                                                         {"integrator", integrator},
                                                         {"time.step", text(width / 256)}});
-            bench.expect(fmt::format("{}, h = {}", integrator, width),
-                         fmt::format("density L1 less {}", reference[level]),
-                         l1_error(density, example_density) - reference[level], 0.02);
+            harness.expect(fmt::format("{}, h = {}", integrator, width),
+                           fmt::format("density L1 less {}", reference[level]),
+                           l1_error(density, example_density) - reference[level], 0.02);
         }
     }
 }
 
-void working(Bench& bench) {
+void working(Harness& harness) {
     constexpr std::array kReferences{12.5, 7.76, 4.70, 2.79};
     for (int level = 0; level < 4; ++level) {
         const double width = 16 >> level;
-        bench.expect_refined(level, fmt::format("h = {}", width), kL1,
-                             l1_error(isentropic_density(bench, width, {}), example_density),
-                             kClose * kReferences[level]);
+        harness.expect_refined(level, fmt::format("h = {}", width), kL1,
+                               l1_error(isentropic_density(harness, width, {}), example_density),
+                               kClose * kReferences[level]);
     }
 }
 
-void collision(Bench& bench) {
+void collision(Harness& harness) {
     constexpr std::array kReferences{14.0, 6.99, 3.49};
     const auto exact = [](double x) { return std::abs(x) < 70 ? 2.0 : 1.0; };
     Profile density;
     for (int level = 0; level < 3; ++level) {
         const double width = 16 >> level;
-        density = isentropic_density(bench, width,
+        density = isentropic_density(harness, width,
                                      {{"layers.0.velocity", "7"},
                                       {"layers.1.velocity", "-7"},
                                       {"layers.1.density", "1"},
@@ -96,44 +96,44 @@ void collision(Bench& bench) {
                                       {"flux_shifts", "[0, 63]"},
                                       {"signal_speed", "13.5"},
                                       {"time.step", text(width / 64)}});
-        bench.expect_refined(level, fmt::format("h = {}", width), kL1, l1_error(density, exact),
-                             kClose * kReferences[level]);
+        harness.expect_refined(level, fmt::format("h = {}", width), kL1, l1_error(density, exact),
+                               kClose * kReferences[level]);
     }
-    bench.expect("h = 4", "plateau", density.between(10, 50).mean() - 2, 1e-3);
-    bench.expect("h = 4", "overshoot", density.peak() - 2, kAllowance * 0.07);
-    bench.label_axes("x", "density");
-    bench.draw_exact(-120, 120, exact);
-    bench.draw("h = 4", density.between(-120, 120));
+    harness.expect("h = 4", "plateau", density.between(10, 50).mean() - 2, 1e-3);
+    harness.expect("h = 4", "overshoot", density.peak() - 2, kAllowance * 0.07);
+    harness.label_axes("x", "density");
+    harness.draw_exact(-120, 120, exact);
+    harness.draw("h = 4", density.between(-120, 120));
 }
 
-void sod(Bench& bench) {
+void sod(Harness& harness) {
     constexpr std::array kReferences{0.0184, 0.0119, 0.0076};
     for (int level = 0; level < 3; ++level) {
-        Simulation tube = bench.start(
+        Simulation tube = harness.start(
             kGas,
             {{"width", text(0.02 / (1 << level))},
              {"signal_speed", "1.93"},
              {"time.end", "0.2"},
              {"layers",
               R"([{"upper": 0.5, "density": 1, "pressure": 1}, {"upper": 1, "density": 0.125, "pressure": 0.1}])"}});
-        const exact::ShockTube exact = exact::recognise_tube(tube.configuration());
-        const Snapshot end = bench.finish(tube);
+        const exact::ShockTube exact = exact::match_shock_tube(tube.configuration());
+        const Snapshot end = harness.finish(tube);
         const std::string run = fmt::format("h = 1/{}", 50 << level);
-        bench.expect_refined(level, run, kL1, exact.error(end), kClose * kReferences[level]);
+        harness.expect_refined(level, run, kL1, exact.error(end), kClose * kReferences[level]);
         if (level < 2) continue;
-        bench.expect(run, "pressure between",
-                     cells_of(end.mesh.value(), "pressure").between(0.55, 0.8).mean() -
-                         exact.solution.star_pressure(),
-                     3 * 3e-4);
-        bench.label_axes("x", "density");
-        bench.draw_exact(0, 1, [&](double x) { return exact.density(x, 0.2); });
-        bench.draw(run, cells_of(end.mesh.value(), "density"));
+        harness.expect(run, "pressure between",
+                       cells_of(end.mesh.value(), "pressure").between(0.55, 0.8).mean() -
+                           exact.solution.star_pressure(),
+                       3 * 3e-4);
+        harness.label_axes("x", "density");
+        harness.draw_exact(0, 1, [&](double x) { return exact.density(x, 0.2); });
+        harness.draw(run, cells_of(end.mesh.value(), "density"));
     }
 }
 
-void wave(Bench& bench) {
+void wave(Harness& harness) {
     const auto error = [&](int widths, double diffusion) {
-        const Snapshot end = bench.run(
+        const Snapshot end = harness.run(
             kGas,
             {{"width", text(1.0 / widths)},
              {"diffusion", text(diffusion)},
@@ -144,9 +144,9 @@ void wave(Bench& bench) {
         return l1_error(cells_of(end.mesh.value(), "density"),
                         [](double x) { return 1 + 0.2 * std::sin(2 * std::numbers::pi * x); });
     };
-    bench.expect_refined(0, "no diffusion, 1/16", kL1, error(16, 0), kAllowance * 5.3e-3);
-    bench.expect_refined(1, "no diffusion, 1/32", kL1, error(32, 0), 3 * 1.4e-3);
-    bench.expect("h = 1/32", kL1, error(32, 0.1), kAllowance * 3.2e-2);
+    harness.expect_refined(0, "no diffusion, 1/16", kL1, error(16, 0), kAllowance * 5.3e-3);
+    harness.expect_refined(1, "no diffusion, 1/32", kL1, error(32, 0), 3 * 1.4e-3);
+    harness.expect("h = 1/32", kL1, error(32, 0.1), kAllowance * 3.2e-2);
 }
 
 }  // namespace

@@ -26,26 +26,26 @@ double wave_velocity(double x) {
     return u;
 }
 
-void wave(Bench& bench) {
+void wave(Harness& harness) {
     const NamedValues<std::array<double, 5>> references{
         {"apic", {41e-3, 12e-3, 3.3e-3, 1.0e-3, 0.37e-3}},
         {"classic", {96e-3, 52e-3, 30e-3, 19e-3, 14e-3}}};
-    bench.label_axes("x, with 64 cells", "velocity");
-    bench.draw_exact(0, 1, wave_velocity);
+    harness.label_axes("x, with 64 cells", "velocity");
+    harness.draw_exact(0, 1, wave_velocity);
     for (const auto& [scheme, reference] : references) {
         for (int level = 0; level < 5; ++level) {
             const int cells = 32 << level;
-            const Snapshot end = bench.run(
+            const Snapshot end = harness.run(
                 kGas, {{"scheme", scheme},
                        {"grid.cells.0", text(cells)},
                        {"boundaries.x", "periodic"},
                        {"regions", R"j([{"material": "gas", "velocity": ["0.05*sin(2*pi*x)"],
                     "density": "(1 + 0.01*sin(2*pi*x))^5", "pressure": "(1 + 0.01*sin(2*pi*x))^7/1.4"}])j"}});
             const Profile velocity = cells_of(end.mesh.value(), "velocity", "x");
-            bench.expect_refined(level, fmt::format("{}, {} cells", scheme, cells),
-                                 "mean error / amplitude", l1_error(velocity, wave_velocity) / 0.05,
-                                 kAllowance * reference[level]);
-            if (cells == 64) bench.draw(scheme, velocity);
+            harness.expect_refined(
+                level, fmt::format("{}, {} cells", scheme, cells), "mean error / amplitude",
+                l1_error(velocity, wave_velocity) / 0.05, kAllowance * reference[level]);
+            if (cells == 64) harness.draw(scheme, velocity);
         }
     }
 }
@@ -59,16 +59,16 @@ double top_speed(const Mesh& plane) {
     return fastest;
 }
 
-void atmosphere(Bench& bench) {
+void atmosphere(Harness& harness) {
     const NamedValues<std::array<double, 2>> references{{"apic", {0.0005, 0.005}},
                                                         {"classic", {0.021, 0.021}}};
-    bench.label_axes("height", "density");
-    bench.draw_exact(0, 4, [](double height) { return std::exp(-height); });
+    harness.label_axes("height", "density");
+    harness.draw_exact(0, 4, [](double height) { return std::exp(-height); });
     for (const auto& [scheme, reference] : references) {
         for (const int round : {0, 1}) {
             const char* geometry = round == 1 ? "axisymmetric" : "cartesian";
             const std::string falling = round == 1 ? "exp(-z)" : "exp(-y)";
-            Simulation simulation = bench.start(
+            Simulation simulation = harness.start(
                 kGas, {{"scheme", scheme},
                        {"grid", R"({"cells": [8, 64], "lower": [0, 0], "upper": [0.5, 4]})"},
                        {"grid.geometry", geometry},
@@ -82,25 +82,25 @@ void atmosphere(Bench& bench) {
                 simulation.advance(Simulation::kNever, 5);
                 fastest = std::fmax(fastest, top_speed(simulation.snapshot(false).mesh.value()));
             }
-            const Mesh mesh = bench.finish(simulation).mesh.value();
-            bench.expect(scheme + ", " + geometry, "peak Mach number", fastest / std::sqrt(1.4),
-                         kAllowance * reference[round]);
-            if (round == 1) bench.draw(scheme, ray(mesh, "density", {0, 0}, {0, 1}));
+            const Mesh mesh = harness.finish(simulation).mesh.value();
+            harness.expect(scheme + ", " + geometry, "peak Mach number", fastest / std::sqrt(1.4),
+                           kAllowance * reference[round]);
+            if (round == 1) harness.draw(scheme, ray(mesh, "density", {0, 0}, {0, 1}));
         }
     }
 }
 
-void gresho(Bench& bench) {
+void gresho(Harness& harness) {
     const std::string r = "sqrt(x^2 + y^2)";
     const std::string spin = fmt::format("({0} < 0.2 ? 5 : max(2/{0} - 5, 0))", r);
     const std::string pressure = fmt::format(
         "1/(1.4*0.3^2) + ({0} < 0.2 ? 12.5*{0}^2 : {0} < 0.4 ? 12.5*{0}^2 + 4 - 20*{0} + "
         "4*ln(5*{0}) : 4*ln(2) - 2)",
         r);
-    bench.label_axes("x", "velocity");
-    bench.draw_exact(0, 0.5, [](double x) { return std::fmax(std::fmin(5 * x, 2 - 5 * x), 0); });
+    harness.label_axes("x", "velocity");
+    harness.draw_exact(0, 0.5, [](double x) { return std::fmax(std::fmin(5 * x, 2 - 5 * x), 0); });
     for (const auto& [scheme, kept] : NamedValues<double>{{"apic", 0.93}, {"classic", 0.66}}) {
-        Simulation simulation = bench.start(
+        Simulation simulation = harness.start(
             kGas,
             {{"scheme", scheme},
              {"grid", R"({"cells": [48, 48], "lower": [-0.5, -0.5], "upper": [0.5, 0.5]})"},
@@ -110,11 +110,11 @@ void gresho(Bench& bench) {
                   R"([{{"material": "gas", "density": 1, "pressure": "{0}", "velocity": ["-y*{1}", "x*{1}"]}}])",
                   pressure, spin)}});
         const double before = simulation.observe().get("kinetic_energy");
-        const Mesh mesh = bench.finish(simulation).mesh.value();
-        bench.expect(scheme, "kinetic energy lost",
-                     1 - simulation.observe().get("kinetic_energy") / before,
-                     kAllowance * (1 - kept));
-        bench.draw(scheme, ray(mesh, "velocity", {0, 0}, {1, 0}, "y"));
+        const Mesh mesh = harness.finish(simulation).mesh.value();
+        harness.expect(scheme, "kinetic energy lost",
+                       1 - simulation.observe().get("kinetic_energy") / before,
+                       kAllowance * (1 - kept));
+        harness.draw(scheme, ray(mesh, "velocity", {0, 0}, {1, 0}, "y"));
     }
 }
 
@@ -144,17 +144,17 @@ private:
         fmt::format("ejecta-{}-{}.csv", ::getpid(), std::random_device()());
 };
 
-void uniform(Bench& bench) {
+void uniform(Harness& harness) {
     const JitteredGas file;
     // The affine scheme adds only round-off, whose exact size differs between devices.
     for (const auto& [scheme, limit] :
          NamedValues<double>{{"apic", 1e-14}, {"classic", kAllowance * 0.04}}) {
-        const Snapshot end = bench.run(kGas, {{"scheme", scheme},
-                                              {"boundaries.x", "periodic"},
-                                              {"particles.file", file.path()},
-                                              {"time.end", "20"}});
-        bench.expect(scheme, "velocity noise / c",
-                     cells_of(end.mesh.value(), "velocity", "x").deviation(), limit);
+        const Snapshot end = harness.run(kGas, {{"scheme", scheme},
+                                                {"boundaries.x", "periodic"},
+                                                {"particles.file", file.path()},
+                                                {"time.end", "20"}});
+        harness.expect(scheme, "velocity noise / c",
+                       cells_of(end.mesh.value(), "velocity", "x").deviation(), limit);
     }
 }
 

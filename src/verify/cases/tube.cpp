@@ -25,20 +25,20 @@ struct TubeRun {
 
     [[nodiscard]] double error() const { return exact.error(end); }
 
-    void draw(Bench& bench, const std::string& scheme) const {
-        bench.label_axes("x", "density");
+    void draw(Harness& harness, const std::string& scheme) const {
+        harness.label_axes("x", "density");
         if (scheme == "apic")
-            bench.draw_exact(0, 1, [&](double x) { return exact.density(x, end.progress.time); });
-        bench.draw(scheme, cells_of(end.mesh.value(), "density"));
+            harness.draw_exact(0, 1, [&](double x) { return exact.density(x, end.progress.time); });
+        harness.draw(scheme, cells_of(end.mesh.value(), "density"));
     }
 };
 
-TubeRun run_tube(Bench& bench, const Settings& settings) {
-    Simulation simulation = bench.start(kSod, settings);
-    return {exact::recognise_tube(simulation.configuration()), bench.finish(simulation)};
+TubeRun run_tube(Harness& harness, const Settings& settings) {
+    Simulation simulation = harness.start(kSod, settings);
+    return {exact::match_shock_tube(simulation.configuration()), harness.finish(simulation)};
 }
 
-void sod(Bench& bench) {
+void sod(Harness& harness) {
     const NamedValues<std::array<double, 4>> references{
         {"apic", {6.7e-3, 3.4e-3, 1.6e-3, 0.79e-3}},
         {"classic", {10.7e-3, 6.7e-3, 4.1e-3, 2.6e-3}}};
@@ -46,57 +46,57 @@ void sod(Bench& bench) {
         for (int level = 0; level < 4; ++level) {
             const int cells = 100 << level;
             const TubeRun run =
-                run_tube(bench, {{"scheme", scheme}, {"grid.cells.0", text(cells)}});
-            bench.expect_refined(level, fmt::format("{}, {} cells", scheme, cells), kL1,
-                                 run.error(), kAllowance * reference[level]);
-            if (cells == 200) run.draw(bench, scheme);
+                run_tube(harness, {{"scheme", scheme}, {"grid.cells.0", text(cells)}});
+            harness.expect_refined(level, fmt::format("{}, {} cells", scheme, cells), kL1,
+                                   run.error(), kAllowance * reference[level]);
+            if (cells == 200) run.draw(harness, scheme);
         }
     }
 }
 
-void sod_per_cell(Bench& bench) {
+void sod_per_cell(Harness& harness) {
     const NamedValues<std::array<double, 3>> references{{"apic", {0.79e-3, 0.79e-3, 0.79e-3}},
                                                         {"classic", {3.1e-3, 2.6e-3, 2.6e-3}}};
     for (const auto& [scheme, reference] : references) {
         for (int level = 0; level < 3; ++level) {
             const int count = 4 << 2 * level;
             const TubeRun run = run_tube(
-                bench,
+                harness,
                 {{"scheme", scheme}, {"grid.cells.0", "800"}, {"particles.per_cell", text(count)}});
-            bench.expect(fmt::format("{}, {} per cell", scheme, count), kL1, run.error(),
-                         kAllowance * reference[level]);
+            harness.expect(fmt::format("{}, {} per cell", scheme, count), kL1, run.error(),
+                           kAllowance * reference[level]);
         }
     }
 }
 
-void boosted_sod(Bench& bench) {
+void boosted_sod(Harness& harness) {
     const exact::RiemannSolution exact({1, 0, 1}, {0.125, 0, 0.1}, 1.4, 1.4);
     const auto density = [&](double x) { return exact.at(x / 0.2).density; };
-    bench.label_axes("x from the diaphragm, at speed 10", "density");
-    bench.draw_exact(-0.5, 0.5, density);
+    harness.label_axes("x from the diaphragm, at speed 10", "density");
+    harness.draw_exact(-0.5, 0.5, density);
     const NamedValues<std::array<double, 2>> references{{"apic", {3.4e-3, 3.7e-3}},
                                                         {"classic", {12.6e-3, 33.6e-3}}};
     for (const auto& [scheme, reference] : references) {
         for (const int speed : {1, 10}) {
             const std::string velocity = fmt::format("[{}]", speed);
             const Snapshot end =
-                bench.run(kSod, {{"scheme", scheme},
-                                 {"boundaries.x", "periodic"},
-                                 {"grid", R"({"cells": [400], "lower": [-1], "upper": [1]})"},
-                                 {"regions.1.where", "x < 0"},
-                                 {"regions.0.velocity", velocity},
-                                 {"regions.1.velocity", velocity}});
+                harness.run(kSod, {{"scheme", scheme},
+                                   {"boundaries.x", "periodic"},
+                                   {"grid", R"({"cells": [400], "lower": [-1], "upper": [1]})"},
+                                   {"regions.1.where", "x < 0"},
+                                   {"regions.0.velocity", velocity},
+                                   {"regions.1.velocity", velocity}});
             Profile profile = cells_of(end.mesh.value(), "density");
             for (double& x : profile.distance) x -= std::fmod(0.2 * speed, 2);
             profile = profile.between(-0.5, 0.5);
-            bench.expect(fmt::format("{}, speed {}", scheme, speed), kL1,
-                         l1_error(profile, density), kAllowance * reference[speed / 10]);
-            if (speed == 10) bench.draw(scheme, profile);
+            harness.expect(fmt::format("{}, speed {}", scheme, speed), kL1,
+                           l1_error(profile, density), kAllowance * reference[speed / 10]);
+            if (speed == 10) harness.draw(scheme, profile);
         }
     }
 }
 
-void other_tubes(Bench& bench) {
+void other_tubes(Harness& harness) {
     struct Tube {
         const char* name;
         Settings settings;
@@ -127,15 +127,15 @@ void other_tubes(Bench& bench) {
         tube.settings.emplace_back("grid.cells.0", "400");
         for (const std::string scheme : {"apic", "classic"}) {
             tube.settings.emplace_back("scheme", scheme);
-            const TubeRun run = run_tube(bench, tube.settings);
-            bench.expect(fmt::format("{}, {}", scheme, tube.name), kL1, run.error(),
-                         kAllowance * (scheme == "apic" ? tube.apic : tube.classic));
-            if (tube.name == tubes[0].name) run.draw(bench, scheme);
+            const TubeRun run = run_tube(harness, tube.settings);
+            harness.expect(fmt::format("{}, {}", scheme, tube.name), kL1, run.error(),
+                           kAllowance * (scheme == "apic" ? tube.apic : tube.classic));
+            if (tube.name == tubes[0].name) run.draw(harness, scheme);
         }
     }
 }
 
-void vacuum(Bench& bench) {
+void vacuum(Harness& harness) {
     struct Reference {
         std::array<double, 3> l1;
         std::array<double, 3> front;  ///< the fastest particle over the exact front
@@ -149,7 +149,7 @@ void vacuum(Bench& bench) {
         for (int level = 0; level < 3; ++level) {
             const int count = 4 << 2 * level;
             const TubeRun run = run_tube(
-                bench,
+                harness,
                 {{"scheme", scheme},
                  {"particles.per_cell", text(count)},
                  {"time.end", "0.1"},
@@ -158,11 +158,11 @@ void vacuum(Bench& bench) {
             const std::vector<double>& speeds =
                 run.end.species.get("gas").records.get("velocity").values("x");
             const std::string name = fmt::format("{}, {} per cell", scheme, count);
-            bench.expect(name, kL1, run.error(), kAllowance * reference.l1[level]);
-            bench.expect(name, "speed of the front",
-                         *std::max_element(speeds.begin(), speeds.end()) / front_speed - 1,
-                         kAllowance * (1 - reference.front[level]));
-            if (level == 0) run.draw(bench, scheme);
+            harness.expect(name, kL1, run.error(), kAllowance * reference.l1[level]);
+            harness.expect(name, "speed of the front",
+                           *std::max_element(speeds.begin(), speeds.end()) / front_speed - 1,
+                           kAllowance * (1 - reference.front[level]));
+            if (level == 0) run.draw(harness, scheme);
         }
     }
 }

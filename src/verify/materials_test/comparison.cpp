@@ -12,12 +12,12 @@
 namespace ejecta::materials_test {
 namespace {
 
-NamedValues<Specimen> specimens_of(const Options& options) {
+NamedValues<MaterialUnderTest> subjects_of(const Options& options) {
     std::vector<config::Variation> variations;
     variations.reserve(options.variations.size());
     for (const std::string& text : options.variations)
         variations.push_back(config::parse_variation(text));
-    NamedValues<Specimen> all;
+    NamedValues<MaterialUnderTest> all;
     for (const Configuration& given : options.configurations) {
         for (const std::vector<std::string>& values : config::combinations(variations)) {
             Configuration varied = given;
@@ -26,17 +26,17 @@ NamedValues<Specimen> specimens_of(const Options& options) {
                 varied.set(variations[n].key, values[n]);
                 name += " " + values[n];
             }
-            all.push_back({name, Specimen(varied, options.device)});
+            all.push_back({name, MaterialUnderTest(varied, options.device)});
         }
     }
     return all;
 }
 
 /// A row for each measure, and two columns for each material. Remarks become numbered notes.
-std::string table_of(const std::vector<Sheet>& sheets) {
+std::string table_of(const std::vector<MaterialReport>& all_findings) {
     std::vector<std::pair<std::string, std::string>> rows;
-    for (const Sheet& sheet : sheets) {
-        for (const Result& result : sheet.results) {
+    for (const MaterialReport& findings : all_findings) {
+        for (const Result& result : findings.results) {
             const auto same_test = [&](const auto& row) { return row.first == result.test; };
             const auto last = std::find_if(rows.rbegin(), rows.rend(), same_test);
             const std::pair row{result.test, result.measure};
@@ -53,8 +53,9 @@ std::string table_of(const std::vector<Sheet>& sheets) {
     std::stable_sort(rows.begin(), rows.end(),
                      [&](const auto& a, const auto& b) { return stage(a) < stage(b); });
     std::vector<std::string> notes;
-    const auto cell = [&](const Sheet& sheet, const auto& row, bool moving) -> std::string {
-        for (const Result& result : sheet.results) {
+    const auto cell = [&](const MaterialReport& findings, const auto& row,
+                          bool moving) -> std::string {
+        for (const Result& result : findings.results) {
             if (result.test != row.first || result.moving != moving ||
                 !(result.measure.empty() || result.measure == row.second))
                 continue;
@@ -67,18 +68,19 @@ std::string table_of(const std::vector<Sheet>& sheets) {
         return "";
     };
     std::string text(43, ' ');
-    for (const Sheet& sheet : sheets) text += fmt::format("{:>25}", sheet.name);
+    for (const MaterialReport& findings : all_findings)
+        text += fmt::format("{:>25}", findings.name);
     text += fmt::format("\n{:<24}{:<19}", "test", "measure");
-    for (std::size_t n = 0; n < sheets.size(); ++n)
+    for (std::size_t n = 0; n < all_findings.size(); ++n)
         text += fmt::format("{:>13}{:>12}", "at rest", "moving");
     std::string last_test;
     for (const auto& row : rows) {
         text += fmt::format("\n{:<24}{:<19}",
                             std::exchange(last_test, row.first) == row.first ? "" : row.first,
                             row.second);
-        for (const Sheet& sheet : sheets) {
-            text += fmt::format("{:>13}", cell(sheet, row, false));
-            text += fmt::format("{:>12}", cell(sheet, row, true));
+        for (const MaterialReport& findings : all_findings) {
+            text += fmt::format("{:>13}", cell(findings, row, false));
+            text += fmt::format("{:>12}", cell(findings, row, true));
         }
     }
     for (std::size_t n = 0; n < notes.size(); ++n)
@@ -86,18 +88,18 @@ std::string table_of(const std::vector<Sheet>& sheets) {
     return text + "\n";
 }
 
-std::string json_of(const std::vector<Sheet>& sheets) {
+std::string json_of(const std::vector<MaterialReport>& all_findings) {
     using Json = nlohmann::ordered_json;
     Json all = Json::array();
-    for (const Sheet& sheet : sheets) {
+    for (const MaterialReport& findings : all_findings) {
         Json& own = all.emplace_back(
-            Json{{"name", sheet.name}, {"results", Json::array()}, {"traces", Json::array()}});
-        for (const Result& result : sheet.results) {
+            Json{{"name", findings.name}, {"results", Json::array()}, {"traces", Json::array()}});
+        for (const Result& result : findings.results) {
             Json& entry = own["results"].emplace_back(Json{
                 {"test", result.test}, {"measure", result.measure}, {"moving", result.moving}});
             result.remark.empty() ? entry["value"] = result.value : entry["remark"] = result.remark;
         }
-        for (const Trace& trace : sheet.traces) {
+        for (const Trace& trace : findings.traces) {
             own["traces"].push_back({{"test", trace.test},
                                      {"moving", trace.moving},
                                      {"axes", {trace.across, trace.up}},
@@ -119,15 +121,15 @@ void compare_materials(const Options& options, std::ostream& report, std::ostrea
                         "holds an earlier test",
                         options.out.string()));
     }
-    std::vector<Sheet> sheets;
-    for (const auto& [name, specimen] : specimens_of(options)) {
+    std::vector<MaterialReport> all_findings;
+    for (const auto& [name, subject] : subjects_of(options)) {
         messages << "Testing " + name + "\n" << std::flush;
-        sheets.push_back(run_trials(specimen, name));
+        all_findings.push_back(run_standard_tests(subject, name));
     }
-    const std::string table = table_of(sheets);
+    const std::string table = table_of(all_findings);
     report << table << std::flush;
     std::filesystem::create_directories(options.out);
-    io::write_text(saved, json_of(sheets));
+    io::write_text(saved, json_of(all_findings));
     io::write_text(options.out / "materials.txt", table);
 }
 

@@ -31,12 +31,12 @@ std::string pair_of(const auto& first, const auto& second) {
 
 }  // namespace
 
-Specimen::Specimen(const Configuration& configuration, DeviceChoice device)
+MaterialUnderTest::MaterialUnderTest(const Configuration& configuration, DeviceChoice device)
     : device_(std::move(device)), model_(Json::parse(configuration.resolved().json())["model"]) {
     if (is_fluid()) {
         cut_fluid(configuration);
     } else if (model_ == "network" || model_ == "pair_gas") {
-        cut_lattice(configuration);
+        cut_crystal(configuration);
     } else {
         throw InputError(fmt::format(
             "{}: model: {} is no plane material; give a pic, quad_fluid, network or pair_gas",
@@ -44,7 +44,7 @@ Specimen::Specimen(const Configuration& configuration, DeviceChoice device)
     }
 }
 
-void Specimen::cut_fluid(const Configuration& configuration) {
+void MaterialUnderTest::cut_fluid(const Configuration& configuration) {
     const config::Document document(configuration.resolved().json(), configuration.source());
     const Node root = document.root();
     if (!root["regions"].exists() || root["regions"].children().empty())
@@ -52,7 +52,7 @@ void Specimen::cut_fluid(const Configuration& configuration) {
     const Node region = root["regions"][0];
     const std::string name = region["material"].text();
     const NamedMaterial material = read_material(root["materials"][name]);
-    const Matter matter(region, material, {"x", "y", "z"});
+    const InitialState matter(region, material, {"x", "y", "z"});
     if (!matter.is_uniform() || region["energy"].exists())
         region.fail(
             "its state is what is tested; give it a plain density, and a pressure or a specific "
@@ -77,17 +77,17 @@ void Specimen::cut_fluid(const Configuration& configuration) {
     base_ = Configuration::from_text(base.dump(), configuration.source());
 }
 
-void Specimen::cut_lattice(const Configuration& configuration) {
+void MaterialUnderTest::cut_crystal(const Configuration& configuration) {
     const config::Document document(configuration.resolved().json(), configuration.source());
     const Node root = document.root();
     if (!root["lattice"].exists())
         root["lattice"].fail("is missing; it gives the material its structure");
-    const Lattice lattice = read_lattice(root["lattice"]);
-    if (lattice.dimension != 2)
+    const Crystal crystal = read_crystal(root["lattice"]);
+    if (crystal.dimension != 2)
         root["lattice"]["kind"].fail("is not plane; give square, triangular or hexagonal");
-    cell_ = {lattice.size[0], lattice.size[1]};
+    cell_ = {crystal.size[0], crystal.size[1]};
     prestrain_ = read_vector(root["lattice"]["strain"], 2);
-    density_ = root["mass"].number() * lattice.sites() / (cell_[0] * cell_[1]);
+    density_ = root["mass"].number() * crystal.sites() / (cell_[0] * cell_[1]);
     usual_step_ = root["time"]["step"].number();
     const double range = root["cutoff"].exists() ? root["cutoff"].number() : 0;
     fewest_rows_ =
@@ -110,7 +110,7 @@ void Specimen::cut_lattice(const Configuration& configuration) {
             "force");
 }
 
-Vec<double, 3> Specimen::stress(const Vec<double, 3>& strain) const {
+Vec<double, 3> MaterialUnderTest::stress(const Vec<double, 3>& strain) const {
     // In the other lattices every site is a centre of symmetry, and has nothing to relax.
     const bool relaxes = Json::parse(base_->json())["lattice"]["kind"] == "hexagonal";
     Simulation block =
@@ -120,7 +120,7 @@ Vec<double, 3> Specimen::stress(const Vec<double, 3>& strain) const {
     return {observed.get("stress_xx"), observed.get("stress_yy"), observed.get("stress_xy")};
 }
 
-std::string Specimen::ends_of(const Setup& setup) const {
+std::string MaterialUnderTest::ends_of(const Setup& setup) const {
     if (setup.ends == Setup::Ends::kPeriodic) return "periodic";
     const bool strikes = setup.ends == Setup::Ends::kStriker;
     if (model_ == "pic")
@@ -132,7 +132,7 @@ std::string Specimen::ends_of(const Setup& setup) const {
     return pair_of(low, strikes ? Json("free") : Json{{"kind", "piston"}, {"speed", -setup.drift}});
 }
 
-void Specimen::shape_fluid(const Setup& setup, Configuration& made) const {
+void MaterialUnderTest::shape_fluid(const Setup& setup, Configuration& made) const {
     const Vec2 size{setup.cells[0] * cell_[0], setup.cells[1] * cell_[1]};
     // A slab needs room to leave.
     const Index room =
@@ -157,7 +157,7 @@ void Specimen::shape_fluid(const Setup& setup, Configuration& made) const {
     made.set("regions", Json::array({region}).dump());
 }
 
-void Specimen::shape_lattice(const Setup& setup, Configuration& made) const {
+void MaterialUnderTest::shape_crystal(const Setup& setup, Configuration& made) const {
     made.set("lattice.cells", pair_of(setup.cells[0], setup.cells[1]))
         .set("lattice.strain", pair_of((1 + prestrain_[0]) * (1 + setup.strain[0]) - 1,
                                        (1 + prestrain_[1]) * (1 + setup.strain[1]) - 1))
@@ -174,11 +174,11 @@ void Specimen::shape_lattice(const Setup& setup, Configuration& made) const {
     made.set("initial.displacement", pair_of(x + squeeze, y + squeeze));
 }
 
-Simulation Specimen::start(const Setup& setup) const {
+Simulation MaterialUnderTest::start(const Setup& setup) const {
     Configuration made = *base_;
     made.set("boundaries.x", ends_of(setup)).set("boundaries.y", "periodic");
     if (setup.end_time > 0) made.set("time.end", fmt::format("{}", setup.end_time));
-    is_fluid() ? shape_fluid(setup, made) : shape_lattice(setup, made);
+    is_fluid() ? shape_fluid(setup, made) : shape_crystal(setup, made);
     return Simulation(made, device_);
 }
 

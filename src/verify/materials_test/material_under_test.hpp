@@ -23,10 +23,10 @@ struct Setup {
     bool relaxes = false;     ///< whether to add dashpots, so that it comes to rest
 };
 
-class Specimen {
+class MaterialUnderTest {
 public:
     /// Throws InputError if the configuration has no plane material.
-    Specimen(const Configuration& configuration, DeviceChoice device);
+    MaterialUnderTest(const Configuration& configuration, DeviceChoice device);
 
     [[nodiscard]] const std::string& model() const { return model_; }
     [[nodiscard]] bool is_fluid() const { return model_ == "pic" || model_ == "quad_fluid"; }
@@ -43,10 +43,10 @@ public:
 
 private:
     void cut_fluid(const Configuration& configuration);
-    void cut_lattice(const Configuration& configuration);
+    void cut_crystal(const Configuration& configuration);
     [[nodiscard]] std::string ends_of(const Setup& setup) const;
     void shape_fluid(const Setup& setup, Configuration& made) const;
-    void shape_lattice(const Setup& setup, Configuration& made) const;
+    void shape_crystal(const Setup& setup, Configuration& made) const;
 
     DeviceChoice device_;
     std::string model_;

@@ -13,11 +13,11 @@ namespace {
 using exact::Profile;
 using std::numbers::pi;
 
-/// Speeds are given over the specimen's sound speed c, and moduli over its density times c².
-class Trials {
+/// Speeds are given over the material's sound speed c, and moduli over its density times c².
+class StandardTests {
 public:
-    Trials(const Specimen& specimen, Sheet& sheet, bool moving)
-        : specimen_(specimen), c_(specimen.sound_speed()), sheet_(sheet), moving_(moving) {}
+    StandardTests(const MaterialUnderTest& subject, MaterialReport& findings, bool moving)
+        : subject_(subject), c_(subject.sound_speed()), findings_(findings), moving_(moving) {}
 
     void run(const std::string& only) {
         only_ = only;
@@ -28,7 +28,7 @@ public:
         }
         attempt("moduli", [&] { moduli(); });
         // A lattice's points would pass each other at a fluid's speeds.
-        for (const double mach : {0.1, specimen_.is_fluid() ? 1.0 : 0.2})
+        for (const double mach : {0.1, subject_.is_fluid() ? 1.0 : 0.2})
             attempt(fmt::format("shock, piston at {} c", mach), [&] { shock(mach * c_); });
         attempt("explosion", [&] { explosion(); });
         attempt("impact", [&] { impact(); });
@@ -46,41 +46,41 @@ private:
     }
 
     void note(const std::string& measure, double value) {
-        sheet_.results.push_back({test_, measure, moving_, value, ""});
+        findings_.results.push_back({test_, measure, moving_, value, ""});
     }
     void excuse(const std::string& why, const std::string& measure = "") {
-        sheet_.results.push_back({test_, measure, moving_, 0, why});
+        findings_.results.push_back({test_, measure, moving_, 0, why});
     }
     void draw(const char* across, const char* up, const Profile& profile) {
-        sheet_.traces.push_back({test_, moving_, across, up, profile});
+        findings_.traces.push_back({test_, moving_, across, up, profile});
     }
 
     [[nodiscard]] bool is_stressed() const {
-        return std::abs(specimen_.pressure()) > 1e-3 * specimen_.density() * c_ * c_;
+        return std::abs(subject_.pressure()) > 1e-3 * subject_.density() * c_ * c_;
     }
 
     /// Rows that make as nearly a square as they can with that many columns.
     [[nodiscard]] Vec<Index, 2> square_of(Index columns) const {
-        return {columns, static_cast<Index>(
-                             std::lround(columns * specimen_.cell()[0] / specimen_.cell()[1]))};
+        return {columns,
+                static_cast<Index>(std::lround(columns * subject_.cell()[0] / subject_.cell()[1]))};
     }
 
     void wave(int degrees, bool shear) {
         constexpr int kSamples = 48;
         Setup setup{
-            .cells = degrees == 0 ? Vec<Index, 2>{32, specimen_.fewest_rows()} : square_of(32),
+            .cells = degrees == 0 ? Vec<Index, 2>{32, subject_.fewest_rows()} : square_of(32),
             .drift = moving_ ? c_ / 2 : 0};
         // Condensed matter has no tension, and so would carry only half of each wave.
-        if (specimen_.is_fluid() && !is_stressed()) setup.strain[0] = -1e-4;
-        const Vec2 k{2 * pi / (setup.cells[0] * specimen_.cell()[0]),
-                     degrees == 0 ? 0 : 2 * pi / (setup.cells[1] * specimen_.cell()[1])};
+        if (subject_.is_fluid() && !is_stressed()) setup.strain[0] = -1e-4;
+        const Vec2 k{2 * pi / (setup.cells[0] * subject_.cell()[0]),
+                     degrees == 0 ? 0 : 2 * pi / (setup.cells[1] * subject_.cell()[1])};
         const Vec2 polarisation = 1 / norm(k) * (shear ? Vec2{-k[1], k[0]} : k);
         // Particles that cross cells make noise, which only a larger wave can outdo.
         for (const double amplitude : {1e-6 * c_, 0.03 * c_}) {
             for (int a = 0; a < 2; ++a)
                 setup.velocity[a] =
                     fmt::format("{}*sin({}*x + {}*y)", amplitude * polarisation[a], k[0], k[1]);
-            Sample sample(specimen_, setup);
+            TrackedRun sample(subject_, setup);
             Profile signal;
             for (int n = 0; n <= kSamples; ++n) {
                 const double phase = 6 * pi * n / kSamples;
@@ -106,8 +106,8 @@ private:
 
     void moduli() {
         if (moving_) return excuse("a static test has no moving frame");
-        const double unit = specimen_.density() * c_ * c_;
-        if (specimen_.is_fluid()) {
+        const double unit = subject_.density() * c_ * c_;
+        if (subject_.is_fluid()) {
             note("c11 / ρc²", bulk_modulus() / unit);
             for (const char* measure : {"c12 / ρc²", "c66 / ρc²"})
                 excuse("a fluid has only its bulk modulus, which is given as c11", measure);
@@ -116,11 +116,11 @@ private:
         constexpr double kStrain = 1e-4;
         const auto slopes = [&](const Vec3& strain) {
             return 1 / (2 * kStrain * unit) *
-                   (specimen_.stress(kStrain * strain) - specimen_.stress(-kStrain * strain));
+                   (subject_.stress(kStrain * strain) - subject_.stress(-kStrain * strain));
         };
         note("c11 / ρc²", slopes({1, 0, 0})[0]);
         note("c12 / ρc²", slopes({1, 0, 0})[1]);
-        specimen_.model() == "network"
+        subject_.model() == "network"
             ? note("c66 / ρc²", slopes({0, 0, 1})[2])
             : excuse("the box of a pair gas cannot be sheared", "c66 / ρc²");
     }
@@ -129,11 +129,11 @@ private:
     /// secant.
     [[nodiscard]] double bulk_modulus() const {
         const Index columns = 100;
-        const double strain = specimen_.model() == "pic" ? 0.02 : 1e-4;
-        const double length = columns * specimen_.cell()[0];
+        const double strain = subject_.model() == "pic" ? 0.02 : 1e-4;
+        const double length = columns * subject_.cell()[0];
         const double duration = 10 * length / c_;
-        Sample sample(specimen_,
-                      {.cells = {columns, specimen_.fewest_rows()},
+        TrackedRun sample(
+            subject_, {.cells = {columns, subject_.fewest_rows()},
                        .ends = Setup::Ends::kPiston,
                        .low_speed = fmt::format("{}*sin({}*t)^2", 2 * strain * length / duration,
                                                 pi / duration),
@@ -141,25 +141,25 @@ private:
         sample.simulation().advance(duration);
         const Mesh mesh = sample.simulation().snapshot(false).mesh.value();
         const auto mean = [&](const char* field) {
-            return exact::ray(mesh, field, {0, specimen_.cell()[1]}, {1, 0})
+            return exact::ray(mesh, field, {0, subject_.cell()[1]}, {1, 0})
                 .between(0.2 * length, length)
                 .mean();
         };
-        return (mean("pressure") - specimen_.pressure()) /
-               std::log(mean("density") / specimen_.density());
+        return (mean("pressure") - subject_.pressure()) /
+               std::log(mean("density") / subject_.density());
     }
 
     /// In the moving frame the piston is at rest, and the material streams at it.
     void shock(double speed) {
         const Index columns = 200;
-        const double cell = specimen_.cell()[0];
+        const double cell = subject_.cell()[0];
         const double end = 0.7 * columns * cell / (c_ + 3 * speed);
-        Sample sample(specimen_, {.cells = {columns, specimen_.fewest_rows()},
-                                  .ends = Setup::Ends::kPiston,
-                                  .low_speed = moving_ ? "0" : fmt::format("{}", speed),
-                                  .drift = moving_ ? -speed : 0});
+        TrackedRun sample(subject_, {.cells = {columns, subject_.fewest_rows()},
+                                     .ends = Setup::Ends::kPiston,
+                                     .low_speed = moving_ ? "0" : fmt::format("{}", speed),
+                                     .drift = moving_ ? -speed : 0});
         const double mass_per_length =
-            specimen_.density() * specimen_.fewest_rows() * specimen_.cell()[1];
+            subject_.density() * subject_.fewest_rows() * subject_.cell()[1];
         const auto swept = [&](const std::vector<Particle>& particles) {
             double momentum = 0;
             for (const Particle& one : particles) momentum += one.mass * one.v[0];
@@ -197,10 +197,10 @@ private:
     void explosion() {
         const Setup setup{.cells = square_of(64),
                           .drift = moving_ ? c_ / 2 : 0,
-                          .burst_radius = 3 * specimen_.cell()[0]};
-        const Vec2 centre{setup.cells[0] * specimen_.cell()[0] / 2,
-                          setup.cells[1] * specimen_.cell()[1] / 2};
-        Sample sample(specimen_, setup);
+                          .burst_radius = 3 * subject_.cell()[0]};
+        const Vec2 centre{setup.cells[0] * subject_.cell()[0] / 2,
+                          setup.cells[1] * subject_.cell()[1] / 2};
+        TrackedRun sample(subject_, setup);
         const std::vector<Particle> particles = sample.at(0.55 * centre[0] / c_);
         Profile radius;
         for (int degrees = 0; degrees <= 90; degrees += 5) {
@@ -213,7 +213,7 @@ private:
                                   Vec2{norm(out), 1};
             }
             radius.distance.push_back(degrees);
-            radius.value.push_back(sums[0] / sums[1] / specimen_.cell()[0]);
+            radius.value.push_back(sums[0] / sums[1] / subject_.cell()[0]);
         }
         note("R(45°) / R(0°)", radius.value[9] / radius.value[0]);
         note("energy error", sample.energy_error());
@@ -226,13 +226,13 @@ private:
             return excuse(
                 "a material under stress has no free surface at rest, so it makes no slab");
         constexpr int kSamples = 100;
-        const Index columns = specimen_.model() == "network" ? 400 : 100;
-        const double speed = (specimen_.model() == "pic" ? 0.05 : 1e-3) * c_;
-        const double there_and_back = 2 * columns * specimen_.cell()[0] / c_;
-        Sample sample(specimen_, {.cells = {columns, specimen_.fewest_rows()},
-                                  .ends = Setup::Ends::kStriker,
-                                  .low_speed = moving_ ? "0" : fmt::format("{}", speed),
-                                  .drift = moving_ ? -speed : 0});
+        const Index columns = subject_.model() == "network" ? 400 : 100;
+        const double speed = (subject_.model() == "pic" ? 0.05 : 1e-3) * c_;
+        const double there_and_back = 2 * columns * subject_.cell()[0] / c_;
+        TrackedRun sample(subject_, {.cells = {columns, subject_.fewest_rows()},
+                                     .ends = Setup::Ends::kStriker,
+                                     .low_speed = moving_ ? "0" : fmt::format("{}", speed),
+                                     .drift = moving_ ? -speed : 0});
         Profile gain;
         for (int n = 0; n <= kSamples; ++n) {
             Vec2 sums{};
@@ -254,9 +254,9 @@ private:
         draw("time / (2L/c)", "gain of velocity / speed", gain);
     }
 
-    const Specimen& specimen_;
+    const MaterialUnderTest& subject_;
     double c_;
-    Sheet& sheet_;
+    MaterialReport& findings_;
     bool moving_;
     std::string only_;
     std::string test_;
@@ -293,14 +293,15 @@ Oscillation fit_oscillation(const Profile& samples) {
             std::sqrt(misfit / first[0]) + nan_unless_finite(frequency)};
 }
 
-Sheet run_trials(const Specimen& specimen, std::string name, const std::string& only) {
-    Sheet sheet{std::move(name), {}, {}};
-    for (const auto& [measure, value] : {std::pair{"sound speed c", specimen.sound_speed()},
-                                         {"density", specimen.density()},
-                                         {"pressure", specimen.pressure()}})
-        sheet.results.push_back({"material", measure, false, value + 0.0, ""});
-    for (const bool moving : {false, true}) Trials(specimen, sheet, moving).run(only);
-    return sheet;
+MaterialReport run_standard_tests(const MaterialUnderTest& subject, std::string name,
+                                  const std::string& only) {
+    MaterialReport findings{std::move(name), {}, {}};
+    for (const auto& [measure, value] : {std::pair{"sound speed c", subject.sound_speed()},
+                                         {"density", subject.density()},
+                                         {"pressure", subject.pressure()}})
+        findings.results.push_back({"material", measure, false, value + 0.0, ""});
+    for (const bool moving : {false, true}) StandardTests(subject, findings, moving).run(only);
+    return findings;
 }
 
 }  // namespace ejecta::materials_test

@@ -22,15 +22,15 @@ struct Trace {
     exact::Profile profile;
 };
 
-struct Sheet {
+struct MaterialReport {
     std::string name;
     std::vector<Result> results;
     std::vector<Trace> traces;
 };
 
 /// Those whose names hold `only`.
-[[nodiscard]] Sheet run_trials(const Specimen& specimen, std::string name,
-                               const std::string& only = "");
+[[nodiscard]] MaterialReport run_standard_tests(const MaterialUnderTest& subject, std::string name,
+                                                const std::string& only = "");
 
 struct Oscillation {
     double frequency;

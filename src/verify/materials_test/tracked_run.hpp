@@ -15,13 +15,13 @@ struct Particle {
 };
 
 /// A run whose particles are followed from the start. Any that come in later are left out.
-class Sample {
+class TrackedRun {
 public:
-    Sample(const Specimen& specimen, const Setup& setup)
-        : simulation_(specimen.start(setup)),
-          species_(specimen.model() == "pic"        ? "it"
-                   : specimen.model() == "pair_gas" ? "points"
-                                                    : "nodes"),
+    TrackedRun(const MaterialUnderTest& subject, const Setup& setup)
+        : simulation_(subject.start(setup)),
+          species_(subject.model() == "pic"        ? "it"
+                   : subject.model() == "pair_gas" ? "points"
+                                                   : "nodes"),
           drift_(setup.drift) {
         const Species first = simulation_.snapshot().species.get(species_);
         for (std::size_t n = 0; n < first.ids.size(); ++n)

@@ -79,7 +79,7 @@ TEST(QuantaFlow, AutomaticShiftsCarryHardTubes) {
             {"time.end", "0.15"}}}}) {
         Simulation tube(with(coarse_tube({{"width", "0.01"}}), settings), {"cpu", 1});
         tube.advance();
-        EXPECT_LT(exact::recognise_tube(tube.configuration()).relative_error(tube.snapshot()),
+        EXPECT_LT(exact::match_shock_tube(tube.configuration()).relative_error(tube.snapshot()),
                   limit);
     }
 }

@@ -9,12 +9,13 @@ namespace ejecta::pic {
 
 /// Joins the ranks' statuses into that of the whole grid, which each must then go on from.
 template <class Real>
-class Consensus {
+class GlobalStatus {
 public:
-    Consensus(parallel::Team& team, const Status<Real>& start) : team_(&team), agreed_(start) {}
+    GlobalStatus(parallel::Communicator& communicator, const Status<Real>& start)
+        : communicator_(&communicator), agreed_(start) {}
 
     /// Its `particles` stay this rank's own.
-    Status<Real> reach(Status<Real> own) {
+    Status<Real> reduce(Status<Real> own) {
         const exec::Tally last = agreed_.tally;
         own.tally.events[kMidpointAtWall] += last.events[kMidpointAtWall];  // it restarts each step
         agreed_ = own;
@@ -22,7 +23,7 @@ public:
         agreed_.tally.events[kMidpointAtWall] = 0;
         particles_.clear();
         splits_due_.clear();
-        for (const Status<Real>& other : team_->gather(own)) {
+        for (const Status<Real>& other : communicator_->gather(own)) {
             raise(agreed_.tally, other.tally);
             raise(agreed_.flow, other.flow);
             raise(agreed_.edge_flow, other.edge_flow);
@@ -39,9 +40,9 @@ public:
 
     /// That the last sort kept, on all ranks.
     [[nodiscard]] std::int64_t particles() const {
-        return parallel::sum_before(particles_, team_->size());
+        return parallel::sum_before(particles_, communicator_->size());
     }
-    /// By rank, since the consensus before the last.
+    /// By rank, since the reduction before the last.
     [[nodiscard]] const std::vector<Index>& splits_due() const { return splits_due_; }
 
 private:
@@ -49,7 +50,7 @@ private:
         tally.peak_bits = std::max(tally.peak_bits, other.peak_bits);
     }
 
-    parallel::Team* team_;
+    parallel::Communicator* communicator_;
     Status<Real> agreed_;
     std::vector<Index> particles_;
     std::vector<Index> splits_due_;

@@ -45,16 +45,16 @@ private:
     std::vector<Field> list_;
 };
 
-class RowExchange {
+class HaloExchange {
 public:
-    RowExchange(exec::Device& device, const Slabs& slabs) : device_(device), slabs_(slabs) {}
+    HaloExchange(exec::Device& device, const Slabs& slabs) : device_(device), slabs_(slabs) {}
 
     /// Brings in the row above this rank's own, and the row below.
     void fetch_neighbours(const Fields& fields) const;
     /// The row above alone, which holds the upper corners of this rank's cells.
     void fetch_upper_corners(const Fields& fields) const;
 
-    /// Across a periodic side: copies the images of this rank's nodes to its annex, and back.
+    /// Across a periodic side: copies the images of this rank's nodes to its image rows, and back.
     void fetch_images(const Fields& fields) const;
     void return_images(const Fields& fields) const;
 
@@ -69,7 +69,7 @@ private:
         Index to_row;
     };
 
-    [[nodiscard]] std::vector<Move> moves_to_annexes() const;
+    [[nodiscard]] std::vector<Move> moves_to_image_rows() const;
     [[nodiscard]] std::vector<Move> moves_to_neighbours(bool upwards_too) const;
     void carry_out(const std::vector<Move>& moves, const Fields& from, const Fields& to) const;
 

@@ -13,7 +13,7 @@ namespace {
 template <class T>
 void fit(exec::Device& device, exec::Buffer<T>& buffer, std::size_t size) {
     constexpr std::size_t kLeast = 4096;
-    if (size > buffer.size()) buffer.make_room(device, size + size / 2 + kLeast);
+    if (size > buffer.size()) buffer.reserve(device, size + size / 2 + kLeast);
 }
 
 }  // namespace
@@ -25,27 +25,27 @@ void Migration::launch(Index count, const binning::MigrationKernels& kernel) con
 }
 
 std::vector<binning::Leaver> Migration::list_leavers(const Index* keys, Index count) {
-    length_.make_room(device_, 1);
+    length_.reserve(device_, 1);
     for (;;) {
-        const auto room = static_cast<Index>(std::min<std::size_t>(listed_.size(), count));
+        const auto capacity = static_cast<Index>(std::min<std::size_t>(listed_.size(), count));
         length_.upload(Vec<Index, 1>{});
-        launch(count,
-               binning::ListLeavers{keys, slabs_.nodes(), listed_.data(), room, length_.data()});
+        launch(count, binning::ListLeavers{keys, slabs_.nodes(), listed_.data(), capacity,
+                                           length_.data()});
         const Index length = length_.read();
-        if (length <= room) return listed_.download(length);
+        if (length <= capacity) return listed_.download(length);
         fit(device_, listed_, length);
     }
 }
 
 Index Migration::plan(const Index* keys, Index count, Index sorted) {
-    parallel::Team& team = slabs_.team();
+    parallel::Communicator& communicator = slabs_.communicator();
     std::vector<binning::Leaver> leavers = list_leavers(keys, count);
     // Each key becomes a rank; that of a particle that leaves the grid, one past the last.
     for (binning::Leaver& leaver : leavers) leaver.key = slabs_.owner(leaver.key);
     std::sort(leavers.begin(), leavers.end(), [](const auto& a, const auto& b) {
         return std::pair(a.key, a.item) < std::pair(b.key, b.item);
     });
-    leaving_.assign(team.size() + 1, {});
+    leaving_.assign(communicator.size() + 1, {});
     std::vector<Index> items;
     for (const auto& [item, rank] : leavers) {
         ++(item < sorted ? leaving_[rank].sorted : leaving_[rank].appended);
@@ -56,60 +56,63 @@ Index Migration::plan(const Index* keys, Index count, Index sorted) {
     departures_ = leaving_.back().size();
     emigrants_ = static_cast<Index>(items.size()) - departures_;
 
-    const std::vector<Party> parties = team.gather_equal(leaving_);
-    std::vector<std::uint8_t> seniority;
+    const std::vector<Batch> batches = communicator.gather_equal(leaving_);
+    std::vector<std::uint8_t> sort_priority;
     arriving_.clear();
-    for (int from = 0; from < team.size(); ++from) {
-        const Party& party = arriving_.emplace_back(parties[from * leaving_.size() + team.rank()]);
-        const int side = from < team.rank() ? -1 : 1;
-        seniority.insert(seniority.end(), party.sorted, binning::seniority(false, side));
-        seniority.insert(seniority.end(), party.appended, binning::seniority(true, side));
+    for (int from = 0; from < communicator.size(); ++from) {
+        const Batch& batch =
+            arriving_.emplace_back(batches[from * leaving_.size() + communicator.rank()]);
+        const int side = from < communicator.rank() ? -1 : 1;
+        sort_priority.insert(sort_priority.end(), batch.sorted,
+                             binning::sort_priority(false, side));
+        sort_priority.insert(sort_priority.end(), batch.appended,
+                             binning::sort_priority(true, side));
     }
-    check_particle_count(count + static_cast<double>(seniority.size()));
-    fit(device_, seniority_, seniority.size());
-    seniority_.upload(seniority);
+    check_particle_count(count + static_cast<double>(sort_priority.size()));
+    fit(device_, priority_, sort_priority.size());
+    priority_.upload(sort_priority);
     sorted_ = sorted;
-    first_guest_ = count;
-    return guests_ = static_cast<Index>(seniority.size());
+    first_arrival_ = count;
+    return arrivals_ = static_cast<Index>(sort_priority.size());
 }
 
 void Migration::move(binning::Columns columns, Index* keys) {
     columns.add(keys);
-    auto* records = static_cast<std::byte*>(luggage(columns.record_bytes()));
+    auto* records = static_cast<std::byte*>(send_buffer(columns.record_bytes()));
     launch(emigrants_ + departures_, binning::PackLeavers{columns, items_.data(), emigrants_,
                                                           records, keys, slabs_.nodes().end});
-    records = static_cast<std::byte*>(forward_luggage(columns.record_bytes()));
-    launch(guests_, binning::UnpackGuests{columns, records, first_guest_});
+    records = static_cast<std::byte*>(exchange_buffers(columns.record_bytes()));
+    launch(arrivals_, binning::UnpackGuests{columns, records, first_arrival_});
 }
 
-void* Migration::luggage(std::size_t record_bytes) {
+void* Migration::send_buffer(std::size_t record_bytes) {
     fit(device_, outgoing_, emigrants_ * record_bytes);
     return outgoing_.data();
 }
 
-void* Migration::forward_luggage(std::size_t record_bytes) {
-    fit(device_, incoming_, guests_ * record_bytes);
-    const auto parcels = [&](const std::vector<Party>& parties, std::byte* records) {
-        std::vector<parallel::Parcel> list;
-        for (int peer = 0; peer < slabs_.team().size(); ++peer) {
-            if (parties[peer].size() == 0) continue;
-            list.push_back({peer, records, parties[peer].size() * record_bytes});
+void* Migration::exchange_buffers(std::size_t record_bytes) {
+    fit(device_, incoming_, arrivals_ * record_bytes);
+    const auto messages = [&](const std::vector<Batch>& batches, std::byte* records) {
+        std::vector<parallel::Message> list;
+        for (int peer = 0; peer < slabs_.communicator().size(); ++peer) {
+            if (batches[peer].size() == 0) continue;
+            list.push_back({peer, records, batches[peer].size() * record_bytes});
             records += list.back().bytes;
         }
         return list;
     };
-    parallel::trade_on_device(
-        slabs_.team(), device_,
-        {parcels(leaving_, outgoing_.data()), parcels(arriving_, incoming_.data())});
+    parallel::exchange_on_device(
+        slabs_.communicator(), device_,
+        {messages(leaving_, outgoing_.data()), messages(arriving_, incoming_.data())});
     return incoming_.data();
 }
 
-void Migration::seat_guests(const exec::Segments& segments) const {
-    if (guests_ == 0) return;
+void Migration::order_arrivals(const exec::Segments& segments) const {
+    if (arrivals_ == 0) return;
     launch(
         segments.bins - segments.first_bin,
         binning::SeatGuests{segments.start + segments.first_bin, const_cast<Index*>(segments.order),
-                            sorted_, first_guest_, seniority_.data()});
+                            sorted_, first_arrival_, priority_.data()});
 }
 
 std::vector<double> Migration::particles_by_row(const Index* start) const {
@@ -118,7 +121,7 @@ std::vector<double> Migration::particles_by_row(const Index* start) const {
     launch(rows + 1,
            binning::PickEvery{start + slabs_.nodes().first, slabs_.row_nodes(), picked.data()});
     std::vector<double> particles;
-    for (const std::vector<Index>& starts : slabs_.team().gather_lists(picked.download())) {
+    for (const std::vector<Index>& starts : slabs_.communicator().gather_lists(picked.download())) {
         for (std::size_t row = 0; row + 1 < starts.size(); ++row)
             particles.push_back(starts[row + 1] - starts[row]);
     }

@@ -10,14 +10,15 @@ namespace ejecta::pic {
 [[nodiscard]] double saved_particles(const Archive& archive);
 
 /// Slabs that suit the particles in an archive.
-[[nodiscard]] Slabs slabs_for_saved(const Problem& problem, parallel::Team& team, Archive& archive);
+[[nodiscard]] Slabs slabs_for_saved(const Problem& problem, parallel::Communicator& communicator,
+                                    Archive& archive);
 
 /// This rank's rows of a field that has `per_node` values for each node.
-[[nodiscard]] Portion own_portion(const Slabs& slabs, std::size_t per_node);
+[[nodiscard]] Slice own_slice(const Slabs& slabs, std::size_t per_node);
 
 /// Saves or restores how many particles there are, and where each cell's begin. Returns this rank's
-/// portion of each attribute: its sorted particles, and its appended ones.
-[[nodiscard]] Portion keep_layout(Archive& archive, const Slabs& slabs, exec::Device& device,
-                                  Index* start, Index sorted, Index count);
+/// slice of each attribute: its sorted particles, and its appended ones.
+[[nodiscard]] Slice keep_layout(Archive& archive, const Slabs& slabs, exec::Device& device,
+                                Index* start, Index sorted, Index count);
 
 }  // namespace ejecta::pic

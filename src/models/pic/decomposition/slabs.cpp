@@ -38,19 +38,22 @@ std::vector<Index> even_cut(const std::vector<double>& loads, int parts) {
     return edges;
 }
 
-Slabs::Slabs(const Problem& problem, parallel::Team& team, const std::vector<double>& particles)
-    : team_(&team),
-      periodic_(problem.axes.back().sides[0] == Side::kPeriodic),
+Slabs::Slabs(const Problem& problem, parallel::Communicator& communicator,
+             const std::vector<double>& particles)
+    : communicator_(&communicator),
+      periodic_(problem.axes.back().boundaries[0] == Boundary::kPeriodic),
       edges_{0, problem.axes.back().cells + 2} {
     for (int a = 0; a + 1 < problem.dimension(); ++a) row_nodes_ *= problem.axes[a].cells + 2;
-    if (is_split()) edges_ = even_cut(loads(particles), team.size());
+    if (is_distributed()) edges_ = even_cut(loads(particles), communicator.size());
 }
 
-Slabs::Slabs(const Problem& problem, parallel::Team& team)
-    : Slabs(problem, team, team.is_split() ? sample_rows(problem) : std::vector<double>{}) {}
+Slabs::Slabs(const Problem& problem, parallel::Communicator& communicator)
+    : Slabs(problem, communicator,
+            communicator.is_distributed() ? sample_rows(problem) : std::vector<double>{}) {}
 
 Span Slabs::stored_nodes() const {
-    return is_split() ? nodes_of({rows().first - 1, annex_row(team_->rank()) + 1}) : nodes();
+    return is_distributed() ? nodes_of({rows().first - 1, image_row(communicator_->rank()) + 1})
+                            : nodes();
 }
 
 int Slabs::owner(Index node) const {
@@ -60,14 +63,15 @@ int Slabs::owner(Index node) const {
 
 HaloLists Slabs::own(const HaloLists& lists) const {
     HaloLists mine{{}, {0}, {}};
-    for (std::size_t family = 0; family < lists.node.size(); ++family) {
-        if (!nodes().holds(lists.node[family])) continue;
-        for (Index n = lists.first_image[family]; n < lists.first_image[family + 1]; ++n) {
+    for (std::size_t group = 0; group < lists.node.size(); ++group) {
+        if (!nodes().holds(lists.node[group])) continue;
+        for (Index n = lists.first_image[group]; n < lists.first_image[group + 1]; ++n) {
             Image& image = mine.images.emplace_back(lists.images[n]);
             if (!nodes().holds(image.node))
-                image.node = annex_row(team_->rank()) * row_nodes_ + image.node % row_nodes_;
+                image.node =
+                    image_row(communicator_->rank()) * row_nodes_ + image.node % row_nodes_;
         }
-        mine.node.push_back(lists.node[family]);
+        mine.node.push_back(lists.node[group]);
         mine.first_image.push_back(static_cast<Index>(mine.images.size()));
     }
     return mine;
@@ -83,7 +87,7 @@ bool Slabs::is_uneven(const std::vector<double>& particles) const {
     constexpr double kWorthCutting = 1.1;
     const std::vector<double> work = loads(particles);
     return heaviest_load(work, edges_) >
-           kWorthCutting * heaviest_load(work, even_cut(work, team_->size()));
+           kWorthCutting * heaviest_load(work, even_cut(work, communicator_->size()));
 }
 
 void check_divisible(const Problem& problem, int ranks, const std::string& source) {

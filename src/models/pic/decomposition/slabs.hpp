@@ -3,7 +3,7 @@
 // A row is all the nodes at one coordinate of that axis. The first and the last rank own the ghost
 // rows too. Nodes keep their numbers in the whole grid, and a rank's arrays are shifted to suit, so
 // a kernel cannot tell that it has only a part. Besides its own rows a rank stores one of each
-// neighbour's, and above those an annex for the images across a periodic side.
+// neighbour's, and above those rows for the images across a periodic side.
 #pragma once
 
 #include <vector>
@@ -19,20 +19,21 @@ namespace ejecta::pic {
 
 class Slabs {
 public:
-    /// Evens out the work, given the particles in each row. A team of one needs none.
-    Slabs(const Problem& problem, parallel::Team& team, const std::vector<double>& particles);
+    /// Evens out the work, given the particles in each row. One process needs none.
+    Slabs(const Problem& problem, parallel::Communicator& communicator,
+          const std::vector<double>& particles);
     /// For the particles that the problem starts with.
-    Slabs(const Problem& problem, parallel::Team& team);
+    Slabs(const Problem& problem, parallel::Communicator& communicator);
 
-    [[nodiscard]] parallel::Team& team() const { return *team_; }
-    [[nodiscard]] bool is_split() const { return team_->is_split(); }
+    [[nodiscard]] parallel::Communicator& communicator() const { return *communicator_; }
+    [[nodiscard]] bool is_distributed() const { return communicator_->is_distributed(); }
     [[nodiscard]] bool is_periodic() const { return periodic_; }
     [[nodiscard]] Index row_nodes() const { return row_nodes_; }
     [[nodiscard]] Index all_rows() const { return edges_.back(); }
 
     [[nodiscard]] Span rows(int rank) const { return {edges_[rank], edges_[rank + 1]}; }
-    [[nodiscard]] Span rows() const { return rows(team_->rank()); }
-    [[nodiscard]] Index annex_row(int rank) const { return rows(rank).end + 1; }
+    [[nodiscard]] Span rows() const { return rows(communicator_->rank()); }
+    [[nodiscard]] Index image_row(int rank) const { return rows(rank).end + 1; }
     [[nodiscard]] Span nodes() const { return nodes_of(rows()); }
     [[nodiscard]] Span nodes_of(Span some_rows) const {
         return {some_rows.first * row_nodes_, some_rows.end * row_nodes_};
@@ -50,7 +51,8 @@ public:
         return box;
     }
 
-    /// The families of this rank's nodes, with the images that another rank owns in the annex.
+    /// The ghost groups of this rank's nodes, with the images that another rank owns in its image
+    /// rows.
     [[nodiscard]] HaloLists own(const HaloLists& lists) const;
 
     template <class Item, class Node>
@@ -70,7 +72,7 @@ public:
 private:
     [[nodiscard]] std::vector<double> loads(std::vector<double> particles) const;
 
-    parallel::Team* team_;
+    parallel::Communicator* communicator_;
     bool periodic_;
     Index row_nodes_ = 1;
     std::vector<Index> edges_;

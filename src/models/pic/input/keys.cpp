@@ -91,7 +91,7 @@ Key probes_key() {
             "{}", "", "Your own names for gauges, whose readings join history.csv."};
 }
 
-Key memo_key() {
+Key rm2628_key() {
     const Type fraction = number().above(0).at_most(1);
     return {
         "rm2628",
@@ -169,7 +169,7 @@ std::vector<Key> keys() {
              {"step", number().above(0), kOptional, "s", "A fixed step, instead of `courant`."},
              {"min_step", number().above(0).changeable(), kOptional, "s",
               "A shorter step stops the run as failed. By default, 1e-4 of the longest so far."}}),
-        memo_key(),
+        rm2628_key(),
         probes_key(),
         exact_key({"riemann", "sedov"}),
         output_key(flow_records({"bulk_density"}, {"velocity", "mass", "density", "pressure",

@@ -33,7 +33,7 @@ std::vector<std::string> Problem::axis_names() const { return names_of(axes); }
 
 std::vector<std::string> Problem::material_names() const { return names_of(materials); }
 
-bool Problem::has(Role role) const {
+bool Problem::has(BoundaryRole role) const {
     return std::any_of(axes.begin(), axes.end(),
                        [&](const GridAxis& axis) { return axis.has(role); });
 }
@@ -71,10 +71,10 @@ Problem on_larger_grid(Problem problem) {
     for (GridAxis& axis : problem.axes) {
         axis.old_first = 1;
         axis.old_cells = axis.cells;
-        if (!axis.has(Role::kFar)) continue;
+        if (!axis.has(BoundaryRole::kFar)) continue;
         axis.old_cells /= 2;
-        const bool low = axis.roles[0] == Role::kFar;
-        const bool high = axis.roles[1] == Role::kFar;
+        const bool low = axis.roles[0] == BoundaryRole::kFar;
+        const bool high = axis.roles[1] == BoundaryRole::kFar;
         const Index below = low ? axis.old_cells / (high ? 2 : 1) : 0;
         const double spacing = 2 * axis.spacing();
         axis.old_first += below;

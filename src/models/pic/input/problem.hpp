@@ -16,20 +16,20 @@ namespace ejecta::pic {
 enum class Scheme { kApic, kClassic, kRm2628 };
 
 /// What a side does beyond being a wall (a far side) or open (the other two).
-enum class Role { kPlain, kFar, kInflow, kPiston };
+enum class BoundaryRole { kPlain, kFar, kInflow, kPiston };
 
 struct GridAxis {
     std::string name;
     Index cells = 1;
     double lower = 0;
     double upper = 1;
-    Vec<Side, 2> sides{};
-    Vec<Role, 2> roles{};
+    Vec<Boundary, 2> boundaries{};
+    Vec<BoundaryRole, 2> roles{};
     /// After a grid change: the cells, counted from 1, that the old grid became.
     Index old_first = 0;
     Index old_cells = 0;
 
-    [[nodiscard]] bool has(Role role) const { return roles[0] == role || roles[1] == role; }
+    [[nodiscard]] bool has(BoundaryRole role) const { return roles[0] == role || roles[1] == role; }
 
     [[nodiscard]] double spacing() const { return (upper - lower) / cells; }
     /// Counted from 1.
@@ -70,7 +70,7 @@ struct Piston {
     double fastest = 0;
 };
 
-struct MemoOptions {
+struct Rm2628Options {
     bool weigh_by_mass = false;
     bool assume_subsonic = false;
     StepController controller{};
@@ -97,7 +97,7 @@ struct Problem {
     double most_growth = 1;
     std::int64_t most_grid_changes = 0;
     double disturbance = 0;  ///< the share of the fastest flow that counts as reaching a far side
-    MemoOptions memo;
+    Rm2628Options rm2628;
 
     double courant = 0;
     double fixed_step = 0;  ///< zero if there is none
@@ -110,7 +110,7 @@ struct Problem {
     eos::Units units;
 
     [[nodiscard]] int dimension() const { return static_cast<int>(axes.size()); }
-    [[nodiscard]] bool has(Role role) const;
+    [[nodiscard]] bool has(BoundaryRole role) const;
     [[nodiscard]] std::vector<std::string> axis_names() const;
     [[nodiscard]] std::vector<std::string> material_names() const;
     [[nodiscard]] double least_spacing() const;

@@ -13,11 +13,14 @@ namespace {
 using config::Node;
 
 void read_sides(const Node& node, GridAxis& axis) {
-    static const std::map<std::string, std::pair<Side, Role>> kinds{
-        {"wall", {Side::kWall, Role::kPlain}},    {"axis", {Side::kWall, Role::kPlain}},
-        {"open", {Side::kOpen, Role::kPlain}},    {"periodic", {Side::kPeriodic, Role::kPlain}},
-        {"inflow", {Side::kOpen, Role::kInflow}}, {"piston", {Side::kOpen, Role::kPiston}},
-        {"far", {Side::kWall, Role::kFar}}};
+    static const std::map<std::string, std::pair<Boundary, BoundaryRole>> kinds{
+        {"wall", {Boundary::kWall, BoundaryRole::kPlain}},
+        {"axis", {Boundary::kWall, BoundaryRole::kPlain}},
+        {"open", {Boundary::kOpen, BoundaryRole::kPlain}},
+        {"periodic", {Boundary::kPeriodic, BoundaryRole::kPlain}},
+        {"inflow", {Boundary::kOpen, BoundaryRole::kInflow}},
+        {"piston", {Boundary::kOpen, BoundaryRole::kPiston}},
+        {"far", {Boundary::kWall, BoundaryRole::kFar}}};
     const bool radial = axis.name == "r";
     const bool starts_at_axis = radial && axis.lower == 0;
     node.defaults_to(starts_at_axis ? R"(["axis", "wall"])" : R"("wall")");
@@ -34,9 +37,10 @@ void read_sides(const Node& node, GridAxis& axis) {
         }
         if (radial && end == 0 && kind == "far")
             node.fail(R"(the inner radius cannot recede; use "wall")");
-        std::tie(axis.sides[end], axis.roles[end]) = kinds.at(kind);
+        std::tie(axis.boundaries[end], axis.roles[end]) = kinds.at(kind);
     }
-    if ((axis.sides[0] == Side::kPeriodic) != (axis.sides[1] == Side::kPeriodic)) {
+    if ((axis.boundaries[0] == Boundary::kPeriodic) !=
+        (axis.boundaries[1] == Boundary::kPeriodic)) {
         node.fail(R"(one side cannot be periodic alone; give "periodic" for both)");
     }
 }
@@ -66,7 +70,7 @@ void read_piston(const Node& root, Problem& problem) {
     const Node node = root["piston"];
     for (const GridAxis& axis : problem.axes) {
         for (int end = 0; end < 2; ++end) {
-            if (axis.roles[end] != Role::kPiston) continue;
+            if (axis.roles[end] != BoundaryRole::kPiston) continue;
             if (problem.piston)
                 root["boundaries"][axis.name].fail(
                     "there can be only one piston; make this a wall");
@@ -99,7 +103,7 @@ void read_boundaries(const Node& root, Problem& problem) {
         GridAxis& axis = problem.axes[a];
         read_sides(root["boundaries"][axis.name], axis);
         constexpr Index kFewestCells = 16;
-        if (axis.has(Role::kFar) && (axis.cells % 2 != 0 || axis.cells < kFewestCells)) {
+        if (axis.has(BoundaryRole::kFar) && (axis.cells % 2 != 0 || axis.cells < kFewestCells)) {
             root["grid"]["cells"][a].fail(fmt::format(
                 "cells join in pairs on an axis with a far side; give an even number, at least {}",
                 kFewestCells));

@@ -125,9 +125,10 @@ void read_particle_file(const config::Node& file, Problem& problem) {
     const std::filesystem::path path = file.file();
     const std::string extension = io::folded(path.extension().string());
     if (extension == ".h5" || extension == ".hdf5") {
-        const auto read_again = [path, setting = problem](const Listed::Visit& visit) {
+        const auto read_again = [path, constants = problem](const Listed::Visit& visit) {
             io::Table::read_hdf5(path, [&](const io::Table& batch) {
-                for (const ListedParticle& particle : particles_in(batch, setting)) visit(particle);
+                for (const ListedParticle& particle : particles_in(batch, constants))
+                    visit(particle);
             });
         };
         add_listed(read_again, problem);

@@ -51,7 +51,7 @@ void read_gravity(const Node& gravity, Problem& problem) {
         read_point(gravity.defaults_to(zeros(problem.dimension())), problem.dimension());
     for (int a = 0; a < problem.dimension(); ++a) {
         const GridAxis& axis = problem.axes[a];
-        if (problem.gravity[a] != 0 && axis.sides[0] == Side::kPeriodic) {
+        if (problem.gravity[a] != 0 && axis.boundaries[0] == Boundary::kPeriodic) {
             gravity[a].fail(fmt::format(
                 "gravity along the periodic axis {} has no potential energy; make it 0, or give "
                 "that axis walls",
@@ -102,7 +102,7 @@ void read_scheme(const Node& root, Problem& problem) {
     problem.most_growth = particles["max_growth"].number();
 }
 
-MemoOptions read_memo(const Node& node) {
+Rm2628Options read_rm2628(const Node& node) {
     if (node["s2"].number() <= node["s1"].number())
         node["s2"].fail("leaves no band; give more than s1");
     return {
@@ -121,7 +121,7 @@ void read_probes(const Node& probes, Problem& problem) {
         for (int a = 0; a < problem.dimension(); ++a) {
             const GridAxis& axis = problem.axes[a];
             const auto will_reach = [&](int end) {
-                return !probe.follows && axis.roles[end] == Role::kFar;
+                return !probe.follows && axis.roles[end] == BoundaryRole::kFar;
             };
             if ((probe.position[a] < axis.lower && !will_reach(0)) ||
                 (probe.position[a] > axis.upper && !will_reach(1))) {
@@ -180,7 +180,7 @@ Problem read_problem(const Node& root) {
     Problem problem;
     read_grid(root["grid"], problem);
     read_scheme(root, problem);
-    if (problem.scheme == Scheme::kRm2628) problem.memo = read_memo(root["rm2628"]);
+    if (problem.scheme == Scheme::kRm2628) problem.rm2628 = read_rm2628(root["rm2628"]);
     read_boundaries(root, problem);
     read_gravity(root["gravity"], problem);
     read_probes(root["probes"], problem);

@@ -68,10 +68,10 @@ public:
         const exec::Buffer<Point> places(device_, points);
         const exec::Buffer<PointSums> own(device_, kCentres * points.size());
         exec::for_each(device_, static_cast<Index>(own.size()),
-                       ReadPoints<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                       ReadPoints<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
                                               segments_, particles_.id, places.data(), own.data()});
         // Cell by cell: only one rank has anything for each.
-        const std::vector<PointSums> all = team().gather_equal(own.download());
+        const std::vector<PointSums> all = communicator().gather_equal(own.download());
         std::vector<Reading> readings;
         for (std::size_t point = 0; point < points.size(); ++point) {
             PointSums sums{all[point * kCentres].in_grid};
@@ -88,10 +88,10 @@ public:
         const exec::Range range(device_, "output");
         const exec::Buffer<Reading> readings(device_, tracers_.count);
         exec::for_each(device_, own_count_,
-                       ReadTracers<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                       ReadTracers<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
                                                particles_.id, tracers_, readings.data()});
         std::vector<Reading> found(tracers_.count);
-        const std::vector<Reading> all = team().gather_equal(readings.download());
+        const std::vector<Reading> all = communicator().gather_equal(readings.download());
         for (std::size_t n = 0; n < all.size(); ++n) {
             if (all[n].found) found[n % found.size()] = all[n];
         }
@@ -100,28 +100,28 @@ public:
 
     std::vector<double> centre_sums(Quantity quantity, int axis) override {
         const exec::Range range(device_, "output");
-        const Lattice<D>& lattice = domain_.lattice();
+        const GridIndex<D>& grid_index = domain_.grid_index();
         const Slabs& slabs = domain_.slabs();
-        const RowExchange rows(device_, slabs);
+        const HaloExchange rows(device_, slabs);
         if (field_ == nullptr) {
             cell_sums_ = domain_.template field_in<Real>(scratch_, slabs.stored_nodes(), kCentres);
             field_ = domain_.template field_in<Real>(scratch_, slabs.stored_nodes());
         }
         const double* values = export_values({nullptr, segments_.most_slots}, quantity, axis, 1);
         exec::segmented_sum(device_, segments_,
-                            SpreadQuantity<Real, D>{lattice, particles_, values}, cell_sums_);
+                            SpreadQuantity<Real, D>{grid_index, particles_, values}, cell_sums_);
         rows.fetch_neighbours(Fields().add(cell_sums_, kCentres).add_starts(segments_.start));
         exec::for_each_node<Real>(
-            device_, slabs.own(lattice.all_nodes()),
-            GatherQuantity<Real, D>{lattice, segments_.start, cell_sums_, field_});
+            device_, slabs.own(grid_index.all_nodes()),
+            GatherQuantity<Real, D>{grid_index, segments_.start, cell_sums_, field_});
         rows.fetch_images(Fields(field_));
-        const std::size_t component = quantity == Quantity::kMomentum ? axis : Family::kScalar;
-        exec::for_each(device_, domain_.centres().families,
+        const std::size_t component = quantity == Quantity::kMomentum ? axis : GhostGroup::kScalar;
+        exec::for_each(device_, domain_.centres().groups,
                        FoldQuantity<Real>{domain_.centres(), field_, component});
 
         const std::vector<Real> padded =
             download(field_ + slabs.nodes().first, slabs.nodes().size());
-        const exec::NodeBox<D> cells = slabs.own(lattice.real_cells());
+        const exec::NodeBox<D> cells = slabs.own(grid_index.real_cells());
         std::vector<double> sums(cells.size());
         for (Index row = 0; row < cells.size(); row += cells.extent[0]) {
             std::copy_n(&padded[cells.index(cells.place(row)) - slabs.nodes().first],
@@ -131,15 +131,17 @@ public:
     }
 
 private:
-    static constexpr std::size_t kCentres = Lattice<D>::kCentres;
+    static constexpr std::size_t kCentres = GridIndex<D>::kCentres;
 
-    [[nodiscard]] parallel::Team& team() const { return domain_.slabs().team(); }
+    [[nodiscard]] parallel::Communicator& communicator() const {
+        return domain_.slabs().communicator();
+    }
 
     const double* export_values(Group group, Quantity quantity, int axis, double scale) {
         const exec::Range range(device_, "output");
         auto* values = reinterpret_cast<double*>(spare_.id);
         exec::for_each(device_, group.count,
-                       ExportQuantity<Sampler, D>{sampler_, domain_.lattice(), domain_.frame(),
+                       ExportQuantity<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
                                                   quantity, axis, scale, group.list, values});
         return values;
     }

@@ -79,11 +79,11 @@ Culprit find_own_culprit(Solver& solver) {
 
 Culprit find_culprit(Solver& solver) {
     const Culprit own = find_own_culprit(solver);
-    parallel::Team& team = solver.slabs().team();
-    const std::vector<double> signals = team.gather(own.signal);
+    parallel::Communicator& communicator = solver.slabs().communicator();
+    const std::vector<double> signals = communicator.gather(own.signal);
     const auto rank = std::max_element(signals.begin(), signals.end()) - signals.begin();
-    return {team.gather_lists(own.description)[rank], team.gather(own.by_flow ? 1 : 0)[rank] != 0,
-            signals[rank]};
+    return {communicator.gather_lists(own.description)[rank],
+            communicator.gather(own.by_flow ? 1 : 0)[rank] != 0, signals[rank]};
 }
 
 [[noreturn]] void fail(const Solver& solver, std::int64_t step, const std::string& what,

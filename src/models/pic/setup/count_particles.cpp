@@ -27,20 +27,20 @@ struct VisitSeeds {
 
 template <int D>
 bool has_seed_within_a_cell(const Seeder<D>& seeder, const Point& metres) {
-    const Lattice<D>& lattice = seeder.lattice;
+    const GridIndex<D>& grid_index = seeder.grid_index;
     bool found = false;
-    for (int centre = 0; centre < lattice.kCentres; ++centre) {
+    for (int centre = 0; centre < grid_index.kCentres; ++centre) {
         Index cell = 0;
         Vec<double, D> from_cell;
         for (int a = 0; a < D; ++a) {
             const double x =
                 (metres[a] / seeder.units.length - seeder.frame.lower[a]) / seeder.frame.side[a];
-            Index at = std::clamp(static_cast<Index>(x), 0, lattice.cells[a] - 1) +
+            Index at = std::clamp(static_cast<Index>(x), 0, grid_index.cells[a] - 1) +
                        digit(centre, 3, a) - 1;
             from_cell[a] = x - at;
-            if (lattice.sides[a][0] == Side::kPeriodic)
-                at = (at + lattice.cells[a]) % lattice.cells[a];
-            cell += (at + 1) * lattice.stride[a];
+            if (grid_index.boundaries[a][0] == Boundary::kPeriodic)
+                at = (at + grid_index.cells[a]) % grid_index.cells[a];
+            cell += (at + 1) * grid_index.stride[a];
         }
         seeder.for_each_seed(cell, [&](const Seed<D>& seed) {
             bool near = true;
@@ -52,19 +52,19 @@ bool has_seed_within_a_cell(const Seeder<D>& seeder, const Point& metres) {
 }
 
 template <int D>
-Census census_in(const Problem& problem, const std::string& source, int threads) {
+ParticleCount count_in(const Problem& problem, const std::string& source, int threads) {
     exec::Cpu host(threads);
     const SeedSource<D> seeds(host, problem);
     exec::WideSum count;
-    exec::sum(host, seeds.seeder().lattice.nodes, VisitSeeds<D>{seeds.seeder()}, &count);
+    exec::sum(host, seeds.seeder().grid_index.nodes, VisitSeeds<D>{seeds.seeder()}, &count);
 
     const Inflow<D> checks_its_sides(problem, 0);
-    Census census{count.value(), check_seeding(source, problem, seeds.findings())};
+    ParticleCount counted{count.value(), check_seeding(source, problem, seeds.findings())};
     for (const Probe& probe : problem.probes) {
         if (probe.follows && !has_seed_within_a_cell(seeds.seeder(), probe.position))
             refuse_empty_probe(probe, source);
     }
-    return census;
+    return counted;
 }
 
 /// Calls `visit(x, particles)` for points that together stand for the regions' particles.
@@ -112,12 +112,12 @@ std::vector<double> sample_rows(const Problem& problem) {
     return rows;
 }
 
-Census take_census(Problem problem, const std::string& source, int threads) {
+ParticleCount count_particles(Problem problem, const std::string& source, int threads) {
     for (Region& region : problem.regions) region.mass = 1;  // it only scales a total energy
     switch (problem.dimension()) {
-        case 1: return census_in<1>(problem, source, threads);
-        case 2: return census_in<2>(problem, source, threads);
-        default: return census_in<3>(problem, source, threads);
+        case 1: return count_in<1>(problem, source, threads);
+        case 2: return count_in<2>(problem, source, threads);
+        default: return count_in<3>(problem, source, threads);
     }
 }
 

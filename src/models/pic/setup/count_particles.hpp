@@ -13,12 +13,13 @@ namespace ejecta::pic {
 /// The same for each row of nodes along the slowest axis.
 [[nodiscard]] std::vector<double> sample_rows(const Problem& problem);
 
-struct Census {
+struct ParticleCount {
     double particles = 0;
     std::vector<std::string> warnings;
 };
 
 /// Visits every particle. Throws the InputError that seeding would.
-[[nodiscard]] Census take_census(Problem problem, const std::string& source, int threads);
+[[nodiscard]] ParticleCount count_particles(Problem problem, const std::string& source,
+                                            int threads);
 
 }  // namespace ejecta::pic

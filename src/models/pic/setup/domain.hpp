@@ -20,37 +20,37 @@ public:
         : slabs_(std::move(slabs)),
           arena_(device),
           status_(device, 1),
-          setting_(),
+          constants_(),
           frame_(frame_of<D>(problem)),
           gravity_(gravity_of<D>(problem)) {
-        setting_.lattice = lattice_of<D>(problem);
+        constants_.grid_index = grid_index_of<D>(problem);
         for (int a = 0; a < D; ++a) {
-            setting_.side[a] = static_cast<Real>(frame_.side[a]);
-            setting_.inverse_side[a] = static_cast<Real>(1 / frame_.side[a]);
-            setting_.gravity[a] = static_cast<Real>(gravity_[a]);
+            constants_.side[a] = static_cast<Real>(frame_.side[a]);
+            constants_.inverse_side[a] = static_cast<Real>(1 / frame_.side[a]);
+            constants_.gravity[a] = static_cast<Real>(gravity_[a]);
             upload_metric(a, axis_metric(problem, a));
         }
-        setting_.materials = place_materials<Real>(arena_, problem.materials, problem.units);
-        setting_.status = status_.data();
-        setting_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
-        setting_.linear_viscosity = static_cast<Real>(problem.linear_viscosity);
-        setting_.quadratic_viscosity = static_cast<Real>(problem.quadratic_viscosity);
+        constants_.materials = place_materials<Real>(arena_, problem.materials, problem.units);
+        constants_.status = status_.data();
+        constants_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
+        constants_.viscosity.linear = static_cast<Real>(problem.linear_viscosity);
+        constants_.viscosity.quadratic = static_cast<Real>(problem.quadratic_viscosity);
         centres_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCentre)));
         corners_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCorner)));
     }
 
     [[nodiscard]] const Slabs& slabs() const { return slabs_; }
-    [[nodiscard]] const Setting<Real, D>& setting() const { return setting_; }
-    [[nodiscard]] const Lattice<D>& lattice() const { return setting_.lattice; }
+    [[nodiscard]] const StepConstants<Real, D>& constants() const { return constants_; }
+    [[nodiscard]] const GridIndex<D>& grid_index() const { return constants_.grid_index; }
     [[nodiscard]] const Frame<D>& frame() const { return frame_; }
     [[nodiscard]] const Vec<double, D>& gravity() const { return gravity_; }
     [[nodiscard]] const Halo& centres() const { return centres_; }
     [[nodiscard]] const Halo& corners() const { return corners_; }
     [[nodiscard]] const exec::Buffer<Status<Real>>& status() const { return status_; }
 
-    /// How far outside the lattice a stencil or a SIMD pack can reach, in nodes.
+    /// How far outside the grid a stencil or a SIMD pack can reach, in nodes.
     [[nodiscard]] std::size_t margin() const {
-        return lattice().to_centre(Lattice<D>::kCentres - 1) + kWidestPack;
+        return grid_index().to_centre(GridIndex<D>::kCentres - 1) + kWidestPack;
     }
 
     /// `per_node` zeros for each node, that live as long as the domain.
@@ -79,7 +79,7 @@ private:
         const auto upload = [&](const std::vector<double>& table) {
             return arena_.copy_of(std::vector<Real>(table.begin(), table.end()), kWidestPack);
         };
-        Metric<Real, D>& metric = setting_.metric;
+        Metric<Real, D>& metric = constants_.metric;
         for (int end = 0; end < 2; ++end) metric.half[end][a] = upload(tables.half[end]);
         metric.face[a] = upload(tables.face);
         metric.corner_width[a] = upload(tables.corner_width);
@@ -94,7 +94,7 @@ private:
     Slabs slabs_;
     exec::Arena arena_;
     exec::Buffer<Status<Real>> status_;
-    Setting<Real, D> setting_;
+    StepConstants<Real, D> constants_;
     Frame<D> frame_;
     Vec<double, D> gravity_;
     Halo centres_{};

@@ -15,13 +15,15 @@ struct Original {
 Original original_of(const GridAxis& axis, Index coordinate, NodeKind kind) {
     const Index last = axis.cells;
     if (kind == NodeKind::kCorner) {
-        return {axis.sides[1] == Side::kPeriodic && coordinate == last + 1 ? 1 : coordinate, false};
+        return {
+            axis.boundaries[1] == Boundary::kPeriodic && coordinate == last + 1 ? 1 : coordinate,
+            false};
     }
     if (coordinate != 0 && coordinate != last + 1) return {coordinate, false};
     const bool low = coordinate == 0;
-    switch (axis.sides[low ? 0 : 1]) {
-        case Side::kWall: return {low ? 1 : last, true};
-        case Side::kPeriodic: return {low ? last : 1, false};
+    switch (axis.boundaries[low ? 0 : 1]) {
+        case Boundary::kWall: return {low ? 1 : last, true};
+        case Boundary::kPeriodic: return {low ? last : 1, false};
         default: return {coordinate, false};
     }
 }
@@ -35,8 +37,8 @@ AxisMetric axis_metric(const Problem& problem, int axis) {
     const double lower = grid.lower / problem.units.length;
     const Index last = grid.cells;
     const auto is_wall = [&](Index corner) {
-        return (corner == 1 && grid.sides[0] == Side::kWall) ||
-               (corner == last + 1 && grid.sides[1] == Side::kWall);
+        return (corner == 1 && grid.boundaries[0] == Boundary::kWall) ||
+               (corner == last + 1 && grid.boundaries[1] == Boundary::kWall);
     };
     const auto beyond_wall = [&](Index cell) {
         return (cell == 0 && is_wall(1)) || (cell == last + 1 && is_wall(last + 1));

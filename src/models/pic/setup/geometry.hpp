@@ -10,16 +10,16 @@
 namespace ejecta::pic {
 
 template <int D>
-[[nodiscard]] Lattice<D> lattice_of(const Problem& problem) {
-    Lattice<D> lattice{};
-    lattice.nodes = 1;
+[[nodiscard]] GridIndex<D> grid_index_of(const Problem& problem) {
+    GridIndex<D> grid_index{};
+    grid_index.nodes = 1;
     for (int a = 0; a < D; ++a) {
-        lattice.cells[a] = problem.axes[a].cells;
-        lattice.sides[a] = problem.axes[a].sides;
-        lattice.stride[a] = lattice.nodes;
-        lattice.nodes *= lattice.cells[a] + 2;
+        grid_index.cells[a] = problem.axes[a].cells;
+        grid_index.boundaries[a] = problem.axes[a].boundaries;
+        grid_index.stride[a] = grid_index.nodes;
+        grid_index.nodes *= grid_index.cells[a] + 2;
     }
-    return lattice;
+    return grid_index;
 }
 
 template <int D>
@@ -44,7 +44,7 @@ template <int D>
 /// The cells that the last grid became; none on the first grid.
 template <int D>
 [[nodiscard]] exec::NodeBox<D> old_grid_of(const Problem& problem) {
-    exec::NodeBox<D> box = lattice_of<D>(problem).real_cells();
+    exec::NodeBox<D> box = grid_index_of<D>(problem).real_cells();
     for (int a = 0; a < D; ++a) {
         box.first[a] = problem.axes[a].old_first;
         box.extent[a] = problem.axes[a].old_cells;
@@ -54,11 +54,11 @@ template <int D>
 
 /// The `depth` layers of real cells along one side.
 template <int D>
-[[nodiscard]] exec::NodeBox<D> cells_along(const Lattice<D>& lattice, int axis, int end,
+[[nodiscard]] exec::NodeBox<D> cells_along(const GridIndex<D>& grid_index, int axis, int end,
                                            Index depth) {
-    exec::NodeBox<D> box = lattice.real_cells();
-    box.extent[axis] = min(depth, lattice.cells[axis]);
-    if (end == 1) box.first[axis] += lattice.cells[axis] - box.extent[axis];
+    exec::NodeBox<D> box = grid_index.real_cells();
+    box.extent[axis] = min(depth, grid_index.cells[axis]);
+    if (end == 1) box.first[axis] += grid_index.cells[axis] - box.extent[axis];
     return box;
 }
 

@@ -31,7 +31,7 @@ struct Rates {
 template <class Real, int D>
 Rates rates_in(const Problem& problem) {
     constexpr double kReal = sizeof(Real);
-    constexpr double kReadout = (Lattice<D>::kCentres + 1) * kReal;
+    constexpr double kReadout = (GridIndex<D>::kCentres + 1) * kReal;
     if (problem.scheme == Scheme::kApic) {
         constexpr int kSums = apic::Deposit<Real, D>::kNodes * apic::Deposit<Real, D>::kSums;
         return {binning::bytes_of<apic::Particles<Real, D>>(), 0,
@@ -53,7 +53,7 @@ Rates rates_of(const Problem& problem) {
     }
 }
 
-Demand demand_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
+MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
     const Rates rate = size.mixed ? rates_of<float>(problem) : rates_of<double>(problem);
     const bool gpu = device == exec::DeviceKind::kCuda;
     constexpr double kIndex = sizeof(Index);
@@ -76,28 +76,28 @@ Demand demand_at(const Problem& problem, const Size& size, exec::DeviceKind devi
                           (2 * rate.particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
     };
 
-    Demand demand;
-    demand.particles = size.particles;
-    demand.device = solver(size.particles, false);
-    demand.readout = padded * rate.readout;
+    MemoryEstimate memory;
+    memory.particles = size.particles;
+    memory.device = solver(size.particles, false);
+    memory.readout = padded * rate.readout;
     const bool splits = problem.scheme == Scheme::kApic && problem.splitting;
-    const bool changes_grid = problem.has(Role::kFar) && problem.most_grid_changes > 0;
+    const bool changes_grid = problem.has(BoundaryRole::kFar) && problem.most_grid_changes > 0;
     // A larger grid has room for the old particles and its own, and keeps it until the next change.
     const double most =
         size.particles * ((splits ? problem.most_growth : 1) + (changes_grid ? 1 : 0));
     const double while_growing = most * sizeof(double);
-    demand.most_device = splits || changes_grid
+    memory.most_device = splits || changes_grid
                              ? (changes_grid ? 2 : 1) * solver(most, true) + while_growing
-                             : demand.device;
-    demand.growth = changes_grid ? (splits ? "if the grid grows and particles split as far as "
+                             : memory.device;
+    memory.growth = changes_grid ? (splits ? "if the grid grows and particles split as far as "
                                              "particles.max_growth lets them"
                                            : "if the grid grows")
                                  : "if particles split as far as particles.max_growth lets them";
     const int dimension = problem.dimension();
-    demand.checkpoint = size.particles * rate.particle + nodes * (rate.node_saved + kIndex);
-    demand.mesh = cells * (4 + dimension + (problem.axisymmetric ? 1 : 0)) * sizeof(double);
-    demand.species = size.particles * ((2 * dimension + 5) * sizeof(double) + 3 * sizeof(float));
-    return demand;
+    memory.checkpoint = size.particles * rate.particle + nodes * (rate.node_saved + kIndex);
+    memory.mesh = cells * (4 + dimension + (problem.axisymmetric ? 1 : 0)) * sizeof(double);
+    memory.species = size.particles * ((2 * dimension + 5) * sizeof(double) + 3 * sizeof(float));
+    return memory;
 }
 
 Size size_of(const Problem& problem, double particles) {
@@ -119,17 +119,18 @@ Size coarser(Size size, double factor) {
 
 }  // namespace
 
-Demand demand_of(const Problem& problem, double particles, exec::DeviceKind device) {
-    return demand_at(problem, size_of(problem, particles), device);
+MemoryEstimate estimate_memory(const Problem& problem, double particles, exec::DeviceKind device) {
+    return estimate_at(problem, size_of(problem, particles), device);
 }
 
 std::string smaller_problems(const Problem& problem, double particles, exec::DeviceKind device,
-                             const std::function<bool(const Demand&)>& fits) {
+                             const std::function<bool(const MemoryEstimate&)>& fits) {
     constexpr double kShrink = 0.98;
     constexpr double kSafety = 1.03;  // the count is an estimate, and free memory comes and goes
     const auto would_fit = [&](Size size) {
         size.particles *= kSafety;
-        return size.particles <= binning::kMostParticles && fits(demand_at(problem, size, device));
+        return size.particles <= binning::kMostParticles &&
+               fits(estimate_at(problem, size, device));
     };
     const Size asked = size_of(problem, particles);
     std::vector<std::string> ways;

@@ -7,11 +7,12 @@
 
 namespace ejecta::pic {
 
-[[nodiscard]] Demand demand_of(const Problem& problem, double particles, exec::DeviceKind device);
+[[nodiscard]] MemoryEstimate estimate_memory(const Problem& problem, double particles,
+                                             exec::DeviceKind device);
 
 /// As Plan::what_would_fit.
 [[nodiscard]] std::string smaller_problems(const Problem& problem, double particles,
                                            exec::DeviceKind device,
-                                           const std::function<bool(const Demand&)>& fits);
+                                           const std::function<bool(const MemoryEstimate&)>& fits);
 
 }  // namespace ejecta::pic

@@ -18,10 +18,10 @@ bool has_mixed_patterns(const std::vector<Region>& regions) {
 }
 
 template <int D>
-Entrant<D> seed_of(const ListedParticle& particle, const Problem& problem,
-                   const Seeder<D>& seeder) {
+InflowParticle<D> seed_of(const ListedParticle& particle, const Problem& problem,
+                          const Seeder<D>& seeder) {
     const eos::Units& units = problem.units;
-    Entrant<D> placed{};
+    InflowParticle<D> placed{};
     Seed<D>& seed = placed.seed;
     seed.mass = particle.mass / problem.mass_unit();
     seed.material = particle.material;
@@ -31,9 +31,9 @@ Entrant<D> seed_of(const ListedParticle& particle, const Problem& problem,
     for (int a = 0; a < D; ++a) {
         const double x =
             (particle.position[a] / units.length - seeder.frame.lower[a]) / seeder.frame.side[a];
-        const double below = std::clamp(std::floor(x), 0.0, seeder.lattice.cells[a] - 1.0);
+        const double below = std::clamp(std::floor(x), 0.0, seeder.grid_index.cells[a] - 1.0);
         const auto coordinate = static_cast<Index>(below) + 1;
-        placed.cell += coordinate * seeder.lattice.stride[a];
+        placed.cell += coordinate * seeder.grid_index.stride[a];
         seed.offset[a] = std::clamp(x - below, 0.0, 1.0);
         seed.velocity[a] = particle.velocity[a] / units.velocity;
         share_of_cell /= seeder.frame.side[a];
@@ -51,7 +51,7 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
     : arena_(device),
       regions_(device, problem.regions),
       findings_(device, problem.regions.size()),
-      seeder_{.lattice = lattice_of<D>(problem),
+      seeder_{.grid_index = grid_index_of<D>(problem),
               .frame = frame_of<D>(problem),
               .units = problem.units,
               .axisymmetric = problem.axisymmetric,
@@ -71,15 +71,15 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
 template <int D>
 void SeedSource<D>::place_listed(const Problem& problem, Span cells) {
     std::vector<Index> first(static_cast<std::size_t>(cells.size()) + 1);
-    std::deque<Entrant<D>> own;
+    std::deque<InflowParticle<D>> own;
     for (const Listed::Source& source : problem.listed.sources) {
         source([&](const ListedParticle& particle) {
-            const Entrant<D> placed = seed_of(particle, problem, seeder_);
+            const InflowParticle<D> placed = seed_of(particle, problem, seeder_);
             if (cells.holds(placed.cell)) own.push_back(placed);
         });
     }
     check_particle_count(static_cast<double>(own.size()));
-    for (const Entrant<D>& placed : own) ++first[placed.cell - cells.first];
+    for (const InflowParticle<D>& placed : own) ++first[placed.cell - cells.first];
     std::exclusive_scan(first.begin(), first.end(), first.begin(), 0);
     seeder_.first_listed = arena_.copy_of(first) - cells.first;
 
@@ -89,8 +89,9 @@ void SeedSource<D>::place_listed(const Problem& problem, Span cells) {
     seeder_.listed = arena_.copy_of(seeds);
 }
 
-std::vector<RegionFindings> joint_findings(parallel::Team& team, std::vector<RegionFindings> own) {
-    const std::vector<RegionFindings> all = team.gather_equal(own);
+std::vector<RegionFindings> joint_findings(parallel::Communicator& communicator,
+                                           std::vector<RegionFindings> own) {
+    const std::vector<RegionFindings> all = communicator.gather_equal(own);
     for (std::size_t n = 0; n < all.size(); ++n) {
         for (const auto last_cell : {&RegionFindings::has_particles, &RegionFindings::bad_density,
                                      &RegionFindings::bad_velocity, &RegionFindings::bad_heat}) {

@@ -14,7 +14,7 @@ template <int D>
 class SeedSource {
 public:
     SeedSource(exec::Device& device, const Problem& problem)
-        : SeedSource(device, problem, lattice_of<D>(problem).nodes) {}
+        : SeedSource(device, problem, grid_index_of<D>(problem).nodes) {}
     /// One that can seed only these cells.
     SeedSource(exec::Device& device, const Problem& problem, Span cells);
 
@@ -32,7 +32,7 @@ private:
 };
 
 /// What all the ranks have found, as one would have.
-[[nodiscard]] std::vector<RegionFindings> joint_findings(parallel::Team& team,
+[[nodiscard]] std::vector<RegionFindings> joint_findings(parallel::Communicator& communicator,
                                                          std::vector<RegionFindings> own);
 
 }  // namespace ejecta::pic

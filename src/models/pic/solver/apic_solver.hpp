@@ -13,16 +13,17 @@ namespace ejecta::pic::apic {
 template <class Backend, class Real, int D>
 class ApicSolver final : public SolverCore<Backend, Real, D, Particles<Real, D>> {
     using Core = SolverCore<Backend, Real, D, Particles<Real, D>>;
-    using Core::device, Core::domain, Core::lattice, Core::particles, Core::setting, Core::tally;
-    using Core::over_nodes, Core::over_particles, Core::rows, Core::team;
+    using Core::device, Core::domain, Core::grid_index, Core::particles, Core::constants,
+        Core::tally;
+    using Core::over_nodes, Core::over_particles, Core::halo, Core::communicator;
 
 public:
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
         : ApicSolver(backend, problem, cut, Core::fresh_start(problem)) {}
 
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut, Unseeded /*tag*/,
-               const Legacy<Real>& legacy = {})
-        : Core(backend, problem, cut, legacy),
+               const CarriedState<Real>& carried = {})
+        : Core(backend, problem, cut, carried),
           grid_{domain().field(), domain().vector_field(), domain().vector_field(),
                 domain().field(), domain().field(),        domain().field(),
                 domain().field(), domain().field(),        domain().field(),
@@ -33,12 +34,12 @@ public:
           most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {}
 
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut,
-               const Legacy<Real>& legacy)
-        : ApicSolver(backend, problem, cut, Unseeded{}, legacy) {
-        this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
+               const CarriedState<Real>& carried)
+        : ApicSolver(backend, problem, cut, Unseeded{}, carried) {
+        this->seed([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
-        over_particles(PrepareFirstStep<Real, D>{setting(), particles().current(), tally()});
+        over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
         if (has_solid()) find_shock_energy();
         splits_requested_ = this->read_status().tally.events[kSplitDue];
     }
@@ -51,12 +52,12 @@ public:
         move();
     }
 
-    std::unique_ptr<Solver> change_grid() override {
+    std::unique_ptr<Solver> regrid() override {
         const exec::Range range(device(), "change_grid");
         this->rehome([this] { return sampler(); });
         const Problem larger = on_larger_grid(this->problem());
-        auto next =
-            std::make_unique<ApicSolver>(device(), larger, Slabs(larger, team()), this->legacy());
+        auto next = std::make_unique<ApicSolver>(device(), larger, Slabs(larger, communicator()),
+                                                 this->carried());
         next->inherit(*this, [&] { return next->sampler(); });
         return next;
     }
@@ -67,7 +68,7 @@ public:
         archive.keep("apic/steps_since_merging", steps_since_merging_);
     }
 
-    Balance balance() override { return this->books().balance(sampler(), particles().count()); }
+    Balance balance() override { return this->ledger().balance(sampler(), particles().count()); }
     std::unique_ptr<Readout> readout() override {
         return this->readout_of([this] { return sampler(); });
     }
@@ -79,7 +80,7 @@ public:
 
         return 1.0 * this->state().particles *
                    (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort) +
-               1.0 * lattice().nodes * (2 * kCellSums + 4 * kGridFields<D>)*sizeof(Real);
+               1.0 * grid_index().nodes * (2 * kCellSums + 4 * kGridFields<D>)*sizeof(Real);
     }
 
 private:
@@ -94,7 +95,7 @@ private:
         const Problem& problem = this->problem();
         const double piston = problem.piston ? problem.piston->fastest / problem.units.velocity : 0;
         double& energy = this->own_state().shock_energy;
-        for (const exec::Tally& found : team().gather(peak.read()))
+        for (const exec::Tally& found : communicator().gather(peak.read()))
             energy = std::max({energy, 2 * found.peak(), square(piston)});
     }
 
@@ -102,7 +103,7 @@ private:
         const exec::Range range(device(), "bin");
         this->choose_step(stop_time);
         over_particles(
-            PredictCells<Real, D>{setting(), particles().current(), particles().keys(), tally()});
+            PredictCells<Real, D>{constants(), particles().current(), particles().keys(), tally()});
         this->share_status();
         this->sort();
     }
@@ -111,36 +112,36 @@ private:
         const exec::Range range(device(), "deposit");
         const exec::Segments segments = particles().segments();
         exec::segmented_sum(device(), segments,
-                            Deposit<Real, D>{setting(), particles().current(), half_step_work()},
+                            Deposit<Real, D>{constants(), particles().current(), half_step_work()},
                             cell_sums_);
-        rows().fetch_neighbours(Fields().add(cell_sums_, kCellSums).add_starts(segments.start));
-        over_nodes(lattice().all_nodes(),
-                   GatherNodes<Real, D>{setting(), grid_, segments.start, cell_sums_});
-        rows().fetch_images(Fields(grid_.mass, grid_.velocity, grid_.new_velocity,
+        halo().fetch_neighbours(Fields().add(cell_sums_, kCellSums).add_starts(segments.start));
+        over_nodes(grid_index().all_nodes(),
+                   GatherNodes<Real, D>{constants(), grid_, segments.start, cell_sums_});
+        halo().fetch_images(Fields(grid_.mass, grid_.velocity, grid_.new_velocity,
                                    grid_.filled_volume, grid_.pressure));
-        exec::for_each(device(), domain().centres().families + domain().corners().families,
+        exec::for_each(device(), domain().centres().groups + domain().corners().groups,
                        FoldImages<Real, D>{grid_, domain().centres(), domain().corners()});
-        rows().return_images(Fields(grid_.filled_volume, grid_.pressure));
+        halo().return_images(Fields(grid_.filled_volume, grid_.pressure));
     }
 
     void apply_pressure() {
         const exec::Range range(device(), "pressure");
-        over_nodes(lattice().all_corners(), CornerPressure<Real, D>{setting(), grid_});
-        rows().fetch_upper_corners(Fields(grid_.filled_volume, grid_.pressure));
-        over_nodes(lattice().all_nodes(), Accelerate<Real, D>{setting(), grid_, retention_});
+        over_nodes(grid_index().all_corners(), CornerPressure<Real, D>{constants(), grid_});
+        halo().fetch_upper_corners(Fields(grid_.filled_volume, grid_.pressure));
+        over_nodes(grid_index().all_nodes(), Accelerate<Real, D>{constants(), grid_, retention_});
         this->drive(DrivenGrid<Real, Real, D>{grid_.mass, grid_.velocity, grid_.new_velocity, {}});
         this->watch_far_sides(grid_.velocity);
-        exec::for_each(device(), domain().centres().families,
+        exec::for_each(device(), domain().centres().groups,
                        FillImages<Real, D>{grid_, domain().centres()});
         const Fields motion(grid_.velocity, grid_.new_velocity, grid_.retention);
-        rows().return_images(motion);
-        rows().fetch_neighbours(motion);
-        over_nodes(lattice().all_corners(), CornerDivergence<Real, D>{setting(), grid_}, 1);
+        halo().return_images(motion);
+        halo().fetch_neighbours(motion);
+        over_nodes(grid_index().all_corners(), CornerDivergence<Real, D>{constants(), grid_}, 1);
     }
 
     void move() {
         const exec::Range range(device(), "move");
-        over_particles(Move<Real, D>{setting(), grid_, particles().keyed(), particles().spare(),
+        over_particles(Move<Real, D>{constants(), grid_, particles().keyed(), particles().spare(),
                                      particles().current().cell, particles().segments().order,
                                      half_step_work(), retention_.least_sound_squared,
                                      most_expansion_, tally()},
@@ -166,7 +167,7 @@ private:
         SolverState& state = this->own_state();
         const double most =
             std::min(this->problem().most_growth * static_cast<double>(state.usual_particles),
-                     1.0 * binning::kMostParticles * team().size());
+                     1.0 * binning::kMostParticles * communicator().size());
         auto granted = std::clamp<std::int64_t>(
             static_cast<std::int64_t>(most) - this->all_particles(), 0, due);
         if (granted < due && steps_since_merging_ >= kStepsBetweenMerges) {
@@ -180,10 +181,10 @@ private:
 
     /// The first `granted` of those that are due, counting through the ranks in turn.
     void split(std::int64_t granted) {
-        const std::int64_t before = parallel::sum_before(this->splits_due(), team().rank());
+        const std::int64_t before = parallel::sum_before(this->splits_due(), communicator().rank());
         const std::uint64_t first_id = this->take_ids(granted) + before;
-        const auto own = static_cast<Index>(
-            std::clamp<std::int64_t>(granted - before, 0, this->splits_due()[team().rank()]));
+        const auto own = static_cast<Index>(std::clamp<std::int64_t>(
+            granted - before, 0, this->splits_due()[communicator().rank()]));
         if (own == 0) return;
 
         check_particle_count(1.0 * particles().count() + own);
@@ -194,26 +195,27 @@ private:
         device().exclusive_scan(turn, parents);
         exec::for_each(
             device(), parents,
-            Split<Real, D>{lattice(), particles().current(), turn, own, parents, first_id});
+            Split<Real, D>{grid_index(), particles().current(), turn, own, parents, first_id});
     }
 
-    /// Entrants come after every rank's new halves, so the last takes them until the next sort.
+    /// Inflow particles come after every rank's new halves, so the last takes them until the next
+    /// sort.
     void admit() {
-        const std::vector<Entrant<D>> entrants = this->entrants();
-        const auto count = static_cast<Index>(entrants.size());
+        const std::vector<InflowParticle<D>> incoming = this->due_particles();
+        const auto count = static_cast<Index>(incoming.size());
         const std::uint64_t first_id = this->take_ids(count);
-        if (!team().is_last()) return;
+        if (!communicator().is_last()) return;
         const Index first = particles().append(count);
         exec::for_each(device(), count,
-                       Admit<Real, D>{this->drivers().upload(entrants), particles().current(),
-                                      first, first_id});
+                       Admit<Real, D>{this->driven_boundaries().upload(incoming),
+                                      particles().current(), first, first_id});
     }
 
     /// Borrows an array that Move is about to overwrite, slot for slot.
     [[nodiscard]] Real* half_step_work() { return particles().spare().viscous_work; }
 
     [[nodiscard]] Sampler<Real, D> sampler() {
-        return {particles().current(), setting().materials.table};
+        return {particles().current(), constants().materials.table};
     }
 
     Grid<Real, D> grid_;

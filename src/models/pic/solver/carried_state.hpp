@@ -7,7 +7,7 @@ namespace ejecta::pic {
 
 /// What a solver takes over from the one on the last grid.
 template <class Real>
-struct Legacy {
+struct CarriedState {
     SolverState state;
     Balance balance;
     Status<Real> status{};

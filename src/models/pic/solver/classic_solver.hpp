@@ -11,8 +11,9 @@ namespace ejecta::pic::classic {
 template <class Backend, class Real, int D>
 class ClassicSolver final : public SolverCore<Backend, Real, D, Markers<Real, D>> {
     using Core = SolverCore<Backend, Real, D, Markers<Real, D>>;
-    using Core::device, Core::domain, Core::lattice, Core::particles, Core::setting, Core::tally;
-    using Core::over_nodes, Core::over_particles, Core::rows;
+    using Core::device, Core::domain, Core::grid_index, Core::particles, Core::constants,
+        Core::tally;
+    using Core::over_nodes, Core::over_particles, Core::halo;
 
 public:
     ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
@@ -21,19 +22,19 @@ public:
     }
 
     ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut, Unseeded /*tag*/,
-                  const Legacy<Real>& legacy = {})
-        : Core(backend, problem, cut, legacy), grid_(allocate_grid(problem)) {}
+                  const CarriedState<Real>& carried = {})
+        : Core(backend, problem, cut, carried), grid_(allocate_grid(problem)) {}
 
     /// The cells are not ready until `begin`.
     ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut,
-                  const Legacy<Real>& legacy)
-        : ClassicSolver(backend, problem, cut, Unseeded{}, legacy) {
-        this->sow([&](const Seeder<D>& seeder, std::uint64_t first_id) {
+                  const CarriedState<Real>& carried)
+        : ClassicSolver(backend, problem, cut, Unseeded{}, carried) {
+        this->seed([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(),
                                   grid_.tentative, first_id};
         });
         const exec::Buffer<HeldCell<D>> sources(
-            device(), cut.own(this->drivers().inflow().sources(), &HeldCell<D>::node));
+            device(), cut.own(this->driven_boundaries().inflow().sources(), &HeldCell<D>::node));
         exec::for_each(device(), static_cast<Index>(sources.size()),
                        FillSources<D>{sources.data(), grid_.tentative});
         this->read_status();
@@ -47,11 +48,11 @@ public:
         advance_piston(this->problem(), this->own_state());
     }
 
-    std::unique_ptr<Solver> change_grid() override {
+    std::unique_ptr<Solver> regrid() override {
         const exec::Range range(device(), "change_grid");
         const Problem larger = on_larger_grid(this->problem());
-        auto next = std::make_unique<ClassicSolver>(device(), larger, Slabs(larger, this->team()),
-                                                    this->legacy());
+        auto next = std::make_unique<ClassicSolver>(
+            device(), larger, Slabs(larger, this->communicator()), this->carried());
         coarsen_into(*next);
         next->inherit(*this, [&] { return next->sampler(next->grid_.tentative, nullptr); });
         next->begin();
@@ -62,8 +63,8 @@ public:
         this->keep_core(archive);
         const auto keep_field = [&](const std::string& name, auto* field,
                                     std::size_t per_node = 1) {
-            const Portion own = own_portion(this->slabs(), per_node);
-            archive.keep(name, device(), field + own.stretches[0].first, own);
+            const Slice own = own_slice(this->slabs(), per_node);
+            archive.keep(name, device(), field + own.ranges[0].first, own);
         };
         const auto keep_flow = [&](const std::string& name, const CellFlow<D>& flow) {
             for (int a = 0; a < D; ++a)
@@ -74,21 +75,21 @@ public:
         keep_field("cells/shares", grid_.shares.records, grid_.shares.nodes());
         keep_flow("cells", grid_.flow);
         keep_flow("cells/tentative", grid_.tentative);  // for what inflow sides keep in ghost cells
-        if (archive.restoring()) rows().fetch_neighbours(cell_state());
+        if (archive.restoring()) halo().fetch_neighbours(cell_state());
     }
 
     Balance balance() override {
-        return this->books().balance(sampler(grid_.flow, nullptr), particles().count());
+        return this->ledger().balance(sampler(grid_.flow, nullptr), particles().count());
     }
 
     std::unique_ptr<Readout> readout() override {
         const exec::Range range(device(), "output");
-        over_nodes(lattice().all_corners(),
-                   CornerReadings<Real, D>{setting(), grid_, grid_.least_density, grid_.pressure},
+        over_nodes(grid_index().all_corners(),
+                   CornerReadings<Real, D>{constants(), grid_, grid_.least_density, grid_.pressure},
                    1);
         return this->readout_of([this] {
             const Sampler<Real, D> own = sampler(grid_.flow, nullptr);
-            return SamplerWithCarried<Sampler<Real, D>, D>{own, this->carry(own)};
+            return SamplerOverRanks<Sampler<Real, D>, D>{own, this->foreign_samples(own)};
         });
     }
 
@@ -100,7 +101,7 @@ public:
         constexpr int kOtherPasses = 4 * D + 20;
         return 1.0 * this->state().particles *
                    (2 * binning::bytes_of<Markers<Real, D>>() + kMoveAndSort) +
-               1.0 * lattice().nodes *
+               1.0 * grid_index().nodes *
                    (kFlowPasses * (D + 2) * sizeof(double) +
                     (kSharePasses * grid_.shares.nodes() + kOtherPasses) * sizeof(Real));
     }
@@ -111,25 +112,21 @@ private:
             return CellFlow<D>{domain().template vector_field<double>(),
                                domain().template field<double>()};
         };
-        CornerShares<Real, D> shares{nullptr, setting().materials.count,
+        CornerShares<Real, D> shares{nullptr, constants().materials.count,
                                      problem.gravity != Point{}};
         shares.records = domain().field(shares.nodes());
-        const Memo<Real> memo{problem.scheme == Scheme::kRm2628,
-                              problem.memo.weigh_by_mass,
-                              problem.memo.assume_subsonic,
-                              static_cast<Real>(problem.courant),
-                              problem.axisymmetric,
-                              static_cast<Real>(problem.axes[0].lower / problem.axes[0].spacing())};
-        return {memo,
-                domain().template field<double>(),
-                flow(),
-                flow(),
-                shares,
-                domain().vector_field(),
-                domain().field(),
-                domain().field(),
-                domain().field(),
-                domain().field(),
+        const Rm2628Rules<Real> rm2628{
+            problem.scheme == Scheme::kRm2628,
+            problem.rm2628.weigh_by_mass,
+            problem.rm2628.assume_subsonic,
+            static_cast<Real>(problem.courant),
+            problem.axisymmetric,
+            static_cast<Real>(problem.axes[0].lower / problem.axes[0].spacing())};
+        return {rm2628,           domain().template field<double>(),
+                flow(),           flow(),
+                shares,           domain().vector_field(),
+                domain().field(), domain().field(),
+                domain().field(), domain().field(),
                 domain().field()};
     }
 
@@ -145,7 +142,7 @@ private:
         double* mass = grid_.mass;
         CellFlow<D> flow = grid_.flow;
         exec::Arena fetched(device());
-        if (this->slabs().is_split()) {
+        if (this->slabs().is_distributed()) {
             const Index factor = change.factor(D - 1);
             const Index first = 1 + (cells.first[D - 1] - change.old_grid.first[D - 1]) * factor;
             const Span wanted(first, first + cells.extent[D - 1] * factor);
@@ -155,8 +152,8 @@ private:
             mass = field();
             flow.energy = field();
             for (double*& component : flow.velocity) component = field();
-            rows().fetch_rows(Fields(grid_.mass, grid_.flow.velocity, grid_.flow.energy),
-                              this->team().gather(wanted),
+            halo().fetch_rows(Fields(grid_.mass, grid_.flow.velocity, grid_.flow.energy),
+                              this->communicator().gather(wanted),
                               Fields(mass, flow.velocity, flow.energy));
         }
         exec::for_each(device(), cells.size(),
@@ -165,56 +162,58 @@ private:
 
     /// Finds the cells' masses for particles that have not moved.
     void begin() {
-        make_room_for_heat();
+        reserve_heat();
         this->key_by_present_cell();
         settle();
     }
 
-    void make_room_for_heat() {
-        if (grid_.shares.with_heat) fall_heat_.make_room(device(), particles().capacity());
+    void reserve_heat() {
+        if (grid_.shares.with_heat) fall_heat_.reserve(device(), particles().capacity());
     }
 
     void apply_pressure(double stop_time) {
         const exec::Range range(device(), "pressure");
-        over_nodes(lattice().all_corners(), CornerPressure<Real, D>{setting(), grid_, tally()});
+        over_nodes(grid_index().all_corners(),
+                   CornerPressure<Real, D>{constants(), grid_, tally()});
         this->share_status();
         this->choose_step(stop_time);
-        rows().fetch_upper_corners(Fields(grid_.pressure, grid_.least_density));
-        over_nodes(lattice().real_cells(), Accelerate<Real, D>{setting(), grid_});
+        halo().fetch_upper_corners(Fields(grid_.pressure, grid_.least_density));
+        over_nodes(grid_index().real_cells(), Accelerate<Real, D>{constants(), grid_});
         this->drive(DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity,
                                                 grid_.tentative.velocity, grid_.mean_velocity});
         this->watch_far_sides(grid_.flow.velocity);
-        exec::for_each(device(), domain().centres().families,
+        exec::for_each(device(), domain().centres().groups,
                        FillDriftImages<Real, D>{grid_, domain().centres()});
         const Fields drift(grid_.mean_velocity, grid_.drift_weight);
-        rows().return_images(drift);
-        rows().fetch_neighbours(drift);
-        if (grid_.memo.in_use) {
-            over_nodes(lattice().real_cells(), FaceWork<Real, D>{setting(), grid_, tally()});
+        halo().return_images(drift);
+        halo().fetch_neighbours(drift);
+        if (grid_.rm2628.in_use) {
+            over_nodes(grid_index().real_cells(), FaceWork<Real, D>{constants(), grid_, tally()});
             return;
         }
-        over_nodes(lattice().all_corners(), CornerWork<Real, D>{setting(), grid_, tally()});
-        rows().fetch_upper_corners(Fields(grid_.heat_by_mass, grid_.heat_by_energy));
-        over_nodes(lattice().real_cells(), ShareWork<Real, D>{setting(), grid_, tally()});
+        over_nodes(grid_index().all_corners(), CornerWork<Real, D>{constants(), grid_, tally()});
+        halo().fetch_upper_corners(Fields(grid_.heat_by_mass, grid_.heat_by_energy));
+        over_nodes(grid_index().real_cells(), ShareWork<Real, D>{constants(), grid_, tally()});
     }
 
     void move() {
         const exec::Range range(device(), "move");
         // Particles enter within the step, so inflow costs a second wait, to learn its length.
-        if (this->problem().has(Role::kInflow)) this->read_status();
-        const std::vector<Entrant<D>> all = this->entrants();
-        const std::vector<Entrant<D>> entrants = this->slabs().own(all, &Entrant<D>::cell);
-        const auto count = static_cast<Index>(entrants.size());
+        if (this->problem().has(BoundaryRole::kInflow)) this->read_status();
+        const std::vector<InflowParticle<D>> all = this->due_particles();
+        const std::vector<InflowParticle<D>> incoming =
+            this->slabs().own(all, &InflowParticle<D>::cell);
+        const auto count = static_cast<Index>(incoming.size());
         particles().reserve(particles().count() + count);
-        make_room_for_heat();
-        over_particles(Move<Real, D>{setting(), grid_, particles().current(), particles().keys(),
+        reserve_heat();
+        over_particles(Move<Real, D>{constants(), grid_, particles().current(), particles().keys(),
                                      fall_heat_.data(), tally()});
 
         const Index first = particles().append(count);
         exec::for_each(device(), count,
-                       Admit<Real, D>{this->drivers().upload(entrants), particles().current(),
-                                      particles().keys(), fall_heat_.data(), first,
-                                      this->take_ids(std::ssize(all))});
+                       Admit<Real, D>{this->driven_boundaries().upload(incoming),
+                                      particles().current(), particles().keys(), fall_heat_.data(),
+                                      first, this->take_ids(std::ssize(all))});
     }
 
     /// Brings the cells up to date with particles that have been given their new keys.
@@ -228,23 +227,23 @@ private:
 
             exec::segmented_sum(
                 device(), particles().segments(),
-                Deposit<Real, D>{grid_.shares, grid_.memo, lattice(), particles().keyed(),
+                Deposit<Real, D>{grid_.shares, grid_.rm2628, grid_index(), particles().keyed(),
                                  particles().spare(), fall_heat_.data()},
                 grid_.shares.records);
         }
         const exec::Range range(device(), "repartition");
-        this->over_cells(Repartition<Real, D>{grid_, particles().current(), particles().start(),
-                                              particles().segments(),
-                                              this->carry(sampler(grid_.tentative, nullptr))});
-        exec::for_each(device(), domain().centres().families,
+        this->over_cells(Repartition<Real, D>{
+            grid_, particles().current(), particles().start(), particles().segments(),
+            this->foreign_samples(sampler(grid_.tentative, nullptr))});
+        exec::for_each(device(), domain().centres().groups,
                        FillImages<Real, D>{grid_, domain().centres()});
-        rows().return_images(cell_state());
-        rows().fetch_neighbours(cell_state());
+        halo().return_images(cell_state());
+        halo().fetch_neighbours(cell_state());
         this->commit(sampler(grid_.tentative, fall_heat_.data()));
     }
 
     [[nodiscard]] Sampler<Real, D> sampler(const CellFlow<D>& flow, const Real* fall_heat) {
-        return {particles().current(), lattice(),      flow,
+        return {particles().current(), grid_index(),   flow,
                 grid_.least_density,   grid_.pressure, fall_heat};
     }
 

@@ -13,9 +13,9 @@ namespace ejecta::pic {
 
 /// What pushes on the flow from outside: inflow sides and the piston.
 template <class Backend, int D>
-class Drivers {
+class DrivenBoundaries {
 public:
-    Drivers(Backend& device, const Problem& problem, const Slabs& slabs, double time)
+    DrivenBoundaries(Backend& device, const Problem& problem, const Slabs& slabs, double time)
         : device_(device),
           problem_(problem),
           slabs_(slabs),
@@ -24,22 +24,22 @@ public:
 
     [[nodiscard]] Inflow<D>& inflow() { return inflow_; }
 
-    /// Copies entrants to the device. The memory is kept from step to step.
-    [[nodiscard]] const Entrant<D>* upload(const std::vector<Entrant<D>>& entrants) {
-        if (entrants.size() > entrants_.size()) entrants_.make_room(device_, 2 * entrants.size());
-        entrants_.upload(entrants);
-        return entrants_.data();
+    /// Copies inflow particles to the device. The memory is kept from step to step.
+    [[nodiscard]] const InflowParticle<D>* upload(const std::vector<InflowParticle<D>>& incoming) {
+        if (incoming.size() > incoming_.size()) incoming_.reserve(device_, 2 * incoming.size());
+        incoming_.upload(incoming);
+        return incoming_.data();
     }
 
     /// Adds the impulse and the work to `ledger`, on the device.
     template <class Grid>
-    void drive(const Grid& grid, const PistonState& piston, Totals<Backend>& totals,
+    void drive(const Grid& grid, const PistonState& piston, GlobalSums<Backend>& totals,
                exec::WideSum* ledger) {
-        if (!problem_.has(Role::kInflow) && !problem_.has(Role::kPiston)) return;
+        if (!problem_.has(BoundaryRole::kInflow) && !problem_.has(BoundaryRole::kPiston)) return;
         totals.add(static_cast<Index>(held_.size()), HoldInflow<Grid, D>{grid, held_.data()});
         for (int a = 0; a < D; ++a) {
-            if (!problem_.axes[a].has(Role::kPiston)) continue;
-            const int end = problem_.axes[a].roles[0] == Role::kPiston ? 0 : 1;
+            if (!problem_.axes[a].has(BoundaryRole::kPiston)) continue;
+            const int end = problem_.axes[a].roles[0] == BoundaryRole::kPiston ? 0 : 1;
             const exec::NodeBox<D> behind = slabs_.own(cells_behind(a, end, piston.position));
             totals.add(behind.size(),
                        PushPiston<Grid, D>{grid, behind, a, end == 0 ? 1.0 : -1.0, piston.speed});
@@ -53,15 +53,17 @@ private:
     [[nodiscard]] exec::NodeBox<D> cells_behind(int axis, int end, double position) const {
         const double fading_depth = problem_.scheme == Scheme::kApic ? 0.25 : 1;
         const Frame<D> frame = frame_of<D>(problem_);
-        const Lattice<D> lattice = lattice_of<D>(problem_);
+        const GridIndex<D> grid_index = grid_index_of<D>(problem_);
         const double from_low = (position - frame.lower[axis]) / frame.side[axis];
-        const double depth = (end == 0 ? from_low : lattice.cells[axis] - from_low) + fading_depth;
+        const double depth =
+            (end == 0 ? from_low : grid_index.cells[axis] - from_low) + fading_depth;
         exec::NodeBox<D> box = cells_along(
-            lattice, axis, end,
-            static_cast<Index>(clamp(std::ceil(depth), 0.0, 1.0 * lattice.cells[axis])));
+            grid_index, axis, end,
+            static_cast<Index>(clamp(std::ceil(depth), 0.0, 1.0 * grid_index.cells[axis])));
         for (int a = 0; a < D; ++a) {
             for (int side = 0; side < 2; ++side) {
-                if (lattice.sides[a][side] != Side::kOpen || (a == axis && side != end)) continue;
+                if (grid_index.boundaries[a][side] != Boundary::kOpen || (a == axis && side != end))
+                    continue;
                 box.first[a] -= 1 - side;
                 ++box.extent[a];
             }
@@ -74,7 +76,7 @@ private:
     const Slabs& slabs_;
     Inflow<D> inflow_;
     exec::Buffer<HeldCell<D>> held_;
-    exec::Buffer<Entrant<D>> entrants_;
+    exec::Buffer<InflowParticle<D>> incoming_;
 };
 
 }  // namespace ejecta::pic

@@ -9,10 +9,13 @@ namespace ejecta::pic {
 
 /// Sums over all ranks, with the same bits however the terms are divided between them.
 template <class Backend>
-class Totals {
+class GlobalSums {
 public:
-    Totals(Backend& device, parallel::Team& team)
-        : device_(device), team_(team), pending_(device, kMostTerms), result_(device, 1) {}
+    GlobalSums(Backend& device, parallel::Communicator& communicator)
+        : device_(device),
+          communicator_(communicator),
+          pending_(device, kMostTerms),
+          result_(device, 1) {}
 
     template <class Kernel>
     void add(Span items, const Kernel& kernel) {
@@ -22,9 +25,9 @@ public:
 
     /// Adds what every rank has added since the last time to `totals`, which are on the device.
     void post(exec::WideSum* totals, Index terms) {
-        if (team_.is_split()) {
+        if (communicator_.is_distributed()) {
             std::vector<exec::ReproducibleSum> joint(terms);
-            const auto all = team_.gather_equal(pending_.download(terms));
+            const auto all = communicator_.gather_equal(pending_.download(terms));
             for (std::size_t n = 0; n < all.size(); ++n) joint[n % terms].add(all[n]);
             pending_.upload(joint);
         }
@@ -44,7 +47,7 @@ private:
     static constexpr std::size_t kMostTerms = kMomentum + 3;
 
     Backend& device_;
-    parallel::Team& team_;
+    parallel::Communicator& communicator_;
     exec::Buffer<exec::ReproducibleSum> pending_;
     exec::Buffer<exec::WideSum> result_;
 };

@@ -13,25 +13,25 @@ namespace ejecta::pic {
 
 template <int D>
 Inflow<D>::Inflow(const Problem& problem, double time)
-    : lattice_(lattice_of<D>(problem)),
+    : grid_index_(grid_index_of<D>(problem)),
       frame_(frame_of<D>(problem)),
       gravity_(gravity_of<D>(problem)),
       start_time_(time) {
-    if (!problem.has(Role::kInflow)) return;
+    if (!problem.has(BoundaryRole::kInflow)) return;
     const std::unique_ptr<exec::Device> host = exec::open_device("cpu", 1);
     const SeedSource<D> source(*host, problem);
     Seeder<D> seeder = source.seeder();
     seeder.hole = {};
     for (int a = 0; a < D; ++a) {
         for (int end = 0; end < 2; ++end) {
-            if (problem.axes[a].roles[end] != Role::kInflow) continue;
-            const std::size_t before = feeders_.size();
-            const exec::NodeBox<D> layer = cells_along(lattice_, a, end, 1);
+            if (problem.axes[a].roles[end] != BoundaryRole::kInflow) continue;
+            const std::size_t before = inflow_sources_.size();
+            const exec::NodeBox<D> layer = cells_along(grid_index_, a, end, 1);
             for (Index n = 0; n < layer.size(); ++n) {
                 add_cell(seeder, layer.index(layer.place(n)), a, 1 - 2 * end,
                          problem.scheme != Scheme::kApic);
             }
-            if (feeders_.size() > before) continue;
+            if (inflow_sources_.size() > before) continue;
             throw InputError(fmt::format(
                 "boundaries.{}: nothing would flow in at the {} side; give the region that touches "
                 "it a velocity into the grid",
@@ -57,7 +57,7 @@ void Inflow<D>::add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwa
     const double cells_per_time = inwards * mean.velocity[axis] / frame_.side[axis];
     if (seeds.empty() || cells_per_time < 0) return;
 
-    const Index ghost = cell - inwards * lattice_.stride[axis];
+    const Index ghost = cell - inwards * grid_index_.stride[axis];
     sources_.push_back({ghost, mean.velocity, mean.energy});
     held_.push_back(sources_.back());
     held_.push_back({cell, mean.velocity, mean.energy});
@@ -67,30 +67,30 @@ void Inflow<D>::add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwa
             seed.velocity = mean.velocity;
             seed.energy = mean.energy;
         }
-        feeders_.push_back({{cell, ghost, seed}, axis, inwards, cells_per_time});
+        inflow_sources_.push_back({{cell, ghost, seed}, axis, inwards, cells_per_time});
     }
 }
 
 template <int D>
-std::vector<Entrant<D>> Inflow<D>::entrants(double time, Ledger& ledger) {
-    std::vector<Entrant<D>> entered;
-    for (Feeder& feeder : feeders_) {
+std::vector<InflowParticle<D>> Inflow<D>::due_particles(double time, ConservedTotals& ledger) {
+    std::vector<InflowParticle<D>> entered;
+    for (InflowSource& source : inflow_sources_) {
         const auto from_side = [&](double offset) {
-            return feeder.inwards > 0 ? offset : 1 - offset;
+            return source.inwards > 0 ? offset : 1 - offset;
         };
-        const double travelled = from_side(feeder.original.seed.offset[feeder.axis]) +
-                                 feeder.cells_per_time * (time - start_time_);
-        for (; travelled > static_cast<double>(feeder.copies + 1); ++feeder.copies) {
-            Entrant<D> entrant = feeder.original;
+        const double travelled = from_side(source.original.seed.offset[source.axis]) +
+                                 source.cells_per_time * (time - start_time_);
+        for (; travelled > static_cast<double>(source.copies + 1); ++source.copies) {
+            InflowParticle<D> entrant = source.original;
             Seed<D>& seed = entrant.seed;
-            const double depth = travelled - static_cast<double>(feeder.copies + 1);
-            seed.offset[feeder.axis] = from_side(std::min(depth, 1.0));
+            const double depth = travelled - static_cast<double>(source.copies + 1);
+            seed.offset[source.axis] = from_side(std::min(depth, 1.0));
             seed.gradient = {};
             seed.divergence = 0;
             const Sample<D> sample{entrant.cell, seed.offset, seed.mass, seed.velocity, 0,
                                    seed.energy,  0,           0};
             const auto terms =
-                terms_of<D>(sample, lattice_.coordinates(entrant.cell), frame_, gravity_);
+                terms_of<D>(sample, grid_index_.coordinates(entrant.cell), frame_, gravity_);
             for (std::size_t k = 0; k < terms.size(); ++k) ledger[k].add(terms[k]);
             entrant.number = static_cast<Index>(entered.size());
             entered.push_back(entrant);
@@ -102,10 +102,11 @@ std::vector<Entrant<D>> Inflow<D>::entrants(double time, Ledger& ledger) {
 template <int D>
 void Inflow<D>::keep(Archive& archive) {
     std::vector<std::int64_t> copies;
-    for (const Feeder& feeder : feeders_) copies.push_back(feeder.copies);
+    for (const InflowSource& source : inflow_sources_) copies.push_back(source.copies);
     archive.keep("inflow/start_time", start_time_);
     archive.keep("inflow/copies", copies);
-    for (std::size_t n = 0; n < feeders_.size(); ++n) feeders_[n].copies = copies.at(n);
+    for (std::size_t n = 0; n < inflow_sources_.size(); ++n)
+        inflow_sources_[n].copies = copies.at(n);
 }
 
 template class Inflow<1>;

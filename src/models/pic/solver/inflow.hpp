@@ -21,13 +21,14 @@ public:
     [[nodiscard]] const std::vector<HeldCell<D>>& sources() const { return sources_; }
 
     /// Those that have crossed a side since the last call. What they bring is added to `ledger`.
-    [[nodiscard]] std::vector<Entrant<D>> entrants(double time, Ledger& ledger);
+    [[nodiscard]] std::vector<InflowParticle<D>> due_particles(double time,
+                                                               ConservedTotals& ledger);
 
     void keep(Archive& archive);
 
 private:
-    struct Feeder {
-        Entrant<D> original;
+    struct InflowSource {
+        InflowParticle<D> original;
         int axis;
         int inwards;  ///< 1 or -1
         double cells_per_time;
@@ -36,11 +37,11 @@ private:
 
     void add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwards, bool stirred);
 
-    Lattice<D> lattice_;
+    GridIndex<D> grid_index_;
     Frame<D> frame_;
     Vec<double, D> gravity_;
     double start_time_;
-    std::vector<Feeder> feeders_;
+    std::vector<InflowSource> inflow_sources_;
     std::vector<HeldCell<D>> held_;
     std::vector<HeldCell<D>> sources_;
 };

@@ -22,11 +22,11 @@ std::unique_ptr<Solver> for_dimension(exec::Device& device, const Problem& probl
 
 }  // namespace
 
-std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Team& team,
+std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Communicator& communicator,
                                      const Problem& problem, Archive* saved) {
-    if (saved != nullptr) check_particle_count(saved_particles(*saved) / team.size());
-    const Slabs slabs =
-        saved != nullptr ? slabs_for_saved(problem, team, *saved) : Slabs(problem, team);
+    if (saved != nullptr) check_particle_count(saved_particles(*saved) / communicator.size());
+    const Slabs slabs = saved != nullptr ? slabs_for_saved(problem, communicator, *saved)
+                                         : Slabs(problem, communicator);
     return on_device(device, [&]<exec::DeviceKind Kind>() {
         return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, slabs, saved)
                                        : for_dimension<Kind, double>(device, problem, slabs, saved);

@@ -16,14 +16,15 @@ inline constexpr Vec<const char*, kEventCount> kEventNames{
     "wall_reflections", "negative_energies", "energy_pressure_caps", "sparse_pressure_caps"};
 
 /// Indexed by Total.
-using Ledger = Vec<exec::WideSum, kMomentum + 3>;
+using ConservedTotals = Vec<exec::WideSum, kMomentum + 3>;
 
 /// All but `present` run from the start.
 struct Balance {
-    Ledger present{};
-    Ledger departed{};  ///< through open sides
-    Ledger entered{};   ///< through inflow sides, or with a larger grid
-    Ledger driven{};    ///< the impulse, and as kinetic energy the work, of inflow sides and piston
+    ConservedTotals present{};
+    ConservedTotals departed{};  ///< through open sides
+    ConservedTotals entered{};   ///< through inflow sides, or with a larger grid
+    ConservedTotals
+        driven{};  ///< the impulse, and as kinetic energy the work, of inflow sides and piston
 };
 
 struct PistonState {
@@ -99,7 +100,7 @@ public:
 
     virtual void step(double stop_time) = 0;
     /// The same run on a larger grid.
-    [[nodiscard]] virtual std::unique_ptr<Solver> change_grid() = 0;
+    [[nodiscard]] virtual std::unique_ptr<Solver> regrid() = 0;
     virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
     /// Saves the state, or restores it into a solver that has not been seeded.
     virtual void keep(Archive& archive) = 0;
@@ -118,7 +119,8 @@ public:
 };
 
 /// Seeds the problem, unless there is a `saved` state to restore.
-[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Team& team,
+[[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device,
+                                                   parallel::Communicator& communicator,
                                                    const Problem& problem, Archive* saved);
 
 /// Each combination is compiled on its own, from instance.hpp.

@@ -19,7 +19,7 @@ namespace ejecta::pic {
 
 struct Unseeded {};
 
-/// What the schemes share: the domain, the binned particles, the clock and the books. Boxes of
+/// What the schemes share: the domain, the binned particles, the clock and the ledger. Boxes of
 /// nodes are given for the whole grid, and it keeps to this rank's part.
 template <class Backend, class Real, int D, class ParticleArrays>
 class SolverCore : public Solver {
@@ -39,23 +39,24 @@ public:
     }
 
 protected:
-    SolverCore(Backend& device, Problem problem, const Slabs& cut, const Legacy<Real>& legacy)
+    SolverCore(Backend& device, Problem problem, const Slabs& cut,
+               const CarriedState<Real>& carried)
         : device_(device),
           problem_(std::move(problem)),
-          state_(legacy.state),
+          state_(carried.state),
           rule_(step_rule(problem_)),
           domain_(device, problem_, cut),
           particles_(device, cut.nodes(), domain_.margin()),
           migration_(device, domain_.slabs()),
-          consensus_(cut.team(), legacy.status),
-          totals_(device, cut.team()),
-          books_(device, totals_, problem_, legacy.balance),
+          global_status_(cut.communicator(), carried.status),
+          global_sums_(device, cut.communicator()),
+          ledger_(device, global_sums_, problem_, carried.balance),
           tracer_ids_(device, state_.tracers) {
-        device_.upload(status(), &legacy.status, sizeof legacy.status);
+        device_.upload(status(), &carried.status, sizeof carried.status);
     }
 
-    [[nodiscard]] static Legacy<Real> fresh_start(const Problem& problem) {
-        Legacy<Real> start;
+    [[nodiscard]] static CarriedState<Real> fresh_start(const Problem& problem) {
+        CarriedState<Real> start;
         if (problem.piston)
             start.state.piston.position = problem.piston->position / problem.units.length;
         advance_piston(problem, start.state);
@@ -65,33 +66,35 @@ protected:
     void keep_core(Archive& archive) {
         state_.keep(archive);
         keep_particles(archive);
-        books_.keep(archive);
+        ledger_.keep(archive);
         Status<Real> now = domain_.status().read();
         keep_status(archive, now);
         if (archive.restoring()) {
             device_.upload(status(), &now, sizeof now);
-            consensus_ = {team(), now};
+            global_status_ = {communicator(), now};
             all_particles_ = static_cast<std::int64_t>(saved_particles(archive));
             read_status();
             follow(std::vector(state_.tracers));
-            drivers_.emplace(device_, problem_, slabs(), state_.time);
+            driven_boundaries_.emplace(device_, problem_, slabs(), state_.time);
         }
-        drivers_->inflow().keep(archive);
+        driven_boundaries_->inflow().keep(archive);
     }
 
-    [[nodiscard]] Legacy<Real> legacy() { return {state_, this->balance(), read_status()}; }
+    [[nodiscard]] CarriedState<Real> carried() { return {state_, this->balance(), read_status()}; }
 
     [[nodiscard]] Backend& device() const { return device_; }
     [[nodiscard]] Domain<Real, D>& domain() { return domain_; }
-    [[nodiscard]] const Setting<Real, D>& setting() const { return domain_.setting(); }
-    [[nodiscard]] const Lattice<D>& lattice() const { return domain_.lattice(); }
+    [[nodiscard]] const StepConstants<Real, D>& constants() const { return domain_.constants(); }
+    [[nodiscard]] const GridIndex<D>& grid_index() const { return domain_.grid_index(); }
     [[nodiscard]] binning::BinnedParticles<ParticleArrays>& particles() { return particles_; }
-    [[nodiscard]] parallel::Team& team() const { return slabs().team(); }
-    [[nodiscard]] RowExchange rows() const { return {device_, slabs()}; }
+    [[nodiscard]] parallel::Communicator& communicator() const { return slabs().communicator(); }
+    [[nodiscard]] HaloExchange halo() const { return {device_, slabs()}; }
     [[nodiscard]] std::int64_t all_particles() const { return all_particles_; }
-    [[nodiscard]] const std::vector<Index>& splits_due() const { return consensus_.splits_due(); }
-    [[nodiscard]] Books<Backend, D>& books() { return books_; }
-    [[nodiscard]] Drivers<Backend, D>& drivers() { return *drivers_; }
+    [[nodiscard]] const std::vector<Index>& splits_due() const {
+        return global_status_.splits_due();
+    }
+    [[nodiscard]] ConservationLedger<Backend, D>& ledger() { return ledger_; }
+    [[nodiscard]] DrivenBoundaries<Backend, D>& driven_boundaries() { return *driven_boundaries_; }
     [[nodiscard]] SolverState& own_state() { return state_; }
     [[nodiscard]] exec::Tally* tally() const { return &status()->tally; }
     [[nodiscard]] Index* live_count() const { return &status()->particles; }
@@ -114,12 +117,12 @@ protected:
 
     template <class Grid>
     void drive(const Grid& grid) {
-        drivers_->drive(grid, state_.piston, totals_, books_.driven());
+        driven_boundaries_->drive(grid, state_.piston, global_sums_, ledger_.driven());
     }
 
-    /// Fills the regions. `planter(seeder, first_id)` makes the scheme's kernel for a cell.
-    template <class Planter>
-    void sow(Planter planter) {
+    /// Fills the regions. `make_kernel(seeder, first_id)` makes the scheme's kernel for a cell.
+    template <class MakeSeedKernel>
+    void seed(MakeSeedKernel make_kernel) {
         SeedSource<D> source(device_, problem_, slabs().nodes());
         for (int n = 0; n < source.seeder().region_count; ++n) {
             Region& region = problem_.regions[n];
@@ -135,12 +138,13 @@ protected:
         check_particle_count(count);
         device_.exclusive_scan(particles_.start() + cells.first, cells.size() + 1);
         particles_.begin_with(static_cast<Index>(count));
-        const std::vector<Index> counts = team().gather(particles_.count());
-        const std::uint64_t first_id = take_ids(parallel::sum_before(counts, team().size()));
-        over_cells(
-            planter(source.seeder(), first_id + parallel::sum_before(counts, team().rank())));
-        findings_ = joint_findings(team(), source.findings());
-        drivers_.emplace(device_, problem_, slabs(), state_.time);
+        const std::vector<Index> counts = communicator().gather(particles_.count());
+        const std::uint64_t first_id =
+            take_ids(parallel::sum_before(counts, communicator().size()));
+        over_cells(make_kernel(source.seeder(),
+                               first_id + parallel::sum_before(counts, communicator().rank())));
+        findings_ = joint_findings(communicator(), source.findings());
+        driven_boundaries_.emplace(device_, problem_, slabs(), state_.time);
         state_.usual_particles += all_particles_;
     }
 
@@ -155,43 +159,44 @@ protected:
     }
 
     /// Sorts by the keys, after sending each particle to the rank that has its cell. That may move
-    /// the arrays. `rider` is a further value for each particle, if it is not empty.
-    void sort(exec::Buffer<Real>* rider = nullptr) {
-        if (slabs().is_split()) migrate(rider);
+    /// the arrays. `extra` is a further value for each particle, if it is not empty.
+    void sort(exec::Buffer<Real>* extra = nullptr) {
+        if (slabs().is_distributed()) migrate(extra);
         particles_.sort(live_count());
-        migration_.seat_guests(particles_.segments());
+        migration_.order_arrivals(particles_.segments());
     }
 
-    /// After a sort: what `sampler` saw of the guests on the ranks that they came from.
+    /// After a sort: what `sampler` saw of the arrivals on the ranks that they came from.
     template <class Sampler>
-    [[nodiscard]] Carried<D> carry(const Sampler& sampler) {
-        if (!slabs().is_split()) return {};
-        auto* samples = static_cast<Sample<D>*>(migration_.luggage(sizeof(Sample<D>)));
+    [[nodiscard]] ForeignSamples<D> foreign_samples(const Sampler& sampler) {
+        if (!slabs().is_distributed()) return {};
+        auto* samples = static_cast<Sample<D>*>(migration_.send_buffer(sizeof(Sample<D>)));
         exec::for_each(device_, migration_.emigrants(),
                        SampleListed<Sampler, D>{sampler, migration_.leavers(), samples});
-        return {migration_.first_guest(),
-                static_cast<Sample<D>*>(migration_.forward_luggage(sizeof(Sample<D>)))};
+        return {migration_.first_arrival(),
+                static_cast<Sample<D>*>(migration_.exchange_buffers(sizeof(Sample<D>)))};
     }
 
     /// Lets the next kernels see what all ranks have reported so far.
     void share_status() {
-        if (slabs().is_split()) agreed_status();
+        if (slabs().is_distributed()) agreed_status();
     }
 
     void key_by_present_cell() {
-        over_particles(PresentCells<Real, D>{lattice(), particles_.current(), particles_.keys()});
+        over_particles(
+            PresentCells<Real, D>{grid_index(), particles_.current(), particles_.keys()});
     }
 
     template <class Stored>
     void watch_far_sides(const Vec<Stored*, D>& velocity) {
         // A signal crosses less than a cell in a step.
         constexpr Index kDepth = 3;
-        if (!problem_.has(Role::kFar)) return;
-        over_nodes(lattice().real_cells(), WatchFlow<Stored, D>{velocity, &status()->flow});
+        if (!problem_.has(BoundaryRole::kFar)) return;
+        over_nodes(grid_index().real_cells(), WatchFlow<Stored, D>{velocity, &status()->flow});
         for (int a = 0; a < D; ++a) {
             for (int end = 0; end < 2; ++end) {
-                if (problem_.axes[a].roles[end] != Role::kFar) continue;
-                over_nodes(cells_along(lattice(), a, end, kDepth),
+                if (problem_.axes[a].roles[end] != BoundaryRole::kFar) continue;
+                over_nodes(cells_along(grid_index(), a, end, kDepth),
                            WatchFlow<Stored, D>{velocity, &status()->edge_flow});
             }
         }
@@ -208,39 +213,39 @@ protected:
         state_.reached_far_side =
             now.edge_flow.peak() > square(problem_.disturbance) * now.flow.peak();
         state_.particles = all_particles_;
-        team().effort().particles = particles_.count();
+        communicator().statistics().particles = particles_.count();
         std::copy_n(now.tally.events.begin(), kEventCount, state_.events.begin());
         return now;
     }
 
-    /// The step's one wait. Books the particles that left, as `leaving` sees them, and makes the
+    /// The step's one wait. Records the particles that left, as `leaving` sees them, and makes the
     /// new order current. `merged` of those that the sort dropped had no mass left.
     template <class Sampler>
     Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
         const Status<Real> now = read_status();
-        const std::int64_t dropped = all_particles_ - consensus_.particles();
+        const std::int64_t dropped = all_particles_ - global_status_.particles();
         if (dropped > 0) {
             const Group gone =
-                slabs().is_split()
+                slabs().is_distributed()
                     ? Group{migration_.leavers() + migration_.emigrants(), migration_.departures()}
                     : Group{particles_.segments().order + now.particles,
                             static_cast<Index>(dropped)};
-            books_.book_departures(leaving, gone.list, gone.count);
+            ledger_.record_departures(leaving, gone.list, gone.count);
         }
         particles_.commit(now.particles);
         state_.merges += merged;
         state_.removed += dropped - merged;
         state_.particles = all_particles_ -= dropped;
-        team().effort().particles = now.particles;
+        communicator().statistics().particles = now.particles;
         return now;
     }
 
-    /// Sorts the particles by the cells that hold them now. `sampler()` is called for the books.
+    /// Sorts the particles by the cells that hold them now. `sampler()` is called for the ledger.
     template <class MakeSampler>
     void rehome(MakeSampler sampler, std::int64_t merged = 0) {
         key_by_present_cell();
         sort();
-        over_particles(Rehome<ParticleArrays, D>{lattice(), particles_.current(),
+        over_particles(Rehome<ParticleArrays, D>{grid_index(), particles_.current(),
                                                  particles_.spare(), particles_.segments().order},
                        live_count());
         commit(sampler(), merged);
@@ -255,18 +260,21 @@ protected:
         rehome(sampler, static_cast<std::int64_t>(sum_over_cells(merge)));
     }
 
-    [[nodiscard]] Coarsening<D> coarsening() const { return {lattice(), old_grid_of<D>(problem_)}; }
+    [[nodiscard]] Coarsening<D> coarsening() const {
+        return {grid_index(), old_grid_of<D>(problem_)};
+    }
 
-    /// Books the new space's particles, and adds those of the last grid, thinned to suit this one.
+    /// Records the new space's particles, and adds those of the last grid, thinned to suit this
+    /// one.
     template <class MakeSampler>
     void inherit(SolverCore& old, MakeSampler sampler) {
         const std::int64_t fresh = all_particles_;
-        books_.book_as_entered(sampler(), particles_.count());
+        ledger_.record_as_entered(sampler(), particles_.count());
         state_.admitted += fresh;
         state_.usual_particles =
             std::max(old.state_.usual_particles, fresh + old.state_.usual_particles *
                                                              coarsening().old_grid.size() /
-                                                             lattice().real_cells().size());
+                                                             grid_index().real_cells().size());
         check_particle_count(1.0 * particles_.count() + old.particles_.count());
         all_particles_ += old.all_particles_;
         const Index first = particles_.append(old.particles_.count());
@@ -277,8 +285,9 @@ protected:
     }
 
     /// Those due through inflow sides by the present time, on all ranks.
-    [[nodiscard]] std::vector<Entrant<D>> entrants() {
-        std::vector<Entrant<D>> due = drivers_->inflow().entrants(state_.time, books_.entered());
+    [[nodiscard]] std::vector<InflowParticle<D>> due_particles() {
+        std::vector<InflowParticle<D>> due =
+            driven_boundaries_->inflow().due_particles(state_.time, ledger_.entered());
         check_particle_count(particles_.count() + static_cast<double>(due.size()));
         const auto count = static_cast<Index>(due.size());
         state_.admitted += count;
@@ -296,7 +305,7 @@ protected:
         key_by_present_cell();
         sort();
         const exec::Segments segments = particles_.segments();
-        particles_.take_back(migration_.guests());
+        particles_.take_back(migration_.arrivals());
         return std::make_unique<DeviceReadout<Backend, Real, D, decltype(sampler())>>(
             device_, domain_, particles_.current(), particles_.spare(), particles_.count(),
             segments, sampler(), tracers());
@@ -304,36 +313,36 @@ protected:
 
 private:
     Status<Real> agreed_status() {
-        const Status<Real> now = consensus_.reach(domain_.status().read());
-        if (slabs().is_split()) device_.upload(status(), &now, sizeof now);
+        const Status<Real> now = global_status_.reduce(domain_.status().read());
+        if (slabs().is_distributed()) device_.upload(status(), &now, sizeof now);
         return now;
     }
 
-    void migrate(exec::Buffer<Real>* rider) {
+    void migrate(exec::Buffer<Real>* extra) {
         const exec::Range range(device_, "migrate");
         particles_.append(
             migration_.plan(particles_.keys(), particles_.count(), particles_.sorted()));
         binning::Columns columns;
         ParticleArrays::each([&](const char*, auto* array) { columns.add(array); },
                              particles_.current());
-        if (rider != nullptr && rider->size() > 0) {
-            rider->make_room(device_, particles_.capacity(), migration_.first_guest());
-            columns.add(rider->data());
+        if (extra != nullptr && extra->size() > 0) {
+            extra->reserve(device_, particles_.capacity(), migration_.first_arrival());
+            columns.add(extra->data());
         }
         migration_.move(columns, particles_.keys());
     }
 
     void keep_particles(Archive& archive) {
-        if (!slabs().is_split()) {
+        if (!slabs().is_distributed()) {
             particles_.keep(archive);
             return;
         }
-        const Portion own = keep_layout(archive, slabs(), device_, particles_.start(),
-                                        particles_.sorted(), particles_.count());
+        const Slice own = keep_layout(archive, slabs(), device_, particles_.start(),
+                                      particles_.sorted(), particles_.count());
         if (archive.restoring()) {
             particles_.reserve(static_cast<Index>(own.count()));
-            particles_.begin_with(static_cast<Index>(own.stretches[0].count));
-            particles_.append(static_cast<Index>(own.stretches[1].count));
+            particles_.begin_with(static_cast<Index>(own.ranges[0].count));
+            particles_.append(static_cast<Index>(own.ranges[1].count));
         }
         particles_.each_record(
             [&](const std::string& name, auto* array) { archive.keep(name, device_, array, own); });
@@ -347,7 +356,7 @@ private:
 
     template <class Kernel>
     double sum_over_cells(const Kernel& kernel) {
-        return totals_.sum(slabs().nodes(), kernel);
+        return global_sums_.sum(slabs().nodes(), kernel);
     }
 
     Backend& device_;
@@ -358,10 +367,11 @@ private:
     binning::BinnedParticles<ParticleArrays> particles_;
     std::int64_t all_particles_ = 0;  ///< on all ranks
     Migration migration_;
-    Consensus<Real> consensus_;
-    Totals<Backend> totals_;
-    Books<Backend, D> books_;
-    std::optional<Drivers<Backend, D>> drivers_;  ///< made once the regions have been weighed
+    GlobalStatus<Real> global_status_;
+    GlobalSums<Backend> global_sums_;
+    ConservationLedger<Backend, D> ledger_;
+    std::optional<DrivenBoundaries<Backend, D>>
+        driven_boundaries_;  ///< made once the regions have been weighed
     std::vector<RegionFindings> findings_;
     exec::Buffer<std::uint64_t> tracer_ids_;
 };

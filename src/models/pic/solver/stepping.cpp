@@ -21,15 +21,15 @@ StepRule step_rule(const Problem& problem) {
             .fixed_step = problem.fixed_step / problem.units.time(),
             .first_fraction = ramp ? 0.12 : 1,
             .growth = ramp ? 1.2 : std::numeric_limits<double>::infinity(),
-            .controller = problem.memo.controller};
+            .controller = problem.rm2628.controller};
 }
 
 void advance_piston(const Problem& problem, SolverState& state) {
     if (!problem.piston) return;
     for (const GridAxis& axis : problem.axes) {
-        if (axis.roles[0] == Role::kPiston)
+        if (axis.roles[0] == BoundaryRole::kPiston)
             state.piston.position += state.piston.speed * state.step;
-        if (axis.roles[1] == Role::kPiston)
+        if (axis.roles[1] == BoundaryRole::kPiston)
             state.piston.position -= state.piston.speed * state.step;
     }
     // The next step is not known yet, and is taken to be like the last.
