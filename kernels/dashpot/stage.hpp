@@ -50,7 +50,7 @@ struct Status {
 struct Move {
     static constexpr const char* kName = "move";
     Line line;
-    eos::Materials<double> materials;
+    MaterialTable<double> materials;
     force::ArtificialViscosity viscosity;
     State from;
     Forces forces;

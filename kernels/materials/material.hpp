@@ -1,123 +1,43 @@
-// A material is one of the equations of state, chosen at run time.
+// A material is an equation of state, and at most one law from each optional family.
 #pragma once
 
-#include <limits>
+#include "materials/eos/equation_of_state.hpp"
+#include "materials/optional_laws.hpp"
 
-#include "exec/variant.hpp"
-#include "materials/eos/ideal_gas.hpp"
-#include "materials/eos/mie_gruneisen.hpp"
-#include "materials/eos/polytropic.hpp"
-#include "materials/eos/table.hpp"
-#include "materials/eos/tillotson.hpp"
+namespace ejecta {
 
-namespace ejecta::eos {
+/// A family, such as strength, joins this list as an OptionalLaw of its value types, and the list
+/// in src/materials/law_keys.cpp with its keys.
+template <class Real>
+using OptionalLaws = LawSet<Real>;
 
 template <class Real>
-class Material {
-public:
-    using Law = std::variant<IdealGas<Real>, Tillotson<Real>, StiffenedGas<Real>,
-                             MieGruneisen<Real>, Polytropic<Real>, Table<Real>>;
+struct Material {
+    eos::EquationOfState<Real> eos;
+    [[no_unique_address]] OptionalLaws<Real> laws;
 
-    explicit Material(const Law& law) : law_(law) {}
-
-    /// A negative energy is kept by the schemes, for conservation, and counts as zero here.
-    template <class T>
-    [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy) const {
-        return visit_held(law_, [&](const auto& law) { return law.at(volume, max(T{}, energy)); });
-    }
-
-    [[nodiscard]] EJECTA_HD Real solid_volume() const {
-        return visit_held(law_, [](const auto& law) { return law.solid_volume(); });
-    }
-
-    /// Its gamma is zero unless the material is an ideal gas.
-    [[nodiscard]] IdealGas<Real> ideal_gas() const {
-        const auto* gas = std::get_if<IdealGas<Real>>(&law_);
-        return gas != nullptr ? *gas : IdealGas<Real>{};
-    }
-
-    /// Whether its pressure follows from its density alone.
-    [[nodiscard]] bool is_barotropic() const {
-        return std::holds_alternative<Polytropic<Real>>(law_);
-    }
-
-    /// The least energy that gives this pressure. NaN or negative if none does.
-    [[nodiscard]] EJECTA_HD_OUTLINED Real energy_at(Real volume, Real pressure) const {
-        return visit_held(law_, [&](const auto& law) {
-            if constexpr (requires { law.energy_at(volume, volume); }) {
-                return law.energy_at(volume, pressure * volume);
-            } else {
-                return bisect_energy(law, volume, pressure * volume);
-            }
-        });
-    }
-
-    /// The energy of a region that is given none.
-    [[nodiscard]] EJECTA_HD Real rest_energy(Real volume) const {
-        return visit_held(law_, [&](const auto& law) {
-            if constexpr (requires { law.rest_energy(volume); }) {
-                return law.rest_energy(volume);
-            } else {
-                return Real{0};
-            }
-        });
-    }
-
-    /// `place` keeps a law's table, if it has one, where the result will be used.
+    /// In other units and another precision. `place` keeps a table where the result will be used.
     template <class To, class Place>
-    [[nodiscard]] Material<To> in(const Units& units, Place place) const {
-        return std::visit(
-            [&]<class AnyLaw>(const AnyLaw& law) {
-                if constexpr (std::is_same_v<AnyLaw, Table<Real>>) {
-                    return Material<To>(law.template in<To>(units, place));
-                } else {
-                    return Material<To>(law.template in<To>(units));
-                }
-            },
-            law_);
+    [[nodiscard]] Material<To> in(const eos::Units& units, Place place) const {
+        return {eos.template in<To>(units, place), laws.template in<To>(units)};
     }
-
-private:
-    template <class AnyLaw>
-    [[nodiscard]] EJECTA_HD static Real bisect_energy(const AnyLaw& law, Real volume, Real wanted) {
-        constexpr Real kNone = std::numeric_limits<Real>::quiet_NaN();
-        constexpr int kMostSteps = 100;
-        const EosState<Real> cold = law.at(volume, Real{0});
-        const Real round_off = 8 * std::numeric_limits<Real>::epsilon() * cold.sound_speed_squared;
-        if (wanted <= cold.flow_work) return wanted >= cold.flow_work - round_off ? 0 : kNone;
-        Real low = 0;
-        Real high = wanted;
-        for (int step = 0; law.at(volume, high).flow_work < wanted; ++step) {
-            if (step == kMostSteps) return kNone;
-            low = high;
-            high *= 2;
-        }
-        for (int step = 0; step < kMostSteps; ++step) {
-            const Real middle = (low + high) / 2;
-            if (middle == low || middle == high) break;
-            (law.at(volume, middle).flow_work < wanted ? low : high) = middle;
-        }
-        return high;
-    }
-
-    Law law_;
 };
 
 /// The run's materials, for lanes that may each hold a different one.
 template <class Real>
-struct Materials {
+struct MaterialTable {
     const Material<Real>* table;
     int count;
-    IdealGas<Real> sole_gas{};  ///< set if it is the only material, which spares the look-up
+    eos::IdealGas<Real> sole_gas{};  ///< set if it is the only material, which spares the look-up
 
     template <class Lanes, class T = typename Lanes::Reals>
-    [[nodiscard]] EJECTA_HD EosState<T> at(const Lanes& lanes, typename Lanes::Ints material,
-                                           T volume, T energy) const {
+    [[nodiscard]] EJECTA_HD eos::EosState<T> at(const Lanes& lanes, typename Lanes::Ints material,
+                                                T volume, T energy) const {
         if (sole_gas.gamma > 0) [[likely]]
             return sole_gas.at(volume, max(T{}, energy));
-        EosState<T> state{};
+        eos::EosState<T> state{};
         lanes.for_each_value(material, [&](Index which, auto holds) {
-            const EosState<T> own = table[which].at(volume, energy);
+            const eos::EosState<T> own = table[which].eos.at(volume, energy);
             state.flow_work = holds ? own.flow_work : state.flow_work;
             state.sound_speed_squared = holds ? own.sound_speed_squared : state.sound_speed_squared;
         });
@@ -129,10 +49,10 @@ struct Materials {
                                            typename Lanes::Ints material) const {
         T volume{};
         lanes.for_each_value(material, [&](Index which, auto holds) {
-            volume = holds ? splat<T>(table[which].solid_volume()) : volume;
+            volume = holds ? splat<T>(table[which].eos.solid_volume()) : volume;
         });
         return volume;
     }
 };
 
-}  // namespace ejecta::eos
+}  // namespace ejecta

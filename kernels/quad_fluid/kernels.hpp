@@ -146,7 +146,7 @@ struct Dissipation {
 struct UpdateCells {
     static constexpr const char* kName = "pressure";
     Fluid fluid;
-    const eos::Material<double>* materials;
+    const Material<double>* materials;
     Dissipation dissipation;
     State from;
     State to;
@@ -175,7 +175,7 @@ struct UpdateCells {
         }
         const double density = fluid.mass[n] / area;
         const eos::EosState<double> state =
-            materials[fluid.material[n]].at(area / fluid.mass[n], energy);
+            materials[fluid.material[n]].eos.at(area / fluid.mass[n], energy);
         const double sound_speed = sqrt(state.sound_speed_squared);
         const double width = area / sqrt(longest);
         const double rise = width * swelling / area;

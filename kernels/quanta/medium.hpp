@@ -15,8 +15,8 @@ struct Flow {
     double energy;  ///< internal, for unit mass
     double pressure;
 
-    EJECTA_HD static Flow of(const eos::Material<double>& law, double density, double velocity,
-                             double energy) {
+    EJECTA_HD static Flow of(const eos::EquationOfState<double>& law, double density,
+                             double velocity, double energy) {
         return {density, velocity, energy, density * law.at(1 / density, energy).flow_work};
     }
 
@@ -88,7 +88,7 @@ EJECTA_HD Index count_below(const double* positions, Index count, double x) {
 
 struct Medium {
     Rules rules;
-    const eos::Material<double>* law;
+    const eos::EquationOfState<double>* law;
     const double* positions;  ///< never wrapped, so that a periodic line's stay in order too
     Starts starts;
 
@@ -122,7 +122,7 @@ struct Medium {
 };
 
 /// From the densities of the particles. Where there is no mass, all but its density is zero.
-EJECTA_HD Flow flow_of(const Rules& rules, const eos::Material<double>& law,
+EJECTA_HD Flow flow_of(const Rules& rules, const eos::EquationOfState<double>& law,
                        const PerKind& particles) {
     const double density = particles[kMass] - rules.density_shift[kMass];
     if (!(density > 0)) return {density, 0, 0, 0};

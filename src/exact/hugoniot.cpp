@@ -4,7 +4,7 @@
 
 namespace ejecta::exact {
 
-FlowState behind_shock(const eos::Material<double>& law, double density, double energy,
+FlowState behind_shock(const eos::EquationOfState<double>& law, double density, double energy,
                        double velocity) {
     const double ahead = density * law.at(1 / density, energy).flow_work;
     const auto state_at = [&](double shock_speed) {

@@ -7,7 +7,7 @@ namespace ejecta::exact {
 
 /// The state behind a shock that sets matter at rest moving at `velocity`, for any equation of
 /// state.
-[[nodiscard]] FlowState behind_shock(const eos::Material<double>& law, double density,
+[[nodiscard]] FlowState behind_shock(const eos::EquationOfState<double>& law, double density,
                                      double energy, double velocity);
 
 }  // namespace ejecta::exact

@@ -24,13 +24,13 @@ std::pair<UniformLayer, UniformLayer> two_layers(const Configuration& configurat
             read_material(node["material"].exists() ? root["materials"][node["material"].text()]
                                                     : root["material"]);
         const Layer layer(node, lower, material);
-        const double gamma = material.law.ideal_gas().gamma;
+        const double gamma = material.eos.ideal_gas().gamma;
         if (gamma == 0 || !layer.is_uniform())
             refuse(configuration, "the solution is for uniform ideal gases; change " + node.path());
         const auto [density, velocity, energy] = layer.at(lower);
         lower = layer.upper();
         layers.push_back(
-            {{density, velocity, density * material.law.at(1 / density, energy).flow_work},
+            {{density, velocity, density * material.eos.at(1 / density, energy).flow_work},
              gamma,
              lower,
              node["energy"].exists() ? node["energy"].number() : 0});

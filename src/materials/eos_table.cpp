@@ -48,7 +48,7 @@ std::vector<double> flow_work_grid(const io::Table& file, const std::vector<doub
 
 }  // namespace
 
-NamedMaterial read_eos_table(const config::Node& node) {
+void read_eos_table(const config::Node& node, NamedMaterial& material) {
     const io::Table file = io::Table::from_csv(node["file"].file(),
                                                {"density", "specific_internal_energy", "pressure"});
     const std::vector<double> densities = distinct(file.numbers("density"));
@@ -60,7 +60,7 @@ NamedMaterial read_eos_table(const config::Node& node) {
 
     eos::Table<double> table{numbers->data(), static_cast<int>(densities.size()),
                              static_cast<int>(energies.size()), 0, 0};
-    const double density = node["density"].exists() ? node["density"].number() : 0;
+    const double density = material.density;
     if (node["condensed"].boolean()) {
         if (density == 0)
             node["density"].fail("is missing; give the density at which it is unloaded");
@@ -73,7 +73,8 @@ NamedMaterial read_eos_table(const config::Node& node) {
                 "is unloaded");
         }
     }
-    return {node.name(), eos::Material<double>(table), density, numbers};
+    material.eos = eos::EquationOfState<double>(table);
+    material.table = numbers;
 }
 
 }  // namespace ejecta

@@ -7,6 +7,6 @@ namespace ejecta {
 
 /// A material with `"eos": "table"`. The file has a row for every pairing of its densities and
 /// energies, in any order.
-[[nodiscard]] NamedMaterial read_eos_table(const config::Node& node);
+void read_eos_table(const config::Node& node, NamedMaterial& material);
 
 }  // namespace ejecta

@@ -22,8 +22,8 @@ InitialState::State InitialState::at(const expression::Point& place) const {
     if (heat < 0) heat_.refuse(heat, place, "make it at least zero");
     const double energy = heat_kind_ == Heat::kEnergy ? heat
                           : heat_kind_ == Heat::kPressure
-                              ? material_.law.energy_at(1 / density, heat)
-                              : material_.law.rest_energy(1 / density);
+                              ? material_.eos.energy_at(1 / density, heat)
+                              : material_.eos.rest_energy(1 / density);
     if (!(energy >= 0)) {
         heat_.refuse(heat, place,
                      fmt::format("the material cannot have that at a density of {:.6g}, so change "

@@ -4,13 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "config/schema.hpp"
-#include "materials/named_material.hpp"
+#include "materials/law_keys.hpp"
 
 namespace ejecta {
 
-[[nodiscard]] config::Type material_type();
-[[nodiscard]] NamedMaterial read_material(const config::Node& node);
+/// A name from the library, or an equation of state with any of the optional laws.
+[[nodiscard]] config::Type material_type(const std::vector<LawFamily>& families = law_families());
+[[nodiscard]] NamedMaterial read_material(const config::Node& node,
+                                          const std::vector<LawFamily>& families = law_families());
 
 [[nodiscard]] config::Key materials_key();
 [[nodiscard]] std::vector<NamedMaterial> read_materials(const config::Node& materials);

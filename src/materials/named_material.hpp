@@ -8,11 +8,11 @@
 
 namespace ejecta {
 
-struct NamedMaterial {
+/// In SI units.
+struct NamedMaterial : Material<double> {
     std::string name;
-    eos::Material<double> law;                         ///< in SI
-    double density;                                    ///< the default for regions, or zero
-    std::shared_ptr<const std::vector<double>> table;  ///< what the law points into, if anything
+    double density = 0;                                ///< the default for regions, or zero
+    std::shared_ptr<const std::vector<double>> table;  ///< what `eos` points into, if anything
 };
 
 }  // namespace ejecta

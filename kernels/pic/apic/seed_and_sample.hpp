@@ -60,7 +60,7 @@ struct Admit {
 template <class Real, int D>
 struct Sampler {
     Particles<Real, D> particles;
-    const eos::Material<Real>* materials;
+    const Material<Real>* materials;
 
     EJECTA_HD Sample<D> operator()(Index index) const {
         const auto p = binning::read(particles, index);
@@ -70,8 +70,8 @@ struct Sampler {
         sample.affine_energy = static_cast<double>(affine_energy(p.gradient));
         sample.energy = static_cast<double>(p.energy);
         sample.volume = static_cast<double>(p.volume);
-        sample.pressure =
-            static_cast<double>(materials[p.material].at(p.volume, p.energy).flow_work / p.volume);
+        sample.pressure = static_cast<double>(
+            materials[p.material].eos.at(p.volume, p.energy).flow_work / p.volume);
         return sample;
     }
 };

@@ -20,8 +20,8 @@ struct CornerState {
 
 /// The volume by which a material's share of a mixture is reckoned. Gases mix by mass.
 template <class Real>
-EJECTA_HD Real mixing_volume(const eos::Material<Real>& material) {
-    return material.solid_volume() > 0 ? material.solid_volume() : 1;
+EJECTA_HD Real mixing_volume(const Material<Real>& material) {
+    return material.eos.solid_volume() > 0 ? material.eos.solid_volume() : 1;
 }
 
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
@@ -83,7 +83,7 @@ EJECTA_HD CornerState<T> corner_state(const StepConstants<Real, D>& constants,
         const auto present = interior && mass > 0;
         if (!any(present)) continue;
         const auto& own = materials.table[material];
-        const eos::EosState<T> part = own.at(mixing_volume(own) * expansion, state.energy);
+        const eos::EosState<T> part = own.eos.at(mixing_volume(own) * expansion, state.energy);
         state.pressure += present ? mass * per_volume * part.flow_work : T{};
         state.sound_speed_squared += present ? mass * per_mass * part.sound_speed_squared : T{};
     }

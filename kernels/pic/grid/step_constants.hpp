@@ -13,7 +13,7 @@ template <class Real, int D>
 struct StepConstants {
     GridIndex<D> grid_index;
     Metric<Real, D> metric;
-    eos::Materials<Real> materials;
+    MaterialTable<Real> materials;
     const Status<Real>* status;
     Vec<Real, D> side;  ///< of a cell
     Vec<Real, D> inverse_side;

@@ -45,7 +45,7 @@ struct Seeder {
     int region_count;
     bool mixed_patterns;
     const expression::Instruction* code;
-    const eos::Material<double>* materials;
+    const Material<double>* materials;
     RegionFindings* findings;
     exec::NodeBox<D> hole;      ///< cells that an earlier grid has filled
     const Seed<D>* listed;      ///< particles from a file, in order of cell
@@ -194,13 +194,13 @@ private:
         const double heat = expression::evaluate(code, region.heat, site.metres).value;
         if (region.heat_kind == Region::Heat::kSpecificEnergy) return heat / units.energy();
         if (region.heat_kind == Region::Heat::kAtRest)
-            return materials[region.material].rest_energy(volume);
+            return materials[region.material].eos.rest_energy(volume);
         if (region.heat_kind == Region::Heat::kTotalEnergy) {
             return heat / region.mass / units.energy();
         }
         if (known.region != site.region || known.volume != volume || known.pressure != heat) {
             known = {site.region, volume, heat,
-                     materials[region.material].energy_at(volume, heat / units.pressure())};
+                     materials[region.material].eos.energy_at(volume, heat / units.pressure())};
         }
         return known.energy;
     }

@@ -16,7 +16,7 @@ public:
           arena_(device),
           line_{problem.cells, problem.geometry, array(), array(),
                 arena_.array<std::uint8_t>(problem.cells)},
-          materials_(place_materials<double>(arena_, problem.materials, {})),
+          materials_(upload_materials<double>(arena_, problem.materials, {})),
           code_(arena_.copy_of(problem.code)),
           now_{array(), array(), array()},
           next_{array(), array(), array()},
@@ -127,7 +127,7 @@ private:
     const Problem& problem_;
     exec::Arena arena_;
     Line line_;
-    eos::Materials<double> materials_;
+    MaterialTable<double> materials_;
     const expression::Instruction* code_;
     State now_;
     State next_;

@@ -18,7 +18,7 @@ struct Cell {
 };
 
 Cell cell_at(const Problem& problem, const Cells& cells, Index n) {
-    const eos::Material<double>& law = problem.materials[cells.material[n]].law;
+    const eos::EquationOfState<double>& law = problem.materials[cells.material[n]].eos;
     const double density = cells.mass[n] / problem.geometry.volume(cells.x[n], cells.x[n + 1]);
     const double pressure = density * law.at(1 / density, cells.energy[n]).flow_work;
     return {(cells.x[n] + cells.x[n + 1]) / 2,
@@ -88,7 +88,7 @@ NamedValues<Species> cells_by_material(const Problem& problem, const Cells& cell
         add("pressure", kPressure, &Cell::pressure);
         add("viscous_pressure", kPressure, &Cell::viscous_pressure);
         add("specific_internal_energy", kSpecificEnergy, &Cell::energy);
-        if (problem.materials[material].law.ideal_gas().gamma > 0)
+        if (problem.materials[material].eos.ideal_gas().gamma > 0)
             add("entropy", {}, &Cell::entropy);
     }
     return all;

@@ -29,7 +29,7 @@ public:
         : problem_(std::move(problem)),
           launch_(device),
           arena_(device),
-          materials_(place_materials<double>(arena_, problem_.materials, {}).table),
+          materials_(upload_materials<double>(arena_, problem_.materials, {}).table),
           now_(device, grid()),
           next_(device, grid()),
           mass_(device, grid().cell_count()),
@@ -197,7 +197,7 @@ private:
     Problem problem_;
     Launcher<Kernels> launch_;
     exec::Arena arena_;
-    const eos::Material<double>* materials_;
+    const Material<double>* materials_;
     Stored now_;
     Stored next_;
     exec::Buffer<double> mass_;

@@ -13,7 +13,7 @@ Snapshot snapshot_of(const Problem& problem, const Cells& cells, const Progress&
     for (Index n = 0; n < grid.cell_count(); ++n) {
         density.push_back(
             ratio_or_zero(cells.mass[n], Quad(grid, n, cells.displacement.data()).area()));
-        const eos::Material<double>& law = problem.materials[cells.material[n]].law;
+        const eos::EquationOfState<double>& law = problem.materials[cells.material[n]].eos;
         pressure.push_back(
             density[n] > 0 ? density[n] * law.at(1 / density[n], cells.energy[n]).flow_work : 0);
         const Corners v = grid.gather(n, cells.v.data());

@@ -15,7 +15,7 @@ public:
           problem_(problem),
           arena_(device),
           medium_{problem.rules,
-                  place_materials<double>(arena_, {problem.material}, {}).table,
+                  &upload_materials<double>(arena_, {problem.material}, {}).table->eos,
                   nullptr,
                   {}},
           status_(device, 1),

@@ -15,7 +15,7 @@ MeshTotals mesh_totals(const Problem& problem, const Rules& rules,
                        const std::vector<PerKind>& particles) {
     MeshTotals totals;
     for (const PerKind& cell : particles) {
-        const Flow flow = flow_of(rules, problem.material.law, cell);
+        const Flow flow = flow_of(rules, problem.material.eos, cell);
         const double mass = flow.density * cell_width(problem);
         totals.momentum += mass * flow.velocity;
         totals.kinetic_energy += mass * square(flow.velocity) / 2;
@@ -32,7 +32,7 @@ MeshTotals mesh_totals(const Problem& problem, const Rules& rules,
 Mesh mesh_of(const Problem& problem, const std::vector<PerKind>& particles) {
     FlowFields fields;
     for (const PerKind& cell : particles) {
-        const Flow flow = flow_of(problem.rules, problem.material.law, cell);
+        const Flow flow = flow_of(problem.rules, problem.material.eos, cell);
         fields.density.push_back(flow.density);
         fields.velocity.push_back(flow.velocity);
         fields.pressure.push_back(flow.pressure);

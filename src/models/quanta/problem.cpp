@@ -38,7 +38,7 @@ Spread spread_of(const std::vector<Slice>& slices,
 double usual_signal_speed(const Problem& problem, const std::vector<Slice>& slices) {
     const auto sound = [&](const Flow& flow) {
         return std::sqrt(
-            problem.material.law.at(1 / flow.density, flow.energy).sound_speed_squared);
+            problem.material.eos.at(1 / flow.density, flow.energy).sound_speed_squared);
     };
     const auto [low, high] = std::minmax_element(
         slices.begin(), slices.end(),
@@ -172,14 +172,14 @@ std::vector<Slice> Problem::slices(double most) const {
     const auto add = [&](const Layer& layer, double width, double x) {
         const FlowPoint point = layer.at(x);
         const double energy =
-            rules.kinds == kMostKinds ? point.energy : material.law.rest_energy(1 / point.density);
+            rules.kinds == kMostKinds ? point.energy : material.eos.rest_energy(1 / point.density);
         if (!(energy > 0)) {
             throw InputError(
                 fmt::format("{}: layers.{}: it is cold at x = {:.6g}, and the least ripple would "
                             "make its energy negative; give it a pressure",
                             source, &layer - layers.data(), x));
         }
-        all.push_back({width, Flow::of(material.law, point.density, point.velocity, energy)});
+        all.push_back({width, Flow::of(material.eos, point.density, point.velocity, energy)});
     };
     add(layers.front(), 0, lower());  // the ends' own states come first and last
     for (const Layer& layer : layers) {
@@ -202,7 +202,7 @@ std::vector<Slice> Problem::slices(double most) const {
 Problem read_problem(const Node& root) {
     Problem problem{root.source(), read_material(root["material"]), {}};
     Rules& rules = problem.rules;
-    rules.kinds = problem.material.law.is_barotropic() ? 2 : 3;
+    rules.kinds = problem.material.eos.is_barotropic() ? 2 : 3;
     read_line(root, problem);
     const std::vector<Slice> slices = problem.slices(4096);
 

@@ -28,7 +28,7 @@ struct Matter {
 
     [[nodiscard]] exact::FlowState shocked(double velocity) const {
         const NamedMaterial own = material();
-        return exact::behind_shock(own.law, own.density, energy, velocity);
+        return exact::behind_shock(own.eos, own.density, energy, velocity);
     }
 
     /// Relative to the matter ahead.

@@ -59,7 +59,7 @@ void MaterialUnderTest::cut_fluid(const Configuration& configuration) {
             "energy");
     density_ = matter.at({}).density;
     energy_ = matter.at({}).energy;
-    const eos::EosState<double> state = material.law.at(1 / density_, energy_);
+    const eos::EosState<double> state = material.eos.at(1 / density_, energy_);
     sound_speed_ = std::sqrt(state.sound_speed_squared);
     pressure_ = density_ * state.flow_work;
     if (!(sound_speed_ > 0)) region.fail("is cold, and so carries no sound; give it a pressure");

@@ -61,7 +61,7 @@ void add_listed(Listed::Source source, Problem& problem) {
         raise(listed.largest_density, particle.density);
         raise(listed.largest_speed_squared, dot(particle.velocity, particle.velocity) +
                                                 problem.materials[particle.material]
-                                                    .law.at(1 / particle.density, particle.energy)
+                                                    .eos.at(1 / particle.density, particle.energy)
                                                     .sound_speed_squared);
     });
     listed.sources.push_back(std::move(source));
@@ -113,7 +113,7 @@ eos::Units natural_units(const Problem& problem) {
             raise(density, own_density);
             raise(speed_squared, energy);
             raise(speed_squared, problem.materials[region.material]
-                                     .law.at(1 / own_density, 0.0)
+                                     .eos.at(1 / own_density, 0.0)
                                      .sound_speed_squared);
             for (const Formula component : region.velocity) {
                 raise(speed_squared, square(value(component)));

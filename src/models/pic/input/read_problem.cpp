@@ -139,7 +139,7 @@ void refuse_gas_beside_solid(const std::string& source, const Problem& problem) 
     const NamedMaterial* gas = nullptr;
     const NamedMaterial* solid = nullptr;
     const auto note = [&](const NamedMaterial& material) {
-        (material.law.solid_volume() > 0 ? solid : gas) = &material;
+        (material.eos.solid_volume() > 0 ? solid : gas) = &material;
     };
     for (const Region& region : problem.regions) note(problem.materials[region.material]);
     for (std::size_t n = 0; n < problem.listed.has_material.size(); ++n) {

@@ -36,7 +36,7 @@ public:
         for (int a = 0; a < dimension_; ++a) region.velocity[a] = compile(velocity[a]);
 
         const auto heat = at_most_one(node, {"pressure", "specific_internal_energy", "energy"});
-        if (!heat && material.law.rest_energy(1) > 0) {
+        if (!heat && material.eos.rest_energy(1) > 0) {
             region.heat_kind = Region::Heat::kAtRest;
             return region;
         }

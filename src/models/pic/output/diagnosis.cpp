@@ -54,7 +54,7 @@ Culprit find_own_culprit(Solver& solver) {
 
     const auto sound = [&](std::size_t n) {
         return std::sqrt(
-            problem.materials[material[n]].law.at(1 / density[n], energy[n]).sound_speed_squared);
+            problem.materials[material[n]].eos.at(1 / density[n], energy[n]).sound_speed_squared);
     };
     std::size_t worst = 0;
     double fastest = -1;

@@ -30,7 +30,7 @@ public:
             constants_.gravity[a] = static_cast<Real>(gravity_[a]);
             upload_metric(a, axis_metric(problem, a));
         }
-        constants_.materials = place_materials<Real>(arena_, problem.materials, problem.units);
+        constants_.materials = upload_materials<Real>(arena_, problem.materials, problem.units);
         constants_.status = status_.data();
         constants_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         constants_.viscosity.linear = static_cast<Real>(problem.linear_viscosity);

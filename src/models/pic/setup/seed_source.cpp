@@ -60,7 +60,7 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
               .region_count = static_cast<int>(problem.regions.size()),
               .mixed_patterns = has_mixed_patterns(problem.regions),
               .code = arena_.copy_of(problem.code),
-              .materials = place_materials<double>(arena_, problem.materials, problem.units).table,
+              .materials = upload_materials<double>(arena_, problem.materials, problem.units).table,
               .findings = findings_.data(),
               .hole = old_grid_of<D>(problem),
               .listed = nullptr,

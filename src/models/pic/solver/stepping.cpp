@@ -42,8 +42,8 @@ void advance_piston(const Problem& problem, SolverState& state) {
 double slowest_solid_sound_squared(const Problem& problem) {
     double slowest = 0;
     for (const NamedMaterial& material : problem.materials) {
-        if (material.law.solid_volume() == 0) continue;
-        const double own = material.law.at(material.law.solid_volume(), 0.0).sound_speed_squared;
+        if (material.eos.solid_volume() == 0) continue;
+        const double own = material.eos.at(material.eos.solid_volume(), 0.0).sound_speed_squared;
         slowest = slowest == 0 ? own : std::min(slowest, own);
     }
     return slowest / problem.units.energy();
@@ -54,7 +54,7 @@ double most_expansion_to_split(const Problem& problem) {
     // it must split all the same, or its heavy particles would stir the gas without end.
     constexpr double kInVacuum = 16;
     const auto is_gas = [](const NamedMaterial& material) {
-        return material.law.solid_volume() == 0;
+        return material.eos.solid_volume() == 0;
     };
     return std::any_of(problem.materials.begin(), problem.materials.end(), is_gas) ? 0 : kInVacuum;
 }

@@ -17,7 +17,7 @@ NamedMaterial material(const std::string& json) {
     return read_materials(document.root()["materials"])[0];
 }
 
-double pressure(const eos::Material<double>& law, double density, double energy) {
+double pressure(const eos::EquationOfState<double>& law, double density, double energy) {
     return density * law.at(1 / density, energy).flow_work;
 }
 
@@ -62,13 +62,13 @@ TEST(EveryLaw, HasARealSoundSpeedAndNoTensionOverTheWholeRange) {
             double last_cold_pressure = 0;
             for (int n = 0; n <= 600; ++n) {
                 const double density = it.density * 1e-6 * std::pow(5e6, n / 600.0);
-                const auto state = it.law.at(1 / density, energy);
+                const auto state = it.eos.at(1 / density, energy);
                 SCOPED_TRACE(testing::Message() << json << " at " << density << ", " << energy);
                 ASSERT_TRUE(std::isfinite(state.flow_work) &&
                             std::isfinite(state.sound_speed_squared));
                 ASSERT_GE(state.flow_work, 0);
                 ASSERT_TRUE(state.sound_speed_squared > 0 ||
-                            (energy <= 0 && it.law.solid_volume() == 0));
+                            (energy <= 0 && it.eos.solid_volume() == 0));
                 if (energy == 0) {
                     ASSERT_GE(state.flow_work * density,
                               std::exchange(last_cold_pressure, state.flow_work * density));
@@ -84,33 +84,33 @@ RC_GTEST_PROP(EveryLaw, SoundSpeedIsTheSlopeOfItsIsentrope, ()) {
     const double rho = it.density * log_uniform(1.001, 5);
     const double e = log_uniform(1e3, 1e9);
     const double step = 1e-7 * rho;
-    const double heating = pressure(it.law, rho, e) / (rho * rho) * step;
+    const double heating = pressure(it.eos, rho, e) / (rho * rho) * step;
     const double slope =
-        (pressure(it.law, rho + step, e + heating) - pressure(it.law, rho - step, e - heating)) /
+        (pressure(it.eos, rho + step, e + heating) - pressure(it.eos, rho - step, e - heating)) /
         (2 * step);
     const double floor =
-        it.law.solid_volume() > 0 ? it.law.at(1 / it.density, 0.0).sound_speed_squared : 0;
+        it.eos.solid_volume() > 0 ? it.eos.at(1 / it.density, 0.0).sound_speed_squared : 0;
     const double expected =
-        std::max({slope, floor, it.table ? it.law.at(1 / rho, e).flow_work : 0});
-    RC_ASSERT(std::abs(it.law.at(1 / rho, e).sound_speed_squared - expected) <= 1e-5 * expected);
+        std::max({slope, floor, it.table ? it.eos.at(1 / rho, e).flow_work : 0});
+    RC_ASSERT(std::abs(it.eos.at(1 / rho, e).sound_speed_squared - expected) <= 1e-5 * expected);
 }
 
 TEST(StiffenedGas, IsTheUsualFormWithAShiftedEnergy) {
     const double unloaded_energy = 4.4 * 6e8 / (3.4 * 1000);
-    EXPECT_NEAR(pressure(material(kWater).law, 1100, 2e5),
+    EXPECT_NEAR(pressure(material(kWater).eos, 1100, 2e5),
                 3.4 * 1100 * (2e5 + unloaded_energy) - 4.4 * 6e8, 1e-3);
 }
 
 TEST(MieGruneisen, HasALinearShockSpeed) {
     for (const double velocity : {100.0, 2000.0, 6000.0}) {
         const exact::FlowState shocked =
-            exact::behind_shock(material(kSolid).law, 2700, 0, velocity);
+            exact::behind_shock(material(kSolid).eos, 2700, 0, velocity);
         EXPECT_NEAR(shocked.pressure / (2700 * velocity), 5300 + 1.4 * velocity, 1e-6);
     }
 }
 
 TEST(Polytropic, IgnoresTheEnergy) {
-    const auto law = material(kPolytrope).law;
+    const auto law = material(kPolytrope).eos;
     EXPECT_NEAR(pressure(law, 4, 1e9), 24, 1e-13);
     EXPECT_NEAR(law.rest_energy(0.25), 12, 1e-13);
     EXPECT_TRUE(std::isnan(law.energy_at(0.25, 25)));
@@ -119,20 +119,20 @@ TEST(Polytropic, IgnoresTheEnergy) {
 TEST(Table, MeetsItsKnotsAndInterpolatesBetween) {
     const NamedMaterial table = material(kTable);
     const auto exact = [](double rho, double e) { return 2 * rho * e + 7.5e10 * (rho / 2700 - 1); };
-    EXPECT_NEAR(pressure(table.law, 4000, 3e7) / exact(4000, 3e7), 1, 1e-9);
-    EXPECT_NEAR(pressure(table.law, 4400, 3e9) / exact(4400, 3e9), 1, 1e-4);
-    EXPECT_NEAR(pressure(table.law, 3100, 0) / exact(3100, 0), 1, 0.04);
+    EXPECT_NEAR(pressure(table.eos, 4000, 3e7) / exact(4000, 3e7), 1, 1e-9);
+    EXPECT_NEAR(pressure(table.eos, 4400, 3e9) / exact(4400, 3e9), 1, 1e-4);
+    EXPECT_NEAR(pressure(table.eos, 3100, 0) / exact(3100, 0), 1, 0.04);
 }
 
 TEST(Tillotson, TakesTheUsersConstants) {
     for (const double density : {500.0, 2500.0, 5000.0}) {
-        EXPECT_EQ(pressure(material(kOwnMetal).law, density, 9e6),
-                  pressure(material("\"aluminium\"").law, density, 9e6));
+        EXPECT_EQ(pressure(material(kOwnMetal).eos, density, 9e6),
+                  pressure(material("\"aluminium\"").eos, density, 9e6));
     }
 }
 
 TEST(IdealGas, GivesTheTextbookValues) {
-    const auto air = material(R"({"eos": "ideal_gas", "gamma": 1.4})").law;
+    const auto air = material(R"({"eos": "ideal_gas", "gamma": 1.4})").eos;
     const double energy = air.energy_at(1 / 1.225, 101325);
     EXPECT_DOUBLE_EQ(pressure(air, 1.225, energy), 101325);
     EXPECT_NEAR(std::sqrt(air.at(1 / 1.225, energy).sound_speed_squared), 340.29, 0.01);
@@ -142,7 +142,7 @@ TEST(IdealGas, GivesTheTextbookValues) {
 TEST(Tillotson, IsUnloadedAtItsOwnDensity) {
     for (const auto& [name, modulus] : {std::pair{"\"aluminium\"", 75.2e9}, {"\"iron\"", 128e9}}) {
         const NamedMaterial metal = material(name);
-        const auto state = metal.law.at(1 / metal.density, 0.0);
+        const auto state = metal.eos.at(1 / metal.density, 0.0);
         EXPECT_EQ(state.flow_work, 0);
         EXPECT_DOUBLE_EQ(state.sound_speed_squared, modulus / metal.density);
     }
@@ -151,7 +151,7 @@ TEST(Tillotson, IsUnloadedAtItsOwnDensity) {
 RC_GTEST_PROP(Tillotson, MatchesThePrintedFormulas, ()) {
     const double rho = log_uniform(0.05, 12);
     const double e = log_uniform(0.01, 3000);
-    const double found = pressure(material("\"aluminium\"").law, 1e3 * rho, 1e6 * e) / 1e9;
+    const double found = pressure(material("\"aluminium\"").eos, 1e3 * rho, 1e6 * e) / 1e9;
     RC_ASSERT(std::abs(found - printed_tillotson(rho, e)) <= 1e-11 * (1 + found));
 }
 
@@ -164,12 +164,12 @@ RC_GTEST_PROP(Tillotson, SoundSpeedIsTheSlopeOfTheIsentrope, ()) {
         (printed_tillotson(rho + step, e + heating) - printed_tillotson(rho - step, e - heating)) /
         (2 * step);
     const double expected = std::max(slope, 75.2 / 2.7 * (rho > 0.9 * 2.7 ? 1 : 0.25));
-    const auto state = material("\"aluminium\"").law.at(1e-3 / rho, 1e6 * e);
+    const auto state = material("\"aluminium\"").eos.at(1e-3 / rho, 1e6 * e);
     RC_ASSERT(std::abs(state.sound_speed_squared / 1e6 - expected) <= 1e-6 * expected);
 }
 
 RC_GTEST_PROP(Tillotson, EnergyIsFoundFromPressure, ()) {
-    const auto iron = material("\"iron\"").law;
+    const auto iron = material("\"iron\"").eos;
     const double rho = log_uniform(7860, 20000);
     const double e = log_uniform(1e4, 1e9);
     RC_ASSERT(std::abs(iron.energy_at(1 / rho, pressure(iron, rho, e)) - e) <= 1e-9 * e);
@@ -177,7 +177,7 @@ RC_GTEST_PROP(Tillotson, EnergyIsFoundFromPressure, ()) {
 }
 
 RC_GTEST_PROP(Tillotson, UnitsAndPrecisionChangeOnlyTheRounding, ()) {
-    const auto iron = material("\"iron\"").law;
+    const auto iron = material("\"iron\"").eos;
     const eos::Units units{0x1p-10, 0x1p14, 0x1p12};
     const double rho = log_uniform(1e-6, 30000);
     const double e = log_uniform(1e4, 1e10);
