@@ -62,6 +62,9 @@ struct Key {
     std::string fallback;  ///< JSON, kRequired or kOptional
     std::string unit;
     std::string help;
+    /// JSON: what runs had before this key came, or before its default changed. They resume with
+    /// it. Every new key that changes the physics by its default must give one.
+    std::string earlier{};
 };
 
 [[nodiscard]] Type number();

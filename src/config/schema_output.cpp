@@ -35,6 +35,8 @@ Json object_schema(const std::vector<Key>& keys) {
         own["description"] =
             key.unit.empty() ? key.help : fmt::format("{} [{}]", key.help, key.unit);
         if (has_default(key)) own["default"] = Json::parse(key.fallback);
+        if (!key.earlier.empty()) own["earlier"] = Json::parse(key.earlier);
+        if (key.type.is_changeable) own["changeable"] = true;
         schema["properties"][key.name] = own;
         if (key.fallback == kRequired) schema["required"].push_back(key.name);
     }
@@ -130,8 +132,10 @@ private:
             const std::string fallback = !has_default(key)      ? key.fallback
                                          : key.fallback == "{}" ? ""
                                                                 : "`" + key.fallback + "`";
-            text_ += fmt::format("| `{}{}` | {} | {} | {} | {}{} |\n", prefix, key.name,
-                                 values_of(key.type), key.unit, fallback, key.help,
+            const std::string earlier =
+                key.earlier.empty() ? "" : " Older runs resume with `" + key.earlier + "`.";
+            text_ += fmt::format("| `{}{}` | {} | {} | {} | {}{}{} |\n", prefix, key.name,
+                                 values_of(key.type), key.unit, fallback, key.help, earlier,
                                  key.type.is_changeable ? " †" : "");
             add_inner_rows(prefix + key.name + ".", key.type);
         }

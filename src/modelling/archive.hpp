@@ -22,12 +22,24 @@ public:
     virtual ~Archive() = default;
 
     [[nodiscard]] virtual bool restoring() const = 0;
+    /// Whether this is a checkpoint being restored, and has no such record.
+    [[nodiscard]] virtual bool lacks(const std::string& /*name*/) const { return false; }
     [[nodiscard]] virtual std::size_t stored_bytes(const std::string& name) const = 0;
 
     /// A number, or a fixed array of them.
     template <class T>
     void keep(const std::string& name, T& value) {
         transfer(name, all_of(1).times(sizeof(T)), on_host(&value), Memory::kFleeting);
+    }
+
+    /// For a record that older checkpoints lack: restored from those, the value is `if_absent`.
+    template <class T>
+    void keep_or(const std::string& name, T& value, const std::type_identity_t<T>& if_absent) {
+        if (lacks(name)) {
+            value = if_absent;
+        } else {
+            keep(name, value);
+        }
     }
 
     template <class T>

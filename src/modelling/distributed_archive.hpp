@@ -30,6 +30,7 @@ public:
     explicit DistributedReader(parallel::DistributedRecords& records) : records_(records) {}
 
     [[nodiscard]] bool restoring() const override { return true; }
+    [[nodiscard]] bool lacks(const std::string& name) const override { return !records_.has(name); }
     [[nodiscard]] std::size_t stored_bytes(const std::string& name) const override {
         return records_.bytes(name);
     }

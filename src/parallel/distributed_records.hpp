@@ -28,6 +28,7 @@ public:
 
     [[nodiscard]] Communicator& communicator() const { return *communicator_; }
     [[nodiscard]] std::vector<std::string> names() const;
+    [[nodiscard]] bool has(const std::string& name) const { return numbers_.contains(name); }
     [[nodiscard]] std::size_t bytes(const std::string& name) const;
 
     /// The root calls `use`, in which it may `read`. The others serve it until it has finished.

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/document.hpp"
+#include "config/earlier_values.hpp"
 #include "ejecta/error.hpp"
 #include "run/registry.hpp"
 
@@ -41,6 +42,19 @@ NamedValues<std::filesystem::path> input_files(const Configuration& resolved) {
     return files;
 }
 
+Configuration with_earlier_values(const Configuration& stored) {
+    const config::Document document(stored.json(), stored.source());
+    config::fill_earlier_values(document.root(), configuration_type());
+    return Configuration::from_text(document.text(), stored.source());
+}
+
+Configuration continuing(const Configuration& given, const Configuration& stored) {
+    const config::Document ours(given.json(), given.source());
+    const config::Document theirs(with_earlier_values(stored).json(), stored.source());
+    config::keep_stored_values(ours.root(), theirs.root(), configuration_type());
+    return Configuration::from_text(ours.text(), given.source());
+}
+
 void refuse_change(const std::string& what, const std::string& earlier_source) {
     throw InputError(
         fmt::format("--resume: {} differs from that in {}, and only the end and the output may "
@@ -49,7 +63,7 @@ void refuse_change(const std::string& what, const std::string& earlier_source) {
 }
 
 bool check_same_physics(const Configuration& earlier, const Configuration& resolved) {
-    Configuration moved = earlier;
+    Configuration moved = with_earlier_values(earlier);
     const NamedValues<std::filesystem::path> files = input_files(resolved);
     for (const auto& old : input_files(earlier)) {
         const auto same_key = [&](const auto& file) { return file.name == old.name; };
@@ -57,7 +71,7 @@ bool check_same_physics(const Configuration& earlier, const Configuration& resol
         if (now == files.end()) refuse_change(old.name, earlier.source());
         moved.set(old.name, config::Json(now->value.string()).dump());
     }
-    // Resolving gives an older version's configuration the defaults of newer keys.
+    // Resolving gives an older version's configuration the defaults of newer keys of output.
     const config::Document before(moved.resolved().json(), earlier.source());
     const config::Document after(resolved.json(), resolved.source());
     const bool differs = !before.first_difference(after).empty();

@@ -9,6 +9,12 @@ namespace ejecta::run {
 /// The files that a resolved configuration reads, by the path of their key.
 [[nodiscard]] NamedValues<std::filesystem::path> input_files(const Configuration& resolved);
 
+/// A configuration that a run stored, with the values that it had for keys that have come since.
+[[nodiscard]] Configuration with_earlier_values(const Configuration& stored);
+
+/// `given`, to go on with the run that stored the other: no newer default applies to it.
+[[nodiscard]] Configuration continuing(const Configuration& given, const Configuration& stored);
+
 /// Throws InputError, naming the key, if the physics differs. Files may have moved: their contents
 /// are the caller's to compare. Returns whether anything else differs, such as the end.
 bool check_same_physics(const Configuration& earlier, const Configuration& resolved);

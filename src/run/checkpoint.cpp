@@ -1,5 +1,6 @@
 #include "ejecta/checkpoint.hpp"
 
+#include "run/changes.hpp"
 #include "run/file_archive.hpp"
 
 namespace ejecta {
@@ -10,7 +11,8 @@ Checkpoint::Checkpoint(const std::filesystem::path& path)
 const std::filesystem::path& Checkpoint::path() const { return file_->path(); }
 
 Configuration Checkpoint::configuration() const {
-    return Configuration::from_text(file_->text(run::kConfigurationRecord), path().string());
+    return run::with_earlier_values(
+        Configuration::from_text(file_->text(run::kConfigurationRecord), path().string()));
 }
 
 std::string Checkpoint::note(const std::string& name) const {

@@ -208,7 +208,8 @@ private:
 }  // namespace
 
 Outcome run(const Configuration& configuration, const RunOptions& options, std::ostream& messages) {
-    return Driver(configuration.resolved(), options, messages).run();
+    return Driver(RunFolder::resolve(configuration, options.out, options.reuse), options, messages)
+        .run();
 }
 
 }  // namespace ejecta::run

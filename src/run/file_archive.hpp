@@ -34,6 +34,10 @@ public:
 
     [[nodiscard]] bool restoring() const override { return true; }
 
+    [[nodiscard]] bool lacks(const std::string& name) const override {
+        return !file_.has(kModelPrefix + name);
+    }
+
     [[nodiscard]] std::size_t stored_bytes(const std::string& name) const override {
         return file_.size(kModelPrefix + name);
     }

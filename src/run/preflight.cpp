@@ -41,7 +41,7 @@ std::vector<std::string> Preflight::warnings(const exec::Device& device,
 
 void dry_run(const Configuration& configuration, const RunOptions& options, std::ostream& report,
              std::ostream& messages) {
-    const Configuration resolved = configuration.resolved();
+    const Configuration resolved = RunFolder::resolve(configuration, options.out, options.reuse);
     const Earlier earlier = RunFolder(options.out, options.reuse, resolved).inspect();
     const Preflight preflight(resolved, options.device.team);
     const auto device = preflight.plan().open_device(options.device.device, options.device.threads);

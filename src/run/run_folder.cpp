@@ -41,6 +41,22 @@ RunFolder::~RunFolder() {
     if (writing_.valid()) writing_.wait();
 }
 
+std::optional<Configuration> RunFolder::stored_configuration(const fs::path& path) {
+    std::error_code error;
+    if (fs::is_regular_file(path / kConfiguration, error))
+        return Configuration::from_file(path / kConfiguration);
+    std::ostream unsaid(nullptr);  // the run itself warns of damaged ones
+    const std::optional<Checkpoint> checkpoint =
+        CheckpointFolder(path / kCheckpoints).newest_good(unsaid);
+    return checkpoint ? std::optional(checkpoint->configuration()) : std::nullopt;
+}
+
+Configuration RunFolder::resolve(const Configuration& given, const fs::path& path, Reuse reuse) {
+    const std::optional<Configuration> stored =
+        reuse == Reuse::kResume ? stored_configuration(path) : std::nullopt;
+    return (stored ? continuing(given, *stored) : given).resolved();
+}
+
 Earlier RunFolder::inspect() const {
     std::error_code error;
     if (!fs::exists(path_, error)) return Earlier::kNothing;

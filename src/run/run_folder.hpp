@@ -43,6 +43,13 @@ public:
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[nodiscard]] CheckpointFolder& checkpoints() { return checkpoints_; }
 
+    /// That of the run in a folder, if there is one.
+    [[nodiscard]] static std::optional<Configuration> stored_configuration(
+        const std::filesystem::path& path);
+    /// Resolves a configuration for a folder. A run that is resumed takes no newer default.
+    [[nodiscard]] static Configuration resolve(const Configuration& given,
+                                               const std::filesystem::path& path, Reuse reuse);
+
     /// Throws InputError if the folder is used and may not be reused.
     [[nodiscard]] Earlier inspect() const;
     /// Locks the folder if there is one, and then inspects it.

@@ -98,7 +98,7 @@ Simulation::Simulation(const Configuration& configuration, ParticleColumns parti
 
 Simulation::Simulation(const Configuration& configuration, const Checkpoint& checkpoint,
                        const DeviceChoice& choice)
-    : parts_(std::make_unique<Parts>(configuration)) {
+    : parts_(std::make_unique<Parts>(run::continuing(configuration, checkpoint.configuration()))) {
     const std::unique_ptr<Plan> plan = parts_->prepare(choice);
     run::check_same_physics(checkpoint.configuration(), parts_->configuration);
     for (const auto& [key, digest] : parts_->input_digests) {

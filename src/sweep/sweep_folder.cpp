@@ -9,6 +9,7 @@
 
 #include "io/csv.hpp"
 #include "io/text.hpp"
+#include "run/changes.hpp"
 #include "run/run_folder.hpp"
 
 namespace ejecta::sweep {
@@ -88,6 +89,13 @@ SweepFolder::SweepFolder(fs::path path)
             fmt::format("{} is damaged: {}; start the sweep again from its configuration",
                         (path_ / kDefinition).string(), error.what()));
     }
+    for (std::size_t index = 0; index < size() && !started_; ++index) {
+        try {
+            started_ = run::RunFolder::stored_configuration(folder_of(index));
+        } catch (const InputError&) {
+            // A damaged point says so itself, when it is checked.
+        }
+    }
 }
 
 bool SweepFolder::is_one(const fs::path& path) {
@@ -105,6 +113,7 @@ void SweepFolder::name_folders(bool replacing) {
                             "add --overwrite, or choose another folder",
                             path_.string(), fmt::join(earlier.keys_, ", ")));
         }
+        started_ = earlier.started_;
         for (const Point& point : earlier.points_) known[point.values] = point.folder;
     }
     std::set<std::string> taken;
@@ -130,7 +139,7 @@ Configuration SweepFolder::configuration_of(std::size_t index) const {
     Configuration configuration = base_;
     for (std::size_t k = 0; k < keys_.size(); ++k)
         configuration.set(keys_[k], points_[index].values.at(k));
-    return configuration;
+    return started_ ? run::continuing(configuration, *started_) : configuration;
 }
 
 std::string SweepFolder::name_of(std::size_t index) const {

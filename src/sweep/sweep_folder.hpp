@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 #include "config/variation.hpp"
 #include "ejecta/configuration.hpp"
@@ -49,6 +50,8 @@ private:
     Configuration base_;
     std::vector<std::string> keys_;
     std::vector<Point> points_;
+    /// That of a point which has begun, perhaps under older defaults. All the points keep to those.
+    std::optional<Configuration> started_;
 };
 
 }  // namespace ejecta::sweep

@@ -14,6 +14,7 @@ import pytest
 import ejecta
 import program
 from checkpoint_format import read_records
+from ejecta import _core
 from stored_runs import cases
 
 FORMAT_1 = program.ROOT / "tests/data/format_1"
@@ -125,6 +126,44 @@ def test_a_run_resumes_as_its_release_went_on(stored, tmp_path, name, device):
 def test_a_run_is_drawn(stored, tmp_path, name):
     ejecta.open(stored / name / "stopped").plot().savefig(tmp_path / "plot.png", dpi=50)
     assert (tmp_path / "plot.png").stat().st_size > 5_000
+
+
+def keys_in(schema, path=""):
+    """Each key's path and declaration. A choice of kind is a step of the path."""
+    for name, key in schema.get("properties", {}).items():
+        yield f"{path}.{name}", key
+        inherited = {"changeable": True} if key.get("changeable") else {}
+        yield from ((inner, own | inherited) for inner, own in keys_in(key, f"{path}.{name}"))
+    for case in schema.get("allOf", []):
+        (kind,) = (tag["const"] for tag in case["if"]["properties"].values())
+        yield from keys_in(case["then"], f"{path}({kind})")
+    for part in [*schema.get("anyOf", []), schema.get("items"), schema.get("additionalProperties")]:
+        if isinstance(part, dict):
+            yield from keys_in(part, path)
+
+
+def test_every_key_stays_and_a_new_default_says_what_older_runs_had(stored):
+    before = dict(keys_in(json.loads((stored / "schema.json").read_text())))
+    now = dict(keys_in(json.loads(program.ejecta("schema").stdout)))
+    assert len(before) > 300
+    assert set(before) <= set(now)
+    reached = {"", *before, *(path.rpartition(".")[0] for path in before)}
+    for path, key in now.items():
+        if path.rpartition(".")[0] not in reached or key.get("changeable") or "earlier" in key:
+            continue
+        if key.get("default") == {}:
+            reached.add(path)
+        else:
+            assert key.get("default") == before.get(path, {}).get("default"), f"{path}: earlier"
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_resume_fills_in_no_physics_but_the_earlier_values(stored, name):
+    """This finds the defaults that a model works out from other keys."""
+    checkpoint = ejecta.open(stored / name / "stopped").checkpoints[-1]
+    declared = json.loads(_core.Checkpoint(checkpoint).configuration().json())
+    resolved = ejecta.Simulation.restore(checkpoint, device="cpu").configuration
+    assert resolved | {"output": None} == declared | {"output": None}
 
 
 def test_a_sweep_goes_on_from_its_folder(stored, tmp_path):
