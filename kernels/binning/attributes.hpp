@@ -1,7 +1,6 @@
-// Particles are one array for each attribute. A particle type lists its attributes once, in a
-// static `each(visit, particles...)`, and is a template over how an attribute is held: as an
-// array, as one value, or as the lane values of a kernel. Everything that moves whole particles
-// walks that list.
+// Particles are one array for each field. Those that hot kernels compute with are a struct, which
+// lists them in a static `each(visit, particles...)`, and is a template over how one is held: as an
+// array, as one value, or as the lane values of a kernel. The rest are in columns.hpp.
 #pragma once
 
 #include "exec/math.hpp"

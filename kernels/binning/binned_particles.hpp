@@ -1,14 +1,11 @@
 #pragma once
 
 #include <algorithm>
-#include <map>
-#include <string>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "binning/attributes.hpp"
-#include "exec/buffer.hpp"
+#include "binning/column_set.hpp"
 #include "exec/kernel.hpp"
 
 namespace ejecta::binning {
@@ -25,17 +22,21 @@ constexpr std::int64_t spare_slots(std::int64_t count, bool has_grown) {
 ///
 /// A step writes each particle's next cell to `keys()` and calls `sort`, which moves nothing. Its
 /// kernels read `current()` through `segments()`, and one of them writes `spare()` in the new
-/// order. `commit` then swaps the sets. Without a commit, sorting leaves the state as it was.
+/// order; ReorderColumns does that for optional columns. `commit` then swaps the sets. Without a
+/// commit, sorting leaves the state as it was.
 template <class ParticleArrays>
 class BinnedParticles {
 public:
     /// The lists of starts can be read `margin` beyond either end of `cells`.
-    BinnedParticles(exec::Device& device, Span cells, std::size_t margin)
+    BinnedParticles(exec::Device& device, Span cells, std::size_t margin,
+                    const std::vector<NamedColumn>& columns = columns_of<ParticleArrays>())
         : device_(&device),
           cells_(cells),
           arena_(device),
           start_(arena_.array<Index>(listed_cells(), margin) - cells.first),
-          next_start_(arena_.array<Index>(listed_cells(), margin) - cells.first) {}
+          next_start_(arena_.array<Index>(listed_cells(), margin) - cells.first),
+          current_{{device, columns_of<ParticleArrays>(), columns}},
+          spare_{{device, columns_of<ParticleArrays>(), columns}} {}
 
     /// The particles before this one are in order of cell.
     [[nodiscard]] Index sorted() const { return sorted_; }
@@ -43,6 +44,8 @@ public:
     [[nodiscard]] Index capacity() const { return capacity_; }
     [[nodiscard]] const ParticleArrays& current() const { return current_.arrays; }
     [[nodiscard]] const ParticleArrays& spare() const { return spare_.arrays; }
+    [[nodiscard]] const ColumnSet& columns() const { return current_.columns; }
+    [[nodiscard]] const ColumnSet& spare_columns() const { return spare_.columns; }
     /// Where each cell's particles begin in `current()`.
     [[nodiscard]] Index* start() const { return start_; }
     /// The end of the cells, as a key, removes the particle.
@@ -81,8 +84,8 @@ public:
         const std::int64_t spare = spare_slots(count, capacity_ != 0);
         capacity_ = static_cast<Index>(std::min<std::int64_t>(count + spare, kMostParticles));
         capacity_ = std::max(capacity_, count);
-        grow(current_, capacity_, count_);
-        grow(spare_, capacity_, 0);
+        current_.grow(capacity_, count_);
+        spare_.grow(capacity_, 0);
         keys_.reserve(*device_, capacity_, count_);
         order_.reserve(*device_, capacity_);
         device_->reserve_rebin(capacity_, cells_.size());
@@ -110,20 +113,20 @@ public:
         if (archive.restoring()) begin_with(count);
         archive.keep("particles/sorted", sorted_);
         archive.keep("particles/start", *device_, start_ + cells_.first, listed_cells());
-        each_record([&](const std::string& name, auto* array) {
+        each_record(archive, [&](const std::string& name, auto* array) {
             archive.keep(name, *device_, array, count);
         });
     }
 
-    /// Visits each array of `current()`, with its name in a checkpoint.
-    template <class Visit>
-    void each_record(Visit visit) const {
-        std::map<std::string, int> components;
-        ParticleArrays::each(
-            [&](const std::string& name, auto* array) {
-                visit("particles/" + name + "/" + std::to_string(components[name]++), array);
-            },
-            current_.arrays);
+    /// Visits each array of the present particles, with its name in the archive. Optional ones that
+    /// a checkpoint lacks are left out.
+    template <class Archive, class Visit>
+    void each_record(const Archive& archive, Visit visit) const {
+        for (const NamedColumn& column : columns().all()) {
+            if (columns().find_optional(column.name) != nullptr && archive.lacks(column.record()))
+                continue;
+            column.visit([&](auto* array) { visit(column.record(), array); });
+        }
     }
 
 private:
@@ -132,23 +135,14 @@ private:
     }
 
     struct Set {
+        ColumnSet columns;
         ParticleArrays arrays{};
-        std::vector<exec::Buffer<std::byte>> storage;
-    };
 
-    /// One array at a time, so that growing needs little more memory than the result.
-    void grow(Set& set, Index capacity, Index preserved) {
-        std::size_t n = 0;
-        ParticleArrays::each(
-            [&]<class T>(const char*, T*& array) {
-                exec::Buffer<std::byte> larger(*device_, sizeof(T) * capacity);
-                if (preserved > 0) device_->copy(larger.data(), array, sizeof(T) * preserved);
-                array = static_cast<T*>(static_cast<void*>(larger.data()));
-                if (n == set.storage.size()) set.storage.emplace_back();
-                set.storage[n++] = std::move(larger);
-            },
-            set.arrays);
-    }
+        void grow(Index capacity, Index preserved) {
+            columns.grow(capacity, preserved);
+            arrays = columns.template core<ParticleArrays>();
+        }
+    };
 
     exec::Device* device_;
     Span cells_;

@@ -1,8 +1,7 @@
-// Takes particles out of one set of bins and into another's. They are only columns of bytes here.
+// Takes particles out of one set of bins and into another's. They are only columns here.
 #pragma once
 
-#include <variant>
-
+#include "binning/columns.hpp"
 #include "exec/kernel.hpp"
 
 namespace ejecta::binning {
@@ -29,44 +28,27 @@ struct ListLeavers {
     }
 };
 
-/// Arrays of 1, 4 or 8 bytes an item, and where each lies in an item's record.
-struct Columns {
-    struct Column {
-        void* array;
-        int width;
-        int offset;
-    };
-    static constexpr int kMost = 32;
+/// Where a value of this width goes in an item's record, once `used` bytes are taken.
+constexpr std::size_t place_in_record(std::size_t used, std::size_t width) {
+    return (used + width - 1) / width * width;
+}
 
-    Vec<Column, kMost> list{};
-    int count = 0;
-    int used_bytes = 0;
-
-    template <class T>
-    void add(T* array) {
-        constexpr int kWidth = sizeof(T);
-        static_assert(kWidth == 1 || kWidth == 4 || kWidth == 8);
-        const int offset = groups_of(kWidth, used_bytes) * kWidth;
-        list.at(count++) = {array, kWidth, offset};
-        used_bytes = offset + kWidth;
-    }
-
-    [[nodiscard]] EJECTA_HD std::size_t record_bytes() const {
-        return std::size_t{8} * groups_of(8, used_bytes);
-    }
+/// The items in a message, one record after another.
+struct Records {
+    Columns columns;
+    std::byte* bytes;
+    std::size_t record_bytes;
 
     /// Calls `copy(in_array, in_record)` for each of an item's values.
     template <class Copy>
-    EJECTA_HD void each(Index item, std::byte* record, Copy copy) const {
-        for (int n = 0; n < count; ++n) {
-            const auto as = [&](auto word) {
-                using Word = decltype(word);
-                copy(static_cast<Word*>(list[n].array)[item],
-                     *reinterpret_cast<Word*>(record + list[n].offset));
-            };
-            if (list[n].width == 8) as(std::uint64_t{});
-            if (list[n].width == 4) as(std::uint32_t{});
-            if (list[n].width == 1) as(std::uint8_t{});
+    EJECTA_HD void each(Index item, Index record, Copy copy) const {
+        std::size_t used = 0;
+        for (int n = 0; n < columns.count; ++n) {
+            columns.list[n].visit([&]<class T>(T* values) {
+                used = place_in_record(used, sizeof(T));
+                copy(values[item], *reinterpret_cast<T*>(bytes + record * record_bytes + used));
+                used += sizeof(T);
+            });
         }
     }
 };
@@ -74,16 +56,15 @@ struct Columns {
 /// Packs the first `emigrants` of the listed items, and then has the sort discard them all.
 struct PackLeavers {
     static constexpr const char* kName = "pack_leavers";
-    Columns columns;
+    Records records;
     const Index* items;
     Index emigrants;
-    std::byte* records;
     Index* keys;
     Index discard_key;
 
     EJECTA_HD void operator()(Index n) const {
         if (n < emigrants) {
-            columns.each(items[n], records + n * columns.record_bytes(),
+            records.each(items[n], n,
                          [](auto& in_array, auto& in_record) { in_record = in_array; });
         }
         keys[items[n]] = discard_key;
@@ -92,12 +73,11 @@ struct PackLeavers {
 
 struct UnpackGuests {
     static constexpr const char* kName = "unpack_guests";
-    Columns columns;
-    std::byte* records;
+    Records records;
     Index first_arrival;
 
     EJECTA_HD void operator()(Index n) const {
-        columns.each(first_arrival + n, records + n * columns.record_bytes(),
+        records.each(first_arrival + n, n,
                      [](auto& in_array, auto& in_record) { in_array = in_record; });
     }
 };
@@ -146,8 +126,5 @@ struct PickEvery {
 
     EJECTA_HD void operator()(Index n) const { to[n] = from[std::ptrdiff_t{n} * stride]; }
 };
-
-using MigrationKernels =
-    std::variant<ListLeavers, PackLeavers, UnpackGuests, SeatGuests, PickEvery>;
 
 }  // namespace ejecta::binning

@@ -1,5 +1,7 @@
 #include "modelling/schedule.hpp"
 
+#include <fmt/format.h>
+
 namespace ejecta {
 
 using config::kOptional;
@@ -18,6 +20,14 @@ Selection read_selection(const config::Node& output) {
             read_names(output["particle_fields"]),
             static_cast<std::uint64_t>(output["particle_stride"].integer()),
             static_cast<int>(output["compression"].integer())};
+}
+
+std::string particle_fields_help(const std::vector<std::string>& on_request) {
+    const std::string usual = "Those that snapshots hold beside positions and ids; by default, all";
+    if (on_request.empty()) return usual + ".";
+    return fmt::format(
+        "{} but `{}`. Particles carry those only if they are named here from the start of the run.",
+        usual, fmt::join(on_request, "`, `"));
 }
 
 }  // namespace
@@ -63,8 +73,7 @@ config::Key output_key(const RecordNames& records, const std::vector<config::Key
     }
     if (!records.particle_fields.empty()) {
         keys.push_back({"particle_fields", config::list(config::choice(records.particle_fields)),
-                        kOptional, "",
-                        "Those that snapshots hold beside positions and ids; by default, all."});
+                        kOptional, "", particle_fields_help(records.on_request)});
     }
     for (config::Key& key : keys) key.type = key.type.changeable();
     keys.insert(keys.end(), own.begin(), own.end());

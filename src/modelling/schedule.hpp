@@ -35,6 +35,7 @@ struct Schedule {
 struct RecordNames {
     std::vector<std::string> fields;
     std::vector<std::string> particle_fields;
+    std::vector<std::string> on_request{};  ///< those of them that particles carry only if asked
 };
 
 /// Those of a model of flow, with more.

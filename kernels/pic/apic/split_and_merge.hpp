@@ -2,6 +2,7 @@
 // centre of mass.
 #pragma once
 
+#include "binning/columns.hpp"
 #include "pic/apic/state.hpp"
 #include "pic/grid/regrid.hpp"
 
@@ -29,6 +30,7 @@ struct Split {
     static constexpr const char* kName = "split";
     GridIndex<D> grid_index;
     Particles<Real, D> particles;
+    binning::Columns optional_fields;
     const Index* turn;  ///< among those that are due
     Index granted;
     Index first_slot;
@@ -59,6 +61,7 @@ struct Split {
         }
         binning::write(particles, n, p);
         binning::write(particles, first_slot + turn[n], twin);
+        optional_fields.split(n, first_slot + turn[n]);
     }
 };
 

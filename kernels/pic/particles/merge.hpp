@@ -3,6 +3,7 @@
 
 #include <limits>
 
+#include "binning/columns.hpp"
 #include "pic/readout/probe.hpp"
 
 namespace ejecta::pic {
@@ -32,12 +33,17 @@ struct Rehome {
     }
 };
 
+template <class Real>
+EJECTA_HD double share_of_joint_mass(Real mass, Real other_mass) {
+    return static_cast<double>(other_mass) /
+           (static_cast<double>(mass) + static_cast<double>(other_mass));
+}
+
 /// Joins `other` to `into`, and returns its share of the joint mass.
 template <class Real, int D>
 EJECTA_HD double absorb(Marker<binning::Values, Real, D>& into,
                         const Marker<binning::Values, Real, D>& other) {
-    const double share = static_cast<double>(other.mass) /
-                         (static_cast<double>(into.mass) + static_cast<double>(other.mass));
+    const double share = share_of_joint_mass(into.mass, other.mass);
     for (int a = 0; a < D; ++a) {
         auto offset = static_cast<double>(into.offset[a]);
         blend(offset, static_cast<double>(other.offset[a]), share);
@@ -54,6 +60,7 @@ template <class ParticleArrays, int D>
 struct MergeCrowded {
     static constexpr const char* kName = "merge_crowded";
     ParticleArrays particles;
+    binning::Columns optional_fields;
     const Index* start;
     Vec<Index, D> boxes;
     Tracers tracers;
@@ -74,6 +81,8 @@ struct MergeCrowded {
                     !may_merge(other)) {
                     continue;
                 }
+                optional_fields.merge(first, other,
+                                      share_of_joint_mass(joint.mass, particles.mass[other]));
                 absorb(joint, binning::read(particles, other));
                 particles.mass[other] = 0;
                 ++absorbed;

@@ -8,4 +8,4 @@ template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
 ")
   endforeach()
 endforeach()
-ejecta_kernels_for_devices(instances migration binning/migration.hpp binning::MigrationKernels)
+ejecta_kernels_for_devices(instances columns binning/kernels.hpp binning::Kernels)

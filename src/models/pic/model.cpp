@@ -12,6 +12,7 @@
 #include "models/pic/output/diagnosis.hpp"
 #include "models/pic/output/probes.hpp"
 #include "models/pic/output/snapshot.hpp"
+#include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/count_particles.hpp"
 #include "models/pic/setup/memory_estimate.hpp"
 
@@ -216,7 +217,7 @@ public:
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
                                                  Archive& archive) const override {
-        return std::make_unique<PicModel>(device, communicator(), problem_, archive);
+        return std::make_unique<PicModel>(device, communicator(), with_fields_of(archive), archive);
     }
 
     [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind device) const override {
@@ -244,6 +245,25 @@ public:
 private:
     void check_distributable(int ranks, const std::string& source) const override {
         check_divisible(problem_, ranks, source);
+    }
+
+    /// A field of the particles' past cannot begin halfway. One that is no longer asked for is
+    /// still carried, so that nothing is lost.
+    [[nodiscard]] Problem with_fields_of(const Archive& checkpoint) const {
+        Problem problem = problem_;
+        for (const ParticleField& field : particle_fields()) {
+            if (!field.is_on_request()) continue;
+            if (!checkpoint.lacks(binning::NamedColumn{{}, field.name}.record())) {
+                problem.requested_fields.insert(field.name);
+            } else if (field.is_stored(problem)) {
+                throw InputError(
+                    fmt::format("{}: output.particle_fields: \"{}\" cannot be switched on when a "
+                                "run is resumed, since its particles have not carried it; remove "
+                                "it, or start afresh with --overwrite or another --out",
+                                source_, field.name));
+            }
+        }
+        return problem;
     }
 
     [[nodiscard]] const Problem& whole_problem() const {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "modelling/support/launcher.hpp"
+#include "models/pic/solver/column_kernels.hpp"
 #include "models/pic/solver/solver.hpp"
 #include "parallel/devices.hpp"
 
@@ -18,19 +18,14 @@ void fit(exec::Device& device, exec::Buffer<T>& buffer, std::size_t size) {
 
 }  // namespace
 
-void Migration::launch(Index count, const binning::MigrationKernels& kernel) const {
-    if (count == 0) return;
-    const Launcher<binning::MigrationKernels> launcher(device_);
-    launcher(count, kernel);
-}
-
 std::vector<binning::Leaver> Migration::list_leavers(const Index* keys, Index count) {
     length_.reserve(device_, 1);
     for (;;) {
         const auto capacity = static_cast<Index>(std::min<std::size_t>(listed_.size(), count));
         length_.upload(Vec<Index, 1>{});
-        launch(count, binning::ListLeavers{keys, slabs_.nodes(), listed_.data(), capacity,
-                                           length_.data()});
+        launch_on_columns(
+            device_, count,
+            binning::ListLeavers{keys, slabs_.nodes(), listed_.data(), capacity, length_.data()});
         const Index length = length_.read();
         if (length <= capacity) return listed_.download(length);
         fit(device_, listed_, length);
@@ -76,13 +71,25 @@ Index Migration::plan(const Index* keys, Index count, Index sorted) {
     return arrivals_ = static_cast<Index>(sort_priority.size());
 }
 
-void Migration::move(binning::Columns columns, Index* keys) {
-    columns.add(keys);
-    auto* records = static_cast<std::byte*>(send_buffer(columns.record_bytes()));
-    launch(emigrants_ + departures_, binning::PackLeavers{columns, items_.data(), emigrants_,
-                                                          records, keys, slabs_.nodes().end});
-    records = static_cast<std::byte*>(exchange_buffers(columns.record_bytes()));
-    launch(arrivals_, binning::UnpackGuests{columns, records, first_arrival_});
+void Migration::move(std::vector<binning::Column> columns, Index* keys) {
+    columns.push_back(binning::Column::of(keys));
+    columns_.reserve(device_, columns.size());
+    columns_.upload(columns);
+    std::size_t used = 0;
+    for (const binning::Column& column : columns)
+        used = binning::place_in_record(used, width_of(column.type)) + width_of(column.type);
+    const std::size_t record_bytes = binning::place_in_record(used, sizeof(double));
+    const auto records_in = [&](void* buffer) {
+        return binning::Records{{columns_.data(), static_cast<int>(columns.size())},
+                                static_cast<std::byte*>(buffer),
+                                record_bytes};
+    };
+    launch_on_columns(device_, emigrants_ + departures_,
+                      binning::PackLeavers{records_in(send_buffer(record_bytes)), items_.data(),
+                                           emigrants_, keys, slabs_.nodes().end});
+    launch_on_columns(
+        device_, arrivals_,
+        binning::UnpackGuests{records_in(exchange_buffers(record_bytes)), first_arrival_});
 }
 
 void* Migration::send_buffer(std::size_t record_bytes) {
@@ -109,8 +116,8 @@ void* Migration::exchange_buffers(std::size_t record_bytes) {
 
 void Migration::order_arrivals(const exec::Segments& segments) const {
     if (arrivals_ == 0) return;
-    launch(
-        segments.bins - segments.first_bin,
+    launch_on_columns(
+        device_, segments.bins - segments.first_bin,
         binning::SeatGuests{segments.start + segments.first_bin, const_cast<Index*>(segments.order),
                             sorted_, first_arrival_, priority_.data()});
 }
@@ -118,8 +125,9 @@ void Migration::order_arrivals(const exec::Segments& segments) const {
 std::vector<double> Migration::particles_by_row(const Index* start) const {
     const Index rows = slabs_.rows().size();
     const exec::Buffer<Index> picked(device_, rows + 1);
-    launch(rows + 1,
-           binning::PickEvery{start + slabs_.nodes().first, slabs_.row_nodes(), picked.data()});
+    launch_on_columns(
+        device_, rows + 1,
+        binning::PickEvery{start + slabs_.nodes().first, slabs_.row_nodes(), picked.data()});
     std::vector<double> particles;
     for (const std::vector<Index>& starts : slabs_.communicator().gather_lists(picked.download())) {
         for (std::size_t row = 0; row + 1 < starts.size(); ++row)

@@ -7,8 +7,8 @@
 
 namespace ejecta::pic {
 
-/// Its calls come in the order below, once for each sort, and all ranks must make them. Those that
-/// arrive are arrivals until the sort is committed.
+/// Its calls come in the order below, once for each sort, and all ranks must make them. Arrivals
+/// are only borrowed until the sort is committed.
 class Migration {
 public:
     Migration(exec::Device& device, const Slabs& slabs) : device_(device), slabs_(slabs) {}
@@ -16,7 +16,7 @@ public:
     /// Finds the particles whose keys are not this rank's cells. Returns how many will arrive.
     [[nodiscard]] Index plan(const Index* keys, Index count, Index sorted);
     /// Appends the arrivals to the columns, and keys the leavers to be discarded.
-    void move(binning::Columns columns, Index* keys);
+    void move(std::vector<binning::Column> columns, Index* keys);
     /// After the sort, gives each cell the order that it would have had on one rank.
     void order_arrivals(const exec::Segments& segments) const;
 
@@ -43,7 +43,6 @@ private:
     };
 
     [[nodiscard]] std::vector<binning::Leaver> list_leavers(const Index* keys, Index count);
-    void launch(Index count, const binning::MigrationKernels& kernel) const;
 
     exec::Device& device_;
     const Slabs& slabs_;
@@ -54,6 +53,7 @@ private:
     Index arrivals_ = 0;
     Index emigrants_ = 0;
     Index departures_ = 0;
+    exec::Buffer<binning::Column> columns_;
     exec::Buffer<Index> length_;
     exec::Buffer<binning::Leaver> listed_;
     exec::Buffer<Index> items_;

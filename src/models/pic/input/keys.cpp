@@ -2,6 +2,7 @@
 
 #include "materials/keys.hpp"
 #include "modelling/schedule.hpp"
+#include "models/pic/particle_fields.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -138,6 +139,18 @@ Key regions_key() {
             "Space that no region covers is vacuum."};
 }
 
+RecordNames record_names() {
+    RecordNames names = flow_records({"bulk_density"}, {});
+    for (const ParticleField& field : particle_fields()) {
+        if (std::holds_alternative<ParticleField::Hidden>(field.shown) ||
+            field.name == std::string("position"))
+            continue;
+        names.particle_fields.emplace_back(field.name);
+        if (field.is_on_request()) names.on_request.emplace_back(field.name);
+    }
+    return names;
+}
+
 }  // namespace
 
 std::vector<Key> keys() {
@@ -172,8 +185,7 @@ std::vector<Key> keys() {
         rm2628_key(),
         probes_key(),
         exact_key({"riemann", "sedov"}),
-        output_key(flow_records({"bulk_density"}, {"velocity", "mass", "density", "pressure",
-                                                   "specific_internal_energy"})),
+        output_key(record_names()),
     };
 }
 

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -91,6 +92,7 @@ struct Problem {
     std::vector<expression::Instruction> code;
     std::optional<Piston> piston;
     std::vector<Probe> probes;
+    std::set<std::string> requested_fields;  ///< of particles; some are stored only on request
 
     Index per_cell = 1;
     bool splitting = false;

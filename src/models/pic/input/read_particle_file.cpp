@@ -8,6 +8,7 @@
 #include "io/table.hpp"
 #include "io/text.hpp"
 #include "models/pic/input/read_problem.hpp"
+#include "models/pic/particle_fields.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -22,10 +23,22 @@ std::vector<std::string> known_columns(const Problem& problem) {
     return known;
 }
 
+/// Another run's particles may bring fields of their past. A new run starts those afresh.
+bool is_started_afresh(const std::string& column, const Problem& problem) {
+    for (const ParticleField& field : particle_fields()) {
+        if (!field.is_on_request()) continue;
+        for (const std::string& part : field.components(problem)) {
+            if (column == field.name + (part.empty() ? "" : "_" + part)) return true;
+        }
+    }
+    return false;
+}
+
 void check_columns(const io::Table& table, const Problem& problem) {
     const std::vector<std::string> known = known_columns(problem);
     for (const std::string& name : table.names()) {
-        if (std::count(known.begin(), known.end(), name) == 0) {
+        if (std::count(known.begin(), known.end(), name) == 0 &&
+            !is_started_afresh(name, problem)) {
             table.fail(fmt::format("the column \"{}\" is not known, so remove or rename it; {}",
                                    io::shortened(name), config::suggest(name, known)));
         }

@@ -184,6 +184,9 @@ Problem read_problem(const Node& root) {
     read_boundaries(root, problem);
     read_gravity(root["gravity"], problem);
     read_probes(root["probes"], problem);
+    if (const Node fields = root["output"]["particle_fields"]; fields.exists()) {
+        for (const Node& field : fields.children()) problem.requested_fields.insert(field.text());
+    }
 
     problem.materials = read_materials(root["materials"]);
     if (const Node file = root["particles"]["file"]; file.exists()) {

@@ -6,6 +6,7 @@
 #include "exec/backend.hpp"
 #include "models/pic/decomposition/halo_exchange.hpp"
 #include "models/pic/setup/domain.hpp"
+#include "models/pic/solver/column_kernels.hpp"
 #include "models/pic/solver/solver.hpp"
 
 namespace ejecta::pic {
@@ -16,11 +17,12 @@ public:
     /// `segments` must list the particles by where they are now; those past `own_count` are
     /// borrowed from other ranks. `spare` is used as scratch.
     DeviceReadout(Backend& device, const Domain<Real, D>& domain, const Markers<Real, D>& particles,
-                  const Markers<Real, D>& spare, Index own_count, const exec::Segments& segments,
-                  const Sampler& sampler, const Tracers& tracers)
+                  const binning::ColumnSet& columns, const Markers<Real, D>& spare, Index own_count,
+                  const exec::Segments& segments, const Sampler& sampler, const Tracers& tracers)
         : device_(device),
           domain_(domain),
           particles_(particles),
+          columns_(columns),
           spare_(spare),
           own_count_(own_count),
           segments_(segments),
@@ -55,6 +57,15 @@ public:
 
     std::vector<double> values(Group group, Quantity quantity, int axis, double scale) override {
         return download(export_values(group, quantity, axis, scale), group.count);
+    }
+
+    std::vector<double> stored_values(Group group, const std::string& field, int component,
+                                      double scale) override {
+        const exec::Range range(device_, "output");
+        launch_on_columns(device_, group.count,
+                          binning::ExportColumn{*columns_.find_optional(field, component),
+                                                group.list, scale, scratch_values()});
+        return download(scratch_values(), group.count);
     }
 
     Group everything() override { return {nullptr, own_count_}; }
@@ -137,9 +148,11 @@ private:
         return domain_.slabs().communicator();
     }
 
+    [[nodiscard]] double* scratch_values() const { return reinterpret_cast<double*>(spare_.id); }
+
     const double* export_values(Group group, Quantity quantity, int axis, double scale) {
         const exec::Range range(device_, "output");
-        auto* values = reinterpret_cast<double*>(spare_.id);
+        double* values = scratch_values();
         exec::for_each(device_, group.count,
                        ExportQuantity<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
                                                   quantity, axis, scale, group.list, values});
@@ -156,6 +169,7 @@ private:
     Backend& device_;
     const Domain<Real, D>& domain_;
     Markers<Real, D> particles_;
+    const binning::ColumnSet& columns_;
     Markers<Real, D> spare_;
     Index own_count_;
     exec::Segments segments_;

@@ -1,6 +1,7 @@
 #include "models/pic/output/snapshot.hpp"
 
 #include "modelling/support/records.hpp"
+#include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/geometry.hpp"
 
 namespace ejecta::pic {
@@ -25,6 +26,20 @@ std::vector<double> centre_volumes(const Problem& problem, const Slabs& slabs) {
         volumes = std::move(wider);
     }
     return volumes;
+}
+
+Record read_field(Readout& readout, Group group, const ParticleField& field,
+                  const Problem& problem) {
+    const auto* quantity = std::get_if<Quantity>(&field.shown);
+    const double scale = field.scale_in(problem);
+    Record record{field.unit_in(problem), {}};
+    for (const std::string& name : field.components(problem)) {
+        const auto n = static_cast<int>(record.components.size());
+        record.components.push_back(
+            {name, quantity != nullptr ? readout.values(group, *quantity, n, scale)
+                                       : readout.stored_values(group, field.name, n, scale)});
+    }
+    return record;
 }
 
 }  // namespace
@@ -66,25 +81,12 @@ NamedValues<Species> read_species(Readout& readout, const Problem& problem) {
     for (std::size_t m = 0; m < groups.size(); ++m) {
         species.push_back({problem.materials[m].name, {readout.ids(groups[m]), {}}});
     }
-    const auto add = [&](const char* name, Dimension dimension, Quantity quantity, double unit) {
-        const bool is_vector = quantity == Quantity::kPosition || quantity == Quantity::kVelocity;
-        for (std::size_t m = 0; m < groups.size(); ++m) {
-            Record record{dimension, {}};
-            for (int a = 0; a < (is_vector ? problem.dimension() : 1); ++a) {
-                record.components.push_back({is_vector ? problem.axes[a].name : "",
-                                             readout.values(groups[m], quantity, a, unit)});
-            }
-            species[m].value.records.push_back({name, std::move(record)});
-        }
-    };
-    const eos::Units& units = problem.units;
-    const int missing_axes = problem.axisymmetric ? 0 : 3 - problem.dimension();
-    add("position", kLength, Quantity::kPosition, units.length);
-    add("velocity", kVelocity, Quantity::kVelocity, units.velocity);
-    add("mass", {-missing_axes, 1, 0}, Quantity::kMass, problem.mass_unit());
-    add("density", kDensity, Quantity::kDensity, units.density);
-    add("pressure", kPressure, Quantity::kPressure, units.pressure());
-    add("specific_internal_energy", kSpecificEnergy, Quantity::kEnergy, units.energy());
+    for (const ParticleField& field : particle_fields()) {
+        if (!field.is_shown(problem)) continue;
+        for (std::size_t m = 0; m < groups.size(); ++m)
+            species[m].value.records.push_back(
+                {field.name, read_field(readout, groups[m], field, problem)});
+    }
     return species;
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "binning/binned_particles.hpp"
+#include "models/pic/particle_fields.hpp"
 #include "pic/apic/particle_to_grid.hpp"
 #include "pic/classic/state.hpp"
 
@@ -21,7 +22,6 @@ struct Size {
 
 /// Bytes for one particle or one node.
 struct Rates {
-    double particle;
     double particle_scratch;
     double node;
     double node_saved;
@@ -34,14 +34,12 @@ Rates rates_in(const Problem& problem) {
     constexpr double kReadout = (GridIndex<D>::kCentres + 1) * kReal;
     if (problem.scheme == Scheme::kApic) {
         constexpr int kSums = apic::Deposit<Real, D>::kNodes * apic::Deposit<Real, D>::kSums;
-        return {binning::bytes_of<apic::Particles<Real, D>>(), 0,
-                (kSums + apic::kGridFields<D>)*kReal, 0, kReadout};
+        return {0, (kSums + apic::kGridFields<D>)*kReal, 0, kReadout};
     }
     const classic::CornerShares<Real, D> shares{nullptr, static_cast<int>(problem.materials.size()),
                                                 problem.gravity != Point{}};
     const double saved = (2 * D + 3) * sizeof(double) + shares.nodes() * kReal;
-    return {binning::bytes_of<Markers<Real, D>>(), shares.with_heat ? kReal : 0,
-            saved + (D + 5) * kReal, saved, kReadout};
+    return {shares.with_heat ? kReal : 0, saved + (D + 5) * kReal, saved, kReadout};
 }
 
 template <class Real>
@@ -53,8 +51,17 @@ Rates rates_of(const Problem& problem) {
     }
 }
 
+/// Of one particle: its records, its id, and its position again for XDMF.
+double snapshot_bytes(const Problem& problem) {
+    std::size_t values = 1;
+    for (const ParticleField& field : particle_fields())
+        values += field.is_shown(problem) ? field.components(problem).size() : 0;
+    return static_cast<double>(values * sizeof(double) + 3 * sizeof(float));
+}
+
 MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
     const Rates rate = size.mixed ? rates_of<float>(problem) : rates_of<double>(problem);
+    const double particle = particle_bytes(problem, size.mixed);
     const bool gpu = device == exec::DeviceKind::kCuda;
     constexpr double kIndex = sizeof(Index);
     double cells = 1;
@@ -73,7 +80,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     const auto solver = [&](double particles, bool has_grown) {
         const auto spare = binning::spare_slots(std::llround(particles), has_grown);
         return grid + (particles + static_cast<double>(spare)) *
-                          (2 * rate.particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
+                          (2 * particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
     };
 
     MemoryEstimate memory;
@@ -94,9 +101,9 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
                                            : "if the grid grows")
                                  : "if particles split as far as particles.max_growth lets them";
     const int dimension = problem.dimension();
-    memory.checkpoint = size.particles * rate.particle + nodes * (rate.node_saved + kIndex);
+    memory.checkpoint = size.particles * particle + nodes * (rate.node_saved + kIndex);
     memory.mesh = cells * (4 + dimension + (problem.axisymmetric ? 1 : 0)) * sizeof(double);
-    memory.species = size.particles * ((2 * dimension + 5) * sizeof(double) + 3 * sizeof(float));
+    memory.species = size.particles * snapshot_bytes(problem);
     return memory;
 }
 

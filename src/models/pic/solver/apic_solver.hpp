@@ -78,7 +78,8 @@ public:
     [[nodiscard]] double step_traffic() const override {
         constexpr int kPredictAndSort = 2 * D * sizeof(Real) + 5 * sizeof(Index);
 
-        return 1.0 * this->state().particles *
+        return this->optional_field_traffic() +
+               1.0 * this->state().particles *
                    (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort) +
                1.0 * grid_index().nodes * (2 * kCellSums + 4 * kGridFields<D>)*sizeof(Real);
     }
@@ -193,9 +194,10 @@ private:
         exec::for_each_lane<Real>(device(), parents,
                                   FlagSplits<Real, D>{particles().current(), turn});
         device().exclusive_scan(turn, parents);
-        exec::for_each(
-            device(), parents,
-            Split<Real, D>{grid_index(), particles().current(), turn, own, parents, first_id});
+        exec::for_each(device(), parents,
+                       Split<Real, D>{grid_index(), particles().current(),
+                                      particles().columns().optional_on_device(), turn, own,
+                                      parents, first_id});
     }
 
     /// Inflow particles come after every rank's new halves, so the last takes them until the next
@@ -209,6 +211,7 @@ private:
         exec::for_each(device(), count,
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), first, first_id});
+        this->start_optional_fields(particles().current(), {first, first + count});
     }
 
     /// Borrows an array that Move is about to overwrite, slot for slot.

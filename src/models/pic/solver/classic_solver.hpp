@@ -99,7 +99,8 @@ public:
         constexpr int kFlowPasses = 8;
         constexpr int kSharePasses = 4;
         constexpr int kOtherPasses = 4 * D + 20;
-        return 1.0 * this->state().particles *
+        return this->optional_field_traffic() +
+               1.0 * this->state().particles *
                    (2 * binning::bytes_of<Markers<Real, D>>() + kMoveAndSort) +
                1.0 * grid_index().nodes *
                    (kFlowPasses * (D + 2) * sizeof(double) +
@@ -214,6 +215,7 @@ private:
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), particles().keys(), fall_heat_.data(),
                                       first, this->take_ids(std::ssize(all))});
+        this->start_optional_fields(particles().keyed(), {first, first + count});
     }
 
     /// Brings the cells up to date with particles that have been given their new keys.

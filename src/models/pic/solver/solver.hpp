@@ -77,6 +77,10 @@ public:
     [[nodiscard]] virtual std::vector<double> values(Group group, Quantity quantity, int axis,
                                                      double scale) = 0;
 
+    /// Of an optional field.
+    [[nodiscard]] virtual std::vector<double> stored_values(Group group, const std::string& field,
+                                                            int component, double scale) = 0;
+
     /// All the particles, those that have just left the grid too, in no particular order.
     [[nodiscard]] virtual Group everything() = 0;
     /// Of `everything`.

@@ -8,6 +8,7 @@
 #include "models/pic/decomposition/migration.hpp"
 #include "models/pic/decomposition/saved_slabs.hpp"
 #include "models/pic/output/device_readout.hpp"
+#include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/seed_source.hpp"
 #include "models/pic/solver/carried_state.hpp"
 #include "models/pic/solver/conservation_ledger.hpp"
@@ -46,7 +47,7 @@ protected:
           state_(carried.state),
           rule_(step_rule(problem_)),
           domain_(device, problem_, cut),
-          particles_(device, cut.nodes(), domain_.margin()),
+          particles_(device, cut.nodes(), domain_.margin(), particle_columns(problem_)),
           migration_(device, domain_.slabs()),
           global_status_(cut.communicator(), carried.status),
           global_sums_(device, cut.communicator()),
@@ -66,6 +67,10 @@ protected:
     void keep_core(Archive& archive) {
         state_.keep(archive);
         keep_particles(archive);
+        for (const binning::NamedColumn& column : particles_.columns().optional()) {
+            if (archive.lacks(column.record()))
+                start_column(column, particles_.current(), particles_.count());
+        }
         ledger_.keep(archive);
         Status<Real> now = domain_.status().read();
         keep_status(archive, now);
@@ -143,9 +148,24 @@ protected:
             take_ids(parallel::sum_before(counts, communicator().size()));
         over_cells(make_kernel(source.seeder(),
                                first_id + parallel::sum_before(counts, communicator().rank())));
+        start_optional_fields(particles_.current(), particles_.count());
         findings_ = joint_findings(communicator(), source.findings());
         driven_boundaries_.emplace(device_, problem_, slabs(), state_.time);
         state_.usual_particles += all_particles_;
+    }
+
+    /// Gives new particles, which are where `placed` says, the first values of their optional
+    /// fields.
+    void start_optional_fields(const Markers<Real, D>& placed, Span slots) {
+        for (const binning::NamedColumn& column : particles_.columns().optional())
+            start_column(column, placed, slots);
+    }
+
+    /// What ReorderColumns reads and writes in a step.
+    [[nodiscard]] double optional_field_traffic() const {
+        const double bytes = particle_bytes(problem_, problem_.mixed_precision) -
+                             binning::bytes_of<ParticleArrays>();
+        return bytes > 0 ? static_cast<double>(state_.particles) * (2 * bytes + sizeof(Index)) : 0;
     }
 
     /// Counts new particles, on all ranks together, and returns the first of their ids.
@@ -222,6 +242,7 @@ protected:
     /// new order current. `merged` of those that the sort dropped had no mass left.
     template <class Sampler>
     Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
+        reorder_optional_fields();
         const Status<Real> now = read_status();
         const std::int64_t dropped = all_particles_ - global_status_.particles();
         if (dropped > 0) {
@@ -254,8 +275,11 @@ protected:
     template <class MakeSampler>
     void merge_crowded(MakeSampler sampler) {
         rehome(sampler);
-        MergeCrowded<ParticleArrays, D> merge{
-            particles_.current(), particles_.start(), {}, tracers()};
+        MergeCrowded<ParticleArrays, D> merge{particles_.current(),
+                                              particles_.columns().optional_on_device(),
+                                              particles_.start(),
+                                              {},
+                                              tracers()};
         std::copy_n(merge_boxes(problem_).begin(), D, merge.boxes.begin());
         rehome(sampler, static_cast<std::int64_t>(sum_over_cells(merge)));
     }
@@ -281,6 +305,7 @@ protected:
         exec::for_each(device_, old.particles_.count(),
                        Inherit<ParticleArrays, D>{coarsening(), old.particles_.current(),
                                                   particles_.current(), first});
+        particles_.columns().copy_optional(old.particles_.columns(), old.particles_.count(), first);
         merge_crowded(sampler);
     }
 
@@ -307,11 +332,26 @@ protected:
         const exec::Segments segments = particles_.segments();
         particles_.take_back(migration_.arrivals());
         return std::make_unique<DeviceReadout<Backend, Real, D, decltype(sampler())>>(
-            device_, domain_, particles_.current(), particles_.spare(), particles_.count(),
-            segments, sampler(), tracers());
+            device_, domain_, particles_.current(), particles_.columns(), particles_.spare(),
+            particles_.count(), segments, sampler(), tracers());
     }
 
 private:
+    void start_column(const binning::NamedColumn& column, const Markers<Real, D>& placed,
+                      Span slots) {
+        exec::for_each(device_, slots,
+                       StartColumn<Real, D>{grid_index(), domain_.frame(), placed, column,
+                                            particle_field(column.name).first, column.component});
+    }
+
+    void reorder_optional_fields() {
+        if (particles_.columns().optional().empty()) return;
+        launch_on_columns(device_, particles_.count(),
+                          binning::ReorderColumns{particles_.columns().optional_on_device(),
+                                                  particles_.spare_columns().optional_on_device(),
+                                                  particles_.segments().order, live_count()});
+    }
+
     Status<Real> agreed_status() {
         const Status<Real> now = global_status_.reduce(domain_.status().read());
         if (slabs().is_distributed()) device_.upload(status(), &now, sizeof now);
@@ -322,14 +362,13 @@ private:
         const exec::Range range(device_, "migrate");
         particles_.append(
             migration_.plan(particles_.keys(), particles_.count(), particles_.sorted()));
-        binning::Columns columns;
-        ParticleArrays::each([&](const char*, auto* array) { columns.add(array); },
-                             particles_.current());
+        std::vector<binning::Column> columns(particles_.columns().all().begin(),
+                                             particles_.columns().all().end());
         if (extra != nullptr && extra->size() > 0) {
             extra->reserve(device_, particles_.capacity(), migration_.first_arrival());
-            columns.add(extra->data());
+            columns.push_back(binning::Column::of(extra->data()));
         }
-        migration_.move(columns, particles_.keys());
+        migration_.move(std::move(columns), particles_.keys());
     }
 
     void keep_particles(Archive& archive) {
@@ -344,8 +383,9 @@ private:
             particles_.begin_with(static_cast<Index>(own.ranges[0].count));
             particles_.append(static_cast<Index>(own.ranges[1].count));
         }
-        particles_.each_record(
-            [&](const std::string& name, auto* array) { archive.keep(name, device_, array, own); });
+        particles_.each_record(archive, [&](const std::string& name, auto* array) {
+            archive.keep(name, device_, array, own);
+        });
     }
 
     [[nodiscard]] Status<Real>* status() const { return domain_.status().data(); }
@@ -370,8 +410,7 @@ private:
     GlobalStatus<Real> global_status_;
     GlobalSums<Backend> global_sums_;
     ConservationLedger<Backend, D> ledger_;
-    std::optional<DrivenBoundaries<Backend, D>>
-        driven_boundaries_;  ///< made once the regions have been weighed
+    std::optional<DrivenBoundaries<Backend, D>> driven_boundaries_;  ///< once regions are weighed
     std::vector<RegionFindings> findings_;
     exec::Buffer<std::uint64_t> tracer_ids_;
 };

@@ -1,0 +1,13 @@
+// The kernels that treat particles as columns, and so are compiled only once for each device.
+#pragma once
+
+#include <variant>
+
+#include "binning/migration.hpp"
+
+namespace ejecta::binning {
+
+using Kernels = std::variant<ReorderColumns, ExportColumn, ListLeavers, PackLeavers, UnpackGuests,
+                             SeatGuests, PickEvery>;
+
+}  // namespace ejecta::binning

@@ -1,0 +1,136 @@
+#include "models/pic/particle_fields.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "modelling/support/records.hpp"
+
+namespace ejecta::pic {
+namespace {
+
+bool always(const Problem& /*problem*/, const ParticleField& /*field*/) { return true; }
+bool never(const Problem& /*problem*/, const ParticleField& /*field*/) { return false; }
+bool in_apic(const Problem& problem, const ParticleField& /*field*/) {
+    return problem.scheme == Scheme::kApic;
+}
+bool on_request(const Problem& problem, const ParticleField& field) {
+    return problem.requested_fields.contains(field.name);
+}
+
+/// Snapshots have their records in this order.
+std::vector<ParticleField> make_table() {
+    using enum ParticleField::Shape;
+    using enum ParticleField::Type;
+    using binning::OnMerge;
+    using binning::OnSplit;
+    constexpr ParticleField::Hidden kHidden;
+    return {
+        {"position", kLength, kVector, kReal, never, Quantity::kPosition},
+        {"velocity", kVelocity, kVector, kReal, in_apic, Quantity::kVelocity},
+        {"mass",
+         {0, 1, 0},
+         kScalar,
+         kReal,
+         always,
+         Quantity::kMass,
+         {},
+         OnSplit::kHalve,
+         OnMerge::kSum},
+        {"density", kDensity, kScalar, kReal, never, Quantity::kDensity},
+        {"pressure", kPressure, kScalar, kReal, never, Quantity::kPressure},
+        {"specific_internal_energy", kSpecificEnergy, kScalar, kReal, never, Quantity::kEnergy},
+
+        // The rest of Marker and of apic::Particle.
+        {"cell", {}, kScalar, kIndex, always, kHidden},
+        {"offset", {}, kVector, kReal, always, kHidden},
+        {"material", {}, kScalar, kByte, always, kHidden},
+        {"id", {}, kScalar, kId, always, kHidden},
+        {"gradient", kVelocity, kTensor, kReal, in_apic, kHidden},
+        {"volume", {3, -1, 0}, kScalar, kReal, in_apic, kHidden},
+        {"energy", kSpecificEnergy, kScalar, kReal, in_apic, kHidden},
+        {"divergence", {0, 0, -1}, kScalar, kReal, in_apic, kHidden},
+        {"viscous_work", kSpecificEnergy, kScalar, kReal, in_apic, kHidden},
+        {"length", {}, kVector, kFloat, in_apic, kHidden},
+        {"splits_left", {}, kScalar, kByte, in_apic, kHidden},
+    };
+}
+
+binning::ValueType value_type(ParticleField::Type type, bool mixed) {
+    using binning::ValueType;
+    switch (type) {
+        case ParticleField::Type::kReal: return mixed ? ValueType::kFloat : ValueType::kDouble;
+        case ParticleField::Type::kDouble: return ValueType::kDouble;
+        case ParticleField::Type::kFloat: return ValueType::kFloat;
+        case ParticleField::Type::kByte: return ValueType::kByte;
+        case ParticleField::Type::kIndex: return ValueType::kIndex;
+        default: return ValueType::kId;
+    }
+}
+
+}  // namespace
+
+bool ParticleField::is_shown(const Problem& problem) const {
+    return std::holds_alternative<Quantity>(shown) ||
+           (std::holds_alternative<AsStored>(shown) && is_stored(problem));
+}
+
+bool ParticleField::is_on_request() const { return when == on_request; }
+
+std::vector<std::string> ParticleField::components(const Problem& problem) const {
+    if (shape == Shape::kScalar) return {""};
+    if (shape == Shape::kVector) return problem.axis_names();
+    std::vector<std::string> pairs;
+    for (const GridAxis& a : problem.axes) {
+        for (const GridAxis& b : problem.axes) pairs.push_back(a.name + b.name);
+    }
+    return pairs;
+}
+
+Dimension ParticleField::unit_in(const Problem& problem) const {
+    if (on_merge != binning::OnMerge::kSum || problem.axisymmetric) return unit;
+    return {unit.length - (3 - problem.dimension()), unit.mass, unit.time};
+}
+
+double ParticleField::scale_in(const Problem& problem) const {
+    const eos::Units& units = problem.units;
+    const double cube = units.density * std::pow(units.length, 3);
+    const double scale = std::pow(units.length, unit.length) * std::pow(cube, unit.mass) *
+                         std::pow(units.time(), unit.time);
+    return on_merge == binning::OnMerge::kSum ? scale / cube * problem.mass_unit() : scale;
+}
+
+const std::vector<ParticleField>& particle_fields() {
+    static const std::vector<ParticleField> table = make_table();
+    return table;
+}
+
+const ParticleField& particle_field(std::string_view name) {
+    for (const ParticleField& field : particle_fields()) {
+        if (field.name == name) return field;
+    }
+    throw_unknown_name(name);
+}
+
+std::vector<binning::NamedColumn> particle_columns(const Problem& problem) {
+    std::vector<binning::NamedColumn> columns;
+    for (const ParticleField& field : particle_fields()) {
+        if (!field.is_stored(problem)) continue;
+        const binning::Column column{nullptr, value_type(field.type, problem.mixed_precision),
+                                     field.on_split, field.on_merge};
+        for (int n = 0; n < std::ssize(field.components(problem)); ++n)
+            columns.push_back({column, field.name, n});
+    }
+    return columns;
+}
+
+double particle_bytes(const Problem& problem, bool mixed_precision) {
+    std::size_t bytes = 0;
+    for (const ParticleField& field : particle_fields()) {
+        if (field.is_stored(problem))
+            bytes += field.components(problem).size() *
+                     width_of(value_type(field.type, mixed_precision));
+    }
+    return static_cast<double>(bytes);
+}
+
+}  // namespace ejecta::pic
