@@ -24,6 +24,7 @@ std::vector<ParticleField> make_table() {
     using binning::OnMerge;
     using binning::OnSplit;
     constexpr ParticleField::Hidden kHidden;
+    constexpr ParticleField::AsStored kAsStored;
     return {
         {"position", kLength, kVector, kReal, never, Quantity::kPosition},
         {"velocity", kVelocity, kVector, kReal, in_apic, Quantity::kVelocity},
@@ -39,6 +40,8 @@ std::vector<ParticleField> make_table() {
         {"density", kDensity, kScalar, kReal, never, Quantity::kDensity},
         {"pressure", kPressure, kScalar, kReal, never, Quantity::kPressure},
         {"specific_internal_energy", kSpecificEnergy, kScalar, kReal, never, Quantity::kEnergy},
+        {"initial_position", kLength, kVector, kDouble, on_request, kAsStored,
+         FirstValue::kPosition, OnSplit::kCopy, OnMerge::kMean},
 
         // The rest of Marker and of apic::Particle.
         {"cell", {}, kScalar, kIndex, always, kHidden},
