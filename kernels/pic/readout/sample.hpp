@@ -177,6 +177,17 @@ private:
     }
 };
 
+template <class Sampler, class Real>
+struct RaisePeakPressure {
+    static constexpr const char* kName = "raise_peak_pressure";
+    Sampler sampler;
+    Real* peak;
+
+    EJECTA_HD void operator()(Index n) const {
+        peak[n] = max(peak[n], static_cast<Real>(sampler(n).pressure));
+    }
+};
+
 struct ExportIds {
     static constexpr const char* kName = "export_ids";
     const std::uint64_t* ids;

@@ -40,6 +40,8 @@ std::vector<ParticleField> make_table() {
         {"density", kDensity, kScalar, kReal, never, Quantity::kDensity},
         {"pressure", kPressure, kScalar, kReal, never, Quantity::kPressure},
         {"specific_internal_energy", kSpecificEnergy, kScalar, kReal, never, Quantity::kEnergy},
+        {"peak_pressure", kPressure, kScalar, kReal, on_request, kAsStored, FirstValue::kZero,
+         OnSplit::kCopy, OnMerge::kLargest},
         {"initial_position", kLength, kVector, kDouble, on_request, kAsStored,
          FirstValue::kPosition, OnSplit::kCopy, OnMerge::kMean},
 

@@ -40,6 +40,7 @@ public:
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
         over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
+        this->raise_peak_pressure([this] { return sampler(); });
         if (has_solid()) find_shock_energy();
         splits_requested_ = this->read_status().tally.events[kSplitDue];
     }
@@ -59,6 +60,7 @@ public:
         auto next = std::make_unique<ApicSolver>(device(), larger, Slabs(larger, communicator()),
                                                  this->carried());
         next->inherit(*this, [&] { return next->sampler(); });
+        next->raise_peak_pressure([&] { return next->sampler(); });
         return next;
     }
 
@@ -158,6 +160,7 @@ private:
         ++steps_since_merging_;
         if (due > 0 && this->problem().splitting) resample(due);
         admit();
+        this->raise_peak_pressure([this] { return sampler(); });
         advance_piston(this->problem(), this->own_state());
         this->own_state().particles = this->all_particles();
     }

@@ -84,9 +84,7 @@ public:
 
     std::unique_ptr<Readout> readout() override {
         const exec::Range range(device(), "output");
-        over_nodes(grid_index().all_corners(),
-                   CornerReadings<Real, D>{constants(), grid_, grid_.least_density, grid_.pressure},
-                   1);
+        read_corners();
         return this->readout_of([this] {
             const Sampler<Real, D> own = sampler(grid_.flow, nullptr);
             return SamplerOverRanks<Sampler<Real, D>, D>{own, this->foreign_samples(own)};
@@ -242,6 +240,17 @@ private:
         halo().return_images(cell_state());
         halo().fetch_neighbours(cell_state());
         this->commit(sampler(grid_.tentative, fall_heat_.data()));
+        this->raise_peak_pressure([this] {
+            read_corners();
+            return sampler(grid_.flow, nullptr);
+        });
+    }
+
+    /// For a sampler's density and pressure.
+    void read_corners() {
+        over_nodes(grid_index().all_corners(),
+                   CornerReadings<Real, D>{constants(), grid_, grid_.least_density, grid_.pressure},
+                   1);
     }
 
     [[nodiscard]] Sampler<Real, D> sampler(const CellFlow<D>& flow, const Real* fall_heat) {

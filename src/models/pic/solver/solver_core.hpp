@@ -161,6 +161,15 @@ protected:
             start_column(column, placed, slots);
     }
 
+    template <class MakeSampler>
+    void raise_peak_pressure(MakeSampler sampler) {
+        const binning::Column* peak = particles_.columns().find_optional("peak_pressure");
+        if (peak == nullptr) return;
+        exec::for_each(device_, particles_.count(),
+                       RaisePeakPressure<decltype(sampler()), Real>{
+                           sampler(), static_cast<Real*>(peak->array)});
+    }
+
     /// What ReorderColumns reads and writes in a step.
     [[nodiscard]] double optional_field_traffic() const {
         const double bytes = particle_bytes(problem_, problem_.mixed_precision) -
