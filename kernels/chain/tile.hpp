@@ -370,6 +370,7 @@ private:
 template <class Real, bool Tangent>
 struct Move {
     static constexpr const char* kName = "move";
+    EJECTA_HOT_KERNEL;
     Pass<Real> pass;
 
     template <class Team>

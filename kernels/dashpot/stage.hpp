@@ -49,6 +49,7 @@ struct Status {
 /// Each cell moves both its nodes, as its neighbours do too, so that a stage is one pass.
 struct Move {
     static constexpr const char* kName = "move";
+    EJECTA_HOT_KERNEL;
     Line line;
     MaterialTable<double> materials;
     force::ArtificialViscosity viscosity;

@@ -20,6 +20,11 @@
 
 #include "exec/portable.hpp"
 
+// Declares, inside its struct, a kernel that a run spends its time in. It leaves a symbol by which
+// tools/profiling/machine_code.py finds it, and the tests then require full SIMD width and no
+// spills.
+#define EJECTA_HOT_KERNEL [[gnu::used]] static constexpr bool kHot = true
+
 namespace ejecta::exec {
 
 /// What lane kernels report. A maximum and counts do not depend on the order of the reports.

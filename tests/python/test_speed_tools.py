@@ -9,12 +9,10 @@ import numpy as np
 import pytest
 
 from ejecta.run_folder import read_history
-from machine_code import arithmetic_by_width, gpu_resources
+from machine_code import arithmetic_by_width, gpu_resources, hot_kernels
 from program import EJECTA, ROOT, SMALL_IMPACT, ejecta, run, run_arguments
 
 BRIEF = ("--device", "cpu", "--particles", "3000", "--steps", "3")
-HOT_KERNELS = 5 * 2 * 3 + 1  # of PIC for each precision and dimension, and of the dashpots
-TILE_KERNELS = 4  # which also have scalar code, for the ends
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 instructions")
 
 
@@ -53,12 +51,20 @@ def test_bad_requests_name_the_remedy(tmp_path):
     assert not (tmp_path / "run").exists()
 
 
+def test_every_kernel_that_declares_itself_hot_is_found_in_the_program():
+    declared = sum(
+        path.read_text().count("EJECTA_HOT_KERNEL;") for path in ROOT.glob("kernels/**/*pp")
+    )
+    assert len({name.partition("<")[0] for name in hot_kernels(EJECTA)}) == declared > 0
+
+
 @on_x86
 def test_the_hot_loops_are_vectorised_at_full_width():
     bits = int(ejecta("devices").stdout.split("-bit SIMD")[0].split()[-1])
     loops = arithmetic_by_width(EJECTA)
-    assert len(loops) == HOT_KERNELS + TILE_KERNELS
+    assert sorted(loops) == hot_kernels(EJECTA)
     for name, counts in loops.items():
+        # A chain's tiles also have scalar code, for the ends.
         assert counts[bits] > (0.5 if "chain" in name else 0.7) * counts.total(), (name, counts)
 
 
@@ -66,7 +72,7 @@ def test_the_hot_gpu_kernels_use_no_stack():
     kernels = gpu_resources(EJECTA)
     if not kernels:
         pytest.skip("this build has no CUDA code, or there is no cuobjdump")
-    assert len(kernels) == HOT_KERNELS + TILE_KERNELS
+    assert sorted(kernels) == hot_kernels(EJECTA)
     assert {name: used for name, used in kernels.items() if used.stack_bytes} == {}
 
 

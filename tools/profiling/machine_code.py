@@ -9,9 +9,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-HOT = re.compile(
-    r"(?:apic|classic|chain)::(?:PredictCells|Deposit|Move)<(?:double|float), \w+>|dashpot::Move"
-)
+DECLARED_HOT = re.compile(r" (ejecta::.*)::kHot$")
 CPU_LOOP = re.compile(r"cpu::(?:lane_loop|tile_loop|SegmentedSum)<")
 ARITHMETIC = re.compile(
     r"\tv?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)"
@@ -30,13 +28,26 @@ def output_of(*command: str | Path) -> list[str]:
     return subprocess.check_output(command, text=True).splitlines()
 
 
+def hot_kernels(program: Path) -> list[str]:
+    """The instances of every struct that has EJECTA_HOT_KERNEL."""
+    found = map(DECLARED_HOT.search, output_of("nm", "--demangle", program))
+    return sorted({symbol[1] for symbol in found if symbol})
+
+
+def finder_of_hot_kernels(program: Path) -> re.Pattern[str]:
+    """It finds them as the template arguments of loops."""
+    names = "|".join(map(re.escape, hot_kernels(program)))
+    return re.compile(rf"(?:{names})(?= ?[,>])")
+
+
 def arithmetic_by_width(program: Path) -> dict[str, Counter[int]]:
     """For each hot loop, its floating-point instructions by width in bits; 0 is scalar."""
     loops: dict[str, Counter[int]] = {}
     counts = None
+    hot = finder_of_hot_kernels(program)
     for line in output_of("objdump", "-dC", "--no-show-raw-insn", program):
         if line.endswith(">:"):
-            kernel = CPU_LOOP.search(line) and HOT.search(line)
+            kernel = CPU_LOOP.search(line) and hot.search(line)
             counts = loops.setdefault(kernel[0], Counter()) if kernel else None
         elif counts is not None and (found := ARITHMETIC.search(line)):
             counts[BITS[found["kind"]] if found["form"] == "p" else 0] += 1
@@ -52,12 +63,13 @@ def gpu_resources(program: Path) -> dict[str, Resources]:
     command: list[str | Path] = [dump, "--dump-resource-usage", program]
     listing = subprocess.run(command, capture_output=True, text=True, check=False).stdout
     readable = subprocess.check_output(["c++filt"], input=listing, text=True)
+    hot = finder_of_hot_kernels(program)
     return {
         kernel[0]: Resources(int(registers), int(stack))
         for name, registers, stack in re.findall(
             r"Function (.*)\n *REG:(\d+) STACK:(\d+)", readable
         )
-        if (kernel := HOT.search(name))
+        if (kernel := hot.search(name))
     }
 
 
@@ -67,7 +79,8 @@ def main(program: Path) -> None:
     for name, counts in sorted(arithmetic_by_width(program).items()):
         widest = max(counts)
         used = f"{gpu[name].registers:>11}{gpu[name].stack_bytes:>7}" if name in gpu else ""
-        print(f"{name:<32}{widest:>10}{counts[widest]:>8}{counts[0]:>8}{used}")
+        short = re.sub(r"^ejecta::(pic::)?", "", name)
+        print(f"{short:<32}{widest:>10}{counts[widest]:>8}{counts[0]:>8}{used}")
 
 
 if __name__ == "__main__":

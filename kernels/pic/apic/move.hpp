@@ -43,6 +43,7 @@ struct PrepareFirstStep {
 template <class Real, int D>
 struct Move {
     static constexpr const char* kName = "move";
+    EJECTA_HOT_KERNEL;
     static constexpr int kStreamedBytes =
         2 * binning::bytes_of<Particles<Real, D>>() + sizeof(Index);
     StepConstants<Real, D> constants;

@@ -11,6 +11,7 @@ namespace ejecta::pic::apic {
 template <class Real, int D>
 struct PredictCells {
     static constexpr const char* kName = "predict_cells";
+    EJECTA_HOT_KERNEL;
     StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Index* keys;
@@ -40,6 +41,7 @@ struct PredictCells {
 template <class Real, int D>
 struct Deposit {
     static constexpr const char* kName = "deposit";
+    EJECTA_HOT_KERNEL;
     static constexpr int kCentres = GridIndex<D>::kCentres;
     static constexpr int kNodes = kCentres + GridIndex<D>::kCorners;
     static constexpr bool kFixedNodes = true;

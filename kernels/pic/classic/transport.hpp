@@ -11,6 +11,7 @@ namespace ejecta::pic::classic {
 template <class Real, int D>
 struct Move {
     static constexpr const char* kName = "move";
+    EJECTA_HOT_KERNEL;
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Markers<Real, D> particles;
@@ -87,6 +88,7 @@ private:
 template <class Real, int D>
 struct Deposit {
     static constexpr const char* kName = "deposit";
+    EJECTA_HOT_KERNEL;
     static constexpr int kNodes = GridIndex<D>::kCorners;
     static constexpr bool kFixedNodes = false;
     static constexpr int kSums = 1;
