@@ -9,6 +9,12 @@ template std::unique_ptr<ejecta::test::Probes>
     ejecta::test::make_probes<ejecta::exec::DeviceKind::@DEVICE@>(exec::Device&);
 ")
 
+ejecta_sources_for_devices(probes pic_rig
+"#include \"kernels/pic/rig_kernels.hpp\"
+template std::unique_ptr<ejecta::test::PicRig> ejecta::test::make_pic_rig<
+    ejecta::exec::DeviceKind::@DEVICE@>(exec::Device&, const pic::Problem&);
+")
+
 file(GLOB_RECURSE sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS [a-z]*.cpp)
 list(FILTER sources EXCLUDE REGEX "^(data|fuzz)/")
 add_executable(ejecta_tests ${probes} ${sources})

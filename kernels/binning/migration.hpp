@@ -1,6 +1,8 @@
 // Takes particles out of one set of bins and into another's. They are only columns here.
 #pragma once
 
+#include <vector>
+
 #include "binning/columns.hpp"
 #include "exec/kernel.hpp"
 
@@ -31,6 +33,13 @@ struct ListLeavers {
 /// Where a value of this width goes in an item's record, once `used` bytes are taken.
 constexpr std::size_t place_in_record(std::size_t used, std::size_t width) {
     return (used + width - 1) / width * width;
+}
+
+[[nodiscard]] inline std::size_t record_bytes(const std::vector<Column>& columns) {
+    std::size_t used = 0;
+    for (const Column& column : columns)
+        used = place_in_record(used, width_of(column.type)) + width_of(column.type);
+    return place_in_record(used, sizeof(double));
 }
 
 /// The items in a message, one record after another.

@@ -74,6 +74,8 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Model> start(exec::Device& device) const = 0;
     [[nodiscard]] virtual std::unique_ptr<Model> restore(exec::Device& device,
                                                          Archive& archive) const = 0;
+    /// Throws the InputError that `restore` would for a part of the state that a checkpoint lacks.
+    virtual void check_resumable(const Archive& /*checkpoint*/) const {}
 
     /// Has the ranks share the model, so that each rank's snapshots and arrays hold only its part.
     /// Throws InputError if it cannot be split.

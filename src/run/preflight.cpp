@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/document.hpp"
+#include "run/file_archive.hpp"
 #include "run/registry.hpp"
 
 namespace ejecta::run {
@@ -42,8 +43,15 @@ std::vector<std::string> Preflight::warnings(const exec::Device& device,
 void dry_run(const Configuration& configuration, const RunOptions& options, std::ostream& report,
              std::ostream& messages) {
     const Configuration resolved = RunFolder::resolve(configuration, options.out, options.reuse);
-    const Earlier earlier = RunFolder(options.out, options.reuse, resolved).inspect();
+    RunFolder folder(options.out, options.reuse, resolved);
+    const Earlier earlier = folder.inspect();
     const Preflight preflight(resolved, options.device.team);
+    if (const auto checkpoint = earlier == Earlier::kUnfinished
+                                    ? folder.checkpoints().newest_good(messages)
+                                    : std::nullopt) {
+        io::RecordReader file(checkpoint->path());
+        preflight.plan().check_resumable(Restoring(file));
+    }
     const auto device = preflight.plan().open_device(options.device.device, options.device.threads);
     preflight.check_capacity(*device, 1);
     const Validation validation = preflight.plan().validate(device->kind(), options.device.threads);

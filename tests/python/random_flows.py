@@ -3,6 +3,7 @@
 import random
 
 GAS = {"eos": "ideal_gas", "gamma": 1.4}
+WITH_OPTIONAL = {"particle_fields": ["velocity", "peak_pressure", "initial_position"]}
 AXES = {"plane": "xy", "axisymmetric": "rz", "solid": "xyz"}
 
 
@@ -51,5 +52,5 @@ def random_flow(seed):
         "regions": [{"material": "light", "density": 1, "pressure": 1, "velocity": drift}, hole],
         "probes": {"fixed": {"at": point()}, "carried": {"follow": point()}},
         "time": {"max_steps": 50},
-        "output": {"snapshots": 3, "history_every": 4},
+        "output": {"snapshots": 3, "history_every": 4} | (WITH_OPTIONAL if seed % 3 == 0 else {}),
     }

@@ -24,7 +24,7 @@ from program import (
     summary,
     wait_for,
 )
-from random_flows import random_flow
+from random_flows import WITH_OPTIONAL, random_flow
 from test_resume import BLAST, assert_same_run
 
 CPU = ("--device=cpu", "--threads=1")
@@ -36,11 +36,13 @@ FAR_BOX = {
     "boundaries": {"x": ["wall", "far"], "y": "wall", "z": "far"},
 }
 FAR_BOX |= {"particles.per_cell": 2, "regions.1.particles_per_cell": 8, "time": {"max_steps": 12}}
+OPTIONAL = {"output.particle_fields": WITH_OPTIONAL["particle_fields"]}
 CASES = {
     "impact": ("impact", {"grid.cells": [24, 36], "particles.max_growth": 1.05}),
     "growing": ("sedov", BLAST),
     "growing_solid": ("sedov_3d", FAR_BOX),
     "selected": ("impact", SMALL_IMPACT | {"output.particle_stride": 3, "output.compression": 1}),
+    "growing_with_optional_fields": ("sedov", BLAST | OPTIONAL),
     "a_row_each": ("vortices", {"grid.cells": [9, 3], "output.snapshots": 2}),
 }
 
@@ -114,6 +116,7 @@ def test_slabs_follow_the_particles(tmp_path, scheme):
         "where": "y < 0.3",
     }
     settings = {"scheme": scheme, "grid.cells": [8, 96], "regions": [cloud], "time": {"end": 0.65}}
+    settings |= OPTIONAL if scheme == "apic" else {}
     assert_same_on([3], tmp_path, lambda out: run_arguments("vortices", out, settings))
     split = summary(tmp_path / "3")
     assert split["rebalances"] >= 3
@@ -123,7 +126,8 @@ def test_slabs_follow_the_particles(tmp_path, scheme):
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])
 def test_a_checkpoint_resumes_on_any_number_of_ranks(tmp_path, seed):
-    flow = random_flow(seed) | {"output": {"snapshots": 0, "history_every": 1}}
+    flow = random_flow(seed)
+    flow["output"] |= {"snapshots": 0, "history_every": 1}
     (tmp_path / "flow.json").write_text(json.dumps(flow))
     arguments = ("run", tmp_path / "flow.json", *CPU, "--resume", "--out")
     ejecta(*arguments, tmp_path / "whole")

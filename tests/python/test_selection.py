@@ -2,9 +2,11 @@
 
 import json
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from openpmd_validator.check_h5 import check_file
 
 import ejecta
 import program
@@ -63,6 +65,9 @@ def test_every_record_can_be_chosen_and_any_left_out(tmp_path, example):
 
     run(example, tmp_path / "default", settings)
     named = {f"output.{name}": keys[name]["items"]["enum"] for name in lists}
+    if model == "pic":
+        assert named["output.particle_fields"] == WITH_PAST["output.particle_fields"]
+        named["output.particle_fields"] = USUAL
     run(example, tmp_path / "named", settings | named)
     assert_same(*(ejecta.open(tmp_path / name).snapshots[-1] for name in ("default", "named")))
 
@@ -70,3 +75,45 @@ def test_every_record_can_be_chosen_and_any_left_out(tmp_path, example):
     run(example, tmp_path / "least", settings | least)
     assert not ejecta.open(tmp_path / "least").snapshots[-1].fields
     assert np.any([axes.has_data() for axes in ejecta.open(tmp_path / "least").plot().axes])
+
+
+USUAL = ["velocity", "mass", "density", "pressure", "specific_internal_energy"]
+WITH_PAST = SMALL_IMPACT | {"output.particle_fields": [*USUAL, "peak_pressure", "initial_position"]}
+
+
+def test_fields_of_a_particles_past_come_on_request_and_reach_every_reader(tmp_path, whole):
+    run("impact", tmp_path, WITH_PAST)
+    first, *_, last = ejecta.open(tmp_path).snapshots
+    assert (tmp_path / "history.csv").read_bytes() == (whole.folder / "history.csv").read_bytes()
+    assert "peak_pressure" not in whole.snapshots[-1].particles["target"]
+    start, end = first.particles["target"], last.particles["target"]
+    assert_array_equal(start["initial_position_z"], start["position_z"])
+    assert (end["peak_pressure"] >= end["pressure"]).all()
+    assert end["peak_pressure"].max() > 2 * end["pressure"].max() > 0
+
+    newest = max(tmp_path.glob("snapshots/*.h5"))
+    assert check_file(str(newest))[0] == 0
+    with h5py.File(newest) as file:
+        peak = file[f"data/{last.step}/particles/target/peak_pressure"]
+        assert list(peak.attrs["unitDimension"][:3]) == [-1, 1, -2]
+    assert "initial_position/z" in (tmp_path / "particles.xmf").read_text()
+
+    restored = ejecta.Simulation.restore(ejecta.open(tmp_path).checkpoints[-1], device="cpu")
+    assert_array_equal(restored.particles["target"]["id"], end["id"])
+    assert_array_equal(restored.particles["target"]["peak_pressure"], end["peak_pressure"])
+    again = ejecta.Simulation(
+        ejecta.example("impact"), WITH_PAST | {"regions": None}, particles=restored.particles
+    )
+    fresh = again.particles["target"]
+    assert_array_equal(fresh["initial_position_r"], fresh["position_r"])
+
+
+def test_they_cannot_be_switched_on_at_a_resume_and_the_refusal_touches_nothing(tmp_path):
+    run("impact", tmp_path, SMALL_IMPACT)
+    before = program.contents(tmp_path), program.summary(tmp_path)
+    for flags in ([], ["--dry-run"]):
+        said = run(
+            "impact", tmp_path, WITH_PAST | {"time.end": 9e-6}, "--resume", *flags, status=2
+        ).stderr
+        assert 'output.particle_fields: "peak_pressure" cannot be switched on' in said
+    assert (program.contents(tmp_path), program.summary(tmp_path)) == before

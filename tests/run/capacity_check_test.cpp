@@ -20,7 +20,9 @@ TEST_P(Capacity, TheSolversMemoryIsForetoldWithinFivePercent) {
         {"impact_3d", {{"grid.cells", "[14, 14, 20]"}, {"particles.per_cell", "3"}}}};
     for (const auto& [name, size] : sizes) {
         for (const Settings& variant :
-             {Settings{}, Settings{{"scheme", "classic"}, {"precision", "mixed"}}}) {
+             {Settings{}, Settings{{"scheme", "classic"}, {"precision", "mixed"}},
+              Settings{{"scheme", "classic"},
+                       {"output.particle_fields", R"(["peak_pressure", "initial_position"])"}}}) {
             const Configuration configuration =
                 with(example(name, size), variant).set("time", R"({"max_steps": 1})");
             Simulation simulation = finish(configuration);

@@ -220,6 +220,10 @@ public:
         return std::make_unique<PicModel>(device, communicator(), with_fields_of(archive), archive);
     }
 
+    void check_resumable(const Archive& checkpoint) const override {
+        static_cast<void>(with_fields_of(checkpoint));
+    }
+
     [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind device) const override {
         MemoryEstimate memory = estimate_memory(problem_, sample_count(problem_), device);
         if (memory.particles / communicator().size() <= binning::kMostParticles) return memory;

@@ -165,7 +165,7 @@ void toda_soliton(Harness& harness) {
     Simulation chain =
         harness.start(kChain, {{"bonds", "200"},
                                {"ends", "periodic"},
-                               {"force.eos", "toda"},
+                               {"force.law", "toda"},
                                {"initial.solitons", R"([{"kappa": 1, "center": 40}])"},
                                {"time", R"({"end": 100, "step": 0.05})"}});
     const char* run = "kappa = 1";

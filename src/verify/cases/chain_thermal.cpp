@@ -131,7 +131,7 @@ void rods(Harness& harness) {
     rod_gas(harness);
     for (const auto& [mass, exact] : {std::pair{1e2, 31}, {1e4, 314}, {1e6, 3141}}) {
         Simulation pair = harness.start(kChain, {{"bonds", "2"},
-                                                 {"force.eos", "hard_rods"},
+                                                 {"force.law", "hard_rods"},
                                                  {"ends", R"(["fixed", "free"])"},
                                                  {"masses", fmt::format("i == 2 ? {} : 1", mass)},
                                                  {"initial.velocity", "i == 2 ? -1 : 0"},

@@ -134,7 +134,7 @@ void network_pressure(Harness& harness) {
     for (const double exponent : {1.8, 5.0}) {
         Simulation net =
             harness.start(kNet, {{"lattice", R"({"kind": "triangular", "cells": [8, 6]})"},
-                                 {"force.eos", "power"},
+                                 {"force.law", "power"},
                                  {"force.exponent", text(exponent)},
                                  {"initial.jitter", "1e-10"},
                                  {"time.end", "10"}});

@@ -75,10 +75,7 @@ void Migration::move(std::vector<binning::Column> columns, Index* keys) {
     columns.push_back(binning::Column::of(keys));
     columns_.reserve(device_, columns.size());
     columns_.upload(columns);
-    std::size_t used = 0;
-    for (const binning::Column& column : columns)
-        used = binning::place_in_record(used, width_of(column.type)) + width_of(column.type);
-    const std::size_t record_bytes = binning::place_in_record(used, sizeof(double));
+    const std::size_t record_bytes = binning::record_bytes(columns);
     const auto records_in = [&](void* buffer) {
         return binning::Records{{columns_.data(), static_cast<int>(columns.size())},
                                 static_cast<std::byte*>(buffer),
