@@ -14,7 +14,7 @@ using OptionalLaws = LawSet<Real>;
 template <class Real>
 struct Material {
     eos::EquationOfState<Real> eos;
-    [[no_unique_address]] OptionalLaws<Real> laws;
+    OptionalLaws<Real> laws;  // never [[no_unique_address]]: nvcc then lays it out unlike the host
 
     /// In other units and another precision. `place` keeps a table where the result will be used.
     template <class To, class Place>

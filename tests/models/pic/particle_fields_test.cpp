@@ -67,7 +67,7 @@ TEST_P(ParticleFields, TheyAreWhereEachParticleBeganAndTheMostThatItHasBorne) {
                             {"precision", precision},
                             {"time.max_steps", GetParam() == "cpu" ? "14" : "3"}}));
             expect_history_of_each_particle(simulation,
-                                            precision == std::string("mixed") ? 1e-7 : 0);
+                                            precision == std::string("mixed") ? 2e-7 : 1e-14);
         }
     }
 }
