@@ -13,37 +13,27 @@ class OptionalLaw {
 public:
     OptionalLaw() = default;
     template <class Law>
-    explicit OptionalLaw(const Law& law) : law_(law) {}
+    explicit OptionalLaw(const Law& law) : law_(law), is_present_(true) {}
 
-    [[nodiscard]] EJECTA_HD bool is_present() const { return law_.index() != 0; }
+    [[nodiscard]] EJECTA_HD bool is_present() const { return is_present_; }
 
     /// `use(law)`, or `otherwise` if there is none.
     template <class Result, class Use>
     [[nodiscard]] EJECTA_HD Result apply_or(Result otherwise, Use use) const {
-        return visit_held(law_, [&](const auto& law) -> Result {
-            if constexpr (std::is_same_v<decltype(law), const std::monostate&>) {
-                return otherwise;
-            } else {
-                return use(law);
-            }
-        });
+        return is_present_ ? visit_held(law_, use) : otherwise;
     }
 
     template <class To>
     [[nodiscard]] OptionalLaw<To, Laws...> in(const eos::Units& units) const {
-        return std::visit(
-            [&]<class Law>(const Law& law) -> OptionalLaw<To, Laws...> {
-                if constexpr (std::is_same_v<Law, std::monostate>) {
-                    return {};
-                } else {
-                    return OptionalLaw<To, Laws...>(law.template in<To>(units));
-                }
-            },
-            law_);
+        using Scaled = OptionalLaw<To, Laws...>;
+        if (!is_present_) return {};
+        return std::visit([&](const auto& law) { return Scaled(law.template in<To>(units)); },
+                          law_);
     }
 
 private:
-    std::variant<std::monostate, Laws<Real>...> law_;
+    std::variant<Laws<Real>...> law_{};
+    bool is_present_ = false;
 };
 
 /// An OptionalLaw of each family.
