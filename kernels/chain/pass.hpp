@@ -3,7 +3,6 @@
 
 #include "chain/tiling.hpp"
 #include "exec/kernel.hpp"
-#include "force/laws.hpp"
 #include "force/splitting.hpp"
 
 namespace ejecta::chain {
@@ -25,12 +24,13 @@ struct Drives {
     Vec<EndDrive, 2> ends;
     Bath thermostat;
     std::uint32_t seed;
+    double tension_at_origin;  ///< that the bond's tensions leave out
 };
 
 template <class Real>
 struct Pass {
     Tiling tiling;
-    force::Bond<Real> bond;
+    BondIn<Real> bond;
     force::Splitting<Real> splitting;
     InverseMasses<Real> inverse_masses;
     Drives drives;

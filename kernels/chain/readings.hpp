@@ -40,6 +40,7 @@ struct SpringSites {
     Shape shape;
     force::Bond<double> bond;
     double mean_r;
+    double origin;
     InverseMasses<Real> inverse_masses;
     State<Real> state;
 
@@ -53,7 +54,7 @@ struct SpringSites {
         if (state.tangent_r != nullptr)
             reading[kTangent] = square(at(state.tangent_r)) + square(at(state.tangent_v));
         if (site == shape.bonds) return reading;
-        const double r = at(state.r);
+        const double r = origin + at(state.r);
         reading[kStretch] = r - mean_r;
         reading[kPotential] = bond.energy(r);
         reading[kPressure] = -bond.tension(r);
@@ -128,7 +129,7 @@ template <class Real>
 struct FindFailure {
     static constexpr const char* kName = "find_failure";
     Shape shape;
-    force::Bond<Real> bond;
+    BondIn<Real> bond;
     State<Real> state;
     Index* found;
 

@@ -4,6 +4,7 @@
 
 #include "exec/dual.hpp"
 #include "exec/random.hpp"
+#include "force/departures.hpp"
 
 namespace ejecta::chain {
 
@@ -71,9 +72,14 @@ struct BoundaryLedger {
     double heat;
 };
 
+/// In single precision, r and the tension are counted from those at an origin.
+template <class Real>
+using BondIn =
+    std::conditional_t<std::is_same_v<Real, float>, force::BondDeparture, force::Bond<double>>;
+
 template <class Real>
 struct State {
-    Real* r;
+    Real* r;  ///< less its origin
     Real* v;
     Real* tangent_r;  ///< a small change of the state, for the Lyapunov exponent; or null
     Real* tangent_v;

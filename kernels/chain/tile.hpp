@@ -342,7 +342,8 @@ private:
                 const Stroke stroke = pass_.drives.ends[side].strokes[kicks];
                 team_.each(width(), [&](Index column) {
                     const auto pull =
-                        static_cast<double>(slot(row - side, column).load(tension_.values));
+                        static_cast<double>(slot(row - side, column).load(tension_.values)) +
+                        pass_.drives.tension_at_origin;
                     const double power = (2 * side - 1) * pull * stroke.speed;
                     double& work = ledgers_[2 * column + side].work;
                     work = work + static_cast<double>(closing) * power +

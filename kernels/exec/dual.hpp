@@ -88,6 +88,17 @@ EJECTA_HD Dual<T> exp(const Dual<T>& a) {
 }
 
 template <class T>
+EJECTA_HD Dual<T> exp_minus_one(const Dual<T>& a) {
+    const T value = exp_minus_one(a.value);
+    return {value, (1 + value) * a.slope};
+}
+
+template <class T>
+EJECTA_HD Dual<T> log_one_plus(const Dual<T>& a) {
+    return {log_one_plus(a.value), (1 / (1 + a.value)) * a.slope};
+}
+
+template <class T>
 EJECTA_HD Dual<T> log(const Dual<T>& a) {
     return {log(a.value), (1 / a.value) * a.slope};
 }

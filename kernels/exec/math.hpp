@@ -92,6 +92,24 @@ EJECTA_HD T magnitude(T value) {
     return max(value, -value);
 }
 
+/// exp(x) - 1, to single precision however small x is.
+template <class T>
+EJECTA_HD T exp_minus_one(T x) {
+    using Real = ScalarOf<T>;
+    T series = splat<T>(1);
+    EJECTA_UNROLL
+    for (int n = 7; n > 1; --n) series = 1 + x * (1 / static_cast<Real>(n)) * series;
+    const auto is_small = magnitude(x) < static_cast<Real>(0.35);
+    return is_small ? x * series : (any(!is_small) ? exp(x) - 1 : x);
+}
+
+/// log(1 + x), however small x is. The second term gives back what the sum has lost.
+template <class T>
+EJECTA_HD T log_one_plus(T x) {
+    const T sum = 1 + x;
+    return log(sum) + (x - (sum - 1)) / sum;
+}
+
 /// For what only scalar code can do, such as a search: `function` maps two numbers to two.
 template <class T, class Function>
 EJECTA_HD Vec<T, 2> lane_by_lane(Function function, T a, T b) {

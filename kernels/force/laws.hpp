@@ -4,7 +4,8 @@
 //   energy(r)     V(r)
 //   margin(r)     not positive once the bond has failed; it means nothing unless `can_fail()`
 //   kRestLength   the length at which r = 0: one if r is a stretch, and zero if it is the length
-//   in<Real>()    itself in another precision
+//
+// departures.hpp has them in the form that single precision needs.
 #pragma once
 
 #include "exec/dual.hpp"
@@ -35,11 +36,6 @@ struct Fpu {
         return stiffness + r * (alpha + beta * r);
     }
     [[nodiscard]] EJECTA_HD bool can_fail() const { return beta < 0 || (beta == 0 && alpha != 0); }
-
-    template <class To>
-    [[nodiscard]] Fpu<To> in() const {
-        return {To(stiffness), To(alpha), To(beta)};
-    }
 };
 
 /// V = exp(-r) + r - 1
@@ -58,11 +54,6 @@ struct Toda {
         return r;
     }
     [[nodiscard]] static constexpr bool can_fail() { return false; }
-
-    template <class To>
-    [[nodiscard]] Toda<To> in() const {
-        return {};
-    }
 };
 
 /// A repulsion of k r^-exponent.
@@ -86,11 +77,6 @@ struct Power {
         return r;
     }
     [[nodiscard]] static constexpr bool can_fail() { return true; }
-
-    template <class To>
-    [[nodiscard]] Power<To> in() const {
-        return {To(strength), To(exponent)};
-    }
 };
 
 /// V = r^-12 - 2 r^-6
@@ -120,25 +106,38 @@ struct LennardJones {
         return r;
     }
     [[nodiscard]] static constexpr bool can_fail() { return true; }
-
-    template <class To>
-    [[nodiscard]] LennardJones<To> in() const {
-        return {};
-    }
 };
 
 /// One of the laws, chosen at run time. Hot loops go inside `visit`.
-template <class Real>
-class Bond {
+template <class... Laws>
+class OneOfLaws {
 public:
-    using Law = std::variant<Fpu<Real>, Toda<Real>, Power<Real>, LennardJones<Real>>;
+    using Law = std::variant<Laws...>;
 
-    explicit Bond(const Law& law) : law_(law) {}
+    explicit OneOfLaws(const Law& law) : law_(law) {}
+
+    [[nodiscard]] const Law& law() const { return law_; }
 
     template <class Use>
     EJECTA_HD auto visit(Use use) const {
         return visit_held(law_, use);
     }
+
+    template <class Real>
+    [[nodiscard]] EJECTA_HD bool holds(Real r) const {
+        return std::isfinite(r) &&
+               visit([&](const auto& law) { return !law.can_fail() || law.margin(r) > 0; });
+    }
+
+private:
+    Law law_;
+};
+
+template <class Real>
+class Bond : public OneOfLaws<Fpu<Real>, Toda<Real>, Power<Real>, LennardJones<Real>> {
+public:
+    using Bond::OneOfLaws::OneOfLaws;
+    using Bond::OneOfLaws::visit;
 
     template <class T>
     [[nodiscard]] EJECTA_HD T tension(T r) const {
@@ -151,22 +150,9 @@ public:
 
     [[nodiscard]] EJECTA_HD Real stiffness(Real r) const { return tension(Dual<Real>{r, 1}).slope; }
 
-    [[nodiscard]] EJECTA_HD bool holds(Real r) const {
-        return std::isfinite(r) &&
-               visit([&](const auto& law) { return !law.can_fail() || law.margin(r) > 0; });
-    }
-
     [[nodiscard]] EJECTA_HD double rest_length() const {
         return visit([]<class AnyLaw>(const AnyLaw& /*law*/) { return AnyLaw::kRestLength; });
     }
-
-    template <class To>
-    [[nodiscard]] Bond<To> in() const {
-        return std::visit([](const auto& law) { return Bond<To>(law.template in<To>()); }, law_);
-    }
-
-private:
-    Law law_;
 };
 
 }  // namespace ejecta::force

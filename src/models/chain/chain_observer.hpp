@@ -29,11 +29,13 @@ public:
 
     [[nodiscard]] Phase phase(Index first, Index count) const final {
         std::vector<Real> values(count);
-        const auto download = [&](const Real* array) {
+        const auto download = [&](const Real* array, double origin) {
             device_.download(values.data(), array + first, values.size() * sizeof(Real));
-            return std::vector<double>(values.begin(), values.end());
+            std::vector<double> whole(values.begin(), values.end());
+            for (double& value : whole) value += origin;
+            return whole;
         };
-        return {download(state().r), download(state().v)};
+        return {download(state().r, origin_), download(state().v, 0)};
     }
 
     void read_all(Readout which,
@@ -46,6 +48,7 @@ protected:
     ChainObserver(Backend& device, const Problem& problem)
         : device_(device),
           shape_(problem.shape),
+          origin_(problem.origin_of_r()),
           sums_(device, problem.averaging ? shape_.all_sites() : 0),
           totals_(device, shape_.members, shape_.sites()),
           products_(device, problem.correlations > 0 ? shape_.members : 0, shape_.sites()) {}
@@ -60,6 +63,7 @@ protected:
 
     Backend& device_;
     Shape shape_;
+    double origin_;  ///< of the stored r
 
 private:
     [[nodiscard]] MeanSites means() const {

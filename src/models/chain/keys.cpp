@@ -150,7 +150,8 @@ std::vector<Key> keys() {
         {"integrator", choice({"verlet", "saba2c", "blanes_moan"}), kOptional, "",
          "By default verlet if there is any bath, else blanes_moan."},
         {"precision", choice({"double", "mixed"}), R"("double")", "",
-         "Mixed keeps the sites in single precision, and totals and time in double."},
+         "Mixed keeps the sites' departures from the even chain in single precision, and totals "
+         "and time in double."},
         time_key({{"step", number().above(0), kOptional, "",
                    "By default a round number near 0.2 over the highest frequency. For hard rods "
                    "it is only the interval at which they are seen, by default 1."}}),

@@ -96,6 +96,16 @@ struct Problem {
     [[nodiscard]] double mean_r() const {
         return spacing - (bond ? bond->rest_length() : rod_length);
     }
+    /// What the stored r is counted from. In mixed precision that is the even chain, unless it is
+    /// unstable or so dilute that all the force is in collisions.
+    [[nodiscard]] double origin_of_r() const {
+        if (!mixed_precision || !bond) return 0;
+        constexpr double kLeastStiffness = 1e-12;
+        const double at_unit_length = 1 - bond->rest_length();
+        return bond->stiffness(mean_r()) > kLeastStiffness * bond->stiffness(at_unit_length)
+                   ? mean_r()
+                   : at_unit_length;
+    }
     /// Throws InputError unless it is positive.
     [[nodiscard]] double mass(Index member, Index site) const;
     [[nodiscard]] expression::Point variables(Index member, Index site) const {

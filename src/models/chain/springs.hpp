@@ -12,6 +12,7 @@ template <class Backend, class Real>
 class Springs final : public ChainObserver<Backend, Real, SpringSites<Real>> {
     using Base = ChainObserver<Backend, Real, SpringSites<Real>>;
     using Base::device_;
+    using Base::origin_;
     using Base::shape_;
 
 public:
@@ -38,14 +39,14 @@ public:
 
     void place(Index first, std::span<const SiteStart> sites) override {
         std::vector<Real> values(sites.size());
-        const auto upload = [&](Real* array, double SiteStart::*part) {
+        const auto upload = [&](Real* array, double SiteStart::*part, double origin = 0) {
             if (array == nullptr) return;
             for (std::size_t n = 0; n < sites.size(); ++n)
-                values[n] = static_cast<Real>(sites[n].*part) + 0;
+                values[n] = static_cast<Real>(sites[n].*part - origin) + 0;
             device_.upload(array + first, values.data(), values.size() * sizeof(Real));
         };
         upload(masses_.data(), &SiteStart::inverse_mass);
-        upload(now_.r, &SiteStart::r);
+        upload(now_.r, &SiteStart::r, origin_);
         upload(now_.v, &SiteStart::v);
         upload(now_.tangent_r, &SiteStart::tangent_r);
         upload(now_.tangent_v, &SiteStart::tangent_v);
@@ -57,6 +58,7 @@ public:
         };
         keep_sites("sites/inverse_mass", masses_.data());
         keep_sites("sites/r", now_.r);
+        keep_origin(archive);
         keep_sites("sites/v", now_.v);
         keep_sites("sites/tangent_r", now_.tangent_r);
         keep_sites("sites/tangent_v", now_.tangent_v);
@@ -96,7 +98,7 @@ public:
 
 private:
     [[nodiscard]] SpringSites<Real> sites() const override {
-        return {shape_, *problem_.bond, problem_.mean_r(), inverse_masses(), now_};
+        return {shape_, *problem_.bond, problem_.mean_r(), origin_, inverse_masses(), now_};
     }
     [[nodiscard]] State<Real> state() const override { return now_; }
 
@@ -107,6 +109,26 @@ private:
     }
     [[nodiscard]] force::Splitting<Real> splitting(double dt) const {
         return force::splitting_of<Real>(problem_.integrator, dt);
+    }
+
+    [[nodiscard]] BondIn<Real> bond() const {
+        if constexpr (std::is_same_v<Real, float>) {
+            return {*problem_.bond, origin_};
+        } else {
+            return *problem_.bond;
+        }
+    }
+
+    /// The first checkpoints held r itself in either precision.
+    void keep_origin(Archive& archive) {
+        double stored = origin_;
+        archive.keep_or("sites/origin_of_r", stored, 0);
+        if (stored == origin_) return;
+        std::vector<Real> r(shape_.all_sites());
+        device_.download(r.data(), now_.r, r.size() * sizeof(Real));
+        for (Real& value : r)
+            value = static_cast<Real>(static_cast<double>(value) + stored - origin_);
+        device_.upload(now_.r, r.data(), r.size() * sizeof(Real));
     }
 
     State<Real> new_state() {
@@ -145,17 +167,21 @@ private:
     bool take_pass(const FixedClock& clock, const FixedClock::Stretch& stretch, int first,
                    int steps, bool with_thermostat) {
         const exec::Range range(device_, "move");
-        Drives drives{
-            {}, with_thermostat ? problem_.thermostat.over(stretch.dt) : Bath{}, problem_.seed};
+        Drives drives{{},
+                      with_thermostat ? problem_.thermostat.over(stretch.dt) : Bath{},
+                      problem_.seed,
+                      std::is_same_v<Real, float> ? problem_.bond->tension(origin_) : 0};
         for (int side = 0; side < 2; ++side) {
             if (shape_.ends[side] == EndKind::kPiston)
                 upload_strokes(side, clock, stretch, first, steps);
             const End& end = problem_.ends[side];
-            drives.ends[side] = {end.pressure, strokes_[side].data(), end.heat.over(stretch.dt)};
+            const bool is_free = shape_.ends[side] == EndKind::kFree;
+            drives.ends[side] = {is_free ? end.pressure + drives.tension_at_origin : 0,
+                                 strokes_[side].data(), end.heat.over(stretch.dt)};
         }
         const Tiling tiling = tiler_.for_steps(steps);
         const Pass<Real> pass{tiling,
-                              problem_.bond->in<Real>(),
+                              bond(),
                               splitting(stretch.dt),
                               inverse_masses(),
                               drives,
@@ -178,12 +204,12 @@ private:
 
     std::optional<Failure> find_failure() {
         exec::for_each(device_, shape_.all_sites(),
-                       FindFailure<Real>{shape_, problem_.bond->in<Real>(), now_, found_.data()});
+                       FindFailure<Real>{shape_, bond(), now_, found_.data()});
         if (found_.read() == 0) return std::nullopt;
         const Index item = shape_.all_sites() - found_.read();
         Real r = 0;
         device_.download(&r, now_.r + item, sizeof r);
-        return Failure{item, why_it_failed(problem_, static_cast<double>(r))};
+        return Failure{item, why_it_failed(problem_, origin_ + static_cast<double>(r))};
     }
 
     const Problem& problem_;
