@@ -128,6 +128,16 @@ def test_a_run_is_drawn(stored, tmp_path, name):
     assert (tmp_path / "plot.png").stat().st_size > 5_000
 
 
+@pytest.mark.parametrize(
+    "path", sorted(FORMAT_1.parent.glob("format_1_*.ckpt")), ids=lambda p: p.stem
+)
+def test_a_lone_checkpoint_goes_on_as_that_release_took_it(path):
+    expected = json.loads((FORMAT_1 / "lone_checkpoints.json").read_text())[path.name]
+    resumed = ejecta.Simulation.restore(path, {"time.max_steps": expected["step"]}, device="cpu")
+    precision = resumed.configuration.get("precision", "double")
+    assert_close(resumed.advance().observe(), expected, tolerance_of(precision))
+
+
 def keys_in(schema, path=""):
     """Each key's path and declaration. A choice of kind is a step of the path."""
     for name, key in schema.get("properties", {}).items():
