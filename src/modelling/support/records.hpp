@@ -9,6 +9,7 @@
 namespace ejecta {
 
 inline constexpr Dimension kLength{1, 0, 0};
+inline constexpr Dimension kMassUnit{0, 1, 0};
 inline constexpr Dimension kVelocity{1, 0, -1};
 inline constexpr Dimension kDensity{-3, 1, 0};
 inline constexpr Dimension kPressure{-1, 1, -2};

@@ -56,7 +56,6 @@ private:
     int dimension_;
 };
 
-inline constexpr Dimension kMassUnit{0, 1, 0};
 inline constexpr Dimension kEnergyUnit{2, 1, -2};
 
 }  // namespace ejecta

@@ -15,7 +15,8 @@ class ApicSolver final : public SolverCore<Backend, Real, D, Particles<Real, D>>
     using Core = SolverCore<Backend, Real, D, Particles<Real, D>>;
     using Core::device, Core::domain, Core::grid_index, Core::particles, Core::constants,
         Core::tally;
-    using Core::over_nodes, Core::over_particles, Core::halo, Core::communicator;
+    using Core::over_nodes, Core::over_particles, Core::halo, Core::optional_fields,
+        Core::communicator;
 
 public:
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
@@ -40,7 +41,7 @@ public:
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
         over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
-        this->raise_peak_pressure([this] { return sampler(); });
+        optional_fields().raise_peak_pressure([this] { return sampler(); });
         if (has_solid()) find_shock_energy();
         splits_requested_ = this->read_status().tally.events[kSplitDue];
     }
@@ -60,7 +61,7 @@ public:
         auto next = std::make_unique<ApicSolver>(device(), larger, Slabs(larger, communicator()),
                                                  this->carried());
         next->inherit(*this, [&] { return next->sampler(); });
-        next->raise_peak_pressure([&] { return next->sampler(); });
+        next->optional_fields().raise_peak_pressure([&] { return next->sampler(); });
         return next;
     }
 
@@ -80,9 +81,9 @@ public:
     [[nodiscard]] double step_traffic() const override {
         constexpr int kPredictAndSort = 2 * D * sizeof(Real) + 5 * sizeof(Index);
 
-        return this->optional_field_traffic() +
-               1.0 * this->state().particles *
-                   (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort) +
+        return 1.0 * this->state().particles *
+                   (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort +
+                    optional_fields().traffic()) +
                1.0 * grid_index().nodes * (2 * kCellSums + 4 * kGridFields<D>)*sizeof(Real);
     }
 
@@ -160,7 +161,7 @@ private:
         ++steps_since_merging_;
         if (due > 0 && this->problem().splitting) resample(due);
         admit();
-        this->raise_peak_pressure([this] { return sampler(); });
+        optional_fields().raise_peak_pressure([this] { return sampler(); });
         advance_piston(this->problem(), this->own_state());
         this->own_state().particles = this->all_particles();
     }
@@ -214,7 +215,7 @@ private:
         exec::for_each(device(), count,
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), first, first_id});
-        this->start_optional_fields(particles().current(), {first, first + count});
+        optional_fields().start(particles().current(), {first, first + count});
     }
 
     /// Borrows an array that Move is about to overwrite, slot for slot.

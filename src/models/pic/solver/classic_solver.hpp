@@ -13,7 +13,7 @@ class ClassicSolver final : public SolverCore<Backend, Real, D, Markers<Real, D>
     using Core = SolverCore<Backend, Real, D, Markers<Real, D>>;
     using Core::device, Core::domain, Core::grid_index, Core::particles, Core::constants,
         Core::tally;
-    using Core::over_nodes, Core::over_particles, Core::halo;
+    using Core::over_nodes, Core::over_particles, Core::halo, Core::optional_fields;
 
 public:
     ClassicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
@@ -97,9 +97,9 @@ public:
         constexpr int kFlowPasses = 8;
         constexpr int kSharePasses = 4;
         constexpr int kOtherPasses = 4 * D + 20;
-        return this->optional_field_traffic() +
-               1.0 * this->state().particles *
-                   (2 * binning::bytes_of<Markers<Real, D>>() + kMoveAndSort) +
+        return 1.0 * this->state().particles *
+                   (2 * binning::bytes_of<Markers<Real, D>>() + kMoveAndSort +
+                    optional_fields().traffic()) +
                1.0 * grid_index().nodes *
                    (kFlowPasses * (D + 2) * sizeof(double) +
                     (kSharePasses * grid_.shares.nodes() + kOtherPasses) * sizeof(Real));
@@ -213,7 +213,7 @@ private:
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), particles().keys(), fall_heat_.data(),
                                       first, this->take_ids(std::ssize(all))});
-        this->start_optional_fields(particles().keyed(), {first, first + count});
+        optional_fields().start(particles().keyed(), {first, first + count});
     }
 
     /// Brings the cells up to date with particles that have been given their new keys.
@@ -240,7 +240,7 @@ private:
         halo().return_images(cell_state());
         halo().fetch_neighbours(cell_state());
         this->commit(sampler(grid_.tentative, fall_heat_.data()));
-        this->raise_peak_pressure([this] {
+        optional_fields().raise_peak_pressure([this] {
             read_corners();
             return sampler(grid_.flow, nullptr);
         });

@@ -81,19 +81,19 @@ std::vector<InflowParticle<D>> Inflow<D>::due_particles(double time, ConservedTo
         const double travelled = from_side(source.original.seed.offset[source.axis]) +
                                  source.cells_per_time * (time - start_time_);
         for (; travelled > static_cast<double>(source.copies + 1); ++source.copies) {
-            InflowParticle<D> entrant = source.original;
-            Seed<D>& seed = entrant.seed;
+            InflowParticle<D> particle = source.original;
+            Seed<D>& seed = particle.seed;
             const double depth = travelled - static_cast<double>(source.copies + 1);
             seed.offset[source.axis] = from_side(std::min(depth, 1.0));
             seed.gradient = {};
             seed.divergence = 0;
-            const Sample<D> sample{entrant.cell, seed.offset, seed.mass, seed.velocity, 0,
-                                   seed.energy,  0,           0};
+            const Sample<D> sample{particle.cell, seed.offset, seed.mass, seed.velocity, 0,
+                                   seed.energy,   0,           0};
             const auto terms =
-                terms_of<D>(sample, grid_index_.coordinates(entrant.cell), frame_, gravity_);
+                terms_of<D>(sample, grid_index_.coordinates(particle.cell), frame_, gravity_);
             for (std::size_t k = 0; k < terms.size(); ++k) ledger[k].add(terms[k]);
-            entrant.number = static_cast<Index>(entered.size());
-            entered.push_back(entrant);
+            particle.number = static_cast<Index>(entered.size());
+            entered.push_back(particle);
         }
     }
     return entered;

@@ -8,11 +8,11 @@
 #include "models/pic/decomposition/migration.hpp"
 #include "models/pic/decomposition/saved_slabs.hpp"
 #include "models/pic/output/device_readout.hpp"
-#include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/seed_source.hpp"
 #include "models/pic/solver/carried_state.hpp"
 #include "models/pic/solver/conservation_ledger.hpp"
 #include "models/pic/solver/driven_boundaries.hpp"
+#include "models/pic/solver/optional_fields.hpp"
 #include "models/pic/solver/stepping.hpp"
 #include "pic/grid/regrid.hpp"
 
@@ -67,10 +67,7 @@ protected:
     void keep_core(Archive& archive) {
         state_.keep(archive);
         keep_particles(archive);
-        for (const binning::NamedColumn& column : particles_.columns().optional()) {
-            if (archive.lacks(column.record()))
-                start_column(column, particles_.current(), particles_.count());
-        }
+        optional_fields().start_those_absent_from(archive);
         ledger_.keep(archive);
         Status<Real> now = domain_.status().read();
         keep_status(archive, now);
@@ -92,6 +89,9 @@ protected:
     [[nodiscard]] const StepConstants<Real, D>& constants() const { return domain_.constants(); }
     [[nodiscard]] const GridIndex<D>& grid_index() const { return domain_.grid_index(); }
     [[nodiscard]] binning::BinnedParticles<ParticleArrays>& particles() { return particles_; }
+    [[nodiscard]] OptionalFields<Backend, Real, D, ParticleArrays> optional_fields() const {
+        return {device_, domain_, particles_};
+    }
     [[nodiscard]] parallel::Communicator& communicator() const { return slabs().communicator(); }
     [[nodiscard]] HaloExchange halo() const { return {device_, slabs()}; }
     [[nodiscard]] std::int64_t all_particles() const { return all_particles_; }
@@ -148,33 +148,10 @@ protected:
             take_ids(parallel::sum_before(counts, communicator().size()));
         over_cells(make_kernel(source.seeder(),
                                first_id + parallel::sum_before(counts, communicator().rank())));
-        start_optional_fields(particles_.current(), particles_.count());
+        optional_fields().start(particles_.current(), particles_.count());
         findings_ = joint_findings(communicator(), source.findings());
         driven_boundaries_.emplace(device_, problem_, slabs(), state_.time);
         state_.usual_particles += all_particles_;
-    }
-
-    /// Gives new particles, which are where `placed` says, the first values of their optional
-    /// fields.
-    void start_optional_fields(const Markers<Real, D>& placed, Span slots) {
-        for (const binning::NamedColumn& column : particles_.columns().optional())
-            start_column(column, placed, slots);
-    }
-
-    template <class MakeSampler>
-    void raise_peak_pressure(MakeSampler sampler) {
-        const binning::Column* peak = particles_.columns().find_optional("peak_pressure");
-        if (peak == nullptr) return;
-        exec::for_each(device_, particles_.count(),
-                       RaisePeakPressure<decltype(sampler()), Real>{
-                           sampler(), static_cast<Real*>(peak->array)});
-    }
-
-    /// What ReorderColumns reads and writes in a step.
-    [[nodiscard]] double optional_field_traffic() const {
-        const double bytes = particle_bytes(problem_, problem_.mixed_precision) -
-                             binning::bytes_of<ParticleArrays>();
-        return bytes > 0 ? static_cast<double>(state_.particles) * (2 * bytes + sizeof(Index)) : 0;
     }
 
     /// Counts new particles, on all ranks together, and returns the first of their ids.
@@ -251,7 +228,7 @@ protected:
     /// new order current. `merged` of those that the sort dropped had no mass left.
     template <class Sampler>
     Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
-        reorder_optional_fields();
+        optional_fields().reorder(live_count());
         const Status<Real> now = read_status();
         const std::int64_t dropped = all_particles_ - global_status_.particles();
         if (dropped > 0) {
@@ -346,21 +323,6 @@ protected:
     }
 
 private:
-    void start_column(const binning::NamedColumn& column, const Markers<Real, D>& placed,
-                      Span slots) {
-        exec::for_each(device_, slots,
-                       StartColumn<Real, D>{grid_index(), domain_.frame(), placed, column,
-                                            particle_field(column.name).first, column.component});
-    }
-
-    void reorder_optional_fields() {
-        if (particles_.columns().optional().empty()) return;
-        launch_on_columns(device_, particles_.count(),
-                          binning::ReorderColumns{particles_.columns().optional_on_device(),
-                                                  particles_.spare_columns().optional_on_device(),
-                                                  particles_.segments().order, live_count()});
-    }
-
     Status<Real> agreed_status() {
         const Status<Real> now = global_status_.reduce(domain_.status().read());
         if (slabs().is_distributed()) device_.upload(status(), &now, sizeof now);

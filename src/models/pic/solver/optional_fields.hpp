@@ -1,0 +1,67 @@
+#pragma once
+
+#include "binning/binned_particles.hpp"
+#include "exec/backend.hpp"
+#include "modelling/archive.hpp"
+#include "models/pic/particle_fields.hpp"
+#include "models/pic/setup/domain.hpp"
+#include "models/pic/solver/column_kernels.hpp"
+
+namespace ejecta::pic {
+
+/// What a solver does for the fields outside its particle struct. With none, it launches nothing.
+template <class Backend, class Real, int D, class ParticleArrays>
+struct OptionalFields {
+    Backend& device;
+    const Domain<Real, D>& domain;
+    const binning::BinnedParticles<ParticleArrays>& particles;
+
+    /// Gives new particles, which are where `placed` says, their first values.
+    void start(const Markers<Real, D>& placed, Span slots) const {
+        for (const binning::NamedColumn& column : columns()) start(column, placed, slots);
+    }
+
+    void start_those_absent_from(const Archive& checkpoint) const {
+        for (const binning::NamedColumn& column : columns()) {
+            if (checkpoint.lacks(column.record()))
+                start(column, particles.current(), particles.count());
+        }
+    }
+
+    /// Between a sort and its commit. `kept` is on the device.
+    void reorder(const Index* kept) const {
+        if (columns().empty()) return;
+        launch_on_columns(device, particles.count(),
+                          binning::ReorderColumns{particles.columns().optional_on_device(),
+                                                  particles.spare_columns().optional_on_device(),
+                                                  particles.segments().order, kept});
+    }
+
+    /// The bytes that `reorder` reads and writes for one particle.
+    [[nodiscard]] std::size_t traffic() const {
+        std::size_t bytes = columns().empty() ? 0 : sizeof(Index);
+        for (const binning::NamedColumn& column : columns()) bytes += 2 * width_of(column.type);
+        return bytes;
+    }
+
+    template <class MakeSampler>
+    void raise_peak_pressure(MakeSampler sampler) const {
+        const binning::Column* peak = particles.columns().find_optional("peak_pressure");
+        if (peak == nullptr) return;
+        exec::for_each(device, particles.count(),
+                       RaisePeakPressure<decltype(sampler()), Real>{
+                           sampler(), static_cast<Real*>(peak->array)});
+    }
+
+private:
+    [[nodiscard]] auto columns() const { return particles.columns().optional(); }
+
+    void start(const binning::NamedColumn& column, const Markers<Real, D>& placed,
+               Span slots) const {
+        exec::for_each(device, slots,
+                       StartColumn<Real, D>{domain.grid_index(), domain.frame(), placed, column,
+                                            particle_field(column.name).first, column.component});
+    }
+};
+
+}  // namespace ejecta::pic
