@@ -1,4 +1,4 @@
-# The registry: each has its folder here and in kernels/. The first is the slowest to compile.
+# The registry: each has its folder here and in kernels/.
 set(models pic chain dashpot quanta quad_fluid network pair_gas billow cluster field_lines)
 
 set(instances)     # the sources that are compiled for each device, and with full optimisation

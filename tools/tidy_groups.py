@@ -13,7 +13,7 @@ from pathlib import Path
 
 # One instance of each solver covers its templates.
 LEFT_OUT = re.compile(
-    r"/cuda/|\.cu$|/nanobind/|/generated/(pic_(?!float_2d)|chain_double|pair_gas3)"
+    r"/cuda/|\.cu$|/nanobind/|/generated/(pic_(?!float_2d|rig)|chain_double|pair_gas3)"
 )
 PRIVATE_PART = re.compile(r"^namespace \{\n(.*?)^\}  // namespace$", re.MULTILINE | re.DOTALL)
 DEFINED_NAME = re.compile(

@@ -17,7 +17,7 @@ namespace parallel {
 class Communicator;
 }
 namespace ranks {
-using Team = parallel::Communicator;  // its first name
+using Team = parallel::Communicator;  // a released name
 }
 
 struct DeviceChoice {

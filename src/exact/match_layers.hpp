@@ -1,4 +1,5 @@
-// The part of recognise.hpp for the one-dimensional models, whose keys give their states directly.
+// The part of match_exact.hpp for the one-dimensional models, whose keys give their states
+// directly.
 #pragma once
 
 #include "exact/match_exact.hpp"

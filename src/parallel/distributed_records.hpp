@@ -35,7 +35,7 @@ public:
     void read_on_root(const std::function<void()>& use);
     [[nodiscard]] CopyPiece reader(const std::string& name);
 
-    /// Gives each rank the stretches that it asks for. All must call it.
+    /// Gives each rank the ranges that it asks for. All must call it.
     void redistribute(const std::string& name, const Slice& bytes, const CopyPiece& empty);
 
 private:
@@ -44,7 +44,7 @@ private:
         std::vector<Sections> sections;  ///< by rank
         CopyPiece fill;
     };
-    /// Bytes of one rank's that lie within a stretch of the record.
+    /// Bytes of one rank's that lie within a range of the record.
     struct Overlap {
         int rank;
         std::size_t in_own;

@@ -222,8 +222,8 @@ def test_a_signal_to_one_rank_ends_all_and_leaves_a_good_checkpoint(tmp_path, ta
 
 
 def test_a_full_disk_ends_all_and_leaves_the_last_checkpoint(tmp_path):
-    job, (leader, _) = start_endless(tmp_path)
-    resource.prlimit(leader, resource.RLIMIT_FSIZE, (50_000, 50_000))
+    job, (root, _) = start_endless(tmp_path)
+    resource.prlimit(root, resource.RLIMIT_FSIZE, (50_000, 50_000))
     (error,) = errors(job.communicate(timeout=PATIENCE)[1])
     assert (job.returncode, summary(tmp_path / "run")["status"]) == (1, "failed")
     assert "write" in error

@@ -39,12 +39,12 @@ GpuList list_gpus() {
         }
         return {{}, cudaGetErrorString(status)};
     }
-    GpuList survey;
+    GpuList gpus;
     for (int number = 0; number < count; ++number) {
-        survey.descriptions.push_back(describe_gpu(number));
+        gpus.descriptions.push_back(describe_gpu(number));
     }
-    if (count == 0) survey.why_none = "the driver reports no GPU";
-    return survey;
+    if (count == 0) gpus.why_none = "the driver reports no GPU";
+    return gpus;
 }
 
 Cuda::Cuda(int number) : number_(number) {
@@ -71,7 +71,7 @@ std::string Cuda::description() const { return describe_gpu(number_); }
 std::size_t Cuda::free_bytes() const {
     std::size_t free = 0;
     std::size_t total = 0;
-    check(cudaMemGetInfo(&free, &total), "the survey of its memory");
+    check(cudaMemGetInfo(&free, &total), "the query of its memory");
     return free;
 }
 

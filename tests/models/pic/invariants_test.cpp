@@ -1,4 +1,4 @@
-// What must hold in any run: the books balance, and the bits repeat.
+// What must hold in any run: the ledger balances, and the bits repeat.
 #include <cmath>
 
 #include "models/pic/cases.hpp"
