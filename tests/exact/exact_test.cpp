@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "exact/godunov.hpp"
 #include "exact/riemann.hpp"
 #include "exact/sedov.hpp"
 
@@ -23,6 +24,17 @@ TEST(Riemann, GivesSodsStarState) {
     const RiemannSolution sod({1, 0, 1}, {0.125, 0, 0.1}, 1.4, 1.4);
     EXPECT_NEAR(sod.star_pressure(), 0.303130, 1e-6);
     EXPECT_NEAR(sod.at(1).velocity, 0.927453, 1e-6);
+}
+
+TEST(Godunov, ConvergesOnTheRiemannSolution) {
+    const RiemannSolution sod({1, 0, 1}, {0.125, 0, 0.1}, 1.4, 1.4);
+    const auto error = [&](int cells) {
+        const exact::GasTube tube{1.4, -0.5, 0.5, true, [&](double x) { return sod.at(1e9 * x); }};
+        return exact::l1_error(exact::godunov_density(tube, cells, 0.2),
+                               [&](double x) { return sod.at(x / 0.2).density; });
+    };
+    EXPECT_LT(error(400), 1.3e-3);
+    EXPECT_LT(error(1600), error(400) / 3);
 }
 
 TEST(Riemann, GivesNohsShock) {
