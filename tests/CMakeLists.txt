@@ -29,7 +29,8 @@ set_target_properties(ejecta_tests PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_
 function(discover label filter seconds)
   gtest_discover_tests(ejecta_tests TEST_FILTER "${filter}" TEST_LIST ${label}_tests
     NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    PROPERTIES LABELS ${label} TIMEOUT ${seconds} ENVIRONMENT "RC_PARAMS=seed=2628")
+    PROPERTIES LABELS ${label} TIMEOUT ${seconds} ENVIRONMENT "RC_PARAMS=seed=2628"
+    ENVIRONMENT_MODIFICATION OMP_WAIT_POLICY=set:passive)  # tests share the cores
 endfunction()
 set(quick_seconds 900)
 set(slow_seconds 3600)
@@ -38,9 +39,13 @@ discover(cuda "*/cuda-FullSize.*" ${quick_seconds})
 discover(slow "FullSize.*/cuda:Huge.*" ${slow_seconds})
 
 add_test(NAME verify_quick COMMAND ejecta_cli verify)
+add_test(NAME verify_quick_mixed COMMAND ejecta_cli verify --precision mixed)
+add_test(NAME verify_all_mixed COMMAND ejecta_cli verify all --precision mixed)
 add_test(NAME verify_all COMMAND ejecta_cli verify all)
-set_tests_properties(verify_quick PROPERTIES LABELS cpu RUN_SERIAL ON TIMEOUT ${quick_seconds})
-set_tests_properties(verify_all PROPERTIES LABELS slow RUN_SERIAL ON TIMEOUT ${slow_seconds})
+set_tests_properties(verify_quick verify_quick_mixed
+  PROPERTIES LABELS cpu RUN_SERIAL ON TIMEOUT ${quick_seconds})
+set_tests_properties(verify_all verify_all_mixed
+  PROPERTIES LABELS slow RUN_SERIAL ON TIMEOUT ${slow_seconds})
 
 # It sees the public headers alone.
 add_executable(format_1_program data/format_1/program.cpp)

@@ -118,13 +118,12 @@ public:
         });
     }
 
-    /// Visits each array of the present particles, with its name in the archive. Optional ones that
+    /// Visits each array of the present particles, with its name in the archive. Those that
     /// a checkpoint lacks are left out.
     template <class Archive, class Visit>
     void each_record(const Archive& archive, Visit visit) const {
         for (const NamedColumn& column : columns().all()) {
-            if (columns().find_optional(column.name) != nullptr && archive.lacks(column.record()))
-                continue;
+            if (column.may_be_absent && archive.lacks(column.record())) continue;
             column.visit([&](auto* array) { visit(column.record(), array); });
         }
     }

@@ -13,6 +13,7 @@ namespace ejecta::binning {
 struct NamedColumn : Column {
     std::string name;
     int component = 0;
+    bool may_be_absent = false;  ///< from a checkpoint, as one that came after it
 
     /// Its name in a checkpoint.
     [[nodiscard]] std::string record() const {

@@ -58,6 +58,13 @@ EJECTA_HD void raise_atomically(Integer* target, std::type_identity_t<Integer> v
 #endif
 }
 
+/// For a kernel that has no lanes to report through. It ignores NaN.
+template <class Real>
+EJECTA_HD void raise_peak(Tally* tally, Real value) {
+    if (value > 0)
+        raise_atomically(&tally->peak_bits, std::bit_cast<Tally::Word>(static_cast<double>(value)));
+}
+
 EJECTA_HD void count_atomically(Tally::Word* counter) {
 #ifdef __CUDA_ARCH__
     atomicAdd(counter, Tally::Word{1});

@@ -110,15 +110,15 @@ EJECTA_HD T log_one_plus(T x) {
     return log(sum) + (x - (sum - 1)) / sum;
 }
 
-/// For what only scalar code can do, such as a search: `function` maps two numbers to two.
-template <class T, class Function>
-EJECTA_HD Vec<T, 2> lane_by_lane(Function function, T a, T b) {
+/// For what only scalar code can do, such as a search: `function` maps some numbers to two.
+template <class T, class Function, class... More>
+EJECTA_HD Vec<T, 2> lane_by_lane(Function function, T first, More... more) {
     if constexpr (std::is_arithmetic_v<T>) {
-        return function(a, b);
+        return function(first, more...);
     } else {
         Vec<T, 2> result{};
         for (std::size_t lane = 0; lane < sizeof(T) / sizeof(ScalarOf<T>); ++lane) {
-            const auto own = function(a[lane], b[lane]);
+            const auto own = function(first[lane], more[lane]...);
             result[0][lane] = own[0];
             result[1][lane] = own[1];
         }

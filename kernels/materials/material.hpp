@@ -44,6 +44,25 @@ struct MaterialTable {
         return state;
     }
 
+    /// See EquationOfState::gauge_work. Double precision has no need of it, and no ambient
+    /// pressure.
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD T gauge_work(const Lanes& lanes, typename Lanes::Ints material,
+                                         Compensated<T> volume, Compensated<T> energy,
+                                         Real ambient) const {
+        if constexpr (Compensated<T>::kIsSingle) {
+            if (sole_gas.gamma > 0) [[likely]]
+                return sole_gas.gauge_work(volume, eos::not_negative(energy), ambient);
+            T work{};
+            lanes.for_each_value(material, [&](Index which, auto holds) {
+                work = holds ? table[which].eos.gauge_work(volume, energy, ambient) : work;
+            });
+            return work;
+        } else {
+            return at(lanes, material, volume.value, energy.value).flow_work;
+        }
+    }
+
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD T solid_volume(const Lanes& lanes,
                                            typename Lanes::Ints material) const {

@@ -25,6 +25,8 @@ void add_verify(CLI::App& app, int& status) {
                        "Cases, quick (the default), all, or your own .json files");
     const CLI::Option* list = command.add_flag("--list")->description("List the cases");
     add_device_options(command, options->device);
+    command.add_option("--precision", options->precision, "Of the models that offer a choice")
+        ->check(CLI::IsMember({"double", "mixed"}));
     command.add_flag("--json", options->json, "Print JSON instead of a table");
     command.add_option("--out", options->out,
                        "A folder for the profiles, which `ejecta plot` draws");

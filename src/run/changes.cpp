@@ -31,6 +31,16 @@ void reduce_to_physics(const Node& root) {
     for (const Node& node : changeable) node.remove();
 }
 
+bool resolve_alike(const Configuration& one, const Configuration& other) {
+    try {
+        const config::Document first(one.resolved().json(), one.source());
+        return first.first_difference(config::Document(other.resolved().json(), other.source()))
+            .empty();
+    } catch (const InputError&) {
+        return false;  // whoever resolves it next will say why
+    }
+}
+
 }  // namespace
 
 NamedValues<std::filesystem::path> input_files(const Configuration& resolved) {
@@ -52,7 +62,9 @@ Configuration continuing(const Configuration& given, const Configuration& stored
     const config::Document ours(given.json(), given.source());
     const config::Document theirs(with_earlier_values(stored).json(), stored.source());
     config::keep_stored_values(ours.root(), theirs.root(), configuration_type());
-    return Configuration::from_text(ours.text(), given.source());
+    Configuration kept = Configuration::from_text(ours.text(), given.source());
+    // Where the defaults would do as well, the order of the keys stays that of an unbroken run.
+    return resolve_alike(given, kept) ? given : kept;
 }
 
 void refuse_change(const std::string& what, const std::string& earlier_source) {

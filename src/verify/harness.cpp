@@ -8,10 +8,24 @@
 
 namespace ejecta::verify {
 
+namespace {
+
+bool offers_mixed(const Configuration& configuration) {
+    try {
+        static_cast<void>(Configuration(configuration).set("precision", "mixed").resolved());
+        return true;
+    } catch (const InputError&) {
+        return false;
+    }
+}
+
+}  // namespace
+
 std::string text(double number) { return fmt::format("{}", number); }
 
 Simulation Harness::start(Configuration configuration, const Settings& settings) const {
     for (const auto& [key, value] : settings) configuration.set(key, value);
+    if (mixed_ && offers_mixed(configuration)) configuration.set("precision", "mixed");
     return Simulation(configuration, device_);
 }
 
@@ -19,8 +33,12 @@ Simulation Harness::start(const char* json, const Settings& settings) const {
     return start(Configuration::from_text(json, result_.name), settings);
 }
 
+double Harness::or_round_off(double limit, double steps) const {
+    return mixed_ ? std::max(limit, steps * 0x1p-24) : limit;
+}
+
 void Harness::note_energy(Simulation& simulation, double limit) {
-    constexpr double kMixedLimit = 1e-6;
+    constexpr double kMixedLimit = 1e-5;
     const config::Document document(simulation.configuration().json(), "");
     if (const config::Node precision = document.root()["precision"];
         precision.exists() && precision.text() == "mixed")

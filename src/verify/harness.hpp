@@ -53,11 +53,15 @@ inline constexpr double kRoundOff = 1e-12;
 
 class Harness {
 public:
-    Harness(std::string name, DeviceChoice device) : device_(std::move(device)) {
+    /// With `mixed`, runs are in mixed precision if their model offers it.
+    Harness(std::string name, DeviceChoice device, bool mixed = false)
+        : device_(std::move(device)), mixed_(mixed) {
         result_.name = std::move(name);
     }
 
     [[nodiscard]] const DeviceChoice& device() const { return device_; }
+    /// `limit`, or in mixed precision the round-off of so many steps if that is more.
+    [[nodiscard]] double or_round_off(double limit, double steps) const;
     [[nodiscard]] Simulation start(Configuration configuration,
                                    const Settings& settings = {}) const;
     [[nodiscard]] Simulation start(const char* json, const Settings& settings) const;
@@ -81,6 +85,7 @@ public:
 
 private:
     DeviceChoice device_;
+    bool mixed_;
     CaseResult result_;
     std::optional<Check> energy_;
 };
@@ -96,6 +101,11 @@ struct Case {
 [[nodiscard]] std::vector<Case> piston_cases();
 [[nodiscard]] std::vector<Case> blast_cases();
 [[nodiscard]] std::vector<Case> smooth_cases();
+[[nodiscard]] std::vector<Case> interaction_cases();
+[[nodiscard]] std::vector<Case> implosion_cases();
+[[nodiscard]] std::vector<Case> instability_cases();
+[[nodiscard]] std::vector<Case> gas_beside_dense_cases();
+[[nodiscard]] std::vector<Case> small_strain_cases();
 [[nodiscard]] std::vector<Case> rm2628_cases();
 [[nodiscard]] std::vector<Case> chain_motion_cases();
 [[nodiscard]] std::vector<Case> chain_thermal_cases();

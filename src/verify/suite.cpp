@@ -18,9 +18,10 @@ namespace {
 std::vector<Case> all_cases() {
     std::vector<Case> cases;
     for (const auto& family :
-         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), rm2628_cases(),
-          chain_motion_cases(), chain_thermal_cases(), dashpot_cases(), quanta_cases(),
-          plane_cases(), pasta_ulam_cases()}) {
+         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), interaction_cases(),
+          implosion_cases(), instability_cases(), gas_beside_dense_cases(), small_strain_cases(),
+          rm2628_cases(), chain_motion_cases(), chain_thermal_cases(), dashpot_cases(),
+          quanta_cases(), plane_cases(), pasta_ulam_cases()}) {
         cases.insert(cases.end(), family.begin(), family.end());
     }
     return cases;
@@ -100,7 +101,7 @@ bool run_suite(const SuiteOptions& options, std::ostream& report) {
 
     std::vector<CaseResult> all;
     for (const Case& one : cases) {
-        Harness harness(one.name, options.device);
+        Harness harness(one.name, options.device, options.precision == "mixed");
         try {
             one.run(harness);
         } catch (const RunFailure& failure) {

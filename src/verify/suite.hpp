@@ -14,6 +14,7 @@ struct SuiteOptions {
     /// Cases, the sets "quick" and "all", or configuration files. None means "quick".
     std::vector<std::string> names;
     DeviceChoice device;
+    std::string precision = "double";  ///< "mixed" holds for the models that offer it
     bool json = false;
     std::filesystem::path out;  ///< if given, a folder for verify.json, which `ejecta plot` draws
     bool overwrite = false;

@@ -4,6 +4,7 @@ import random
 
 GAS = {"eos": "ideal_gas", "gamma": 1.4}
 WITH_OPTIONAL = {"particle_fields": ["velocity", "peak_pressure", "initial_position"]}
+LIQUID = {"eos": "stiffened_gas", "density": 4, "gamma": 3, "p_infinity": 4}
 AXES = {"plane": "xy", "axisymmetric": "rz", "solid": "xyz"}
 
 
@@ -47,8 +48,8 @@ def random_flow(seed):
         "boundaries": sides,
         "gravity": [0] * (len(axes) - 1)
         + [chance.choice([0, -1]) * (sides[axes[-1]] != "periodic")],
-        "particles": {"per_cell": chance.randint(3, 9)},
-        "materials": {"light": GAS, "heavy": GAS, "absent": GAS},
+        "particles": {"per_cell": chance.randint(3, 9), "max_growth": 2 if seed % 2 else 1.05},
+        "materials": {"light": GAS, "heavy": LIQUID if seed % 5 == 2 else GAS, "absent": GAS},
         "regions": [{"material": "light", "density": 1, "pressure": 1, "velocity": drift}, hole],
         "probes": {"fixed": {"at": point()}, "carried": {"follow": point()}},
         "time": {"max_steps": 50},

@@ -100,6 +100,8 @@ def test_materials_are_compared_in_one_table_and_figure(tmp_path):
         for moving in (False, True):
             assert found["pressure wave, 45°", "speed / c", moving] == pytest.approx(1, abs=0.02)
             assert found["shear wave, 0°", "speed / c", moving] == 0
+            weak = found["shock, piston at 0.1 c", "speed / c", moving]
+            assert weak == pytest.approx(0.06 + np.hypot(0.06, 1), abs=0.02)
             exact = 0.6 + np.hypot(0.6, 1)
             assert found["shock, piston at 1 c", "speed / c", moving] == pytest.approx(
                 exact, rel=0.02

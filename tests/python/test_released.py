@@ -20,6 +20,9 @@ from stored_runs import cases
 FORMAT_1 = program.ROOT / "tests/data/format_1"
 CASES = [name for name, _, _ in cases()]
 DEVICES = ["cpu", pytest.param("cuda", marks=pytest.mark.cudasim)]
+CORRECTED = "under the corrected ones"
+
+pytestmark = pytest.mark.filterwarnings(f"ignore:.*{CORRECTED}")
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +65,24 @@ def assert_same_state(found, expected, tolerance):
         )
         np.testing.assert_array_equal(ours["id"], theirs["id"])
         assert_close(ours, theirs, tolerance)
+
+
+def assert_goes_the_same_way(found, expected, start):
+    """For formulas that have been corrected: within half of what the stored steps had changed."""
+    for field in ("density", "pressure"):
+        difference, change = (
+            np.abs(other.fields[field] - expected.fields[field]).sum() for other in (found, start)
+        )
+        assert difference < 0.5 * change, field
+    assert found.time == pytest.approx(expected.time, abs=0.5 * (expected.time - start.time))
+
+
+def assert_energy_is_kept_from(step, run, name):
+    rows = run.history
+    kept = rows["total_energy"] + rows["energy_out"] - rows["energy_in"] - rows["work"]
+    since = kept[rows["step"] >= step]
+    assert len(since) > 1
+    assert np.ptp(since) < tolerance_of(name) * np.abs(rows["total_energy"]).max()
 
 
 def test_the_archive_has_every_case_and_all_stays_small():
@@ -118,8 +139,29 @@ def test_a_run_resumes_as_its_release_went_on(stored, tmp_path, name, device):
     )
     assert "Resuming from" in said.stderr
     resumed = ejecta.open(tmp_path / "run")
-    assert_close(resumed.history, expected.history, tolerance_of(name))
+    assert said.stderr.count(CORRECTED) == ("apic" in name)
+    history = dict(expected.history)
+    if name.startswith("pic"):
+        assert_energy_is_kept_from(ejecta.open(case / "stopped").snapshots[-1].step, resumed, name)
+        del history["work"], history["energy_error"]  # it booked a piston across inflow wrongly
+    if "apic" in name:
+        start = ejecta.open(case / "stopped").snapshots[-1]
+        assert_goes_the_same_way(resumed.snapshots[-1], expected.snapshots[-1], start)
+        return
+    assert_close(resumed.history, history, tolerance_of(name))
     assert_same_state(resumed.snapshots[-1], expected.snapshots[-1], tolerance_of(name))
+
+
+def test_an_older_run_keeps_its_viscosity_and_is_told_of_the_correction_once(stored, tmp_path):
+    case = stored / "pic_apic_2d_double"
+    folder = shutil.copytree(case / "stopped", tmp_path / "run")
+    for steps, warnings in ((30, 1), (34, 0)):
+        flags = (f"--set=time.max_steps={steps}", "--out", folder, "--resume", "--device=cpu")
+        assert (
+            program.ejecta("run", case / "input.json", *flags).stderr.count(CORRECTED) == warnings
+        )
+        viscosity = json.loads((folder / "config.json").read_text())["viscosity"]
+        assert viscosity == {"linear": 0.5, "quadratic": 2, "smoothing_courant": 0.05}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -135,7 +177,13 @@ def test_a_lone_checkpoint_goes_on_as_that_release_took_it(path):
     expected = json.loads((FORMAT_1 / "lone_checkpoints.json").read_text())[path.name]
     resumed = ejecta.Simulation.restore(path, {"time.max_steps": expected["step"]}, device="cpu")
     precision = resumed.configuration.get("precision", "double")
-    assert_close(resumed.advance().observe(), expected, tolerance_of(precision))
+    found = resumed.advance().observe()
+    if resumed.configuration.get("scheme") == "apic":
+        assert abs(found["energy_error"]) < tolerance_of(precision)
+        totals = ("time", "mass", "kinetic_energy", "internal_energy")
+        assert_close(found, {name: expected[name] for name in totals}, 0.05)
+    else:
+        assert_close(found, expected, tolerance_of(precision))
 
 
 def keys_in(schema, path=""):

@@ -36,6 +36,7 @@ public:
 
     EJECTA_HD OneLane(Index item, Tally* tally) : item_(item), tally_(tally) {}
 
+    [[nodiscard]] EJECTA_HD static Index lane_numbers() { return 0; }
     [[nodiscard]] EJECTA_HD Index index() const { return item_; }
 
     template <class T>

@@ -19,12 +19,24 @@ public:
                              MieGruneisen<Real>, Polytropic<Real>, Table<Real>>;
 
     EquationOfState() = default;
-    explicit EquationOfState(const Law& law) : law_(law) {}
+    explicit EquationOfState(const Law& law, Real solid_residual = 0)
+        : law_(law), solid_residual_(solid_residual) {}
 
-    /// A negative energy is kept by the schemes, for conservation, and counts as zero here.
+    /// A negative energy counts as zero.
     template <class T>
     [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy) const {
-        return visit_held(law_, [&](const auto& law) { return law.at(volume, max(T{}, energy)); });
+        return visit_held(law_, [&](const auto& law) {
+            return state_of(law, Compensated<T>{volume, splat<T>(solid_residual_)},
+                            max(T{}, energy));
+        });
+    }
+
+    /// (p - ambient) v, to the precision of the result and not only of the pressure.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T gauge_work(Compensated<T> volume, Compensated<T> energy,
+                                         Real ambient) const {
+        return visit_held(
+            law_, [&](const auto& law) { return gauge_work_of(law, volume, energy, ambient); });
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const {
@@ -67,28 +79,55 @@ public:
     /// `place` keeps a law's table, if it has one, where the result will be used.
     template <class To, class Place>
     [[nodiscard]] EquationOfState<To> in(const Units& units, Place place) const {
+        const To residual = Compensated<To>::from(solid_volume() * units.density).residual;
         return std::visit(
             [&]<class AnyLaw>(const AnyLaw& law) {
                 if constexpr (std::is_same_v<AnyLaw, Table<Real>>) {
-                    return EquationOfState<To>(law.template in<To>(units, place));
+                    return EquationOfState<To>(law.template in<To>(units, place), residual);
                 } else {
-                    return EquationOfState<To>(law.template in<To>(units));
+                    return EquationOfState<To>(law.template in<To>(units), residual);
                 }
             },
             law_);
     }
 
 private:
+    template <class AnyLaw, class T>
+    [[nodiscard]] EJECTA_HD EosState<T> state_of(const AnyLaw& law, Compensated<T> volume,
+                                                 T energy) const {
+        if constexpr (requires { law.at(energy, energy, energy); }) {
+            const Compensated<T> unloaded{splat<T>(law.solid_volume()), splat<T>(solid_residual_)};
+            return law.at(volume.value, energy, unloaded.minus(volume) * (1 / law.solid_volume()));
+        } else {
+            return law.at(volume.value, energy);
+        }
+    }
+
+    template <class AnyLaw, class T>
+    [[nodiscard]] EJECTA_HD T gauge_work_of(const AnyLaw& law, Compensated<T> volume,
+                                            Compensated<T> energy, Real ambient) const {
+        energy = not_negative(energy);
+        if constexpr (Compensated<T>::kIsSingle &&
+                      requires { law.gauge_work(volume, energy, ambient); }) {
+            return law.gauge_work(volume, energy, ambient);
+        } else {
+            return state_of(law, volume, energy.value).flow_work - ambient * volume.value;
+        }
+    }
+
     template <class AnyLaw>
-    [[nodiscard]] EJECTA_HD static Real bisect_energy(const AnyLaw& law, Real volume, Real wanted) {
+    [[nodiscard]] EJECTA_HD Real bisect_energy(const AnyLaw& law, Real volume, Real wanted) const {
+        const auto at_energy = [&](Real energy) {
+            return state_of(law, Compensated<Real>{volume}, energy);
+        };
         constexpr Real kNone = std::numeric_limits<Real>::quiet_NaN();
         constexpr int kMostSteps = 100;
-        const EosState<Real> cold = law.at(volume, Real{0});
+        const EosState<Real> cold = at_energy(0);
         const Real round_off = 8 * std::numeric_limits<Real>::epsilon() * cold.sound_speed_squared;
         if (wanted <= cold.flow_work) return wanted >= cold.flow_work - round_off ? 0 : kNone;
         Real low = 0;
         Real high = wanted;
-        for (int step = 0; law.at(volume, high).flow_work < wanted; ++step) {
+        for (int step = 0; at_energy(high).flow_work < wanted; ++step) {
             if (step == kMostSteps) return kNone;
             low = high;
             high *= 2;
@@ -96,12 +135,13 @@ private:
         for (int step = 0; step < kMostSteps; ++step) {
             const Real middle = (low + high) / 2;
             if (middle == low || middle == high) break;
-            (law.at(volume, middle).flow_work < wanted ? low : high) = middle;
+            (at_energy(middle).flow_work < wanted ? low : high) = middle;
         }
         return high;
     }
 
     Law law_{};
+    Real solid_residual_ = 0;  ///< what rounding left out of the unloaded volume
 };
 
 }  // namespace ejecta::eos

@@ -12,11 +12,11 @@ struct MieGruneisen {
     Real s;
 
     template <class T>
-    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy) const {
+    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy, T compression) const {
         const Real ratio = expanded.gamma - 1;
         const Real stiffness = expanded.sound_squared0;
         const T relative_volume = volume / expanded.volume0;
-        const T strain = max(1 - relative_volume, T{});
+        const T strain = max(compression, T{});
 
         // Pressures here are over the normal density. The Hugoniot has a pole at a strain of 1/s,
         // and the cold curve under it turns down near 2 over the ratio. Short of either, the cold
@@ -31,7 +31,7 @@ struct MieGruneisen {
         const T pressure = hugoniot * cold_share + cold_slope * (strain - fitted) + ratio * energy;
         const T slope = square(relative_volume) * (cold_slope + ratio * pressure);
 
-        const EosState<T> stretched = expanded.at(volume, energy);
+        const EosState<T> stretched = expanded.at(volume, energy, compression);
         return {strain > 0 ? pressure * relative_volume : stretched.flow_work,
                 strain > 0 ? max(slope, stiffness) : stretched.sound_speed_squared};
     }

@@ -11,11 +11,25 @@ template <class Real>
 struct Polytropic {
     Real log_constant;  ///< K itself can be out of range for single precision
     Real gamma;
+    Compensated<Real> ambient_volume{};  ///< at the ambient pressure, if there is one
 
     template <class T>
     [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T /*energy*/) const {
         const T flow_work = exp(log_constant - (gamma - 1) * log(volume));
         return {flow_work, gamma * flow_work};
+    }
+
+    template <class T>
+    [[nodiscard]] EJECTA_HD_BULKY T gauge_work(Compensated<T> volume, Compensated<T> energy,
+                                               Real ambient) const {
+        const T plain = at(volume.value, energy.value).flow_work - ambient * volume.value;
+        if (ambient == 0) return plain;
+        const T strain =
+            volume.minus({splat<T>(ambient_volume.value), splat<T>(ambient_volume.residual)}) /
+            ambient_volume.value;
+        return magnitude(strain) < Real{0.25}
+                   ? ambient * volume.value * exp_minus_one(-gamma * log_one_plus(strain))
+                   : plain;
     }
 
     /// The work of compressing it from nothing.
@@ -35,8 +49,10 @@ struct Polytropic {
 
     template <class To>
     [[nodiscard]] Polytropic<To> in(const Units& units) const {
+        const double volume =
+            exp((log_constant - log(units.ambient_pressure)) / gamma) * units.density;
         return {To(log_constant + (gamma - 1) * log(units.density) - log(units.energy())),
-                To(gamma)};
+                To(gamma), Compensated<To>::from(units.ambient_pressure > 0 ? volume : 0)};
     }
 };
 

@@ -6,9 +6,13 @@
 //
 // and, optionally, energy_at(volume, flow_work) if that has a closed form, and rest_energy(volume)
 // if a region's energy should not default to zero.
+//
+// Single precision would lose a small strain in the volume. So a law of condensed matter takes the
+// compression, 1 - volume / solid_volume, as a third argument of `at`, and a law of gas has
+// gauge_work(volume, energy, ambient), which is (p - ambient) v from Compensated numbers.
 #pragma once
 
-#include "exec/math.hpp"
+#include "exec/compensated.hpp"
 
 namespace ejecta::eos {
 
@@ -27,11 +31,18 @@ EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real u
                                      eta > static_cast<Real>(0.9) ? least : least / 4)};
 }
 
+/// A negative energy is kept by the schemes, for conservation, and counts as zero in a law.
+template <class T>
+EJECTA_HD Compensated<T> not_negative(const Compensated<T>& energy) {
+    return {max(T{}, energy.value), energy.value > 0 ? energy.residual : T{}};
+}
+
 /// A system of units, as its sizes in SI.
 struct Units {
     double length = 1;
     double velocity = 1;
     double density = 1;
+    double ambient_pressure = 0;  ///< what gauge pressures are measured from
 
     [[nodiscard]] constexpr double time() const { return length / velocity; }
     [[nodiscard]] constexpr double energy() const { return velocity * velocity; }

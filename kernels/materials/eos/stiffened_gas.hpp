@@ -13,9 +13,9 @@ struct StiffenedGas {
     Real sound_squared0;
 
     template <class T>
-    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy) const {
+    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy, T compression) const {
         const T heat = (gamma - 1) * energy;
-        const T flow_work = heat + sound_squared0 * (1 - volume / volume0);
+        const T flow_work = heat + sound_squared0 * compression;
         return without_tension(flow_work, sound_squared0 + heat + (gamma - 1) * flow_work,
                                sound_squared0, volume0 / volume);
     }

@@ -25,6 +25,20 @@ struct Table {
         return without_tension(flow_work, max(slope, flow_work), sound_squared0, volume0 / volume);
     }
 
+    template <class T>
+    [[nodiscard]] EJECTA_HD_BULKY T gauge_work(Compensated<T> volume, Compensated<T> energy,
+                                               Real ambient) const {
+        const auto [value, residual] = lane_by_lane(
+            [&](Real v, Real v_residual, Real e, Real e_residual) {
+                const Compensated<Real> work =
+                    fine_work(reciprocal<Real>({v, v_residual}), {e, e_residual});
+                return work.value + work.residual > 0 ? Vec<Real, 2>{work.value, work.residual}
+                                                      : Vec<Real, 2>{};
+            },
+            volume.value, volume.residual, energy.value, energy.residual);
+        return difference_of_products<T>(splat<T>(1), {value, residual}, splat<T>(ambient), volume);
+    }
+
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return volume0; }
 
     /// `place` keeps a vector where the result will be used, and returns its address there.
@@ -42,11 +56,11 @@ struct Table {
 
 private:
     /// The interval that holds x, or the nearest one.
-    [[nodiscard]] EJECTA_HD static int interval(const Real* knots, int count, Real x) {
+    [[nodiscard]] EJECTA_HD static int interval(const Real* knots, int count, Compensated<Real> x) {
         int low = 0;
         for (int high = count - 1; high - low > 1;) {
             const int middle = (low + high) / 2;
-            if (knots[middle] <= x) {
+            if (x.minus({knots[middle]}) >= 0) {
                 low = middle;
             } else {
                 high = middle;
@@ -55,25 +69,55 @@ private:
         return low;
     }
 
-    [[nodiscard]] EJECTA_HD Vec<Real, 2> look_up(Real density, Real energy) const {
+    /// Between four knots, the flow work is `work` + x (`by_density` + y `twist`) + y `by_energy`,
+    /// with x and y measured from `density` and `energy`.
+    struct Patch {
+        Real density;
+        Real energy;
+        Real work;
+        Real by_density;
+        Real by_energy;
+        Real twist;
+
+        template <class Number>
+        [[nodiscard]] EJECTA_HD Number at(Number its_density, Number its_energy) const {
+            const Number x = its_density + Number{-density};
+            const Number y = its_energy + Number{-energy};
+            return Number{work} + y * Number{by_energy} +
+                   x * (Number{by_density} + y * Number{twist});
+        }
+    };
+
+    [[nodiscard]] EJECTA_HD Patch patch_at(Compensated<Real> density,
+                                           Compensated<Real> energy) const {
         const Real* energy_knots = numbers + densities;
         const int i = interval(numbers, densities, density);
         const int j = interval(energy_knots, energies, energy);
-        const Real density_step = numbers[i + 1] - numbers[i];
-        const Real energy_step = energy_knots[j + 1] - energy_knots[j];
-        const Real x = max((density - numbers[i]) / density_step, Real{0});
-        const Real y = (energy - energy_knots[j]) / energy_step;
+        const Real per_density = density.value < numbers[0] ? 0 : 1 / (numbers[i + 1] - numbers[i]);
+        const Real per_energy = 1 / (energy_knots[j + 1] - energy_knots[j]);
         const Real* thin = energy_knots + energies + i * energies + j;
         const Real* dense = thin + energies;
-
         const Real thin_rise = thin[1] - thin[0];
-        const Real dense_rise = dense[1] - dense[0];
-        const Real at_thin = thin[0] + y * thin_rise;
-        const Real across = dense[0] + y * dense_rise - at_thin;
-        const Real flow_work = at_thin + x * across;
-        const Real by_density = density < numbers[0] ? 0 : across / density_step;
-        const Real by_energy = (thin_rise + x * (dense_rise - thin_rise)) / energy_step;
+        return {numbers[i],
+                energy_knots[j],
+                thin[0],
+                (dense[0] - thin[0]) * per_density,
+                thin_rise * per_energy,
+                (dense[1] - dense[0] - thin_rise) * per_density * per_energy};
+    }
+
+    /// The flow work, and the square of the sound speed.
+    [[nodiscard]] EJECTA_HD Vec<Real, 2> look_up(Real density, Real energy) const {
+        const Patch patch = patch_at({density}, {energy});
+        const Real flow_work = patch.at(density, energy);
+        const Real by_density = patch.by_density + (energy - patch.energy) * patch.twist;
+        const Real by_energy = patch.by_energy + (density - patch.density) * patch.twist;
         return {flow_work, flow_work * (1 + by_energy) + density * by_density};
+    }
+
+    [[nodiscard]] EJECTA_HD Compensated<Real> fine_work(Compensated<Real> density,
+                                                        Compensated<Real> energy) const {
+        return patch_at(density, energy).at(density, energy);
     }
 };
 

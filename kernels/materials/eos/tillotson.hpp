@@ -38,9 +38,9 @@ struct Tillotson {
     }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy) const {
+    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy, T compression) const {
         const T eta = volume0 / volume;
-        const T mu = eta - 1;
+        const T mu = compression * eta;
         const T cold_fraction = square(eta) / (square(eta) + energy * inverse_e0);
         const T w = b * cold_fraction;
         const T w_slope = w * (1 - cold_fraction);  // -e dw/de, and half of rho dw/drho

@@ -1,8 +1,7 @@
-// Pressure acts on the grid: step 4 in docs/method.md.
+// Pressure acts on the grid: steps 4 to 6 in docs/method.md.
 #pragma once
 
-#include "pic/apic/state.hpp"
-#include "pic/grid/boundary_conditions.hpp"
+#include "pic/apic/viscous_stress.hpp"
 
 namespace ejecta::pic::apic {
 
@@ -20,74 +19,87 @@ struct CornerPressure {
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
 
-    template <class Lanes>
+    template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
-        const auto volume = bearing_volume(lanes.load(grid.filled_volume),
-                                           constants.metric.corner_volume(lanes, at));
-        lanes.store(grid.pressure, lanes.load(grid.pressure) / volume);
+        const T own = constants.metric.corner_volume(lanes, at);
+        const T filled = lanes.load(grid.filled_volume);
+        const T volume = bearing_volume(filled, own);
+        // Empty space has no pressure, which is less than ambient.
+        lanes.store(
+            grid.pressure,
+            (lanes.load(grid.pressure) - constants.ambient_pressure * (volume - filled)) / volume);
+        lanes.store(grid.viscous_pressure, lanes.load(grid.viscous_pressure) / volume);
+        if constexpr (D > 1) {
+            stress_shape<D>(strain_rate(constants, lanes, grid.velocity),
+                            constants.expansion(lanes, at, grid.velocity) / own,
+                            constants.metric.mirrored_corner_volume(lanes, at))
+                .store(lanes, grid.stress_shape);
+        }
     }
 };
 
-/// The transfers smooth the velocity by the same amount in each step, however short. Where one hot
-/// spot forces thousands of steps on slow matter elsewhere, that smears its shocks. So below a
-/// local Courant number `full_courant` the smoothing is made proportional to the step.
+/// The transfers alone would smooth the velocity by the same amount in each step, however short,
+/// and shear would not last. So the smoothing is made proportional to the step, and kept for cells
+/// where the pressure jumps.
 template <class Real>
-struct Retention {
-    Real full_courant;
+struct Smoothing {
+    Real full_courant;         ///< the least Courant number at which a shock is smoothed in full
     Real least_sound_squared;  ///< that of the condensed materials, which pressure does not show
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T at(T speed_squared, T flow_work, Real step_per_side) const {
-        if (full_courant == 0) return T{};
+    [[nodiscard]] EJECTA_HD T at(T jump, T speed_squared, T flow_work, Real step_per_side) const {
+        constexpr auto kLeastRate = static_cast<Real>(0.01);
+        constexpr Real kRatePerJump = 40;
+        if (full_courant == 0) return splat<T>(1);
         // A gas's sound speed squared is about twice its flow work.
-        const T speed = sqrt(speed_squared + max(2 * flow_work, least_sound_squared));
-        return max(1 - speed * (step_per_side / full_courant), T{});
+        const T courant =
+            step_per_side * sqrt(speed_squared + max(2 * flow_work, least_sound_squared));
+        return min(courant * min(kLeastRate + kRatePerJump * jump, 1 / full_courant), Real{1});
     }
 };
 
+/// Finds each cell's acceleration, and from the jump in pressure across it, how much it is smoothed
+/// and sharpened.
 template <class Real, int D>
 struct Accelerate {
     static constexpr const char* kName = "accelerate";
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
-
-    Retention<Real> retention;
+    Smoothing<Real> smoothing;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
-        const T mass = lanes.load(grid.mass);
-        T highest_pressure{};
+        constexpr Real kSharpeningPerJump = 20;
+        T least{};
+        T highest{};
         const Vec<T, D> force = constants.force(lanes, at, [&](Index corner) {
             const T pressure = lanes.load(grid.pressure + corner);
-            highest_pressure = max(highest_pressure, pressure);
-            return pressure;
+            const T viscous = lanes.load(grid.viscous_pressure + corner);
+            least = corner == 0 ? pressure + viscous : min(least, pressure + viscous);
+            highest = corner == 0 ? least : max(highest, pressure + viscous);
+            if constexpr (D == 1) return pressure + viscous;
+            return pressure + viscous * lanes.load(grid.stress_shape[0] + corner);
         });
+        const Vec<T, D> shear = anisotropic_force(constants, grid, lanes);
+        const T mass = lanes.load(grid.mass);
         T speed_squared{};
+        auto is_real = T{} == T{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            const T velocity = ratio_or_zero(lanes.load(grid.velocity[a]), mass);
-            const T impulse = constants.dt() * (force[a] + lanes.load(grid.new_velocity[a]));
-            lanes.store(grid.velocity[a], velocity);
-            lanes.store(grid.new_velocity[a], velocity + ratio_or_zero(impulse, mass));
-            speed_squared += square(velocity);
+            lanes.store(grid.mean_velocity[a], ratio_or_zero(force[a] + shear[a], mass) +
+                                                   lanes.load(grid.new_velocity[a]));
+            speed_squared += square(lanes.load(grid.velocity[a]));
+            const auto coordinate = constants.grid_index.template lane_coordinate<Lanes>(at, a);
+            is_real = is_real && coordinate > 0 && coordinate <= constants.grid_index.cells[a];
         }
+        const T range = highest - least;
+        highest += constants.ambient_pressure;
+        const T jump = highest > 0 ? min(range / highest, Real{1}) : splat<T>(1);
         const T density = mass * constants.metric.inverse_cell_volume(lanes, at);
-        lanes.store(grid.retention,
-                    retention.at(speed_squared, ratio_or_zero(highest_pressure, density),
+        lanes.store(grid.smoothing,
+                    smoothing.at(jump, speed_squared, ratio_or_zero(highest, density),
                                  constants.dt() / constants.least_side));
-    }
-};
-
-template <class Real, int D>
-struct FillImages {
-    static constexpr const char* kName = "fill_images";
-    Grid<Real, D> grid;
-    Halo centres;
-
-    EJECTA_HD void operator()(Index n) const {
-        centres[n].fill(grid.velocity);
-        centres[n].fill(grid.new_velocity);
-        centres[n].fill(grid.retention);
+        lanes.store(grid.sharpening, is_real ? min(kSharpeningPerJump * jump, Real{1}) : T{});
     }
 };
 
@@ -102,19 +114,14 @@ struct CornerDivergence {
         const T filled = lanes.load(grid.filled_volume);
         const T own = constants.metric.corner_volume(lanes, at);
         const T per_volume = 1 / bearing_volume(filled, own);
-        const T before = constants.expansion(lanes, at, grid.velocity) * per_volume;
-        const T after = constants.expansion(lanes, at, grid.new_velocity) * per_volume;
-        lanes.store(grid.mean_divergence, (before + after) / 2);
-        lanes.store(grid.new_divergence, after);
+        const T expansion = constants.expansion(lanes, at, grid.mean_velocity);
+        lanes.store(grid.mean_divergence, expansion * per_volume);
+        lanes.store(grid.viscous_divergence,
+                    viscous_expansion(constants, grid, lanes, at, expansion) * per_volume);
+        const T new_expansion = constants.expansion(lanes, at, grid.new_velocity);
+        lanes.store(grid.new_divergence, new_expansion * per_volume);
+        lanes.store(grid.plain_divergence, new_expansion / own);
         lanes.store(grid.crowding, filled / own);
-
-        T retention{};
-        EJECTA_UNROLL
-        for (int centre = 0; centre < GridIndex<D>::kCentres; ++centre) {
-            retention =
-                max(retention, lanes.load(grid.retention + constants.grid_index.to_centre(centre)));
-        }
-        lanes.store(grid.most_retention, retention);
     }
 };
 

@@ -1,20 +1,20 @@
 // The particle update: the grid-to-particle transfer, the change of volume and energy, and the
-// artificial viscosity for the next step. Steps 5, 6 and 1 in docs/method.md.
+// artificial viscosity for the next step. Steps 7, 8 and 1 in docs/method.md.
 #pragma once
 
+#include "pic/apic/ambient_pressure.hpp"
 #include "pic/apic/grid_to_particle.hpp"
+#include "pic/apic/pressure_relaxation.hpp"
 
 namespace ejecta::pic::apic {
 
 /// Returns the viscous work for the next step, and reports the signal speed that will limit it.
-/// `spread` is the range of the divergence round the particle, which is small in smooth flow.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& lanes,
-                              const Particle<Lanes, Real, D>& p, T speed, T spread) {
+                              const Particle<Lanes, Real, D>& p, T speed, T limiter) {
     const T sound_squared =
         constants.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
     const T jump = constants.least_side * p.divergence;
-    const T limiter = min(spread / -p.divergence, Real{1});
     const T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);
 
     const T flow_speed = speed + max(T{}, jump);
@@ -48,6 +48,7 @@ struct Move {
         2 * binning::bytes_of<Particles<Real, D>>() + sizeof(Index);
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
+    Relaxation<Real> relaxation;
     Particles<Real, D> from;  ///< with the keys for their cells
     Particles<Real, D> to;
     const Index* old_cell;
@@ -71,31 +72,29 @@ struct Move {
             take_velocity(lanes, window, constants.grid_index, grid, place.fraction, p);
         p.velocity = taken.velocity;
         p.gradient = taken.gradient;
-        p.energy += taken.heat;
         const T speed = sqrt(dot(p.velocity, p.velocity));
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             p.offset[a] = p.offset[a] - place.shift[a] +
                           taken.mean_velocity[a] * (constants.dt() * constants.inverse_side[a]);
         }
-        if (constants.grid_index.has(Boundary::kWall)) reflect(lanes, p);
+        T heat = taken.heat;
+        if (constants.grid_index.has(Boundary::kWall)) heat += reflect(lanes, p);
         const auto too_long = stretch(p);
-        const T spread = compress(lanes, window, shape_functions_at<2>(place.fraction), p);
+        const T limiter = compress(lanes, window, shape_functions_at<2>(place.fraction), heat, p);
         request_split(lanes, p, too_long);
-        lanes.report_event(kNegativeEnergy, p.energy < 0);
+        lanes.report_event(kNegativeEnergy, p.energy < -std::numeric_limits<Real>::epsilon());
 
         // The divisions and roots come last, where a CPU overlaps them with the next gather.
         p.viscous_work = T{};
         binning::store(lanes, to, p);
         lanes.fetch_ahead(3, 1, 4);
-        lanes.store(to.viscous_work, prepare_next_step(constants, lanes, p, speed, spread));
+        lanes.store(to.viscous_work, prepare_next_step(constants, lanes, p, speed, limiter));
     }
 
     template <class Streams>
     void name_streams(Streams& streams) const {
-        auto wanted = from;
-        wanted.viscous_work = nullptr;
-        binning::name_streams(streams, wanted, to);
+        binning::name_streams(streams, from, to);
     }
 
 private:
@@ -105,10 +104,11 @@ private:
     /// One cell in each row along x that the stencils touch.
     template <class Window>
     EJECTA_HD void prefetch_grid(const Window& window) const {
-        window.prefetch(grid.most_retention);
         for (int centre = 0; centre < kCentres; centre += 3) {
             const Distance distance = constants.grid_index.to_centre(centre);
+            window.prefetch(grid.smoothing + distance);
             for (int a = 0; a < D; ++a) {
+                window.prefetch(grid.mean_velocity[a] + distance);
                 window.prefetch(grid.velocity[a] + distance);
                 window.prefetch(grid.new_velocity[a] + distance);
             }
@@ -117,91 +117,101 @@ private:
             const Distance distance = constants.grid_index.to_corner(corner);
             window.prefetch(grid.new_divergence + distance);
             window.prefetch(grid.mean_divergence + distance);
+            window.prefetch(grid.viscous_divergence + distance);
+            window.prefetch(grid.limited_divergence + distance);
             window.prefetch(grid.crowding + distance);
         }
     }
 
-    /// The potential energy that a reflection gains or loses comes out of the heat.
+    /// Returns the potential energy that the reflection has lost.
     template <class Lanes, class T = typename Lanes::Reals>
-    EJECTA_HD void reflect(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
+    EJECTA_HD T reflect(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
         const auto at = constants.grid_index.coordinates(p.cell);
         decltype(T{} < T{}) reflected{};
+        T lost{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T free = p.offset[a];
             p.offset[a] = constants.grid_index.reflect(a, at[a], free);
-            p.energy += (p.offset[a] - free) * (constants.gravity[a] * constants.side[a]);
+            lost += (p.offset[a] - free) * (constants.gravity[a] * constants.side[a]);
             reflected = reflected || p.offset[a] != free;
         }
         lanes.report_event(kWallReflection, reflected);
+        return lost;
     }
 
-    /// Follows the particle's length along each axis. Returns whether one is too long.
-    template <class Lanes, class T = typename Lanes::Reals>
-    EJECTA_HD auto stretch(Particle<Lanes, Real, D>& p) const {
+    /// Follows the particle's length along each axis. Returns the flags of those that are too long.
+    template <class Lanes, class T = typename Lanes::Reals, class I = typename Lanes::Ints>
+    EJECTA_HD I stretch(Particle<Lanes, Real, D>& p) const {
         constexpr Real kShortest = 0x1p-10;
         constexpr Real kLongest = 2;
-        T longest{};
+        I too_long{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             const T strain = p.gradient[a * D + a] * (constants.dt() * constants.inverse_side[a]);
             p.length[a] = clamp(p.length[a] * (1 + strain * (1 + strain / 2)), kShortest, kLongest);
-            longest = max(longest, p.length[a]);
+            too_long = p.length[a] > static_cast<Real>(kSplitLength)
+                           ? too_long | (kSplitDueFlag << a)
+                           : too_long;
         }
-        return longest > static_cast<Real>(kSplitLength);
+        return too_long;
     }
 
-    template <class Lanes, class Mask>
-    EJECTA_HD void request_split(Lanes& lanes, Particle<Lanes, Real, D>& p, Mask too_long) const {
-        const auto left = p.splits_left & (kSplitDueFlag - 1);
+    template <class Lanes, class I>
+    EJECTA_HD void request_split(Lanes& lanes, Particle<Lanes, Real, D>& p, I too_long) const {
+        const I left = p.splits_left & (kSplitDueFlag - 1);
         p.splits_left = left;
-        if (!any(too_long)) [[likely]]
+        if (!any(too_long != 0)) [[likely]]
             return;
-        auto due = too_long && left > 0;
+        auto may_split = left > 0;
         if (most_expansion > 0) {
-            due = due &&
-                  p.volume < most_expansion * constants.materials.solid_volume(lanes, p.material);
+            may_split = may_split && p.volume < most_expansion * constants.materials.solid_volume(
+                                                                     lanes, p.material);
         }
-        p.splits_left = due ? left | kSplitDueFlag : left;
-        lanes.report_event(kSplitDue, due);
+        p.splits_left = may_split ? left | too_long : left;
+        const I added = offspring<D>(p.splits_left);
+        for (int n = 0; any(added > n); ++n) lanes.report_event(kSplitDue, added > n);
     }
 
-    /// Changes the volume, and does the work of that. Returns the spread of the new divergence.
+    /// Changes the volume, and does the work of that. Returns the viscosity's limiter.
     template <class Lanes, class Window, class T>
     EJECTA_HD T compress(Lanes& lanes, const Window& window, const ShapeFunctions<T, D, 2>& weights,
-                         Particle<Lanes, Real, D>& p) const {
+                         T heat, Particle<Lanes, Real, D>& p) const {
         constexpr Real kMostCrowding = 2;
-        constexpr Real kLeastGrowth = 0.25;
-        T mean_divergence{};
-        T new_divergence{};
-        T crowding{};
-        T least = window.load(grid.new_divergence);
-        T most = least;
-        EJECTA_UNROLL
-        for (int corner = 0; corner < kCorners; ++corner) {
-            const auto at = [&](const Real* field) {
-                return constants.grid_index.at_corner(window, field, corner);
-            };
-            const T at_corner = at(grid.new_divergence);
-            least = min(least, at_corner);
-            most = max(most, at_corner);
-            new_divergence += weights[corner] * at_corner;
-            mean_divergence += weights[corner] * at(grid.mean_divergence);
-            crowding += weights[corner] * at(grid.crowding);
-        }
-
-        const T strain = constants.dt() * mean_divergence;
-        const T predicted = half_step_growth(p.divergence, constants.dt());
-        const T half_growth = max(predicted, static_cast<Real>(kLeastHalfStepGrowth));
+        constexpr Real kLeastStrain = -0.75;
+        const auto interpolate = [&](const Real* field) {
+            T sum = empty_sum<T>();
+            EJECTA_UNROLL
+            for (int corner = 0; corner < kCorners; ++corner)
+                sum += weights[corner] * constants.grid_index.at_corner(window, field, corner);
+            return sum;
+        };
+        const T mean_divergence = interpolate(grid.mean_divergence);
+        const T new_divergence = interpolate(grid.new_divergence);
+        const T crowding = interpolate(grid.crowding);
+        const T half_strain = half_step_strain(p.divergence, constants.dt());
+        const T half_growth = 1 + half_strain;
         const T work = lanes.load(half_step_work);
-        const T unfloored = 1 + strain * half_growth;
-        const T growth = max(kLeastGrowth, unfloored);
-        lanes.report_event(kVolumeFloor, predicted < half_growth || unfloored < growth);
-        p.energy -= strain * work;
-        p.volume *= growth;
-        p.divergence = new_divergence * half_growth / growth;
+        T strain = constants.dt() * mean_divergence;
+        heat -= constants.dt() * interpolate(grid.viscous_divergence) * p.viscous_work;
+        if (relaxation.heating != nullptr) {
+            const auto condensed = constants.materials.solid_volume(lanes, p.material) > 0;
+            strain += condensed ? interpolate(relaxation.condensed_strain)
+                                : interpolate(relaxation.gas_strain);
+            heat += condensed ? p.volume * half_growth * interpolate(relaxation.heating) : T{};
+        }
+        const T floored = max(kLeastStrain, strain * half_growth);
+        lanes.report_event(kVolumeFloor, half_strain == static_cast<Real>(kLeastHalfStepStrain) ||
+                                             floored == kLeastStrain);
+        if constexpr (Compensated<T>::kIsSingle)
+            lanes.report_event(kFarBelowAmbient, kMostAmbientOverPressure * work <
+                                                     constants.ambient_pressure * p.volume);
+        p.set_energy(p.fine_energy().plus(heat - strain * work));
+        p.set_volume(p.fine_volume().plus(p.volume * floored));
+        p.divergence = new_divergence * half_growth / (1 + floored);
 
-        if (solid_sound_squared > 0) swell_into_gap(lanes, crowding, mean_divergence, work, p);
+        if (solid_sound_squared > 0)
+            swell_into_gap(lanes, crowding, mean_divergence, work + p.viscous_work, p);
 
         // A stray particle would otherwise swell without limit.
         if (const auto crowded = crowding > kMostCrowding; any(crowded)) {
@@ -210,7 +220,7 @@ private:
             lanes.report_event(kVolumeCap, capped);
             p.volume = capped ? max(p.volume * kMostCrowding / crowding, solid) : p.volume;
         }
-        return most - least;
+        return clamp(interpolate(grid.limited_divergence) / new_divergence, Real{0}, Real{1});
     }
 
     /// Bodies stop each other while a gap still parts them. The few particles across the gap would
@@ -220,13 +230,17 @@ private:
     EJECTA_HD void swell_into_gap(Lanes& lanes, T crowding, T divergence, T work,
                                   Particle<Lanes, Real, D>& p) const {
         constexpr auto kClosed = static_cast<Real>(0.9);
-        constexpr auto kRate = static_cast<Real>(0.1);
+        constexpr auto kRate = static_cast<Real>(0.5);
         const auto in_gap = crowding < kClosed && divergence <= 0 && work > 0;
         if (!any(in_gap)) return;
         const auto swells =
             in_gap && p.volume < constants.materials.solid_volume(lanes, p.material);
-        const T load = min(work / solid_sound_squared, Real{1});
-        p.volume += swells ? p.volume * kRate * load * (kClosed - crowding) : T{};
+        // About the speed that unloading would give it.
+        const T speed = work / sqrt(solid_sound_squared + work);
+        p.set_volume(p.fine_volume().plus(swells
+                                              ? p.volume * (kClosed - crowding) * speed *
+                                                    (kRate * constants.dt() / constants.least_side)
+                                              : T{}));
         lanes.report_event(kGapSwelling, swells);
     }
 };

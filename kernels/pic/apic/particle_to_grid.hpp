@@ -36,8 +36,8 @@ struct PredictCells {
     }
 };
 
-/// Each cell's sums for its 3^D centres (mass, momentum) and its 2^D corners (volume, pressure
-/// times volume).
+/// Each cell's sums for its 3^D centres (mass, momentum) and its 2^D corners (volume, and
+/// the pressure and the viscous pressure times that).
 template <class Real, int D>
 struct Deposit {
     static constexpr const char* kName = "deposit";
@@ -45,12 +45,13 @@ struct Deposit {
     static constexpr int kCentres = GridIndex<D>::kCentres;
     static constexpr int kNodes = kCentres + GridIndex<D>::kCorners;
     static constexpr bool kFixedNodes = true;
-    static constexpr int kSums = 1 + D;
+    static constexpr int kCornerSums = 3;
+    static constexpr int kSums = D == 1 ? kCornerSums : 1 + D;
 
     // Where each term is staged. The fractions come first.
     static constexpr int kForCentres = D;
-    static constexpr int kForCorners = kForCentres + kSums;
-    static constexpr int kSlopes = kForCorners + 2;
+    static constexpr int kForCorners = kForCentres + 1 + D;
+    static constexpr int kSlopes = kForCorners + kCornerSums;
     static constexpr int kTerms = kSlopes + D * D;
     static constexpr int kStreamedBytes = binning::bytes_of<Particles<Real, D>>();
 
@@ -94,21 +95,14 @@ struct Deposit {
                                        return lanes.gather(particles.cell, from);
                                    }).fraction;
 
-        const auto work_at = [&](T volume, T energy) {
-            return constants.materials.at(lanes, p.material, volume, energy).flow_work +
-                   p.viscous_work;
-        };
-        const Real dt = constants.dt();
-        const T volume = p.volume * max(half_step_growth(p.divergence, dt),
-                                        static_cast<Real>(kLeastHalfStepGrowth));
-        const T energy = p.energy - work_at(p.volume, p.energy) * p.divergence * (dt / 2);
-        const T work = work_at(volume, energy);
-        lanes.store(half_step_work, work);
+        const HalfStep<T> half = predict_half_step(constants, lanes, p, constants.ambient_pressure);
+        lanes.store(half_step_work, half.gauge_work + constants.ambient_pressure * half.volume);
 
         Vec<T, kTerms> terms;
         terms[kForCentres] = p.mass;
-        terms[kForCorners] = p.mass * volume;
-        terms[kForCorners + 1] = p.mass * work;
+        terms[kForCorners] = p.mass * half.volume;
+        terms[kForCorners + 1] = p.mass * half.gauge_work;
+        terms[kForCorners + 2] = p.mass * p.viscous_work;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             terms[a] = fraction[a];
@@ -137,8 +131,8 @@ struct Deposit {
         EJECTA_UNROLL
         for (int k = 0; k < kSums; ++k) {
             T value = splat<T>(terms[kForCentres + k]);
-            if (k < 2) value = node.is_corner ? splat<T>(terms[kForCorners + k]) : value;
-            if (k > 0) {
+            if (k < kCornerSums) value = node.is_corner ? splat<T>(terms[kForCorners + k]) : value;
+            if (k > 0 && k <= D) {
                 EJECTA_UNROLL
                 for (int b = 0; b < D; ++b) {
                     value += terms[kSlopes + (k - 1) * D + b] * node.distance[b];
@@ -163,18 +157,19 @@ struct GatherNodes {
         constexpr int kRecord = Sums::kNodes * Sums::kSums;
         lanes.prefetch_records(
             cell_sums + constants.grid_index.to_centre(Sums::kCentres - 1) * kRecord, kRecord);
-        const auto centre = gather_from_cells<3, Sums::kSums>(lanes, constants.grid_index, start,
-                                                              cell_sums, Sums::kNodes, kRecord);
+        const auto centre = gather_from_cells<3, 1 + D>(lanes, constants.grid_index, start,
+                                                        cell_sums, Sums::kNodes, kRecord);
         lanes.store(grid.mass, centre[0]);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            lanes.store(grid.velocity[a], centre[1 + a]);
-            lanes.store(grid.new_velocity[a], centre[0] * constants.gravity[a]);
+            lanes.store(grid.velocity[a], ratio_or_zero(centre[1 + a], centre[0]));
+            lanes.store(grid.new_velocity[a], splat<typename Lanes::Reals>(constants.gravity[a]));
         }
-        const auto corner = gather_from_cells<2, 2>(
+        const auto corner = gather_from_cells<2, Sums::kCornerSums>(
             lanes, constants.grid_index, start, cell_sums + Sums::kCentres, Sums::kNodes, kRecord);
         lanes.store(grid.filled_volume, corner[0]);
         lanes.store(grid.pressure, corner[1]);
+        lanes.store(grid.viscous_pressure, corner[2]);
     }
 };
 
@@ -189,15 +184,16 @@ struct FoldImages {
     EJECTA_HD void operator()(Index n) const {
         if (n < centres.groups) {
             const GhostGroup centre = centres[n];
+            centre.fold_mean(grid.velocity, grid.mass);
+            centre.fold_mean(grid.new_velocity, grid.mass);
             centre.fold(grid.mass);
-            centre.fold(grid.velocity);
-            centre.fold(grid.new_velocity);
+            centre.fill(grid.velocity);
+            centre.fill(grid.mass);
         } else {
             const GhostGroup corner = corners[n - centres.groups];
-            corner.fold(grid.filled_volume);
-            corner.fill(grid.filled_volume);
-            corner.fold(grid.pressure);
-            corner.fill(grid.pressure);
+            corner.join(grid.filled_volume);
+            corner.join(grid.pressure);
+            corner.join(grid.viscous_pressure);
         }
     }
 };

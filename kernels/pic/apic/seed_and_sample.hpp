@@ -13,11 +13,11 @@ EJECTA_HD auto particle_from_seed(const Seed<D>& seed, Index cell, std::uint64_t
     for (int a = 0; a < D; ++a) {
         p.velocity[a] = static_cast<Real>(seed.velocity[a]);
         // One to a cell was asked for, and should not split until it has been stretched.
-        p.length[a] = min(static_cast<float>(seed.spacing), 0.5F);
+        p.length[a] = min(static_cast<float>(seed.length[a]), 0.5F);
     }
     for (int n = 0; n < D * D; ++n) p.gradient[n] = static_cast<Real>(seed.gradient[n]);
-    p.volume = static_cast<Real>(seed.volume);
-    p.energy = static_cast<Real>(seed.energy);
+    p.set_volume(Compensated<Real>::from(seed.volume));
+    p.set_energy(Compensated<Real>::from(seed.energy));
     p.divergence = static_cast<Real>(seed.divergence);
     p.splits_left = kMostSplits<D>;
     return p;
@@ -61,6 +61,7 @@ template <class Real, int D>
 struct Sampler {
     Particles<Real, D> particles;
     const Material<Real>* materials;
+    Real ambient_pressure;
 
     EJECTA_HD Sample<D> operator()(Index index) const {
         const auto p = binning::read(particles, index);
@@ -68,10 +69,12 @@ struct Sampler {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) sample.velocity[a] = static_cast<double>(p.velocity[a]);
         sample.affine_energy = static_cast<double>(affine_energy(p.gradient));
-        sample.energy = static_cast<double>(p.energy);
-        sample.volume = static_cast<double>(p.volume);
-        sample.pressure = static_cast<double>(
-            materials[p.material].eos.at(p.volume, p.energy).flow_work / p.volume);
+        sample.energy = p.fine_energy().exact();
+        sample.volume = p.fine_volume().exact();
+        const Real gauge_work = materials[p.material].eos.gauge_work(
+            p.fine_volume(), p.fine_energy(), ambient_pressure);
+        sample.pressure = max(0.0, static_cast<double>(ambient_pressure) +
+                                       static_cast<double>(gauge_work / p.volume));
         return sample;
     }
 };

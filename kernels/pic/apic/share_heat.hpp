@@ -1,53 +1,41 @@
-// Gas or vapour beside metal.
-//
-// The transfers turn the slip between dense and thin matter into heat, and nearly all of it goes to
-// the thin particles. Their pressure sets them slipping again, and nothing cools them: the heat
-// runs away, and their sound speed takes over the time step. So a particle that is hotter than one
-// shock could have made it, and far hotter than its cell, gives the excess to the cell, by mass.
+// Specks of gas trapped in condensed matter are squeezed far hotter than anything that the grid
+// resolves, and their sound speed would take over the time step. So a particle with over twice the
+// energy of the most energetic cell gives the excess to its own cell, by mass.
 #pragma once
 
 #include "pic/apic/state.hpp"
 
 namespace ejecta::pic::apic {
 
-/// Reports the largest energy, internal and kinetic, that a particle has per unit mass.
-template <class Real, int D>
-struct PeakEnergy {
-    static constexpr const char* kName = "peak_energy";
-    Particles<Real, D> particles;
-    exec::Tally* tally;
-
-    template <class Lanes>
-    EJECTA_HD void operator()(Lanes& lanes) const {
-        const auto p = binning::load(lanes, particles);
-        lanes.report_peak(p.energy + dot(p.velocity, p.velocity) / 2);
-    }
-};
+inline constexpr int kMostOverCell = 2;
 
 template <class Real, int D>
 struct ShareHeat {
     static constexpr const char* kName = "share_heat";
     Particles<Real, D> particles;
     const Index* start;
-    Real shock_energy;
+    Real most_energy;  ///< per unit mass, from the last step's cells; zero if that is not known
     exec::Tally* tally;
+    exec::Tally* cell_energy;  ///< its peak is raised to each cell's internal and kinetic energy
 
     EJECTA_HD void operator()(Index cell) const {
-        constexpr Real kMostOverMean = 2;
         const Index begin = start[cell];
         const Index end = start[cell + 1];
+        if (begin == end) return;
         Real hottest = 0;
-        for (Index n = begin; n < end; ++n) hottest = max(hottest, particles.energy[n]);
-        if (hottest <= shock_energy) return;
-
         Real mass = 0;
-        Real energy = 0;
+        Real internal = 0;
+        Real twice_kinetic = 0;
         for (Index n = begin; n < end; ++n) {
+            hottest = max(hottest, particles.energy[n]);
             mass += particles.mass[n];
-            energy += particles.mass[n] * particles.energy[n];
+            internal += particles.mass[n] * particles.energy[n];
+            for (int a = 0; a < D; ++a)
+                twice_kinetic += particles.mass[n] * square(particles.velocity[a][n]);
         }
-        const Real ceiling = max(shock_energy, kMostOverMean * energy / mass);
-        if (hottest <= ceiling) return;
+        exec::raise_peak(cell_energy, (internal + twice_kinetic / 2) / mass);
+        const Real ceiling = max(most_energy, kMostOverCell * internal / mass);
+        if (most_energy == 0 || hottest <= ceiling) return;
 
         Real excess = 0;
         for (Index n = begin; n < end; ++n)

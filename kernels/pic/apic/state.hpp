@@ -6,6 +6,10 @@
 
 namespace ejecta::pic::apic {
 
+/// In single precision, a small change of volume or energy would be lost to rounding.
+template <class Real>
+inline constexpr int kResiduals = Compensated<Real>::kIsSingle ? 1 : 0;
+
 /// `cell` is where the particle was at the middle of its last step, so `offset` may lie outside it.
 template <class Holder, class Real, int D>
 struct Particle : Marker<Holder, Real, D> {
@@ -17,10 +21,12 @@ struct Particle : Marker<Holder, Real, D> {
     Vec<Value, D * D> gradient;  ///< [a * D + b]: the change of velocity a across one cell along b
     Value volume;                ///< this and the energies are per unit mass
     Value energy;
+    Vec<Value, kResiduals<Real>> volume_residual;  ///< see Compensated
+    Vec<Value, kResiduals<Real>> energy_residual;
     Value divergence;
     Value viscous_work;                      ///< the viscous pressure times the volume
     Vec<Held<Holder, float>, D> length;      ///< in cells; it only decides when to split
-    Held<Holder, std::uint8_t> splits_left;  ///< plus kSplitDueFlag
+    Held<Holder, std::uint8_t> splits_left;  ///< plus the axes that are due: see kSplitDueFlag
 
     template <class Visit, class... Particles>
     static constexpr void each(Visit visit, Particles&... p) {
@@ -29,10 +35,37 @@ struct Particle : Marker<Holder, Real, D> {
         binning::each_component<D * D>(visit, "gradient", p.gradient...);
         visit("volume", p.volume...);
         visit("energy", p.energy...);
+        if constexpr (kResiduals < Real >> 0) {
+            visit("volume_residual", p.volume_residual[0]...);
+            visit("energy_residual", p.energy_residual[0]...);
+        }
         visit("divergence", p.divergence...);
         visit("viscous_work", p.viscous_work...);
         binning::each_component<D>(visit, "length", p.length...);
         visit("splits_left", p.splits_left...);
+    }
+
+    [[nodiscard]] EJECTA_HD auto fine_volume() const { return joined(volume, volume_residual); }
+    [[nodiscard]] EJECTA_HD auto fine_energy() const { return joined(energy, energy_residual); }
+
+    template <class Fine>
+    EJECTA_HD void set_volume(const Fine& fine) {
+        volume = fine.value;
+        if constexpr (kResiduals < Real >> 0) volume_residual[0] = fine.residual;
+    }
+
+    template <class Fine>
+    EJECTA_HD void set_energy(const Fine& fine) {
+        energy = fine.value;
+        if constexpr (kResiduals < Real >> 0) energy_residual[0] = fine.residual;
+    }
+
+private:
+    template <class Residuals>
+    [[nodiscard]] EJECTA_HD static auto joined(Value value, const Residuals& residuals) {
+        Compensated<Value> fine{value};
+        if constexpr (kResiduals < Real >> 0) fine.residual = residuals[0];
+        return fine;
     }
 };
 
@@ -41,21 +74,44 @@ using Particles = Particle<binning::Arrays, Real, D>;
 
 /// Particles farther apart than a cell stop pushing each other, so they split a little before that.
 inline constexpr float kSplitLength = 0.75F;
-inline constexpr int kSplitDueFlag = 128;
+/// `splits_left` holds this, shifted left by `a`, if the particle is due to split along axis `a`.
+inline constexpr int kSplitDueFlag = 16;
+
+/// The particles that splitting along the axes that are due would add.
+template <int D, class I>
+EJECTA_HD I offspring(I splits_left) {
+    I parts = I{} + 1;
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a)
+        parts = (splits_left & (kSplitDueFlag << a)) != 0 ? 2 * parts : parts;
+    return parts - 1;
+}
+
+/// The entries of a symmetric tensor of viscous stress. In one dimension it is a pressure.
+template <int D>
+inline constexpr int kStressEntries = D == 1 ? 0 : D*(D + 1) / 2;
 
 template <class Real, int D>
 struct Grid {
     Real* mass;
-    Vec<Real*, D> velocity;      ///< momentum, until Accelerate
-    Vec<Real*, D> new_velocity;  ///< weight, until Accelerate
-    /// The FLIP blend: the share of its difference from the centre that a particle keeps.
-    Real* retention;
-    Real* most_retention;  ///< among the centres that a particle in the cell reaches
-    Real* filled_volume;   ///< this and the rest are at corners
-    Real* pressure;        ///< pressure times volume, until CornerPressure
+    Vec<Real*, D> velocity;
+    Vec<Real*, D> new_velocity;   ///< gravity, until SharpenAcceleration
+    Vec<Real*, D> mean_velocity;  ///< over the step; the acceleration, until SharpenMeanVelocity
+    /// One less the FLIP blend: the share of its difference from the centre that a particle loses.
+    Real* smoothing;
+    Real* sharpening;
+
+    Real* filled_volume;  ///< this and the rest are at corners
+    Real* pressure;       ///< this and the next are times the volume, until CornerPressure
+    Real* viscous_pressure;
+    Vec<Real*, 1 + kStressEntries<D>> stress_shape;  ///< see StressShape
     Real* mean_divergence;
+    Real* viscous_divergence;  ///< what the viscous pressure works against
     Real* new_divergence;
-    Real* crowding;  ///< the volume fraction: the particles' volume over the corner's own
+    Real*
+        plain_divergence;  ///< the same over the corner's own volume, free of the particles' noise
+    Real* limited_divergence;  ///< the part of the new divergence that is not smooth
+    Real* crowding;            ///< the volume fraction: the particles' volume over the corner's own
 };
 
 template <int D>
@@ -104,12 +160,32 @@ EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
         constants.grid_index.locate(cell(), midpoint));
 }
 
-inline constexpr float kLeastHalfStepGrowth = 0.5F;
+inline constexpr float kLeastHalfStepStrain = -0.5F;
 
-/// The volume at the middle of the step over the volume now, before the floor above.
+/// The change of volume by the middle of the step, over the volume now.
 template <class T, class Real>
-EJECTA_HD T half_step_growth(T divergence, Real dt) {
-    return 1 + divergence * (dt / 2);
+EJECTA_HD T half_step_strain(T divergence, Real dt) {
+    return max(divergence * (dt / 2), static_cast<Real>(kLeastHalfStepStrain));
+}
+
+template <class T>
+struct HalfStep {
+    T volume;
+    T energy;
+    T gauge_work;  ///< (p - ambient) v
+};
+
+/// A particle as it will be at the middle of the step.
+template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants, const Lanes& lanes,
+                                        const Particle<Lanes, Real, D>& p, Real ambient) {
+    const Real dt = constants.dt();
+    const T work =
+        constants.materials.at(lanes, p.material, p.volume, p.energy).flow_work + p.viscous_work;
+    const auto volume = p.fine_volume().plus(p.volume * half_step_strain(p.divergence, dt));
+    const auto energy = p.fine_energy().plus(-work * p.divergence * (dt / 2));
+    return {volume.value, energy.value,
+            constants.materials.gauge_work(lanes, p.material, volume, energy, ambient)};
 }
 
 }  // namespace ejecta::pic::apic

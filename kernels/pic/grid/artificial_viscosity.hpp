@@ -12,10 +12,10 @@ struct ArtificialViscosity {
     Real quadratic;
 
     /// The speed nu that makes the viscous pressure -rho nu jump, for a jump in velocity across a
-    /// cell. `limiter` scales the linear part.
+    /// cell. `limiter` is 0 in smooth flow and 1 in a shock.
     template <class T>
     [[nodiscard]] EJECTA_HD T speed(T jump, T sound_speed, T limiter) const {
-        return jump < 0 ? linear * sound_speed * limiter - quadratic * jump : T{};
+        return jump < 0 ? limiter * (linear * sound_speed - quadratic * jump) : T{};
     }
 };
 

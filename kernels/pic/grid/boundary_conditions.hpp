@@ -35,6 +35,28 @@ struct GhostGroup {
         for (std::size_t a = 0; a < D; ++a) fold_component(field[a], a);
     }
 
+    /// The same for a vector that is a mean by mass. Call it before the mass is folded.
+    template <class T, std::size_t D>
+    EJECTA_HD void fold_mean(const std::array<T*, D>& field, const T* mass) const {
+        EJECTA_UNROLL
+        for (std::size_t a = 0; a < D; ++a) {
+            T whole = mass[node];
+            T sum = whole * field[a][node];
+            for (const Image* image = first; image != last; ++image) {
+                whole += mass[image->node];
+                sum += mass[image->node] * image->signed_component(a, field[a][image->node]);
+            }
+            field[a][node] = ratio_or_zero(sum, whole);
+        }
+    }
+
+    /// Gives the node and its images the sum of them all.
+    template <class T>
+    EJECTA_HD void join(T* field) const {
+        fold(field);
+        fill(field);
+    }
+
     template <class T>
     EJECTA_HD void fold_component(T* field, std::size_t a) const {
         T sum = field[node];
@@ -83,6 +105,24 @@ struct Halo {
 
     [[nodiscard]] EJECTA_HD GhostGroup operator[](Index n) const {
         return {node[n], images + first_image[n], images + first_image[n + 1]};
+    }
+};
+
+/// Gives the images of each node its value of a vector, and of some scalars.
+template <class Real, int Components, int Scalars>
+struct FillImages {
+    static constexpr const char* kName = "fill_images";
+    Halo halo;
+    Vec<Real*, Components> vector;
+    Vec<Real*, Scalars> scalars;
+
+    EJECTA_HD void operator()(Index n) const {
+        const GhostGroup group = halo[n];
+        if constexpr (Components > 0) group.fill(vector);
+        if constexpr (Scalars > 0) {
+            EJECTA_UNROLL
+            for (int k = 0; k < Scalars; ++k) group.fill(scalars[k]);
+        }
     }
 };
 

@@ -35,40 +35,68 @@ struct HeldCell {
     double energy;
 };
 
-template <class Grid, int D>
-struct HoldInflow {
-    static constexpr const char* kName = "hold_inflow";
-    Grid grid;
-    const HeldCell<D>* cells;
-
-    EJECTA_HD typename Grid::Terms operator()(Index n) const {
-        typename Grid::Terms terms{};
-        if (grid.mass[cells[n].node] == 0) return terms;
-        for (int a = 0; a < D; ++a) grid.overrule(cells[n].node, a, cells[n].velocity[a], terms);
-        return terms;
-    }
-};
-
 /// The cells in `behind` move forwards at least as fast as the piston. It pushes and cannot pull.
-template <class Grid, int D>
-struct PushPiston {
-    static constexpr const char* kName = "push_piston";
-    Grid grid;
-    exec::NodeBox<D> behind;
+template <int D>
+struct PistonPush {
+    exec::NodeBox<D> behind;  ///< empty if there is no piston
     int axis;
     double forwards;  ///< 1 or -1
     double speed;
 
+    [[nodiscard]] EJECTA_HD double on(int a, double velocity) const {
+        return a == axis && forwards * velocity < speed ? forwards * speed : velocity;
+    }
+};
+
+/// It allows for the piston, since the work would be booked wrongly if a cell were overruled twice.
+template <class Grid, int D>
+struct HoldInflow {
+    static constexpr const char* kName = "hold_inflow";
+    Grid grid;
+    GridIndex<D> grid_index;
+    const HeldCell<D>* cells;
+    PistonPush<D> piston;
+
     EJECTA_HD typename Grid::Terms operator()(Index n) const {
         typename Grid::Terms terms{};
-        const Index node = behind.index(behind.place(n));
+        const auto [node, velocity, energy] = cells[n];
+        if (grid.mass[node] == 0) return terms;
+        const bool is_pushed = piston.behind.holds(grid_index.coordinates(node));
+        for (int a = 0; a < D; ++a)
+            grid.overrule(node, a, is_pushed ? piston.on(a, velocity[a]) : velocity[a], terms);
+        return terms;
+    }
+};
+
+template <class Grid, int D>
+struct PushPiston {
+    static constexpr const char* kName = "push_piston";
+    Grid grid;
+    PistonPush<D> piston;
+
+    EJECTA_HD typename Grid::Terms operator()(Index n) const {
+        typename Grid::Terms terms{};
+        const Index node = piston.behind.index(piston.behind.place(n));
         for (int a = 0; a < D; ++a) {
-            if (a != axis || grid.mass[node] == 0) continue;
-            if (forwards * static_cast<double>(grid.after[a][node]) < speed) {
-                grid.overrule(node, a, forwards * speed, terms);
-            }
+            const auto free = static_cast<double>(grid.after[a][node]);
+            if (grid.mass[node] != 0 && piston.on(a, free) != free)
+                grid.overrule(node, a, piston.on(a, free), terms);
         }
         return terms;
+    }
+};
+
+/// Zeroes a field in the cells that inflow holds, and then in those `behind` a piston.
+template <class Real, int D>
+struct ClearDriven {
+    static constexpr const char* kName = "clear_driven";
+    Real* field;
+    const HeldCell<D>* held;
+    Index held_count;
+    exec::NodeBox<D> behind;
+
+    EJECTA_HD void operator()(Index n) const {
+        field[n < held_count ? held[n].node : behind.index(behind.place(n - held_count))] = 0;
     }
 };
 

@@ -91,6 +91,12 @@ struct GridIndex {
         return at;
     }
 
+    /// Of each lane of a kernel over nodes, whose first lane is `at`.
+    template <class Lanes, class I = typename Lanes::Ints>
+    [[nodiscard]] EJECTA_HD static I lane_coordinate(const Vec<Index, D>& at, int a) {
+        return at[a] + (a == 0 ? Lanes::lane_numbers() : I{});
+    }
+
     /// An offset that lies beyond a wall, mirrored back.
     template <class T, class I>
     [[nodiscard]] EJECTA_HD T reflect(int a, I coordinate, T offset) const {

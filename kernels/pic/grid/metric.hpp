@@ -14,6 +14,7 @@ struct Metric {
     Vec<Factors, 2> half;  ///< a cell's share towards its lower and upper corner; 0 beyond a wall
     Factors face;          ///< both halves over the cell's length
     Factors corner_width;
+    Factors mirrored_corner_width;  ///< with its image, if it is on a wall
     Factors inverse_cell_width;
 
     /// The vector G that joins a cell to one of its corners. A corner's pressure times G is a force
@@ -38,6 +39,12 @@ struct Metric {
     template <class Lanes>
     [[nodiscard]] EJECTA_HD auto corner_volume(const Lanes& lanes, const Vec<Index, D>& at) const {
         return product(lanes, corner_width, at);
+    }
+
+    template <class Lanes>
+    [[nodiscard]] EJECTA_HD auto mirrored_corner_volume(const Lanes& lanes,
+                                                        const Vec<Index, D>& at) const {
+        return product(lanes, mirrored_corner_width, at);
     }
 
     template <class Lanes>

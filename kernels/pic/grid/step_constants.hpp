@@ -20,6 +20,7 @@ struct StepConstants {
     Real least_side;
     Vec<Real, D> gravity;
     ArtificialViscosity<Real> viscosity;
+    Real ambient_pressure;  ///< see pic/apic/ambient_pressure.hpp
 
     [[nodiscard]] EJECTA_HD Real dt() const { return status->dt; }
 

@@ -19,8 +19,9 @@ enum Event : int {
     kEventCount,
     kSplitDue = kEventCount,  ///< a request to the host, not a thing to report
     kMidpointAtWall,          ///< in this step alone: see apic::locate_sorted
+    kFarBelowAmbient,         ///< see pic/apic/ambient_pressure.hpp
 };
-static_assert(kMidpointAtWall < exec::Tally::kEvents);
+static_assert(kFarBelowAmbient < exec::Tally::kEvents);
 
 /// The little that the host reads back, once a step.
 template <class Real>
@@ -28,6 +29,7 @@ struct Status {
     exec::Tally tally;      ///< its peak is the fastest signal speed since the step was last chosen
     exec::Tally flow;       ///< their peaks are the squares of the fastest flow anywhere,
     exec::Tally edge_flow;  ///< and near a far side
+    exec::Tally cell_energy;  ///< see apic::ShareHeat
     double time;
     double step;
     double allowed_step;  ///< before it was shortened to meet an output time
@@ -90,6 +92,7 @@ struct ChooseStep {
         status->dt = static_cast<Real>(step);
         status->signal_speed = static_cast<Real>(speed);
         status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;
+        status->cell_energy.peak_bits = 0;
         status->tally.events[kMidpointAtWall] = 0;
     }
 };

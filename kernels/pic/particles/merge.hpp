@@ -53,6 +53,9 @@ EJECTA_HD double absorb(Marker<binning::Values, Real, D>& into,
     return share;
 }
 
+template <class Real, int D>
+EJECTA_HD void finish_merge(Marker<binning::Values, Real, D>& /*joint*/, Index /*absorbed*/) {}
+
 /// Cuts each cell that has more particles than `boxes` into that many boxes, and joins the
 /// particles of one material that share a box. A lattice thus stays a lattice. Those absorbed are
 /// left with no mass, and are counted.
@@ -75,6 +78,7 @@ struct MergeCrowded {
         for (Index first = start[cell]; first < end; ++first) {
             if (!may_merge(first)) continue;
             const Index box = box_of(first);
+            const Index earlier = absorbed;
             auto joint = binning::read(particles, first);
             for (Index other = first + 1; other < end; ++other) {
                 if (particles.material[other] != joint.material || box_of(other) != box ||
@@ -87,6 +91,8 @@ struct MergeCrowded {
                 particles.mass[other] = 0;
                 ++absorbed;
             }
+            if (absorbed == earlier) continue;
+            finish_merge(joint, absorbed - earlier);
             binning::write(particles, first, joint);
         }
         return {static_cast<double>(absorbed)};

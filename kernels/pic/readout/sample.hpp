@@ -235,7 +235,7 @@ struct SpreadQuantity {
     }
 
     template <class T>
-    EJECTA_HD static void add(const Vec<Real, kTerms>& terms, const Node<T>& node,
+    EJECTA_HD static void add(const Vec<double, kTerms>& terms, const Node<T>& node,
                               Vec<T, kSums>& sums) {
         sums[0] += product_weight<T, D>(node, terms) * terms[D];
     }

@@ -1,12 +1,19 @@
 // A region of the initial state: where it is, what fills it, and how its particles are spread.
 #pragma once
 
-#include "expression/expression.hpp"
+#include <algorithm>
+
+#include "expression/interval.hpp"
 
 namespace ejecta::pic {
 
+using expression::Box;
 using expression::Formula;
+using expression::Interval;
 using expression::Point;
+
+/// How much of a box a shape holds. kPart is also the answer when it is not known.
+enum class Cover : std::uint8_t { kNone, kPart, kAll };
 
 /// In metres, with zeros on the axes that the grid lacks.
 struct Shape {
@@ -44,7 +51,69 @@ struct Shape {
         }
     }
 
+    [[nodiscard]] EJECTA_HD Cover cover(const expression::Instruction* code, int dimension,
+                                        const Box& box) const {
+        switch (kind) {
+            case Kind::kBox: {
+                Cover all = Cover::kAll;
+                for (int a = 0; a < dimension; ++a)
+                    all = std::min(all, within(box[a], first[a], second[a]));
+                return all;
+            }
+            case Kind::kEllipsoid:
+                return within(squared_size(box, dimension,
+                                           [&](int a) { return along_axis(a, 1 / second[a]); }),
+                              -1, 1);
+            case Kind::kCylinder: {
+                const Point axis = from_first(second);
+                const Interval across = squared_size(box, dimension, [&](int a) {
+                    Point row = along_axis(a, 1);
+                    for (int b = 0; b < dimension; ++b)
+                        row[b] -= axis[a] * axis[b] / dot(axis, axis);
+                    return row;
+                });
+                return std::min(within(projection(box, axis), 0, dot(axis, axis)),
+                                within(across, -1, square(radius)));
+            }
+            case Kind::kHalfSpace:
+                return within(projection(box, second), Interval::anything().low, 0);
+            case Kind::kWhere: return within(expression::bound(code, where, box).truth(), 1, 2);
+            default: return Cover::kAll;
+        }
+    }
+
 private:
+    [[nodiscard]] EJECTA_HD static Cover within(Interval x, double low, double high) {
+        if (x.high < low || x.low > high) return Cover::kNone;
+        return x.low >= low && x.high < high ? Cover::kAll : Cover::kPart;
+    }
+
+    [[nodiscard]] EJECTA_HD static Point along_axis(int a, double size) {
+        return {a == 0 ? size : 0, a == 1 ? size : 0, a == 2 ? size : 0};
+    }
+
+    /// Of a box, measured from `first`, on a vector.
+    [[nodiscard]] EJECTA_HD Interval projection(const Box& box, const Point& vector) const {
+        Interval sum{};
+        for (int a = 0; a < expression::kVariables; ++a) {
+            const double one = (box[a].low - first[a]) * vector[a];
+            const double other = (box[a].high - first[a]) * vector[a];
+            sum = {sum.low + min(one, other), sum.high + max(one, other)};
+        }
+        return sum;
+    }
+
+    /// The sum of the squares of its projections on each `row(a)`.
+    template <class Row>
+    [[nodiscard]] EJECTA_HD Interval squared_size(const Box& box, int dimension, Row row) const {
+        Interval sum{};
+        for (int a = 0; a < dimension; ++a) {
+            const Interval term = projection(box, row(a)).squared();
+            sum = {sum.low + term.low, sum.high + term.high};
+        }
+        return sum;
+    }
+
     [[nodiscard]] EJECTA_HD Point from_first(const Point& x) const {
         return {x[0] - first[0], x[1] - first[1], x[2] - first[2]};
     }
@@ -64,6 +133,18 @@ struct Pattern {
         }
         for (int a = 0; a < axis; ++a) point /= strata;
         return point % strata;
+    }
+
+    [[nodiscard]] EJECTA_HD bool is_square(int dimension) const {
+        return strata != count || count == 1 || dimension == 1;
+    }
+
+    /// The least square lattice with as many points.
+    [[nodiscard]] EJECTA_HD Pattern squared_off(int dimension) const {
+        if (is_square(dimension)) return *this;
+        Index side = 2;
+        while (power(side, dimension) < count) ++side;
+        return {power(side, dimension), side};
     }
 
 private:

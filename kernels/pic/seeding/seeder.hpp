@@ -4,21 +4,9 @@
 #include <limits>
 
 #include "materials/material.hpp"
-#include "pic/grid/grid_index.hpp"
-#include "pic/seeding/region.hpp"
+#include "pic/seeding/sites.hpp"
 
 namespace ejecta::pic {
-
-/// Where the grid lies, in the solver's units.
-template <int D>
-struct Frame {
-    Vec<double, D> lower;
-    Vec<double, D> side;
-
-    [[nodiscard]] EJECTA_HD double position(int a, Index coordinate, double offset) const {
-        return lower[a] + (coordinate - 1 + offset) * side[a];
-    }
-};
 
 /// A new particle, in the solver's units.
 template <int D>
@@ -31,48 +19,19 @@ struct Seed {
     double divergence;
     double volume;
     double energy;
-    double spacing;  ///< of the particles round it, in cells
+    Vec<double, D> length;  ///< in cells
 };
 
 template <int D>
-struct Seeder {
-    GridIndex<D> grid_index;
-    Frame<D> frame;
-    eos::Units units;
-    bool axisymmetric;
-    bool equal_rings;  ///< whether a cell's rings have equal volumes, rather than equal widths
-    const Region* regions;
-    int region_count;
-    bool mixed_patterns;
-    const expression::Instruction* code;
+struct Seeder : Sites<D> {
+    using Site = typename Sites<D>::Site;
+    using Sites<D>::axisymmetric, Sites<D>::code, Sites<D>::for_each_site, Sites<D>::frame,
+        Sites<D>::regions, Sites<D>::units;
+
     const Material<double>* materials;
     RegionFindings* findings;
-    exec::NodeBox<D> hole;      ///< cells that an earlier grid has filled
     const Seed<D>* listed;      ///< particles from a file, in order of cell
     const Index* first_listed;  ///< for each cell; null if there are none
-
-    /// One point of a cell's pattern, and the region that has it.
-    struct Site {
-        int region;
-        Vec<double, D> offset;
-        Point metres;
-        double volume;
-        Index count;
-    };
-
-    template <class Visit>
-    EJECTA_HD void for_each_site(Index cell, Visit visit) const {
-        const Vec<Index, D> at = grid_index.coordinates(cell);
-        for (int a = 0; a < D; ++a) {
-            if (at[a] < 1 || at[a] > grid_index.cells[a]) return;
-        }
-        if (region_count == 0 || hole.holds(at)) return;
-        const Pattern pattern = pattern_of(at);
-        for (Index point = 0; point < pattern.count; ++point) {
-            const Site site = site_of(at, pattern, point);
-            if (site.region >= 0) visit(site);
-        }
-    }
 
     template <class Visit>
     EJECTA_HD void for_each_seed(Index cell, Visit visit) const {
@@ -106,51 +65,6 @@ private:
         double energy = 0;
     };
 
-    /// The finest pattern of the regions that reach into the cell. One pattern serves the whole
-    /// cell, so that its particles' volumes add up to the cell's.
-    [[nodiscard]] EJECTA_HD Pattern pattern_of(const Vec<Index, D>& at) const {
-        if (!mixed_patterns) return regions[0].pattern;
-        Pattern finest{0};
-        for (int region = region_count - 1; region >= 0; --region) {
-            const Pattern& own = regions[region].pattern;
-            for (Index point = 0; point < own.count && own.count > finest.count; ++point) {
-                if (site_of(at, own, point).region == region) finest = own;
-            }
-        }
-        return finest;
-    }
-
-    [[nodiscard]] EJECTA_HD Site site_of(const Vec<Index, D>& at, const Pattern& pattern,
-                                         Index point) const {
-        Site site{region_count - 1, {}, {}, 1.0 / pattern.count, pattern.count};
-        for (int a = 0; a < D; ++a) {
-            const Index stratum = pattern.stratum(point, a);
-            site.offset[a] = (stratum + 0.5) / pattern.strata;
-            site.volume *= frame.side[a];
-            if (axisymmetric && a == 0) place_ring(at[0], stratum, pattern.strata, site);
-            site.metres[a] = frame.position(a, at[a], site.offset[a]) * units.length;
-        }
-        while (site.region >= 0 && !regions[site.region].shape.holds(code, D, site.metres)) {
-            --site.region;
-        }
-        return site;
-    }
-
-    /// A particle stands for a ring, and sits at its centroid.
-    EJECTA_HD void place_ring(Index column, Index stratum, Index strata, Site& site) const {
-        const double inner = frame.position(0, column, 0);
-        const double outer = frame.position(0, column, 1);
-        const auto edge = [&](Index n) {
-            const double part = static_cast<double>(n) / strata;
-            return equal_rings ? sqrt(square(inner) + part * (outer - inner) * (outer + inner))
-                               : inner + part * frame.side[0];
-        };
-        const double middle = (edge(stratum) + edge(stratum + 1)) / 2;
-        const double width = edge(stratum + 1) - edge(stratum);
-        site.offset[0] = (middle + square(width) / (12 * middle) - inner) / frame.side[0];
-        site.volume *= equal_rings ? (inner + outer) / 2 : middle;
-    }
-
     [[nodiscard]] EJECTA_HD static bool finite(double value) {
         return magnitude(value) <= std::numeric_limits<double>::max();
     }
@@ -168,9 +82,7 @@ private:
         seed.material = region.material;
         seed.mass = density * site.volume;
         seed.volume = 1 / density;
-        seed.spacing = D == 1   ? 1.0 / site.count
-                       : D == 2 ? 1 / sqrt(1.0 * site.count)
-                                : 1 / std::cbrt(1.0 * site.count);
+        seed.length = site.length;
         seed.energy = energy_at(site, seed.volume, known);
         for (int a = 0; a < D; ++a) {
             const auto velocity = expression::evaluate(code, region.velocity[a], site.metres);

@@ -15,9 +15,14 @@
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/count_particles.hpp"
 #include "models/pic/setup/memory_estimate.hpp"
+#include "models/pic/solver/stepping.hpp"
 
 namespace ejecta::pic {
 namespace {
+
+/// Counts the corrections that have changed a scheme's results.
+constexpr std::int64_t kFormulas = 1;
+constexpr const char* kFormulasRecord = "formulas";
 
 double total_energy(const ConservedTotals& ledger) {
     return ledger[kKinetic].value() + ledger[kInternal].value() + ledger[kPotential].value();
@@ -26,6 +31,14 @@ double total_energy(const ConservedTotals& ledger) {
 double energy_scale(const ConservedTotals& ledger) {
     return ledger[kKinetic].value() + std::abs(ledger[kInternal].value()) +
            std::abs(ledger[kPotential].value());
+}
+
+/// The classic schemes find the density from the particles' places, which are in single precision.
+bool strains_would_be_rounded_away(const Problem& problem, const ConservedTotals& start) {
+    constexpr double kLeastStrain = 1e-4;
+    return problem.mixed_precision && problem.scheme != Scheme::kApic && !problem.piston &&
+           2 * (start[kKinetic].value() + start[kInternal].value()) <
+               square(kLeastStrain) * slowest_solid_sound_squared(problem) * start[kMass].value();
 }
 
 class PicModel final : public Model {
@@ -37,12 +50,26 @@ public:
           warnings_(check_seeding(source, problem, solver_->findings())) {
         attach_tracers(*solver_, source);
         initial_ = solver_->balance().present;
+        if (strains_would_be_rounded_away(problem, initial_)) {
+            warnings_.push_back(
+                source +
+                ": precision: in mixed precision this scheme cannot hold the strains, under 1e-4, "
+                "that so little energy gives; use double, or the scheme apic");
+        }
     }
 
     PicModel(exec::Device& device, parallel::Communicator& communicator, Problem problem,
              Archive& saved)
         : device_(device) {
         keep(saved, problem);
+        if (problem.scheme == Scheme::kApic && saved.lacks(kFormulasRecord)) {
+            warnings_.emplace_back(
+                "this run was stored before apic's formulas for shocks, shear and small strains "
+                "were "
+                "corrected; it goes on under the corrected ones, with its own keys. Start it "
+                "afresh "
+                "for a result that has them throughout");
+        }
         for (int change = 0; change < grid_changes_; ++change)
             problem = on_larger_grid(std::move(problem));
         solver_ = start_solver(device, communicator, problem, &saved);
@@ -168,6 +195,8 @@ private:
         archive.keep("particle_steps", particle_steps_);
         archive.keep("grid_changes", grid_changes_);
         archive.keep("books/initial", initial_);
+        std::int64_t formulas = kFormulas;
+        archive.keep_or(kFormulasRecord, formulas, 0);
         watchdog_.keep(archive);
         archive.keep("units/length", scales.units.length);
         archive.keep("units/velocity", scales.units.velocity);

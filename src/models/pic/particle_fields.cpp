@@ -46,6 +46,8 @@ std::vector<ParticleField> make_table() {
         {"gradient", kVelocity, kTensor, kReal, in_apic, kHidden},
         {"volume", {3, -1, 0}, kScalar, kReal, in_apic, kHidden},
         {"energy", kSpecificEnergy, kScalar, kReal, in_apic, kHidden},
+        {"volume_residual", {3, -1, 0}, kScalar, kResidual, in_apic, kHidden},
+        {"energy_residual", kSpecificEnergy, kScalar, kResidual, in_apic, kHidden},
         {"divergence", {0, 0, -1}, kScalar, kReal, in_apic, kHidden},
         {"viscous_work", kSpecificEnergy, kScalar, kReal, in_apic, kHidden},
         {"length", {}, kVector, kFloat, in_apic, kHidden},
@@ -58,11 +60,16 @@ binning::ValueType value_type(ParticleField::Type type, bool mixed) {
     switch (type) {
         case ParticleField::Type::kReal: return mixed ? ValueType::kFloat : ValueType::kDouble;
         case ParticleField::Type::kDouble: return ValueType::kDouble;
+        case ParticleField::Type::kResidual:
         case ParticleField::Type::kFloat: return ValueType::kFloat;
         case ParticleField::Type::kByte: return ValueType::kByte;
         case ParticleField::Type::kIndex: return ValueType::kIndex;
         default: return ValueType::kId;
     }
+}
+
+bool has_columns(const ParticleField& field, const Problem& problem, bool mixed) {
+    return field.is_stored(problem) && (mixed || field.type != ParticleField::Type::kResidual);
 }
 
 }  // namespace
@@ -112,11 +119,13 @@ const ParticleField& particle_field(std::string_view name) {
 std::vector<binning::NamedColumn> particle_columns(const Problem& problem) {
     std::vector<binning::NamedColumn> columns;
     for (const ParticleField& field : particle_fields()) {
-        if (!field.is_stored(problem)) continue;
+        if (!has_columns(field, problem, problem.mixed_precision)) continue;
         const binning::Column column{nullptr, value_type(field.type, problem.mixed_precision),
                                      field.on_split, field.on_merge};
+        const bool may_be_absent = field.type == ParticleField::Type::kResidual ||
+                                   (field.when != always && field.when != in_apic);
         for (int n = 0; n < std::ssize(field.components(problem)); ++n)
-            columns.push_back({column, field.name, n});
+            columns.push_back({column, field.name, n, may_be_absent});
     }
     return columns;
 }
@@ -124,7 +133,7 @@ std::vector<binning::NamedColumn> particle_columns(const Problem& problem) {
 double particle_bytes(const Problem& problem, bool mixed_precision) {
     std::size_t bytes = 0;
     for (const ParticleField& field : particle_fields()) {
-        if (field.is_stored(problem))
+        if (has_columns(field, problem, mixed_precision))
             bytes += field.components(problem).size() *
                      width_of(value_type(field.type, mixed_precision));
     }

@@ -15,8 +15,9 @@ namespace ejecta::pic {
 struct ParticleField {
     /// One component, one for each axis, or one for each pair of axes.
     enum class Shape { kScalar, kVector, kTensor };
-    /// kReal is double, or float in mixed precision.
-    enum class Type { kReal, kDouble, kFloat, kByte, kIndex, kId };
+    /// kReal is double, or float in mixed precision. kResidual is float there, and absent in
+    /// double.
+    enum class Type { kReal, kResidual, kDouble, kFloat, kByte, kIndex, kId };
     /// Which runs store it.
     using When = bool (*)(const Problem&, const ParticleField&);
     struct Hidden {};

@@ -72,7 +72,8 @@ void integrators(Harness& harness) {
                 largest = std::max(largest, std::abs(chain.observe().get("energy_error")));
             }
             harness.expect_refined(level, fmt::format("{}, {}", integrator, step), "energy error",
-                                   largest, kAllowance * reference[level]);
+                                   largest,
+                                   harness.or_round_off(kAllowance * reference[level], 20 / step));
             errors.distance.push_back(step);
             errors.value.push_back(std::log10(largest));
         }
@@ -113,7 +114,8 @@ void pulse(Harness& harness) {
                     1e-12);
     const auto exact = [](double i) { return std::exp(-std::pow((i - 672) / 3, 2)); };
     harness.expect("pulse, step of 1", "displacement",
-                   of_sites(end, "displacement").largest_error(exact), 3 * 9e-15);
+                   of_sites(end, "displacement").largest_error(exact),
+                   harness.or_round_off(3 * 9e-15, 640));
 }
 
 void band_edges(Harness& harness) {
@@ -169,7 +171,8 @@ void toda_soliton(Harness& harness) {
                                {"initial.solitons", R"([{"kappa": 1, "center": 40}])"},
                                {"time", R"({"end": 100, "step": 0.05})"}});
     const char* run = "kappa = 1";
-    harness.expect(run, "energy", chain.observe().get("total_energy") - (std::sinh(2) - 2), 1e-13);
+    harness.expect(run, "energy", chain.observe().get("total_energy") - (std::sinh(2) - 2),
+                   harness.or_round_off(1e-13, 1));
     const double integral = toda_integral(chain.snapshot());
     const Snapshot end = harness.finish(chain, 1e-9);
     Profile squeeze = of_sites(end, "stretch");
@@ -177,11 +180,13 @@ void toda_soliton(Harness& harness) {
     const auto exact = [&](double n) {
         return std::pow(speed / std::cosh(n - 40 - 100 * speed), 2);
     };
-    harness.expect(run, "profile", squeeze.largest_error(exact), 3 * 9e-8);
+    harness.expect(run, "profile", squeeze.largest_error(exact),
+                   harness.or_round_off(3 * 9e-8, 2000));
     const Profile ahead = squeeze.between(158, 158);
     const double peak = 158 - std::acosh(speed / std::sqrt(ahead.value[0]));
-    harness.expect(run, "speed", (peak - 40) / 100 - speed, 3 * 1e-9);
-    harness.expect(run, "third integral, relative", toda_integral(end) / integral - 1, 3 * 8e-12);
+    harness.expect(run, "speed", (peak - 40) / 100 - speed, harness.or_round_off(3 * 1e-9, 2000));
+    harness.expect(run, "third integral, relative", toda_integral(end) / integral - 1,
+                   harness.or_round_off(3 * 8e-12, 2000));
     harness.label_axes("bond", "exp(−r) − 1");
     harness.draw_exact(150, 165, exact);
     harness.draw(run, squeeze.between(150, 165));

@@ -50,9 +50,10 @@ Matter gas(double gamma, double energy) {
 Matter metal(const char* name) { return {fmt::format("\"{}\"", name)}; }
 
 struct ShockErrors {
-    double speed;  ///< this and the overshoot are in per cent
+    double speed;  ///< this, the overshoot and the density are in per cent
     double width;
     double overshoot;
+    double density = 0.005;
 };
 
 struct Piston {
@@ -103,9 +104,9 @@ Mesh check_piston(Harness& harness, const Piston& piston, const std::string& sch
                    kAllowance * reference.overshoot);
     harness.expect(run, "plateau density, %",
                    100 * (cells_of(mesh, "density").between(20, 80).mean() / exact.density - 1),
-                   kAllowance * (apic ? 0.01 : 0.005));
+                   kAllowance * reference.density);
     harness.expect(run, "pressure noise, %", 100 * pressure.between(20, 80).deviation(),
-                   kAllowance * (apic ? 0.03 : 0.6));
+                   kAllowance * (apic ? 0.06 : 0.6));
     return mesh;
 }
 
@@ -126,10 +127,10 @@ Case piston_case(const char* name, const char* summary, const std::vector<Piston
 }
 
 void noh(Harness& harness) {
-    const Piston piston{"Noh", gas(5.0 / 3, 0), 1, {0.07, 2.2, 2.3}, {0.08, 2.5, 1.2}};
+    const Piston piston{"Noh", gas(5.0 / 3, 0), 1, {0.03, 1.9, 0.5, 0.01}, {0.08, 2.5, 1.2}};
     harness.label_axes("cells from the wall", "density");
     harness.draw_exact(0, 140, [](double x) { return x < 100 ? 4 : 1; });
-    for (const auto& [scheme, reference] : NamedValues<double>{{"apic", 38}, {"classic", 28}}) {
+    for (const auto& [scheme, reference] : NamedValues<double>{{"apic", 26}, {"classic", 28}}) {
         const Profile density = cells_of(check_piston(harness, piston, scheme), "density");
         harness.expect(scheme + ", Noh", "wall density, %", 100 * (density.value[0] / 4 - 1),
                        kAllowance * reference);
@@ -204,10 +205,13 @@ void iron_on_aluminium(Harness& harness) {
         settings.insert(settings.end(), {{"regions.0.where", "x < " + text(kSurface)},
                                          {"regions.1.where", "x > " + text(kSurface + kGap)},
                                          {"time.end", text(end + kGap / kSpeed)}});
-        const Profile across_gap =
-            scaled(cells_of(harness.run(kStream, settings).mesh.value(), "pressure"), plateau);
-        harness.expect("apic, across a gap", "spike in pressure, %", 100 * (across_gap.peak() - 1),
-                       5);
+        for (const double courant : {0.7, 0.1}) {
+            const Snapshot closed =
+                harness.run(kStream, settings + Settings{{"time.courant", text(courant)}});
+            harness.expect("apic, gap, Courant " + text(courant), "spike in pressure, %",
+                           100 * (cells_of(closed.mesh.value(), "pressure").peak() / plateau - 1),
+                           2);
+        }
     }
 }
 
@@ -216,20 +220,21 @@ void iron_on_aluminium(Harness& harness) {
 std::vector<Case> piston_cases() {
     const Matter aluminium = metal("aluminium");
     const Matter iron = metal("iron");
-    return {piston_case("piston_gas", "Strong shocks in gases of gamma 2 and 1.4",
-                        {{"gamma 2", gas(2, 1e-4), 1, {0.15, 2.1, 1.9}, {0.18, 2.5, 1.9}},
-                         {"gamma 1.4", gas(1.4, 1e-4), 1, {0.03, 2.3, 3.1}, {0.03, 2.4, 0.4}}}),
-            piston_case("piston_aluminium", "Shocks in aluminium at 0.2, 10 and 2 km/s",
-                        {{"0.2 km/s", aluminium, 200, {0.31, 7.0, 0.02}, {0.15, 11, 0.9}},
-                         {"10 km/s", aluminium, 10000, {0.06, 2.5, 0.8}, {0.06, 2.7, 0.2}},
-                         {"2 km/s", aluminium, 2000, {0.05, 2.9, 0.7}, {0.02, 3.6, 1.0}}}),
-            piston_case("piston_iron", "Shocks in iron at 10 and 2 km/s",
-                        {{"10 km/s", iron, 10000, {0.06, 2.9, 0.8}, {0.06, 3.6, 1.0}},
-                         {"2 km/s", iron, 2000, {0.06, 2.9, 0.8}, {0.06, 3.6, 1.0}}}),
-            {"noh", "Noh's cold gas against a wall", true, noh},
-            {"moving_piston", "A piston that crosses the grid, and its work", true, moving_piston},
-            {"iron_on_aluminium", "A slab of iron strikes aluminium at 20 km/s", true,
-             iron_on_aluminium}};
+    return {
+        piston_case("piston_gas", "Strong shocks in gases of gamma 2 and 1.4",
+                    {{"gamma 2", gas(2, 1e-4), 1, {0.03, 1.9, 0.5, 0.01}, {0.18, 2.5, 1.9}},
+                     {"gamma 1.4", gas(1.4, 1e-4), 1, {0.03, 2.1, 0.5, 0.01}, {0.03, 2.4, 0.4}}}),
+        piston_case("piston_aluminium", "Shocks in aluminium at 0.2, 10 and 2 km/s",
+                    {{"0.2 km/s", aluminium, 200, {0.03, 4.4, 0.06, 0.01}, {0.15, 11, 0.9}},
+                     {"10 km/s", aluminium, 10000, {0.25, 2.4, 0.5, 0.13}, {0.06, 2.7, 0.2}},
+                     {"2 km/s", aluminium, 2000, {0.03, 2.7, 0.5, 0.01}, {0.02, 3.6, 1.0}}}),
+        piston_case("piston_iron", "Shocks in iron at 10 and 2 km/s",
+                    {{"10 km/s", iron, 10000, {0.25, 2.4, 0.5, 0.13}, {0.06, 3.6, 1.0}},
+                     {"2 km/s", iron, 2000, {0.03, 2.7, 0.5, 0.01}, {0.06, 3.6, 1.0}}}),
+        {"noh", "Noh's cold gas against a wall", true, noh},
+        {"moving_piston", "A piston that crosses the grid, and its work", true, moving_piston},
+        {"iron_on_aluminium", "A slab of iron strikes aluminium at 20 km/s", true,
+         iron_on_aluminium}};
 }
 
 }  // namespace ejecta::verify

@@ -26,28 +26,39 @@ double wave_velocity(double x) {
     return u;
 }
 
+Profile run_wave(Harness& harness, int cells, const Settings& settings) {
+    const Settings wave{{"grid.cells.0", text(cells)},
+                        {"boundaries.x", "periodic"},
+                        {"regions", R"j([{"material": "gas", "velocity": ["0.05*sin(2*pi*x)"],
+        "density": "(1 + 0.01*sin(2*pi*x))^5", "pressure": "(1 + 0.01*sin(2*pi*x))^7/1.4"}])j"}};
+    return cells_of(harness.run(kGas, wave + settings).mesh.value(), "velocity", "x");
+}
+
+double wave_error(const Profile& velocity) { return l1_error(velocity, wave_velocity) / 0.05; }
+
 void wave(Harness& harness) {
     const NamedValues<std::array<double, 5>> references{
-        {"apic", {41e-3, 12e-3, 3.3e-3, 1.0e-3, 0.37e-3}},
+        {"apic", {21e-3, 7.0e-3, 2.0e-3, 0.55e-3, 0.19e-3}},
         {"classic", {96e-3, 52e-3, 30e-3, 19e-3, 14e-3}}};
     harness.label_axes("x, with 64 cells", "velocity");
     harness.draw_exact(0, 1, wave_velocity);
     for (const auto& [scheme, reference] : references) {
         for (int level = 0; level < 5; ++level) {
             const int cells = 32 << level;
-            const Snapshot end = harness.run(
-                kGas, {{"scheme", scheme},
-                       {"grid.cells.0", text(cells)},
-                       {"boundaries.x", "periodic"},
-                       {"regions", R"j([{"material": "gas", "velocity": ["0.05*sin(2*pi*x)"],
-                    "density": "(1 + 0.01*sin(2*pi*x))^5", "pressure": "(1 + 0.01*sin(2*pi*x))^7/1.4"}])j"}});
-            const Profile velocity = cells_of(end.mesh.value(), "velocity", "x");
-            harness.expect_refined(
-                level, fmt::format("{}, {} cells", scheme, cells), "mean error / amplitude",
-                l1_error(velocity, wave_velocity) / 0.05, kAllowance * reference[level]);
+            const Profile velocity = run_wave(harness, cells, {{"scheme", scheme}});
+            harness.expect_refined(level, fmt::format("{}, {} cells", scheme, cells),
+                                   "mean error / amplitude", wave_error(velocity),
+                                   kAllowance * reference[level]);
             if (cells == 64) harness.draw(scheme, velocity);
         }
     }
+    const auto error_at = [&](int cells) {
+        return wave_error(run_wave(harness, cells, {{"particles.per_cell", "16"}}));
+    };
+    const double finest = error_at(1024);
+    harness.expect("apic, 16 per cell", "the same at 1024 cells", finest, kAllowance * 3.4e-5);
+    harness.expect("apic, 16 per cell", "order short of 2, from 512",
+                   std::fmax(2 - std::log2(error_at(512) / finest), 0), 0.1);
 }
 
 double top_speed(const Mesh& plane) {
@@ -60,7 +71,7 @@ double top_speed(const Mesh& plane) {
 }
 
 void atmosphere(Harness& harness) {
-    const NamedValues<std::array<double, 2>> references{{"apic", {0.0005, 0.005}},
+    const NamedValues<std::array<double, 2>> references{{"apic", {0.0006, 0.005}},
                                                         {"classic", {0.021, 0.021}}};
     harness.label_axes("height", "density");
     harness.draw_exact(0, 4, [](double height) { return std::exp(-height); });
@@ -99,7 +110,8 @@ void gresho(Harness& harness) {
         r);
     harness.label_axes("x", "velocity");
     harness.draw_exact(0, 0.5, [](double x) { return std::fmax(std::fmin(5 * x, 2 - 5 * x), 0); });
-    for (const auto& [scheme, kept] : NamedValues<double>{{"apic", 0.93}, {"classic", 0.66}}) {
+    for (const auto& [scheme, limit] :
+         NamedValues<double>{{"apic", 0.04}, {"classic", kAllowance * 0.34}}) {
         Simulation simulation = harness.start(
             kGas,
             {{"scheme", scheme},
@@ -112,8 +124,7 @@ void gresho(Harness& harness) {
         const double before = simulation.observe().get("kinetic_energy");
         const Mesh mesh = harness.finish(simulation).mesh.value();
         harness.expect(scheme, "kinetic energy lost",
-                       1 - simulation.observe().get("kinetic_energy") / before,
-                       kAllowance * (1 - kept));
+                       1 - simulation.observe().get("kinetic_energy") / before, limit);
         harness.draw(scheme, ray(mesh, "velocity", {0, 0}, {1, 0}, "y"));
     }
 }
@@ -147,8 +158,8 @@ private:
 void uniform(Harness& harness) {
     const JitteredGas file;
     // The affine scheme adds only round-off, whose exact size differs between devices.
-    for (const auto& [scheme, limit] :
-         NamedValues<double>{{"apic", 1e-14}, {"classic", kAllowance * 0.04}}) {
+    for (const auto& [scheme, limit] : NamedValues<double>{
+             {"apic", harness.or_round_off(1e-14, 10)}, {"classic", kAllowance * 0.04}}) {
         const Snapshot end = harness.run(kGas, {{"scheme", scheme},
                                                 {"boundaries.x", "periodic"},
                                                 {"particles.file", file.path()},

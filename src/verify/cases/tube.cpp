@@ -17,6 +17,7 @@ constexpr const char* kSod = R"({
     "regions": [{"material": "gas", "density": 0.125, "pressure": 0.1},
                 {"material": "gas", "where": "x < 0.5", "density": 1, "pressure": 1}],
     "time": {"end": 0.2}})";
+constexpr double kSodLimit = 1.15e-3;  ///< for apic on 400 cells
 constexpr const char* kL1 = "density L1";
 
 struct TubeRun {
@@ -39,23 +40,23 @@ TubeRun run_tube(Harness& harness, const Settings& settings) {
 }
 
 void sod(Harness& harness) {
-    const NamedValues<std::array<double, 4>> references{
-        {"apic", {6.7e-3, 3.4e-3, 1.6e-3, 0.79e-3}},
-        {"classic", {10.7e-3, 6.7e-3, 4.1e-3, 2.6e-3}}};
-    for (const auto& [scheme, reference] : references) {
+    const NamedValues<std::array<double, 4>> limits{
+        {"apic", {4 * kSodLimit, 2 * kSodLimit, kSodLimit, kSodLimit / 2}},
+        {"classic", {16e-3, 10e-3, 6.15e-3, 3.9e-3}}};
+    for (const auto& [scheme, limit] : limits) {
         for (int level = 0; level < 4; ++level) {
             const int cells = 100 << level;
             const TubeRun run =
                 run_tube(harness, {{"scheme", scheme}, {"grid.cells.0", text(cells)}});
             harness.expect_refined(level, fmt::format("{}, {} cells", scheme, cells), kL1,
-                                   run.error(), kAllowance * reference[level]);
+                                   run.error(), limit[level]);
             if (cells == 200) run.draw(harness, scheme);
         }
     }
 }
 
 void sod_per_cell(Harness& harness) {
-    const NamedValues<std::array<double, 3>> references{{"apic", {0.79e-3, 0.79e-3, 0.79e-3}},
+    const NamedValues<std::array<double, 3>> references{{"apic", {0.52e-3, 0.52e-3, 0.52e-3}},
                                                         {"classic", {3.1e-3, 2.6e-3, 2.6e-3}}};
     for (const auto& [scheme, reference] : references) {
         for (int level = 0; level < 3; ++level) {
@@ -74,7 +75,7 @@ void boosted_sod(Harness& harness) {
     const auto density = [&](double x) { return exact.at(x / 0.2).density; };
     harness.label_axes("x from the diaphragm, at speed 10", "density");
     harness.draw_exact(-0.5, 0.5, density);
-    const NamedValues<std::array<double, 2>> references{{"apic", {3.4e-3, 3.7e-3}},
+    const NamedValues<std::array<double, 2>> references{{"apic", {2.1e-3, 2.8e-3}},
                                                         {"classic", {12.6e-3, 33.6e-3}}};
     for (const auto& [scheme, reference] : references) {
         for (const int speed : {1, 10}) {
@@ -108,7 +109,7 @@ void other_tubes(Harness& harness) {
          {{"regions.0", R"({"material": "gas", "density": 1, "pressure": 0.01})"},
           {"regions.1.pressure", "1000"},
           {"time.end", "0.012"}},
-         0.016,
+         0.012,
          0.097},
         {"parting",
          {{"regions.0", R"({"material": "gas", "density": 1, "pressure": 0.4, "velocity": [2]})"},
@@ -116,12 +117,12 @@ void other_tubes(Harness& harness) {
           {"regions.1.velocity", "[-2]"},
           {"boundaries.x", "open"},
           {"time.end", "0.15"}},
-         0.0039,
+         0.0035,
          0.016},
         {"two gases",
          {{"materials.light", R"({"eos": "ideal_gas", "gamma": 1.667})"},
           {"regions.0.material", "light"}},
-         0.0015,
+         0.0010,
          0.0026}};
     for (Tube tube : tubes) {
         tube.settings.emplace_back("grid.cells.0", "400");
@@ -140,9 +141,8 @@ void vacuum(Harness& harness) {
         std::array<double, 3> l1;
         std::array<double, 3> front;  ///< the fastest particle over the exact front
     };
-    // Splitting brings apic at 4 per cell down from 8.3e-3.
     const NamedValues<Reference> references{
-        {"apic", {{2.0e-3, 3.0e-3, 2.0e-3}, {0.45, 0.65, 0.81}}},
+        {"apic", {{1.0e-3, 1.0e-3, 1.0e-3}, {1.13, 1.13, 1.13}}},
         {"classic", {{12e-3, 5.4e-3, 4.2e-3}, {0.49, 0.76, 0.76}}}};
     const double front_speed = 2 * std::sqrt(1.4) / 0.4;
     for (const auto& [scheme, reference] : references) {
@@ -161,7 +161,7 @@ void vacuum(Harness& harness) {
             harness.expect(name, kL1, run.error(), kAllowance * reference.l1[level]);
             harness.expect(name, "speed of the front",
                            *std::max_element(speeds.begin(), speeds.end()) / front_speed - 1,
-                           kAllowance * (1 - reference.front[level]));
+                           kAllowance * std::abs(1 - reference.front[level]));
             if (level == 0) run.draw(harness, scheme);
         }
     }

@@ -15,8 +15,9 @@ struct PlainParticle {
     double mass = 0;
     double volume = 0;
     double energy = 0;
+    double viscous_work = 0;
     int material = 0;
-    bool is_due_to_split = false;
+    unsigned axes_to_split = 0;  ///< a bit for each
     std::uint64_t id = 0;
     Vec<double, 4> optional{};  ///< columns with the rules of OnMerge in turn; the sum's halves
 };
@@ -28,9 +29,15 @@ using NodeVectors = Vec<NodeField, 3>;
 
 struct NodeSums {
     NodeField mass;
-    NodeVectors momentum;
-    NodeField volume;  ///< these two are at corners
+    NodeVectors velocity;
+    NodeField volume;  ///< this and the rest are at corners
     NodeField pressure_volume;
+    NodeField viscous_work;
+};
+
+struct ViscousResponse {
+    NodeVectors force;
+    NodeField expansion;  ///< the rate of work of a unit viscous pressure, at each corner
 };
 
 struct FromGrid {
@@ -50,6 +57,13 @@ public:
     virtual std::vector<double> weights(const pic::Point& fraction) = 0;
     virtual NodeVectors force(const NodeField& corner_pressure) = 0;
     virtual NodeField expansion(const NodeVectors& velocity) = 0;
+    /// The stress takes its shape from one flow, and works against another.
+    virtual ViscousResponse viscous_response(const NodeField& viscous_pressure,
+                                             const NodeVectors& strained,
+                                             const NodeVectors& moving) = 0;
+    virtual NodeVectors sharpened(const NodeVectors& vectors, const NodeField& mass,
+                                  const NodeField& sharpening) = 0;
+    virtual NodeField limiter(const NodeField& divergence) = 0;
 
     virtual NodeSums particle_to_grid(const PlainParticles& particles, double dt) = 0;
     /// For each cell, material and corner, the mass that the classic scheme deposits.
@@ -57,7 +71,8 @@ public:
     virtual std::vector<FromGrid> grid_to_particle(const PlainParticles& particles,
                                                    const NodeVectors& before,
                                                    const NodeVectors& after,
-                                                   const NodeField& retention) = 0;
+                                                   const NodeVectors& mean,
+                                                   const NodeField& smoothing) = 0;
 
     /// The new halves come last.
     virtual PlainParticles split(const PlainParticles& particles) = 0;

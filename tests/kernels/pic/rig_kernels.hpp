@@ -4,9 +4,12 @@
 #include "exec/backend.hpp"
 #include "kernels/pic/rig.hpp"
 #include "models/pic/setup/domain.hpp"
+#include "models/pic/solver/apic_fields.hpp"
 #include "models/pic/solver/column_kernels.hpp"
 #include "pic/apic/grid_to_particle.hpp"
+#include "pic/apic/grid_update.hpp"
 #include "pic/apic/particle_to_grid.hpp"
+#include "pic/apic/sharpening.hpp"
 #include "pic/apic/split_and_merge.hpp"
 #include "pic/classic/transport.hpp"
 
@@ -109,6 +112,50 @@ public:
         return download(rates, grid_.nodes);
     }
 
+    ViscousResponse viscous_response(const NodeField& viscous_pressure, const NodeVectors& strained,
+                                     const NodeVectors& moving) override {
+        auto grid = pic::apic::grid_in(domain_);
+        const pic::StepConstants<Real, D>& constants = domain_.constants();
+        grid.velocity = upload_with_images(strained);
+        exec::for_each_node<Real>(device_, grid_.all_corners(),
+                                  pic::apic::CornerPressure<Real, D>{constants, grid});
+        grid.viscous_pressure = upload(viscous_pressure);
+        grid.mass = upload(NodeField(grid_.nodes, 1));
+        exec::for_each_node<Real>(device_, grid_.all_nodes(),
+                                  pic::apic::Accelerate<Real, D>{constants, grid, {}});
+        const NodeVectors force = download(grid.mean_velocity);
+        grid.mean_velocity = upload_with_images(moving);
+        grid.filled_volume = upload(NodeField(grid_.nodes, kFilledVolume));
+        exec::for_each_node<Real>(device_, grid_.all_corners(),
+                                  pic::apic::CornerDivergence<Real, D>{constants, grid});
+        NodeField expansion = download(grid.viscous_divergence, grid_.nodes);
+        for (double& rate : expansion) rate *= kFilledVolume;
+        return {force, expansion};
+    }
+
+    NodeVectors sharpened(const NodeVectors& vectors, const NodeField& mass,
+                          const NodeField& sharpening) override {
+        auto grid = pic::apic::grid_in(domain_);
+        grid.velocity = grid.new_velocity = upload_with_images(vectors);
+        grid.mass = upload(mass);
+        grid.sharpening = upload(sharpening);
+        exec::for_each(
+            device_, domain_.centres().groups,
+            pic::FillImages<Real, 0, 2>{domain_.centres(), {}, {grid.mass, grid.sharpening}});
+        exec::for_each_node<Real>(device_, grid_.real_cells(),
+                                  pic::apic::SharpenMeanVelocity<Real, D>{grid_, grid});
+        return download(grid.mean_velocity);
+    }
+
+    NodeField limiter(const NodeField& divergence) override {
+        auto grid = pic::apic::grid_in(domain_);
+        grid.plain_divergence = upload(divergence);
+        grid.new_divergence = upload(NodeField(grid_.nodes, 1));
+        exec::for_each_node<Real>(device_, grid_.all_corners(),
+                                  pic::apic::LimitViscosity<Real, D>{grid_, grid});
+        return download(grid.limited_divergence, grid_.nodes);
+    }
+
     NodeSums particle_to_grid(const PlainParticles& particles, double dt) override {
         using Deposit = pic::apic::Deposit<Real, D>;
         load(particles);
@@ -125,11 +172,7 @@ public:
             device_, particles_.segments(),
             Deposit{domain_.constants(), particles_.current(), particles_.spare().viscous_work},
             cell_sums);
-        pic::apic::Grid<Real, D> grid{};
-        for (Real** field : {&grid.mass, &grid.filled_volume, &grid.pressure})
-            *field = domain_.field();
-        grid.velocity = domain_.vector_field();
-        grid.new_velocity = domain_.vector_field();
+        const auto grid = pic::apic::grid_in(domain_);
         exec::for_each_node<Real>(
             device_, grid_.all_nodes(),
             pic::apic::GatherNodes<Real, D>{domain_.constants(), grid, particles_.segments().start,
@@ -137,7 +180,8 @@ public:
         exec::for_each(device_, domain_.centres().groups + domain_.corners().groups,
                        pic::apic::FoldImages<Real, D>{grid, domain_.centres(), domain_.corners()});
         return {download(grid.mass, grid_.nodes), download(grid.velocity),
-                download(grid.filled_volume, grid_.nodes), download(grid.pressure, grid_.nodes)};
+                download(grid.filled_volume, grid_.nodes), download(grid.pressure, grid_.nodes),
+                download(grid.viscous_pressure, grid_.nodes)};
     }
 
     std::vector<double> corner_shares(const PlainParticles& particles) override {
@@ -156,14 +200,14 @@ public:
 
     std::vector<FromGrid> grid_to_particle(const PlainParticles& particles,
                                            const NodeVectors& before, const NodeVectors& after,
-                                           const NodeField& retention) override {
+                                           const NodeVectors& mean,
+                                           const NodeField& smoothing) override {
         load_in_order(particles);
         pic::apic::Grid<Real, D> grid{};
         grid.velocity = upload(before);
         grid.new_velocity = upload(after);
-        grid.retention = upload(retention);
-        grid.most_retention =
-            upload(NodeField(grid_.nodes, *std::max_element(retention.begin(), retention.end())));
+        grid.mean_velocity = upload(mean);
+        grid.smoothing = upload(smoothing);
         exec::for_each_lane<Real>(
             device_, particles_.count(),
             TakeVelocity<Real, D>{grid_, grid, particles_.current(), particles_.spare()});
@@ -178,18 +222,18 @@ public:
 
     PlainParticles split(const PlainParticles& particles) override {
         load(particles);
-        const auto due = static_cast<Index>(
-            std::count_if(particles.begin(), particles.end(),
-                          [](const PlainParticle& p) { return p.is_due_to_split; }));
-        const Index parents = particles_.append(due);
-        exec::for_each_lane<Real>(
-            device_, parents,
-            pic::apic::FlagSplits<Real, D>{particles_.current(), particles_.keys()});
-        device_.exclusive_scan(particles_.keys(), parents);
+        Index added = 0;
+        for (const PlainParticle& p : particles) added += (1 << std::popcount(p.axes_to_split)) - 1;
+        const Index parents = particles_.append(added);
         exec::for_each(device_, parents,
-                       pic::apic::Split<Real, D>{
-                           grid_, particles_.current(), particles_.columns().optional_on_device(),
-                           particles_.keys(), due, parents, particles.size()});
+                       pic::apic::FlagSplits<D>{particles_.current().splits_left,
+                                                pic::apic::kAllGenerations, particles_.keys()});
+        device_.exclusive_scan(particles_.keys(), parents);
+        exec::for_each(
+            device_, parents,
+            pic::apic::Split<Real, D>{grid_, particles_.current(),
+                                      particles_.columns().optional_on_device(), particles_.keys(),
+                                      pic::apic::kAllGenerations, parents, particles.size()});
         return survivors();
     }
 
@@ -209,6 +253,15 @@ public:
 private:
     using Arrays = pic::apic::Particles<Real, D>;
     using Held = binning::HeldAs<Arrays, binning::Values>;
+
+    static constexpr double kFilledVolume = 1024;  ///< more than any corner's own
+
+    Vec<Real*, D> upload_with_images(const NodeVectors& vectors) {
+        const Vec<Real*, D> field = upload(vectors);
+        exec::for_each(device_, domain_.centres().groups,
+                       pic::FillImages<Real, D, 0>{domain_.centres(), field, {}});
+        return field;
+    }
 
     static std::vector<binning::NamedColumn> columns() {
         std::vector<binning::NamedColumn> all = binning::columns_of<Arrays>();
@@ -239,8 +292,10 @@ private:
         p.mass = static_cast<Real>(given.mass);
         p.volume = static_cast<Real>(given.volume);
         p.energy = static_cast<Real>(given.energy);
+        p.viscous_work = static_cast<Real>(given.viscous_work);
         p.material = static_cast<std::uint8_t>(given.material);
-        p.splits_left = given.is_due_to_split ? pic::apic::kSplitDueFlag + 1 : 1;
+        p.splits_left =
+            static_cast<std::uint8_t>(given.axes_to_split * pic::apic::kSplitDueFlag + 3);
         p.id = given.id;
         return p;
     }
@@ -257,7 +312,7 @@ private:
         found.volume = static_cast<double>(p.volume);
         found.energy = static_cast<double>(p.energy);
         found.material = p.material;
-        found.is_due_to_split = p.splits_left >= pic::apic::kSplitDueFlag;
+        found.axes_to_split = p.splits_left / pic::apic::kSplitDueFlag;
         found.id = p.id;
         return found;
     }

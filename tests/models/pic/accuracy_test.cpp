@@ -34,7 +34,7 @@ protected:
 
 TEST_P(FullSize, SodMatchesTheRiemannSolution) {
     for (const auto& [precision, drift] : {std::pair{"double", 1e-12}, {"mixed", 1e-6}}) {
-        EXPECT_LE(sod_error({{"precision", precision}}, drift), 2.0e-3);
+        EXPECT_LE(sod_error({{"precision", precision}}, drift), 1.15e-3);
         EXPECT_LE(sod_error({{"precision", precision}, {"scheme", "classic"}}, drift), 5.5e-3);
     }
 }
@@ -48,7 +48,8 @@ TEST_P(FullSize, SedovIsRoundAndOnTime) {
           {Settings{{"regions.1.particles_per_cell", "null"}}, 1e-12}}) {
         const Mesh mesh = run_conserving(example("sedov", settings), drift);
         for (const std::vector<double>& direction : {std::vector{0.0, 1.0}, {1, 1}, {1, 0}}) {
-            EXPECT_NEAR(exact::ray(mesh, "pressure", {0, 0}, direction).front() / radius, 1, 0.015);
+            EXPECT_NEAR(exact::ray(mesh, "pressure", {0, 0}, direction).front() / radius, 1,
+                        mesh.axes[0].cells == 64 ? 0.01 : 0.015);
         }
     }
 }
@@ -92,6 +93,39 @@ TEST_P(FullSize, AirBesideMetalCostsLittleMoreThanVacuum) {
     EXPECT_LE(largest_energy_error(in_air, 50), 1e-12);
     EXPECT_GT(in_air.counters().get("heat_sharings"), 0);
     EXPECT_LT(in_air.progress().step, 2 * finish(vacuum).progress().step);
+}
+
+TEST_P(FullSize, SplittingAndMergingFavourNoAxis) {
+    constexpr std::size_t kSide = 48;
+    Simulation corner = finish(parse(R"({
+        "model": "pic", "grid": {"cells": [48, 48], "lower": [0, 0], "upper": [1, 1]},
+        "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}}, "time": {"end": 0.1},
+        "regions": [{"material": "gas", "box": {"lower": [0.25, 0.25], "upper": [0.75, 0.75]},
+                     "density": 1.4, "pressure": 1, "velocity": [-14.14, -14.14]}]})"));
+    EXPECT_GT(corner.counters().get("merges"), 1000);
+    EXPECT_GT(corner.counters().get("splits_put_off"), 1000);
+    const std::vector<double> density =
+        corner.snapshot(false).mesh.value().records.get("bulk_density").values();
+    const double peak = *std::max_element(density.begin(), density.end());
+    for (std::size_t n = 0; n < density.size(); ++n)
+        ASSERT_NEAR(density[n], density[n % kSide * kSide + n / kSide], 0.005 * peak);
+}
+
+/// The gas ends with many times the energy that anything began with, and must keep it.
+TEST_P(FullSize, GasSqueezedByMetalStaysOnItsAdiabat) {
+    Simulation press = finish(parse(R"({
+        "model": "pic", "grid": {"cells": [400], "lower": [0], "upper": [1]},
+        "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.6666666666666667}, "slab": "iron"},
+        "regions": [{"material": "gas", "where": "x < 0.8", "density": 1, "pressure": 1e6},
+                    {"material": "slab", "where": "x > 0.8", "velocity": [-100]}],
+        "time": {"end": 0.0073}})"));
+    const Mesh mesh = press.snapshot(false).mesh.value();
+    const double density = exact::cells_of(mesh, "density").between(0, 0.04).mean();
+    EXPECT_GT(density, 6);
+    EXPECT_NEAR(
+        exact::cells_of(mesh, "pressure").between(0, 0.04).mean() / std::pow(density, 5.0 / 3), 1e6,
+        2e4);
+    EXPECT_EQ(press.counters().get("heat_sharings"), 0);
 }
 
 ON_BOTH_DEVICES(FullSize);

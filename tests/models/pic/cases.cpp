@@ -82,6 +82,9 @@ NamedValues<Configuration> driven_cases() {
           {{"boundaries.x", R"(["inflow", "open"])"},
            {"probes", R"({"a": {"at": [0.5, 0.4]}, "b": {"follow": [0.3, 0.3]}})"}}},
          {"piston", {{"boundaries.y", R"(["wall", "piston"])"}, {"piston.speed", "0.5 + t"}}},
+         {"piston across inflow",
+          {{"boundaries", R"({"x": ["inflow", "open"], "y": ["wall", "piston"]})"},
+           {"piston.speed", "0.5 + t"}}},
          {"grid change",
           {{"grid", R"({"cells": [16, 16], "lower": [0, 0], "upper": [1, 0.9], "max_changes": 2})"},
            {"boundaries", R"({"x": "far", "y": ["far", "open"]})"},
@@ -98,11 +101,19 @@ Configuration stretching_case() {
                  {"time.max_steps", "60"}});
 }
 
+Configuration two_phase_case() {
+    return with(metal_cases().get("impact, apic"),
+                {{"materials.air", R"({"eos": "ideal_gas", "gamma": 1.4})"},
+                 {"regions.2", R"({"material": "air", "density": 1.2, "pressure": 1e5,
+                                   "where": "z > 0.12 && r^2 + (z - 0.149)^2 > 0.031^2"})"}});
+}
+
 NamedValues<Configuration> all_cases() {
     NamedValues<Configuration> cases = gas_cases();
     for (const auto& metal : metal_cases()) cases.push_back(metal);
     for (const auto& driven : driven_cases()) cases.push_back(driven);
     cases.push_back({"stretching", stretching_case()});
+    cases.push_back({"metal in air", two_phase_case()});
     return cases;
 }
 

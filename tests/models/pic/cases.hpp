@@ -22,4 +22,7 @@ namespace ejecta::test {
 
 [[nodiscard]] NamedValues<Configuration> all_cases();
 
+/// Metal that strikes metal through air, so that pressures relax.
+[[nodiscard]] Configuration two_phase_case();
+
 }  // namespace ejecta::test

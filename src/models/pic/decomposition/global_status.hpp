@@ -27,6 +27,7 @@ public:
             raise(agreed_.tally, other.tally);
             raise(agreed_.flow, other.flow);
             raise(agreed_.edge_flow, other.edge_flow);
+            raise(agreed_.cell_energy, other.cell_energy);
             for (int event = 0; event < exec::Tally::kEvents; ++event)
                 agreed_.tally.events[event] += other.tally.events[event] - last.events[event];
             particles_.push_back(other.particles);

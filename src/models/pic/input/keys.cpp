@@ -171,10 +171,11 @@ std::vector<Key> keys() {
          object({{"linear", number().at_least(0), kOptional, "",
                   "c₁. By default 0.5, or 0 for rm2628."},
                  {"quadratic", number().at_least(0), kOptional, "",
-                  "c₂. By default 2 for apic, 1 for classic and 0 for rm2628."},
-                 {"smoothing_courant", number().at_least(0).at_most(1), "0.05", "",
-                  "Below this local Courant number, apic smooths less in each step; 0 turns that "
-                  "off."}}),
+                  "c₂. By default 1, or 0 for rm2628.", "2"},
+                 {"smoothing_courant", number().at_least(0).at_most(1), "0.2", "",
+                  "Below this local Courant number, apic smooths a shock less in each step. 0 "
+                  "smooths everything in full.",
+                  "0.05"}}),
          "{}", "", "What spreads a shock over a few cells."},
         time_key(
             {{"courant", number().above(0).at_most(1), kOptional, "",

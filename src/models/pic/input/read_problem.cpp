@@ -71,7 +71,7 @@ struct SchemeDefaults {
 
 void read_scheme(const Node& root, Problem& problem) {
     constexpr std::array kSchemes{
-        SchemeDefaults{"apic", Scheme::kApic, 0.7, 0.5, 2, {4, 9, 8}},
+        SchemeDefaults{"apic", Scheme::kApic, 0.7, 0.5, 1, {4, 9, 8}},
         SchemeDefaults{"classic", Scheme::kClassic, 0.4, 0.5, 1, {16, 16, 27}},
         SchemeDefaults{"rm2628", Scheme::kRm2628, 0.5, 0, 0, {16, 16, 27}}};
     const SchemeDefaults& usual = *std::find_if(

@@ -115,22 +115,23 @@ public:
         const Slabs& slabs = domain_.slabs();
         const HaloExchange rows(device_, slabs);
         if (field_ == nullptr) {
-            cell_sums_ = domain_.template field_in<Real>(scratch_, slabs.stored_nodes(), kCentres);
-            field_ = domain_.template field_in<Real>(scratch_, slabs.stored_nodes());
+            cell_sums_ =
+                domain_.template field_in<double>(scratch_, slabs.stored_nodes(), kCentres);
+            field_ = domain_.template field_in<double>(scratch_, slabs.stored_nodes());
         }
         const double* values = export_values({nullptr, segments_.most_slots}, quantity, axis, 1);
         exec::segmented_sum(device_, segments_,
                             SpreadQuantity<Real, D>{grid_index, particles_, values}, cell_sums_);
         rows.fetch_neighbours(Fields().add(cell_sums_, kCentres).add_starts(segments_.start));
-        exec::for_each_node<Real>(
+        exec::for_each_node<double>(
             device_, slabs.own(grid_index.all_nodes()),
-            GatherQuantity<Real, D>{grid_index, segments_.start, cell_sums_, field_});
+            GatherQuantity<double, D>{grid_index, segments_.start, cell_sums_, field_});
         rows.fetch_images(Fields(field_));
         const std::size_t component = quantity == Quantity::kMomentum ? axis : GhostGroup::kScalar;
         exec::for_each(device_, domain_.centres().groups,
-                       FoldQuantity<Real>{domain_.centres(), field_, component});
+                       FoldQuantity<double>{domain_.centres(), field_, component});
 
-        const std::vector<Real> padded =
+        const std::vector<double> padded =
             download(field_ + slabs.nodes().first, slabs.nodes().size());
         const exec::NodeBox<D> cells = slabs.own(grid_index.real_cells());
         std::vector<double> sums(cells.size());
@@ -177,8 +178,8 @@ private:
     Tracers tracers_;
     exec::Arena scratch_;  ///< allocated when first needed, since probes need none of it
 
-    Real* cell_sums_ = nullptr;
-    Real* field_ = nullptr;
+    double* cell_sums_ = nullptr;  ///< in either precision, so that a weak wave shows
+    double* field_ = nullptr;
 };
 
 }  // namespace ejecta::pic

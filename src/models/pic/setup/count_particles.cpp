@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "exec/cpu/loops.hpp"
 #include "models/pic/output/diagnosis.hpp"
@@ -67,48 +68,67 @@ ParticleCount count_in(const Problem& problem, const std::string& source, int th
     return counted;
 }
 
-/// Calls `visit(x, particles)` for points that together stand for the regions' particles.
-template <class Visit>
-void sample_regions(const Problem& problem, Visit visit) {
+/// The regions' particles in each row, from a sample of the cells; or from all, if they are few.
+template <int D>
+std::vector<double> sample_regions_in(const Problem& problem) {
     // Roberts's sequence: the powers of the root of x^4 = x + 1 spread points evenly.
     constexpr Point kStrides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-    constexpr std::size_t kMostWork = 2'000'000;
-    const std::size_t work_each = 1 + problem.regions.size() + problem.code.size();
-    const std::size_t samples = std::clamp<std::size_t>(kMostWork / work_each, 100, 20'000);
-    double cells = 1;
-    for (const GridAxis& axis : problem.axes) cells *= axis.cells;
+    constexpr double kMostWork = 2e6;
+    constexpr double kWorkOfCutCell = 200;
+    constexpr Index kMostSamples = 20'000;
+    constexpr Index kLeastSamples = 100;
+    exec::Cpu host(1);
+    const SeedSource<D> source(host, problem, Span(0, 0));
+    Seeder<D> seeder = source.seeder();
+    seeder.hole = {};
+    const exec::NodeBox<D> cells = seeder.grid_index.real_cells();
 
-    for (std::size_t n = 0; n < samples; ++n) {
-        Point x{};
-        for (int a = 0; a < problem.dimension(); ++a) {
-            const double turns = 0.5 + static_cast<double>(n) * kStrides[a];
-            x[a] =
-                std::lerp(problem.axes[a].lower, problem.axes[a].upper, turns - std::floor(turns));
+    std::vector<double> rows(problem.axes.back().cells + 2);
+    double work = 0;
+    Index samples = 0;
+    const bool takes_all = cells.size() <= 10 * kLeastSamples;
+    while (takes_all ? samples < cells.size()
+                     : samples < kLeastSamples || (samples < kMostSamples && work < kMostWork)) {
+        Vec<Index, D> at = cells.place(samples++);
+        for (int a = 0; a < D && !takes_all; ++a) {
+            const double turns = 0.5 + samples * kStrides[a];
+            at[a] = 1 + static_cast<Index>((turns - std::floor(turns)) * cells.extent[a]);
         }
-        const auto top = std::find_if(
-            problem.regions.rbegin(), problem.regions.rend(), [&](const Region& region) {
-                return region.shape.holds(problem.code.data(), problem.dimension(), x);
-            });
-        if (top != problem.regions.rend())
-            visit(x, top->pattern.count * cells / static_cast<double>(samples));
+        work += static_cast<double>(problem.regions.size() + problem.code.size());
+        const Claimants claimants = seeder.claimants_of(at);
+        double particles = 0;
+        if (!claimants.are_settled()) {
+            seeder.for_each_site(cells.index(at), [&](const auto& /*site*/) { ++particles; });
+            work += kWorkOfCutCell + particles;
+        } else if (claimants.beneath != kVacuum) {
+            particles = problem.regions[claimants.beneath].pattern.count;
+        }
+        rows[at[D - 1]] += particles;
+    }
+    for (double& row : rows) row *= 1.0 * cells.size() / samples;
+    return rows;
+}
+
+std::vector<double> sample_regions(const Problem& problem) {
+    switch (problem.dimension()) {
+        case 1: return sample_regions_in<1>(problem);
+        case 2: return sample_regions_in<2>(problem);
+        default: return sample_regions_in<3>(problem);
     }
 }
 
 }  // namespace
 
 double sample_count(const Problem& problem) {
-    double sum = 0;
-    sample_regions(problem, [&](const Point& /*x*/, double particles) { sum += particles; });
-    return std::round(sum) + static_cast<double>(problem.listed.count);
+    const std::vector<double> rows = sample_regions(problem);
+    return std::round(std::accumulate(rows.begin(), rows.end(), 0.0)) +
+           static_cast<double>(problem.listed.count);
 }
 
 std::vector<double> sample_rows(const Problem& problem) {
-    const GridAxis& axis = problem.axes.back();
-    std::vector<double> rows = problem.listed.by_row;
-    rows.resize(axis.cells + 2);
-    sample_regions(problem, [&](const Point& x, double particles) {
-        rows[axis.cell_nearest(x[problem.dimension() - 1])] += particles;
-    });
+    std::vector<double> rows = sample_regions(problem);
+    for (std::size_t row = 0; row < problem.listed.by_row.size(); ++row)
+        rows[row] += problem.listed.by_row[row];
     return rows;
 }
 

@@ -35,8 +35,8 @@ public:
         constants_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         constants_.viscosity.linear = static_cast<Real>(problem.linear_viscosity);
         constants_.viscosity.quadratic = static_cast<Real>(problem.quadratic_viscosity);
-        centres_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCentre)));
-        corners_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCorner)));
+        centres_ = upload_halo(problem, NodeKind::kCentre);
+        corners_ = upload_halo(problem, NodeKind::kCorner);
     }
 
     [[nodiscard]] const Slabs& slabs() const { return slabs_; }
@@ -47,6 +47,15 @@ public:
     [[nodiscard]] const Halo& centres() const { return centres_; }
     [[nodiscard]] const Halo& corners() const { return corners_; }
     [[nodiscard]] const exec::Buffer<Status<Real>>& status() const { return status_; }
+
+    /// In the solver's units.
+    void set_ambient_pressure(const Problem& problem, double pressure) {
+        const auto rounded = static_cast<Real>(pressure);
+        if (std::exchange(constants_.ambient_pressure, rounded) == rounded || rounded == 0) return;
+        eos::Units units = problem.units;
+        units.ambient_pressure = static_cast<double>(rounded) * units.pressure();
+        constants_.materials = upload_materials<Real>(arena_, problem.materials, units);
+    }
 
     /// How far outside the grid a stencil or a SIMD pack can reach, in nodes.
     [[nodiscard]] std::size_t margin() const {
@@ -72,6 +81,12 @@ public:
         return components;
     }
 
+    [[nodiscard]] Halo upload_halo(const Problem& problem, NodeKind kind) {
+        const HaloLists lists = slabs_.own(halo_lists(problem, kind));
+        return {static_cast<Index>(lists.node.size()), arena_.copy_of(lists.node),
+                arena_.copy_of(lists.first_image), arena_.copy_of(lists.images)};
+    }
+
 private:
     static constexpr std::size_t kWidestPack = 16;
 
@@ -83,12 +98,8 @@ private:
         for (int end = 0; end < 2; ++end) metric.half[end][a] = upload(tables.half[end]);
         metric.face[a] = upload(tables.face);
         metric.corner_width[a] = upload(tables.corner_width);
+        metric.mirrored_corner_width[a] = upload(tables.mirrored_corner_width);
         metric.inverse_cell_width[a] = upload(tables.inverse_cell_width);
-    }
-
-    Halo upload_halo(const HaloLists& lists) {
-        return {static_cast<Index>(lists.node.size()), arena_.copy_of(lists.node),
-                arena_.copy_of(lists.first_image), arena_.copy_of(lists.images)};
     }
 
     Slabs slabs_;

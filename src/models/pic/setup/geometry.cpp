@@ -14,11 +14,9 @@ struct Original {
 /// The real node that a node stands for along one axis; often itself.
 Original original_of(const GridAxis& axis, Index coordinate, NodeKind kind) {
     const Index last = axis.cells;
-    if (kind == NodeKind::kCorner) {
-        return {
-            axis.boundaries[1] == Boundary::kPeriodic && coordinate == last + 1 ? 1 : coordinate,
-            false};
-    }
+    if (kind != NodeKind::kCentre && axis.boundaries[0] != Boundary::kPeriodic)
+        return {coordinate, false};
+    if (kind == NodeKind::kCorner && coordinate == 0) return {coordinate, false};
     if (coordinate != 0 && coordinate != last + 1) return {coordinate, false};
     const bool low = coordinate == 0;
     switch (axis.boundaries[low ? 0 : 1]) {
@@ -67,6 +65,8 @@ AxisMetric axis_metric(const Problem& problem, int axis) {
         const bool between_centres = problem.scheme == Scheme::kRm2628 && cell > 0;
         metric.corner_width.push_back(between_centres ? metric.half[1][cell - 1] + half[0]
                                                       : share(cell, -1) + share(cell, 1));
+        metric.mirrored_corner_width.push_back(metric.corner_width.back() *
+                                               (is_wall(cell) ? 2 : 1));
         metric.inverse_cell_width.push_back(1 / width);
     }
     return metric;

@@ -67,6 +67,7 @@ struct AxisMetric {
     Vec<std::vector<double>, 2> half;
     std::vector<double> face;
     std::vector<double> corner_width;
+    std::vector<double> mirrored_corner_width;
     std::vector<double> inverse_cell_width;
     std::vector<double> centre_width;  ///< the integral of a centre's weight
 };
@@ -80,7 +81,9 @@ struct HaloLists {
     std::vector<Image> images;
 };
 
-enum class NodeKind { kCentre, kCorner };
+/// A corner's only image is at the high end of a periodic axis. A ringed corner has one below the
+/// low end too, for a stencil that reaches the next corner.
+enum class NodeKind { kCentre, kCorner, kRingedCorner };
 
 [[nodiscard]] HaloLists halo_lists(const Problem& problem, NodeKind kind);
 

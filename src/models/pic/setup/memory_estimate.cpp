@@ -7,7 +7,9 @@
 
 #include "binning/binned_particles.hpp"
 #include "models/pic/particle_fields.hpp"
+#include "models/pic/solver/stepping.hpp"
 #include "pic/apic/particle_to_grid.hpp"
+#include "pic/apic/pressure_relaxation.hpp"
 #include "pic/classic/state.hpp"
 
 namespace ejecta::pic {
@@ -31,10 +33,13 @@ struct Rates {
 template <class Real, int D>
 Rates rates_in(const Problem& problem) {
     constexpr double kReal = sizeof(Real);
-    constexpr double kReadout = (GridIndex<D>::kCentres + 1) * kReal;
+    constexpr double kReadout = (GridIndex<D>::kCentres + 1.0) * sizeof(double);
     if (problem.scheme == Scheme::kApic) {
         constexpr int kSums = apic::Deposit<Real, D>::kNodes * apic::Deposit<Real, D>::kSums;
-        return {0, (kSums + apic::kGridFields<D>)*kReal, 0, kReadout};
+        const int for_phases = has_gas_and_condensed_matter(problem)
+                                   ? apic::kPhaseFields * (GridIndex<D>::kCorners + 1)
+                                   : 0;
+        return {0, (kSums + apic::kGridFields<D> + for_phases) * kReal, 0, kReadout};
     }
     const classic::CornerShares<Real, D> shares{nullptr, static_cast<int>(problem.materials.size()),
                                                 problem.gravity != Point{}};
@@ -72,7 +77,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
         margin += nodes;
         cells *= along;
         nodes *= along + 2;
-        tables += 5.0 * along * (size.mixed ? sizeof(float) : sizeof(double));
+        tables += 6.0 * along * (size.mixed ? sizeof(float) : sizeof(double));
     }
     const double padded = nodes + 2 * margin;
     const double halos = (nodes - cells) * 5 * kIndex;

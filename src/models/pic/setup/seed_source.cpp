@@ -40,7 +40,7 @@ InflowParticle<D> seed_of(const ListedParticle& particle, const Problem& problem
         if (problem.axisymmetric && a == 0)
             share_of_cell /= seeder.frame.position(0, coordinate, 0.5);
     }
-    seed.spacing = std::pow(share_of_cell, 1.0 / D);
+    seed.length.fill(std::pow(share_of_cell, 1.0 / D));
     return placed;
 }
 
@@ -51,21 +51,22 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
     : arena_(device),
       regions_(device, problem.regions),
       findings_(device, problem.regions.size()),
-      seeder_{.grid_index = grid_index_of<D>(problem),
-              .frame = frame_of<D>(problem),
-              .units = problem.units,
-              .axisymmetric = problem.axisymmetric,
-              .equal_rings = problem.scheme != Scheme::kApic,
-              .regions = regions_.data(),
-              .region_count = static_cast<int>(problem.regions.size()),
-              .mixed_patterns = has_mixed_patterns(problem.regions),
-              .code = arena_.copy_of(problem.code),
-              .materials = upload_materials<double>(arena_, problem.materials, problem.units).table,
-              .findings = findings_.data(),
-              .hole = old_grid_of<D>(problem),
-              .listed = nullptr,
-              .first_listed = nullptr} {
-    if (problem.listed.count > 0) place_listed(problem, cells);
+      seeder_{{.grid_index = grid_index_of<D>(problem),
+               .frame = frame_of<D>(problem),
+               .units = problem.units,
+               .axisymmetric = problem.axisymmetric,
+               .equal_rings = problem.scheme != Scheme::kApic,
+               .fits_surfaces = problem.scheme != Scheme::kRm2628,
+               .regions = regions_.data(),
+               .region_count = static_cast<int>(problem.regions.size()),
+               .mixed_patterns = has_mixed_patterns(problem.regions),
+               .code = arena_.copy_of(problem.code),
+               .hole = old_grid_of<D>(problem)},
+              upload_materials<double>(arena_, problem.materials, problem.units).table,
+              findings_.data(),
+              nullptr,
+              nullptr} {
+    if (problem.listed.count > 0 && cells.size() > 0) place_listed(problem, cells);
 }
 
 template <int D>

@@ -1,11 +1,14 @@
 #pragma once
 
+#include "models/pic/solver/apic_fields.hpp"
 #include "models/pic/solver/solver_core.hpp"
+#include "models/pic/solver/two_phases.hpp"
 #include "pic/apic/grid_update.hpp"
 #include "pic/apic/move.hpp"
 #include "pic/apic/particle_to_grid.hpp"
 #include "pic/apic/seed_and_sample.hpp"
 #include "pic/apic/share_heat.hpp"
+#include "pic/apic/sharpening.hpp"
 
 namespace ejecta::pic::apic {
 
@@ -25,14 +28,15 @@ public:
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut, Unseeded /*tag*/,
                const CarriedState<Real>& carried = {})
         : Core(backend, problem, cut, carried),
-          grid_{domain().field(), domain().vector_field(), domain().vector_field(),
-                domain().field(), domain().field(),        domain().field(),
-                domain().field(), domain().field(),        domain().field(),
-                domain().field()},
+          grid_(grid_in(domain())),
+          ringed_corners_(domain().upload_halo(problem, NodeKind::kRingedCorner)),
           cell_sums_(domain().field(kCellSums)),
-          retention_{static_cast<Real>(problem.smoothing_courant),
+          smoothing_{static_cast<Real>(problem.smoothing_courant),
                      static_cast<Real>(slowest_solid_sound_squared(problem))},
-          most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {}
+          most_expansion_(static_cast<Real>(most_expansion_to_split(problem))),
+          offspring_counts_(backend, 1) {
+        if (has_gas_and_condensed_matter(problem)) two_phases_.emplace(backend, domain());
+    }
 
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut,
                const CarriedState<Real>& carried)
@@ -40,9 +44,9 @@ public:
         this->seed([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
+        if constexpr (Compensated<Real>::kIsSingle) find_ambient_pressure();
         over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
         optional_fields().raise_peak_pressure([this] { return sampler(); });
-        if (has_solid()) find_shock_energy();
         splits_requested_ = this->read_status().tally.events[kSplitDue];
     }
 
@@ -67,6 +71,7 @@ public:
 
     void keep(Archive& archive) override {
         this->keep_core(archive);
+        set_ambient_pressure(this->state().ambient_pressure);
         archive.keep("apic/splits_requested", splits_requested_);
         archive.keep("apic/steps_since_merging", steps_since_merging_);
     }
@@ -90,17 +95,21 @@ public:
 private:
     static constexpr int kCellSums = Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums;
 
-    [[nodiscard]] bool has_solid() const { return retention_.least_sound_squared > 0; }
+    /// A larger grid can only lower it. Beyond an open side there is vacuum.
+    void find_ambient_pressure() {
+        if (grid_index().has(Boundary::kOpen)) return;
+        const exec::Buffer<exec::Tally> found(device(), 1);
+        over_particles(
+            FindLeastPressure<Real, D>{constants().materials, particles().current(), found.data()});
+        double inverse = this->state().time > 0 ? 1 / this->state().ambient_pressure : 0;
+        for (const exec::Tally& own : communicator().gather(found.read()))
+            inverse = std::max(inverse, own.peak());
+        set_ambient_pressure(ratio_or_zero(1.0, inverse));
+    }
 
-    /// Twice what the most energetic particle, or the piston, could give by one shock.
-    void find_shock_energy() {
-        const exec::Buffer<exec::Tally> peak(device(), 1);
-        over_particles(PeakEnergy<Real, D>{particles().current(), peak.data()});
-        const Problem& problem = this->problem();
-        const double piston = problem.piston ? problem.piston->fastest / problem.units.velocity : 0;
-        double& energy = this->own_state().shock_energy;
-        for (const exec::Tally& found : communicator().gather(peak.read()))
-            energy = std::max({energy, 2 * found.peak(), square(piston)});
+    void set_ambient_pressure(double pressure) {
+        this->own_state().ambient_pressure = pressure;
+        domain().set_ambient_pressure(this->problem(), pressure);
     }
 
     void bin(double stop_time) {
@@ -121,41 +130,66 @@ private:
         halo().fetch_neighbours(Fields().add(cell_sums_, kCellSums).add_starts(segments.start));
         over_nodes(grid_index().all_nodes(),
                    GatherNodes<Real, D>{constants(), grid_, segments.start, cell_sums_});
-        halo().fetch_images(Fields(grid_.mass, grid_.velocity, grid_.new_velocity,
-                                   grid_.filled_volume, grid_.pressure));
+        const Fields sums(grid_.mass, grid_.velocity, grid_.filled_volume, grid_.pressure,
+                          grid_.viscous_pressure);
+        halo().fetch_images(Fields(sums).add(grid_.new_velocity));
         exec::for_each(device(), domain().centres().groups + domain().corners().groups,
                        FoldImages<Real, D>{grid_, domain().centres(), domain().corners()});
-        halo().return_images(Fields(grid_.filled_volume, grid_.pressure));
+        halo().return_images(sums);
+        halo().fetch_neighbours(sums);
+        if (two_phases_) two_phases_->relax_pressures(particles().current(), segments);
     }
 
     void apply_pressure() {
         const exec::Range range(device(), "pressure");
-        over_nodes(grid_index().all_corners(), CornerPressure<Real, D>{constants(), grid_});
-        halo().fetch_upper_corners(Fields(grid_.filled_volume, grid_.pressure));
-        over_nodes(grid_index().all_nodes(), Accelerate<Real, D>{constants(), grid_, retention_});
+        const exec::NodeBox<D> nodes = grid_index().all_nodes();
+        const exec::NodeBox<D> corners = grid_index().all_corners();
+        over_nodes(corners, CornerPressure<Real, D>{constants(), grid_}, 1);
+        over_nodes(nodes, Accelerate<Real, D>{constants(), grid_, smoothing_});
+        // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
+        this->driven_boundaries().clear_in_driven_cells(grid_.sharpening, this->state().piston);
+        share(FillImages<Real, D, 2>{
+            domain().centres(), grid_.mean_velocity, {grid_.smoothing, grid_.sharpening}});
+        over_nodes(nodes, SharpenAcceleration<Real, D>{constants(), grid_});
         this->drive(DrivenGrid<Real, Real, D>{grid_.mass, grid_.velocity, grid_.new_velocity, {}});
         this->watch_far_sides(grid_.velocity);
-        exec::for_each(device(), domain().centres().groups,
-                       FillImages<Real, D>{grid_, domain().centres()});
-        const Fields motion(grid_.velocity, grid_.new_velocity, grid_.retention);
-        halo().return_images(motion);
-        halo().fetch_neighbours(motion);
-        over_nodes(grid_index().all_corners(), CornerDivergence<Real, D>{constants(), grid_}, 1);
+        share(FillImages<Real, D, 0>{domain().centres(), grid_.new_velocity, {}});
+        over_nodes(nodes, SharpenMeanVelocity<Real, D>{grid_index(), grid_});
+        share(FillImages<Real, D, 0>{domain().centres(), grid_.mean_velocity, {}});
+        over_nodes(corners, CornerDivergence<Real, D>{constants(), grid_}, 1);
+        share(FillImages<Real, 0, 1>{ringed_corners_, {}, {grid_.plain_divergence}});
+        over_nodes(corners, LimitViscosity<Real, D>{grid_index(), grid_});
+        share(FillImages<Real, 0, 1>{domain().corners(), {}, {grid_.limited_divergence}});
+    }
+
+    /// Brings fields up to date beyond the sides, and in the next ranks' rows.
+    template <class Fill>
+    void share(const Fill& fill) {
+        exec::for_each(device(), fill.halo.groups, fill);
+        const Fields fields(fill.vector, fill.scalars);
+        halo().return_images(fields);
+        halo().fetch_neighbours(fields);
     }
 
     void move() {
         const exec::Range range(device(), "move");
-        over_particles(Move<Real, D>{constants(), grid_, particles().keyed(), particles().spare(),
-                                     particles().current().cell, particles().segments().order,
-                                     half_step_work(), retention_.least_sound_squared,
-                                     most_expansion_, tally()},
-                       this->live_count());
-        if (has_solid()) {
+        over_particles(
+            Move<Real, D>{constants(), grid_,
+                          two_phases_ ? two_phases_->relaxation() : Relaxation<Real>{},
+                          particles().keyed(), particles().spare(), particles().current().cell,
+                          particles().segments().order, half_step_work(),
+                          smoothing_.least_sound_squared, most_expansion_, tally()},
+            this->live_count());
+        if (two_phases_) {
             const auto shock_energy = static_cast<Real>(this->state().shock_energy);
             this->over_cells(ShareHeat<Real, D>{particles().spare(), particles().segments().start,
-                                                shock_energy, tally()});
+                                                shock_energy, tally(),
+                                                &domain().status().data()->cell_energy});
         }
-        const exec::Tally::Word requested = this->commit(sampler()).tally.events[kSplitDue];
+        const Status<Real> status = this->commit(sampler());
+        this->own_state().shock_energy = kMostOverCell * status.cell_energy.peak();
+        if (status.tally.events[kFarBelowAmbient] > 0) set_ambient_pressure(0);
+        const exec::Tally::Word requested = status.tally.events[kSplitDue];
         const auto due =
             static_cast<std::int64_t>(requested - std::exchange(splits_requested_, requested));
         ++steps_since_merging_;
@@ -173,35 +207,66 @@ private:
         const double most =
             std::min(this->problem().most_growth * static_cast<double>(state.usual_particles),
                      1.0 * binning::kMostParticles * communicator().size());
-        auto granted = std::clamp<std::int64_t>(
-            static_cast<std::int64_t>(most) - this->all_particles(), 0, due);
-        if (granted < due && steps_since_merging_ >= kStepsBetweenMerges) {
+        const std::int64_t room = static_cast<std::int64_t>(most) - this->all_particles();
+        std::int64_t added = 0;
+        if (due <= room) {
+            added = split({kAllGenerations, this->splits_due()});
+        } else if (steps_since_merging_ >= kStepsBetweenMerges) {
             this->merge_crowded([this] { return sampler(); });
-            steps_since_merging_ = granted = 0;
+            steps_since_merging_ = 0;
+        } else if (room > 0) {
+            added = split(generations_that_fit(room));
         }
-        state.splits += granted;
-        state.splits_put_off += due - granted;
-        if (granted > 0) split(granted);
+        state.splits += added;
+        state.splits_put_off += due - added;
     }
 
-    /// The first `granted` of those that are due, counting through the ranks in turn.
-    void split(std::int64_t granted) {
-        const std::int64_t before = parallel::sum_before(this->splits_due(), communicator().rank());
-        const std::uint64_t first_id = this->take_ids(granted) + before;
-        const auto own = static_cast<Index>(std::clamp<std::int64_t>(
-            granted - before, 0, this->splits_due()[communicator().rank()]));
-        if (own == 0) return;
+    struct Grant {
+        Generations generations;
+        std::vector<Index> added;  ///< by rank
+    };
+
+    /// Those that have split least come first.
+    Grant generations_that_fit(std::int64_t room) {
+        using Counts = Vec<exec::WideSum, kMostSplits<D> + 1>;
+        const Counts zeros{};
+        offspring_counts_.upload({&zeros, 1});
+        exec::sum(device(), particles().count(),
+                  CountOffspring<D>{particles().current().splits_left},
+                  offspring_counts_.data()->data());
+        const std::vector<Counts> by_rank = communicator().gather(offspring_counts_.read());
+        Grant grant{0, std::vector<Index>(by_rank.size())};
+        for (int left = kMostSplits<D>; left > 0; --left) {
+            std::int64_t wanted = 0;
+            for (const Counts& counts : by_rank) wanted += std::llround(counts[left].value());
+            if (wanted > room) continue;
+            room -= wanted;
+            grant.generations |= 1 << left;
+            for (std::size_t rank = 0; rank < by_rank.size(); ++rank)
+                grant.added[rank] += static_cast<Index>(by_rank[rank][left].value());
+        }
+        return grant;
+    }
+
+    /// Returns how many particles that adds, on all ranks.
+    std::int64_t split(const Grant& grant) {
+        const std::int64_t added = parallel::sum_before(grant.added, communicator().size());
+        const std::uint64_t first_id =
+            this->take_ids(added) + parallel::sum_before(grant.added, communicator().rank());
+        const Index own = grant.added[communicator().rank()];
+        if (own == 0) return added;
 
         check_particle_count(1.0 * particles().count() + own);
         const Index parents = particles().append(own);
         Index* turn = particles().keys();
-        exec::for_each_lane<Real>(device(), parents,
-                                  FlagSplits<Real, D>{particles().current(), turn});
+        exec::for_each(device(), parents,
+                       FlagSplits<D>{particles().current().splits_left, grant.generations, turn});
         device().exclusive_scan(turn, parents);
         exec::for_each(device(), parents,
                        Split<Real, D>{grid_index(), particles().current(),
-                                      particles().columns().optional_on_device(), turn, own,
-                                      parents, first_id});
+                                      particles().columns().optional_on_device(), turn,
+                                      grant.generations, parents, first_id});
+        return added;
     }
 
     /// Inflow particles come after every rank's new halves, so the last takes them until the next
@@ -222,13 +287,16 @@ private:
     [[nodiscard]] Real* half_step_work() { return particles().spare().viscous_work; }
 
     [[nodiscard]] Sampler<Real, D> sampler() {
-        return {particles().current(), constants().materials.table};
+        return {particles().current(), constants().materials.table, constants().ambient_pressure};
     }
 
     Grid<Real, D> grid_;
+    Halo ringed_corners_;
+    std::optional<TwoPhases<Backend, Real, D>> two_phases_;
     Real* cell_sums_;
-    Retention<Real> retention_;
+    Smoothing<Real> smoothing_;
     Real most_expansion_;
+    exec::Buffer<Vec<exec::WideSum, kMostSplits<D> + 1>> offspring_counts_;
 
     exec::Tally::Word splits_requested_ = 0;
     std::int64_t steps_since_merging_ = 0;

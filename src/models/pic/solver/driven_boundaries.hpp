@@ -36,18 +36,33 @@ public:
     void drive(const Grid& grid, const PistonState& piston, GlobalSums<Backend>& totals,
                exec::WideSum* ledger) {
         if (!problem_.has(BoundaryRole::kInflow) && !problem_.has(BoundaryRole::kPiston)) return;
-        totals.add(static_cast<Index>(held_.size()), HoldInflow<Grid, D>{grid, held_.data()});
-        for (int a = 0; a < D; ++a) {
-            if (!problem_.axes[a].has(BoundaryRole::kPiston)) continue;
-            const int end = problem_.axes[a].roles[0] == BoundaryRole::kPiston ? 0 : 1;
-            const exec::NodeBox<D> behind = slabs_.own(cells_behind(a, end, piston.position));
-            totals.add(behind.size(),
-                       PushPiston<Grid, D>{grid, behind, a, end == 0 ? 1.0 : -1.0, piston.speed});
-        }
+        const PistonPush<D> push = push_of(piston);
+        totals.add(static_cast<Index>(held_.size()),
+                   HoldInflow<Grid, D>{grid, grid_index_of<D>(problem_), held_.data(), push});
+        totals.add(push.behind.size(), PushPiston<Grid, D>{grid, push});
         totals.post(ledger, kMomentum + D);
     }
 
+    /// Zeroes a field in the cells that `drive` may overrule.
+    template <class Real>
+    void clear_in_driven_cells(Real* field, const PistonState& piston) {
+        const auto held = static_cast<Index>(held_.size());
+        const exec::NodeBox<D> behind = push_of(piston).behind;
+        exec::for_each(device_, held, ClearDriven<Real, D>{field, held_.data(), held, {}});
+        exec::for_each(device_, behind.size(), ClearDriven<Real, D>{field, nullptr, 0, behind});
+    }
+
 private:
+    [[nodiscard]] PistonPush<D> push_of(const PistonState& piston) const {
+        for (int a = 0; a < D; ++a) {
+            if (!problem_.axes[a].has(BoundaryRole::kPiston)) continue;
+            const int end = problem_.axes[a].roles[0] == BoundaryRole::kPiston ? 0 : 1;
+            return {slabs_.own(cells_behind(a, end, piston.position)), a, end == 0 ? 1.0 : -1.0,
+                    piston.speed};
+        }
+        return {};
+    }
+
     /// Pressure fades towards a free surface. The piston holds every cell that has such a corner,
     /// so that the first free cell feels the whole pressure.
     [[nodiscard]] exec::NodeBox<D> cells_behind(int axis, int end, double position) const {

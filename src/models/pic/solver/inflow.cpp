@@ -103,10 +103,16 @@ template <int D>
 void Inflow<D>::keep(Archive& archive) {
     std::vector<std::int64_t> copies;
     for (const InflowSource& source : inflow_sources_) copies.push_back(source.copies);
+    const double now = start_time_;  // when restoring
     archive.keep("inflow/start_time", start_time_);
     archive.keep("inflow/copies", copies);
-    for (std::size_t n = 0; n < inflow_sources_.size(); ++n)
-        inflow_sources_[n].copies = copies.at(n);
+    if (copies.size() == inflow_sources_.size()) {
+        for (std::size_t n = 0; n < copies.size(); ++n) inflow_sources_[n].copies = copies[n];
+        return;
+    }
+    // The run was stored before particles were fitted to surfaces. Those due by now have entered.
+    ConservedTotals booked{};
+    static_cast<void>(due_particles(now, booked));
 }
 
 template class Inflow<1>;

@@ -22,7 +22,7 @@ struct OptionalFields {
     }
 
     void start_those_absent_from(const Archive& checkpoint) const {
-        for (const binning::NamedColumn& column : columns()) {
+        for (const binning::NamedColumn& column : particles.columns().all()) {
             if (checkpoint.lacks(column.record()))
                 start(column, particles.current(), particles.count());
         }

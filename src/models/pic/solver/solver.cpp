@@ -35,6 +35,7 @@ std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Communicato
 
 void SolverState::keep(Archive& archive) {
     archive.keep("solver/shock_energy", shock_energy);
+    archive.keep_or("solver/ambient_pressure", ambient_pressure, 0);
     archive.keep("solver/piston_position", piston.position);
     archive.keep("solver/piston_speed", piston.speed);
     archive.keep("solver/usual_particles", usual_particles);

@@ -37,8 +37,9 @@ struct SolverState {
     double time = 0;
     double step = 0;
     double allowed_step = 0;
-    double signal_speed = 0;  ///< the fastest known; infinite once anything is not finite
-    double shock_energy = 0;  ///< per unit mass: more than one shock should give
+    double signal_speed = 0;      ///< the fastest known; infinite once anything is not finite
+    double shock_energy = 0;      ///< per unit mass: see apic::ShareHeat
+    double ambient_pressure = 0;  ///< see pic/apic/ambient_pressure.hpp
     bool reached_far_side = false;
     PistonState piston;
 

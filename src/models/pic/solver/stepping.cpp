@@ -5,6 +5,15 @@
 #include <limits>
 
 namespace ejecta::pic {
+namespace {
+
+bool has_gas(const Problem& problem) {
+    return std::any_of(
+        problem.materials.begin(), problem.materials.end(),
+        [](const NamedMaterial& material) { return material.eos.solid_volume() == 0; });
+}
+
+}  // namespace
 
 StepRule step_rule(const Problem& problem) {
     const double side = problem.least_spacing();
@@ -53,10 +62,11 @@ double most_expansion_to_split(const Problem& problem) {
     // Thin vapour carries next to nothing, yet resolving it would take most of the steps. In a gas
     // it must split all the same, or its heavy particles would stir the gas without end.
     constexpr double kInVacuum = 16;
-    const auto is_gas = [](const NamedMaterial& material) {
-        return material.eos.solid_volume() == 0;
-    };
-    return std::any_of(problem.materials.begin(), problem.materials.end(), is_gas) ? 0 : kInVacuum;
+    return has_gas(problem) ? 0 : kInVacuum;
+}
+
+bool has_gas_and_condensed_matter(const Problem& problem) {
+    return has_gas(problem) && slowest_solid_sound_squared(problem) > 0;
 }
 
 Vec<Index, 3> merge_boxes(const Problem& problem) {

@@ -19,4 +19,6 @@ void advance_piston(const Problem& problem, SolverState& state);
 /// How a crowded cell is cut up for merging: as evenly as can be, into at most `per_cell` boxes.
 [[nodiscard]] Vec<Index, 3> merge_boxes(const Problem& problem);
 
+[[nodiscard]] bool has_gas_and_condensed_matter(const Problem& problem);
+
 }  // namespace ejecta::pic

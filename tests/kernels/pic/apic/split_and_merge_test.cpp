@@ -1,3 +1,4 @@
+#include <bit>
 #include <map>
 
 #include "kernels/pic/few_cells.hpp"
@@ -39,33 +40,38 @@ void expect_conserved(const FewCells& grid, const PlainParticles& before,
     }
 }
 
-TEST_P(SplitAndMerge, AParticleThatIsDueHalvesAcrossItsLongestAxis) {
+TEST_P(SplitAndMerge, AParticleHalvesAcrossEachAxisThatIsDue) {
     in_each_geometry([](FewCells& grid) {
         PlainParticles before = grid.random_particles(45);
-        for (PlainParticle& p : before) p.is_due_to_split = p.id % 2 == 1;
+        for (PlainParticle& p : before) p.axes_to_split = p.id % (1U << grid.dimension());
         const PlainParticles after = grid.rig().split(before);
-        ASSERT_EQ(after.size(), 45 + 22);
         expect_conserved(grid, before, after);
+        std::size_t next = before.size();
         for (const PlainParticle& p : before) {
-            EXPECT_NEAR(after[p.id].mass, p.is_due_to_split ? p.mass / 2 : p.mass,
-                        grid.round_off());
-            if (!p.is_due_to_split) continue;
-            const PlainParticle& twin = after[45 + p.id / 2];
-            EXPECT_EQ(twin.id, 45 + p.id / 2);
-            EXPECT_FALSE(twin.is_due_to_split || after[p.id].is_due_to_split);
-            EXPECT_EQ(twin.optional[kLargest], p.optional[kLargest]);
-            const auto longest =
-                std::max_element(p.length.begin(), p.length.end()) - p.length.begin();
-            for (int a = 0; a < grid.dimension(); ++a) {
-                // It goes at most half-way to a wall.
-                const double to_wall = grid.is_periodic(a)
-                                           ? 1
-                                           : std::min(p.position[a], grid.cells(a) - p.position[a]);
-                const double moved = a == longest ? std::min(p.length[a] / 4, to_wall / 2) : 0;
-                EXPECT_NEAR(twin.position[a] - p.position[a], moved, 1e-6);
-                EXPECT_NEAR(twin.length[a], p.length[a] / (a == longest ? 2 : 1), 1e-6);
+            PlainParticles parts{after[p.id]};
+            for (int n = 1; n < 1 << std::popcount(p.axes_to_split); ++n, ++next) {
+                parts.push_back(after.at(next));
+                EXPECT_EQ(parts.back().id, next);
+            }
+            expect_conserved(grid, {p}, parts);
+            for (const PlainParticle& part : parts) {
+                EXPECT_EQ(part.axes_to_split, 0);
+                EXPECT_EQ(part.mass, parts[0].mass);
+                EXPECT_EQ(part.optional[kLargest], p.optional[kLargest]);
+                for (int a = 0; a < grid.dimension(); ++a) {
+                    const bool is_due = ((p.axes_to_split >> a) & 1U) != 0;
+                    // It goes at most half-way to a wall.
+                    const double to_wall =
+                        grid.is_periodic(a)
+                            ? 1
+                            : std::min(p.position[a], grid.cells(a) - p.position[a]);
+                    const double moved = is_due ? std::min(p.length[a] / 4, to_wall / 2) : 0;
+                    EXPECT_NEAR(std::abs(part.position[a] - p.position[a]), moved, 1e-6);
+                    EXPECT_NEAR(part.length[a], p.length[a] / (is_due ? 2 : 1), 1e-6);
+                }
             }
         }
+        EXPECT_EQ(next, after.size());
     });
 }
 

@@ -25,10 +25,12 @@ void add_to_nodes(const FewCells& grid, const PlainParticle& p, double flow_work
         sums.mass[grid.node(centre)] += mass;
         for (int a = 0; a < grid.dimension(); ++a) {
             const bool is_mirrored = !grid.is_periodic(a) && centre[a] != at[a];
-            sums.momentum[a][grid.node(centre)] +=
+            sums.velocity[a][grid.node(centre)] +=
                 (is_mirrored ? -mass : mass) * velocity_at(p, a, at);
         }
         sums.volume[grid.node(corner)] += p.mass * p.volume * grid.corner_weight(p.position, at);
+        sums.viscous_work[grid.node(corner)] +=
+            p.mass * p.viscous_work * grid.corner_weight(p.position, at);
         sums.pressure_volume[grid.node(corner)] +=
             p.mass * flow_work * grid.corner_weight(p.position, at);
     }
@@ -37,10 +39,11 @@ void add_to_nodes(const FewCells& grid, const PlainParticle& p, double flow_work
 TEST_P(Transfers, ParticleToGridIsThePlainSumFromTheMiddleOfTheStep) {
     in_each_geometry([](FewCells& grid) {
         constexpr double kStep = 0.02;
-        const PlainParticles particles = grid.random_particles(70);
+        PlainParticles particles = grid.random_particles(70);
+        for (PlainParticle& p : particles) p.viscous_work = grid.random(0, 1);
         const NodeSums found = grid.rig().particle_to_grid(particles, kStep);
         const NodeField zeros(grid.nodes());
-        NodeSums expected{zeros, {zeros, zeros, zeros}, zeros, zeros};
+        NodeSums expected{zeros, {zeros, zeros, zeros}, zeros, zeros, zeros};
         for (PlainParticle p : particles) {
             for (int a = 0; a < grid.dimension(); ++a)
                 p.position[a] += p.velocity[a] * kStep / 2 / grid.side(a);
@@ -50,30 +53,33 @@ TEST_P(Transfers, ParticleToGridIsThePlainSumFromTheMiddleOfTheStep) {
             const Index n = grid.node(at);
             EXPECT_NEAR(found.mass[n], expected.mass[n], grid.round_off());
             EXPECT_NEAR(found.volume[n], expected.volume[n], grid.round_off());
+            EXPECT_NEAR(found.viscous_work[n], expected.viscous_work[n], grid.round_off());
             EXPECT_NEAR(found.pressure_volume[n], expected.pressure_volume[n], grid.round_off());
             for (int a = 0; a < grid.dimension(); ++a)
-                EXPECT_NEAR(found.momentum[a][n], expected.momentum[a][n], grid.round_off());
+                EXPECT_NEAR(found.mass[n] * found.velocity[a][n], expected.velocity[a][n],
+                            grid.round_off());
         }
     });
 }
 
-/// Step 5 of docs/method.md.
+/// Step 7 of docs/method.md.
 FromGrid plain_gather(const FewCells& grid, const PlainParticle& p, const NodeVectors& before,
-                      const NodeVectors& after, const NodeField& retention) {
+                      const NodeVectors& after, const NodeVectors& mean,
+                      const NodeField& smoothing) {
     FromGrid taken{};
     for (int a = 0; a < grid.dimension(); ++a) {
         for (const FewCells::At& at : grid.box(-1, 1)) {
             const Index n = grid.node(at);
             const double weight = grid.centre_weight(p.position, at);
             const double misfit = velocity_at(p, a, at) - before[a][n];
-            const double offered = after[a][n] + retention[n] * misfit;
+            const double offered = after[a][n] + (1 - smoothing[n]) * misfit;
             taken.particle.velocity[a] += weight * offered;
             for (int b = 0; b < grid.dimension(); ++b)
                 taken.particle.gradient[a][b] +=
                     4 * weight * offered * (at[b] + 0.5 - p.position[b]);
-            taken.mean_velocity[a] += weight * (before[a][n] + after[a][n]) / 2;
+            taken.mean_velocity[a] += weight * mean[a][n];
             taken.heat +=
-                weight * ((1 - square(retention[n])) * square(misfit) + square(offered)) / 2;
+                weight * ((1 - square(1 - smoothing[n])) * square(misfit) + square(offered)) / 2;
         }
         taken.heat -= square(taken.particle.velocity[a]) / 2 +
                       dot(taken.particle.gradient[a], taken.particle.gradient[a]) / 8;
@@ -83,16 +89,17 @@ FromGrid plain_gather(const FewCells& grid, const PlainParticle& p, const NodeVe
 
 TEST_P(Transfers, GridToParticleIsTheAffineFitAndHeatsByWhatThatLoses) {
     in_each_geometry([](FewCells& grid) {
-        for (const double most_retention : {0.0, 1.0}) {
+        for (const double least_smoothing : {0.0, 1.0}) {
             const PlainParticles particles = grid.random_particles(40);
             const NodeVectors before = grid.random_vectors();
             const NodeVectors after = grid.random_vectors();
-            const NodeField retention = grid.random_field(0, most_retention);
+            const NodeVectors mean = grid.random_vectors();
+            const NodeField smoothing = grid.random_field(least_smoothing, 1);
             const std::vector<FromGrid> all =
-                grid.rig().grid_to_particle(particles, before, after, retention);
+                grid.rig().grid_to_particle(particles, before, after, mean, smoothing);
             for (const PlainParticle& p : particles) {
                 const FromGrid& found = all[p.id];
-                const FromGrid expected = plain_gather(grid, p, before, after, retention);
+                const FromGrid expected = plain_gather(grid, p, before, after, mean, smoothing);
                 EXPECT_NEAR(found.heat, expected.heat, grid.round_off());
                 EXPECT_GT(found.heat, 0);
                 for (int a = 0; a < 3; ++a) {

@@ -1,0 +1,172 @@
+// The artificial viscosity as a stress, and its limiter: steps 4 and 6 in docs/method.md.
+//
+// As a pressure, the viscosity would heat all the convergence within a shock, and not only that
+// across it. So it acts mostly along the direction of compression.
+#pragma once
+
+#include <limits>
+
+#include "pic/apic/state.hpp"
+
+namespace ejecta::pic::apic {
+
+/// Where a symmetric tensor keeps an entry. The diagonal comes first.
+template <int D>
+EJECTA_HD constexpr int entry_of(int a, int b) {
+    return a == b ? a : D + a + b - 1;
+}
+
+/// Component `a` of the plain gradient's weight for the cell that has a corner as its `corner`.
+template <class Real, int D>
+EJECTA_HD Real gradient_weight(const StepConstants<Real, D>& constants, int corner, int a) {
+    const Real weight = constants.inverse_side[a] * (Real{2} / GridIndex<D>::kCorners);
+    return digit(corner, 2, a) == 1 ? -weight : weight;
+}
+
+/// The symmetric part of the velocity's gradient at a corner. The images must have been filled.
+template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+EJECTA_HD Vec<T, kStressEntries<D>> strain_rate(const StepConstants<Real, D>& constants,
+                                                const Lanes& lanes, const Vec<Real*, D>& velocity) {
+    Vec<T, kStressEntries<D>> rate{};
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) {
+        // Differences from one cell, so that a uniform flow has exactly no strain.
+        const T base = lanes.load(velocity[a]);
+        EJECTA_UNROLL
+        for (int corner = 1; corner < GridIndex<D>::kCorners; ++corner) {
+            const T excess =
+                lanes.load(velocity[a] - constants.grid_index.to_corner(corner)) - base;
+            EJECTA_UNROLL
+            for (int b = 0; b < D; ++b)
+                rate[entry_of<D>(a, b)] +=
+                    excess * (gradient_weight(constants, corner, b) / (a == b ? 1 : 2));
+        }
+    }
+    return rate;
+}
+
+/// The viscous stress over the viscous pressure. It is 1 across a plane shock, and 1/4 in every
+/// direction of an even collapse. Where the strain is mostly shear, it tends to a pressure.
+template <class T, int D>
+struct StressShape {
+    T isotropic;                     ///< in two dimensions, the entry out of the plane
+    Vec<T, kStressEntries<D>> rest;  ///< times the corner's volume and that of its images
+
+    template <class Lanes, class Fields>
+    [[nodiscard]] EJECTA_HD static StressShape load(const Lanes& lanes, const Fields& fields,
+                                                    Distance distance = 0) {
+        StressShape shape{lanes.load(fields[0] + distance), {}};
+        EJECTA_UNROLL
+        for (int n = 0; n < kStressEntries<D>; ++n)
+            shape.rest[n] = lanes.load(fields[1 + n] + distance);
+        return shape;
+    }
+
+    template <class Lanes, class Fields>
+    EJECTA_HD void store(const Lanes& lanes, const Fields& fields) const {
+        lanes.store(fields[0], isotropic);
+        EJECTA_UNROLL
+        for (int n = 0; n < kStressEntries<D>; ++n) lanes.store(fields[1 + n], rest[n]);
+    }
+};
+
+template <int D, class T, std::size_t N>
+EJECTA_HD T double_dot(const std::array<T, N>& one, const std::array<T, N>& other) {
+    T sum{};
+    EJECTA_UNROLL
+    for (std::size_t n = 0; n < N; ++n) sum += one[n] * other[n] * ScalarOf<T>(n < D ? 1 : 2);
+    return sum;
+}
+
+/// `divergence` exceeds the trace of `rate` by the hoop strain, if there is one.
+template <int D, class T>
+EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T divergence, T volume) {
+    using Real = ScalarOf<T>;
+    T hoop{};
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) {
+        rate[a] -= divergence * (Real{1} / 3);
+        if (D < 3) hoop -= rate[a];
+    }
+    const T size = max(square(divergence), Real{1.5} * (double_dot<D>(rate, rate) + square(hoop)));
+    const auto strained = size > std::numeric_limits<Real>::min();
+    const T weight = strained ? divergence / size : T{};
+    StressShape<T, D> shape{1 + weight * (Real{1.125} * hoop - Real{0.75} * divergence), {}};
+    EJECTA_UNROLL
+    for (int n = 0; n < kStressEntries<D>; ++n)
+        shape.rest[n] = (n < D ? rate[n] - hoop : rate[n]) * (Real{1.125} * weight * volume);
+    return shape;
+}
+
+/// The viscous stress's force on a cell, but for its isotropic part, which acts as a pressure does.
+template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+EJECTA_HD Vec<T, D> anisotropic_force(const StepConstants<Real, D>& constants,
+                                      const Grid<Real, D>& grid, const Lanes& lanes) {
+    Vec<T, D> force{};
+    if constexpr (D > 1) {
+        EJECTA_UNROLL
+        for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
+            const Distance distance = constants.grid_index.to_corner(corner);
+            const T viscous = lanes.load(grid.viscous_pressure + distance);
+            const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape, distance);
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                T traction = empty_sum<T>();
+                EJECTA_UNROLL
+                for (int b = 0; b < D; ++b)
+                    traction +=
+                        shape.rest[entry_of<D>(a, b)] * gradient_weight(constants, corner, b);
+                force[a] += viscous * traction;
+            }
+        }
+    }
+    return force;
+}
+
+/// The transpose of the viscous force: the rate of work of a unit viscous pressure at a corner.
+/// `expansion` is that of a plain pressure.
+template <class Real, int D, class Lanes, class T>
+EJECTA_HD T viscous_expansion(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
+                              const Lanes& lanes, const Vec<Index, D>& at, T expansion) {
+    if constexpr (D == 1) {
+        return expansion;
+    } else {
+        const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape);
+        const T real_share = constants.metric.corner_volume(lanes, at) /
+                             constants.metric.mirrored_corner_volume(lanes, at);
+        return shape.isotropic * expansion +
+               real_share *
+                   double_dot<D>(shape.rest, strain_rate(constants, lanes, grid.mean_velocity));
+    }
+}
+
+/// The limiter. Where the divergence changes smoothly along every axis, none is left.
+template <class Real, int D>
+struct LimitViscosity {
+    static constexpr const char* kName = "limit_viscosity";
+    GridIndex<D> grid_index;
+    Grid<Real, D> grid;
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
+        const Real* divergence = grid.plain_divergence;
+        const T own = lanes.load(divergence);
+        const T sign = own < 0 ? splat<T>(-1) : splat<T>(1);
+        T smooth = sign * own;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            T below = sign * lanes.load(divergence - grid_index.stride[a]);
+            T above = sign * lanes.load(divergence + grid_index.stride[a]);
+            if (grid_index.boundaries[a][0] != Boundary::kPeriodic) {
+                const auto coordinate = grid_index.template lane_coordinate<Lanes>(at, a);
+                below = coordinate == 1 ? above : below;
+                above = coordinate > grid_index.cells[a] ? below : above;
+            }
+            smooth = min(smooth, min((below + above) / 2, 2 * min(below, above)));
+        }
+        const T limiter = 1 - ratio_or_zero(max(smooth, T{}), sign * own);
+        lanes.store(grid.limited_divergence, limiter * lanes.load(grid.new_divergence));
+    }
+};
+
+}  // namespace ejecta::pic::apic
