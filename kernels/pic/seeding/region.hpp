@@ -155,6 +155,9 @@ private:
     }
 };
 
+/// In place of a region's number.
+inline constexpr int kVacuum = -1;
+
 struct Region {
     enum class Heat : std::uint8_t { kSpecificEnergy, kPressure, kTotalEnergy, kAtRest };
 

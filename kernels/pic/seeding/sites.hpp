@@ -2,8 +2,8 @@
 #pragma once
 
 #include "materials/eos/state.hpp"
-#include "pic/seeding/slivers.hpp"
-#include "pic/seeding/surface_fit.hpp"
+#include "pic/grid/grid_index.hpp"
+#include "pic/seeding/region.hpp"
 
 namespace ejecta::pic {
 
@@ -24,11 +24,9 @@ struct Sites {
     Frame<D> frame;
     eos::Units units;
     bool axisymmetric;
-    bool equal_rings;    ///< whether a cell's rings have equal volumes, rather than equal widths
-    bool fits_surfaces;  ///< or else a particle is whole or absent, by where its centre falls
+    bool equal_rings;  ///< whether a cell's rings have equal volumes, rather than equal widths
     const Region* regions;
     int region_count;
-    bool mixed_patterns;
     const expression::Instruction* code;
     exec::NodeBox<D> hole;  ///< cells that an earlier grid has filled
 
@@ -41,115 +39,33 @@ struct Sites {
         Vec<double, D> length;
     };
 
+    /// Of the cells that surfaces cut or border, which the host has worked out, in order of cell.
+    const Site* fitted = nullptr;
+    const Index* fitted_cell = nullptr;
+    Index fitted_count = 0;
+
     template <class Visit>
     EJECTA_HD void for_each_site(Index cell, Visit visit) const {
         const Vec<Index, D> at = grid_index.coordinates(cell);
-        if (region_count == 0 || !is_to_fill(at)) return;
-        const Claimants nearby = claimants_of(at, {-1, 2});
-        if (nearby.are_settled() && nearby.beneath == kVacuum) return;
-        Holdings<D> holdings;
-        if (fits_surfaces && nearby.beneath == kVacuum) holdings = traded_holdings(at);
-        const Claimants claimants = fit_in(at).claimants(cube({0, 1}), nearby);
-        for_each_piece(at, claimants, [&](Site site, bool is_sliver) {
-            if (const Holding<D>* own = holdings.find(site.region);
-                own != nullptr && own->slivers.volume > 0) {
-                own->settle(is_sliver, site.volume, site.offset);
-                if (fit_in(at).owner(site.offset, claimants) == site.region)
-                    site.metres = metres_at(at, site.offset);
-            }
-            if (site.volume > 0) visit(site);
-        });
+        if (!is_to_fill(at)) return;
+        const Index first = first_fitted(cell);
+        Index count = first_fitted(cell + 1) - first;
+        const int owner = count > 0 ? kVacuum : owner_of_whole(at);
+        if (owner != kVacuum) count = regions[owner].pattern.count;
+        for (Index n = 0; n < count; ++n) {
+            Vec<Interval, D> extent;
+            Site site = owner == kVacuum ? fitted[first + n]
+                                         : whole_site(at, regions[owner].pattern, n, extent);
+            if (owner != kVacuum) site.region = owner;
+            if (site.region != kVacuum) visit(site);
+        }
     }
 
-    /// Of the cube that spans this much of a cell along each axis.
-    [[nodiscard]] EJECTA_HD Claimants claimants_of(const Vec<Index, D>& at,
-                                                   Interval span = {0, 1}) const {
-        return fit_in(at).claimants(cube(span), {{}, 0, region_count - 1});
-    }
-
-private:
     [[nodiscard]] EJECTA_HD bool is_to_fill(const Vec<Index, D>& at) const {
         for (int a = 0; a < D; ++a) {
             if (at[a] < 1 || at[a] > grid_index.cells[a]) return false;
         }
         return !hole.holds(at);
-    }
-
-    [[nodiscard]] EJECTA_HD_OUTLINED Holdings<D> holdings_in(const Vec<Index, D>& at) const {
-        Holdings<D> holdings;
-        if (!is_to_fill(at)) return holdings;
-        for_each_piece(at, claimants_of(at), [&](const Site& site, bool is_sliver) {
-            holdings.add(site.region, site.volume, site.offset, is_sliver);
-        });
-        return holdings;
-    }
-
-    /// A quick test that spares most cells the cutting of their neighbours.
-    [[nodiscard]] EJECTA_HD bool may_give(const Vec<Index, D>& at) const {
-        const Claimants middle = claimants_of(at, {0.25, 0.75});
-        return middle.are_settled() && middle.beneath == kVacuum;
-    }
-
-    /// A cell's, once it has given slivers to its neighbours and taken theirs. Both sides of a gift
-    /// work it out, so that cells can be seeded in any order.
-    [[nodiscard]] EJECTA_HD_OUTLINED Holdings<D> traded_holdings(const Vec<Index, D>& at) const {
-        Holdings<D> own = holdings_in(at);
-        for (int face = 0; face < 2 * D; ++face) {
-            const int step = face % 2 == 0 ? -1 : 1;
-            Vec<Index, D> beside = at;
-            beside[face / 2] += step;
-            for (int n = 0; n < own.count; ++n) {
-                Holding<D>& held = own.list[n];
-                if (held.others.volume == 0 && held.nearest_face() == face)
-                    held.is_given_away = may_give(at) && holdings_in(beside).can_take(held.region);
-            }
-            if (own.count == 0 || !may_give(beside)) continue;
-            const Holdings<D> theirs = holdings_in(beside);
-            for (int n = 0; n < theirs.count; ++n) {
-                const Holding<D>& gift = theirs.list[n];
-                if (gift.others.volume > 0 || gift.nearest_face() != (face ^ 1) ||
-                    !own.can_take(gift.region))
-                    continue;
-                Vec<double, D> offset = gift.slivers.centroid();
-                offset[face / 2] += step;
-                own.find(gift.region)->slivers.add(gift.slivers.volume, offset);
-            }
-        }
-        return own;
-    }
-
-    /// Calls `visit(site, is_sliver)`.
-    template <class Visit>
-    EJECTA_HD void for_each_piece(const Vec<Index, D>& at, const Claimants& claimants,
-                                  Visit visit) const {
-        if (claimants.are_settled() && claimants.beneath == kVacuum) return;
-        Pieces<D> pieces;
-        const Pattern pattern = pattern_of(at, claimants, pieces);
-        for (Index point = 0; point < pattern.count; ++point) {
-            const Site whole = site_of(at, pattern, point, claimants, pieces);
-            for (int n = 0; n < pieces.count; ++n) {
-                const Piece<D>& piece = pieces.list[n];
-                if (piece.region == kVacuum) continue;
-                Site site = pieces.count == 1 ? whole : site_of(at, piece, claimants);
-                site.region = piece.region;
-                visit(site, pieces.is_sliver(n));
-            }
-        }
-    }
-
-    [[nodiscard]] EJECTA_HD static Vec<Interval, D> cube(Interval span) {
-        Vec<Interval, D> extent;
-        for (Interval& along : extent) along = span;
-        return extent;
-    }
-
-    [[nodiscard]] EJECTA_HD SurfaceFit<D> fit_in(const Vec<Index, D>& at) const {
-        SurfaceFit<D> fit{regions, code, {}, {}, axisymmetric};
-        for (int a = 0; a < D; ++a) {
-            fit.lower[a] = frame.position(a, at[a], 0) * units.length;
-            fit.side[a] = frame.side[a] * units.length;
-        }
-        return fit;
     }
 
     [[nodiscard]] EJECTA_HD Point metres_at(const Vec<Index, D>& at,
@@ -159,40 +75,10 @@ private:
         return metres;
     }
 
-    /// The finest pattern of the regions that reach into the cell. One pattern serves the whole
-    /// cell, so that its particles' volumes add up to the cell's. Only a square lattice has boxes
-    /// for a surface to cut.
-    [[nodiscard]] EJECTA_HD Pattern pattern_of(const Vec<Index, D>& at, const Claimants& claimants,
-                                               Pieces<D>& scratch) const {
-        if (claimants.are_settled()) return regions[claimants.beneath].pattern;
-        if (!mixed_patterns && (!fits_surfaces || regions[0].pattern.is_square(D)))
-            return regions[0].pattern;
-        Pattern finest{0};
-        if (fits_surfaces) {
-            fit_in(at).cut(cube({0, 1}), claimants, scratch);
-            for (int n = 0; n < scratch.count; ++n) {
-                const int region = scratch.list[n].region;
-                if (region != kVacuum && regions[region].pattern.count > finest.count)
-                    finest = regions[region].pattern;
-            }
-            return scratch.count > 1 ? finest.squared_off(D) : finest;
-        }
-        for (int region = region_count - 1; region >= 0; --region) {
-            const Pattern& own = regions[region].pattern;
-            for (Index point = 0; point < own.count && own.count > finest.count; ++point) {
-                static_cast<void>(site_of(at, own, point, claimants, scratch));
-                if (scratch.list[0].region == region) finest = own;
-            }
-        }
-        return finest;
-    }
-
-    /// The whole particle at a point of the pattern, and the regions that have its box.
-    [[nodiscard]] EJECTA_HD Site site_of(const Vec<Index, D>& at, const Pattern& pattern,
-                                         Index point, const Claimants& claimants,
-                                         Pieces<D>& pieces) const {
+    /// The particle at a point of the pattern, as yet of no region, and the `extent` of its box.
+    [[nodiscard]] EJECTA_HD Site whole_site(const Vec<Index, D>& at, const Pattern& pattern,
+                                            Index point, Vec<Interval, D>& extent) const {
         Site site{kVacuum, {}, {}, 1.0 / pattern.count, {}};
-        Vec<Interval, D> extent;
         for (int a = 0; a < D; ++a) {
             const Index stratum = pattern.stratum(point, a);
             extent[a] = {1.0 * stratum / pattern.strata, (stratum + 1.0) / pattern.strata};
@@ -204,32 +90,31 @@ private:
         }
         if (axisymmetric) place_ring(at[0], extent[0], site);
         site.metres = metres_at(at, site.offset);
-
-        pieces.count = 1;
-        pieces.list[0].region = claimants.beneath;
-        if (claimants.are_settled()) return site;
-        const SurfaceFit<D> fit = fit_in(at);
-        const Claimants own =
-            fits_surfaces && pattern.is_square(D) ? fit.claimants(extent, claimants) : claimants;
-        if (own.are_settled() || !fits_surfaces || !pattern.is_square(D)) {
-            pieces.list[0].region = fit.owner(site.offset, own);
-        } else {
-            fit.cut(extent, own, pieces);
-        }
         return site;
     }
 
-    [[nodiscard]] EJECTA_HD Site site_of(const Vec<Index, D>& at, const Piece<D>& piece,
-                                         const Claimants& claimants) const {
-        Site site{piece.region, {}, {}, piece.volume * (axisymmetric ? frame.side[0] : 1), {}};
-        for (int a = 0; a < D; ++a) {
-            site.offset[a] = piece.centroid(a);
-            site.length[a] = piece.length(a);
-            site.volume *= frame.side[a];
+private:
+    [[nodiscard]] EJECTA_HD Index first_fitted(Index cell) const {
+        Index low = 0;
+        for (Index high = fitted_count; low < high;) {
+            const Index middle = low + (high - low) / 2;
+            if (fitted_cell[middle] < cell) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
         }
-        const bool holds_centroid = fit_in(at).owner(site.offset, claimants) == piece.region;
-        site.metres = metres_at(at, holds_centroid ? site.offset : piece.inner_point);
-        return site;
+        return low;
+    }
+
+    /// Of a cell that no surface cuts.
+    [[nodiscard]] EJECTA_HD int owner_of_whole(const Vec<Index, D>& at) const {
+        Vec<double, D> middle;
+        for (double& offset : middle) offset = 0.5;
+        const Point metres = metres_at(at, middle);
+        int region = region_count - 1;
+        while (region != kVacuum && !regions[region].shape.holds(code, D, metres)) --region;
+        return region;
     }
 
     /// A particle stands for a ring, and sits at its centroid. `extent` comes as a share of the

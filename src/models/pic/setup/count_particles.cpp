@@ -9,6 +9,7 @@
 #include "models/pic/output/probes.hpp"
 #include "models/pic/setup/geometry.hpp"
 #include "models/pic/setup/seed_source.hpp"
+#include "models/pic/setup/surfaces/cell_cutter.hpp"
 #include "models/pic/solver/inflow.hpp"
 
 namespace ejecta::pic {
@@ -77,11 +78,8 @@ std::vector<double> sample_regions_in(const Problem& problem) {
     constexpr double kWorkOfCutCell = 200;
     constexpr Index kMostSamples = 20'000;
     constexpr Index kLeastSamples = 100;
-    exec::Cpu host(1);
-    const SeedSource<D> source(host, problem, Span(0, 0));
-    Seeder<D> seeder = source.seeder();
-    seeder.hole = {};
-    const exec::NodeBox<D> cells = seeder.grid_index.real_cells();
+    const CellCutter<D> cutter(problem, {});
+    const exec::NodeBox<D> cells = cutter.grid_index.real_cells();
 
     std::vector<double> rows(problem.axes.back().cells + 2);
     double work = 0;
@@ -95,10 +93,10 @@ std::vector<double> sample_regions_in(const Problem& problem) {
             at[a] = 1 + static_cast<Index>((turns - std::floor(turns)) * cells.extent[a]);
         }
         work += static_cast<double>(problem.regions.size() + problem.code.size());
-        const Claimants claimants = seeder.claimants_of(at);
+        const Claimants claimants = cutter.claimants_of(at);
         double particles = 0;
         if (!claimants.are_settled()) {
-            seeder.for_each_site(cells.index(at), [&](const auto& /*site*/) { ++particles; });
+            cutter.for_each_cut_site(at, [&](const auto& /*site*/) { ++particles; });
             work += kWorkOfCutCell + particles;
         } else if (claimants.beneath != kVacuum) {
             particles = problem.regions[claimants.beneath].pattern.count;

@@ -3,18 +3,27 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <map>
+#include <mutex>
 #include <numeric>
 
+#include "exec/cpu/loops.hpp"
 #include "models/pic/setup/domain.hpp"
+#include "models/pic/setup/surfaces/cell_cutter.hpp"
 #include "models/pic/solver/solver.hpp"
 
 namespace ejecta::pic {
 namespace {
 
-bool has_mixed_patterns(const std::vector<Region>& regions) {
-    return std::any_of(regions.begin(), regions.end(), [&](const Region& region) {
-        return region.pattern.count != regions[0].pattern.count;
-    });
+template <int D>
+bool touches_inflow(const Problem& problem, const Vec<Index, D>& at) {
+    for (int a = 0; a < D; ++a) {
+        const GridAxis& axis = problem.axes[a];
+        if ((at[a] == 1 && axis.roles[0] == BoundaryRole::kInflow) ||
+            (at[a] == axis.cells && axis.roles[1] == BoundaryRole::kInflow))
+            return true;
+    }
+    return false;
 }
 
 template <int D>
@@ -47,26 +56,61 @@ InflowParticle<D> seed_of(const ListedParticle& particle, const Problem& problem
 }  // namespace
 
 template <int D>
-SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cells)
+SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cells,
+                          SeedsFor purpose)
     : arena_(device),
       regions_(device, problem.regions),
       findings_(device, problem.regions.size()),
-      seeder_{{.grid_index = grid_index_of<D>(problem),
-               .frame = frame_of<D>(problem),
-               .units = problem.units,
-               .axisymmetric = problem.axisymmetric,
-               .equal_rings = problem.scheme != Scheme::kApic,
-               .fits_surfaces = problem.scheme != Scheme::kRm2628,
-               .regions = regions_.data(),
-               .region_count = static_cast<int>(problem.regions.size()),
-               .mixed_patterns = has_mixed_patterns(problem.regions),
-               .code = arena_.copy_of(problem.code),
-               .hole = old_grid_of<D>(problem)},
-              upload_materials<double>(arena_, problem.materials, problem.units).table,
-              findings_.data(),
-              nullptr,
-              nullptr} {
-    if (problem.listed.count > 0 && cells.size() > 0) place_listed(problem, cells);
+      seeder_{} {
+    const CellCutter<D> cutter(
+        problem, purpose == SeedsFor::kInflow ? exec::NodeBox<D>{} : old_grid_of<D>(problem));
+    static_cast<Sites<D>&>(seeder_) = static_cast<const Sites<D>&>(cutter);
+    seeder_.regions = regions_.data();
+    seeder_.code = arena_.copy_of(problem.code);
+    seeder_.materials = upload_materials<double>(arena_, problem.materials, problem.units).table;
+    seeder_.findings = findings_.data();
+    fit_surfaces(device, cutter, cells, [&](const Vec<Index, D>& at) {
+        return purpose == SeedsFor::kCells || touches_inflow<D>(problem, at);
+    });
+    if (problem.listed.count > 0) place_listed(problem, cells);
+}
+
+template <int D>
+void SeedSource<D>::fit_surfaces(const exec::Device& device, const CellCutter<D>& cutter,
+                                 Span cells, const CellFilter& is_wanted) {
+    using Site = typename Sites<D>::Site;
+    std::map<Index, std::vector<std::pair<Index, Site>>> stretches;
+    std::mutex guard;
+    const auto* cpu = dynamic_cast<const exec::Cpu*>(&device);
+    exec::Cpu host(cpu != nullptr ? cpu->threads() : 0);
+    host.parallel("fit_surfaces", cells.size(), exec::cpu::kGrain, [&](Index begin, Index end) {
+        std::vector<std::pair<Index, Site>> found;
+        for (Index cell = cells.first + begin; cell < cells.first + end; ++cell) {
+            const Vec<Index, D> at = cutter.grid_index.coordinates(cell);
+            if (!is_wanted(at)) continue;
+            const std::size_t before = found.size();
+            const bool is_cut = cutter.for_each_cut_site(
+                at, [&](const Site& site) { found.emplace_back(cell, site); });
+            if (is_cut && found.size() == before)
+                found.emplace_back(cell, Site{kVacuum, {}, {}, 0, {}});
+        }
+        const std::lock_guard lock(guard);
+        stretches[begin] = std::move(found);
+    });
+    std::vector<Index> fitted_cells;
+    std::vector<Site> fitted;
+    for (auto& stretch : stretches) {
+        for (const auto& [cell, site] : std::exchange(stretch.second, {})) {
+            fitted_cells.push_back(cell);
+            fitted.push_back(site);
+        }
+    }
+    check_particle_count(static_cast<double>(fitted.size()));
+    if (!fitted.empty()) {
+        seeder_.fitted = arena_.copy_of(fitted);
+        seeder_.fitted_cell = arena_.copy_of(fitted_cells);
+        seeder_.fitted_count = static_cast<Index>(fitted.size());
+    }
 }
 
 template <int D>

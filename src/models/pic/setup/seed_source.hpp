@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "exec/buffer.hpp"
@@ -9,6 +10,12 @@
 
 namespace ejecta::pic {
 
+template <int D>
+struct CellCutter;
+
+/// Inflow needs only the cells along its sides, and those even where an earlier grid filled them.
+enum class SeedsFor { kCells, kInflow };
+
 /// A problem's regions and listed particles in a device's memory, as a Seeder.
 template <int D>
 class SeedSource {
@@ -16,13 +23,18 @@ public:
     SeedSource(exec::Device& device, const Problem& problem)
         : SeedSource(device, problem, grid_index_of<D>(problem).nodes) {}
     /// One that can seed only these cells.
-    SeedSource(exec::Device& device, const Problem& problem, Span cells);
+    SeedSource(exec::Device& device, const Problem& problem, Span cells,
+               SeedsFor purpose = SeedsFor::kCells);
 
     [[nodiscard]] const Seeder<D>& seeder() const { return seeder_; }
     [[nodiscard]] std::vector<RegionFindings> findings() const { return findings_.download(); }
     void update(const std::vector<Region>& regions) { regions_.upload(regions); }
 
 private:
+    using CellFilter = std::function<bool(const Vec<Index, D>&)>;
+
+    void fit_surfaces(const exec::Device& device, const CellCutter<D>& cutter, Span cells,
+                      const CellFilter& is_wanted);
     void place_listed(const Problem& problem, Span cells);
 
     exec::Arena arena_;

@@ -19,9 +19,8 @@ Inflow<D>::Inflow(const Problem& problem, double time)
       start_time_(time) {
     if (!problem.has(BoundaryRole::kInflow)) return;
     const std::unique_ptr<exec::Device> host = exec::open_device("cpu", 1);
-    const SeedSource<D> source(*host, problem);
-    Seeder<D> seeder = source.seeder();
-    seeder.hole = {};
+    const SeedSource<D> source(*host, problem, grid_index_.nodes, SeedsFor::kInflow);
+    const Seeder<D>& seeder = source.seeder();
     for (int a = 0; a < D; ++a) {
         for (int end = 0; end < 2; ++end) {
             if (problem.axes[a].roles[end] != BoundaryRole::kInflow) continue;

@@ -13,12 +13,12 @@ struct Lump {
     double volume = 0;
     Vec<double, D> moment{};
 
-    EJECTA_HD void add(double more, const Vec<double, D>& offset) {
+    void add(double more, const Vec<double, D>& offset) {
         volume += more;
         for (int a = 0; a < D; ++a) moment[a] += more * offset[a];
     }
 
-    [[nodiscard]] EJECTA_HD Vec<double, D> centroid() const {
+    [[nodiscard]] Vec<double, D> centroid() const {
         Vec<double, D> offset;
         for (int a = 0; a < D; ++a) offset[a] = moment[a] / volume;
         return offset;
@@ -35,7 +35,7 @@ struct Holding {
 
     /// The face of the cell that the slivers are nearest: twice its axis, plus one if it is the
     /// upper.
-    [[nodiscard]] EJECTA_HD int nearest_face() const {
+    [[nodiscard]] int nearest_face() const {
         const Vec<double, D> at = slivers.centroid();
         int axis = 0;
         for (int a = 1; a < D; ++a)
@@ -44,7 +44,7 @@ struct Holding {
     }
 
     /// Changes one of its particles. The volume of a sliver that has gone becomes zero.
-    EJECTA_HD void settle(bool is_sliver, double& volume, Vec<double, D>& offset) const {
+    void settle(bool is_sliver, double& volume, Vec<double, D>& offset) const {
         if (is_given_away || (is_sliver && others.volume > 0)) volume = 0;
         if (is_sliver || slivers.volume == 0) return;
         const double share = slivers.volume / (slivers.volume + others.volume);
@@ -65,18 +65,18 @@ struct Holdings {
     int count = 0;
 
     /// Null if there is none.
-    [[nodiscard]] EJECTA_HD Holding<D>* find(int region) {
+    [[nodiscard]] Holding<D>* find(int region) {
         for (int n = 0; n < count; ++n) {
             if (list[n].region == region) return &list[n];
         }
         return nullptr;
     }
 
-    [[nodiscard]] EJECTA_HD bool can_take(int region) {
+    [[nodiscard]] bool can_take(int region) {
         return find(region) != nullptr && find(region)->others.volume > 0;
     }
 
-    EJECTA_HD void add(int region, double volume, const Vec<double, D>& offset, bool is_sliver) {
+    void add(int region, double volume, const Vec<double, D>& offset, bool is_sliver) {
         if (find(region) == nullptr && count < kMost) list[count++] = {region, {}, {}, false};
         if (Holding<D>* own = find(region))
             (is_sliver ? own->slivers : own->others).add(volume, offset);

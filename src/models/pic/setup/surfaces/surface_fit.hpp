@@ -5,8 +5,8 @@
 // are exact and curved ones nearly so.
 #pragma once
 
+#include "models/pic/setup/surfaces/pieces.hpp"
 #include "pic/grid/grid_index.hpp"
-#include "pic/seeding/pieces.hpp"
 #include "pic/seeding/region.hpp"
 
 namespace ejecta::pic {
@@ -19,11 +19,11 @@ struct Claimants {
     int unsorted = kVacuum;  ///< this and those before it have not been looked at
     int beneath = kVacuum;   ///< owns what none of the others does
 
-    [[nodiscard]] EJECTA_HD bool are_settled() const { return count == 0 && unsorted == kVacuum; }
+    [[nodiscard]] bool are_settled() const { return count == 0 && unsorted == kVacuum; }
 
     /// Calls `stop(region)` for each, until it returns true.
     template <class Stop>
-    EJECTA_HD void search(Stop stop) const {
+    void search(Stop stop) const {
         for (int n = 0; n <= count + unsorted; ++n) {
             if (stop(n < count ? listed[n] : unsorted - (n - count))) return;
         }
@@ -44,8 +44,7 @@ struct SurfaceFit {
     bool axisymmetric;
 
     /// A surface that lies along a face of the box does not cut it.
-    [[nodiscard]] EJECTA_HD_OUTLINED Claimants claimants(const Extent& extent,
-                                                         const Claimants& among) const {
+    [[nodiscard]] Claimants claimants(const Extent& extent, const Claimants& among) const {
         Box box{};
         for (int a = 0; a < D; ++a) {
             const Interval inner = inset(extent[a]);
@@ -68,7 +67,7 @@ struct SurfaceFit {
         return found;
     }
 
-    [[nodiscard]] EJECTA_HD_OUTLINED int owner(const Place& place, const Claimants& among) const {
+    [[nodiscard]] int owner(const Place& place, const Claimants& among) const {
         Point metres{};
         for (int a = 0; a < D; ++a) metres[a] = lower[a] + place[a] * side[a];
         int found = among.beneath;
@@ -80,8 +79,7 @@ struct SurfaceFit {
         return found;
     }
 
-    EJECTA_HD_OUTLINED void cut(const Extent& extent, const Claimants& among,
-                                Pieces<D>& pieces) const {
+    void cut(const Extent& extent, const Claimants& among, Pieces<D>& pieces) const {
         // Within a block, a body that the grid resolves is nearly flat.
         constexpr double kBlocksPerCell = D < 3 ? 7.99 : 3.99;
         exec::NodeBox<D> blocks{};
@@ -113,7 +111,7 @@ private:
         Vec<double, kMost> at;
         int count = 0;
 
-        EJECTA_HD void insert(double place) {
+        void insert(double place) {
             if (count == kMost) return;
             int n = count++;
             for (; n > 0 && at[n - 1] > place; --n) at[n] = at[n - 1];
@@ -121,16 +119,16 @@ private:
         }
     };
 
-    [[nodiscard]] EJECTA_HD static double between(Interval x, double share) {
+    [[nodiscard]] static double between(Interval x, double share) {
         return x.low + share * (x.high - x.low);
     }
 
-    [[nodiscard]] EJECTA_HD static Interval inset(Interval x) {
+    [[nodiscard]] static Interval inset(Interval x) {
         constexpr double kMargin = 1e-9;
         return {between(x, kMargin), between(x, 1 - kMargin)};
     }
 
-    [[nodiscard]] EJECTA_HD static Place corner_of(const Extent& extent, int corner) {
+    [[nodiscard]] static Place corner_of(const Extent& extent, int corner) {
         Place place;
         for (int a = 0; a < D; ++a)
             place[a] = ((corner >> a) & 1) != 0 ? inset(extent[a]).high : inset(extent[a]).low;
@@ -138,8 +136,7 @@ private:
     }
 
     /// The lines run along the first, which is the one that most nearly crosses the surface.
-    [[nodiscard]] EJECTA_HD Vec<int, D> order_of_axes(const Extent& block,
-                                                      const Claimants& among) const {
+    [[nodiscard]] Vec<int, D> order_of_axes(const Extent& block, const Claimants& among) const {
         Vec<int, D> order;
         Vec<int, D> crossed{};
         for (int a = 0; a < D; ++a) {
@@ -160,8 +157,8 @@ private:
     }
 
     /// Adds those on the line along `a` through `place`. It finds any layer thicker than a stride.
-    EJECTA_HD_OUTLINED void find_crossings(Place place, int a, Interval span,
-                                           const Claimants& among, Crossings& crossings) const {
+    void find_crossings(Place place, int a, Interval span, const Claimants& among,
+                        Crossings& crossings) const {
         constexpr int kStrides = 8;
         constexpr int kBisections = D < 3 ? 44 : 20;
         const auto owner_at = [&](double along) {
@@ -193,8 +190,8 @@ private:
 
     /// Over the first `Axes` in `order`. Along the others, `extent` is a point of that `weight`.
     template <int Axes>
-    EJECTA_HD void integrate(Extent extent, const Vec<int, D>& order, const Claimants& among,
-                             double weight, Pieces<D>& pieces) const {
+    void integrate(Extent extent, const Vec<int, D>& order, const Claimants& among, double weight,
+                   Pieces<D>& pieces) const {
         const int a = order[Axes - 1];
         const Interval span = extent[a];
         Crossings crossings;
@@ -224,7 +221,7 @@ private:
     }
 
     /// Adds a box to a piece. An axis along which it is a point does not count in its volume.
-    EJECTA_HD void add(const Extent& extent, double weight, Piece<D>& piece) const {
+    void add(const Extent& extent, double weight, Piece<D>& piece) const {
         Place middle;
         Place mean;
         Place mean_square;

@@ -1,11 +1,9 @@
 // The pieces into which surfaces cut a particle's box.
 #pragma once
 
-#include "exec/math.hpp"
+#include "pic/seeding/region.hpp"
 
 namespace ejecta::pic {
-
-inline constexpr int kVacuum = -1;
 
 /// The part of a box that one region owns. Lengths are in cells, from the cell's lower corner.
 template <int D>
@@ -17,10 +15,10 @@ struct Piece {
     Vec<double, D> inner_point;  ///< its centroid may lie outside it
     double inner_weight;
 
-    [[nodiscard]] EJECTA_HD double centroid(int a) const { return moment[a] / volume; }
+    [[nodiscard]] double centroid(int a) const { return moment[a] / volume; }
 
     /// Of the uniform bar that has its spread.
-    [[nodiscard]] EJECTA_HD double length(int a) const {
+    [[nodiscard]] double length(int a) const {
         return sqrt(12 * max(second_moment[a] / volume - square(centroid(a)), 0.0));
     }
 };
@@ -31,7 +29,7 @@ struct Pieces {
     Vec<Piece<D>, kMost> list;
     int count = 0;
 
-    [[nodiscard]] EJECTA_HD Piece<D>& of(int region) {
+    [[nodiscard]] Piece<D>& of(int region) {
         for (int n = 0; n < count; ++n) {
             if (list[n].region == region) return list[n];
         }
@@ -40,7 +38,7 @@ struct Pieces {
     }
 
     /// A piece at a free surface, with under a tenth as much as the vacuum beside it.
-    [[nodiscard]] EJECTA_HD bool is_sliver(int piece) const {
+    [[nodiscard]] bool is_sliver(int piece) const {
         for (int n = 0; n < count; ++n) {
             if (list[n].region == kVacuum) return 10 * list[piece].volume < list[n].volume;
         }
@@ -48,7 +46,7 @@ struct Pieces {
     }
 
     /// Round-off must not make particles. What they would have held goes to the largest piece.
-    EJECTA_HD void drop_specks() {
+    void drop_specks() {
         constexpr double kLeastShare = 1e-6;
         int largest = 0;
         for (int n = 1; n < count; ++n)
