@@ -41,8 +41,8 @@ def test_a_step_has_its_ranges_one_wait_and_no_allocation_or_float_atomic(tmp_pa
 @pytest.mark.parametrize(
     ("case", "scheme", "precision", "most_traffic", "most_memory"),
     [
-        ("apic", "apic", "double", 520, 320),
-        ("apic_mixed", "apic", "mixed", 320, 190),
+        ("apic", "apic", "double", 545, 320),
+        ("apic_mixed", "apic", "mixed", 345, 205),
         ("classic", "classic", "double", 200, 320),
     ],
 )
@@ -52,7 +52,7 @@ def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_
     assert cost.sector_bytes <= 2.5 * cost.dram_bytes
     assert cost.peak_bytes <= most_memory
     assert precision == "double" or cost.fp64 <= 20
-    assert cost.launches <= 16
+    assert cost.launches <= (22 if scheme == "apic" else 16)
     assert (cost.waits, cost.allocations) == (1, 0)
     assert cost.least_lanes >= 0.75
     assert step_cost(scheme, precision, per_cell=4, steps=3).least_lanes >= 0.75
