@@ -157,7 +157,7 @@ class Vortices:
                 self.corners[node].viscous += share * p.viscous_work
 
     @ti.func
-    def velocity_gradient(self, velocity: ti.template(), node):
+    def velocity_gradient(self, velocity: ti.template(), node):  # type: ignore[valid-type]
         gradient = ti.Matrix.zero(float, 2, 2)
         for i, j in ti.static(ti.ndrange(2, 2)):
             offset = ti.Vector([i, j])
@@ -194,7 +194,7 @@ class Vortices:
         self.centres[node].sharpening = ti.min(20 * jump, 1.0)
 
     @ti.func
-    def sharpened(self, first: ti.template(), second: ti.template(), node):
+    def sharpened(self, first: ti.template(), second: ti.template(), node):  # type: ignore[valid-type]
         """Of the mean of two fields."""
         own = self.centres[node]
         value = (first[node] + second[node]) / 2
