@@ -29,12 +29,6 @@ struct GhostGroup {
         fold_component(field, kScalar);
     }
 
-    template <class T, std::size_t D>
-    EJECTA_HD void fold(const std::array<T*, D>& field) const {
-        EJECTA_UNROLL
-        for (std::size_t a = 0; a < D; ++a) fold_component(field[a], a);
-    }
-
     /// The same for a vector that is a mean by mass. Call it before the mass is folded.
     template <class T, std::size_t D>
     EJECTA_HD void fold_mean(const std::array<T*, D>& field, const T* mass) const {

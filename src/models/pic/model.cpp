@@ -65,10 +65,8 @@ public:
         if (problem.scheme == Scheme::kApic && saved.lacks(kFormulasRecord)) {
             warnings_.emplace_back(
                 "this run was stored before apic's formulas for shocks, shear and small strains "
-                "were "
-                "corrected; it goes on under the corrected ones, with its own keys. Start it "
-                "afresh "
-                "for a result that has them throughout");
+                "were corrected; it goes on under the corrected ones, with its own keys. Start "
+                "it afresh for a result that has them throughout");
         }
         for (int change = 0; change < grid_changes_; ++change)
             problem = on_larger_grid(std::move(problem));

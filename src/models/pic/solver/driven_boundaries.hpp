@@ -48,8 +48,8 @@ public:
     void clear_in_driven_cells(Real* field, const PistonState& piston) {
         const auto held = static_cast<Index>(held_.size());
         const exec::NodeBox<D> behind = push_of(piston).behind;
-        exec::for_each(device_, held, ClearDriven<Real, D>{field, held_.data(), held, {}});
-        exec::for_each(device_, behind.size(), ClearDriven<Real, D>{field, nullptr, 0, behind});
+        exec::for_each(device_, held + behind.size(),
+                       ClearDriven<Real, D>{field, held_.data(), held, behind});
     }
 
 private:
