@@ -58,6 +58,12 @@ public:
         return arrays;
     }
 
+    [[nodiscard]] std::vector<Column> columns_and_keys() const {
+        std::vector<Column> all(columns().all().begin(), columns().all().end());
+        all.push_back(Column::of(keys()));
+        return all;
+    }
+
     [[nodiscard]] exec::Segments segments() const {
         return {keys_.data(), order_.data(), next_start_, cells_.end, count_, cells_.first};
     }
@@ -88,11 +94,11 @@ public:
         spare_.grow(capacity_, 0);
         keys_.reserve(*device_, capacity_, count_);
         order_.reserve(*device_, capacity_);
-        device_->reserve_rebin(capacity_, cells_.size());
     }
 
     /// Writes the number of particles kept to `kept`, on the device.
     void sort(Index* kept) {
+        device_->reserve_rebin(capacity_, cells_.size());
         const exec::Rebin job{count_, sorted_,      cells_.end,    current().cell,
                               start_, keys_.data(), order_.data(), next_start_,
                               kept,   cells_.first};
@@ -103,6 +109,18 @@ public:
         std::swap(current_, spare_);
         std::swap(start_, next_start_);
         count_ = sorted_ = kept;
+    }
+
+    // For an owner that sorts them in a way of its own, and then has to write `start()` again.
+
+    [[nodiscard]] Index* order() const { return order_.data(); }
+    /// Scratch, for each cell.
+    [[nodiscard]] Index* spare_start() const { return next_start_; }
+    void swap_sets() { std::swap(current_, spare_); }
+    void swap_keys(exec::Buffer<Index>& other) { std::swap(keys_, other); }
+    void set_counts(Index sorted, Index count) {
+        sorted_ = sorted;
+        count_ = count;
     }
 
     /// Saves or restores the particles, as they lie.

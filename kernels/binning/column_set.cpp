@@ -49,4 +49,10 @@ void ColumnSet::copy_optional(const ColumnSet& from, Index count, Index first) c
     }
 }
 
+void ColumnSet::copy_first(const ColumnSet& from, Index count) const {
+    for (std::size_t n = 0; count > 0 && n < columns_.size(); ++n)
+        device_->copy(columns_[n].array, from.columns_[n].array,
+                      width_of(columns_[n].type) * count);
+}
+
 }  // namespace ejecta::binning

@@ -61,6 +61,9 @@ public:
     /// on.
     void copy_optional(const ColumnSet& from, Index count, Index first) const;
 
+    /// Every column of the first `count` particles, to the same slots.
+    void copy_first(const ColumnSet& from, Index count) const;
+
     template <class ParticleArrays>
     [[nodiscard]] ParticleArrays core() const {
         ParticleArrays arrays{};

@@ -103,10 +103,8 @@ struct ReorderColumns {
     Columns from;
     Columns to;
     const Index* order;
-    const Index* kept;
 
     EJECTA_HD void operator()(Index slot) const {
-        if (slot >= *kept) return;
         const Index source = order[slot];
         for (int n = 0; n < from.count; ++n) {
             from.list[n].visit([&]<class T>(const T* values) {

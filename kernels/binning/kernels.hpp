@@ -7,7 +7,7 @@
 
 namespace ejecta::binning {
 
-using Kernels = std::variant<ReorderColumns, ExportColumn, ListLeavers, PackLeavers, UnpackGuests,
-                             SeatGuests, PickEvery>;
+using Kernels =
+    std::variant<ExportColumn, ListLeavers, DropLeavers, UnpackGuests, SeatGuests, PickEvery>;
 
 }  // namespace ejecta::binning

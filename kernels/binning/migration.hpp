@@ -13,23 +13,6 @@ struct Leaver {
     Index key;
 };
 
-/// Lists, in any order, the items whose key is not among the bins. It counts them all, even if
-/// there is no room for them.
-struct ListLeavers {
-    static constexpr const char* kName = "list_leavers";
-    const Index* keys;
-    Span bins;
-    Leaver* list;
-    Index capacity;
-    Index* length;
-
-    EJECTA_HD void operator()(Index item) const {
-        if (bins.holds(keys[item])) return;
-        const Index place = exec::take_place(length);
-        if (place < capacity) list[place] = {item, keys[item]};
-    }
-};
-
 /// Where a value of this width goes in an item's record, once `used` bytes are taken.
 constexpr std::size_t place_in_record(std::size_t used, std::size_t width) {
     return (used + width - 1) / width * width;
@@ -62,21 +45,39 @@ struct Records {
     }
 };
 
-/// Packs the first `emigrants` of the listed items, and then has the sort discard them all.
-struct PackLeavers {
-    static constexpr const char* kName = "pack_leavers";
+/// Lists and packs, in any order, the items from `first` on whose key is not among the bins. It
+/// counts them all, even if there is no room for them.
+struct ListLeavers {
+    static constexpr const char* kName = "list_leavers";
+    const Index* keys;
+    Index first;
+    Span bins;
     Records records;
+    Leaver* list;
+    Index capacity;
+    Index* length;
+
+    EJECTA_HD void operator()(Index n) const {
+        const Index item = first + n;
+        if (bins.holds(keys[item])) return;
+        const Index place = exec::take_place(length);
+        if (place >= capacity) return;
+        list[place] = {item, keys[item]};
+        records.each(item, place, [](auto& in_array, auto& in_record) { in_record = in_array; });
+    }
+};
+
+/// Gives the listed items the keys by which the sort will drop them.
+struct DropLeavers {
+    static constexpr const char* kName = "pack_leavers";
     const Index* items;
     Index emigrants;
     Index* keys;
-    Index discard_key;
+    Index emigrants_key;
+    Index others_key;
 
     EJECTA_HD void operator()(Index n) const {
-        if (n < emigrants) {
-            records.each(items[n], n,
-                         [](auto& in_array, auto& in_record) { in_record = in_array; });
-        }
-        keys[items[n]] = discard_key;
+        keys[items[n]] = n < emigrants ? emigrants_key : others_key;
     }
 };
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -33,6 +35,8 @@ struct Rebin {
     Index first_bin = 0;     ///< no key is lower, and the lists of starts begin here
 };
 
+using ReplayKey = std::vector<std::uint64_t>;
+
 class Device {
 public:
     Device() = default;
@@ -49,11 +53,13 @@ public:
     [[nodiscard]] void* allocate(std::size_t bytes);
     void release(void* memory, std::size_t bytes) noexcept;
     [[nodiscard]] std::size_t peak_bytes() const { return peak_bytes_; }
+    [[nodiscard]] std::size_t used_bytes() const { return bytes_; }
     /// What could still be allocated.
     [[nodiscard]] virtual std::size_t free_bytes() const = 0;
 
     virtual void upload(void* to, const void* from_host, std::size_t bytes) = 0;
     virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
+    virtual void clear(void* memory, std::size_t bytes) = 0;
     /// Waits for all work launched so far.
     virtual void download(void* to_host, const void* from, std::size_t bytes) = 0;
 
@@ -64,6 +70,16 @@ public:
         download(to, from, bytes);
     }
     virtual void wait() {}
+    /// `wait_for_mark` waits only for the work that was launched before the last `mark`.
+    virtual void mark() {}
+    virtual void wait_for_mark() {}
+
+    /// Calls `launch`, or replays what it launched when it last had this key. The key must tell
+    /// apart whatever changes its launches or their arguments, and it must not wait or allocate
+    /// once it has been called with that key.
+    virtual void replay(const ReplayKey& /*key*/, const std::function<void()>& launch) { launch(); }
+    /// For when what the keys stood for is gone.
+    virtual void forget_replays() {}
 
     /// Replaces each value by the sum of those before it.
     virtual void exclusive_scan(Index* values, Index count) = 0;
@@ -81,6 +97,9 @@ public:
     virtual void capture(bool /*on*/) {}
     virtual void open_range(const char* /*name*/) {}
     virtual void close_range() noexcept {}
+
+    /// Whether the host gains by launching work that may turn out not to be needed.
+    [[nodiscard]] bool runs_ahead() const { return kind() != DeviceKind::kCpu && !timing_; }
 
     void time_kernels(bool on) { timing_ = on; }
     [[nodiscard]] const std::map<std::string, KernelTime, std::less<>>& kernel_times() const {

@@ -6,19 +6,22 @@
 //   for_each_node     kernel(lanes, at)         lane values along x; `at` is the first lane's place
 //   sum               kernel(index)             returns Vec<double, N>, added in a fixed tree
 //   segmented_sum     kernel.stage / .add       sums over the particles of each bin, in order
-//   RowSums           kernel(row, item)         returns Vec<double, N>; see exec/row_sums.hpp
-//   for_each_tile     kernel(team, tile)        many sweeps in fast memory; see exec/tiles.hpp
+//   sum_on_tiles      kernel.stage              sums at the nodes round a tile; see
+//   exec/cell_tiles.hpp RowSums           kernel(row, item)         returns Vec<double, N>; see
+//   exec/row_sums.hpp for_each_tile     kernel(team, tile)        many sweeps in fast memory; see
+//   exec/tiles.hpp
 //
 // `lanes` is exec::OneLane on the GPU and exec::PackLanes on the CPU. They have the same members.
+//
+// Given Live items, a loop learns their number on the device, so the host need not wait for it.
 //
 // A kernel that gathers many arrays through its `order` can have them prefetched on the CPU. It
 // gives their bytes for one item as `kStreamedBytes`, and lists them in `name_streams(streams)`.
 #pragma once
 
 #include <bit>
-#include <type_traits>
 
-#include "exec/portable.hpp"
+#include "exec/atomics.hpp"
 
 // Declares, inside its struct, a kernel that a run spends its time in. It leaves a symbol by which
 // tools/profiling/machine_code.py finds it, and the tests then require full SIMD width and no
@@ -26,6 +29,8 @@
 #define EJECTA_HOT_KERNEL [[gnu::used]] static constexpr bool kHot = true
 
 namespace ejecta::exec {
+
+inline constexpr Index kStreamAlignment = 512;  ///< the items that a CPU prefetches together
 
 /// What lane kernels report. A maximum and counts do not depend on the order of the reports.
 struct Tally {
@@ -45,19 +50,6 @@ concept Reports = requires(const Kernel& kernel) {
     kernel.tally->peak_bits;
 };
 
-/// Raises an Index or a Word that many threads may raise at once, in any order.
-template <class Integer>
-EJECTA_HD void raise_atomically(Integer* target, std::type_identity_t<Integer> value) {
-#ifdef __CUDA_ARCH__
-    atomicMax(target, value);
-#else
-    Integer seen = __atomic_load_n(target, __ATOMIC_RELAXED);
-    while (seen < value && !__atomic_compare_exchange_n(target, &seen, value, true,
-                                                        __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
-    }
-#endif
-}
-
 /// For a kernel that has no lanes to report through. It ignores NaN.
 template <class Real>
 EJECTA_HD void raise_peak(Tally* tally, Real value) {
@@ -65,22 +57,17 @@ EJECTA_HD void raise_peak(Tally* tally, Real value) {
         raise_atomically(&tally->peak_bits, std::bit_cast<Tally::Word>(static_cast<double>(value)));
 }
 
-EJECTA_HD void count_atomically(Tally::Word* counter) {
-#ifdef __CUDA_ARCH__
-    atomicAdd(counter, Tally::Word{1});
-#else
-    __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED);
-#endif
-}
+/// Items that only the device knows.
+struct Live {
+    const Span* span;
+    Span most;  ///< the host's bound, to which `span` is cut
 
-/// The next place in a list that many threads add to, in any order.
-EJECTA_HD Index take_place(Index* length) {
-#ifdef __CUDA_ARCH__
-    return atomicAdd(length, 1);
-#else
-    return __atomic_fetch_add(length, 1, __ATOMIC_RELAXED);
-#endif
-}
+    [[nodiscard]] constexpr Span now() const {
+        const Index first = span->first > most.first ? span->first : most.first;
+        const Index end = span->end < most.end ? span->end : most.end;
+        return {first, end > first ? end : first};
+    }
+};
 
 /// A box of nodes in an array whose first axis is contiguous.
 template <int D>

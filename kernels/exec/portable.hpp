@@ -58,6 +58,13 @@ constexpr int power(int base, int exponent) {
     return result;
 }
 
+/// Digit `axis` of a node's number within a stencil of `base` nodes a side.
+template <class Number>
+EJECTA_HD constexpr Number digit(Number number, int base, int axis) {
+    // No loop for the power: nvcc would not fold it, and stencils would end up on the stack.
+    return number / (axis == 0 ? 1 : axis == 1 ? base : base * base) % base;
+}
+
 /// The number of groups of `size` that hold `count` items.
 constexpr Index groups_of(Index size, Index count) {
     return count / size + (count % size == 0 ? 0 : 1);

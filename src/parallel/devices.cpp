@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include <cstring>
 #include <utility>
 
 #include "parallel/environment.hpp"
@@ -37,6 +38,12 @@ int share_of_cores(Communicator& communicator) {
     return std::max(CPU_COUNT(&own.cores) / std::max(rivals, 1), 1);
 }
 
+std::size_t bytes_in(const std::vector<Message>& messages) {
+    std::size_t bytes = 0;
+    for (const Message& message : messages) bytes += message.bytes;
+    return bytes;
+}
+
 }  // namespace
 
 DeviceChoice device_for_rank(Communicator& communicator, DeviceChoice choice) {
@@ -51,32 +58,55 @@ DeviceChoice device_for_rank(Communicator& communicator, DeviceChoice choice) {
     return choice;
 }
 
-void exchange_on_device(Communicator& communicator, exec::Device& device, const Exchange& traffic) {
-    const exec::Range range(device, "exchange");
-    std::size_t bytes = 0;
-    for (const Message& message : traffic.out) bytes += message.bytes;
-    communicator.statistics().sent_bytes += static_cast<std::int64_t>(bytes);
-    for (const Message& message : traffic.in) bytes += message.bytes;
-    if (bytes == 0) return;
+DeviceExchange::DeviceExchange(Communicator& communicator, exec::Device& device, Exchange traffic,
+                               std::vector<Download> downloads)
+    : communicator_(communicator),
+      device_(device),
+      traffic_(std::move(traffic)),
+      staged_(traffic_),
+      downloads_(std::move(downloads)) {
+    const bool is_direct = communicator.reaches_gpu_memory();
+    std::size_t bytes = is_direct ? 0 : bytes_in(traffic_.out) + bytes_in(traffic_.in);
+    for (const Download& download : downloads_) bytes += download.bytes;
+    std::byte* pinned = device.pinned(bytes);
+    if (pinned == nullptr) return;
 
-    std::byte* pinned = communicator.reaches_gpu_memory() ? nullptr : device.pinned(bytes);
-    if (pinned == nullptr) {
-        device.wait();
-        communicator.exchange(traffic);
-        return;
+    const auto stage = [&](const void* from, std::size_t size) {
+        if (from != nullptr && size > 0) device.start_download(pinned, from, size);
+        return std::exchange(pinned, pinned + size);
+    };
+    if (!is_direct) {
+        for (Message& message : staged_.out) message.data = stage(message.data, message.bytes);
+        for (Message& message : staged_.in) message.data = stage(nullptr, message.bytes);
     }
-    Exchange staged = traffic;
-    for (Message& message : staged.out) {
-        if (message.bytes > 0) device.start_download(pinned, message.data, message.bytes);
-        message.data = std::exchange(pinned, pinned + message.bytes);
+    for (Download& download : downloads_) download.from = stage(download.from, download.bytes);
+    device.mark();
+}
+
+void DeviceExchange::await_downloads() {
+    if (std::exchange(has_waited_, true)) return;
+    device_.wait_for_mark();
+    for (const auto& [to_host, from, bytes] : downloads_) {
+        if (bytes > 0) std::memcpy(to_host, from, bytes);
     }
-    for (Message& message : staged.in) message.data = std::exchange(pinned, pinned + message.bytes);
-    device.wait();
-    communicator.exchange(staged);
-    for (std::size_t n = 0; n < traffic.in.size(); ++n) {
-        if (traffic.in[n].bytes > 0)
-            device.upload(traffic.in[n].data, staged.in[n].data, traffic.in[n].bytes);
+}
+
+void DeviceExchange::finish() {
+    await_downloads();
+    if (traffic_.out.empty() && traffic_.in.empty()) return;
+    const exec::Range range(device_, "exchange");
+    communicator_.statistics().sent_bytes += static_cast<std::int64_t>(bytes_in(traffic_.out));
+    communicator_.exchange(staged_);
+    for (std::size_t n = 0; n < traffic_.in.size(); ++n) {
+        const auto& [peer, data, bytes] = traffic_.in[n];
+        if (bytes > 0 && data != staged_.in[n].data)
+            device_.upload(data, staged_.in[n].data, bytes);
     }
+}
+
+void exchange_on_device(Communicator& communicator, exec::Device& device, const Exchange& traffic) {
+    if (bytes_in(traffic.out) + bytes_in(traffic.in) > 0)
+        DeviceExchange(communicator, device, traffic).finish();
 }
 
 }  // namespace ejecta::parallel

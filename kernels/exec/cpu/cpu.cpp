@@ -86,6 +86,8 @@ void Cpu::upload(void* to, const void* from_host, std::size_t bytes) { copy(to, 
 
 void Cpu::copy(void* to, const void* from, std::size_t bytes) { std::memcpy(to, from, bytes); }
 
+void Cpu::clear(void* memory, std::size_t bytes) { std::memset(memory, 0, bytes); }
+
 void Cpu::download(void* to_host, const void* from, std::size_t bytes) {
     copy(to_host, from, bytes);
 }

@@ -13,6 +13,9 @@ public:
     /// Lanes past the end of an array load from this much spare memory, and are then ignored.
     static constexpr std::size_t kSpareBytes = 512;
 
+    /// How many of a tile's nodes one item of a scalar kernel should take.
+    static constexpr int kNodesPerItem = 8;
+
     explicit Cpu(int threads);
 
     [[nodiscard]] DeviceKind kind() const override { return DeviceKind::kCpu; }
@@ -23,6 +26,7 @@ public:
 
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;
+    void clear(void* memory, std::size_t bytes) override;
     void download(void* to_host, const void* from, std::size_t bytes) override;
 
     void exclusive_scan(Index* values, Index count) override;

@@ -127,6 +127,12 @@ public:
         }
     }
 
+    template <class Visit>
+    void for_each_item(Ints chosen, Visit visit) const {
+        for (unsigned left = lane_bits(chosen) & active_bits(); left != 0; left &= left - 1)
+            visit(static_cast<Index>(first_) + std::countr_zero(left));
+    }
+
     void report_peak(Reals values) {
         constexpr Real kInfinity = std::numeric_limits<Real>::infinity();
         peak_ = active() ? max(peak_, min(values, kInfinity)) : peak_;

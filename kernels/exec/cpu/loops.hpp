@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "exec/cell_tiles.hpp"
 #include "exec/cpu/cpu.hpp"
 #include "exec/cpu/lanes.hpp"
 
@@ -22,7 +23,7 @@ const Index* order_of([[maybe_unused]] const Kernel& kernel) {
 template <class Real, class Kernel>
 [[gnu::flatten, gnu::noinline]] void lane_loop(const Kernel kernel, Index begin, Index end) {
     constexpr Index kWidth = PackLanes<Real>::kWidth;
-    constexpr Index kTile = 512;
+    constexpr Index kTile = kStreamAlignment;
     constexpr int kRuns = groups_of(kRunLines, streamed_lines<Kernel>(kWidth));
     PackLanes<Real, kRuns * kRunLines> lanes;
     Lookahead<kTile, kRuns * kTile / kWidth, kRunLines> lookahead(kernel, order_of(kernel));
@@ -51,6 +52,30 @@ template <class Real, int D, class Kernel>
             kernel(lanes, at);
         }
         begin += length;
+    }
+    if constexpr (Reports<Kernel>) lanes.send_reports(kernel.tally);
+}
+
+/// Tiles that follow each other are taken as one, since a pack may be longer than a tile.
+template <class Real, int D, class Kernel>
+[[gnu::flatten, gnu::noinline]] void tile_loop(const Kernel kernel, const NodeBox<D> box,
+                                               const TileList<D> tiles, Index begin, Index end) {
+    PackLanes<Real> lanes;
+    while (begin < end) {
+        Vec<Index, D> at = tiles.origin(tiles.ids[begin]);
+        Index row_end = at[0];
+        const Index box_end = box.first[0] + box.extent[0];
+        do {
+            row_end += kTileCells;
+        } while (++begin < end && row_end < box_end &&
+                 tiles.ids[begin] == tiles.ids[begin - 1] + 1);
+        at[0] = std::max(at[0], box.first[0]);
+        row_end = std::min(row_end, box_end);
+        if (!box.holds(at)) continue;
+        for (; at[0] < row_end; at[0] += lanes.kWidth) {
+            lanes.move_to(box.index(at), std::min(row_end - at[0], lanes.kWidth));
+            kernel(lanes, at);
+        }
     }
     if constexpr (Reports<Kernel>) lanes.send_reports(kernel.tally);
 }
@@ -89,17 +114,45 @@ void for_each(Cpu& device, Span items, const Kernel& kernel) {
     });
 }
 
-/// If `live` is given, it points to the true count on the device, and `count` is a bound on it.
+/// If `live` is given, it points to the true end on the device, and `items` has a bound on it.
+/// If the kernel streams, they must begin at a multiple of kStreamAlignment.
 template <class Real, class Kernel>
-void for_each_lane(Cpu& device, Index count, const Kernel& kernel, const Index* live = nullptr) {
-    device.parallel(Kernel::kName, live != nullptr ? *live : count, cpu::kGrain,
-                    [&](Index begin, Index end) { cpu::lane_loop<Real>(kernel, begin, end); });
+void for_each_lane(Cpu& device, Span items, const Kernel& kernel, const Index* live = nullptr) {
+    if (live != nullptr) items.end = *live;
+    device.parallel(Kernel::kName, items.size(), cpu::kGrain, [&](Index begin, Index end) {
+        cpu::lane_loop<Real>(kernel, items.first + begin, items.first + end);
+    });
 }
 
 template <class Real, int D, class Kernel>
 void for_each_node(Cpu& device, const NodeBox<D>& box, const Kernel& kernel) {
     device.parallel(Kernel::kName, box.size(), cpu::kGrain,
                     [&](Index begin, Index end) { cpu::node_loop<Real>(kernel, box, begin, end); });
+}
+
+template <class Kernel>
+void for_each(Cpu& device, const Live& items, const Kernel& kernel) {
+    for_each(device, items.now(), kernel);
+}
+
+template <class Real, class Kernel>
+void for_each_lane(Cpu& device, const Live& items, const Kernel& kernel) {
+    for_each_lane<Real>(device, items.now(), kernel);
+}
+
+/// The nodes of `box` that are in listed tiles.
+template <class Real, int D, class Kernel>
+void for_each_node(Cpu& device, const NodeBox<D>& box, const TileList<D>& tiles,
+                   const Kernel& kernel) {
+    device.parallel(
+        Kernel::kName, tiles.places.now().end, cpu::kGrain / kTileCells,
+        [&](Index begin, Index end) { cpu::tile_loop<Real>(kernel, box, tiles, begin, end); });
+}
+
+/// Scans `more` values beyond the live ones too. A GPU may go on as far as the bound.
+inline void exclusive_scan(Cpu& device, Index* values, const Live& items, Index more) {
+    if (const Index count = items.now().size(); count > 0)
+        device.exclusive_scan(values, count + more);
 }
 
 /// Adds the kernel's terms to `totals`, which are on the device.
@@ -118,6 +171,11 @@ void sum(Cpu& device, Span items, const Kernel& kernel, Sum* totals) {
     for (const auto& sums : blocks) {
         for (int k = 0; k < kTerms; ++k) totals[k].add(sums[k]);
     }
+}
+
+template <class Kernel, class Sum>
+void sum(Cpu& device, const Live& items, const Kernel& kernel, Sum* totals) {
+    sum(device, items.now(), kernel, totals);
 }
 
 }  // namespace ejecta::exec

@@ -17,6 +17,8 @@ namespace ejecta::exec {
 namespace {
 
 constexpr std::size_t kPieceBytes = std::size_t{8} << 20;
+constexpr const char* kQueuedKernel =
+    "a queued kernel (CUDA_LAUNCH_BLOCKING=1 makes this message name it)";
 
 std::string describe_gpu(int number) {
     cudaDeviceProp gpu{};
@@ -51,6 +53,7 @@ Cuda::Cuda(int number) : number_(number) {
     check(cudaSetDevice(number), "start-up");
     check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "start-up");
     check(cudaMallocHost(reinterpret_cast<void**>(&pinned_), 2 * kPieceBytes), "start-up");
+    check(cudaEventCreateWithFlags(&mark_, cudaEventDisableTiming), "start-up");
 }
 
 Cuda::~Cuda() {
@@ -59,6 +62,8 @@ Cuda::~Cuda() {
         cudaEventDestroy(timer.start);
         cudaEventDestroy(timer.stop);
     }
+    Cuda::forget_replays();
+    cudaEventDestroy(mark_);
     cudaFreeHost(pinned_);
     if (lent_ != nullptr) cudaFreeHost(lent_);
     cudaStreamDestroy(stream_);
@@ -107,6 +112,10 @@ void Cuda::copy(void* to, const void* from, std::size_t bytes) {
     check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToDevice, stream_), "copy");
 }
 
+void Cuda::clear(void* memory, std::size_t bytes) {
+    check(cudaMemsetAsync(memory, 0, bytes, stream_), "clearing memory");
+}
+
 std::byte* Cuda::pinned(std::size_t bytes) {
     if (lent_ != nullptr && bytes <= lent_bytes_) return lent_;
     wait();
@@ -137,14 +146,61 @@ void Cuda::download(void* to_host, const void* from, std::size_t bytes) {
 }
 
 void Cuda::wait() {
-    check(cudaStreamSynchronize(stream_),
-          "a queued kernel (CUDA_LAUNCH_BLOCKING=1 makes this message name it)");
+    check(cudaStreamSynchronize(stream_), kQueuedKernel);
     for (std::size_t n = 0; n < running_timers_; ++n) {
         float milliseconds = 0;
         check(cudaEventElapsedTime(&milliseconds, timers_[n].start, timers_[n].stop), "timing");
         record_time(timers_[n].kernel, 1e-3 * static_cast<double>(milliseconds));
     }
     running_timers_ = 0;
+}
+
+void Cuda::mark() { check(cudaEventRecord(mark_, stream_), "marking the stream"); }
+
+void Cuda::wait_for_mark() { check(cudaEventSynchronize(mark_), kQueuedKernel); }
+
+// The first call with a key sizes the working memory, which a recording could not.
+void Cuda::replay(const ReplayKey& key, const std::function<void()>& launch) {
+    constexpr std::size_t kMostGraphs = 8;
+    const auto known = graphs_.find(key);
+    if (timing() || known == graphs_.end()) {
+        if (graphs_.size() >= kMostGraphs) forget_replays();
+        launch();
+        graphs_.try_emplace(key, nullptr);
+        return;
+    }
+    if (known->second == nullptr) known->second = record_graph(launch);
+    check(cudaGraphLaunch(known->second, stream_), "replaying a step");
+}
+
+cudaGraphExec_t Cuda::record_graph(const std::function<void()>& launch) {
+    check(cudaStreamBeginCapture(stream_, cudaStreamCaptureModeThreadLocal), "recording a step");
+    cudaGraph_t graph = nullptr;
+    try {
+        launch();
+    } catch (...) {
+        if (cudaStreamEndCapture(stream_, &graph) == cudaSuccess) cudaGraphDestroy(graph);
+        throw;
+    }
+    check(cudaStreamEndCapture(stream_, &graph), "recording a step");
+    cudaGraphExec_t ready = nullptr;
+    const cudaError_t status = cudaGraphInstantiateWithFlags(&ready, graph, 0);
+    cudaGraphDestroy(graph);
+    check(status, "recording a step");
+    return ready;
+}
+
+void Cuda::forget_replays() {
+    for (const auto& [key, graph] : graphs_) {
+        if (graph != nullptr) cudaGraphExecDestroy(graph);
+    }
+    graphs_.clear();
+}
+
+void Cuda::reserve_scratch(Buffer<std::byte>& scratch, std::size_t bytes) {
+    if (bytes <= scratch.size()) return;
+    forget_replays();
+    scratch.reserve(*this, bytes);
 }
 
 void Cuda::start_timer(const char* kernel) {
@@ -169,7 +225,7 @@ void Cuda::open_range(const char* name) { nvtxRangePushA(name); }
 void Cuda::close_range() noexcept { nvtxRangePop(); }
 
 void* Cuda::partial_sums(std::size_t bytes) {
-    partial_sums_.reserve(*this, bytes);
+    reserve_scratch(partial_sums_, bytes);
     return partial_sums_.data();
 }
 

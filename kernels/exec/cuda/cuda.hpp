@@ -16,6 +16,7 @@ public:
     static constexpr int kBlock = 256;
     static constexpr int kWarp = 32;
     static constexpr unsigned kWholeWarp = 0xFFFFFFFF;
+    static constexpr int kNodesPerItem = 1;  ///< see Cpu
 
     explicit Cuda(int number);
     ~Cuda() override;
@@ -27,10 +28,15 @@ public:
 
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;
+    void clear(void* memory, std::size_t bytes) override;
     void download(void* to_host, const void* from, std::size_t bytes) override;
     [[nodiscard]] std::byte* pinned(std::size_t bytes) override;
     void start_download(std::byte* to, const void* from, std::size_t bytes) override;
     void wait() override;
+    void mark() override;
+    void wait_for_mark() override;
+    void replay(const ReplayKey& key, const std::function<void()>& launch) override;
+    void forget_replays() override;
 
     void exclusive_scan(Index* values, Index count) override;
     void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
@@ -81,6 +87,10 @@ private:
 
     void check(cudaError_t status, const char* what) const;
 
+    /// Graphs hold the addresses of working memory, so they go when it moves.
+    void reserve_scratch(Buffer<std::byte>& scratch, std::size_t bytes);
+    [[nodiscard]] cudaGraphExec_t record_graph(const std::function<void()>& launch);
+
     void start_timer(const char* kernel);
     void stop_timer();
     [[nodiscard]] std::size_t reserve_scan(Index count);
@@ -90,6 +100,8 @@ private:
     std::byte* pinned_ = nullptr;  ///< two pieces, for `download`
     std::byte* lent_ = nullptr;    ///< for `pinned`
     std::size_t lent_bytes_ = 0;
+    cudaEvent_t mark_ = nullptr;
+    std::map<ReplayKey, cudaGraphExec_t> graphs_;  ///< null for a key that has been met only once
     std::vector<Timer> timers_;
     std::size_t running_timers_ = 0;
     Buffer<std::byte> partial_sums_;

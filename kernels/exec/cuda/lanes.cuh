@@ -36,6 +36,8 @@ public:
 
     EJECTA_HD OneLane(Index item, Tally* tally) : item_(item), tally_(tally) {}
 
+    EJECTA_HD void move_to(Index item) { item_ = item; }
+
     [[nodiscard]] EJECTA_HD static Index lane_numbers() { return 0; }
     [[nodiscard]] EJECTA_HD Index index() const { return item_; }
 
@@ -91,6 +93,12 @@ public:
     template <class Visit>
     EJECTA_HD void for_each_value(Index value, Visit visit) const {
         visit(value, true);
+    }
+
+    /// Calls `visit(item)`, which is scalar code, for the chosen lanes.
+    template <class Visit>
+    EJECTA_HD void for_each_item(bool chosen, Visit visit) const {
+        if (chosen) visit(item_);
     }
 
     /// Raises the tally's peak. NaN counts as infinite.

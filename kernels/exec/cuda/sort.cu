@@ -22,7 +22,7 @@ std::size_t Cuda::reserve_scan(Index count) {
     std::size_t bytes = 0;
     Index* none = nullptr;
     check(cub::DeviceScan::ExclusiveSum(nullptr, bytes, none, none, count, stream_), "scan");
-    cub_space_.reserve(*this, bytes);
+    reserve_scratch(cub_space_, bytes);
     return bytes;
 }
 

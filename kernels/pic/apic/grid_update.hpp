@@ -89,6 +89,7 @@ struct Accelerate {
             lanes.store(grid.mean_velocity[a], ratio_or_zero(force[a] + shear[a], mass) +
                                                    lanes.load(grid.new_velocity[a]));
             speed_squared += square(lanes.load(grid.velocity[a]));
+            if (constants.grid_index.boundaries[a][0] == Boundary::kPeriodic) continue;
             const auto coordinate = constants.grid_index.template lane_coordinate<Lanes>(at, a);
             is_real = is_real && coordinate > 0 && coordinate <= constants.grid_index.cells[a];
         }
@@ -121,7 +122,8 @@ struct CornerDivergence {
         const T new_expansion = constants.expansion(lanes, at, grid.new_velocity);
         lanes.store(grid.new_divergence, new_expansion * per_volume);
         lanes.store(grid.plain_divergence, new_expansion / own);
-        lanes.store(grid.crowding, filled / own);
+        // Sleeping particles are missing from the sum, and leave no gap.
+        lanes.store(grid.crowding, grid.is_held(lanes) ? splat<T>(1) : filled / own);
     }
 };
 

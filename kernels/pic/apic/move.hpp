@@ -39,18 +39,19 @@ struct PrepareFirstStep {
     }
 };
 
-/// Updates the particles, and writes them in their new order.
+/// Updates the particles, writes them in their new order, and finds their cells for the next step.
 template <class Real, int D>
 struct Move {
     static constexpr const char* kName = "move";
     EJECTA_HOT_KERNEL;
     static constexpr int kStreamedBytes =
-        2 * binning::bytes_of<Particles<Real, D>>() + sizeof(Index);
+        2 * binning::bytes_of<Particles<Real, D>>() + 2 * sizeof(Index);
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Relaxation<Real> relaxation;
     Particles<Real, D> from;  ///< with the keys for their cells
     Particles<Real, D> to;
+    Index* next_keys;
     const Index* old_cell;
     const Index* order;
     const Real* half_step_work;
@@ -79,7 +80,11 @@ struct Move {
                           taken.mean_velocity[a] * (constants.dt() * constants.inverse_side[a]);
         }
         T heat = taken.heat;
-        if (constants.grid_index.has(Boundary::kWall)) heat += reflect(lanes, p);
+        const auto at = constants.grid_index.coordinates(p.cell);
+        if (constants.grid_index.has(Boundary::kWall)) heat += reflect(lanes, at, p);
+        const auto next = next_cell(constants, p, at);
+        lanes.report_event(kMidpointAtWall, next.is_at_wall);
+        lanes.store(next_keys, next.key);
         const auto too_long = stretch(p);
         const T limiter = compress(lanes, window, shape_functions_at<2>(place.fraction), heat, p);
         request_split(lanes, p, too_long);
@@ -95,6 +100,7 @@ struct Move {
     template <class Streams>
     void name_streams(Streams& streams) const {
         binning::name_streams(streams, from, to);
+        streams.in_order(next_keys);
     }
 
 private:
@@ -125,8 +131,8 @@ private:
 
     /// Returns the potential energy that the reflection has lost.
     template <class Lanes, class T = typename Lanes::Reals>
-    EJECTA_HD T reflect(Lanes& lanes, Particle<Lanes, Real, D>& p) const {
-        const auto at = constants.grid_index.coordinates(p.cell);
+    EJECTA_HD T reflect(Lanes& lanes, const Vec<typename Lanes::Ints, D>& at,
+                        Particle<Lanes, Real, D>& p) const {
         decltype(T{} < T{}) reflected{};
         T lost{};
         EJECTA_UNROLL
@@ -169,8 +175,7 @@ private:
                                                                      lanes, p.material);
         }
         p.splits_left = may_split ? left | too_long : left;
-        const I added = offspring<D>(p.splits_left);
-        for (int n = 0; any(added > n); ++n) lanes.report_event(kSplitDue, added > n);
+        lanes.report_event(kSplitDue, p.splits_left != left);
     }
 
     /// Changes the volume, and does the work of that. Returns the viscosity's limiter.

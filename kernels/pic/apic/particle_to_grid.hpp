@@ -1,17 +1,20 @@
 // The particle-to-grid transfer (P2G), here called the deposit: steps 2 and 3 in docs/method.md.
 #pragma once
 
-#include "pic/apic/state.hpp"
+#include "pic/apic/pressure_relaxation.hpp"
 #include "pic/grid/boundary_conditions.hpp"
-#include "pic/grid/node_sums.hpp"
 #include "pic/grid/shape_functions.hpp"
+#include "pic/tiles/tile_records.hpp"
 
 namespace ejecta::pic::apic {
 
+template <int D, bool TwoPhases>
+using TileRecord = exec::TileRecord<D, TwoPhases ? 3 : 1>;
+
+/// For particles that the move has not keyed.
 template <class Real, int D>
 struct PredictCells {
     static constexpr const char* kName = "predict_cells";
-    EJECTA_HOT_KERNEL;
     StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Index* keys;
@@ -20,76 +23,28 @@ struct PredictCells {
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
-        const GridIndex<D>& grid_index = constants.grid_index;
-        const auto midpoint = midpoint_of(constants, p);
-        const auto place = grid_index.locate(p.cell, midpoint);
-        const auto plain = split_offset(midpoint);
-        auto bent = place.fraction[0] != plain.fraction[0];
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a)
-            bent =
-                bent || place.fraction[a] != plain.fraction[a] || place.shift[a] != plain.shift[a];
-        lanes.report_event(kMidpointAtWall, bent && !place.outside);
-        const auto gone = place.outside ||
-                          grid_index.beyond_open_boundary(grid_index.coordinates(p.cell), p.offset);
-        lanes.store(keys, gone ? splat<typename Lanes::Ints>(grid_index.nodes) : place.cell);
+        const auto next = next_cell(constants, p, constants.grid_index.coordinates(p.cell));
+        lanes.report_event(kMidpointAtWall, next.is_at_wall);
+        lanes.store(keys, next.key);
     }
 };
 
-/// Each cell's sums for its 3^D centres (mass, momentum) and its 2^D corners (volume, and
-/// the pressure and the viscous pressure times that).
-template <class Real, int D>
+/// Centres get mass and momentum. Corners get volume, and the pressure and the viscous pressure
+/// times that; and with `TwoPhases`, each phase's sums for its relaxation.
+template <class Real, int D, bool TwoPhases>
 struct Deposit {
     static constexpr const char* kName = "deposit";
     EJECTA_HOT_KERNEL;
-    static constexpr int kCentres = GridIndex<D>::kCentres;
-    static constexpr int kNodes = kCentres + GridIndex<D>::kCorners;
-    static constexpr bool kFixedNodes = true;
-    static constexpr int kCornerSums = 3;
-    static constexpr int kSums = D == 1 ? kCornerSums : 1 + D;
-
-    // Where each term is staged. The fractions come first.
-    static constexpr int kForCentres = D;
-    static constexpr int kForCorners = kForCentres + 1 + D;
-    static constexpr int kSlopes = kForCorners + kCornerSums;
-    static constexpr int kTerms = kSlopes + D * D;
+    using Record = TileRecord<D, TwoPhases>;
     static constexpr int kStreamedBytes = binning::bytes_of<Particles<Real, D>>();
 
     StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
 
-    template <class T>
-    struct Node {
-        Vec<Parabola<T>, D> weight;
-        Vec<T, D> distance;  ///< in cells from the particle's own centre
-        decltype(T{} < T{}) is_corner;
-    };
-
-    [[nodiscard]] EJECTA_HD static constexpr int nodes() { return kNodes; }
-
-    template <class T, class I>
-    [[nodiscard]] EJECTA_HD static Node<T> node(I number) {
-        Node<T> result;
-        result.is_corner = number >= kCentres;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            const Parabola<T> centre = centre_parabola<T>(digit(number, 3, a));
-            const Parabola<T> corner = corner_parabola<T>(digit(number - kCentres, 2, a));
-            const auto pick = [&](T at_corner, T at_centre) {
-                return result.is_corner ? at_corner : at_centre;
-            };
-            result.weight[a] = {
-                pick(corner.origin, centre.origin), pick(corner.constant, centre.constant),
-                pick(corner.linear, centre.linear), pick(corner.quadratic, centre.quadratic)};
-            result.distance[a] = pick(T{}, convert<T>(digit(number, 3, a) - 1));
-        }
-        return result;
-    }
-
     template <class Lanes, class T = typename Lanes::Reals>
-    [[nodiscard]] EJECTA_HD Vec<T, kTerms> stage(const Lanes& lanes,
-                                                 const typename Lanes::Sources& from) const {
+    [[nodiscard]] EJECTA_HD auto stage(const Lanes& lanes,
+                                       const typename Lanes::Sources& from) const {
         const auto p = binning::gather(lanes, particles, from);
         const Vec<T, D> fraction = locate_sorted(constants, p, [&] {
                                        return lanes.gather(particles.cell, from);
@@ -98,19 +53,27 @@ struct Deposit {
         const HalfStep<T> half = predict_half_step(constants, lanes, p, constants.ambient_pressure);
         lanes.store(half_step_work, half.gauge_work + constants.ambient_pressure * half.volume);
 
-        Vec<T, kTerms> terms;
-        terms[kForCentres] = p.mass;
-        terms[kForCorners] = p.mass * half.volume;
-        terms[kForCorners + 1] = p.mass * half.gauge_work;
-        terms[kForCorners + 2] = p.mass * p.viscous_work;
+        exec::Contribution<T, D, Record::kCornerGroups> given;
+        given.centre_weight = shape_functions_at<3>(fraction).along;
+        given.corner_weight = shape_functions_at<2>(fraction).along;
+        given.centre[0] = p.mass;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            terms[a] = fraction[a];
-            terms[kForCentres + 1 + a] = p.mass * velocity_at_own_centre(p, a, fraction);
+            given.centre[1 + a] = p.mass * velocity_at_own_centre(p, a, fraction);
             EJECTA_UNROLL
-            for (int b = 0; b < D; ++b) terms[kSlopes + a * D + b] = p.mass * p.gradient[a * D + b];
+            for (int b = 0; b < D; ++b) given.slope[b][a] = p.mass * p.gradient[a * D + b];
         }
-        return terms;
+        given.corner[0] = {p.mass * half.volume, p.mass * half.gauge_work, p.mass * p.viscous_work};
+        if constexpr (TwoPhases) {
+            const Vec<T, kPhaseSums> own{
+                given.corner[0][0], given.corner[0][1],
+                p.mass * constants.materials.at(lanes, p.material, half.volume, half.energy)
+                             .sound_speed_squared};
+            const auto is_condensed = constants.materials.solid_volume(lanes, p.material) > 0;
+            given.corner[1] = where(is_condensed, {}, own);
+            given.corner[2] = where(is_condensed, own, {});
+        }
+        return given;
     }
 
     template <class Streams>
@@ -123,53 +86,79 @@ struct Deposit {
         binning::name_streams(streams, wanted, {});
         streams.in_order(half_step_work);
     }
-
-    template <class T>
-    EJECTA_HD static void add(const Vec<Real, kTerms>& terms, const Node<T>& node,
-                              Vec<T, kSums>& sums) {
-        const T weight = product_weight<T, D>(node.weight, terms);
-        EJECTA_UNROLL
-        for (int k = 0; k < kSums; ++k) {
-            T value = splat<T>(terms[kForCentres + k]);
-            if (k < kCornerSums) value = node.is_corner ? splat<T>(terms[kForCorners + k]) : value;
-            if (k > 0 && k <= D) {
-                EJECTA_UNROLL
-                for (int b = 0; b < D; ++b) {
-                    value += terms[kSlopes + (k - 1) * D + b] * node.distance[b];
-                }
-            }
-            sums[k] += weight * value;
-        }
-    }
 };
 
-template <class Real, int D>
+/// Each node adds up what the tiles round it summed for it. An item is `Count` nodes of a listed
+/// tile.
+template <class Real, int D, int Count>
 struct GatherNodes {
     static constexpr const char* kName = "gather_nodes";
-    StepConstants<Real, D> constants;
+    TileRecords<Real, D> records;
+    const Index* ids;
+    Vec<Real, D> gravity;
     Grid<Real, D> grid;
-    const Index* start;
-    const Real* cell_sums;
+    PhaseFields<Real> phases;  ///< null with one phase
 
-    template <class Lanes>
-    EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
-        using Sums = Deposit<Real, D>;
-        constexpr int kRecord = Sums::kNodes * Sums::kSums;
-        lanes.prefetch_records(
-            cell_sums + constants.grid_index.to_centre(Sums::kCentres - 1) * kRecord, kRecord);
-        const auto centre = gather_from_cells<3, 1 + D>(lanes, constants.grid_index, start,
-                                                        cell_sums, Sums::kNodes, kRecord);
-        lanes.store(grid.mass, centre[0]);
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            lanes.store(grid.velocity[a], ratio_or_zero(centre[1 + a], centre[0]));
-            lanes.store(grid.new_velocity[a], splat<typename Lanes::Reals>(constants.gravity[a]));
+    EJECTA_HD void operator()(Index item) const {
+        constexpr int kParts = kTileCells / Count;
+        const Index tile = ids[item / kParts];
+        const int first = item % kParts * Count;
+        Vec<Index, D> at = records.grid.origin(tile);
+        at[0] += first;
+        const Index node = records.grid.node_at(at);
+        const Index count = records.grid.nodes_from(at, Count);
+        if (count == 0) return;
+
+        const auto centres = records.template at_centres<Count>(tile, at);
+        const auto mass = column<0, 1 + D>(centres);
+        store(grid.mass + node, mass, count);
+        [&]<int... A>(std::integer_sequence<int, A...>) {
+            (store_velocity(A, node, column<1 + A, 1 + D>(centres), mass, count), ...);
         }
-        const auto corner = gather_from_cells<2, Sums::kCornerSums>(
-            lanes, constants.grid_index, start, cell_sums + Sums::kCentres, Sums::kNodes, kRecord);
-        lanes.store(grid.filled_volume, corner[0]);
-        lanes.store(grid.pressure, corner[1]);
-        lanes.store(grid.viscous_pressure, corner[2]);
+        (std::make_integer_sequence<int, D>{});
+        for (int group = 0; group < (phases[0] != nullptr ? 3 : 1); ++group) {
+            const auto corners = records.template at_corners<Count>(tile, at, group);
+            const auto field = [&](int k, Real* plain) {
+                return (group == 0   ? plain
+                        : group == 1 ? phases[k]
+                                     : phases[kPhaseSums + k]) +
+                       node;
+            };
+            store(field(0, grid.filled_volume), column<0, 3>(corners), count);
+            store(field(1, grid.pressure), column<1, 3>(corners), count);
+            store(field(2, grid.viscous_pressure), column<2, 3>(corners), count);
+        }
+    }
+
+private:
+    using Column = Vec<Real, Count>;
+
+    template <int Sum, int Sums>
+    [[nodiscard]] EJECTA_HD static Column column(const Vec<Real, Count * Sums>& sums) {
+        Column values;
+        EJECTA_UNROLL
+        for (int n = 0; n < Count; ++n) values[n] = sums[n * Sums + Sum];
+        return values;
+    }
+
+    EJECTA_HD static void store(Real* field, const Column& values, Index count) {
+        if (count == Count) {
+            EJECTA_UNROLL
+            for (int n = 0; n < Count; ++n) field[n] = values[n];
+        } else {
+            for (int n = 0; n < count; ++n) field[n] = values[n];
+        }
+    }
+
+    EJECTA_HD void store_velocity(int a, Index node, Column momentum, const Column& mass,
+                                  Index count) const {
+        Column fall;
+        for (int n = 0; n < Count; ++n) {
+            momentum[n] = ratio_or_zero(momentum[n], mass[n]);
+            fall[n] = gravity[a];
+        }
+        store(grid.velocity[a] + node, momentum, count);
+        store(grid.new_velocity[a] + node, fall, count);
     }
 };
 
@@ -178,23 +167,50 @@ template <class Real, int D>
 struct FoldImages {
     static constexpr const char* kName = "fold_images";
     Grid<Real, D> grid;
+    PhaseFields<Real> phases;
     Halo centres;
     Halo corners;
+    TileGrid<D> tiles;
+    NodeMask listed;
 
     EJECTA_HD void operator()(Index n) const {
-        if (n < centres.groups) {
-            const GhostGroup centre = centres[n];
-            centre.fold_mean(grid.velocity, grid.mass);
-            centre.fold_mean(grid.new_velocity, grid.mass);
-            centre.fold(grid.mass);
-            centre.fill(grid.velocity);
-            centre.fill(grid.mass);
-        } else {
-            const GhostGroup corner = corners[n - centres.groups];
-            corner.join(grid.filled_volume);
-            corner.join(grid.pressure);
-            corner.join(grid.viscous_pressure);
+        const bool is_centre = n < centres.groups;
+        const GhostGroup group = is_centre ? centres[n] : corners[n - centres.groups];
+        if (!is_listed(group.node)) return;
+        for (const Image* image = group.first; image != group.last; ++image) {
+            if (is_listed(image->node)) continue;
+            // It still has the sums of some earlier step.
+            if (is_centre) {
+                grid.mass[image->node] = 0;
+                for (Real* component : grid.velocity) component[image->node] = 0;
+                for (Real* component : grid.new_velocity) component[image->node] = 0;
+            } else {
+                each_corner_sum([&](Real* field) { field[image->node] = 0; });
+            }
         }
+        if (is_centre) {
+            group.fold_mean(grid.velocity, grid.mass);
+            group.fold_mean(grid.new_velocity, grid.mass);
+            group.fold(grid.mass);
+            group.fill(grid.velocity);
+            group.fill(grid.mass);
+        } else {
+            each_corner_sum([&](Real* field) { group.join(field); });
+        }
+    }
+
+private:
+    [[nodiscard]] EJECTA_HD bool is_listed(Index node) const {
+        return listed.tile(static_cast<Index>(tiles.bit_of(node) / kTileCells)) != 0;
+    }
+
+    template <class Visit>
+    EJECTA_HD void each_corner_sum(Visit visit) const {
+        visit(grid.filled_volume);
+        visit(grid.pressure);
+        visit(grid.viscous_pressure);
+        if (phases[0] == nullptr) return;
+        for (Real* field : phases) visit(field);
     }
 };
 

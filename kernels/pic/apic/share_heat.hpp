@@ -14,13 +14,14 @@ struct ShareHeat {
     static constexpr const char* kName = "share_heat";
     Particles<Real, D> particles;
     const Index* start;
-    Real most_energy;  ///< per unit mass, from the last step's cells; zero if that is not known
+    const Real*
+        ceiling_anywhere;  ///< per unit mass, from the last step's cells; zero if that is not known
     exec::Tally* tally;
     exec::Tally* cell_energy;  ///< its peak is raised to each cell's internal and kinetic energy
 
-    EJECTA_HD void operator()(Index cell) const {
-        const Index begin = start[cell];
-        const Index end = start[cell + 1];
+    EJECTA_HD void operator()(Index bin) const {
+        const Index begin = start[bin];
+        const Index end = start[bin + 1];
         if (begin == end) return;
         Real hottest = 0;
         Real mass = 0;
@@ -34,6 +35,7 @@ struct ShareHeat {
                 twice_kinetic += particles.mass[n] * square(particles.velocity[a][n]);
         }
         exec::raise_peak(cell_energy, (internal + twice_kinetic / 2) / mass);
+        const Real most_energy = *ceiling_anywhere;
         const Real ceiling = max(most_energy, kMostOverCell * internal / mass);
         if (most_energy == 0 || hottest <= ceiling) return;
 

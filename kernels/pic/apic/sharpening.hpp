@@ -21,7 +21,7 @@ EJECTA_HD Vec<T, D> sharpened(const GridIndex<D>& grid_index, const Grid<Real, D
     for (int face = 0; face < 2 * D; ++face) {
         const Distance distance = (face % 2 == 0 ? -1 : 1) * Distance{grid_index.stride[face / 2]};
         const T other_mass = lanes.load(grid.mass + distance);
-        const T weight = min(sharpening, lanes.load(grid.sharpening + distance)) *
+        const T weight = max(min(sharpening, lanes.load(grid.sharpening + distance)), T{}) *
                          ratio_or_zero(other_mass, 4 * (mass + other_mass));
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) gain[a] += weight * (own[a] - value(a, distance));
@@ -55,7 +55,7 @@ struct SharpenMeanVelocity {
     GridIndex<D> grid_index;
     Grid<Real, D> grid;
 
-    template <class Lanes>
+    template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
         const auto mean = sharpened(grid_index, grid, lanes, [&](int a, Distance distance) {
             return (lanes.load(grid.velocity[a] + distance) +
@@ -63,7 +63,8 @@ struct SharpenMeanVelocity {
                    2;
         });
         EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) lanes.store(grid.mean_velocity[a], mean[a]);
+        for (int a = 0; a < D; ++a)
+            lanes.store(grid.mean_velocity[a], grid.is_held(lanes) ? T{} : mean[a]);
     }
 };
 

@@ -15,11 +15,37 @@ inline constexpr int kMostSplits = D == 3 ? 12 : 8;
 /// Bit n is set if the particles with n splits left may split. Whole generations split or wait, so
 /// that no part of the grid is favoured.
 using Generations = int;
-inline constexpr Generations kAllGenerations = (1 << kSplitDueFlag) - 1;
 
 template <int D>
 EJECTA_HD Index granted_offspring(int splits_left, Generations granted) {
     return ((granted >> splits_left % kSplitDueFlag) & 1) != 0 ? offspring<D>(splits_left) : 0;
+}
+
+/// By the splits that their parents have left.
+using Offspring = Vec<Index, kMostSplits<3> + 1>;
+
+/// The splits that a step's end has granted.
+struct SplitGrant {
+    Span groups;  ///< of kSplitGroup slots; empty if there is nothing to do
+    Span parents;
+    Generations generations = 0;
+    std::uint64_t first_id = 0;
+};
+
+inline constexpr Index kSplitGroup = 32;
+
+/// Calls `visit(slot)` for the particles of a group that are due.
+template <class Visit>
+EJECTA_HD void for_each_due(const std::uint8_t* splits_left, Span parents, Index group,
+                            Visit visit) {
+    const Index first = parents.first + group * kSplitGroup;
+    const Index end = min(first + kSplitGroup, parents.end);
+    std::uint8_t flags = 0;
+    for (Index slot = first; slot < end; ++slot) flags |= splits_left[slot];
+    if (flags < kSplitDueFlag) return;
+    for (Index slot = first; slot < end; ++slot) {
+        if (splits_left[slot] >= kSplitDueFlag) visit(slot);
+    }
 }
 
 /// The particles that each generation would add.
@@ -27,13 +53,17 @@ template <int D>
 struct CountOffspring {
     static constexpr const char* kName = "count_offspring";
     const std::uint8_t* splits_left;
+    const Span* parents;
+    const exec::Tally* tally;
+    Offspring* counts;
 
-    EJECTA_HD Vec<double, kMostSplits<D> + 1> operator()(Index n) const {
-        Vec<double, kMostSplits<D> + 1> counts;
-        EJECTA_UNROLL
-        for (int left = 0; left <= kMostSplits<D>; ++left)
-            counts[left] = granted_offspring<D>(splits_left[n], 1 << left);
-        return counts;
+    EJECTA_HD void operator()(Index group) const {
+        if (tally->events[kSplitDue] == 0 || group >= groups_of(kSplitGroup, parents->size()))
+            return;
+        for_each_due(splits_left, *parents, group, [&](Index slot) {
+            const int due = splits_left[slot];
+            exec::add_atomically(&(*counts)[due % kSplitDueFlag], offspring<D>(due));
+        });
     }
 };
 
@@ -41,42 +71,61 @@ template <int D>
 struct FlagSplits {
     static constexpr const char* kName = "flag_splits";
     const std::uint8_t* splits_left;
-    Generations granted;
+    const SplitGrant* grant;
     Index* added;
 
-    EJECTA_HD void operator()(Index n) const {
-        added[n] = granted_offspring<D>(splits_left[n], granted);
+    EJECTA_HD void operator()(Index group) const {
+        Index count = 0;
+        for_each_due(splits_left, grant->parents, group, [&](Index slot) {
+            count += granted_offspring<D>(splits_left[slot], grant->generations);
+        });
+        added[group] = count;
     }
 };
 
-/// Halves a particle across each axis that is due. One part keeps the slot and the id.
+/// Halves a particle across each axis that is due, and keys the parts. One keeps the slot and the
+/// id.
 template <class Real, int D>
 struct Split {
     static constexpr const char* kName = "split";
-    GridIndex<D> grid_index;
+    StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     binning::Columns optional_fields;
-    const Index* turn;  ///< of its first offspring, among all the new particles
-    Generations granted;
-    Index first_slot;
-    std::uint64_t first_id;
+    Index* keys;
+    const SplitGrant* grant;
+    const Index* first_turn;  ///< of a group's offspring, among all the new particles
+    exec::Tally* tally;
 
-    EJECTA_HD void operator()(Index n) const {
-        const int due = particles.splits_left[n];
-        if (granted_offspring<D>(due, granted) == 0) return;
-        Index parts = 1;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            if ((due & (kSplitDueFlag << a)) == 0) continue;
-            for (Index part = 0; part < parts; ++part)
-                halve(part == 0 ? n : first_slot + turn[n] + part - 1, a,
-                      turn[n] + parts + part - 1);
-            parts *= 2;
-        }
+    EJECTA_HD void operator()(Index group) const {
+        Index turn = first_turn[group];
+        for_each_due(particles.splits_left, grant->parents, group, [&](Index n) {
+            const int due = particles.splits_left[n];
+            if (granted_offspring<D>(due, grant->generations) == 0) return;
+            const auto slot_of = [&](Index part) {
+                return part == 0 ? n : grant->parents.end + turn + part - 1;
+            };
+            Index parts = 1;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                if ((due & (kSplitDueFlag << a)) == 0) continue;
+                for (Index part = 0; part < parts; ++part)
+                    halve(slot_of(part), a, turn + parts + part - 1);
+                parts *= 2;
+            }
+            for (Index part = 0; part < parts; ++part) {
+                const auto p = binning::read(particles, slot_of(part));
+                const auto next = next_cell(constants, p, constants.grid_index.coordinates(p.cell));
+                if (next.is_at_wall) exec::count_atomically(&tally->events[kMidpointAtWall]);
+                keys[slot_of(part)] = next.key;
+            }
+            turn += parts - 1;
+        });
     }
 
 private:
     EJECTA_HD void halve(Index slot, int a, Index twins_turn) const {
+        const GridIndex<D>& grid_index = constants.grid_index;
+        const Index first_slot = grant->parents.end;
         auto p = binning::read(particles, slot);
         const Real apart =
             min(static_cast<Real>(p.length[a]) / 4,
@@ -85,7 +134,7 @@ private:
         p.mass /= 2;
         p.splits_left = static_cast<std::uint8_t>(max(p.splits_left % kSplitDueFlag - 1, 0));
         auto twin = p;
-        twin.id = first_id + twins_turn;
+        twin.id = grant->first_id + twins_turn;
         p.offset[a] -= apart;
         twin.offset[a] += apart;
         binning::write(particles, slot, p);

@@ -99,7 +99,7 @@ struct Grid {
     Vec<Real*, D> mean_velocity;  ///< over the step; the acceleration, until SharpenMeanVelocity
     /// One less the FLIP blend: the share of its difference from the centre that a particle loses.
     Real* smoothing;
-    Real* sharpening;
+    Real* sharpening;  ///< negative at a centre that is held
 
     Real* filled_volume;  ///< this and the rest are at corners
     Real* pressure;       ///< this and the next are times the volume, until CornerPressure
@@ -112,6 +112,19 @@ struct Grid {
         plain_divergence;  ///< the same over the corner's own volume, free of the particles' noise
     Real* limited_divergence;  ///< the part of the new divergence that is not smooth
     Real* crowding;            ///< the volume fraction: the particles' volume over the corner's own
+
+    /// Between Accelerate and SharpenAcceleration: the centre will change no particle and move
+    /// none.
+    EJECTA_HD void hold(Index node) const {
+        for (Real* acceleration : mean_velocity) acceleration[node] = 0;
+        smoothing[node] = 0;
+        sharpening[node] = -1;
+    }
+
+    template <class Lanes>
+    [[nodiscard]] EJECTA_HD auto is_held(const Lanes& lanes) const {
+        return lanes.load(sharpening) < 0;
+    }
 };
 
 template <int D>
@@ -133,19 +146,36 @@ EJECTA_HD T velocity_at_own_centre(const Particle<Lanes, Real, D>& p, int a,
     return velocity;
 }
 
-/// Where a particle will be at the middle of the step: all its weights are taken there. Three
-/// kernels work this out, and the explicit fma makes them agree to the bit.
-template <class Real, int D, class Lanes>
-EJECTA_HD auto midpoint_of(const StepConstants<Real, D>& constants,
-                           const Particle<Lanes, Real, D>& p) {
-    using T = typename Lanes::Reals;
+/// Where a particle will be at the middle of a step as long as `dt`. A step takes all its weights
+/// there, with the length of the step before, so that the move can find the cells for the next.
+/// Several kernels work this out, and the explicit fma makes them agree to the bit.
+template <class Real, int D, class AnyParticle>
+EJECTA_HD auto midpoint_of(const StepConstants<Real, D>& constants, const AnyParticle& p, Real dt) {
+    using T = typename AnyParticle::Value;
     Vec<T, D> midpoint;
     EJECTA_UNROLL
-    for (int a = 0; a < D; ++a) {
-        const T half_step = splat<T>(constants.dt() / 2 * constants.inverse_side[a]);
-        midpoint[a] = fma(p.velocity[a], half_step, p.offset[a]);
-    }
+    for (int a = 0; a < D; ++a)
+        midpoint[a] =
+            fma(p.velocity[a], splat<T>(dt * constants.half_inverse_side[a]), p.offset[a]);
     return midpoint;
+}
+
+template <class I, class Mask>
+struct NextCell {
+    I key;
+    Mask is_at_wall;  ///< so that its midpoint is not where `split_offset` has it
+};
+
+/// Between steps. `at` holds the coordinates of the particle's cell.
+template <class Real, int D, class AnyParticle, class I>
+EJECTA_HD auto next_cell(const StepConstants<Real, D>& constants, const AnyParticle& p,
+                         const Vec<I, D>& at) {
+    const GridIndex<D>& grid_index = constants.grid_index;
+    const auto midpoint = midpoint_of(constants, p, constants.dt());
+    const auto place = grid_index.locate(p.cell, at, midpoint);
+    const auto gone = place.outside || grid_index.beyond_open_boundary(at, p.offset);
+    return NextCell<I, std::remove_const_t<decltype(gone)>>{
+        gone ? splat<I>(grid_index.nodes) : place.cell, place.is_bent && !gone};
 }
 
 /// The place of the midpoints of particles that have been sorted by it. `cell()` gives the cells
@@ -153,9 +183,11 @@ EJECTA_HD auto midpoint_of(const StepConstants<Real, D>& constants,
 template <class Real, int D, class Lanes, class OldCell>
 EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
                              const Particle<Lanes, Real, D>& p, OldCell cell) {
-    const auto midpoint = midpoint_of(constants, p);
-    if (constants.status->tally.events[kMidpointAtWall] == 0) [[likely]]
-        return split_offset(midpoint);
+    const auto midpoint = midpoint_of(constants, p, constants.status->last_dt);
+    const auto plain = split_offset(midpoint);
+    if (!constants.status->has_midpoint_at_wall || !any(dot(plain.shift, plain.shift) != 0))
+        [[likely]]
+        return plain;
     return static_cast<decltype(split_offset(midpoint))>(
         constants.grid_index.locate(cell(), midpoint));
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "pic/readout/sample.hpp"
+#include "pic/tiles/tile_grid.hpp"
 
 namespace ejecta::pic {
 
@@ -15,6 +16,7 @@ struct DrivenGrid {
     Vec<Stored*, D> before;
     Vec<Stored*, D> after;
     Vec<Real*, D> mean;  ///< null if the scheme keeps none
+    Span booked;         ///< the nodes that are not another rank's to account for
 
     EJECTA_HD void overrule(Index node, int a, double velocity, Terms& terms) const {
         const auto unforced = static_cast<double>(after[a][node]);
@@ -22,6 +24,7 @@ struct DrivenGrid {
         const auto forced = static_cast<double>(after[a][node]);
         const double mean_velocity = (static_cast<double>(before[a][node]) + forced) / 2;
         if (mean[a] != nullptr) mean[a][node] = static_cast<Real>(mean_velocity);
+        if (!booked.holds(node)) return;
         const double impulse = static_cast<double>(mass[node]) * (forced - unforced);
         terms[kMomentum + a] += impulse;
         terms[kKinetic] += impulse * mean_velocity;
@@ -61,7 +64,7 @@ struct HoldInflow {
         typename Grid::Terms terms{};
         const auto [node, velocity, energy] = cells[n];
         if (grid.mass[node] == 0) return terms;
-        const bool is_pushed = piston.behind.holds(grid_index.coordinates(node));
+        const bool is_pushed = piston.behind.holds(grid_index.unrolled_coordinates(node));
         for (int a = 0; a < D; ++a)
             grid.overrule(node, a, is_pushed ? piston.on(a, velocity[a]) : velocity[a], terms);
         return terms;
@@ -86,17 +89,41 @@ struct PushPiston {
     }
 };
 
-/// Zeroes a field in the cells that inflow holds, and then in those `behind` a piston.
-template <class Real, int D>
-struct ClearDriven {
-    static constexpr const char* kName = "clear_driven";
-    Real* field;
+/// The cells that inflow holds, and then those `behind` a piston.
+template <int D>
+struct DrivenCells {
     const HeldCell<D>* held;
     Index held_count;
     exec::NodeBox<D> behind;
 
+    [[nodiscard]] Index size() const { return held_count + behind.size(); }
+    [[nodiscard]] EJECTA_HD Index operator[](Index n) const {
+        return n < held_count ? held[n].node : behind.index(behind.place(n - held_count));
+    }
+};
+
+template <class Real, int D>
+struct ClearDriven {
+    static constexpr const char* kName = "clear_driven";
+    DrivenCells<D> cells;
+    Real* field;
+
+    EJECTA_HD void operator()(Index n) const { field[cells[n]] = 0; }
+};
+
+/// Keeps the driven cells listed, and stirred.
+template <int D>
+struct MarkDriven {
+    static constexpr const char* kName = "mark_driven";
+    DrivenCells<D> cells;
+    TileGrid<D> grid;
+    NodeMask needed;
+    NodeMask stirred;  ///< null if nothing sleeps
+
     EJECTA_HD void operator()(Index n) const {
-        field[n < held_count ? held[n].node : behind.index(behind.place(n - held_count))] = 0;
+        const unsigned bit = grid.bit_of(cells[n]);
+        needed.set(bit);
+        if (stirred.words != nullptr) stirred.set(bit);
     }
 };
 

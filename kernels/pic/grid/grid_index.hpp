@@ -13,13 +13,6 @@ namespace ejecta::pic {
 /// The axis of symmetry is a wall.
 enum class Boundary : std::uint8_t { kWall, kOpen, kPeriodic };
 
-/// Digit `axis` of a node's number within a stencil of `base` nodes a side.
-template <class Number>
-EJECTA_HD constexpr Number digit(Number number, int base, int axis) {
-    // No loop for the power: nvcc would not fold it, and stencils would end up on the stack.
-    return number / (axis == 0 ? 1 : axis == 1 ? base : base * base) % base;
-}
-
 template <class T, int D>
 struct SplitOffset {
     Vec<T, D> fraction;  ///< of the way across the cell that holds a position
@@ -43,6 +36,7 @@ struct Place : SplitOffset<T, D> {
     I cell;
     Vec<I, D> coordinate;
     decltype(T{} < T{}) outside;
+    decltype(T{} < T{}) is_bent;  ///< by a wall, so that `split_offset` would differ
 };
 
 template <int D>
@@ -91,6 +85,14 @@ struct GridIndex {
         return at;
     }
 
+    /// Also of a node in one of the few rows that a rank may keep below the grid's first.
+    [[nodiscard]] EJECTA_HD Vec<Index, D> unrolled_coordinates(Index node) const {
+        const Index rows_below = node < 0 ? groups_of(stride[D - 1], -node) : 0;
+        Vec<Index, D> at = coordinates(node + rows_below * stride[D - 1]);
+        at[D - 1] -= rows_below;
+        return at;
+    }
+
     /// Of each lane of a kernel over nodes, whose first lane is `at`.
     template <class Lanes, class I = typename Lanes::Ints>
     [[nodiscard]] EJECTA_HD static I lane_coordinate(const Vec<Index, D>& at, int a) {
@@ -114,6 +116,10 @@ struct GridIndex {
         for (int a = 0; a < D; ++a)
             found = found || boundaries[a][0] == kind || boundaries[a][1] == kind;
         return found;
+    }
+
+    [[nodiscard]] EJECTA_HD bool has_wall(int a) const {
+        return boundaries[a][0] == Boundary::kWall || boundaries[a][1] == Boundary::kWall;
     }
 
     /// The distance in cells to the nearer wall, or more than a cell if there is none.
@@ -143,23 +149,25 @@ struct GridIndex {
     /// The cell that holds a position. It is a real cell whatever the offset, NaN included.
     template <class T, class I>
     [[nodiscard]] EJECTA_HD Place<T, I, D> locate(I cell, const Vec<T, D>& offset) const {
-        const Vec<I, D> from = coordinates(cell);
-        Place<T, I, D> place{split_offset(offset), cell, {}, decltype(T{} < T{}){}};
+        return locate(cell, coordinates(cell), offset);
+    }
+
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD Place<T, I, D> locate(I cell, const Vec<I, D>& from,
+                                                  const Vec<T, D>& offset) const {
+        Place<T, I, D> place{
+            split_offset(offset), cell, {}, decltype(T{} < T{}){}, decltype(T{} < T{}){}};
         auto within = !place.outside;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            within =
-                within && offset[a] >= low_end<T>(from[a]) && offset[a] < high_end<T>(a, from[a]);
+            constexpr ScalarOf<T> kFar = 0x1p30;  // beyond any grid, as NaN must be too
+            const I shift = convert<I>(clamp(place.shift[a], -kFar, kFar));
+            place.coordinate[a] = from[a] + shift;
+            place.cell += a == 0 ? shift : times(shift, stride[a]);
+            within = within && place.coordinate[a] > 0 && place.coordinate[a] <= cells[a];
         }
         if (any(!within)) [[unlikely]]
             return locate_across_boundaries(from, offset);
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            const I shift = convert<I>(place.shift[a]);
-            place.coordinate[a] = from[a] + shift;
-
-            place.cell += a == 0 ? shift : times(shift, stride[a]);
-        }
         return place;
     }
 
@@ -171,6 +179,7 @@ private:
         Place<T, I, D> place;
         place.outside = beyond_open_boundary(from, offset);
         place.cell = I{};
+        place.is_bent = decltype(place.is_bent){};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             // A spoiled particle stays in its cell, where the diagnosis can find it.
@@ -190,6 +199,8 @@ private:
             }
             to = clamp(to, 1, cells[a]);  // single precision cannot count more than 2^24 cells
             place.fraction[a] = inside - place.shift[a];
+            place.is_bent =
+                place.is_bent || inside != offset[a] || place.shift[a] != floor(offset[a]);
             place.cell += a == 0 ? to : times(to, stride[a]);
         }
         return place;

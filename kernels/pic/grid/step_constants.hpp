@@ -17,6 +17,7 @@ struct StepConstants {
     const Status<Real>* status;
     Vec<Real, D> side;  ///< of a cell
     Vec<Real, D> inverse_side;
+    Vec<Real, D> half_inverse_side;
     Real least_side;
     Vec<Real, D> gravity;
     ArtificialViscosity<Real> viscosity;

@@ -17,13 +17,13 @@ enum Event : int {
     kEnergyPressureCap,
     kSparsePressureCap,
     kEventCount,
-    kSplitDue = kEventCount,  ///< a request to the host, not a thing to report
-    kMidpointAtWall,          ///< in this step alone: see apic::locate_sorted
-    kFarBelowAmbient,         ///< see pic/apic/ambient_pressure.hpp
+    kFarBelowAmbient = kEventCount,  ///< not a thing to report: see pic/apic/ambient_pressure.hpp
+    kSplitDue,                       ///< this and the next are one rank's, and begin anew each step
+    kMidpointAtWall,
 };
-static_assert(kFarBelowAmbient < exec::Tally::kEvents);
+static_assert(kMidpointAtWall < exec::Tally::kEvents);
 
-/// The little that the host reads back, once a step.
+/// The little that the host reads back.
 template <class Real>
 struct Status {
     exec::Tally tally;      ///< its peak is the fastest signal speed since the step was last chosen
@@ -34,8 +34,10 @@ struct Status {
     double step;
     double allowed_step;  ///< before it was shortened to meet an output time
     Real dt;              ///< `step`, for kernels that must not touch a double
-    Real signal_speed;    ///< the one that `step` was chosen for
+    Real last_dt;
+    Real signal_speed;  ///< the one that `step` was chosen for
     Index particles;
+    bool has_midpoint_at_wall;  ///< see apic::locate_sorted
 };
 
 /// Eq. 64 of RM-2628. With s the square of the last step over the longest stable one, the step
@@ -89,11 +91,13 @@ struct ChooseStep {
             status->time += step;
         }
         status->step = step;
+        status->last_dt = status->dt;
         status->dt = static_cast<Real>(step);
         status->signal_speed = static_cast<Real>(speed);
         status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;
         status->cell_energy.peak_bits = 0;
-        status->tally.events[kMidpointAtWall] = 0;
+        status->has_midpoint_at_wall = status->tally.events[kMidpointAtWall] > 0;
+        status->tally.events[kMidpointAtWall] = status->tally.events[kSplitDue] = 0;
     }
 };
 

@@ -8,6 +8,7 @@
 #include "pic/grid/step_constants.hpp"
 #include "pic/particles/marker.hpp"
 #include "pic/seeding/seeder.hpp"
+#include "pic/tiles/layouts.hpp"
 
 namespace ejecta::pic {
 
@@ -97,8 +98,10 @@ struct SumTotals {
     Vec<double, D> gravity;
     Of which;
     const Index* list;
+    FilledSlots is_filled;
 
     EJECTA_HD Vec<double, kMomentum + D> operator()(Index n) const {
+        if (!is_filled(n)) return {};
         const Sample<D> p = sampler(which == Of::kListed ? list[n] : n);
         const Vec<Index, D> at = grid_index.coordinates(p.cell);
         if (which != Of::kListed &&

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <limits>
 
 #include "binning/binned_particles.hpp"
 #include "ejecta/error.hpp"
@@ -81,17 +82,19 @@ public:
         solver_->keep(archive);
     }
 
-    void advance(double stop_time, std::int64_t /*most_steps*/) override {
+    void advance(double stop_time, std::int64_t most_steps) override {
         if (steps_ == 0) watchdog_.check(*solver_, steps_);
-        particle_steps_ += solver_->state().particles;
-        solver_->step(stop_time / problem().units.time());
-        watchdog_.check(*solver_, ++steps_);
-        if (solver_->state().reached_far_side && grid_changes_ < problem().most_grid_changes)
-            regrid();
+        const bool may_regrid = grid_changes_ < problem().most_grid_changes;
+        Stretch stretch{stop_time / problem().units.time(), steps_, most_steps, may_regrid};
+        watchdog_.set_bounds(problem(), stretch);
+        const Advance advance = solver_->advance(stretch);
+        steps_ += advance.steps;
+        particle_steps_ += advance.particle_steps;
+        watchdog_.note(problem(), advance);
+        watchdog_.check(*solver_, steps_);
+        if (solver_->state().reached_far_side && may_regrid) regrid();
         constexpr int kStepsBetweenWeighings = 16;
-        if (steps_ % kStepsBetweenWeighings == 1 && solver_->slabs().is_distributed() &&
-            solver_->is_uneven())
-            rebalance();
+        if (steps_ % kStepsBetweenWeighings == 1 && solver_->slabs().is_distributed()) rebalance();
     }
 
     [[nodiscard]] Progress progress() const override {
@@ -169,10 +172,29 @@ private:
         return solver_ ? solver_->state() : last_state_;
     }
 
-    /// As a checkpoint and a resume, through the hosts' memory. No device holds two solvers.
+    /// From the memory that they take now, with some to spare.
+    [[nodiscard]] double most_particles_on_a_rank() const {
+        constexpr double kSpared = 0.7;
+        const auto used = static_cast<double>(device_.used_bytes());
+        double all_used = 0;
+        double least_room = std::numeric_limits<double>::infinity();
+        for (const auto& [own, free] : solver_->slabs().communicator().gather(
+                 Vec<double, 2>{used, static_cast<double>(device_.free_bytes())})) {
+            all_used += own;
+            least_room = std::min(least_room, own + free);
+        }
+        return std::min(kSpared * least_room / all_used * static_cast<double>(state().particles),
+                        1.0 * binning::kMostParticles / 2);
+    }
+
+    /// If it pays. As a checkpoint and a resume, through the hosts' memory. No device holds two
+    /// solvers.
     void rebalance() {
-        const exec::Range range(device_, "rebalance");
         parallel::Communicator& communicator = solver_->slabs().communicator();
+        const std::vector<double> weights = solver_->slabs().weights_for_new_cut(
+            solver_->row_particles(), most_particles_on_a_rank());
+        if (weights.empty()) return;
+        const exec::Range range(device_, "rebalance");
         parallel::DistributedRecords records(
             communicator, [&](parallel::DistributedRecords& empty) {
                 DistributedWriter saving(empty, DistributedWriter::Arrays::kCopied);
@@ -182,7 +204,7 @@ private:
         last_state_ = state();
         solver_.reset();
         DistributedReader saved(records);
-        solver_ = start_solver(device_, communicator, last_problem_, &saved);
+        solver_ = start_solver(device_, communicator, last_problem_, &saved, weights);
         ++communicator.statistics().rebalances;
     }
 

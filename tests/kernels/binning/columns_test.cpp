@@ -28,20 +28,24 @@ TEST_P(ColumnKernels, AnyNumberOfColumnsOfEveryTypePassThroughAMessage) {
     }
     set.grow(kItems + 2, kItems);
 
-    const exec::Buffer<Index> leavers(*device, std::vector<Index>{4, 1});
-    const exec::Buffer<Index> keys(*device, kItems);
+    const exec::Buffer<Index> keys(*device, std::vector<Index>{7, 7, 0, 0, 9, 0});
+    const exec::Buffer<binning::Leaver> leavers(*device, 2);
+    const exec::Buffer<Index> length(*device, 1);
     const std::size_t record_bytes = binning::record_bytes({columns.begin(), columns.end()});
     EXPECT_EQ(record_bytes, 20 * 32);
     const exec::Buffer<std::byte> message(*device, 2 * record_bytes);
     const binning::Records records{set.optional_on_device(), message.data(), record_bytes};
-    launch(2, binning::PackLeavers{records, leavers.data(), 2, keys.data(), 9});
+    launch(kItems - 1,
+           binning::ListLeavers{keys.data(), 1, {0, 5}, records, leavers.data(), 2, length.data()});
     launch(2, binning::UnpackGuests{records, kItems});
-    EXPECT_EQ(keys.download(), (std::vector<Index>{0, 9, 0, 0, 9, 0}));
+    ASSERT_EQ(length.read(), 2);
+    const std::vector<binning::Leaver> listed = leavers.download();
+    EXPECT_EQ(std::minmax({listed[0].item, listed[1].item}), std::pair(1, 4));
 
     const exec::Buffer<double> exported(*device, kItems + 2);
     for (const binning::NamedColumn& column : set.all()) {
         launch(kItems + 2, binning::ExportColumn{column, nullptr, 1, exported.data()});
-        std::vector<double> expected{0, 1, 2, 3, 4, 5, 4, 1};
+        std::vector<double> expected{0, 1, 2, 3, 4, 5, 1.0 * listed[0].item, 1.0 * listed[1].item};
         for (double& value : expected) value += column.component;
         EXPECT_EQ(exported.download(), expected);
     }

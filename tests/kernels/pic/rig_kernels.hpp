@@ -5,7 +5,7 @@
 #include "kernels/pic/rig.hpp"
 #include "models/pic/setup/domain.hpp"
 #include "models/pic/solver/apic_fields.hpp"
-#include "models/pic/solver/column_kernels.hpp"
+#include "models/pic/solver/tiled_particles.hpp"
 #include "pic/apic/grid_to_particle.hpp"
 #include "pic/apic/grid_update.hpp"
 #include "pic/apic/particle_to_grid.hpp"
@@ -83,6 +83,7 @@ class RigOn final : public PicRig {
 public:
     RigOn(Backend& device, const pic::Problem& problem)
         : device_(device),
+          problem_(problem),
           domain_(device, problem, pic::Slabs(problem, parallel::single_process())),
           grid_(domain_.grid_index()),
           particles_(device, grid_.nodes, domain_.margin(), columns()) {}
@@ -114,7 +115,7 @@ public:
 
     ViscousResponse viscous_response(const NodeField& viscous_pressure, const NodeVectors& strained,
                                      const NodeVectors& moving) override {
-        auto grid = pic::apic::grid_in(domain_);
+        auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
         const pic::StepConstants<Real, D>& constants = domain_.constants();
         grid.velocity = upload_with_images(strained);
         exec::for_each_node<Real>(device_, grid_.all_corners(),
@@ -135,7 +136,7 @@ public:
 
     NodeVectors sharpened(const NodeVectors& vectors, const NodeField& mass,
                           const NodeField& sharpening) override {
-        auto grid = pic::apic::grid_in(domain_);
+        auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
         grid.velocity = grid.new_velocity = upload_with_images(vectors);
         grid.mass = upload(mass);
         grid.sharpening = upload(sharpening);
@@ -148,7 +149,7 @@ public:
     }
 
     NodeField limiter(const NodeField& divergence) override {
-        auto grid = pic::apic::grid_in(domain_);
+        auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
         grid.plain_divergence = upload(divergence);
         grid.new_divergence = upload(NodeField(grid_.nodes, 1));
         exec::for_each_node<Real>(device_, grid_.all_corners(),
@@ -157,28 +158,45 @@ public:
     }
 
     NodeSums particle_to_grid(const PlainParticles& particles, double dt) override {
-        using Deposit = pic::apic::Deposit<Real, D>;
+        using Deposit = pic::apic::Deposit<Real, D, false>;
         load(particles);
         pic::Status<Real> status{};
-        status.dt = static_cast<Real>(dt);
+        status.has_midpoint_at_wall = true;
+        status.dt = status.last_dt = static_cast<Real>(dt);
         device_.upload(domain_.status().data(), &status, sizeof status);
+        exec::Buffer<pic::Work> work(device_, 1);
+        pic::TiledParticles<Backend, Real, D, Arrays> tiles(
+            device_, particles_, problem_, domain_.slabs(), work.data(), Deposit::Record::size());
+        tiles.lay_in_tiles({});
+        tiles.reserve_for_occupied();
         exec::for_each_lane<Real>(
             device_, particles_.count(),
             pic::apic::PredictCells<Real, D>{domain_.constants(), particles_.current(),
                                              particles_.keys(), &domain_.status().data()->tally});
-        particles_.sort(kept());
-        Real* cell_sums = domain_.field(Deposit::kNodes * Deposit::kSums);
-        exec::segmented_sum(
-            device_, particles_.segments(),
-            Deposit{domain_.constants(), particles_.current(), particles_.spare().viscous_work},
-            cell_sums);
-        const auto grid = pic::apic::grid_in(domain_);
-        exec::for_each_node<Real>(
-            device_, grid_.all_nodes(),
-            pic::apic::GatherNodes<Real, D>{domain_.constants(), grid, particles_.segments().start,
-                                            cell_sums});
-        exec::for_each(device_, domain_.centres().groups + domain_.corners().groups,
-                       pic::apic::FoldImages<Real, D>{grid, domain_.centres(), domain_.corners()});
+        for (const bool is_second_try : {false, true}) {
+            if (is_second_try) tiles.make_room(work.read());
+            pic::Work all_new;
+            all_new.end = particles_.count();
+            all_new.start();
+            work.upload({&all_new, 1});
+            tiles.count_bins();
+        }
+        tiles.fill_bins({});
+        exec::sum_on_tiles(
+            device_, tiles.sums(1),
+            Deposit{domain_.constants(), particles_.current(), particles_.spare().viscous_work});
+        const auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
+        exec::for_each(device_, tiles.node_items(),
+                       pic::apic::GatherNodes<Real, D, Backend::kNodesPerItem>{
+                           tiles.records(), tiles.ids(), {}, grid, {}});
+        const pic::apic::Images images(domain_, problem_, tiles.grid().rows);
+        exec::for_each(device_, images.folded_centres.groups + images.folded_corners.groups,
+                       pic::apic::FoldImages<Real, D>{grid,
+                                                      {},
+                                                      images.folded_centres,
+                                                      images.folded_corners,
+                                                      tiles.grid(),
+                                                      tiles.listed()});
         return {download(grid.mass, grid_.nodes), download(grid.velocity),
                 download(grid.filled_volume, grid_.nodes), download(grid.pressure, grid_.nodes),
                 download(grid.viscous_pressure, grid_.nodes)};
@@ -225,15 +243,18 @@ public:
         Index added = 0;
         for (const PlainParticle& p : particles) added += (1 << std::popcount(p.axes_to_split)) - 1;
         const Index parents = particles_.append(added);
-        exec::for_each(device_, parents,
-                       pic::apic::FlagSplits<D>{particles_.current().splits_left,
-                                                pic::apic::kAllGenerations, particles_.keys()});
-        device_.exclusive_scan(particles_.keys(), parents);
-        exec::for_each(
-            device_, parents,
-            pic::apic::Split<Real, D>{grid_, particles_.current(),
-                                      particles_.columns().optional_on_device(), particles_.keys(),
-                                      pic::apic::kAllGenerations, parents, particles.size()});
+        const Index groups = groups_of(pic::apic::kSplitGroup, parents);
+        const exec::Buffer<pic::apic::SplitGrant> grant(device_,
+                                                        {{groups, parents, ~0, particles.size()}});
+        exec::for_each(device_, groups,
+                       pic::apic::FlagSplits<D>{particles_.current().splits_left, grant.data(),
+                                                particles_.order()});
+        device_.exclusive_scan(particles_.order(), groups);
+        exec::for_each(device_, groups,
+                       pic::apic::Split<Real, D>{
+                           domain_.constants(), particles_.current(),
+                           particles_.columns().optional_on_device(), particles_.keys(),
+                           grant.data(), particles_.order(), &domain_.status().data()->tally});
         return survivors();
     }
 
@@ -340,10 +361,10 @@ private:
         exec::for_each_lane<Real>(
             device_, particles_.count(),
             pic::Rehome<Arrays, D>{grid_, particles_.current(), particles_.spare(), order});
-        pic::launch_on_columns(device_, particles_.count(),
-                               binning::ReorderColumns{
-                                   particles_.columns().optional_on_device(),
-                                   particles_.spare_columns().optional_on_device(), order, kept()});
+        exec::for_each(
+            device_, particles_.count(),
+            binning::ReorderColumns{particles_.columns().optional_on_device(),
+                                    particles_.spare_columns().optional_on_device(), order});
         particles_.commit(particles_.count());
         device_.copy(particles_.keys(), particles_.current().cell,
                      particles.size() * sizeof(Index));
@@ -394,6 +415,7 @@ private:
     }
 
     Backend& device_;
+    pic::Problem problem_;
     pic::Domain<Real, D> domain_;
     pic::GridIndex<D> grid_;
     binning::BinnedParticles<Arrays> particles_;

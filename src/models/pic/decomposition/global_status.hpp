@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "parallel/communicator.hpp"
 #include "pic/grid/time_step.hpp"
@@ -14,28 +15,21 @@ public:
     GlobalStatus(parallel::Communicator& communicator, const Status<Real>& start)
         : communicator_(&communicator), agreed_(start) {}
 
-    /// Its `particles` stay this rank's own.
-    Status<Real> reduce(Status<Real> own) {
-        const exec::Tally last = agreed_.tally;
-        own.tally.events[kMidpointAtWall] += last.events[kMidpointAtWall];  // it restarts each step
-        agreed_ = own;
-        agreed_.tally.events = last.events;
-        agreed_.tally.events[kMidpointAtWall] = 0;
+    /// Its `particles`, and the events that are for the coming step, stay this rank's own.
+    Status<Real> reduce(const Status<Real>& own) {
+        const exec::Tally last = std::exchange(agreed_, own).tally;
         particles_.clear();
-        splits_due_.clear();
         for (const Status<Real>& other : communicator_->gather(own)) {
             raise(agreed_.tally, other.tally);
             raise(agreed_.flow, other.flow);
             raise(agreed_.edge_flow, other.edge_flow);
             raise(agreed_.cell_energy, other.cell_energy);
-            for (int event = 0; event < exec::Tally::kEvents; ++event)
-                agreed_.tally.events[event] += other.tally.events[event] - last.events[event];
+            if (std::ssize(particles_) != communicator_->rank()) {
+                for (int event = 0; event < kSplitDue; ++event)
+                    agreed_.tally.events[event] += other.tally.events[event] - last.events[event];
+            }
             particles_.push_back(other.particles);
-            splits_due_.push_back(
-                static_cast<Index>(other.tally.events[kSplitDue] - last.events[kSplitDue]));
         }
-        exec::Tally::Word& at_wall = agreed_.tally.events[kMidpointAtWall];
-        at_wall = std::min<exec::Tally::Word>(at_wall, 1);
         return agreed_;
     }
 
@@ -43,8 +37,6 @@ public:
     [[nodiscard]] std::int64_t particles() const {
         return parallel::sum_before(particles_, communicator_->size());
     }
-    /// By rank, since the reduction before the last.
-    [[nodiscard]] const std::vector<Index>& splits_due() const { return splits_due_; }
 
 private:
     static void raise(exec::Tally& tally, const exec::Tally& other) {
@@ -54,7 +46,6 @@ private:
     parallel::Communicator* communicator_;
     Status<Real> agreed_;
     std::vector<Index> particles_;
-    std::vector<Index> splits_due_;
 };
 
 }  // namespace ejecta::pic

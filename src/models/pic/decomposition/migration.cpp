@@ -1,6 +1,7 @@
 #include "models/pic/decomposition/migration.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "models/pic/solver/column_kernels.hpp"
 #include "models/pic/solver/solver.hpp"
@@ -18,33 +19,63 @@ void fit(exec::Device& device, exec::Buffer<T>& buffer, std::size_t size) {
 
 }  // namespace
 
-std::vector<binning::Leaver> Migration::list_leavers(const Index* keys, Index count) {
+binning::Records Migration::records_in(std::byte* buffer,
+                                       const std::vector<binning::Column>& columns) {
+    columns_.reserve(device_, columns.size());
+    columns_.upload(columns);
+    return {{columns_.data(), static_cast<int>(columns.size())},
+            buffer,
+            binning::record_bytes(columns)};
+}
+
+// It fetches twice as many as left the last time, so that it seldom has to go back for more.
+Migration::Packed Migration::pack_leavers(const std::vector<binning::Column>& columns, Span items) {
+    constexpr Index kLeast = 256;
+    const std::size_t record_bytes = binning::record_bytes(columns);
     length_.reserve(device_, 1);
-    for (;;) {
-        const auto capacity = static_cast<Index>(std::min<std::size_t>(listed_.size(), count));
-        length_.upload(Vec<Index, 1>{});
+    for (Index length = emigrants_ + departures_;;) {
+        const Index capacity =
+            length + std::min(length + kLeast, std::max(items.size() - length, 0));
+        fit(device_, listed_, capacity);
+        outgoing_.reserve(device_, listed_.size() * record_bytes);
+        device_.clear(length_.data(), sizeof(Index));
         launch_on_columns(
-            device_, count,
-            binning::ListLeavers{keys, slabs_.nodes(), listed_.data(), capacity, length_.data()});
-        const Index length = length_.read();
-        if (length <= capacity) return listed_.download(length);
-        fit(device_, listed_, length);
+            device_, items.size(),
+            binning::ListLeavers{static_cast<const Index*>(columns.back().array), items.first,
+                                 slabs_.nodes(), records_in(outgoing_.data(), columns),
+                                 listed_.data(), capacity, length_.data()});
+        Packed packed{std::vector<binning::Leaver>(capacity),
+                      std::vector<std::byte>(capacity * record_bytes)};
+        parallel::DeviceExchange(
+            slabs_.communicator(), device_, {},
+            {{&length, length_.data(), sizeof length},
+             {packed.leavers.data(), listed_.data(), capacity * sizeof(binning::Leaver)},
+             {packed.records.data(), outgoing_.data(), packed.records.size()}})
+            .finish();
+        if (length > capacity) continue;
+        packed.leavers.resize(length);
+        return packed;
     }
 }
 
-Index Migration::plan(const Index* keys, Index count, Index sorted) {
+Index Migration::send(const std::vector<binning::Column>& columns, Span slots, Index sorted) {
     parallel::Communicator& communicator = slabs_.communicator();
-    std::vector<binning::Leaver> leavers = list_leavers(keys, count);
-    // Each key becomes a rank; that of a particle that leaves the grid, one past the last.
-    for (binning::Leaver& leaver : leavers) leaver.key = slabs_.owner(leaver.key);
-    std::sort(leavers.begin(), leavers.end(), [](const auto& a, const auto& b) {
-        return std::pair(a.key, a.item) < std::pair(b.key, b.item);
-    });
+    const std::size_t record_bytes = binning::record_bytes(columns);
+    const Packed packed = pack_leavers(columns, slots);
+    // Rank, item and place. One that leaves the grid is for the rank past the last.
+    std::vector<std::tuple<int, Index, std::size_t>> leavers;
+    leavers.reserve(packed.leavers.size());
+    for (const auto& [item, key] : packed.leavers)
+        leavers.emplace_back(slabs_.owner(key), item, leavers.size());
+    std::sort(leavers.begin(), leavers.end());
     leaving_.assign(communicator.size() + 1, {});
     std::vector<Index> items;
-    for (const auto& [item, rank] : leavers) {
+    std::vector<std::byte> outgoing;
+    for (const auto& [rank, item, place] : leavers) {
         ++(item < sorted ? leaving_[rank].sorted : leaving_[rank].appended);
         items.push_back(item);
+        const std::byte* record = &packed.records[place * record_bytes];
+        outgoing.insert(outgoing.end(), record, record + record_bytes);
     }
     fit(device_, items_, items.size());
     items_.upload(items);
@@ -63,30 +94,44 @@ Index Migration::plan(const Index* keys, Index count, Index sorted) {
         sort_priority.insert(sort_priority.end(), batch.appended,
                              binning::sort_priority(true, side));
     }
-    check_particle_count(count + static_cast<double>(sort_priority.size()));
+    check_particle_count(slots.end + static_cast<double>(sort_priority.size()));
     fit(device_, priority_, sort_priority.size());
     priority_.upload(sort_priority);
     sorted_ = sorted;
-    first_arrival_ = count;
-    return arrivals_ = static_cast<Index>(sort_priority.size());
+    first_arrival_ = slots.end;
+    arrivals_ = static_cast<Index>(sort_priority.size());
+
+    std::vector<std::byte> incoming(arrivals_ * record_bytes);
+    communicator.exchange(messages(outgoing.data(), incoming.data(), record_bytes));
+    communicator.statistics().sent_bytes += static_cast<std::int64_t>(emigrants_ * record_bytes);
+    fit(device_, incoming_, incoming.size());
+    incoming_.upload(incoming);
+    return arrivals_;
 }
 
-void Migration::move(std::vector<binning::Column> columns, Index* keys) {
-    columns.push_back(binning::Column::of(keys));
-    columns_.reserve(device_, columns.size());
-    columns_.upload(columns);
-    const std::size_t record_bytes = binning::record_bytes(columns);
-    const auto records_in = [&](void* buffer) {
-        return binning::Records{{columns_.data(), static_cast<int>(columns.size())},
-                                static_cast<std::byte*>(buffer),
-                                record_bytes};
-    };
-    launch_on_columns(device_, emigrants_ + departures_,
-                      binning::PackLeavers{records_in(send_buffer(record_bytes)), items_.data(),
-                                           emigrants_, keys, slabs_.nodes().end});
+void Migration::receive(const std::vector<binning::Column>& columns, Index emigrants_key,
+                        Index others_key) {
     launch_on_columns(
-        device_, arrivals_,
-        binning::UnpackGuests{records_in(exchange_buffers(record_bytes)), first_arrival_});
+        device_, emigrants_ + departures_,
+        binning::DropLeavers{items_.data(), emigrants_, static_cast<Index*>(columns.back().array),
+                             emigrants_key, others_key});
+    if (arrivals_ == 0) return;
+    launch_on_columns(device_, arrivals_,
+                      binning::UnpackGuests{records_in(incoming_.data(), columns), first_arrival_});
+}
+
+parallel::Exchange Migration::messages(std::byte* out, std::byte* in,
+                                       std::size_t record_bytes) const {
+    const auto list = [&](const std::vector<Batch>& batches, std::byte* records) {
+        std::vector<parallel::Message> all;
+        for (int peer = 0; peer < slabs_.communicator().size(); ++peer) {
+            if (batches[peer].size() == 0) continue;
+            all.push_back({peer, records, batches[peer].size() * record_bytes});
+            records += all.back().bytes;
+        }
+        return all;
+    };
+    return {list(leaving_, out), list(arriving_, in)};
 }
 
 void* Migration::send_buffer(std::size_t record_bytes) {
@@ -96,18 +141,8 @@ void* Migration::send_buffer(std::size_t record_bytes) {
 
 void* Migration::exchange_buffers(std::size_t record_bytes) {
     fit(device_, incoming_, arrivals_ * record_bytes);
-    const auto messages = [&](const std::vector<Batch>& batches, std::byte* records) {
-        std::vector<parallel::Message> list;
-        for (int peer = 0; peer < slabs_.communicator().size(); ++peer) {
-            if (batches[peer].size() == 0) continue;
-            list.push_back({peer, records, batches[peer].size() * record_bytes});
-            records += list.back().bytes;
-        }
-        return list;
-    };
-    parallel::exchange_on_device(
-        slabs_.communicator(), device_,
-        {messages(leaving_, outgoing_.data()), messages(arriving_, incoming_.data())});
+    parallel::exchange_on_device(slabs_.communicator(), device_,
+                                 messages(outgoing_.data(), incoming_.data(), record_bytes));
     return incoming_.data();
 }
 
@@ -115,8 +150,7 @@ void Migration::order_arrivals(const exec::Segments& segments) const {
     if (arrivals_ == 0) return;
     launch_on_columns(
         device_, segments.bins - segments.first_bin,
-        binning::SeatGuests{segments.start + segments.first_bin, const_cast<Index*>(segments.order),
-                            sorted_, first_arrival_, priority_.data()});
+        seating(segments.start + segments.first_bin, const_cast<Index*>(segments.order)));
 }
 
 std::vector<double> Migration::particles_by_row(const Index* start) const {

@@ -13,12 +13,19 @@ class Migration {
 public:
     Migration(exec::Device& device, const Slabs& slabs) : device_(device), slabs_(slabs) {}
 
-    /// Finds the particles whose keys are not this rank's cells. Returns how many will arrive.
-    [[nodiscard]] Index plan(const Index* keys, Index count, Index sorted);
-    /// Appends the arrivals to the columns, and keys the leavers to be discarded.
-    void move(std::vector<binning::Column> columns, Index* keys);
+    /// Sends the particles among `items` whose keys are not this rank's cells, with one wait for
+    /// the device. The last column is the keys. Returns how many have arrived.
+    [[nodiscard]] Index send(const std::vector<binning::Column>& columns, Span items, Index sorted);
+    /// Appends the arrivals to the columns, which may have moved, and keys the leavers to be
+    /// discarded: those that went to another rank with `emigrants_key`.
+    void receive(const std::vector<binning::Column>& columns, Index emigrants_key,
+                 Index others_key);
     /// After the sort, gives each cell the order that it would have had on one rank.
     void order_arrivals(const exec::Segments& segments) const;
+    /// The kernel that does so, for any list of cells' starts.
+    [[nodiscard]] binning::SeatGuests seating(const Index* start, Index* order) const {
+        return {start, order, sorted_, first_arrival_, priority_.data()};
+    }
 
     /// Sends a record for each emigrant, from `send_buffer`. Returns those of the arrivals.
     [[nodiscard]] void* send_buffer(std::size_t record_bytes);
@@ -42,7 +49,16 @@ private:
         [[nodiscard]] Index size() const { return sorted + appended; }
     };
 
-    [[nodiscard]] std::vector<binning::Leaver> list_leavers(const Index* keys, Index count);
+    struct Packed {
+        std::vector<binning::Leaver> leavers;
+        std::vector<std::byte> records;
+    };
+
+    [[nodiscard]] binning::Records records_in(std::byte* buffer,
+                                              const std::vector<binning::Column>& columns);
+    [[nodiscard]] Packed pack_leavers(const std::vector<binning::Column>& columns, Span items);
+    [[nodiscard]] parallel::Exchange messages(std::byte* out, std::byte* in,
+                                              std::size_t record_bytes) const;
 
     exec::Device& device_;
     const Slabs& slabs_;

@@ -42,6 +42,7 @@ Slabs::Slabs(const Problem& problem, parallel::Communicator& communicator,
              const std::vector<double>& particles)
     : communicator_(&communicator),
       periodic_(problem.axes.back().boundaries[0] == Boundary::kPeriodic),
+      cell_cost_(problem.scheme == Scheme::kApic ? 0.02 : 0.5),
       edges_{0, problem.axes.back().cells + 2} {
     for (int a = 0; a + 1 < problem.dimension(); ++a) row_nodes_ *= problem.axes[a].cells + 2;
     if (is_distributed()) edges_ = even_cut(loads(particles), communicator.size());
@@ -78,16 +79,34 @@ HaloLists Slabs::own(const HaloLists& lists) const {
 }
 
 std::vector<double> Slabs::loads(std::vector<double> particles) const {
-    constexpr double kEmptyCell = 0.5;  // about its cost, in particles
-    for (double& load : particles) load += kEmptyCell * row_nodes_;
+    for (double& load : particles) load += cell_cost_ * row_nodes_;
     return particles;
 }
 
-bool Slabs::is_uneven(const std::vector<double>& particles) const {
-    constexpr double kWorthCutting = 1.1;
-    const std::vector<double> work = loads(particles);
-    return heaviest_load(work, edges_) >
-           kWorthCutting * heaviest_load(work, even_cut(work, communicator_->size()));
+std::vector<double> Slabs::weights_for_new_cut(const RowParticles& particles,
+                                               double most_particles) const {
+    const auto weighed = [&](double sleeper) {
+        std::vector<double> weights = particles.awake;
+        for (std::size_t row = 0; row < particles.asleep.size(); ++row)
+            weights[row] += sleeper * particles.asleep[row];
+        return weights;
+    };
+    const std::vector<double> all = weighed(1);
+    const int ranks = communicator_->size();
+    // A sleeper costs only its part in the totals, but it takes as much memory as any other.
+    std::vector<double> weights;
+    for (const double sleeper : {0.02, 0.1, 0.3, 1.0}) {
+        weights = weighed(sleeper);
+        if (heaviest_load(all, even_cut(loads(weights), ranks)) <= most_particles) break;
+    }
+    constexpr double kWorthCutting = 0.1;
+    constexpr double kCostOfMoving =
+        0.05;  // a particle's, spread over the steps until the next cut
+    const std::vector<double> work = loads(weights);
+    const double best = heaviest_load(work, even_cut(work, ranks));
+    const double cost = kCostOfMoving * std::accumulate(all.begin(), all.end(), 0.0) / ranks;
+    if (heaviest_load(work, edges_) - best <= std::max(kWorthCutting * best, cost)) weights.clear();
+    return weights;
 }
 
 void check_divisible(const Problem& problem, int ranks, const std::string& source) {

@@ -17,6 +17,12 @@ namespace ejecta::pic {
 /// first and the last row go with their neighbours.
 [[nodiscard]] std::vector<Index> even_cut(const std::vector<double>& loads, int parts);
 
+/// In each row of the whole grid.
+struct RowParticles {
+    std::vector<double> awake;
+    std::vector<double> asleep;  ///< may be empty
+};
+
 class Slabs {
 public:
     /// Evens out the work, given the particles in each row. One process needs none.
@@ -61,8 +67,10 @@ public:
         return items;
     }
 
-    /// Whether a new cut would spare the busiest rank enough to pay for itself.
-    [[nodiscard]] bool is_uneven(const std::vector<double>& particles) const;
+    /// The weights of the rows for a new cut, if one would spare the busiest rank enough to pay for
+    /// itself, and else none. It gives no rank more than `most_particles`, if any cut can.
+    [[nodiscard]] std::vector<double> weights_for_new_cut(const RowParticles& particles,
+                                                          double most_particles) const;
 
     [[nodiscard]] static Span overlap(Span one, Span other) {
         const Index first = max(one.first, other.first);
@@ -74,6 +82,7 @@ private:
 
     parallel::Communicator* communicator_;
     bool periodic_;
+    double cell_cost_;  ///< of an empty one, in particles
     Index row_nodes_ = 1;
     std::vector<Index> edges_;
 };

@@ -97,6 +97,7 @@ struct Problem {
     Index per_cell = 1;
     bool splitting = false;
     double most_growth = 1;
+    double sleep_threshold = 0;  ///< as a share of the fastest flow
     std::int64_t most_grid_changes = 0;
     double disturbance = 0;  ///< the share of the fastest flow that counts as reaching a far side
     Rm2628Options rm2628;

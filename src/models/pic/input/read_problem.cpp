@@ -99,6 +99,7 @@ void read_scheme(const Node& root, Problem& problem) {
     problem.per_cell = static_cast<Index>(
         particles["per_cell"].defaults_to(usual.per_cell[problem.dimension() - 1]).integer());
     problem.splitting = particles["splitting"].boolean();
+    problem.sleep_threshold = particles["sleep_threshold"].number();
     problem.most_growth = particles["max_growth"].number();
 }
 

@@ -10,6 +10,11 @@
 namespace ejecta::pic {
 namespace {
 
+constexpr double kCollapse = 1e-4;
+
+/// The Courant numbers up to which the schemes were found stable.
+double stable_courant(const Problem& problem) { return problem.scheme == Scheme::kApic ? 1.4 : 1; }
+
 std::string place_text(const Problem& problem, const Point& x) {
     std::vector<std::string> parts;
     parts.reserve(problem.axes.size());
@@ -163,18 +168,35 @@ void Watchdog::report_not_finite(Solver& solver, std::int64_t step) {
                                      "step is too long; check the regions, or lower time.courant"));
 }
 
+void Watchdog::set_bounds(const Problem& problem, Stretch& stretch) const {
+    constexpr double kSooner = 1 - 1e-9;  // than `check`, however the two round
+    const double unit = problem.units.time();
+    stretch.longest_step = longest_step_ / unit;
+    if (problem.fixed_step > 0) {
+        stretch.fastest_signal = kSooner * stable_courant(problem) * problem.least_spacing() /
+                                 problem.fixed_step / problem.units.velocity;
+        return;
+    }
+    stretch.fastest_signal = std::numeric_limits<double>::max();
+    stretch.least_step = problem.least_step / unit;
+    stretch.least_share_of_longest = problem.least_step > 0 ? 0 : kCollapse;
+}
+
+void Watchdog::note(const Problem& problem, const Advance& advance) {
+    if (problem.fixed_step == 0)
+        longest_step_ = std::max(longest_step_, advance.longest_step * problem.units.time());
+}
+
 void Watchdog::check(Solver& solver, std::int64_t step) {
     const Problem& problem = solver.problem();
     const SolverState& state = solver.state();
     if (!std::isfinite(state.signal_speed)) report_not_finite(solver, step);
 
     if (problem.fixed_step > 0) {
-        // The Courant numbers up to which the schemes were found stable.
-        const double limit = problem.scheme == Scheme::kApic ? 1.4 : 1;
         const double speed =
             std::max(state.signal_speed, std::abs(state.piston.speed)) * problem.units.velocity;
         const double crossing = problem.least_spacing() / speed;
-        if (problem.fixed_step <= limit * crossing) return;
+        if (problem.fixed_step <= stable_courant(problem) * crossing) return;
         fail(
             solver, step,
             fmt::format("a signal crosses {:.3g} cells in one step", problem.fixed_step / crossing),
@@ -184,9 +206,7 @@ void Watchdog::check(Solver& solver, std::int64_t step) {
                         problem.courant * crossing));
     }
 
-    constexpr double kCollapse = 1e-4;
     const double allowed = state.allowed_step * problem.units.time();
-    longest_step_ = std::max(longest_step_, state.step * problem.units.time());
     const double least = problem.least_step > 0 ? problem.least_step : kCollapse * longest_step_;
     if (step == 0 || (allowed >= least && state.time + state.allowed_step > state.time)) return;
     const Culprit culprit = find_culprit(solver);

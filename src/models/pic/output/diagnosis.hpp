@@ -19,6 +19,9 @@ namespace ejecta::pic {
 /// Stops a run that has gone wrong.
 class Watchdog {
 public:
+    /// Has the solver stop for whatever `check` might find.
+    void set_bounds(const Problem& problem, Stretch& stretch) const;
+    void note(const Problem& problem, const Advance& advance);
     /// Throws RunFailure with the step, the place and the likely cause.
     void check(Solver& solver, std::int64_t step);
     [[noreturn]] static void report_not_finite(Solver& solver, std::int64_t step);

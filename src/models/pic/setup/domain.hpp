@@ -27,6 +27,7 @@ public:
         for (int a = 0; a < D; ++a) {
             constants_.side[a] = static_cast<Real>(frame_.side[a]);
             constants_.inverse_side[a] = static_cast<Real>(1 / frame_.side[a]);
+            constants_.half_inverse_side[a] = constants_.inverse_side[a] / 2;
             constants_.gravity[a] = static_cast<Real>(gravity_[a]);
             upload_metric(a, axis_metric(problem, a));
         }
@@ -35,8 +36,8 @@ public:
         constants_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
         constants_.viscosity.linear = static_cast<Real>(problem.linear_viscosity);
         constants_.viscosity.quadratic = static_cast<Real>(problem.quadratic_viscosity);
-        centres_ = upload_halo(problem, NodeKind::kCentre);
-        corners_ = upload_halo(problem, NodeKind::kCorner);
+        centres_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCentre)));
+        corners_ = upload_halo(slabs_.own(halo_lists(problem, NodeKind::kCorner)));
     }
 
     [[nodiscard]] const Slabs& slabs() const { return slabs_; }
@@ -68,6 +69,10 @@ public:
         return field_in<T>(arena_, slabs_.stored_nodes(), per_node);
     }
 
+    [[nodiscard]] Real* field_on(Span rows) {
+        return field_in<Real>(arena_, slabs_.nodes_of(rows));
+    }
+
     template <class T>
     [[nodiscard]] T* field_in(exec::Arena& arena, Span nodes, std::size_t per_node = 1) const {
         return arena.array<T>(per_node * nodes.size(), per_node * margin()) -
@@ -81,8 +86,7 @@ public:
         return components;
     }
 
-    [[nodiscard]] Halo upload_halo(const Problem& problem, NodeKind kind) {
-        const HaloLists lists = slabs_.own(halo_lists(problem, kind));
+    [[nodiscard]] Halo upload_halo(const HaloLists& lists) {
         return {static_cast<Index>(lists.node.size()), arena_.copy_of(lists.node),
                 arena_.copy_of(lists.first_image), arena_.copy_of(lists.images)};
     }
@@ -92,7 +96,12 @@ private:
 
     void upload_metric(int a, const AxisMetric& tables) {
         const auto upload = [&](const std::vector<double>& table) {
-            return arena_.copy_of(std::vector<Real>(table.begin(), table.end()), kWidestPack);
+            // Rows that are unrolled across a periodic side find its values beyond the ends.
+            const bool is_periodic = grid_index().boundaries[a][0] == Boundary::kPeriodic;
+            std::vector<Real> padded(table.size() + 2 * kWidestPack,
+                                     static_cast<Real>(is_periodic ? table[1] : 0));
+            std::copy(table.begin(), table.end(), padded.begin() + kWidestPack);
+            return arena_.copy_of(padded) + kWidestPack;
         };
         Metric<Real, D>& metric = constants_.metric;
         for (int end = 0; end < 2; ++end) metric.half[end][a] = upload(tables.half[end]);

@@ -73,6 +73,11 @@ AxisMetric axis_metric(const Problem& problem, int axis) {
 }
 
 HaloLists halo_lists(const Problem& problem, NodeKind kind) {
+    return halo_lists(problem, kind, problem.axes.back().cells + 2, false);
+}
+
+HaloLists halo_lists(const Problem& problem, NodeKind kind, Span rows, bool unrolled) {
+    const int last = problem.dimension() - 1;
     Vec<Index, 3> extent{1, 1, 1};
     for (int a = 0; a < problem.dimension(); ++a) extent[a] = problem.axes[a].cells + 2;
 
@@ -81,8 +86,10 @@ HaloLists halo_lists(const Problem& problem, NodeKind kind) {
         Index node = 0;
         Index real = 0;
         int mirrored = 0;
-        for (int a = problem.dimension() - 1; a >= 0; --a) {
-            const Original original = original_of(problem.axes[a], at[a], kind);
+        for (int a = last; a >= 0; --a) {
+            const Original original = a == last && unrolled
+                                          ? Original{at[a], false}
+                                          : original_of(problem.axes[a], at[a], kind);
             node = node * extent[a] + at[a];
             real = real * extent[a] + original.coordinate;
             mirrored |= original.mirrored ? 1 << a : 0;
@@ -92,8 +99,9 @@ HaloLists halo_lists(const Problem& problem, NodeKind kind) {
     const auto inner = [&](Index at, int a) {
         return extent[a] == 1 || (at > 0 && at < extent[a] - 1);
     };
-    for (Index z = 0; z < extent[2]; ++z) {
-        for (Index y = 0; y < extent[1]; ++y) {
+    const auto along = [&](int a) { return a == last ? rows : Span(extent[a]); };
+    for (Index z = along(2).first; z < along(2).end; ++z) {
+        for (Index y = along(1).first; y < along(1).end; ++y) {
             const Index stride = inner(y, 1) && inner(z, 2) ? extent[0] - 1 : 1;
             for (Index x = 0; x < extent[0]; x += stride) link({x, y, z});
         }

@@ -86,5 +86,7 @@ struct HaloLists {
 enum class NodeKind { kCentre, kCorner, kRingedCorner };
 
 [[nodiscard]] HaloLists halo_lists(const Problem& problem, NodeKind kind);
+/// Of some rows alone. If they are `unrolled`, a periodic side of the last axis has no images.
+[[nodiscard]] HaloLists halo_lists(const Problem& problem, NodeKind kind, Span rows, bool unrolled);
 
 }  // namespace ejecta::pic

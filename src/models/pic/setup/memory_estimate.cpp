@@ -35,7 +35,7 @@ Rates rates_in(const Problem& problem) {
     constexpr double kReal = sizeof(Real);
     constexpr double kReadout = (GridIndex<D>::kCentres + 1.0) * sizeof(double);
     if (problem.scheme == Scheme::kApic) {
-        constexpr int kSums = apic::Deposit<Real, D>::kNodes * apic::Deposit<Real, D>::kSums;
+        constexpr int kSums = apic::TileRecord<D, false>::size() / kTileCells;
         const int for_phases = has_gas_and_condensed_matter(problem)
                                    ? apic::kPhaseFields * (GridIndex<D>::kCorners + 1)
                                    : 0;

@@ -1,41 +1,28 @@
 #pragma once
 
-#include "models/pic/solver/apic_fields.hpp"
-#include "models/pic/solver/solver_core.hpp"
-#include "models/pic/solver/two_phases.hpp"
-#include "pic/apic/grid_update.hpp"
-#include "pic/apic/move.hpp"
-#include "pic/apic/particle_to_grid.hpp"
-#include "pic/apic/seed_and_sample.hpp"
-#include "pic/apic/share_heat.hpp"
-#include "pic/apic/sharpening.hpp"
+#include <bit>
+
+#include "models/pic/solver/apic_step.hpp"
 
 namespace ejecta::pic::apic {
 
-/// Owns the affine scheme's buffers, and orders its kernels.
+/// Queues the affine scheme's steps, and does between them what the device cannot.
 template <class Backend, class Real, int D>
-class ApicSolver final : public SolverCore<Backend, Real, D, Particles<Real, D>> {
-    using Core = SolverCore<Backend, Real, D, Particles<Real, D>>;
-    using Core::device, Core::domain, Core::grid_index, Core::particles, Core::constants,
-        Core::tally;
-    using Core::over_nodes, Core::over_particles, Core::halo, Core::optional_fields,
-        Core::communicator;
+class ApicSolver final : public ApicStep<Backend, Real, D> {
+    using Step = ApicStep<Backend, Real, D>;
+    using Step::device, Step::domain, Step::grid_index, Step::particles, Step::constants,
+        Step::tally;
+    using Step::over_particles, Step::optional_fields, Step::communicator, Step::tiles, Step::sleep,
+        Step::sampler;
 
 public:
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut)
-        : ApicSolver(backend, problem, cut, Core::fresh_start(problem)) {}
+        : ApicSolver(backend, problem, cut, Step::fresh_start(problem)) {}
 
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut, Unseeded /*tag*/,
                const CarriedState<Real>& carried = {})
-        : Core(backend, problem, cut, carried),
-          grid_(grid_in(domain())),
-          ringed_corners_(domain().upload_halo(problem, NodeKind::kRingedCorner)),
-          cell_sums_(domain().field(kCellSums)),
-          smoothing_{static_cast<Real>(problem.smoothing_courant),
-                     static_cast<Real>(slowest_solid_sound_squared(problem))},
-          most_expansion_(static_cast<Real>(most_expansion_to_split(problem))),
-          offspring_counts_(backend, 1) {
-        if (has_gas_and_condensed_matter(problem)) two_phases_.emplace(backend, domain());
+        : Step(backend, problem, cut, carried) {
+        device().forget_replays();
     }
 
     ApicSolver(Backend& backend, const Problem& problem, const Slabs& cut,
@@ -47,53 +34,77 @@ public:
         if constexpr (Compensated<Real>::kIsSingle) find_ambient_pressure();
         over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
         optional_fields().raise_peak_pressure([this] { return sampler(); });
-        splits_requested_ = this->read_status().tally.events[kSplitDue];
+        this->read_status();
+        lay_in_tiles();
     }
 
-    void step(double stop_time) override {
-        const exec::Range range(device(), "step");
-        bin(stop_time);
-        deposit();
-        apply_pressure();
-        move();
+    Advance advance(const Stretch& stretch) override {
+        lay_in_tiles();
+        set_control(stretch);
+        const Status<Real> status = this->slabs().is_distributed()
+                                        ? step_over_ranks()
+                                        : queue_steps(steps_to_queue(stretch));
+        if (status.tally.events[kFarBelowAmbient] > 0) set_ambient_pressure(0);
+        const std::int64_t step = stretch.steps_before + known_.steps;
+        const bool is_drowsy = (step == 1 || step % kStepsBetweenReviews == 0) && review(step);
+        if (known_.is_merge_due) merge();
+        if (is_drowsy) fall_asleep();
+        admit();
+        advance_piston(this->problem(), this->own_state());
+        this->own_state().particles = this->all_particles();
+        return {known_.steps, known_.particle_steps, known_.longest_step};
     }
 
     std::unique_ptr<Solver> regrid() override {
         const exec::Range range(device(), "change_grid");
+        tiles().lay_plainly();
         this->rehome([this] { return sampler(); });
         const Problem larger = on_larger_grid(this->problem());
         auto next = std::make_unique<ApicSolver>(device(), larger, Slabs(larger, communicator()),
                                                  this->carried());
+        next->tiles().lay_plainly();
         next->inherit(*this, [&] { return next->sampler(); });
         next->optional_fields().raise_peak_pressure([&] { return next->sampler(); });
         return next;
     }
 
     void keep(Archive& archive) override {
+        tiles().lay_plainly();
         this->keep_core(archive);
         set_ambient_pressure(this->state().ambient_pressure);
-        archive.keep("apic/splits_requested", splits_requested_);
-        archive.keep("apic/steps_since_merging", steps_since_merging_);
+        archive.keep("apic/steps_since_merging", known_.steps_since_merging);
+        sleep().keep(archive);
     }
 
-    Balance balance() override { return this->ledger().balance(sampler(), particles().count()); }
+    Balance balance() override {
+        return this->ledger().balance(sampler(), particles().count(), tiles().filled_slots());
+    }
+
     std::unique_ptr<Readout> readout() override {
+        tiles().lay_plainly();
         return this->readout_of([this] { return sampler(); });
     }
 
-    /// Deposit reads most of a particle, and Move reads and writes it; a cell's sums are written
-    /// and read, and its fields about twice each way.
-    [[nodiscard]] double step_traffic() const override {
-        constexpr int kPredictAndSort = 2 * D * sizeof(Real) + 5 * sizeof(Index);
+    RowParticles row_particles() override {
+        lay_in_tiles();
+        return {weigh_rows(tiles().occupied()),
+                sleep().has_begun() ? weigh_rows(sleep().masks().sleeping) : std::vector<double>{}};
+    }
 
-        return 1.0 * this->state().particles *
-                   (3 * binning::bytes_of<Particles<Real, D>>() + kPredictAndSort +
-                    optional_fields().traffic()) +
-               1.0 * grid_index().nodes * (2 * kCellSums + 4 * kGridFields<D>)*sizeof(Real);
+    /// Deposit reads most of a particle, and Move reads and writes it; a tile's sums are written
+    /// and read, and a node's fields about twice each way.
+    [[nodiscard]] double step_traffic() const override {
+        constexpr int kSort = 6 * sizeof(Index);
+        constexpr int kTile = 2 * TileRecord<D, false>::size() + 4 * kGridFields<D> * kTileCells;
+        const double ranks = communicator().size();
+        return (static_cast<double>(this->state().particles) - ranks * tiles().sleepers()) *
+                   (3 * binning::bytes_of<Particles<Real, D>>() + kSort + optional_fields().traffic()) +
+               ranks * listed_tiles_ * kTile * sizeof(Real);
     }
 
 private:
-    static constexpr int kCellSums = Deposit<Real, D>::kNodes * Deposit<Real, D>::kSums;
+    /// How often the host looks for matter at rest, and posts the ledger.
+    static constexpr std::int64_t kStepsBetweenReviews = 32;
 
     /// A larger grid can only lower it. Beyond an open side there is vacuum.
     void find_ambient_pressure() {
@@ -112,161 +123,265 @@ private:
         domain().set_ambient_pressure(this->problem(), pressure);
     }
 
-    void bin(double stop_time) {
-        const exec::Range range(device(), "bin");
-        this->choose_step(stop_time);
-        over_particles(
-            PredictCells<Real, D>{constants(), particles().current(), particles().keys(), tally()});
-        this->share_status();
-        this->sort();
+    void lay_in_tiles() {
+        if (tiles().is_in_tiles()) return;
+        tiles().lay_in_tiles(sleep().masks().sleeping);
+        if (tiles().tile_capacity() == 0) listed_tiles_ = tiles().reserve_for_occupied();
+        this->predict_cells({tiles().first_awake(), particles().count()});
     }
 
-    void deposit() {
-        const exec::Range range(device(), "deposit");
-        const exec::Segments segments = particles().segments();
-        exec::segmented_sum(device(), segments,
-                            Deposit<Real, D>{constants(), particles().current(), half_step_work()},
-                            cell_sums_);
-        halo().fetch_neighbours(Fields().add(cell_sums_, kCellSums).add_starts(segments.start));
-        over_nodes(grid_index().all_nodes(),
-                   GatherNodes<Real, D>{constants(), grid_, segments.start, cell_sums_});
-        const Fields sums(grid_.mass, grid_.velocity, grid_.filled_volume, grid_.pressure,
-                          grid_.viscous_pressure);
-        halo().fetch_images(Fields(sums).add(grid_.new_velocity));
-        exec::for_each(device(), domain().centres().groups + domain().corners().groups,
-                       FoldImages<Real, D>{grid_, domain().centres(), domain().corners()});
-        halo().return_images(sums);
-        halo().fetch_neighbours(sums);
-        if (two_phases_) two_phases_->relax_pressures(particles().current(), segments);
-    }
-
-    void apply_pressure() {
-        const exec::Range range(device(), "pressure");
-        const exec::NodeBox<D> nodes = grid_index().all_nodes();
-        const exec::NodeBox<D> corners = grid_index().all_corners();
-        over_nodes(corners, CornerPressure<Real, D>{constants(), grid_}, 1);
-        over_nodes(nodes, Accelerate<Real, D>{constants(), grid_, smoothing_});
-        // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
-        this->driven_boundaries().clear_in_driven_cells(grid_.sharpening, this->state().piston);
-        share(FillImages<Real, D, 2>{
-            domain().centres(), grid_.mean_velocity, {grid_.smoothing, grid_.sharpening}});
-        over_nodes(nodes, SharpenAcceleration<Real, D>{constants(), grid_});
-        this->drive(DrivenGrid<Real, Real, D>{grid_.mass, grid_.velocity, grid_.new_velocity, {}});
-        this->watch_far_sides(grid_.velocity);
-        share(FillImages<Real, D, 0>{domain().centres(), grid_.new_velocity, {}});
-        over_nodes(nodes, SharpenMeanVelocity<Real, D>{grid_index(), grid_});
-        share(FillImages<Real, D, 0>{domain().centres(), grid_.mean_velocity, {}});
-        over_nodes(corners, CornerDivergence<Real, D>{constants(), grid_}, 1);
-        share(FillImages<Real, 0, 1>{ringed_corners_, {}, {grid_.plain_divergence}});
-        over_nodes(corners, LimitViscosity<Real, D>{grid_index(), grid_});
-        share(FillImages<Real, 0, 1>{domain().corners(), {}, {grid_.limited_divergence}});
-    }
-
-    /// Brings fields up to date beyond the sides, and in the next ranks' rows.
-    template <class Fill>
-    void share(const Fill& fill) {
-        exec::for_each(device(), fill.halo.groups, fill);
-        const Fields fields(fill.vector, fill.scalars);
-        halo().return_images(fields);
-        halo().fetch_neighbours(fields);
-    }
-
-    void move() {
-        const exec::Range range(device(), "move");
-        over_particles(
-            Move<Real, D>{constants(), grid_,
-                          two_phases_ ? two_phases_->relaxation() : Relaxation<Real>{},
-                          particles().keyed(), particles().spare(), particles().current().cell,
-                          particles().segments().order, half_step_work(),
-                          smoothing_.least_sound_squared, most_expansion_, tally()},
-            this->live_count());
-        if (two_phases_) {
-            const auto shock_energy = static_cast<Real>(this->state().shock_energy);
-            this->over_cells(ShareHeat<Real, D>{particles().spare(), particles().segments().start,
-                                                shock_energy, tally(),
-                                                &domain().status().data()->cell_energy});
-        }
-        const Status<Real> status = this->commit(sampler());
-        this->own_state().shock_energy = kMostOverCell * status.cell_energy.peak();
-        if (status.tally.events[kFarBelowAmbient] > 0) set_ambient_pressure(0);
-        const exec::Tally::Word requested = status.tally.events[kSplitDue];
-        const auto due =
-            static_cast<std::int64_t>(requested - std::exchange(splits_requested_, requested));
-        ++steps_since_merging_;
-        if (due > 0 && this->problem().splitting) resample(due);
-        admit();
-        optional_fields().raise_peak_pressure([this] { return sampler(); });
-        advance_piston(this->problem(), this->own_state());
-        this->own_state().particles = this->all_particles();
-    }
-
-    /// Splits as many as the limit on the count allows. At the limit, it makes room by merging.
-    void resample(std::int64_t due) {
-        constexpr int kStepsBetweenMerges = 10;  // since there may be nothing left to merge
-        SolverState& state = this->own_state();
+    void set_control(const Stretch& stretch) {
+        const Problem& problem = this->problem();
+        const SolverState& state = this->state();
         const double most =
-            std::min(this->problem().most_growth * static_cast<double>(state.usual_particles),
+            std::min(problem.most_growth * static_cast<double>(state.usual_particles),
                      1.0 * binning::kMostParticles * communicator().size());
-        const std::int64_t room = static_cast<std::int64_t>(most) - this->all_particles();
-        std::int64_t added = 0;
-        if (due <= room) {
-            added = split({kAllGenerations, this->splits_due()});
-        } else if (steps_since_merging_ >= kStepsBetweenMerges) {
-            this->merge_crowded([this] { return sampler(); });
-            steps_since_merging_ = 0;
-        } else if (room > 0) {
-            added = split(generations_that_fit(room));
-        }
-        state.splits += added;
-        state.splits_put_off += due - added;
+        known_.limits = {
+            .stop_time = stretch.stop_time,
+            .fastest_signal = stretch.fastest_signal,
+            .least_step = stretch.least_step,
+            .least_share_of_longest = stretch.least_share_of_longest,
+            .far_flow_squared = stretch.watches_far_sides ? square(problem.disturbance) : 0,
+            .most_particles = static_cast<std::int64_t>(most),
+            .has_ambient_pressure = state.ambient_pressure > 0};
+        known_.steps = known_.particle_steps = known_.removed = known_.splits =
+            known_.splits_put_off = 0;
+        known_.is_merge_due = false;
+        known_.particles = this->all_particles();
+        known_.next_id = state.next_id;
+        known_.longest_step = stretch.longest_step;
+        known_.shock_energy = static_cast<Real>(state.shock_energy);
+        known_.wake_speed = sleep().wake_speed();
+        known_.sleepers_sound = sleep().sleepers_sound();
     }
 
-    struct Grant {
-        Generations generations;
-        std::vector<Index> added;  ///< by rank
-    };
-
-    /// Those that have split least come first.
-    Grant generations_that_fit(std::int64_t room) {
-        using Counts = Vec<exec::WideSum, kMostSplits<D> + 1>;
-        const Counts zeros{};
-        offspring_counts_.upload({&zeros, 1});
-        exec::sum(device(), particles().count(),
-                  CountOffspring<D>{particles().current().splits_left},
-                  offspring_counts_.data()->data());
-        const std::vector<Counts> by_rank = communicator().gather(offspring_counts_.read());
-        Grant grant{0, std::vector<Index>(by_rank.size())};
-        for (int left = kMostSplits<D>; left > 0; --left) {
-            std::int64_t wanted = 0;
-            for (const Counts& counts : by_rank) wanted += std::llround(counts[left].value());
-            if (wanted > room) continue;
-            room -= wanted;
-            grant.generations |= 1 << left;
-            for (std::size_t rank = 0; rank < by_rank.size(); ++rank)
-                grant.added[rank] += static_cast<Index>(by_rank[rank][left].value());
-        }
-        return grant;
+    void start_work() {
+        known_.work.awake = {tiles().first_awake(), particles().sorted()};
+        known_.work.end = particles().count();
+        known_.work.sleepers = tiles().sleepers();
+        known_.work.start();
+        known_.limits.slots = particles().capacity();
+        known_.limits.tiles = tiles().tile_capacity();
+        known_.lacks_room_to_sort = false;
+        upload_control();
     }
 
-    /// Returns how many particles that adds, on all ranks.
-    std::int64_t split(const Grant& grant) {
-        const std::int64_t added = parallel::sum_before(grant.added, communicator().size());
-        const std::uint64_t first_id =
-            this->take_ids(added) + parallel::sum_before(grant.added, communicator().rank());
-        const Index own = grant.added[communicator().rank()];
-        if (own == 0) return added;
+    void upload_control() { device().upload(this->control(), &known_, sizeof known_); }
 
-        check_particle_count(1.0 * particles().count() + own);
-        const Index parents = particles().append(own);
-        Index* turn = particles().keys();
-        exec::for_each(device(), parents,
-                       FlagSplits<D>{particles().current().splits_left, grant.generations, turn});
-        device().exclusive_scan(turn, parents);
-        exec::for_each(device(), parents,
-                       Split<Real, D>{grid_index(), particles().current(),
-                                      particles().columns().optional_on_device(), turn,
-                                      grant.generations, parents, first_id});
-        return added;
+    /// The piston and inflow are worked out on the host, step by step.
+    [[nodiscard]] std::int64_t steps_to_queue(const Stretch& stretch) {
+        const SolverState& state = this->state();
+        if (!device().runs_ahead() || stretch.steps_before == 0 || this->driven_boundaries().has_any()) return 1;
+        const std::int64_t most = std::min(
+            stretch.most_steps, kStepsBetweenReviews - stretch.steps_before % kStepsBetweenReviews);
+        const double to_stop = (stretch.stop_time - state.time) / state.allowed_step;
+        return to_stop < static_cast<double>(most)
+                   ? std::min(static_cast<std::int64_t>(to_stop) + 2, most)
+                   : most;
+    }
+
+    /// Waits once, unless the first step finds too little room.
+    Status<Real> queue_steps(std::int64_t count) {
+        Status<Real> status{};
+        do {
+            start_work();
+            for (std::int64_t n = 0; n < count; ++n) queue_step();
+            exchange({}, &status).finish();
+            if ((count - known_.steps) % 2 != 0) tiles().swap();
+            particles().set_counts(known_.work.awake.end, known_.work.end);
+            if (known_.lacks_room_to_sort) make_room();
+        } while (known_.steps == 0);
+        if (known_.lacks_room_to_split) split_in_new_room();
+        return take_back(status);
+    }
+
+    void queue_step() {
+        const exec::Range range(device(), "step");
+        const auto launch = [this] {
+            this->bin();
+            {
+                const exec::Range deposit_range(device(), "deposit");
+                this->deposit(1);
+                this->gather();
+            }
+            this->apply_pressure();
+            const exec::Range move_range(device(), "move");
+            this->move();
+            exec::for_each(device(), 1, FinishStep<Real>{this->control(), this->status()});
+            tiles().swap();
+            this->split();
+            tiles().swap();
+        };
+        if (this->problem().has(BoundaryRole::kPiston)) {
+            launch();  // its kernels' arguments change with every step
+        } else {
+            device().replay(replay_key(), launch);
+        }
+        tiles().swap();
+    }
+
+    [[nodiscard]] exec::ReplayKey replay_key() {
+        const auto address = [](const void* array) {
+            return reinterpret_cast<std::uintptr_t>(array);
+        };
+        return {address(particles().current().cell),
+                address(particles().keys()),
+                static_cast<std::uint64_t>(particles().capacity()),
+                static_cast<std::uint64_t>(tiles().tile_capacity()),
+                sleep().has_begun(),
+                std::bit_cast<std::uint64_t>(this->state().ambient_pressure)};
+    }
+
+    /// It waits three times: for the particles that leave, for the outer rows' sums, and for the
+    /// status.
+    Status<Real> step_over_ranks() {
+        const exec::Range range(device(), "step");
+        migrate();
+        deposit_over_ranks();
+        this->apply_pressure();
+        const exec::Range move_range(device(), "move");
+        this->move();
+        tiles().swap();
+
+        Status<Real> own{};
+        exchange(sleep().has_begun() ? tiles().messages_of(sleep().masks().stirred)
+                                     : parallel::Exchange{},
+                 &own)
+            .finish();
+        const Status<Real> status = this->adopt_status(own);
+        Turnover before;
+        Turnover all;
+        const std::vector<Turnover> turnovers = communicator().gather(known_.turnover);
+        for (int rank = 0; rank < communicator().size(); ++rank) {
+            if (rank == communicator().rank()) before = all;
+            all.add(turnovers[rank]);
+        }
+        known_.grant = {};
+        known_.finish(status, before, all);
+        particles().set_counts(known_.work.awake.end, known_.work.awake.end);
+        if (known_.lacks_room_to_split || known_.grant.groups.size() > 0) split_in_new_room();
+        take_back_counts();
+        return status;
+    }
+
+    void migrate() {
+        const exec::Range range(device(), "migrate");
+        const Index arrivals = this->migration().send(particles().columns_and_keys(),
+                                                      {tiles().first_awake(), particles().count()},
+                                                      particles().sorted());
+        append(arrivals);
+        this->migration().receive(particles().columns_and_keys(), kEmigrated, grid_index().nodes);
+        if (arrivals == 0 || !grid_index().has(Boundary::kWall)) return;
+        constexpr exec::Tally::Word kPerhaps = 1;
+        device().upload(&tally()->events[kMidpointAtWall], &kPerhaps, sizeof kPerhaps);
+    }
+
+    /// The outer rows go first, and travel while the inner ones are summed.
+    void deposit_over_ranks() {
+        for (;;) {
+            start_work();
+            this->bin();
+            const exec::Range range(device(), "deposit");
+            if (this->migration().arrivals() > 0)
+                exec::for_each(device(), tiles().cells(),
+                               this->migration().seating(tiles().start(), particles().order()));
+            this->deposit(0);
+            this->deposit(2);
+            parallel::DeviceExchange sums = exchange(tiles().record_messages());
+            this->deposit(1);
+            sums.await_downloads();
+            if (known_.lacks_room_to_sort) {
+                make_room();
+                continue;
+            }
+            sums.finish();
+            this->gather();
+            return;
+        }
+    }
+
+    /// With the control, and the status if it is asked for.
+    [[nodiscard]] parallel::DeviceExchange exchange(parallel::Exchange messages,
+                                                    Status<Real>* status = nullptr) {
+        return {communicator(),
+                device(),
+                std::move(messages),
+                {{&known_, this->control(), sizeof known_},
+                 {status, this->status(), status != nullptr ? sizeof *status : 0}}};
+    }
+
+    void make_room() {
+        tiles().make_room(known_.work);
+        sleep().forget_waking();
+    }
+
+    void split_in_new_room() {
+        tiles().reserve_slots(known_.work.needed_slots);
+        known_.allow_splits();
+        upload_control();
+        this->split();
+        particles().set_counts(known_.work.awake.end, known_.work.end);
+    }
+
+    Status<Real> take_back(const Status<Real>& status) {
+        const Status<Real> now = this->adopt_status(status);
+        take_back_counts();
+        return now;
+    }
+
+    void take_back_counts() {
+        SolverState& state = this->own_state();
+        this->set_all_particles(known_.particles);
+        state.next_id = known_.next_id;
+        state.removed += known_.removed;
+        state.splits += known_.splits;
+        state.splits_put_off += known_.splits_put_off;
+        state.shock_energy = static_cast<double>(known_.shock_energy);
+        listed_tiles_ = known_.work.listed.size();
+        tiles().set_sleepers(known_.work.sleepers);
+        communicator().statistics().particles =
+            particles().count() - tiles().first_awake() + tiles().sleepers();
+    }
+
+    /// Returns whether something should fall asleep.
+    bool review(std::int64_t step) {
+        this->ledger().post();
+        if (sleep().review(this->grid(), &this->work()->listed, step, this->state())) return true;
+        if (static_cast<double>(sleep().sleepers_sound()) > this->state().signal_speed)
+            sleep().measure_sound(particles().current());
+        // Closing the holes that waking has left costs less than growing the arrays.
+        const Index holes = tiles().sleepers_end() - tiles().sleepers();
+        if (holes > particles().capacity() - particles().count()) tiles().lay_plainly();
+        return false;
+    }
+
+    void fall_asleep() {
+        const exec::Range range(device(), "sleep");
+        tiles().lay_plainly();
+        this->rehome([this] { return sampler(); });
+        sleep().fall_asleep(particles().start());
+        bring_sleepers_to_rest();
+        lay_in_tiles();
+        sleep().measure_sound(particles().current());
+    }
+
+    void merge() {
+        tiles().lay_plainly();
+        this->merge_crowded([this] { return sampler(); });
+        known_.steps_since_merging = 0;
+        optional_fields().raise_peak_pressure([this] { return sampler(); });
+        bring_sleepers_to_rest();
+    }
+
+    void bring_sleepers_to_rest() {
+        sleep().bring_to_rest(particles().current(), particles().count(),
+                              this->ledger().driven() + kMomentum);
+    }
+
+    /// Returns the first of the new slots.
+    Index append(Index count) {
+        tiles().reserve_slots(std::int64_t{particles().count()} + count);
+        return particles().append(count);
     }
 
     /// Inflow particles come after every rank's new halves, so the last takes them until the next
@@ -275,31 +390,32 @@ private:
         const std::vector<InflowParticle<D>> incoming = this->due_particles();
         const auto count = static_cast<Index>(incoming.size());
         const std::uint64_t first_id = this->take_ids(count);
-        if (!communicator().is_last()) return;
-        const Index first = particles().append(count);
+        if (count == 0 || !communicator().is_last()) return;
+        const Index first = append(count);
+        const Span slots(first, first + count);
         exec::for_each(device(), count,
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), first, first_id});
-        optional_fields().start(particles().current(), {first, first + count});
+        optional_fields().start(particles().current(), slots);
+        optional_fields().raise_peak_pressure([this] { return sampler(); }, particles().columns(),
+                                              slots);
+        this->predict_cells(slots);
     }
 
-    /// Borrows an array that Move is about to overwrite, slot for slot.
-    [[nodiscard]] Real* half_step_work() { return particles().spare().viscous_work; }
-
-    [[nodiscard]] Sampler<Real, D> sampler() {
-        return {particles().current(), constants().materials.table, constants().ambient_pressure};
+    [[nodiscard]] std::vector<double> weigh_rows(NodeMask cells) {
+        const Span rows = this->slabs().rows();
+        const exec::Buffer<Index> counts(device(), rows.size());
+        exec::for_each(
+            device(), tiles().grid().words(),
+            WeighRows<D>{tiles().grid(), tiles().bins(), cells, rows.first, counts.data()});
+        std::vector<double> all;
+        for (const std::vector<Index>& part : communicator().gather_lists(counts.download()))
+            all.insert(all.end(), part.begin(), part.end());
+        return all;
     }
 
-    Grid<Real, D> grid_;
-    Halo ringed_corners_;
-    std::optional<TwoPhases<Backend, Real, D>> two_phases_;
-    Real* cell_sums_;
-    Smoothing<Real> smoothing_;
-    Real most_expansion_;
-    exec::Buffer<Vec<exec::WideSum, kMostSplits<D> + 1>> offspring_counts_;
-
-    exec::Tally::Word splits_requested_ = 0;
-    std::int64_t steps_since_merging_ = 0;
+    Index listed_tiles_ = 0;
+    StepControl<Real> known_;  ///< the host's copy
 };
 
 }  // namespace ejecta::pic::apic

@@ -40,12 +40,14 @@ public:
         this->read_status();
     }
 
-    void step(double stop_time) override {
+    Advance advance(const Stretch& stretch) override {
         const exec::Range range(device(), "step");
-        apply_pressure(stop_time);
+        const std::int64_t moved = this->state().particles;
+        apply_pressure(stretch.stop_time);
         move();
         settle();
         advance_piston(this->problem(), this->own_state());
+        return {1, moved, this->state().step};
     }
 
     std::unique_ptr<Solver> regrid() override {
@@ -178,9 +180,17 @@ private:
         this->choose_step(stop_time);
         halo().fetch_upper_corners(Fields(grid_.pressure, grid_.least_density));
         over_nodes(grid_index().real_cells(), Accelerate<Real, D>{constants(), grid_});
-        this->drive(DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity,
-                                                grid_.tentative.velocity, grid_.mean_velocity});
-        this->watch_far_sides(grid_.flow.velocity);
+        if (this->driven_boundaries().has_any()) {
+            this->driven_boundaries().drive(
+                DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity,
+                                            grid_.tentative.velocity, grid_.mean_velocity,
+                                            this->slabs().nodes()},
+                this->state().piston, this->ledger().driven(), [](Span all) { return all; });
+            this->ledger().post();
+        }
+        this->watch_far_sides(grid_.flow.velocity, [this](const auto& box, const auto& kernel) {
+            over_nodes(box, kernel);
+        });
         exec::for_each(device(), domain().centres().groups,
                        FillDriftImages<Real, D>{grid_, domain().centres()});
         const Fields drift(grid_.mean_velocity, grid_.drift_weight);

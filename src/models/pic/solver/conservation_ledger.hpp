@@ -23,16 +23,25 @@ public:
           gravity_(gravity_of<D>(problem)),
           entered_(earlier.entered),
           ledgers_(device, std::vector<ConservedTotals>{earlier.departed, earlier.driven}),
+          pending_(device, kPresent * kTerms),
+          terms_(device, kAccounts * kTerms),
           sums_(device, kAccounts) {}
 
     [[nodiscard]] ConservedTotals& entered() { return entered_; }
-    /// On the device.
-    [[nodiscard]] exec::WideSum* driven() const { return account(ledgers_, kDriven); }
-
-    template <class Sampler>
-    void record_departures(const Sampler& sampler, const Index* list, Index count) {
-        sum(sampler, SumTotals<Sampler, D>::Of::kListed, list, count, account(ledgers_, kDeparted));
+    /// On the device, and this rank's alone until `post`.
+    [[nodiscard]] exec::ReproducibleSum* driven() const {
+        return pending_.data() + kDriven * kTerms;
     }
+
+    /// `places` are those in `list`, and may be live.
+    template <class Sampler, class Places>
+    void record_departures(const Sampler& sampler, const Index* list, const Places& places) {
+        exec::sum(device_, places, totals_of(sampler, SumTotals<Sampler, D>::Of::kListed, list),
+                  pending_.data() + kDeparted * kTerms);
+    }
+
+    /// Joins what the ranks have recorded. The last bits depend on the steps at which it is called.
+    void post() { global_sums_.post(pending_, first_term(ledgers_)); }
 
     /// Records all the particles as having just entered.
     template <class Sampler>
@@ -42,14 +51,22 @@ public:
     }
 
     template <class Sampler>
-    [[nodiscard]] Balance balance(const Sampler& sampler, Index count) {
+    [[nodiscard]] Balance balance(const Sampler& sampler, Index count,
+                                  const FilledSlots& is_filled = {}) {
         const exec::Range range(device_, "totals");
         using Of = typename SumTotals<Sampler, D>::Of;
         sums_.upload(Vec<ConservedTotals, kAccounts>{});
         device_.copy(sums_.data(), ledgers_.data(), ledgers_.size() * sizeof(ConservedTotals));
-        sum(sampler, Of::kInside, nullptr, count, account(sums_, kPresent));
-        if (grid_index_.has(Boundary::kOpen))
-            sum(sampler, Of::kOutside, nullptr, count, account(sums_, kDeparted));
+        device_.copy(terms_.data(), pending_.data(),
+                     pending_.size() * sizeof(exec::ReproducibleSum));
+        exec::sum(device_, count, totals_of(sampler, Of::kInside, nullptr, is_filled),
+                  terms_.data() + kPresent * kTerms);
+        if (grid_index_.has(Boundary::kOpen)) {
+            exec::sum(device_, Span(is_filled.first_awake, count),
+                      totals_of(sampler, Of::kOutside, nullptr),
+                      terms_.data() + kDeparted * kTerms);
+        }
+        global_sums_.post(terms_, first_term(sums_));
         const std::vector<ConservedTotals> sums = sums_.download();
         return {sums[kPresent], sums[kDeparted], entered_, sums[kDriven]};
     }
@@ -58,22 +75,28 @@ public:
         archive.keep("books/entered", entered_);
         archive.keep("books/departed", device_, ledgers_.data() + kDeparted, 1);
         archive.keep("books/driven", device_, ledgers_.data() + kDriven, 1);
+        if (archive.lacks("books/pending")) return;
+        std::vector<exec::ReproducibleSum> pending;
+        if (!archive.restoring()) pending = global_sums_.joint(pending_);
+        archive.keep("books/pending", pending);
+        if (archive.restoring() && global_sums_.communicator().is_root()) pending_.upload(pending);
     }
 
 private:
     enum Account { kDeparted, kDriven, kPresent, kAccounts };
 
-    [[nodiscard]] static exec::WideSum* account(const exec::Buffer<ConservedTotals>& accounts,
-                                                Account which) {
-        return reinterpret_cast<exec::WideSum*>(accounts.data() + which);
+    static constexpr std::size_t kTerms = std::tuple_size_v<ConservedTotals>;
+
+    [[nodiscard]] static exec::WideSum* first_term(const exec::Buffer<ConservedTotals>& accounts) {
+        return reinterpret_cast<exec::WideSum*>(accounts.data());
     }
 
     template <class Sampler>
-    void sum(const Sampler& sampler, typename SumTotals<Sampler, D>::Of which, const Index* list,
-             Index count, exec::WideSum* totals) {
-        global_sums_.add(
-            count, SumTotals<Sampler, D>{sampler, grid_index_, frame_, gravity_, which, list});
-        global_sums_.post(totals, kMomentum + D);
+    [[nodiscard]] SumTotals<Sampler, D> totals_of(const Sampler& sampler,
+                                                  typename SumTotals<Sampler, D>::Of which,
+                                                  const Index* list,
+                                                  const FilledSlots& is_filled = {}) const {
+        return {sampler, grid_index_, frame_, gravity_, which, list, is_filled};
     }
 
     Backend& device_;
@@ -84,6 +107,8 @@ private:
 
     ConservedTotals entered_;
     exec::Buffer<ConservedTotals> ledgers_;
+    exec::Buffer<exec::ReproducibleSum> pending_;
+    exec::Buffer<exec::ReproducibleSum> terms_;  ///< this and the next are scratch
     exec::Buffer<ConservedTotals> sums_;
 };
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "exec/backend.hpp"
+#include "exec/reproducible_sum.hpp"
 #include "models/pic/decomposition/slabs.hpp"
 #include "models/pic/setup/geometry.hpp"
-#include "models/pic/solver/global_sums.hpp"
 #include "models/pic/solver/inflow.hpp"
 
 namespace ejecta::pic {
@@ -15,12 +15,15 @@ namespace ejecta::pic {
 template <class Backend, int D>
 class DrivenBoundaries {
 public:
-    DrivenBoundaries(Backend& device, const Problem& problem, const Slabs& slabs, double time)
+    /// It drives `rows`, which may reach into the next ranks', and across a periodic side.
+    DrivenBoundaries(Backend& device, const Problem& problem, const Slabs& slabs, Span rows,
+                     double time)
         : device_(device),
           problem_(problem),
           slabs_(slabs),
+          rows_(rows),
           inflow_(problem, time),
-          held_(device, slabs.own(inflow_.held_cells(), &HeldCell<D>::node)) {}
+          held_(device, held_in_rows()) {}
 
     [[nodiscard]] Inflow<D>& inflow() { return inflow_; }
 
@@ -31,33 +34,61 @@ public:
         return incoming_.data();
     }
 
-    /// Adds the impulse and the work to `ledger`, on the device.
-    template <class Grid>
-    void drive(const Grid& grid, const PistonState& piston, GlobalSums<Backend>& totals,
-               exec::WideSum* ledger) {
-        if (!problem_.has(BoundaryRole::kInflow) && !problem_.has(BoundaryRole::kPiston)) return;
-        const PistonPush<D> push = push_of(piston);
-        totals.add(static_cast<Index>(held_.size()),
-                   HoldInflow<Grid, D>{grid, grid_index_of<D>(problem_), held_.data(), push});
-        totals.add(push.behind.size(), PushPiston<Grid, D>{grid, push});
-        totals.post(ledger, kMomentum + D);
+    [[nodiscard]] bool has_any() const {
+        return problem_.has(BoundaryRole::kInflow) || problem_.has(BoundaryRole::kPiston);
     }
 
-    /// Zeroes a field in the cells that `drive` may overrule.
-    template <class Real>
-    void clear_in_driven_cells(Real* field, const PistonState& piston) {
-        const auto held = static_cast<Index>(held_.size());
-        const exec::NodeBox<D> behind = push_of(piston).behind;
-        exec::for_each(device_, held + behind.size(),
-                       ClearDriven<Real, D>{field, held_.data(), held, behind});
+    /// Adds the impulse and the work to `ledger`, on the device. `items(count)` gives a kernel's.
+    template <class Grid, class Items>
+    void drive(const Grid& grid, const PistonState& piston, exec::ReproducibleSum* ledger,
+               Items items) {
+        const PistonPush<D> push = push_of(piston);
+        exec::sum(device_, items(static_cast<Index>(held_.size())),
+                  HoldInflow<Grid, D>{grid, grid_index_of<D>(problem_), held_.data(), push},
+                  ledger);
+        exec::sum(device_, items(push.behind.size()), PushPiston<Grid, D>{grid, push}, ledger);
+    }
+
+    /// Those that `drive` may overrule.
+    [[nodiscard]] DrivenCells<D> cells(const PistonState& piston) const {
+        return {held_.data(), static_cast<Index>(held_.size()), push_of(piston).behind};
     }
 
 private:
+    [[nodiscard]] bool is_unrolled() const {
+        return slabs_.is_periodic() && slabs_.is_distributed() && problem_.scheme == Scheme::kApic;
+    }
+
+    [[nodiscard]] std::vector<HeldCell<D>> held_in_rows() const {
+        const Span nodes = slabs_.nodes_of(rows_);
+        const Index period = problem_.axes.back().cells * slabs_.row_nodes();
+        const Index turns = is_unrolled() ? groups_of(period, nodes.size()) : 0;
+        std::vector<HeldCell<D>> held;
+        for (const HeldCell<D>& cell : inflow_.held_cells()) {
+            for (Index turn = -turns; turn <= turns; ++turn) {
+                const std::int64_t node = cell.node + std::int64_t{turn} * period;
+                if (node >= nodes.first && node < nodes.end)
+                    held.emplace_back(cell).node = static_cast<Index>(node);
+            }
+        }
+        return held;
+    }
+
+    [[nodiscard]] exec::NodeBox<D> in_rows(exec::NodeBox<D> box) const {
+        const Span rows =
+            is_unrolled()
+                ? rows_
+                : Slabs::overlap({box.first[D - 1], box.first[D - 1] + box.extent[D - 1]}, rows_);
+        box.first[D - 1] = rows.first;
+        box.extent[D - 1] = rows.size();
+        return box;
+    }
+
     [[nodiscard]] PistonPush<D> push_of(const PistonState& piston) const {
         for (int a = 0; a < D; ++a) {
             if (!problem_.axes[a].has(BoundaryRole::kPiston)) continue;
             const int end = problem_.axes[a].roles[0] == BoundaryRole::kPiston ? 0 : 1;
-            return {slabs_.own(cells_behind(a, end, piston.position)), a, end == 0 ? 1.0 : -1.0,
+            return {in_rows(cells_behind(a, end, piston.position)), a, end == 0 ? 1.0 : -1.0,
                     piston.speed};
         }
         return {};
@@ -89,6 +120,7 @@ private:
     Backend& device_;
     const Problem& problem_;
     const Slabs& slabs_;
+    Span rows_;
     Inflow<D> inflow_;
     exec::Buffer<HeldCell<D>> held_;
     exec::Buffer<InflowParticle<D>> incoming_;

@@ -3,7 +3,6 @@
 #include "exec/backend.hpp"
 #include "exec/reproducible_sum.hpp"
 #include "parallel/communicator.hpp"
-#include "pic/readout/sample.hpp"
 
 namespace ejecta::pic {
 
@@ -12,40 +11,36 @@ template <class Backend>
 class GlobalSums {
 public:
     GlobalSums(Backend& device, parallel::Communicator& communicator)
-        : device_(device),
-          communicator_(communicator),
-          pending_(device, kMostTerms),
-          result_(device, 1) {}
+        : device_(device), communicator_(communicator), pending_(device, 1), result_(device, 1) {}
 
-    template <class Kernel>
-    void add(Span items, const Kernel& kernel) {
-        static_assert(std::tuple_size_v<decltype(kernel(0))> <= kMostTerms);
-        exec::sum(device_, items, kernel, pending_.data());
+    [[nodiscard]] parallel::Communicator& communicator() const { return communicator_; }
+
+    /// Every rank's `sums` together. Over ranks it waits for the device.
+    [[nodiscard]] std::vector<exec::ReproducibleSum> joint(
+        const exec::Buffer<exec::ReproducibleSum>& sums) const {
+        std::vector<exec::ReproducibleSum> all(sums.size());
+        const auto parts = communicator_.gather_equal(sums.download());
+        for (std::size_t n = 0; n < parts.size(); ++n) all[n % all.size()].add(parts[n]);
+        return all;
     }
 
-    /// Adds what every rank has added since the last time to `totals`, which are on the device.
-    void post(exec::WideSum* totals, Index terms) {
-        if (communicator_.is_distributed()) {
-            std::vector<exec::ReproducibleSum> joint(terms);
-            const auto all = communicator_.gather_equal(pending_.download(terms));
-            for (std::size_t n = 0; n < all.size(); ++n) joint[n % terms].add(all[n]);
-            pending_.upload(joint);
-        }
-        exec::for_each(device_, terms, exec::PostSums{pending_.data(), totals});
+    /// Adds every rank's `sums` to `totals`, which are on the device, and clears them.
+    void post(exec::Buffer<exec::ReproducibleSum>& sums, exec::WideSum* totals) {
+        if (communicator_.is_distributed()) sums.upload(joint(sums));
+        exec::for_each(device_, static_cast<Index>(sums.size()),
+                       exec::PostSums{sums.data(), totals});
     }
 
     /// Of a kernel with one term. Waits for the device.
     template <class Kernel>
     [[nodiscard]] double sum(Span items, const Kernel& kernel) {
         result_.upload(Vec<exec::WideSum, 1>{});
-        add(items, kernel);
-        post(result_.data(), 1);
+        exec::sum(device_, items, kernel, pending_.data());
+        post(pending_, result_.data());
         return result_.read().value();
     }
 
 private:
-    static constexpr std::size_t kMostTerms = kMomentum + 3;
-
     Backend& device_;
     parallel::Communicator& communicator_;
     exec::Buffer<exec::ReproducibleSum> pending_;

@@ -5,7 +5,6 @@
 #include "modelling/archive.hpp"
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/domain.hpp"
-#include "models/pic/solver/column_kernels.hpp"
 
 namespace ejecta::pic {
 
@@ -28,13 +27,14 @@ struct OptionalFields {
         }
     }
 
-    /// Between a sort and its commit. `kept` is on the device.
-    void reorder(const Index* kept) const {
+    /// Between a sort and its commit. `slots` may be live.
+    template <class Slots>
+    void reorder(const Slots& slots) const {
         if (columns().empty()) return;
-        launch_on_columns(device, particles.count(),
-                          binning::ReorderColumns{particles.columns().optional_on_device(),
-                                                  particles.spare_columns().optional_on_device(),
-                                                  particles.segments().order, kept});
+        exec::for_each(device, slots,
+                       binning::ReorderColumns{particles.columns().optional_on_device(),
+                                               particles.spare_columns().optional_on_device(),
+                                               particles.segments().order});
     }
 
     /// The bytes that `reorder` reads and writes for one particle.
@@ -46,9 +46,15 @@ struct OptionalFields {
 
     template <class MakeSampler>
     void raise_peak_pressure(MakeSampler sampler) const {
-        const binning::Column* peak = particles.columns().find_optional("peak_pressure");
+        raise_peak_pressure(sampler, particles.columns(), Span(particles.count()));
+    }
+
+    template <class MakeSampler, class Slots>
+    void raise_peak_pressure(MakeSampler sampler, const binning::ColumnSet& set,
+                             const Slots& slots) const {
+        const binning::Column* peak = set.find_optional("peak_pressure");
         if (peak == nullptr) return;
-        exec::for_each(device, particles.count(),
+        exec::for_each(device, slots,
                        RaisePeakPressure<decltype(sampler()), Real>{
                            sampler(), static_cast<Real*>(peak->array)});
     }

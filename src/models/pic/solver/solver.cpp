@@ -23,10 +23,12 @@ std::unique_ptr<Solver> for_dimension(exec::Device& device, const Problem& probl
 }  // namespace
 
 std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Communicator& communicator,
-                                     const Problem& problem, Archive* saved) {
+                                     const Problem& problem, Archive* saved,
+                                     const std::vector<double>& row_weights) {
     if (saved != nullptr) check_particle_count(saved_particles(*saved) / communicator.size());
-    const Slabs slabs = saved != nullptr ? slabs_for_saved(problem, communicator, *saved)
-                                         : Slabs(problem, communicator);
+    const Slabs slabs = !row_weights.empty() ? Slabs(problem, communicator, row_weights)
+                        : saved != nullptr   ? slabs_for_saved(problem, communicator, *saved)
+                                             : Slabs(problem, communicator);
     return on_device(device, [&]<exec::DeviceKind Kind>() {
         return problem.mixed_precision ? for_dimension<Kind, float>(device, problem, slabs, saved)
                                        : for_dimension<Kind, double>(device, problem, slabs, saved);

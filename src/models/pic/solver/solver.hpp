@@ -59,6 +59,25 @@ struct SolverState {
     void keep(Archive& archive);
 };
 
+/// Steps that a solver may take without looking up. It stops sooner if one ends outside these
+/// bounds.
+struct Stretch {
+    double stop_time;
+    std::int64_t steps_before;
+    std::int64_t most_steps;
+    bool watches_far_sides;
+    double fastest_signal = 0;
+    double least_step = 0;
+    double least_share_of_longest = 0;
+    double longest_step = 0;
+};
+
+struct Advance {
+    std::int64_t steps;
+    std::int64_t particle_steps;
+    double longest_step;
+};
+
 struct Group {
     const Index* list;  ///< on the device; null for the first `count` particles
     Index count;
@@ -103,7 +122,8 @@ public:
     Solver& operator=(const Solver&) = delete;
     virtual ~Solver() = default;
 
-    virtual void step(double stop_time) = 0;
+    /// Takes at least one step.
+    virtual Advance advance(const Stretch& stretch) = 0;
     /// The same run on a larger grid.
     [[nodiscard]] virtual std::unique_ptr<Solver> regrid() = 0;
     virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
@@ -114,8 +134,7 @@ public:
     [[nodiscard]] virtual const Problem& problem() const = 0;
     [[nodiscard]] virtual const SolverState& state() const = 0;
     [[nodiscard]] virtual const Slabs& slabs() const = 0;
-    /// Whether the ranks would do better with new slabs.
-    [[nodiscard]] virtual bool is_uneven() = 0;
+    [[nodiscard]] virtual RowParticles row_particles() = 0;
     [[nodiscard]] virtual Balance balance() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;
     [[nodiscard]] virtual std::vector<RegionFindings> findings() const = 0;
@@ -123,10 +142,12 @@ public:
     [[nodiscard]] virtual double step_traffic() const = 0;
 };
 
-/// Seeds the problem, unless there is a `saved` state to restore.
+/// Seeds the problem, unless there is a `saved` state to restore. Ranks divide that by
+/// `row_weights`, or else by its particles.
 [[nodiscard]] std::unique_ptr<Solver> start_solver(exec::Device& device,
                                                    parallel::Communicator& communicator,
-                                                   const Problem& problem, Archive* saved);
+                                                   const Problem& problem, Archive* saved,
+                                                   const std::vector<double>& row_weights = {});
 
 /// Each combination is compiled on its own, from instance.hpp.
 template <exec::DeviceKind Kind, class Real, int D>

@@ -7,6 +7,7 @@
 #include "models/pic/decomposition/global_status.hpp"
 #include "models/pic/decomposition/migration.hpp"
 #include "models/pic/decomposition/saved_slabs.hpp"
+#include "models/pic/decomposition/wide_halo.hpp"
 #include "models/pic/output/device_readout.hpp"
 #include "models/pic/setup/seed_source.hpp"
 #include "models/pic/solver/carried_state.hpp"
@@ -30,8 +31,8 @@ public:
     [[nodiscard]] std::vector<RegionFindings> findings() const final { return findings_; }
 
     [[nodiscard]] const Slabs& slabs() const final { return domain_.slabs(); }
-    [[nodiscard]] bool is_uneven() final {
-        return slabs().is_uneven(migration_.particles_by_row(particles_.start()));
+    [[nodiscard]] RowParticles row_particles() override {
+        return {migration_.particles_by_row(particles_.start()), {}};
     }
 
     void follow(const std::vector<std::uint64_t>& ids) final {
@@ -77,7 +78,7 @@ protected:
             all_particles_ = static_cast<std::int64_t>(saved_particles(archive));
             read_status();
             follow(std::vector(state_.tracers));
-            driven_boundaries_.emplace(device_, problem_, slabs(), state_.time);
+            start_driving();
         }
         driven_boundaries_->inflow().keep(archive);
     }
@@ -95,9 +96,11 @@ protected:
     [[nodiscard]] parallel::Communicator& communicator() const { return slabs().communicator(); }
     [[nodiscard]] HaloExchange halo() const { return {device_, slabs()}; }
     [[nodiscard]] std::int64_t all_particles() const { return all_particles_; }
-    [[nodiscard]] const std::vector<Index>& splits_due() const {
-        return global_status_.splits_due();
-    }
+    void set_all_particles(std::int64_t count) { state_.particles = all_particles_ = count; }
+    [[nodiscard]] Migration& migration() { return migration_; }
+    [[nodiscard]] GlobalSums<Backend>& global_sums() { return global_sums_; }
+    [[nodiscard]] const StepRule& rule() const { return rule_; }
+    [[nodiscard]] Status<Real>* status() const { return domain_.status().data(); }
     [[nodiscard]] ConservationLedger<Backend, D>& ledger() { return ledger_; }
     [[nodiscard]] DrivenBoundaries<Backend, D>& driven_boundaries() { return *driven_boundaries_; }
     [[nodiscard]] SolverState& own_state() { return state_; }
@@ -118,11 +121,6 @@ protected:
     template <class Kernel>
     void over_cells(const Kernel& kernel) {
         exec::for_each(device_, slabs().nodes(), kernel);
-    }
-
-    template <class Grid>
-    void drive(const Grid& grid) {
-        driven_boundaries_->drive(grid, state_.piston, global_sums_, ledger_.driven());
     }
 
     /// Fills the regions. `make_kernel(seeder, first_id)` makes the scheme's kernel for a cell.
@@ -150,7 +148,7 @@ protected:
                                first_id + parallel::sum_before(counts, communicator().rank())));
         optional_fields().start(particles_.current(), particles_.count());
         findings_ = joint_findings(communicator(), source.findings());
-        driven_boundaries_.emplace(device_, problem_, slabs(), state_.time);
+        start_driving();
         state_.usual_particles += all_particles_;
     }
 
@@ -185,7 +183,7 @@ protected:
 
     /// Lets the next kernels see what all ranks have reported so far.
     void share_status() {
-        if (slabs().is_distributed()) agreed_status();
+        if (slabs().is_distributed()) agreed_status(domain_.status().read());
     }
 
     void key_by_present_cell() {
@@ -193,24 +191,27 @@ protected:
             PresentCells<Real, D>{grid_index(), particles_.current(), particles_.keys()});
     }
 
-    template <class Stored>
-    void watch_far_sides(const Vec<Stored*, D>& velocity) {
+    /// `loop(box, kernel)` runs a kernel over nodes.
+    template <class Stored, class Loop>
+    void watch_far_sides(const Vec<Stored*, D>& velocity, Loop loop) {
         // A signal crosses less than a cell in a step.
         constexpr Index kDepth = 3;
         if (!problem_.has(BoundaryRole::kFar)) return;
-        over_nodes(grid_index().real_cells(), WatchFlow<Stored, D>{velocity, &status()->flow});
+        loop(grid_index().real_cells(), WatchFlow<Stored, D>{velocity, &status()->flow});
         for (int a = 0; a < D; ++a) {
             for (int end = 0; end < 2; ++end) {
                 if (problem_.axes[a].roles[end] != BoundaryRole::kFar) continue;
-                over_nodes(cells_along(grid_index(), a, end, kDepth),
-                           WatchFlow<Stored, D>{velocity, &status()->edge_flow});
+                loop(cells_along(grid_index(), a, end, kDepth),
+                     WatchFlow<Stored, D>{velocity, &status()->edge_flow});
             }
         }
     }
 
     /// Waits for the device.
-    Status<Real> read_status() {
-        const Status<Real> now = agreed_status();
+    Status<Real> read_status() { return adopt_status(domain_.status().read()); }
+
+    Status<Real> adopt_status(const Status<Real>& own) {
+        const Status<Real> now = agreed_status(own);
         state_.time = now.time;
         state_.step = now.step;
         state_.allowed_step = now.allowed_step;
@@ -228,8 +229,8 @@ protected:
     /// new order current. `merged` of those that the sort dropped had no mass left.
     template <class Sampler>
     Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
-        optional_fields().reorder(live_count());
         const Status<Real> now = read_status();
+        optional_fields().reorder(Span(now.particles));
         const std::int64_t dropped = all_particles_ - global_status_.particles();
         if (dropped > 0) {
             const Group gone =
@@ -237,7 +238,8 @@ protected:
                     ? Group{migration_.leavers() + migration_.emigrants(), migration_.departures()}
                     : Group{particles_.segments().order + now.particles,
                             static_cast<Index>(dropped)};
-            ledger_.record_departures(leaving, gone.list, gone.count);
+            ledger_.record_departures(leaving, gone.list, Span(gone.count));
+            ledger_.post();
         }
         particles_.commit(now.particles);
         state_.merges += merged;
@@ -323,23 +325,23 @@ protected:
     }
 
 private:
-    Status<Real> agreed_status() {
-        const Status<Real> now = global_status_.reduce(domain_.status().read());
+    Status<Real> agreed_status(const Status<Real>& own) {
+        const Status<Real> now = global_status_.reduce(own);
         if (slabs().is_distributed()) device_.upload(status(), &now, sizeof now);
         return now;
     }
 
     void migrate(exec::Buffer<Real>* extra) {
         const exec::Range range(device_, "migrate");
-        particles_.append(
-            migration_.plan(particles_.keys(), particles_.count(), particles_.sorted()));
-        std::vector<binning::Column> columns(particles_.columns().all().begin(),
-                                             particles_.columns().all().end());
-        if (extra != nullptr && extra->size() > 0) {
-            extra->reserve(device_, particles_.capacity(), migration_.first_arrival());
-            columns.push_back(binning::Column::of(extra->data()));
-        }
-        migration_.move(std::move(columns), particles_.keys());
+        const bool has_extra = extra != nullptr && extra->size() > 0;
+        const auto columns = [&] {
+            std::vector<binning::Column> all = particles_.columns_and_keys();
+            if (has_extra) all.insert(all.begin(), binning::Column::of(extra->data()));
+            return all;
+        };
+        particles_.append(migration_.send(columns(), particles_.count(), particles_.sorted()));
+        if (has_extra) extra->reserve(device_, particles_.capacity(), migration_.first_arrival());
+        migration_.receive(columns(), slabs().nodes().end, slabs().nodes().end);
     }
 
     void keep_particles(Archive& archive) {
@@ -359,7 +361,11 @@ private:
         });
     }
 
-    [[nodiscard]] Status<Real>* status() const { return domain_.status().data(); }
+    void start_driving() {
+        const Span rows =
+            problem_.scheme == Scheme::kApic ? WideHalo(slabs()).rows().listed : slabs().rows();
+        driven_boundaries_.emplace(device_, problem_, slabs(), rows, state_.time);
+    }
 
     [[nodiscard]] Tracers tracers() const {
         return {tracer_ids_.data(), static_cast<int>(tracer_ids_.size())};

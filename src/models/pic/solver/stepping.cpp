@@ -69,6 +69,15 @@ bool has_gas_and_condensed_matter(const Problem& problem) {
     return has_gas(problem) && slowest_solid_sound_squared(problem) > 0;
 }
 
+double sleep_threshold(const Problem& problem) {
+    // Nothing can rest without a wall to bear its weight.
+    for (int a = 0; a < problem.dimension(); ++a) {
+        const Boundary below = problem.axes[a].boundaries[problem.gravity[a] < 0 ? 0 : 1];
+        if (problem.gravity[a] != 0 && below != Boundary::kWall) return 0;
+    }
+    return problem.sleep_threshold;
+}
+
 Vec<Index, 3> merge_boxes(const Problem& problem) {
     Vec<Index, 3> boxes{1, 1, 1};
     for (int a = 0;; a = (a + 1) % problem.dimension()) {

@@ -21,4 +21,7 @@ void advance_piston(const Problem& problem, SolverState& state);
 
 [[nodiscard]] bool has_gas_and_condensed_matter(const Problem& problem);
 
+/// Zero if nothing may sleep.
+[[nodiscard]] double sleep_threshold(const Problem& problem);
+
 }  // namespace ejecta::pic

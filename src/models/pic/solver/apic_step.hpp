@@ -1,0 +1,221 @@
+#pragma once
+
+#include "models/pic/solver/apic_fields.hpp"
+#include "models/pic/solver/apic_sleep.hpp"
+#include "models/pic/solver/solver_core.hpp"
+#include "pic/apic/grid_update.hpp"
+#include "pic/apic/move.hpp"
+#include "pic/apic/particle_to_grid.hpp"
+#include "pic/apic/seed_and_sample.hpp"
+#include "pic/apic/sharpening.hpp"
+#include "pic/apic/step_control.hpp"
+
+namespace ejecta::pic::apic {
+
+/// Owns the affine scheme's buffers, and launches the parts of its step. None of them waits.
+template <class Backend, class Real, int D>
+class ApicStep : public SolverCore<Backend, Real, D, Particles<Real, D>> {
+protected:
+    using Core = SolverCore<Backend, Real, D, Particles<Real, D>>;
+    using Core::device, Core::domain, Core::grid_index, Core::particles, Core::constants,
+        Core::tally;
+    using Tiles = TiledParticles<Backend, Real, D, Particles<Real, D>>;
+
+    ApicStep(Backend& backend, const Problem& problem, const Slabs& cut,
+             const CarriedState<Real>& carried)
+        : Core(backend, problem, cut, carried),
+          has_two_phases_(has_gas_and_condensed_matter(problem)),
+          control_(backend, 1),
+          tiles_(backend, particles(), problem, this->slabs(), work(),
+                 has_two_phases_ ? TileRecord<D, true>::size() : TileRecord<D, false>::size()),
+          sleep_(backend, domain(), tiles_, sleep_threshold(problem)),
+          grid_(grid_in(domain(), rows().listed)),
+          images_(domain(), problem, rows()),
+          smoothing_{static_cast<Real>(problem.smoothing_courant),
+                     static_cast<Real>(slowest_solid_sound_squared(problem))},
+          most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {
+        for (Real*& field : phases_)
+            field = has_two_phases_ ? domain().field_on(rows().listed) : nullptr;
+    }
+
+    [[nodiscard]] Tiles& tiles() { return tiles_; }
+    [[nodiscard]] const Tiles& tiles() const { return tiles_; }
+    [[nodiscard]] Sleep<Backend, Real, D>& sleep() { return sleep_; }
+    [[nodiscard]] const Grid<Real, D>& grid() const { return grid_; }
+    /// These two are on the device.
+    [[nodiscard]] StepControl<Real>* control() const { return control_.data(); }
+    [[nodiscard]] Work* work() const { return &control()->work; }
+
+    [[nodiscard]] Sampler<Real, D> sampler() { return sampler_of(particles().current()); }
+
+    void predict_cells(Span slots) {
+        exec::for_each_lane<Real>(
+            device(), slots,
+            PredictCells<Real, D>{constants(), particles().current(), particles().keys(), tally()});
+    }
+
+    void bin() {
+        const exec::Range range(device(), "bin");
+        const SleepMasks masks = sleep_.masks();
+        exec::for_each(
+            device(), tiles_.while_running(driven_cells().size()),
+            MarkDriven<D>{driven_cells(), tiles_.grid(), tiles_.needed(), masks.stirred});
+        if (sleep_.has_begun())
+            exec::for_each(device(), tiles_.while_running(tiles_.grid().words()),
+                           Wake<D>{tiles_.grid(), masks, tiles_.occupied()});
+        tiles_.count_bins();
+        exec::for_each(device(), 1,
+                       BeginStep<Real>{control(), this->status(), this->rule(), tiles_.start()});
+        if (grid_index().has(Boundary::kOpen))
+            this->ledger().record_departures(sampler(), particles().order(),
+                                             tiles_.slots(&work()->departing));
+        tiles_.fill_bins(masks.sleeping);
+    }
+
+    /// Of one of the three parts of the list. One process has only the middle one.
+    void deposit(int part) {
+        const auto launch = [&]<bool TwoPhases>() {
+            exec::sum_on_tiles(
+                device(), tiles_.sums(part),
+                Deposit<Real, D, TwoPhases>{constants(), particles().current(), half_step_work()});
+        };
+        has_two_phases_ ? launch.template operator()<true>() : launch.template operator()<false>();
+    }
+
+    void gather() {
+        exec::for_each(device(), tiles_.node_items(),
+                       GatherNodes<Real, D, Backend::kNodesPerItem>{
+                           tiles_.records(), tiles_.ids(), constants().gravity, grid_, phases_});
+        exec::for_each(
+            device(),
+            tiles_.while_running(images_.folded_centres.groups + images_.folded_corners.groups),
+            FoldImages<Real, D>{grid_, phases_, images_.folded_centres, images_.folded_corners,
+                                tiles_.grid(), tiles_.listed()});
+        if (has_two_phases_)
+            over_tiles(grid_index().all_corners(), RelaxPressures<Real, D>{phases_, relaxation()});
+    }
+
+    void apply_pressure() {
+        const exec::Range range(device(), "pressure");
+        const exec::NodeBox<D> nodes = grid_index().all_nodes();
+        const exec::NodeBox<D> corners = grid_index().all_corners();
+        over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
+        over_tiles(nodes, Accelerate<Real, D>{constants(), grid_, smoothing_});
+        if (sleep_.has_begun()) {
+            exec::sum(device(), tiles_.places(&work()->tiles),
+                      HoldCentres<Real, D>{tiles_.grid(), tiles_.ids(), sleep_.masks(), grid_,
+                                           this->status(), &control()->wake_speed},
+                      this->ledger().driven() + kMomentum);
+        }
+        // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
+        const DrivenCells<D> driven = driven_cells();
+        for (const Span kind : {Span(driven.held_count), Span(driven.held_count, driven.size())})  // a cell may be of both
+            exec::for_each(device(), tiles_.while_running(kind), ClearDriven<Real, D>{driven, grid_.sharpening});
+        fill(FillImages<Real, D, 2>{
+            images_.centres, grid_.mean_velocity, {grid_.smoothing, grid_.sharpening}});
+        over_tiles(nodes, SharpenAcceleration<Real, D>{constants(), grid_});
+        this->driven_boundaries().drive(
+            DrivenGrid<Real, Real, D>{grid_.mass,
+                                      grid_.velocity,
+                                      grid_.new_velocity,
+                                      {},
+                                      this->slabs().nodes_of(rows().own)},
+            this->state().piston, this->ledger().driven(),
+            [this](Span all) { return tiles_.while_running(all); });
+        this->watch_far_sides(grid_.velocity, [this](const auto& box, const auto& kernel) {
+            exec::for_each_node<Real>(device(), this->slabs().own(box), tiles_.list(&work()->tiles),
+                                      kernel);
+        });
+        fill(FillImages<Real, D, 0>{images_.centres, grid_.new_velocity, {}});
+        over_tiles(nodes, SharpenMeanVelocity<Real, D>{grid_index(), grid_});
+        fill(FillImages<Real, D, 0>{images_.centres, grid_.mean_velocity, {}});
+        over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_});
+        fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
+        over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
+        fill(FillImages<Real, 0, 1>{images_.corners, {}, {grid_.limited_divergence}});
+    }
+
+    /// It writes the spare set.
+    void move() {
+        const exec::Live moving = tiles_.slots(&work()->moving);
+        const Particles<Real, D>& moved = particles().spare();
+        exec::for_each_lane<Real>(
+            device(), moving,
+            Move<Real, D>{constants(), grid_, relaxation(), particles().keyed(), moved,
+                          tiles_.next_keys(), particles().current().cell, particles().order(),
+                          half_step_work(), smoothing_.least_sound_squared, most_expansion_,
+                          tally()});
+        if (has_two_phases_) {
+            exec::for_each(device(), tiles_.cells(),
+                           ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,
+                                              tally(), &this->status()->cell_energy});
+        }
+        this->optional_fields().reorder(moving);
+        this->optional_fields().raise_peak_pressure([&] { return sampler_of(moved); },
+                                                    particles().spare_columns(), moving);
+        if (!this->problem().splitting) return;
+        exec::for_each(device(), tiles_.while_running(split_groups()),
+                       CountOffspring<D>{moved.splits_left, &work()->moving, tally(),
+                                         &control()->turnover.offspring});
+    }
+
+    /// Those that have been granted, in the current set. The order is scratch by now.
+    void split() {
+        if (!this->problem().splitting) return;
+        const SplitGrant* grant = &control()->grant;
+        const exec::Live groups{&grant->groups, split_groups()};
+        exec::for_each(
+            device(), groups,
+            FlagSplits<D>{particles().current().splits_left, grant, particles().order()});
+        exec::exclusive_scan(device(), particles().order(), groups, 0);
+        exec::for_each(device(), groups,
+                       Split<Real, D>{constants(), particles().current(),
+                                      particles().columns().optional_on_device(),
+                                      particles().keys(), grant, particles().order(), tally()});
+    }
+
+private:
+    [[nodiscard]] const TileRows& rows() const { return tiles_.grid().rows; }
+    [[nodiscard]] Index split_groups() { return groups_of(kSplitGroup, particles().capacity()); }
+    [[nodiscard]] DrivenCells<D> driven_cells() {
+        return this->driven_boundaries().cells(this->state().piston);
+    }
+
+    /// The results take the place of the first sums.
+    [[nodiscard]] Relaxation<Real> relaxation() const {
+        return {phases_[0], phases_[1], phases_[2]};
+    }
+
+    /// Borrows an array that Move is about to overwrite, slot for slot.
+    [[nodiscard]] Real* half_step_work() { return particles().spare().viscous_work; }
+
+    [[nodiscard]] Sampler<Real, D> sampler_of(const Particles<Real, D>& set) const {
+        return {set, constants().materials.table, constants().ambient_pressure};
+    }
+
+    template <class Kernel>
+    void over_tiles(exec::NodeBox<D> box, const Kernel& kernel) {
+        if (rows().are_unrolled) {
+            box.first[D - 1] = rows().listed.first;
+            box.extent[D - 1] = rows().listed.size();
+        }
+        exec::for_each_node<Real>(device(), box, tiles_.list(&work()->tiles), kernel);
+    }
+
+    template <class Fill>
+    void fill(const Fill& kernel) {
+        exec::for_each(device(), tiles_.while_running(kernel.halo.groups), kernel);
+    }
+
+    bool has_two_phases_;
+    exec::Buffer<StepControl<Real>> control_;
+    Tiles tiles_;
+    Sleep<Backend, Real, D> sleep_;
+    Grid<Real, D> grid_;
+    PhaseFields<Real> phases_;
+    Images images_;
+    Smoothing<Real> smoothing_;
+    Real most_expansion_;
+};
+
+}  // namespace ejecta::pic::apic
