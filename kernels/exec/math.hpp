@@ -55,6 +55,14 @@ EJECTA_HD T empty_sum() {
     return -T{};
 }
 
+template <int N, class T>
+EJECTA_HD Vec<T, N> filled(T value) {
+    Vec<T, N> all;
+    EJECTA_UNROLL
+    for (int n = 0; n < N; ++n) all[n] = value;
+    return all;
+}
+
 /// If either is NaN, `min` and `max` give their second argument.
 template <class A, class B>
 EJECTA_HD auto min(A a, B b) {

@@ -55,3 +55,26 @@ def random_flow(seed):
         "time": {"max_steps": 50},
         "output": {"snapshots": 3, "history_every": 4} | (WITH_OPTIONAL if seed % 3 == 0 else {}),
     }
+
+
+def resting_flow(seed):
+    """Most of it is at rest. The threshold is high, so that it wakes and falls asleep again."""
+    chance = random.Random(seed)
+    flow = random_flow(5 * seed + 2 * (seed % 2))
+    axes = AXES["solid" if len(flow["grid"]["cells"]) == 3 else "plane"]
+    cells = [chance.randint(*((6, 22) if len(axes) == 3 else (20, 70))) for _ in axes]
+    if len(axes) == 3:
+        cells[chance.randrange(3)] = 36
+    flow["grid"] |= {"cells": cells, "upper": [n / 40 for n in cells]}
+    for axis, pair in flow["boundaries"].items():
+        if pair != "periodic":
+            flow["boundaries"][axis] = [s if s in ("axis", "piston") else "wall" for s in pair]
+    medium, ball = flow["regions"]
+    medium["velocity"] = [0] * len(axes)
+    ball["sphere"] = {"center": [chance.choice([0.02, 0.3]) * n / 40 for n in cells], "radius": 0.06}
+    flow["gravity"] = [1e-9 * g for g in flow["gravity"]]
+    flow["particles"] |= {"per_cell": chance.randint(2, 4), "sleep_threshold": 0.01}
+    flow["particles"]["max_growth"] = chance.choice([1, 2])
+    flow["probes"] = {"fixed": {"at": [0.1] * len(axes)}} if seed % 3 == 0 else {}
+    flow["time"] = {"max_steps": 100}
+    return flow

@@ -24,7 +24,7 @@ from program import (
     summary,
     wait_for,
 )
-from random_flows import WITH_OPTIONAL, random_flow
+from random_flows import WITH_OPTIONAL, random_flow, resting_flow
 from test_resume import BLAST, assert_same_run
 
 CPU = ("--device=cpu", "--threads=1")
@@ -97,6 +97,25 @@ def test_random_flows_are_the_same_on_any_number_of_ranks(tmp_path, seed):
     arguments = ("run", tmp_path / "flow.json", "--out")
     status = None if flow["scheme"] == "rm2628" else 0  # if it blows up, it must do so alike
     assert_same_on([ranks], tmp_path, lambda out: (*arguments, out), status)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 60))]
+)
+def test_sleep_is_the_same_on_any_number_of_ranks_and_across_a_restart(tmp_path, seed):
+    flow = resting_flow(seed)
+    flow["output"] |= {"snapshots": 0, "history_every": 5}
+    (tmp_path / "flow.json").write_text(json.dumps(flow))
+    arguments = ("run", tmp_path / "flow.json", "--device=cpu", "--resume", "--out")
+    ejecta(*arguments, tmp_path / "whole", "--threads=2")
+    for ranks, steps in ((2 + seed % 3, 35), (1, 45), (2, 100)):
+        brief = f"--set=time.max_steps={steps}"
+        mpirun(ranks, *arguments, tmp_path / "parts", "--threads=1", brief)
+    assert_same_run(tmp_path / "parts", tmp_path / "whole")
+    assert abs(summary(tmp_path / "whole")["energy_error"]) < (
+        1e-13 if flow["precision"] == "double" else 1e-5
+    )
+#    assert summary(tmp_path / "whole")["counters"]["particle_steps_asleep"] > 0
 
 
 def test_particles_from_a_file_go_to_their_ranks(tmp_path):

@@ -14,31 +14,27 @@ struct Taken {
     T heat;                   ///< the kinetic energy lost on the way to the grid and back
 };
 
-/// The affine fit to the change of one component that the centres offer. It is taken relative to
-/// the change at the particle's own centre, so that neither a fast flow nor single precision costs
-/// digits.
+/// The sum of some values at the centres, and its first moments, taken a line along x at a time.
 template <class T, int D>
-struct ChangeFit {
-    T base;
-    T mean = empty_sum<T>();
-    T squares = empty_sum<T>();  ///< of the changes, and those that smoothing has lost
-    Vec<T, D> moment{};
+struct Moments {
+    T sum = empty_sum<T>();
+    Vec<T, D> first = filled<D>(empty_sum<T>());
 
-    /// `misfit` is what the particle brought to the centre, less the centre's old velocity.
-    EJECTA_HD void add(int centre, T weight, T change, T misfit, T smoothing) {
-        const T lost = smoothing * misfit;
-        const T excess = change - base - lost;
-        const T weighted = weight * excess;
-        mean += weighted;
-        squares += weighted * excess + weight * lost * (2 * misfit - lost);
+    EJECTA_HD void add(int line, const Vec<T, 3>& weight, const Vec<T, 3>& value) {
+        const T lowest = weight[0] * value[0];
+        const T all = fma(weight[2], value[2], fma(weight[1], value[1], lowest));
+        first[0] = fma(weight[2], value[2], first[0] - lowest);
+        sum += all;
         EJECTA_UNROLL
-        for (int b = 0; b < D; ++b) {
-            if (digit(centre, 3, b) == 0) moment[b] -= weighted;
-            if (digit(centre, 3, b) == 2) moment[b] += weighted;
+        for (int b = 1; b < D; ++b) {
+            if (digit(line, 3, b - 1) == 0) first[b] -= all;
+            if (digit(line, 3, b - 1) == 2) first[b] += all;
         }
     }
 };
 
+/// Each centre offers its own change of velocity, less the smoothing of the misfit: what the particle
+/// brought there, less the centre's old velocity. The particle takes the affine fit to the offers.
 template <class Real, int D, class Lanes, class Window, class T>
 EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
                                     const GridIndex<D>& grid_index, const Grid<Real, D>& grid,
@@ -49,45 +45,67 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
     };
     const ShapeFunctions<T, D, 3> weights = shape_functions_at<3>(fraction);
     Taken<T, D> taken{};
-    Vec<ChangeFit<T, D>, D> fits;
+    taken.mean_velocity = filled<D>(empty_sum<T>());
+    Vec<Moments<T, D>, D> fits;
     Vec<T, D> own;
+    Vec<T, D> base{};  // single precision would lose the heat beside a large change
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) {
-        fits[a].base = at(grid.new_velocity[a], kCentres / 2) - at(grid.velocity[a], kCentres / 2);
         own[a] = velocity_at_own_centre(p, a, fraction);
+        if constexpr (Compensated<T>::kIsSingle)
+            base[a] = at(grid.new_velocity[a], kCentres / 2) - at(grid.velocity[a], kCentres / 2);
     }
+    T squares = empty_sum<T>();  // of the offers, and those that smoothing has lost
     EJECTA_UNROLL
-    for (int centre = 0; centre < kCentres; ++centre) {
-        const T smoothing = at(grid.smoothing, centre);
+    for (int line = 0; line < kCentres / 3; ++line) {
+        const Vec<T, 3> weight = weights.of_line(line);
+        Vec<T, 3> smoothing;
+        Vec<T, 3> offers_squared = filled<3>(empty_sum<T>());
+        Vec<T, 3> misfits_squared = offers_squared;
+        EJECTA_UNROLL
+        for (int i = 0; i < 3; ++i) smoothing[i] = at(grid.smoothing, 3 * line + i);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             // The middle half of Move's prefetching.
-            lanes.fetch_ahead(D * kCentres + 2 * (centre * D + a), 2, 4 * D * kCentres);
-            T brought = own[a];
+            lanes.fetch_ahead(D * kCentres + 6 * (line * D + a), 6, 4 * D * kCentres);
+            T middle = own[a];
             EJECTA_UNROLL
-            for (int b = 0; b < D; ++b) {
-                if (digit(centre, 3, b) == 0) brought -= p.gradient[a * D + b];
-                if (digit(centre, 3, b) == 2) brought += p.gradient[a * D + b];
+            for (int b = D - 1; b > 0; --b) {
+                if (digit(line, 3, b - 1) == 0) middle -= p.gradient[a * D + b];
+                if (digit(line, 3, b - 1) == 2) middle += p.gradient[a * D + b];
             }
-            const T before = at(grid.velocity[a], centre);
-            fits[a].add(centre, weights[centre], at(grid.new_velocity[a], centre) - before,
-                        brought - before, smoothing);
-            taken.mean_velocity[a] += weights[centre] * at(grid.mean_velocity[a], centre);
+            const Vec<T, 3> brought{middle - p.gradient[a * D], middle, middle + p.gradient[a * D]};
+            Vec<T, 3> offer;
+            EJECTA_UNROLL
+            for (int i = 0; i < 3; ++i) {
+                const T before = at(grid.velocity[a], 3 * line + i);
+                const T misfit = brought[i] - before;
+                offer[i] = at(grid.new_velocity[a], 3 * line + i) - before - base[a] - smoothing[i] * misfit;
+                offers_squared[i] += square(offer[i]);
+                misfits_squared[i] += square(misfit);
+                taken.mean_velocity[a] += weight[i] * at(grid.mean_velocity[a], 3 * line + i);
+            }
+            fits[a].add(line, weight, offer);
         }
+        EJECTA_UNROLL
+        for (int i = 0; i < 3; ++i)
+            squares += weight[i] * (offers_squared[i] + smoothing[i] * (2 - smoothing[i]) * misfits_squared[i]);
     }
 
+    T slopes_squared = empty_sum<T>();
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) {
-        Vec<T, D> steepening;
         EJECTA_UNROLL
         for (int b = 0; b < D; ++b) {
-            steepening[b] = 4 * (fits[a].moment[b] + (Real{0.5} - fraction[b]) * fits[a].mean);
-            taken.gradient[a * D + b] = p.gradient[a * D + b] + steepening[b];
+            const T quarter_slope = fits[a].first[b] + (Real{0.5} - fraction[b]) * fits[a].sum;
+            taken.gradient[a * D + b] = p.gradient[a * D + b] + 4 * quarter_slope;
+            slopes_squared += square(quarter_slope);
         }
-        taken.heat += (fits[a].squares - square(fits[a].mean)) / 2 - affine_energy(steepening);
-        taken.velocity[a] = p.velocity[a] + (fits[a].base + fits[a].mean);
+        squares -= square(fits[a].sum);
+        taken.velocity[a] = p.velocity[a] + (Compensated<T>::kIsSingle ? base[a] + fits[a].sum : fits[a].sum);
     }
-    taken.heat = max(T{}, taken.heat);  // but for round-off, it is a sum of squares
+    // But for round-off, it is a sum of squares.
+    taken.heat = max(T{}, squares / 2 - 2 * slopes_squared);
     return taken;
 }
 

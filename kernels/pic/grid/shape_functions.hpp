@@ -57,6 +57,18 @@ struct ShapeFunctions {
         for (int a = 1; a < D; ++a) weight *= along[a][digit(node, Base, a)];
         return weight;
     }
+
+    /// Of the nodes of one line along x.
+    [[nodiscard]] EJECTA_HD Vec<T, Base> of_line(int line) const {
+        Vec<T, Base> weights = along[0];
+        if constexpr (D > 1) {
+            T across = along[1][digit(line, Base, 0)];
+            if constexpr (D > 2) across *= along[2][digit(line, Base, 1)];
+            EJECTA_UNROLL
+            for (int i = 0; i < Base; ++i) weights[i] *= across;
+        }
+        return weights;
+    }
 };
 
 template <int Base, class T, std::size_t D>
