@@ -72,6 +72,9 @@ public:
     /// The columns of history.csv after `dt`, summed from the state. Looking changes nothing.
     [[nodiscard]] NamedValues<double> observe();
     [[nodiscard]] Snapshot snapshot(bool with_particles = true);
+    /// With the particles whose ids are multiples of `particle_stride`, as `output.particle_stride`
+    /// gives.
+    [[nodiscard]] Snapshot snapshot(bool with_particles, std::uint64_t particle_stride);
     /// How often each floor, cap and removal has acted.
     [[nodiscard]] NamedValues<std::int64_t> counters() const;
 

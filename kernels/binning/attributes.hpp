@@ -65,11 +65,18 @@ EJECTA_HD void store(const Lanes& lanes, const ParticleArrays& arrays,
                          arrays, particle);
 }
 
+template <class Lanes, class ParticleArrays>
+EJECTA_HD void stream(const Lanes& lanes, const ParticleArrays& arrays,
+                      const HeldAs<ParticleArrays, Lanes>& particle) {
+    ParticleArrays::each([&](const char*, auto* array, auto& value) { lanes.stream(array, value); },
+                         arrays, particle);
+}
+
 /// For a kernel that gathers `from` and writes `to`.
 template <class Streams, class ParticleArrays>
 void name_streams(Streams& streams, const ParticleArrays& from, const ParticleArrays& to) {
     ParticleArrays::each([&](const char*, auto* array) { streams.gathered(array); }, from);
-    ParticleArrays::each([&](const char*, auto* array) { streams.in_order(array); }, to);
+    ParticleArrays::each([&](const char*, auto* array) { streams.streamed(array); }, to);
 }
 
 template <class ParticleArrays>

@@ -97,11 +97,19 @@ public:
     }
 
     /// Writes the number of particles kept to `kept`, on the device.
-    void sort(Index* kept) {
+    void sort(Index* kept, bool many_move = false) {
         device_->reserve_rebin(capacity_, cells_.size());
-        const exec::Rebin job{count_, sorted_,      cells_.end,    current().cell,
-                              start_, keys_.data(), order_.data(), next_start_,
-                              kept,   cells_.first};
+        const exec::Rebin job{count_,
+                              sorted_,
+                              cells_.end,
+                              current().cell,
+                              start_,
+                              keys_.data(),
+                              order_.data(),
+                              next_start_,
+                              kept,
+                              cells_.first,
+                              many_move || count_ - sorted_ > count_ / 4};
         device_->rebin(job);
     }
 

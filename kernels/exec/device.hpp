@@ -33,6 +33,7 @@ struct Rebin {
     Index* start;            ///< out: bins + 1 entries
     Index* kept;             ///< out: a copy of start[bins]
     Index first_bin = 0;     ///< no key is lower, and the lists of starts begin here
+    bool many_move = false;  ///< or are new or discarded, so that the general sort may be quicker
 };
 
 using ReplayKey = std::vector<std::uint64_t>;
@@ -62,6 +63,11 @@ public:
     virtual void clear(void* memory, std::size_t bytes) = 0;
     /// Waits for all work launched so far.
     virtual void download(void* to_host, const void* from, std::size_t bytes) = 0;
+    /// The same in pieces, in their order, each a multiple of 8 bytes but the last.
+    using TakePiece = std::function<void(const std::byte* piece, std::size_t bytes)>;
+    virtual void download_pieces(const void* from, std::size_t bytes, const TakePiece& take) {
+        take(static_cast<const std::byte*>(from), bytes);
+    }
 
     /// Page-locked host memory, good until the next call; null if the host can reach all memory.
     [[nodiscard]] virtual std::byte* pinned(std::size_t /*bytes*/) { return nullptr; }
@@ -84,6 +90,7 @@ public:
     /// Replaces each value by the sum of those before it.
     virtual void exclusive_scan(Index* values, Index count) = 0;
     /// The stable order of keys from 0 to `largest_key`: the general path, and rebin's oracle.
+    /// It does not wait, and on a GPU allocates only for more keys than it has had before.
     virtual void stable_order(const Index* keys, Index count, Index largest_key, Index* order) = 0;
     /// The same order, found quickly when few items change their key.
     virtual void rebin(const Rebin& job) = 0;

@@ -35,6 +35,10 @@ public:
     /// so must `snapshot`.
     [[nodiscard]] virtual NamedValues<double> observe() = 0;
     [[nodiscard]] virtual Snapshot snapshot(bool with_particles) = 0;
+    /// It may leave out the particles whose ids are not multiples of `stride`.
+    [[nodiscard]] virtual Snapshot thinned_snapshot(bool with_particles, std::uint64_t /*stride*/) {
+        return snapshot(with_particles);
+    }
     [[nodiscard]] virtual NamedValues<std::int64_t> counters() const { return {}; }
     [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
     /// Why it has come to an end of its own, as done; or else empty.

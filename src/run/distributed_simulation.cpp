@@ -109,9 +109,10 @@ NamedValues<double> DistributedSimulation::observe() {
 
 void DistributedSimulation::add_snapshot(RunFolder* folder, bool whole) {
     communicator_.send_command({kSnapshot, 0, whole ? 1 : 0});
-    const Selection selection = whole ? Selection{} : selection_;
+    Selection selection = whole ? Selection{} : selection_;
     const io::Storage storage{selection.compression, selection.particle_stride};
-    Snapshot own = selected(simulation_->snapshot(selection.with_particles), selection);
+    const std::uint64_t stride = std::exchange(selection.particle_stride, 1);
+    Snapshot own = selected(simulation_->snapshot(selection.with_particles, stride), selection);
     if (!communicator_.is_distributed()) {
         folder->add_snapshot(std::move(own), storage);
         return;

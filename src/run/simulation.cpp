@@ -14,6 +14,7 @@
 #include "run/changes.hpp"
 #include "run/file_archive.hpp"
 #include "run/registry.hpp"
+#include "run/selection.hpp"
 
 namespace ejecta {
 
@@ -177,6 +178,14 @@ std::int64_t Simulation::steps_per_pass() const { return parts_->model->steps_pe
 NamedValues<double> Simulation::observe() { return parts_->model->observe(); }
 Snapshot Simulation::snapshot(bool with_particles) {
     return parts_->model->snapshot(with_particles);
+}
+
+Snapshot Simulation::snapshot(bool with_particles, std::uint64_t particle_stride) {
+    if (particle_stride == 0) throw InputError("snapshot: particle_stride must be at least 1");
+    Selection selection;
+    selection.particle_stride = particle_stride;
+    return run::selected(parts_->model->thinned_snapshot(with_particles, particle_stride),
+                         selection);
 }
 NamedValues<std::int64_t> Simulation::counters() const { return parts_->model->counters(); }
 const Configuration& Simulation::configuration() const { return parts_->configuration; }

@@ -115,7 +115,7 @@ def test_sleep_is_the_same_on_any_number_of_ranks_and_across_a_restart(tmp_path,
     assert abs(summary(tmp_path / "whole")["energy_error"]) < (
         1e-13 if flow["precision"] == "double" else 1e-5
     )
-#    assert summary(tmp_path / "whole")["counters"]["particle_steps_asleep"] > 0
+    assert summary(tmp_path / "whole")["counters"]["particle_steps_asleep"] > 0
 
 
 def test_particles_from_a_file_go_to_their_ranks(tmp_path):

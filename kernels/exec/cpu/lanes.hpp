@@ -81,6 +81,19 @@ public:
         store_pack(array + first_, convert<Pack<T, kWidth>>(values), count_);
     }
 
+    /// Past the caches, if `set_streaming` has said that they could not keep it.
+    template <class T>
+    void stream(T* array, Of<T> values) const {
+        if constexpr (can_stream<T>(kWidth)) {
+            if (is_streaming_ && count_ == kWidth) {
+                stream_line(array + first_, convert<Pack<T, kWidth>>(values));
+                return;
+            }
+        }
+        store(array, values);
+    }
+
+    void set_streaming(bool on) { is_streaming_ = on; }
     void set_runs_ahead(const std::int64_t* runs) { runs_ahead_ = runs; }
 
     void fetch_ahead(int first, int count, int parts) const {
@@ -127,10 +140,11 @@ public:
         }
     }
 
-    template <class Visit>
-    void for_each_item(Ints chosen, Visit visit) const {
+    template <class Visit, class... Values>
+    void for_each_item(Ints chosen, Visit visit, Values... values) const {
         for (unsigned left = lane_bits(chosen) & active_bits(); left != 0; left &= left - 1)
-            visit(static_cast<Index>(first_) + std::countr_zero(left));
+            visit(static_cast<Index>(first_) + std::countr_zero(left),
+                  values[std::countr_zero(left)]...);
     }
 
     void report_peak(Reals values) {
@@ -163,6 +177,7 @@ private:
 
     std::ptrdiff_t first_ = 0;
     Index count_ = 0;
+    bool is_streaming_ = false;
     const std::int64_t* runs_ahead_ = nullptr;
     std::ptrdiff_t window_line_ = -1;
     Reals peak_{};

@@ -36,7 +36,8 @@ class Lookahead {
 public:
     /// The kernel's `name_streams` calls `gathered` for some arrays, then `in_order` for others.
     template <class Kernel>
-    Lookahead([[maybe_unused]] const Kernel& kernel, const Index* order) : order_(order) {
+    Lookahead([[maybe_unused]] const Kernel& kernel, const Index* order, int streaming_width = 0)
+        : order_(order), streaming_width_(streaming_width) {
         address_.fill(reinterpret_cast<std::int64_t>(this));
         if constexpr (Runs > 0) {
             kernel.name_streams(*this);
@@ -47,6 +48,12 @@ public:
     template <class T>
     void in_order(const T* array) {
         if (array != nullptr) list(array, sizeof(T));
+    }
+
+    /// One that the kernel writes with `stream`, which may need no line in the cache.
+    template <class T>
+    void streamed(const T* array) {
+        if (!can_stream<T>(streaming_width_)) in_order(array);
     }
 
     template <class T>
@@ -86,6 +93,7 @@ private:
     }
 
     const Index* order_;
+    int streaming_width_;  ///< zero if it does not
     alignas(kPackBytes) Vec<std::int64_t, Runs> address_;
     alignas(kPackBytes) Vec<std::int64_t, Runs> item_size_{};
     int runs_ = 0;

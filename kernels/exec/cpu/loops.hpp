@@ -21,12 +21,15 @@ const Index* order_of([[maybe_unused]] const Kernel& kernel) {
 }
 
 template <class Real, class Kernel>
-[[gnu::flatten, gnu::noinline]] void lane_loop(const Kernel kernel, Index begin, Index end) {
+[[gnu::flatten, gnu::noinline]] void lane_loop(const Kernel kernel, Index begin, Index end,
+                                               bool is_streaming) {
     constexpr Index kWidth = PackLanes<Real>::kWidth;
     constexpr Index kTile = kStreamAlignment;
     constexpr int kRuns = groups_of(kRunLines, streamed_lines<Kernel>(kWidth));
     PackLanes<Real, kRuns * kRunLines> lanes;
-    Lookahead<kTile, kRuns * kTile / kWidth, kRunLines> lookahead(kernel, order_of(kernel));
+    Lookahead<kTile, kRuns * kTile / kWidth, kRunLines> lookahead(kernel, order_of(kernel),
+                                                                  is_streaming ? kWidth : 0);
+    lanes.set_streaming(is_streaming);
     for (Index first = begin; first < end; first += lanes.count()) {
         if constexpr (kRuns > 0) {
             const Index in_tile = first & (kTile - 1);
@@ -37,6 +40,7 @@ template <class Real, class Kernel>
         lanes.move_to(first, std::min(end - first, kWidth - (first & (kWidth - 1))));
         kernel(lanes);
     }
+    finish_streams();
     if constexpr (Reports<Kernel>) lanes.send_reports(kernel.tally);
 }
 
@@ -119,8 +123,10 @@ void for_each(Cpu& device, Span items, const Kernel& kernel) {
 template <class Real, class Kernel>
 void for_each_lane(Cpu& device, Span items, const Kernel& kernel, const Index* live = nullptr) {
     if (live != nullptr) items.end = *live;
+    constexpr double kCachedLines = 1e6;  // about what a last-level cache holds
+    const bool is_streaming = 1.0 * items.size() * cpu::streamed_lines<Kernel>(1) > kCachedLines;
     device.parallel(Kernel::kName, items.size(), cpu::kGrain, [&](Index begin, Index end) {
-        cpu::lane_loop<Real>(kernel, items.first + begin, items.first + end);
+        cpu::lane_loop<Real>(kernel, items.first + begin, items.first + end, is_streaming);
     });
 }
 

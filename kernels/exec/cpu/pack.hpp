@@ -278,6 +278,26 @@ inline Pack<T, Width> load_pack(const T* from) {
     return *reinterpret_cast<const typename PackType<T, Width>::Unaligned*>(from);
 }
 
+/// Only a pack that is a whole cache line gains by passing the caches, which need not then read it.
+template <class T>
+constexpr bool can_stream(int width) {
+    return kPackBytes == kCacheLine && sizeof(T) * width == kCacheLine;
+}
+
+/// `to` must begin a line. Call `finish_streams` before another thread reads it.
+template <class T, IsPack P>
+inline void stream_line([[maybe_unused]] T* to, [[maybe_unused]] P pack) {
+#if defined(EJECTA_AVX512)
+    _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(pack));
+#endif
+}
+
+inline void finish_streams() {
+#if defined(EJECTA_AVX512)
+    _mm_sfence();
+#endif
+}
+
 /// Stores the first `count` lanes.
 template <class T, IsPack P>
 inline void store_pack(T* to, P pack, int count) {

@@ -4,7 +4,6 @@
 #include <nvtx3/nvToolsExt.h>
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "ejecta/error.hpp"
@@ -129,8 +128,15 @@ void Cuda::start_download(std::byte* to, const void* from, std::size_t bytes) {
     check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToHost, stream_), "download");
 }
 
-/// The next piece crosses the bus while the host empties the last.
 void Cuda::download(void* to_host, const void* from, std::size_t bytes) {
+    auto* next = static_cast<std::byte*>(to_host);
+    download_pieces(from, bytes, [&](const std::byte* piece, std::size_t size) {
+        next = std::copy_n(piece, size, next);
+    });
+}
+
+/// The next piece crosses the bus while the host empties the last.
+void Cuda::download_pieces(const void* from, std::size_t bytes, const TakePiece& take) {
     const auto staging = [&](std::size_t at) { return pinned_ + at % (2 * kPieceBytes); };
     const auto size = [&](std::size_t at) { return std::min(kPieceBytes, bytes - at); };
     const auto request = [&](std::size_t at) {
@@ -141,7 +147,7 @@ void Cuda::download(void* to_host, const void* from, std::size_t bytes) {
     for (std::size_t at = 0; at < bytes; at += kPieceBytes) {
         wait();
         request(at + kPieceBytes);
-        std::memcpy(static_cast<std::byte*>(to_host) + at, staging(at), size(at));
+        take(staging(at), size(at));
     }
 }
 

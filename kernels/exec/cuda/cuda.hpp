@@ -30,6 +30,7 @@ public:
     void copy(void* to, const void* from, std::size_t bytes) override;
     void clear(void* memory, std::size_t bytes) override;
     void download(void* to_host, const void* from, std::size_t bytes) override;
+    void download_pieces(const void* from, std::size_t bytes, const TakePiece& take) override;
     [[nodiscard]] std::byte* pinned(std::size_t bytes) override;
     void start_download(std::byte* to, const void* from, std::size_t bytes) override;
     void wait() override;
@@ -107,7 +108,7 @@ private:
     Buffer<std::byte> partial_sums_;
     Buffer<std::byte> cub_space_;
     Buffer<Index> first_arrival_;
-    Buffer<Index> next_arrival_;
+    Buffer<Index> by_item_;  ///< for either sort
     Buffer<unsigned> stayed_;
 };
 

@@ -63,6 +63,12 @@ public:
         array[item_] = static_cast<T>(value);
     }
 
+    /// A store that is not soon read again.
+    template <class T>
+    EJECTA_HD void stream(T* array, Of<T> value) const {
+        store(array, value);
+    }
+
     /// A hint to fetch some of `parts` shares of what later items will need: see `name_streams` in
     /// exec/kernel.hpp. A GPU hides the wait with other warps.
     EJECTA_HD void fetch_ahead(int /*first*/, int /*count*/, int /*parts*/) const {}
@@ -95,10 +101,10 @@ public:
         visit(value, true);
     }
 
-    /// Calls `visit(item)`, which is scalar code, for the chosen lanes.
-    template <class Visit>
-    EJECTA_HD void for_each_item(bool chosen, Visit visit) const {
-        if (chosen) visit(item_);
+    /// Calls `visit(item, values...)`, which is scalar code, for the chosen lanes.
+    template <class Visit, class... Values>
+    EJECTA_HD void for_each_item(bool chosen, Visit visit, Values... values) const {
+        if (chosen) visit(item_, values...);
     }
 
     /// Raises the tally's peak. NaN counts as infinite.

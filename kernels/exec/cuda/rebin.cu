@@ -84,19 +84,38 @@ __global__ void fill_bins(Rebin job, Chains chains) {
     job.order[job.start[bin] + count_before(job, chains, bin, item)] = item;
 }
 
+/// After the general sort.
+__global__ void find_starts(Rebin job) {
+    const Index bin = job.first_bin + cuda::thread_index();
+    if (bin > job.bins) return;
+    Span range(job.items);
+    while (range.size() > 0) {
+        const Index middle = range.first + range.size() / 2;
+        range = job.key[job.order[middle]] < bin ? Span(middle + 1, range.end)
+                                                 : Span(range.first, middle);
+    }
+    job.start[bin] = range.first;
+    if (bin == job.bins) *job.kept = range.first;
+}
+
 }  // namespace
 
 void Cuda::reserve_rebin(Index items, Index bins) {
     first_arrival_.reserve(*this, static_cast<std::size_t>(bins) + 1);
-    next_arrival_.reserve(*this, items);
+    by_item_.reserve(*this, items);
     stayed_.reserve(*this, groups_of(kWarp, items));
     static_cast<void>(reserve_scan(bins + 1));
 }
 
 void Cuda::rebin(const Rebin& job) {
     const Span bins(job.first_bin, job.bins + 1);
+    if (job.many_move) {
+        stable_order(job.key, job.items, job.bins, job.order);
+        launch("find_starts", find_starts, groups_of(kBlock, bins.size()), job);
+        return;
+    }
     reserve_rebin(job.items, job.bins - job.first_bin);
-    const Chains chains{first_arrival_.data() - bins.first, next_arrival_.data(), stayed_.data()};
+    const Chains chains{first_arrival_.data() - bins.first, by_item_.data(), stayed_.data()};
     static_assert(kNone == -1);
     check(cudaMemsetAsync(first_arrival_.data(), 0xFF, bins.size() * sizeof(Index), stream_),
           "re-bin");

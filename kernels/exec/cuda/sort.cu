@@ -11,9 +11,14 @@ namespace {
 
 struct NumberItems {
     static constexpr const char* kName = "number_items";
+    const Index* keys;
+    unsigned* copied_keys;
     Index* items;
 
-    __device__ void operator()(Index item) const { items[item] = item; }
+    __device__ void operator()(Index item) const {
+        copied_keys[item] = keys[item];
+        items[item] = item;
+    }
 };
 
 }  // namespace
@@ -37,23 +42,25 @@ void Cuda::exclusive_scan(Index* values, Index count) {
 
 void Cuda::stable_order(const Index* keys, Index count, Index largest_key, Index* order) {
     if (count == 0) return;
-    const Buffer<Index> items(*this, count);
-    const Buffer<unsigned> sorted_keys(*this, count);
-    for_each(*this, count, NumberItems{items.data()});
+    const auto size = static_cast<std::size_t>(count);
+    by_item_.reserve(*this, 3 * size);
+    auto* key_space = reinterpret_cast<unsigned*>(by_item_.data());
+    cub::DoubleBuffer<unsigned> sorted_keys(key_space, key_space + size);
+    cub::DoubleBuffer<Index> items(order, by_item_.data() + 2 * size);
+    for_each(*this, count, NumberItems{keys, key_space, order});
     const int bits = std::bit_width(static_cast<unsigned>(largest_key) | 1U);
     std::size_t bytes = 0;
     const auto sort = [&](void* space) {
-        check(cub::DeviceRadixSort::SortPairs(space, bytes, reinterpret_cast<const unsigned*>(keys),
-                                              sorted_keys.data(), items.data(), order, count, 0,
-                                              bits, stream_),
+        check(cub::DeviceRadixSort::SortPairs(space, bytes, sorted_keys, items, count, 0, bits,
+                                              stream_),
               "sort");
     };
     sort(nullptr);
-    const Buffer<std::byte> space(*this, bytes);
+    reserve_scratch(cub_space_, bytes);
     start_timer("sort");
-    sort(space.data());
+    sort(cub_space_.data());
     stop_timer();
-    wait();
+    if (items.Current() != order) copy(order, items.Current(), size * sizeof(Index));
 }
 
 }  // namespace ejecta::exec

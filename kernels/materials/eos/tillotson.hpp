@@ -38,7 +38,7 @@ struct Tillotson {
     }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy, T compression) const {
+    [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy, T compression) const {
         const T eta = volume0 / volume;
         const T mu = compression * eta;
         const T cold_fraction = square(eta) / (square(eta) + energy * inverse_e0);
@@ -96,9 +96,9 @@ private:
     };
 
     template <class T>
-    [[nodiscard]] EJECTA_HD Branch<T> vapour(T volume, T energy, T mu, T w, T w_slope) const {
+    [[nodiscard]] EJECTA_HD_BULKY Branch<T> vapour(T volume, T energy, T mu, T w, T w_slope) const {
         constexpr Real kFullyFaded = 1e4;  // keeps z squared finite in single precision
-        const T z = clamp(volume / volume0 - 1, Real{0}, kFullyFaded);
+        const T z = clamp(volume * (1 / volume0) - 1, Real{0}, kFullyFaded);
         const T fade = exp(-alpha * square(z));
         const T cohesion = bulk_a * exp(-beta * z);
         const T fading = w * energy + cohesion * mu * volume;

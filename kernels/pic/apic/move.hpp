@@ -11,15 +11,31 @@ namespace ejecta::pic::apic {
 /// Returns the viscous work for the next step, and reports the signal speed that will limit it.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& lanes,
-                              const Particle<Lanes, Real, D>& p, T speed, T limiter) {
+                              const Particle<Lanes, Real, D>& p, T speed, T limiter,
+                              Specks<Real>* specks = nullptr) {
     const T sound_squared =
         constants.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
     const T jump = constants.least_side * p.divergence;
-    const T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);
+    T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);
+    T signal = signal_speed(speed + max(T{}, jump), viscous, sound_squared) +
+               nan_unless_finite(p.energy + p.volume);
 
-    const T flow_speed = speed + max(T{}, jump);
-    lanes.report_peak(signal_speed(flow_speed, viscous, sound_squared) +
-                      nan_unless_finite(p.energy + p.volume));
+    if (specks != nullptr && specks->per_negligible_energy > 0) {
+        const auto is_fast = signal > specks->kSlowest * specks->step_speed &&
+                             signal < specks->kFastest * specks->step_speed;
+        if (any(is_fast)) [[unlikely]] {
+            const T solid = constants.materials.solid_volume(lanes, p.material);
+            const auto is_speck = is_fast && solid > 0 && p.volume > kVapourExpansion * solid;
+            lanes.for_each_item(
+                is_speck, [&](Index /*item*/, Real own, Real energy) { specks->note(own, energy); },
+                signal, p.mass * (p.energy + square(speed) / 2));
+            lanes.report_event(kSpeckLimit, is_speck && signal > specks->step_speed);
+            viscous = is_speck ? min(viscous, specks->bearable_speed / 2) : viscous;
+            // Whatever its mass, it must not fly past the cells that are ready for it.
+            signal = is_speck ? (speed + max(T{}, jump)) / 2 : signal;
+        }
+    }
+    lanes.report_peak(signal);
     return -viscous * jump;
 }
 
@@ -46,6 +62,10 @@ struct Move {
     EJECTA_HOT_KERNEL;
     static constexpr int kStreamedBytes =
         2 * binning::bytes_of<Particles<Real, D>>() + 2 * sizeof(Index);
+    /// So that a multiprocessor holds twelve warps or more, where that spills nothing.
+    static constexpr int kMostRegisters = D == 3 && sizeof(Real) == 8   ? 255
+                                          : D == 3 || sizeof(Real) == 8 ? 168
+                                                                        : 128;
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Relaxation<Real> relaxation;
@@ -58,6 +78,7 @@ struct Move {
     Real solid_sound_squared;  ///< the least among the condensed materials; zero if there are none
     Real most_expansion;  ///< over the unloaded volume, of a particle that may split; zero for any
     exec::Tally* tally;
+    Specks<Real>* specks;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
@@ -90,17 +111,16 @@ struct Move {
         request_split(lanes, p, too_long);
         lanes.report_event(kNegativeEnergy, p.energy < -std::numeric_limits<Real>::epsilon());
 
-        // The divisions and roots come last, where a CPU overlaps them with the next gather.
-        p.viscous_work = T{};
-        binning::store(lanes, to, p);
         lanes.fetch_ahead(3, 1, 4);
-        lanes.store(to.viscous_work, prepare_next_step(constants, lanes, p, speed, limiter));
+        p.viscous_work = prepare_next_step(constants, lanes, p, speed, limiter, specks);
+        binning::stream(lanes, to, p);
     }
 
     template <class Streams>
     void name_streams(Streams& streams) const {
         binning::name_streams(streams, from, to);
         streams.in_order(next_keys);
+        streams.in_order(half_step_work);
     }
 
 private:

@@ -212,12 +212,22 @@ template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants, const Lanes& lanes,
                                         const Particle<Lanes, Real, D>& p, Real ambient) {
     const Real dt = constants.dt();
-    const T work =
-        constants.materials.at(lanes, p.material, p.volume, p.energy).flow_work + p.viscous_work;
+    const eos::EosState<T> now = constants.materials.at(lanes, p.material, p.volume, p.energy);
+    T borne = splat<T>(1);  // the share of its pressure that the step can bear: see Specks
+    const Specks<Real>& specks = constants.status->specks;
+    const auto is_limited = now.sound_speed_squared > square(specks.bearable_speed);
+    const bool has_limited = specks.per_negligible_energy > 0 && any(is_limited);
+    if (has_limited) [[unlikely]]
+        borne = is_limited ? square(specks.bearable_speed) / now.sound_speed_squared : borne;
+
+    const T work = borne * now.flow_work + p.viscous_work;
     const auto volume = p.fine_volume().plus(p.volume * half_step_strain(p.divergence, dt));
     const auto energy = p.fine_energy().plus(-work * p.divergence * (dt / 2));
-    return {volume.value, energy.value,
-            constants.materials.gauge_work(lanes, p.material, volume, energy, ambient)};
+    T gauge_work = constants.materials.gauge_work(lanes, p.material, volume, energy, ambient);
+    if (has_limited) [[unlikely]]
+        gauge_work =
+            is_limited ? borne * gauge_work - (1 - borne) * ambient * volume.value : gauge_work;
+    return {volume.value, energy.value, gauge_work};
 }
 
 }  // namespace ejecta::pic::apic

@@ -11,10 +11,12 @@ namespace ejecta::pic::apic {
 /// What a step has changed in the number of particles, on one rank or summed over some.
 struct Turnover {
     Index departures = 0;
+    Index sleepers = 0;
     Offspring offspring{};
 
     constexpr void add(const Turnover& other) {
         departures += other.departures;
+        sleepers += other.sleepers;
         for (std::size_t n = 0; n < offspring.size(); ++n) offspring[n] += other.offspring[n];
     }
 };
@@ -46,6 +48,7 @@ struct StepControl {
     // Of all ranks. The host sets them before a run of steps, and takes them back after it.
     std::int64_t steps = 0;
     std::int64_t particle_steps = 0;
+    std::int64_t particle_steps_asleep = 0;
     std::int64_t particles = 0;
     std::int64_t removed = 0;
     std::int64_t splits = 0;
@@ -62,6 +65,7 @@ struct StepControl {
         ++steps;
         ++steps_since_merging;
         particle_steps += particles;
+        particle_steps_asleep += all.sleepers;
         particles -= all.departures;
         removed += all.departures;
         longest_step = max(longest_step, status.step);
@@ -157,11 +161,14 @@ template <class Real>
 struct FinishStep {
     static constexpr const char* kName = "finish_step";
     StepControl<Real>* control;
-    const Status<Real>* status;
+    Status<Real>* status;
 
     EJECTA_HD void operator()(Index /*only*/) const {
         control->grant.groups = {};
-        if (control->work.is_running()) control->finish(*status, {}, control->turnover);
+        if (!control->work.is_running()) return;
+        status->specks.settle(status->tally);
+        control->turnover.sleepers = control->work.sleepers;
+        control->finish(*status, {}, control->turnover);
     }
 };
 

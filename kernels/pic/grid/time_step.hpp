@@ -1,8 +1,7 @@
 // The time step, which is chosen on the device.
 #pragma once
 
-#include "exec/kernel.hpp"
-#include "exec/math.hpp"
+#include "pic/grid/specks.hpp"
 
 namespace ejecta::pic {
 
@@ -16,6 +15,7 @@ enum Event : int {
     kNegativeEnergy,
     kEnergyPressureCap,
     kSparsePressureCap,
+    kSpeckLimit,
     kEventCount,
     kFarBelowAmbient = kEventCount,  ///< not a thing to report: see pic/apic/ambient_pressure.hpp
     kSplitDue,                       ///< this and the next are one rank's, and begin anew each step
@@ -30,6 +30,7 @@ struct Status {
     exec::Tally flow;       ///< their peaks are the squares of the fastest flow anywhere,
     exec::Tally edge_flow;  ///< and near a far side
     exec::Tally cell_energy;  ///< see apic::ShareHeat
+    Specks<Real> specks;
     double time;
     double step;
     double allowed_step;  ///< before it was shortened to meet an output time
@@ -57,7 +58,8 @@ struct StepController {
 };
 
 struct StepRule {
-    double reach;  ///< the Courant number times the least cell side
+    double reach;           ///< the Courant number times the least cell side
+    double bearable_reach;  ///< see Specks
     double least_speed;
     double fixed_step;  ///< zero if there is none
     double first_fraction;
@@ -80,6 +82,8 @@ struct ChooseStep {
         if (rule.controller.in_use) step = rule.controller.next(last, stable);
         if (rule.fixed_step > 0) step = rule.fixed_step;
         status->allowed_step = step;
+        status->specks.step_speed = static_cast<Real>(rule.reach / step);
+        status->specks.bearable_speed = static_cast<Real>(rule.bearable_reach / step);
 
         constexpr double kSlack = 1 + 1e-6;  // so that round-off in the time leaves no sliver
         const double left = stop_time - status->time;

@@ -66,6 +66,12 @@ EJECTA_HD Sample<D> sample_marker(const Markers<Real, D>& particles, Index index
     return sample;
 }
 
+template <class Sampler>
+[[nodiscard]] Sampler without_pressure(Sampler sampler) {
+    if constexpr (requires { sampler.finds_pressure; }) sampler.finds_pressure = false;
+    return sampler;
+}
+
 /// The terms of the totals. Momentum takes one for each axis.
 enum Total : int { kCount, kMass, kKinetic, kInternal, kPotential, kMomentum };
 
@@ -188,6 +194,34 @@ struct RaisePeakPressure {
 
     EJECTA_HD void operator()(Index n) const {
         peak[n] = max(peak[n], static_cast<Real>(sampler(n).pressure));
+    }
+};
+
+/// Marks the slots whose particles are of one material, and have an id that is a multiple of
+/// `stride`.
+struct FlagChosen {
+    static constexpr const char* kName = "flag_chosen";
+    const Index* order;
+    const std::uint8_t* materials;
+    const std::uint64_t* ids;
+    std::uint8_t material;
+    std::uint64_t stride;
+    Index* flags;
+
+    EJECTA_HD void operator()(Index slot) const {
+        const Index n = order[slot];
+        flags[slot] = materials[n] == material && (stride == 1 || ids[n] % stride == 0) ? 1 : 0;
+    }
+};
+
+struct ListChosen {
+    static constexpr const char* kName = "list_chosen";
+    const Index* order;
+    const Index* places;  ///< the flags, scanned
+    Index* list;
+
+    EJECTA_HD void operator()(Index slot) const {
+        if (places[slot + 1] > places[slot]) list[places[slot]] = order[slot];
     }
 };
 

@@ -142,10 +142,13 @@ public:
         return values;
     }
 
-    Snapshot snapshot(bool with_particles) override {
+    Snapshot snapshot(bool with_particles) override { return thinned_snapshot(with_particles, 1); }
+
+    Snapshot thinned_snapshot(bool with_particles, std::uint64_t stride) override {
         const std::unique_ptr<Readout> readout = solver_->readout();
-        return {progress(), read_mesh(*readout, problem(), solver_->slabs()),
-                with_particles ? read_species(*readout, problem()) : NamedValues<Species>{}};
+        return {
+            progress(), read_mesh(*readout, problem(), solver_->slabs()),
+            with_particles ? read_species(*readout, problem(), stride) : NamedValues<Species>{}};
     }
 
     [[nodiscard]] NamedValues<std::int64_t> counters() const override {
@@ -158,6 +161,7 @@ public:
                                          {"grid_changes", grid_changes_}};
         for (int event = 0; event < kEventCount; ++event)
             counts.push_back({kEventNames[event], state.events[event]});
+        counts.push_back({"particle_steps_asleep", state.particle_steps_asleep});
         return counts;
     }
 

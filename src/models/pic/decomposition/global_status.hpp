@@ -25,11 +25,13 @@ public:
             raise(agreed_.edge_flow, other.edge_flow);
             raise(agreed_.cell_energy, other.cell_energy);
             if (std::ssize(particles_) != communicator_->rank()) {
+                agreed_.specks.add(other.specks);
                 for (int event = 0; event < kSplitDue; ++event)
                     agreed_.tally.events[event] += other.tally.events[event] - last.events[event];
             }
             particles_.push_back(other.particles);
         }
+        agreed_.specks.settle(agreed_.tally);
         return agreed_;
     }
 

@@ -185,6 +185,10 @@ std::vector<Key> keys() {
             {{"courant", number().above(0).at_most(1), kOptional, "",
               "By default 0.7 for apic, 0.4 for classic and 0.5 for rm2628."},
              {"step", number().above(0), kOptional, "s", "A fixed step, instead of `courant`."},
+             {"negligible_share", number().at_least(0).at_most(0.1), "0.001", "",
+              "Specks of vapour that together have less than this share of the kinetic energy do "
+              "not set the step. 0 lets every particle set it. Only apic reads it.",
+              "0"},
              {"min_step", number().above(0).changeable(), kOptional, "s",
               "A shorter step stops the run as failed. By default, 1e-4 of the longest so far."}}),
         rm2628_key(),

@@ -103,8 +103,9 @@ struct Problem {
     Rm2628Options rm2628;
 
     double courant = 0;
-    double fixed_step = 0;  ///< zero if there is none
-    double least_step = 0;  ///< likewise
+    double fixed_step = 0;        ///< zero if there is none
+    double least_step = 0;        ///< likewise
+    double negligible_share = 0;  ///< of the kinetic energy: see pic/grid/specks.hpp
     double linear_viscosity = 0;
     double quadratic_viscosity = 0;
     double smoothing_courant = 0;

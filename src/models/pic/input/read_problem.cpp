@@ -88,6 +88,7 @@ void read_scheme(const Node& root, Problem& problem) {
         problem.courant = time["courant"].defaults_to(usual.courant).number();
     }
     if (time["min_step"].exists()) problem.least_step = time["min_step"].number();
+    problem.negligible_share = time["negligible_share"].number();
     const Node viscosity = root["viscosity"];
     problem.linear_viscosity = viscosity["linear"].defaults_to(usual.linear_viscosity).number();
     problem.quadratic_viscosity =

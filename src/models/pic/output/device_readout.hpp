@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "binning/binned_particles.hpp"
@@ -15,10 +16,12 @@ template <class Backend, class Real, int D, class Sampler>
 class DeviceReadout final : public Readout {
 public:
     /// `segments` must list the particles by where they are now; those past `own_count` are
-    /// borrowed from other ranks. `spare` is used as scratch.
+    /// borrowed from other ranks. `spare` is used as scratch, and so is `idle_memory` if it is
+    /// enough.
     DeviceReadout(Backend& device, const Domain<Real, D>& domain, const Markers<Real, D>& particles,
                   const binning::ColumnSet& columns, const Markers<Real, D>& spare, Index own_count,
-                  const exec::Segments& segments, const Sampler& sampler, const Tracers& tracers)
+                  const exec::Segments& segments, const Sampler& sampler, const Tracers& tracers,
+                  std::span<std::byte> idle_memory)
         : device_(device),
           domain_(domain),
           particles_(particles),
@@ -28,22 +31,25 @@ public:
           segments_(segments),
           sampler_(sampler),
           tracers_(tracers),
+          idle_memory_(idle_memory),
           scratch_(device) {}
 
-    std::vector<Group> group_by_material(std::size_t material_count) override {
+    std::vector<Group> group_by_material(std::size_t material_count,
+                                         std::uint64_t stride) override {
         const Index inside = download(segments_.start + segments_.bins, 1)[0];
-        if (material_count == 1) return {{segments_.order, inside}};
-        const std::vector<std::uint8_t> material =
-            download(particles_.material, segments_.most_slots);
-        std::vector<std::vector<Index>> members(material_count);
-        for (const Index particle : download(segments_.order, inside))
-            members[material[particle]].push_back(particle);
+        if (material_count == 1 && stride == 1) return {{segments_.order, inside}};
+        const exec::Range range(device_, "output");
+        auto* places = reinterpret_cast<Index*>(spare_.id);
         std::vector<Group> groups;
         Index* list = spare_.cell;
-        for (const std::vector<Index>& own : members) {
-            if (!own.empty()) device_.upload(list, own.data(), own.size() * sizeof(Index));
-            groups.push_back({list, static_cast<Index>(own.size())});
-            list += own.size();
+        for (std::size_t material = 0; material < material_count; ++material) {
+            exec::for_each(device_, inside,
+                           FlagChosen{segments_.order, particles_.material, particles_.id,
+                                      static_cast<std::uint8_t>(material), stride, places});
+            device_.exclusive_scan(places, inside + 1);
+            exec::for_each(device_, inside, ListChosen{segments_.order, places, list});
+            groups.push_back({list, download(places + inside, 1)[0]});
+            list += groups.back().count;
         }
         return groups;
     }
@@ -115,8 +121,7 @@ public:
         const Slabs& slabs = domain_.slabs();
         const HaloExchange rows(device_, slabs);
         if (field_ == nullptr) {
-            cell_sums_ =
-                domain_.template field_in<double>(scratch_, slabs.stored_nodes(), kCentres);
+            cell_sums_ = room_for_cell_sums();
             field_ = domain_.template field_in<double>(scratch_, slabs.stored_nodes());
         }
         const double* values = export_values({nullptr, segments_.most_slots}, quantity, axis, 1);
@@ -149,21 +154,39 @@ private:
         return domain_.slabs().communicator();
     }
 
+    [[nodiscard]] double* room_for_cell_sums() {
+        const Span nodes = domain_.slabs().stored_nodes();
+        const auto margin = static_cast<std::ptrdiff_t>(domain_.margin());
+        if (idle_memory_.size() < (nodes.size() + 2 * margin) * kCentres * sizeof(double))
+            return domain_.template field_in<double>(scratch_, nodes, kCentres);
+        return reinterpret_cast<double*>(idle_memory_.data()) +
+               (margin - nodes.first) * std::ptrdiff_t{kCentres};
+    }
+
     [[nodiscard]] double* scratch_values() const { return reinterpret_cast<double*>(spare_.id); }
 
     const double* export_values(Group group, Quantity quantity, int axis, double scale) {
         const exec::Range range(device_, "output");
         double* values = scratch_values();
-        exec::for_each(device_, group.count,
-                       ExportQuantity<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
-                                                  quantity, axis, scale, group.list, values});
+        const bool is_pressure =
+            quantity == Quantity::kPressure || quantity == Quantity::kPressureVolume;
+        exec::for_each(
+            device_, group.count,
+            ExportQuantity<Sampler, D>{is_pressure ? sampler_ : without_pressure(sampler_),
+                                       domain_.grid_index(), domain_.frame(), quantity, axis, scale,
+                                       group.list, values});
         return values;
     }
 
     template <class T>
     std::vector<T> download(const T* array, Index size) {
-        std::vector<T> host(size);
-        if (size > 0) device_.download(host.data(), array, sizeof(T) * size);
+        std::vector<T> host;  // grown piece by piece, so that it is written only once
+        host.reserve(size);
+        device_.download_pieces(array, sizeof(T) * size,
+                                [&](const std::byte* piece, std::size_t bytes) {
+                                    const auto* values = reinterpret_cast<const T*>(piece);
+                                    host.insert(host.end(), values, values + bytes / sizeof(T));
+                                });
         return host;
     }
 
@@ -176,6 +199,7 @@ private:
     exec::Segments segments_;
     Sampler sampler_;
     Tracers tracers_;
+    std::span<std::byte> idle_memory_;
     exec::Arena scratch_;  ///< allocated when first needed, since probes need none of it
 
     double* cell_sums_ = nullptr;  ///< in either precision, so that a weak wave shows

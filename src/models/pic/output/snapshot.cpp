@@ -75,8 +75,8 @@ Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs) {
     return mesh;
 }
 
-NamedValues<Species> read_species(Readout& readout, const Problem& problem) {
-    const std::vector<Group> groups = readout.group_by_material(problem.materials.size());
+NamedValues<Species> read_species(Readout& readout, const Problem& problem, std::uint64_t stride) {
+    const std::vector<Group> groups = readout.group_by_material(problem.materials.size(), stride);
     NamedValues<Species> species;
     for (std::size_t m = 0; m < groups.size(); ++m) {
         species.push_back({problem.materials[m].name, {readout.ids(groups[m]), {}}});

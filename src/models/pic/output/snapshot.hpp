@@ -9,6 +9,7 @@ namespace ejecta::pic {
 [[nodiscard]] Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs);
 
 /// The particles of every material, in SI.
-[[nodiscard]] NamedValues<Species> read_species(Readout& readout, const Problem& problem);
+[[nodiscard]] NamedValues<Species> read_species(Readout& readout, const Problem& problem,
+                                                std::uint64_t stride);
 
 }  // namespace ejecta::pic

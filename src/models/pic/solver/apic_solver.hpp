@@ -82,7 +82,7 @@ public:
 
     std::unique_ptr<Readout> readout() override {
         tiles().lay_plainly();
-        return this->readout_of([this] { return sampler(); });
+        return this->readout_of([this] { return sampler(); }, tiles().memory_between_steps());
     }
 
     RowParticles row_particles() override {
@@ -98,13 +98,14 @@ public:
         constexpr int kTile = 2 * TileRecord<D, false>::size() + 4 * kGridFields<D> * kTileCells;
         const double ranks = communicator().size();
         return (static_cast<double>(this->state().particles) - ranks * tiles().sleepers()) *
-                   (3 * binning::bytes_of<Particles<Real, D>>() + kSort + optional_fields().traffic()) +
+                   (3 * binning::bytes_of<Particles<Real, D>>() + kSort +
+                    optional_fields().traffic()) +
                ranks * listed_tiles_ * kTile * sizeof(Real);
     }
 
 private:
     /// How often the host looks for matter at rest, and posts the ledger.
-    static constexpr std::int64_t kStepsBetweenReviews = 32;
+    static constexpr std::int64_t kStepsBetweenReviews = 64;
 
     /// A larger grid can only lower it. Beyond an open side there is vacuum.
     void find_ambient_pressure() {
@@ -146,6 +147,7 @@ private:
             .has_ambient_pressure = state.ambient_pressure > 0};
         known_.steps = known_.particle_steps = known_.removed = known_.splits =
             known_.splits_put_off = 0;
+        known_.particle_steps_asleep = 0;
         known_.is_merge_due = false;
         known_.particles = this->all_particles();
         known_.next_id = state.next_id;
@@ -171,7 +173,9 @@ private:
     /// The piston and inflow are worked out on the host, step by step.
     [[nodiscard]] std::int64_t steps_to_queue(const Stretch& stretch) {
         const SolverState& state = this->state();
-        if (!device().runs_ahead() || stretch.steps_before == 0 || this->driven_boundaries().has_any()) return 1;
+        if (!device().runs_ahead() || stretch.steps_before == 0 ||
+            this->driven_boundaries().has_any())
+            return 1;
         const std::int64_t most = std::min(
             stretch.most_steps, kStepsBetweenReviews - stretch.steps_before % kStepsBetweenReviews);
         const double to_stop = (stretch.stop_time - state.time) / state.allowed_step;
@@ -249,6 +253,7 @@ private:
                  &own)
             .finish();
         const Status<Real> status = this->adopt_status(own);
+        known_.turnover.sleepers = known_.work.sleepers;
         Turnover before;
         Turnover all;
         const std::vector<Turnover> turnovers = communicator().gather(known_.turnover);
@@ -334,6 +339,7 @@ private:
         this->set_all_particles(known_.particles);
         state.next_id = known_.next_id;
         state.removed += known_.removed;
+        state.particle_steps_asleep += known_.particle_steps_asleep;
         state.splits += known_.splits;
         state.splits_put_off += known_.splits_put_off;
         state.shock_energy = static_cast<double>(known_.shock_energy);
@@ -346,6 +352,7 @@ private:
     /// Returns whether something should fall asleep.
     bool review(std::int64_t step) {
         this->ledger().post();
+        weigh_negligible_energy();
         if (sleep().review(this->grid(), &this->work()->listed, step, this->state())) return true;
         if (static_cast<double>(sleep().sleepers_sound()) > this->state().signal_speed)
             sleep().measure_sound(particles().current());
@@ -353,6 +360,14 @@ private:
         const Index holes = tiles().sleepers_end() - tiles().sleepers();
         if (holes > particles().capacity() - particles().count()) tiles().lay_plainly();
         return false;
+    }
+
+    void weigh_negligible_energy() {
+        const double share = negligible_share(this->problem());
+        if (share == 0) return;
+        const double energy = share * balance().present[kKinetic].value();
+        const auto inverse = static_cast<Real>(std::min(ratio_or_zero(1.0, energy), 1e30));
+        device().upload(&this->status()->specks.per_negligible_energy, &inverse, sizeof inverse);
     }
 
     void fall_asleep() {

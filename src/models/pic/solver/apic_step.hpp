@@ -109,8 +109,10 @@ protected:
         }
         // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
         const DrivenCells<D> driven = driven_cells();
-        for (const Span kind : {Span(driven.held_count), Span(driven.held_count, driven.size())})  // a cell may be of both
-            exec::for_each(device(), tiles_.while_running(kind), ClearDriven<Real, D>{driven, grid_.sharpening});
+        for (const Span kind : {Span(driven.held_count),
+                                Span(driven.held_count, driven.size())})  // a cell may be of both
+            exec::for_each(device(), tiles_.while_running(kind),
+                           ClearDriven<Real, D>{driven, grid_.sharpening});
         fill(FillImages<Real, D, 2>{
             images_.centres, grid_.mean_velocity, {grid_.smoothing, grid_.sharpening}});
         over_tiles(nodes, SharpenAcceleration<Real, D>{constants(), grid_});
@@ -144,7 +146,7 @@ protected:
             Move<Real, D>{constants(), grid_, relaxation(), particles().keyed(), moved,
                           tiles_.next_keys(), particles().current().cell, particles().order(),
                           half_step_work(), smoothing_.least_sound_squared, most_expansion_,
-                          tally()});
+                          tally(), &this->status()->specks});
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,

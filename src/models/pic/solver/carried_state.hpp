@@ -21,6 +21,7 @@ void keep_status(Archive& archive, Status<Real>& status) {
     archive.keep("clock/dt", status.dt);
     archive.keep("clock/signal_speed", status.signal_speed);
     archive.keep("clock/fastest_signal", status.tally.peak_bits);
+    archive.keep_or("clock/per_negligible_energy", status.specks.per_negligible_energy, 0);
     for (int event = 0; event < kEventCount; ++event) {
         archive.keep_or(std::string("events/") + kEventNames[event], status.tally.events[event], 0);
     }

@@ -48,6 +48,7 @@ void SolverState::keep(Archive& archive) {
     archive.keep("solver/splits", splits);
     archive.keep("solver/splits_put_off", splits_put_off);
     archive.keep("solver/merges", merges);
+    archive.keep_or("solver/particle_steps_asleep", particle_steps_asleep, 0);
 }
 
 void check_particle_count(double count) {

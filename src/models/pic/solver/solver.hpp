@@ -12,8 +12,9 @@
 namespace ejecta::pic {
 
 inline constexpr Vec<const char*, kEventCount> kEventNames{
-    "volume_floors",    "volume_caps",       "heat_sharings",        "gap_swellings",
-    "wall_reflections", "negative_energies", "energy_pressure_caps", "sparse_pressure_caps"};
+    "volume_floors",        "volume_caps",          "heat_sharings",
+    "gap_swellings",        "wall_reflections",     "negative_energies",
+    "energy_pressure_caps", "sparse_pressure_caps", "speck_limits"};
 
 /// Indexed by Total.
 using ConservedTotals = Vec<exec::WideSum, kMomentum + 3>;
@@ -53,6 +54,7 @@ struct SolverState {
     std::int64_t splits = 0;
     std::int64_t splits_put_off = 0;
     std::int64_t merges = 0;
+    std::int64_t particle_steps_asleep = 0;
     Vec<std::int64_t, kEventCount> events{};
 
     /// All but what the solver reads back from the device.
@@ -91,8 +93,10 @@ public:
     Readout& operator=(const Readout&) = delete;
     virtual ~Readout() = default;
 
-    /// The particles inside the grid, a group for each material, in order of cell.
-    [[nodiscard]] virtual std::vector<Group> group_by_material(std::size_t materials) = 0;
+    /// The particles inside the grid whose ids are multiples of `stride`: a group for each
+    /// material, in order of cell.
+    [[nodiscard]] virtual std::vector<Group> group_by_material(std::size_t materials,
+                                                               std::uint64_t stride) = 0;
     [[nodiscard]] virtual std::vector<std::uint64_t> ids(Group group) = 0;
     [[nodiscard]] virtual std::vector<double> values(Group group, Quantity quantity, int axis,
                                                      double scale) = 0;

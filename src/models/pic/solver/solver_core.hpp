@@ -164,9 +164,9 @@ protected:
 
     /// Sorts by the keys, after sending each particle to the rank that has its cell. That may move
     /// the arrays. `extra` is a further value for each particle, if it is not empty.
-    void sort(exec::Buffer<Real>* extra = nullptr) {
+    void sort(exec::Buffer<Real>* extra = nullptr, bool many_move = false) {
         if (slabs().is_distributed()) migrate(extra);
-        particles_.sort(live_count());
+        particles_.sort(live_count(), many_move);
         migration_.order_arrivals(particles_.segments());
     }
 
@@ -253,7 +253,7 @@ protected:
     template <class MakeSampler>
     void rehome(MakeSampler sampler, std::int64_t merged = 0) {
         key_by_present_cell();
-        sort();
+        sort(nullptr, merged > 0);
         over_particles(Rehome<ParticleArrays, D>{grid_index(), particles_.current(),
                                                  particles_.spare(), particles_.segments().order},
                        live_count());
@@ -313,7 +313,8 @@ protected:
 
     /// Other ranks' particles are only borrowed, so the state stays as it was.
     template <class MakeSampler>
-    [[nodiscard]] std::unique_ptr<Readout> readout_of(MakeSampler sampler) {
+    [[nodiscard]] std::unique_ptr<Readout> readout_of(MakeSampler sampler,
+                                                      std::span<std::byte> idle_memory = {}) {
         const exec::Range range(device_, "output");
         key_by_present_cell();
         sort();
@@ -321,7 +322,7 @@ protected:
         particles_.take_back(migration_.arrivals());
         return std::make_unique<DeviceReadout<Backend, Real, D, decltype(sampler())>>(
             device_, domain_, particles_.current(), particles_.columns(), particles_.spare(),
-            particles_.count(), segments, sampler(), tracers());
+            particles_.count(), segments, sampler(), tracers(), idle_memory);
     }
 
 private:

@@ -25,12 +25,15 @@ StepRule step_rule(const Problem& problem) {
         std::max(fall_speed, problem.piston ? 2 * problem.piston->fastest : 0);
     // The affine scheme learns the divergence from its first steps, so they are short.
     const bool ramp = problem.scheme == Scheme::kApic;
-    return {.reach = problem.courant * side / problem.units.length,
-            .least_speed = std::max(kSlowest, outside_speed / problem.units.velocity),
-            .fixed_step = problem.fixed_step / problem.units.time(),
-            .first_fraction = ramp ? 0.12 : 1,
-            .growth = ramp ? 1.2 : std::numeric_limits<double>::infinity(),
-            .controller = problem.rm2628.controller};
+    constexpr double kUsualCourant = 0.7;
+    return {
+        .reach = problem.courant * side / problem.units.length,
+        .bearable_reach = std::max(problem.courant, kUsualCourant) * side / problem.units.length,
+        .least_speed = std::max(kSlowest, outside_speed / problem.units.velocity),
+        .fixed_step = problem.fixed_step / problem.units.time(),
+        .first_fraction = ramp ? 0.12 : 1,
+        .growth = ramp ? 1.2 : std::numeric_limits<double>::infinity(),
+        .controller = problem.rm2628.controller};
 }
 
 void advance_piston(const Problem& problem, SolverState& state) {
@@ -67,6 +70,12 @@ double most_expansion_to_split(const Problem& problem) {
 
 bool has_gas_and_condensed_matter(const Problem& problem) {
     return has_gas(problem) && slowest_solid_sound_squared(problem) > 0;
+}
+
+double negligible_share(const Problem& problem) {
+    return problem.fixed_step == 0 && slowest_solid_sound_squared(problem) > 0
+               ? problem.negligible_share
+               : 0;
 }
 
 double sleep_threshold(const Problem& problem) {

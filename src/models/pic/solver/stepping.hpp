@@ -21,6 +21,9 @@ void advance_piston(const Problem& problem, SolverState& state);
 
 [[nodiscard]] bool has_gas_and_condensed_matter(const Problem& problem);
 
+/// Zero if there can be no specks, or the step is fixed.
+[[nodiscard]] double negligible_share(const Problem& problem);
+
 /// Zero if nothing may sleep.
 [[nodiscard]] double sleep_threshold(const Problem& problem);
 

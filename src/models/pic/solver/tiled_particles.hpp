@@ -199,6 +199,10 @@ public:
         return mask.words + std::ptrdiff_t{row - grid_.rows.masked.first} * row_words();
     }
 
+    [[nodiscard]] std::span<std::byte> memory_between_steps() const {
+        return std::as_writable_bytes(std::span(records_.data(), records_.size()));
+    }
+
     /// After a move: what it wrote becomes current.
     void swap() {
         particles_.swap_sets();
@@ -212,8 +216,7 @@ private:
         if (count <= tile_capacity_) return;
         const Index most = groups_of(kTileCells, grid_.grid_index.cells[0] + 2) *
                            (grid_.tiles.size() / grid_.tiles.extent[0]);
-        tile_capacity_ =
-            std::min(count + spare_tiles(count, tile_capacity_ > 0), most);
+        tile_capacity_ = std::min(count + spare_tiles(count, tile_capacity_ > 0), most);
         ids_.reserve(device_, tile_capacity_);
         record_by_place_.reserve(device_, tile_capacity_);
         start_.reserve(device_, std::size_t{1} * tile_capacity_ * kTileCells + 2);
