@@ -92,8 +92,8 @@ public:
         capacity_ = std::max(capacity_, count);
         current_.grow(capacity_, count_);
         spare_.grow(capacity_, 0);
-        keys_.reserve(*device_, capacity_, count_);
-        order_.reserve(*device_, capacity_);
+        keys_.extend(*device_, capacity_, count_);
+        order_.extend(*device_, capacity_);
     }
 
     /// Writes the number of particles kept to `kept`, on the device.

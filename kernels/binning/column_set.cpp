@@ -29,7 +29,7 @@ ColumnSet::ColumnSet(exec::Device& device, const std::vector<NamedColumn>& core,
 void ColumnSet::grow(Index capacity, Index preserved) {
     for (std::size_t n = 0; n < columns_.size(); ++n) {
         const std::size_t width = width_of(columns_[n].type);
-        storage_[n].reserve(*device_, width * capacity, width * preserved);
+        storage_[n].extend(*device_, width * capacity, width * preserved);
         columns_[n].array = storage_[n].data();
     }
     optional_list_.upload(std::vector<Column>(optional().begin(), optional().end()));

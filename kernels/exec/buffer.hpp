@@ -57,6 +57,20 @@ public:
         *this = std::move(larger);
     }
 
+    /// The same, but what lies beyond `kept` may be anything, and so it may be quicker.
+    void extend(Device& device, std::size_t size, std::size_t kept = 0) {
+        if (size <= this->size()) return;
+        void* longer =
+            data_ ? device.try_to_extend(data(), this->size() * sizeof(T), size * sizeof(T))
+                  : nullptr;
+        if (longer == nullptr) {
+            reserve(device, size, kept);
+            return;
+        }
+        static_cast<void>(data_.release());
+        data_ = {static_cast<T*>(longer), Release{&device, size}};
+    }
+
 private:
     struct Release {
         Device* device;

@@ -41,6 +41,12 @@ void* Device::allocate(std::size_t bytes) {
     return memory;
 }
 
+void* Device::try_to_extend(void* memory, std::size_t bytes, std::size_t new_bytes) {
+    void* longer = remap(memory, bytes, new_bytes);
+    if (longer != nullptr) peak_bytes_ = std::max(peak_bytes_, bytes_ += new_bytes - bytes);
+    return longer;
+}
+
 void Device::release(void* memory, std::size_t bytes) noexcept {
     deallocate(memory, bytes);
     bytes_ -= bytes;

@@ -52,6 +52,8 @@ public:
 
     /// Zero-filled memory.
     [[nodiscard]] void* allocate(std::size_t bytes);
+    /// Returns where the memory now is, with its contents; or null, and leaves it as it was.
+    [[nodiscard]] void* try_to_extend(void* memory, std::size_t bytes, std::size_t new_bytes);
     void release(void* memory, std::size_t bytes) noexcept;
     [[nodiscard]] std::size_t peak_bytes() const { return peak_bytes_; }
     [[nodiscard]] std::size_t used_bytes() const { return bytes_; }
@@ -120,6 +122,10 @@ protected:
 private:
     /// Null if there is not enough.
     [[nodiscard]] virtual void* allocate_zeroed(std::size_t bytes) = 0;
+    [[nodiscard]] virtual void* remap(void* /*memory*/, std::size_t /*bytes*/,
+                                      std::size_t /*new_bytes*/) {
+        return nullptr;
+    }
     virtual void deallocate(void* memory, std::size_t bytes) noexcept = 0;
 
     std::size_t bytes_ = 0;

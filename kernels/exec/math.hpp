@@ -33,6 +33,13 @@ struct LaneTraits<T> {
 template <class T>
 using ScalarOf = typename LaneTraits<T>::Scalar;
 
+/// A hint that a CPU will soon read this. The address need not be valid.
+EJECTA_HD void prefetch([[maybe_unused]] const void* address) {
+#ifndef __CUDACC__
+    prefetch_line(address);
+#endif
+}
+
 EJECTA_HD bool any(bool condition) { return condition; }
 
 template <class To, class From>

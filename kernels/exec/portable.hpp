@@ -9,11 +9,14 @@
 #define EJECTA_HD __host__ __device__ __forceinline__
 #define EJECTA_HD_OUTLINED __host__ __device__ __noinline__ inline
 #define EJECTA_HD_BULKY EJECTA_HD
+#define EJECTA_HD_FLAT EJECTA_HD
 #else
 #define EJECTA_HD inline
 #define EJECTA_HD_OUTLINED inline
 // Long formulas stay out of the CPU's flattened loops, where they would crowd the registers.
 #define EJECTA_HD_BULKY [[gnu::noinline]]
+// With all that it calls inlined, so that what goes unused is not loaded.
+#define EJECTA_HD_FLAT [[gnu::flatten]] inline
 #endif
 
 // Small arrays stay in registers only if the loops over them are unrolled.

@@ -37,7 +37,7 @@ auto vortices(const char* scheme, const char* precision, int per_cell = 16, int 
     };
 }
 
-/// configs/impact.json on a finer grid.
+/// configs/impact.json on a finer grid. Nothing sleeps, so that the rate is that of the kernels.
 auto impact(const char* scheme) {
     return [=](double particles) {
         const long half = whole_cells(std::sqrt(particles / 9) / 2);
@@ -45,7 +45,7 @@ auto impact(const char* scheme) {
             "model": "pic",
             "grid": {"geometry": "axisymmetric", "lower": [0, 0], "upper": [0.12, 0.18]},
             "boundaries": {"r": ["axis", "wall"], "z": ["wall", "open"]},
-            "particles": {"per_cell": 9},
+            "particles": {"per_cell": 9, "sleep_threshold": 0},
             "materials": {"target": "aluminium", "meteoroid": "iron"},
             "regions": [
                 {"material": "target", "box": {"lower": [0, 0], "upper": [0.12, 0.12]}},
@@ -95,7 +95,7 @@ const std::vector<Case>& cases() {
         {"apic_3d", "In 3D, 8 particles to a cell", false, vortices("apic", "double", 8, 3)},
         {"classic_3d", "In 3D, classic, 27 particles to a cell", false,
          vortices("classic", "double", 27, 3)},
-        {"impact", "The start of an impact: Tillotson metals, mostly at rest, and a third vacuum",
+        {"impact", "The start of an impact: Tillotson metals, kept awake, and a third vacuum",
          false, impact("apic")},
         {"impact_classic", "The same with the classic scheme", false, impact("classic")},
         {"chain", "One long FPU chain, with Verlet's integrator", true, chain("double"), 32},

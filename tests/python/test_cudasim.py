@@ -1,6 +1,7 @@
 """What only a simulated GPU can count. The simulator itself fails a run on a fault or a race."""
 
 import json
+import os
 
 import pytest
 
@@ -10,20 +11,21 @@ from program import ROOT, SIMULATOR, SMALL_IMPACT, ejecta, run, summary
 pytestmark = pytest.mark.cudasim
 
 
-def counters(folder, example, settings):
+def counters(folder, example, settings, **options):
     report = folder.with_suffix(".json")
-    run(example, folder, settings, prefix=[SIMULATOR, "--report", report])
+    run(example, folder, settings, prefix=[SIMULATOR, "--report", report], **options)
     assert summary(folder)["device"] == "cuda:0"
     return json.loads(report.read_text())
 
 
 @pytest.mark.parametrize("scheme", ["apic", "classic"])
-def test_a_step_has_its_ranges_one_wait_and_no_allocation_or_float_atomic(tmp_path, scheme):
+def test_a_step_has_its_ranges_and_no_allocation_or_float_atomic(tmp_path, scheme):
     short, long = (
         counters(
             tmp_path / str(steps),
             "impact",
             {**SMALL_IMPACT, "scheme": scheme, "time": {"max_steps": steps}},
+            env=os.environ | {"EJECTA_GRAPHS": "0"},
         )
         for steps in (3, 6)
     )
@@ -33,9 +35,50 @@ def test_a_step_has_its_ranges_one_wait_and_no_allocation_or_float_atomic(tmp_pa
     gained = {name: count - short["nvtx"].get(name, 0) for name, count in long["nvtx"].items()}
     ours = {name: count for name, count in gained.items() if count and "cub::" not in name}
     assert ours == dict.fromkeys(phases | {"step"}, 3)
-    assert long["host_waits"] - short["host_waits"] == 3
+    assert long["host_waits"] - short["host_waits"] <= 3
     assert long["allocations"] == short["allocations"]
     assert long["total"]["float_atomics"] == 0
+
+
+QUIET = {"snapshots": 0, "history_every": 1000, "checkpoint_at_end": False}
+
+
+def test_apic_replays_graphs_and_seldom_waits_while_particles_split_and_leave(tmp_path):
+    settings = {"grid.cells": [12, 18], "output": QUIET}
+    short, long = (
+        counters(tmp_path / str(steps), "impact", settings | {"time": {"max_steps": steps}})
+        for steps in (64, 192)
+    )
+    assert long["host_waits"] - short["host_waits"] <= 128 / 10
+    assert long["graph_launches"] - short["graph_launches"] >= 120
+    before, after = (summary(tmp_path / str(steps))["counters"] for steps in (64, 192))
+    assert all(after[name] > before[name] for name in ("splits", "particles_removed"))
+
+
+def test_sleepers_and_vacuum_move_next_to_no_bytes(tmp_path):
+    def traffic(rows):
+        grid = {"geometry": "axisymmetric", "cells": [24, rows], "upper": [0.12, 0.18]}
+        settings = {"grid": grid | {"lower": [0, 0.18 - rows * 0.005]}, "output": QUIET}
+        settings |= {"regions.0.box.lower": [0, -1], "particles.per_cell": 4}
+        short, long = (
+            counters(tmp_path / f"{rows}_{n}", "impact", settings | {"time": {"max_steps": n}})
+            for n in (4, 8)
+        )
+        keys = ("read_footprint", "write_footprint")
+        return sum(long["total"][key] - short["total"][key] for key in keys) / 4
+
+    more_sleepers = 24 * 200 * 4
+    assert traffic(236) - traffic(36) < 0.02 * 700 * more_sleepers  # of what they would, awake
+
+
+def test_the_general_sort_neither_allocates_nor_waits_in_a_step(tmp_path):
+    def counted(steps):
+        settings = {"rule": "symmetric", "time.max_steps": steps, "output": QUIET}
+        return counters(tmp_path / str(steps), "pasta_ulam", settings)
+
+    short, long = counted(2), counted(5)
+    assert long["allocations"] == short["allocations"]
+    assert long["host_waits"] - short["host_waits"] <= 3
 
 
 @pytest.mark.parametrize(

@@ -284,6 +284,21 @@ def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
 
 
 @pytest.mark.cudasim
+def test_a_step_over_gpus_waits_three_times(tmp_path):
+    def waits(steps):
+        settings = {"grid.cells": [16, 24], "particles.per_cell": 4, "time.max_steps": steps}
+        settings["output.history_every"] = 1000
+        own = shlex.join(map(str, [EJECTA, *run_arguments("vortices", tmp_path / str(steps), settings)]))
+        reports = [tmp_path / f"{steps}_{rank}.json" for rank in range(2)]
+        job = start(*(f"exec {SIMULATOR} --devices 2 --report {file} {own}" for file in reports))
+        said = job.communicate(timeout=10 * PATIENCE)[1]
+        assert job.returncode == 0, said
+        return [json.loads(report.read_text())["host_waits"] for report in reports]
+
+    assert [long - short for short, long in zip(waits(4), waits(14), strict=True)] == [30, 30]
+
+
+@pytest.mark.cudasim
 @pytest.mark.parametrize("small", [0, 1])
 def test_a_gpu_that_fills_up_later_ends_all(tmp_path, small):
     growing = BLAST | {"regions.1.sphere.radius": 0.7, "output": {"snapshots": 0}}

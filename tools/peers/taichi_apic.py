@@ -67,11 +67,12 @@ class Vortices:
 
     def step(self) -> None:
         stable = COURANT / self.fastest[None]
+        last_dt = self.dt
         self.dt = min(stable, 1.2 * self.dt) if self.dt > 0 else 0.12 * stable
         self.time += self.dt / self.cells
-        self.deposit(self.dt)
+        self.deposit(self.dt, last_dt)
         self.update_grid(self.dt)
-        self.move(self.dt)
+        self.move(self.dt, last_dt)
 
     def state(self) -> dict[str, NDArray[np.float64]]:
         """In SI units."""
@@ -126,7 +127,7 @@ class Vortices:
             ti.atomic_max(self.fastest[None], self.prepare(n, 0.0))
 
     @ti.kernel
-    def deposit(self, dt: float):
+    def deposit(self, dt: float, last_dt: float):
         for i, j in self.centres:
             self.centres[i, j].mass = 0.0
             self.centres[i, j].v = [0.0, 0.0]
@@ -136,7 +137,7 @@ class Vortices:
         ti.loop_config(serialize=self.serial)
         for n in range(self.count):
             p = self.particles[n]
-            cell, f = self.locate(p, dt)
+            cell, f = self.locate(p, last_dt)
             volume = p.volume * ti.max(1 + p.divergence * dt / 2, 0.5)
             work = (GAMMA - 1) * ti.max(p.energy, 0.0) + p.viscous_work
             energy = p.energy - work * p.divergence * dt / 2
@@ -297,10 +298,10 @@ class Vortices:
         return ti.min(ti.max(limited / new_divergence, 0.0), 1.0)
 
     @ti.kernel
-    def move(self, dt: float):
+    def move(self, dt: float, last_dt: float):
         self.fastest[None] = 0.0
         for n in self.particles:
-            cell, f = self.locate(self.particles[n], dt)
+            cell, f = self.locate(self.particles[n], last_dt)
             self.transfer(n, cell, f, dt)
             limiter = self.compress(n, cell, f, dt)
             ti.atomic_max(self.fastest[None], self.prepare(n, limiter))

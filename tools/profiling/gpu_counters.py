@@ -1,6 +1,7 @@
 """A step's cost on the simulated GPU: a long run less a short one."""
 
 import json
+import math
 import subprocess
 import tempfile
 from dataclasses import astuple, dataclass, fields
@@ -10,7 +11,13 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 SIMULATOR = ROOT / "tools/cudasim/cudasim"
 CELLS = 64
-PARTICLE_KERNELS = ("each_lane<", "sum_segments<", "find_movers", "fill_bins")
+SOLID_CELLS = [62, 22, 22]
+SOLID: dict[str, object] = {
+    "grid": {"cells": SOLID_CELLS, "lower": [0, 0, 0], "upper": [n / 62 for n in SOLID_CELLS]},
+    "boundaries": dict.fromkeys("xyz", "periodic"),
+    "regions.0.velocity": ["0.2 * sin(2 * pi * y * 62 / 22)", "0.2 * sin(2 * pi * x)", 0.1],
+}
+PARTICLE_KERNELS = ("each_lane<", "::Move<", "sum_segments<", "sum_tiles<", "find_movers", "fill_bins")
 CASES = [("apic", "double"), ("apic", "mixed"), ("classic", "double"), ("classic", "mixed")]
 
 
@@ -38,12 +45,13 @@ def report(settings: dict[str, object]) -> Any:
         return json.loads(counts.read_text())
 
 
-def step_cost(scheme: str, precision: str, per_cell: int, steps: int = 8) -> Cost:
-    settings: dict[str, object] = {"grid.cells": [CELLS, CELLS], "particles.per_cell": per_cell}
+def step_cost(scheme: str, precision: str, per_cell: int, steps: int = 10, dimension: int = 2) -> Cost:
+    settings: dict[str, object] = {"grid.cells": [CELLS, CELLS]} if dimension == 2 else SOLID
+    settings = settings | {"particles.per_cell": per_cell}
     settings |= {"scheme": scheme, "precision": precision, "output.history_every": 1000}
     settings["output.checkpoint_at_end"] = False
     short, long = (report(settings | {"time.max_steps": n * steps}) for n in (1, 2))
-    particles = CELLS**2 * per_cell
+    particles = (CELLS**2 if dimension == 2 else math.prod(SOLID_CELLS)) * per_cell
 
     def each_step(key: str) -> float:
         gained = long[key] - short[key] if key in long else long["total"][key] - short["total"][key]
@@ -68,11 +76,12 @@ def step_cost(scheme: str, precision: str, per_cell: int, steps: int = 8) -> Cos
 
 def main() -> None:
     print(f"{'case':<20}" + "".join(f"{field.name:>14}" for field in fields(Cost)))
-    for per_cell in (16, 4):
-        for scheme, precision in CASES:
-            cost = astuple(step_cost(scheme, precision, per_cell))
-            name = f"{scheme} {precision} {per_cell}"
-            print(f"{name:<20}" + "".join(f"{value:>14.4g}" for value in cost), flush=True)
+    rows = [(*case, per_cell, 2) for per_cell in (16, 4) for case in CASES]
+    rows += [("apic", precision, 8, 3) for precision in ("double", "mixed")]
+    for scheme, precision, per_cell, dimension in rows:
+        cost = astuple(step_cost(scheme, precision, per_cell, dimension=dimension))
+        name = f"{scheme} {precision} {per_cell} {dimension}D"
+        print(f"{name:<20}" + "".join(f"{value:>14.4g}" for value in cost), flush=True)
 
 
 if __name__ == "__main__":

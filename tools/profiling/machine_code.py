@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 DECLARED_HOT = re.compile(r" (ejecta::.*)::kHot$")
-CPU_LOOP = re.compile(r"cpu::(?:lane_loop|tile_loop|SegmentedSum)<")
+CPU_LOOP = re.compile(r"cpu::(?:lane_loop|tile_loop|SegmentedSum|TileSummer)<")
 ARITHMETIC = re.compile(
     r"\tv?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)"
     r"(?P<form>[ps])[sd] .*%(?P<kind>[xyz])mm"

@@ -33,6 +33,12 @@ private:
 #endif
 };
 
+/// Linux would grant it, and then kill the process without a word.
+bool is_too_much(std::size_t bytes) {
+    constexpr std::size_t kWorthAsking = std::size_t{16} << 20;
+    return bytes >= kWorthAsking && bytes > free_host_bytes();
+}
+
 std::string processor_name() {
     std::ifstream info("/proc/cpuinfo");
     for (std::string line; std::getline(info, line);) {
@@ -56,9 +62,7 @@ std::string Cpu::description() const {
 std::size_t Cpu::free_bytes() const { return free_host_bytes(); }
 
 void* Cpu::allocate_zeroed(std::size_t bytes) {
-    // Linux would grant it, and then kill the process without a word.
-    constexpr std::size_t kWorthAsking = std::size_t{16} << 20;
-    if (bytes >= kWorthAsking && bytes > free_host_bytes()) return nullptr;
+    if (is_too_much(bytes)) return nullptr;
     void* pages = mmap(nullptr, bytes + kMappedExtra, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED) return nullptr;
@@ -75,6 +79,15 @@ void* Cpu::allocate_zeroed(std::size_t bytes) {
     // Arrays that are walked together would otherwise all compete for one set of the cache.
     const std::size_t stagger = allocations_++ * 5 * 64 % kPage;
     return static_cast<std::byte*>(pages) + stagger;
+}
+
+// The pages that it has keep their contents, and need not be faulted in again.
+void* Cpu::remap(void* memory, std::size_t bytes, std::size_t new_bytes) {
+    if (is_too_much(new_bytes)) return nullptr;
+    const std::size_t stagger = reinterpret_cast<std::uintptr_t>(memory) % kPage;
+    void* pages = mremap(static_cast<std::byte*>(memory) - stagger, bytes + kMappedExtra,
+                         new_bytes + kMappedExtra, MREMAP_MAYMOVE);
+    return pages == MAP_FAILED ? nullptr : static_cast<std::byte*>(pages) + stagger;
 }
 
 void Cpu::deallocate(void* memory, std::size_t bytes) noexcept {

@@ -55,6 +55,7 @@ private:
     class Rebinner;
 
     [[nodiscard]] void* allocate_zeroed(std::size_t bytes) override;
+    [[nodiscard]] void* remap(void* memory, std::size_t bytes, std::size_t new_bytes) override;
     void deallocate(void* memory, std::size_t bytes) noexcept override;
 
     int threads_;

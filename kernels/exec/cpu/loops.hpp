@@ -62,8 +62,9 @@ template <class Real, int D, class Kernel>
 
 /// Tiles that follow each other are taken as one, since a pack may be longer than a tile.
 template <class Real, int D, class Kernel>
-[[gnu::flatten, gnu::noinline]] void tile_loop(const Kernel kernel, const NodeBox<D> box,
-                                               const TileList<D> tiles, Index begin, Index end) {
+[[gnu::flatten, gnu::noinline]] void listed_node_loop(const Kernel kernel, const NodeBox<D> box,
+                                                      const TileList<D> tiles, Index begin,
+                                                      Index end) {
     PackLanes<Real> lanes;
     while (begin < end) {
         Vec<Index, D> at = tiles.origin(tiles.ids[begin]);
@@ -150,9 +151,10 @@ void for_each_lane(Cpu& device, const Live& items, const Kernel& kernel) {
 template <class Real, int D, class Kernel>
 void for_each_node(Cpu& device, const NodeBox<D>& box, const TileList<D>& tiles,
                    const Kernel& kernel) {
-    device.parallel(
-        Kernel::kName, tiles.places.now().end, cpu::kGrain / kTileCells,
-        [&](Index begin, Index end) { cpu::tile_loop<Real>(kernel, box, tiles, begin, end); });
+    device.parallel(Kernel::kName, tiles.places.now().end, cpu::kGrain / kTileCells,
+                    [&](Index begin, Index end) {
+                        cpu::listed_node_loop<Real>(kernel, box, tiles, begin, end);
+                    });
 }
 
 /// Scans `more` values beyond the live ones too. A GPU may go on as far as the bound.

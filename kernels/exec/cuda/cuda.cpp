@@ -4,6 +4,7 @@
 #include <nvtx3/nvToolsExt.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <utility>
 
 #include "ejecta/error.hpp"
@@ -18,6 +19,12 @@ namespace {
 constexpr std::size_t kPieceBytes = std::size_t{8} << 20;
 constexpr const char* kQueuedKernel =
     "a queued kernel (CUDA_LAUNCH_BLOCKING=1 makes this message name it)";
+
+/// A profiler sees the ranges within a step only if its kernels are launched one by one.
+bool are_graphs_wanted() {
+    const char* setting = std::getenv("EJECTA_GRAPHS");  // NOLINT(concurrency-mt-unsafe)
+    return setting == nullptr || std::string_view(setting) != "0";
+}
 
 std::string describe_gpu(int number) {
     cudaDeviceProp gpu{};
@@ -169,7 +176,8 @@ void Cuda::wait_for_mark() { check(cudaEventSynchronize(mark_), kQueuedKernel); 
 void Cuda::replay(const ReplayKey& key, const std::function<void()>& launch) {
     constexpr std::size_t kMostGraphs = 8;
     const auto known = graphs_.find(key);
-    if (timing() || known == graphs_.end()) {
+    static const bool uses_graphs = are_graphs_wanted();
+    if (timing() || !uses_graphs || known == graphs_.end()) {
         if (graphs_.size() >= kMostGraphs) forget_replays();
         launch();
         graphs_.try_emplace(key, nullptr);

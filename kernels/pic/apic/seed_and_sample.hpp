@@ -62,9 +62,8 @@ struct Sampler {
     Particles<Real, D> particles;
     const Material<Real>* materials;
     Real ambient_pressure;
-    bool finds_pressure = true;  ///< it is most of the cost
 
-    EJECTA_HD Sample<D> operator()(Index index) const {
+    [[nodiscard]] EJECTA_HD Sample<D> without_pressure(Index index) const {
         const auto p = binning::read(particles, index);
         Sample<D> sample = sample_marker<Real, D>(particles, index);
         EJECTA_UNROLL
@@ -72,7 +71,12 @@ struct Sampler {
         sample.affine_energy = static_cast<double>(affine_energy(p.gradient));
         sample.energy = p.fine_energy().exact();
         sample.volume = p.fine_volume().exact();
-        if (!finds_pressure) return sample;
+        return sample;
+    }
+
+    EJECTA_HD Sample<D> operator()(Index index) const {
+        const auto p = binning::read(particles, index);
+        Sample<D> sample = without_pressure(index);
         const Real gauge_work = materials[p.material].eos.gauge_work(
             p.fine_volume(), p.fine_energy(), ambient_pressure);
         sample.pressure = max(0.0, static_cast<double>(ambient_pressure) +

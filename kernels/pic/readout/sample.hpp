@@ -66,10 +66,14 @@ EJECTA_HD Sample<D> sample_marker(const Markers<Real, D>& particles, Index index
     return sample;
 }
 
+/// For a scheme in which the pressure is most of a sample's cost.
 template <class Sampler>
-[[nodiscard]] Sampler without_pressure(Sampler sampler) {
-    if constexpr (requires { sampler.finds_pressure; }) sampler.finds_pressure = false;
-    return sampler;
+EJECTA_HD auto sample_without_pressure(const Sampler& sampler, Index index) {
+    if constexpr (requires { sampler.without_pressure(index); }) {
+        return sampler.without_pressure(index);
+    } else {
+        return sampler(index);
+    }
 }
 
 /// The terms of the totals. Momentum takes one for each axis.
@@ -106,9 +110,9 @@ struct SumTotals {
     const Index* list;
     FilledSlots is_filled;
 
-    EJECTA_HD Vec<double, kMomentum + D> operator()(Index n) const {
+    EJECTA_HD_FLAT Vec<double, kMomentum + D> operator()(Index n) const {
         if (!is_filled(n)) return {};
-        const Sample<D> p = sampler(which == Of::kListed ? list[n] : n);
+        const Sample<D> p = sample_without_pressure(sampler, which == Of::kListed ? list[n] : n);
         const Vec<Index, D> at = grid_index.coordinates(p.cell);
         if (which != Of::kListed &&
             grid_index.beyond_open_boundary(at, p.offset) != (which == Of::kOutside)) {
@@ -162,26 +166,41 @@ struct ExportQuantity {
     const Index* list;  ///< may be null
     double* values;
 
-    EJECTA_HD void operator()(Index n) const {
-        values[n] = scale * value_of(sampler(list != nullptr ? list[n] : n));
+    EJECTA_HD_FLAT void operator()(Index n) const {
+        values[n] = scale * value_of(list != nullptr ? list[n] : n);
     }
 
 private:
-    [[nodiscard]] EJECTA_HD double value_of(const Sample<D>& p) const {
+    /// Each case takes its own sample, so that it loads only what it needs.
+    [[nodiscard]] EJECTA_HD double value_of(Index n) const {
+        const auto plain = [&] { return sample_without_pressure(sampler, n); };
         switch (quantity) {
             case Quantity::kPosition: {
+                const Sample<D> p = plain();
                 const auto place = grid_index.locate(p.cell, p.offset);
                 return frame.position(axis, place.coordinate[axis], place.fraction[axis]);
             }
-            case Quantity::kVelocity: return p.velocity[axis];
-            case Quantity::kMass: return p.mass;
-            case Quantity::kDensity: return 1 / p.volume;
-            case Quantity::kPressure: return p.pressure;
-            case Quantity::kEnergy: return p.energy;
-            case Quantity::kMomentum: return p.mass * p.velocity[axis];
-            case Quantity::kVolume: return p.mass * p.volume;
-            case Quantity::kPressureVolume: return p.mass * p.volume * p.pressure;
-            default: return p.mass * p.energy;
+            case Quantity::kMass: return plain().mass;
+            case Quantity::kVelocity:
+            case Quantity::kMomentum: {
+                const Sample<D> p = plain();
+                return (quantity == Quantity::kMomentum ? p.mass : 1) * p.velocity[axis];
+            }
+            case Quantity::kDensity:
+            case Quantity::kVolume: {
+                const Sample<D> p = plain();
+                return quantity == Quantity::kVolume ? p.mass * p.volume : 1 / p.volume;
+            }
+            case Quantity::kPressure:
+            case Quantity::kPressureVolume: {
+                const Sample<D> p = sampler(n);
+                return quantity == Quantity::kPressure ? p.pressure
+                                                       : p.mass * p.volume * p.pressure;
+            }
+            default: {
+                const Sample<D> p = plain();
+                return quantity == Quantity::kEnergy ? p.energy : p.mass * p.energy;
+            }
         }
     }
 };

@@ -77,6 +77,10 @@ private:
         const Index number = by_tile[tile];
         if (number == 0) return;
         const Real* terms = records + std::ptrdiff_t{number - 1} * record_size + offset;
+        // The records of the tiles that come next mostly follow.
+        constexpr std::size_t kLine = 64 / sizeof(Real);
+        for (std::size_t n = 0; N > kTileCells && n < N + kLine; n += kLine)
+            prefetch(terms + 3 * record_size + n);
         EJECTA_UNROLL
         for (std::size_t n = 0; n < N; ++n) sums[n] += terms[n];
     }

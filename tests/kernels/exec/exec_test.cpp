@@ -69,14 +69,17 @@ protected:
         const auto old_key = upload(old_keys);
         const auto old_start = upload(starts(old_keys, bins));
         const auto key = upload(keys);
-        const Buffer<Index> order(device(), items);
-        const Buffer<Index> start(device(), bins + 1);
-        const Buffer<Index> kept(device(), 1);
-        device().rebin({items, static_cast<Index>(old_keys.size()), bins, old_key.data(),
-                        old_start.data(), key.data(), order.data(), start.data(), kept.data()});
-        EXPECT_EQ(order.download(), stable_order(keys));
-        EXPECT_EQ(start.download(), starts(keys, bins));
-        EXPECT_EQ(kept.read(), items - std::count(keys.begin(), keys.end(), bins));
+        for (const bool many_move : {false, true}) {
+            const Buffer<Index> order(device(), items);
+            const Buffer<Index> start(device(), bins + 1);
+            const Buffer<Index> kept(device(), 1);
+            device().rebin({items, static_cast<Index>(old_keys.size()), bins, old_key.data(),
+                            old_start.data(), key.data(), order.data(), start.data(), kept.data(),
+                            0, many_move});
+            EXPECT_EQ(order.download(), stable_order(keys));
+            EXPECT_EQ(start.download(), starts(keys, bins));
+            EXPECT_EQ(kept.read(), items - std::count(keys.begin(), keys.end(), bins));
+        }
     }
 
 private:
@@ -93,6 +96,15 @@ TEST_P(Exec, BuffersStartAsZerosAndKeepWhatIsUploaded) {
     device().copy(other.data(), buffer.data() + 1, 2 * sizeof(int));
     EXPECT_EQ(other.download(), (std::vector{5, 6}));
     EXPECT_EQ(device().peak_bytes(), 5 * sizeof(int));
+}
+
+TEST_P(Exec, AnExtendedBufferKeepsItsValuesAndIsCounted) {
+    Buffer<int> buffer(device(), std::vector{4, 5, 6});
+    buffer.extend(device(), 1'000'000, 3);
+    EXPECT_EQ(buffer.download(3), (std::vector{4, 5, 6}));
+    device().clear(buffer.data() + 2, 999'998 * sizeof(int));
+    EXPECT_EQ(buffer.download(3), (std::vector{4, 5, 0}));
+    EXPECT_EQ(device().used_bytes(), 1'000'000 * sizeof(int));
 }
 
 TEST_P(Exec, RunningOutOfMemoryNamesTheRemedy) {

@@ -168,13 +168,9 @@ private:
     const double* export_values(Group group, Quantity quantity, int axis, double scale) {
         const exec::Range range(device_, "output");
         double* values = scratch_values();
-        const bool is_pressure =
-            quantity == Quantity::kPressure || quantity == Quantity::kPressureVolume;
-        exec::for_each(
-            device_, group.count,
-            ExportQuantity<Sampler, D>{is_pressure ? sampler_ : without_pressure(sampler_),
-                                       domain_.grid_index(), domain_.frame(), quantity, axis, scale,
-                                       group.list, values});
+        exec::for_each(device_, group.count,
+                       ExportQuantity<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
+                                                  quantity, axis, scale, group.list, values});
         return values;
     }
 

@@ -11,6 +11,8 @@
 #include "pic/apic/particle_to_grid.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
 #include "pic/classic/state.hpp"
+#include "pic/tiles/list_tiles.hpp"
+#include "pic/tiles/sort_in_tiles.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -28,6 +30,7 @@ struct Rates {
     double node;
     double node_saved;
     double readout;
+    double occupied_node;  ///< more, in a tile that has particles or is near some
 };
 
 template <class Real, int D>
@@ -35,16 +38,18 @@ Rates rates_in(const Problem& problem) {
     constexpr double kReal = sizeof(Real);
     constexpr double kReadout = (GridIndex<D>::kCentres + 1.0) * sizeof(double);
     if (problem.scheme == Scheme::kApic) {
-        constexpr int kSums = apic::TileRecord<D, false>::size() / kTileCells;
-        const int for_phases = has_gas_and_condensed_matter(problem)
-                                   ? apic::kPhaseFields * (GridIndex<D>::kCorners + 1)
-                                   : 0;
-        return {0, (kSums + apic::kGridFields<D> + for_phases) * kReal, 0, kReadout};
+        const bool has_two_phases = has_gas_and_condensed_matter(problem);
+        const int record =
+            has_two_phases ? apic::TileRecord<D, true>::size() : apic::TileRecord<D, false>::size();
+        const int fields = apic::kGridFields<D> + (has_two_phases ? apic::kPhaseFields : 0);
+        constexpr double kMasks = 2;
+        return {sizeof(Index), fields * kReal + sizeof(CellBin) + kMasks, 0, kReadout,
+                (record * kReal + 2 * sizeof(Index)) / kTileCells + sizeof(Index)};
     }
     const classic::CornerShares<Real, D> shares{nullptr, static_cast<int>(problem.materials.size()),
                                                 problem.gravity != Point{}};
     const double saved = (2 * D + 3) * sizeof(double) + shares.nodes() * kReal;
-    return {shares.with_heat ? kReal : 0, saved + (D + 5) * kReal, saved, kReadout};
+    return {shares.with_heat ? kReal : 0, saved + (D + 5) * kReal, saved, kReadout, 0};
 }
 
 template <class Real>
@@ -81,23 +86,35 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     }
     const double padded = nodes + 2 * margin;
     const double halos = (nodes - cells) * 5 * kIndex;
-    const double grid = padded * (rate.node + (gpu ? 3 : 4) * kIndex) + tables + halos;
+    // Matter is taken to lie together, with a fifth more tiles round it, and to spread as it
+    // splits.
+    const double line = size.cells[0] + 2;
+    const double all_tiles = nodes / line * std::ceil(line / kTileCells);
+    const auto in_tiles = [&](double particles) {
+        const double tiles = std::min(
+            all_tiles, 1.2 * particles / problem.per_cell / kTileCells * nodes / cells + 64);
+        return tiles * kTileCells * rate.occupied_node;
+    };
+    const double grid = padded * (rate.node + (gpu ? 3 : 4) * kIndex) + tables +
+                        (problem.scheme == Scheme::kApic ? 1.3 : 1) * halos;
     const auto solver = [&](double particles, bool has_grown) {
         const auto spare = binning::spare_slots(std::llround(particles), has_grown);
-        return grid + (particles + static_cast<double>(spare)) *
-                          (2 * particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
+        return grid + in_tiles(particles) +
+               (particles + static_cast<double>(spare)) *
+                   (2 * particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
     };
 
     MemoryEstimate memory;
     memory.particles = size.particles;
     memory.device = solver(size.particles, false);
-    memory.readout = padded * rate.readout;
+    const bool borrows_sums = in_tiles(size.particles) > padded * rate.readout;
+    memory.readout = padded * (borrows_sums ? sizeof(double) : rate.readout);
     const bool splits = problem.scheme == Scheme::kApic && problem.splitting;
     const bool changes_grid = problem.has(BoundaryRole::kFar) && problem.most_grid_changes > 0;
     // A larger grid has room for the old particles and its own, and keeps it until the next change.
     const double most =
         size.particles * ((splits ? problem.most_growth : 1) + (changes_grid ? 1 : 0));
-    const double while_growing = most * sizeof(double);
+    const double while_growing = most * sizeof(double);  // an array that moves, or the general sort
     memory.most_device = splits || changes_grid
                              ? (changes_grid ? 2 : 1) * solver(most, true) + while_growing
                              : memory.device;

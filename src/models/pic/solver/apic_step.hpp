@@ -109,8 +109,8 @@ protected:
         }
         // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
         const DrivenCells<D> driven = driven_cells();
-        for (const Span kind : {Span(driven.held_count),
-                                Span(driven.held_count, driven.size())})  // a cell may be of both
+        const Vec<Span, 2> kinds{Span(driven.held_count), Span(driven.held_count, driven.size())};
+        for (const Span kind : kinds)  // a cell may be of both
             exec::for_each(device(), tiles_.while_running(kind),
                            ClearDriven<Real, D>{driven, grid_.sharpening});
         fill(FillImages<Real, D, 2>{

@@ -96,7 +96,7 @@ private:
                                                   typename SumTotals<Sampler, D>::Of which,
                                                   const Index* list,
                                                   const FilledSlots& is_filled = {}) const {
-        return {without_pressure(sampler), grid_index_, frame_, gravity_, which, list, is_filled};
+        return {sampler, grid_index_, frame_, gravity_, which, list, is_filled};
     }
 
     Backend& device_;

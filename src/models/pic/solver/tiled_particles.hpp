@@ -220,7 +220,7 @@ private:
         ids_.reserve(device_, tile_capacity_);
         record_by_place_.reserve(device_, tile_capacity_);
         start_.reserve(device_, std::size_t{1} * tile_capacity_ * kTileCells + 2);
-        records_.reserve(device_, std::size_t{1} * tile_capacity_ * record_size_);
+        records_.extend(device_, std::size_t{1} * tile_capacity_ * record_size_);
     }
 
     template <class Words>
@@ -268,7 +268,7 @@ private:
 
     /// So that a cell can wake in any step, without a copy.
     void mirror_sleepers() {
-        next_keys_.reserve(device_, particles_.capacity());
+        next_keys_.extend(device_, particles_.capacity());
         if (sleepers_end_ == 0) return;
         particles_.spare_columns().copy_first(particles_.columns(), sleepers_end_);
         for (Index* keys : {particles_.keys(), next_keys()})
