@@ -28,7 +28,8 @@ public:
     /// Takes from one to `most_steps` steps. It never passes `stop_time`, and meets it exactly.
     virtual void advance(double stop_time, std::int64_t most_steps) = 0;
     [[nodiscard]] virtual Progress progress() const = 0;
-    /// How many steps share one pass over memory. Fewer to a call of `advance` are slower.
+    /// How many steps share one pass over memory, or one wait. Fewer to a call of `advance` are
+    /// slower.
     [[nodiscard]] virtual std::int64_t steps_per_pass() const { return 1; }
 
     /// Begins with `particles` and includes `energy_error`. It must leave the state as it was, and

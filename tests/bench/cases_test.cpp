@@ -19,7 +19,7 @@ std::string difference(const std::string& name, double particles, const std::str
 
 TEST(Bench, ItsCasesAreTheExamplesAtTheirOwnSize) {
     EXPECT_EQ(difference("apic", 768.0 * 768 * 16, "vortices"), "");
-    EXPECT_EQ(difference("impact", 96.0 * 96 * 9, "impact"), "");
+    EXPECT_EQ(difference("impact", 96.0 * 96 * 9, "impact"), "particles.sleep_threshold");
 }
 
 }  // namespace

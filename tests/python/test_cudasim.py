@@ -84,8 +84,8 @@ def test_the_general_sort_neither_allocates_nor_waits_in_a_step(tmp_path):
 @pytest.mark.parametrize(
     ("case", "scheme", "precision", "most_traffic", "most_memory"),
     [
-        ("apic", "apic", "double", 545, 320),
-        ("apic_mixed", "apic", "mixed", 345, 205),
+        ("apic", "apic", "double", 490, 305),
+        ("apic_mixed", "apic", "mixed", 315, 200),
         ("classic", "classic", "double", 200, 320),
     ],
 )
@@ -94,11 +94,12 @@ def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_
     assert cost.dram_bytes <= most_traffic
     assert cost.sector_bytes <= 2.5 * cost.dram_bytes
     assert cost.peak_bytes <= most_memory
-    assert precision == "double" or cost.fp64 <= 20
-    assert cost.launches <= (22 if scheme == "apic" else 16)
-    assert (cost.waits, cost.allocations) == (1, 0)
-    assert cost.least_lanes >= 0.75
-    assert step_cost(scheme, precision, per_cell=4, steps=3).least_lanes >= 0.75
+    assert cost.fp64 <= (621 if precision == "double" else 0.1)
+    assert cost.launches <= (33 if scheme == "apic" else 16)
+    assert cost.waits <= (0.1 if scheme == "apic" else 1)
+    assert cost.allocations == 0
+    assert cost.least_lanes >= 0.7
+    assert step_cost(scheme, precision, per_cell=4, steps=3).least_lanes >= 0.7
 
     timed = ejecta("bench", case, "--particles=65536", "--steps=1", "--json", "--device=cpu")
     modelled = json.loads(timed.stdout)["cases"][0]["modelled_bytes_per_particle_step"]

@@ -60,7 +60,7 @@ def test_a_run_too_large_is_refused_with_sizes_that_fit(tmp_path):
     flags = ("--device=cpu", "--threads=1")
     brief = {"time.max_steps": 1, "output.checkpoint_at_end": False}
     refusal = run("vortices", tmp_path / "out", brief, *flags, status=2, preexec_fn=limit).stderr
-    assert "need 2.8" in refusal
+    assert "need 2.7" in refusal
     assert not (tmp_path / "out").exists()
     way = re.search(r"grid.cells=\[[\d,]+\]", refusal)[0]
     run("vortices", tmp_path / "out", brief, *flags, "--set", way, preexec_fn=limit)

@@ -133,7 +133,8 @@ private:
     static constexpr int kD = Record::kDimension;
     static constexpr int kGroups = Record::kCornerGroups;
     static constexpr int kWidth = kWidthOf<Reals>;
-    static constexpr Index kSlots = 64;  // few enough for what is staged to stay in the first cache
+    /// Few enough for what is staged to stay in the first cache.
+    static constexpr Index kSlots = kD == 3 && sizeof(Real) == 8 ? 64 : 128;
     static constexpr int kLinesPerSlot = streamed_lines<Kernel>(1);
 
     struct Sums {

@@ -15,6 +15,7 @@ class Cuda final : public Device {
 public:
     static constexpr int kBlock = 256;
     static constexpr int kWarp = 32;
+    static constexpr int kRegisters = 65536;  ///< of a multiprocessor
     static constexpr unsigned kWholeWarp = 0xFFFFFFFF;
     static constexpr int kNodesPerItem = 1;  ///< see Cpu
 

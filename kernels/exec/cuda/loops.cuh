@@ -65,7 +65,7 @@ __device__ __forceinline__ void for_own_items(Span items, Visit visit) {
 template <class Kernel>
 constexpr int least_blocks() {
     if constexpr (requires { Kernel::kMostRegisters; })
-        return 65536 / (kLiveBlock * Kernel::kMostRegisters);
+        return Cuda::kRegisters / (kLiveBlock * Kernel::kMostRegisters);
     return 1;
 }
 

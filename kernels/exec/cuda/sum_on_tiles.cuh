@@ -20,6 +20,8 @@ struct TileBlock {
     static constexpr int kCornerLines = Record::kCornerGroups * Record::kCornerLines;
     static constexpr int kThreads =
         kCentreThreads + Cuda::kWarp * groups_of(Cuda::kWarp, kCornerLines* kTileCells);
+    static constexpr int kMostRegisters = sizeof(Real) == 4 ? 96 : kD == 3 ? 168 : 128;
+    static constexpr int kLeastBlocks = Cuda::kRegisters / (kThreads * kMostRegisters);
     static constexpr int kSlots = kD == 3 ? 64 : 128;
 
     /// One item after another. An odd size, and a gap after every 16, keep the threads that stage
@@ -96,7 +98,7 @@ struct TileBlock {
 };
 
 template <class Kernel, class Real, class Block = TileBlock<Real, typename Kernel::Record>>
-__global__ void __launch_bounds__(Block::kThreads)
+__global__ void __launch_bounds__(Block::kThreads, Block::kLeastBlocks)
     sum_tiles(const __grid_constant__ Kernel kernel, TileSums<Real> job) {
     using Record = typename Kernel::Record;
     __shared__ typename Block::Staged staged;

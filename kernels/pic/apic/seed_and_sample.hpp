@@ -75,13 +75,19 @@ struct Sampler {
     }
 
     EJECTA_HD Sample<D> operator()(Index index) const {
-        const auto p = binning::read(particles, index);
         Sample<D> sample = without_pressure(index);
+        sample.pressure = pressure(index);
+        return sample;
+    }
+
+private:
+    /// Not inlined, so that every output rounds it alike.
+    [[nodiscard]] EJECTA_HD_BULKY double pressure(Index index) const {
+        const auto p = binning::read(particles, index);
         const Real gauge_work = materials[p.material].eos.gauge_work(
             p.fine_volume(), p.fine_energy(), ambient_pressure);
-        sample.pressure = max(0.0, static_cast<double>(ambient_pressure) +
-                                       static_cast<double>(gauge_work / p.volume));
-        return sample;
+        return max(0.0, static_cast<double>(ambient_pressure) +
+                            static_cast<double>(gauge_work / p.volume));
     }
 };
 

@@ -102,6 +102,11 @@ public:
         return {steps_, state().time * unit, state().step * unit, particle_steps_};
     }
 
+    [[nodiscard]] std::int64_t steps_per_pass() const override {
+        constexpr std::int64_t kQueued = 32;
+        return solver_ && solver_->queues_steps() ? kQueued : 1;
+    }
+
     NamedValues<double> observe() override {
         const auto [present, departed, entered, driven] = solver_->balance();
         if (!std::isfinite(total_energy(present))) Watchdog::report_not_finite(*solver_, steps_);

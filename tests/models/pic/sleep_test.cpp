@@ -87,8 +87,10 @@ TEST_P(Sleep, AWaveTenThousandTimesWeakerThanTheFastestFlowArrivesOnTime) {
         const auto peak = std::max_element(expected.begin(), expected.begin() + 200);
         const double sound_speed = std::sqrt(4.4 * 5e8 / 1000);
         EXPECT_NEAR(peak - expected.begin() + 0.5, 100 * (0.3 + sound_speed * 9e-4), 5);
+        const double threshold_wave = 1000 * sound_speed * 1e-6 * 100;
+        ASSERT_GT(*peak, 40 * threshold_wave);
         for (std::size_t cell = 0; cell < 200; ++cell)
-            ASSERT_NEAR(found[cell], expected[cell], 0.01 * *peak) << cell;
+            ASSERT_NEAR(found[cell], expected[cell], threshold_wave) << cell;
     }
 }
 
@@ -113,6 +115,7 @@ TEST_P(Sleep, ABodyThatIsOnlyBeginningToFallStaysAwake) {
 
 TEST_P(Sleep, APistonThatStartsLateWakesTheMatterBeforeIt) {
     const Settings late{{"boundaries.x", R"(["piston", "wall"])"},
+                        {"time.step", "2e-6"},
                         {"piston.speed", "t > 4e-4 ? 1 : 0"},
                         {"regions", R"([{"material": "water", "pressure": 1e5}])"}};
     Simulation sleepy = finish(two_tubes(late));

@@ -157,8 +157,10 @@ private:
     [[nodiscard]] double* room_for_cell_sums() {
         const Span nodes = domain_.slabs().stored_nodes();
         const auto margin = static_cast<std::ptrdiff_t>(domain_.margin());
-        if (idle_memory_.size() < (nodes.size() + 2 * margin) * kCentres * sizeof(double))
+        const std::size_t bytes = (nodes.size() + 2 * margin) * kCentres * sizeof(double);
+        if (idle_memory_.size() < bytes)
             return domain_.template field_in<double>(scratch_, nodes, kCentres);
+        device_.clear(idle_memory_.data(), bytes);
         return reinterpret_cast<double*>(idle_memory_.data()) +
                (margin - nodes.first) * std::ptrdiff_t{kCentres};
     }

@@ -73,7 +73,15 @@ public:
         this->keep_core(archive);
         set_ambient_pressure(this->state().ambient_pressure);
         archive.keep("apic/steps_since_merging", known_.steps_since_merging);
+        archive.keep("apic/splits_requested", this->own_state().retired_counts[1]);
         sleep().keep(archive);
+    }
+
+    /// The piston and inflow are worked out on the host, step by step.
+    [[nodiscard]] bool queues_steps() const override {
+        return device().runs_ahead() && !this->slabs().is_distributed() &&
+               !this->problem().has(BoundaryRole::kInflow) &&
+               !this->problem().has(BoundaryRole::kPiston);
     }
 
     Balance balance() override {
@@ -170,12 +178,9 @@ private:
 
     void upload_control() { device().upload(this->control(), &known_, sizeof known_); }
 
-    /// The piston and inflow are worked out on the host, step by step.
     [[nodiscard]] std::int64_t steps_to_queue(const Stretch& stretch) {
         const SolverState& state = this->state();
-        if (!device().runs_ahead() || stretch.steps_before == 0 ||
-            this->driven_boundaries().has_any())
-            return 1;
+        if (!queues_steps() || stretch.steps_before == 0) return 1;
         const std::int64_t most = std::min(
             stretch.most_steps, kStepsBetweenReviews - stretch.steps_before % kStepsBetweenReviews);
         const double to_stop = (stretch.stop_time - state.time) / state.allowed_step;
@@ -203,6 +208,8 @@ private:
         const exec::Range range(device(), "step");
         const auto launch = [this] {
             this->bin();
+            if (!device().runs_ahead() && lacks_room())
+                return;  // a profile counts only whole steps
             {
                 const exec::Range deposit_range(device(), "deposit");
                 this->deposit(1);
@@ -222,6 +229,11 @@ private:
             device().replay(replay_key(), launch);
         }
         tiles().swap();
+    }
+
+    [[nodiscard]] bool lacks_room() {
+        exchange({}).finish();
+        return known_.lacks_room_to_sort;
     }
 
     [[nodiscard]] exec::ReplayKey replay_key() {

@@ -36,6 +36,7 @@ std::unique_ptr<Solver> start_solver(exec::Device& device, parallel::Communicato
 }
 
 void SolverState::keep(Archive& archive) {
+    archive.keep("clock/split_requests", retired_counts[0]);
     archive.keep("solver/shock_energy", shock_energy);
     archive.keep_or("solver/ambient_pressure", ambient_pressure, 0);
     archive.keep("solver/piston_position", piston.position);

@@ -55,6 +55,7 @@ struct SolverState {
     std::int64_t splits_put_off = 0;
     std::int64_t merges = 0;
     std::int64_t particle_steps_asleep = 0;
+    Vec<std::uint64_t, 2> retired_counts{};  ///< of format 1: nothing reads them, but they are kept
     Vec<std::int64_t, kEventCount> events{};
 
     /// All but what the solver reads back from the device.
@@ -128,6 +129,8 @@ public:
 
     /// Takes at least one step.
     virtual Advance advance(const Stretch& stretch) = 0;
+    /// Whether it takes many steps for one wait.
+    [[nodiscard]] virtual bool queues_steps() const { return false; }
     /// The same run on a larger grid.
     [[nodiscard]] virtual std::unique_ptr<Solver> regrid() = 0;
     virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
