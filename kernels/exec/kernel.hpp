@@ -30,7 +30,7 @@
 
 namespace ejecta::exec {
 
-inline constexpr Index kStreamAlignment = 512;  ///< the items that a CPU prefetches together
+inline constexpr Index kStreamAlignment = 16;  ///< the items of the widest pack
 
 /// What lane kernels report. A maximum and counts do not depend on the order of the reports.
 struct Tally {

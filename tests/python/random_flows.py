@@ -71,7 +71,10 @@ def resting_flow(seed):
             flow["boundaries"][axis] = [s if s in ("axis", "piston") else "wall" for s in pair]
     medium, ball = flow["regions"]
     medium["velocity"] = [0] * len(axes)
-    ball["sphere"] = {"center": [chance.choice([0.02, 0.3]) * n / 40 for n in cells], "radius": 0.06}
+    ball["sphere"] = {
+        "center": [chance.choice([0.02, 0.3]) * n / 40 for n in cells],
+        "radius": 0.06,
+    }
     flow["gravity"] = [1e-9 * g for g in flow["gravity"]]
     flow["particles"] |= {"per_cell": chance.randint(2, 4), "sleep_threshold": 0.01}
     flow["particles"]["max_growth"] = chance.choice([1, 2])

@@ -288,7 +288,9 @@ def test_a_step_over_gpus_waits_three_times(tmp_path):
     def waits(steps):
         settings = {"grid.cells": [16, 24], "particles.per_cell": 4, "time.max_steps": steps}
         settings["output.history_every"] = 1000
-        own = shlex.join(map(str, [EJECTA, *run_arguments("vortices", tmp_path / str(steps), settings)]))
+        own = shlex.join(
+            map(str, [EJECTA, *run_arguments("vortices", tmp_path / str(steps), settings)])
+        )
         reports = [tmp_path / f"{steps}_{rank}.json" for rank in range(2)]
         job = start(*(f"exec {SIMULATOR} --devices 2 --report {file} {own}" for file in reports))
         said = job.communicate(timeout=10 * PATIENCE)[1]

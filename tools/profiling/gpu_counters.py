@@ -17,7 +17,14 @@ SOLID: dict[str, object] = {
     "boundaries": dict.fromkeys("xyz", "periodic"),
     "regions.0.velocity": ["0.2 * sin(2 * pi * y * 62 / 22)", "0.2 * sin(2 * pi * x)", 0.1],
 }
-PARTICLE_KERNELS = ("each_lane<", "::Move<", "sum_segments<", "sum_tiles<", "find_movers", "fill_bins")
+PARTICLE_KERNELS = (
+    "each_lane<",
+    "::Move<",
+    "sum_segments<",
+    "sum_tiles<",
+    "find_movers",
+    "fill_bins",
+)
 CASES = [("apic", "double"), ("apic", "mixed"), ("classic", "double"), ("classic", "mixed")]
 
 
@@ -45,7 +52,9 @@ def report(settings: dict[str, object]) -> Any:
         return json.loads(counts.read_text())
 
 
-def step_cost(scheme: str, precision: str, per_cell: int, steps: int = 10, dimension: int = 2) -> Cost:
+def step_cost(
+    scheme: str, precision: str, per_cell: int, steps: int = 10, dimension: int = 2
+) -> Cost:
     settings: dict[str, object] = {"grid.cells": [CELLS, CELLS]} if dimension == 2 else SOLID
     settings = settings | {"particles.per_cell": per_cell}
     settings |= {"scheme": scheme, "precision": precision, "output.history_every": 1000}

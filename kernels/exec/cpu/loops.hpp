@@ -24,7 +24,7 @@ template <class Real, class Kernel>
 [[gnu::flatten, gnu::noinline]] void lane_loop(const Kernel kernel, Index begin, Index end,
                                                bool is_streaming) {
     constexpr Index kWidth = PackLanes<Real>::kWidth;
-    constexpr Index kTile = kStreamAlignment;
+    constexpr Index kTile = 512;
     constexpr int kRuns = groups_of(kRunLines, streamed_lines<Kernel>(kWidth));
     PackLanes<Real, kRuns * kRunLines> lanes;
     Lookahead<kTile, kRuns * kTile / kWidth, kRunLines> lookahead(kernel, order_of(kernel),
@@ -32,7 +32,7 @@ template <class Real, class Kernel>
     lanes.set_streaming(is_streaming);
     for (Index first = begin; first < end; first += lanes.count()) {
         if constexpr (kRuns > 0) {
-            const Index in_tile = first & (kTile - 1);
+            const Index in_tile = (first - begin) & (kTile - 1);
             if (in_tile == 0) lookahead.begin_tile(first, std::min(end - first, kTile));
             lanes.set_runs_ahead(lookahead.runs() + in_tile / kWidth * kRuns);
         }

@@ -33,8 +33,21 @@ struct Moments {
     }
 };
 
-/// Each centre offers its own change of velocity, less the smoothing of the misfit: what the particle
-/// brought there, less the centre's old velocity. The particle takes the affine fit to the offers.
+/// Component `a` of what a particle brings to the centres of a line, from what it brings to its
+/// own.
+template <int D, class T>
+EJECTA_HD Vec<T, 3> brought_to_line(T own, const Vec<T, D * D>& gradient, int a, int line) {
+    EJECTA_UNROLL
+    for (int b = D - 1; b > 0; --b) {
+        if (digit(line, 3, b - 1) == 0) own -= gradient[a * D + b];
+        if (digit(line, 3, b - 1) == 2) own += gradient[a * D + b];
+    }
+    return {own - gradient[a * D], own, own + gradient[a * D]};
+}
+
+/// Each centre offers its own change of velocity, less the smoothing of the misfit: what the
+/// particle brought there, less the centre's old velocity. The particle takes the affine fit to the
+/// offers.
 template <class Real, int D, class Lanes, class Window, class T>
 EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
                                     const GridIndex<D>& grid_index, const Grid<Real, D>& grid,
@@ -68,19 +81,14 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
         for (int a = 0; a < D; ++a) {
             // The middle half of Move's prefetching.
             lanes.fetch_ahead(D * kCentres + 6 * (line * D + a), 6, 4 * D * kCentres);
-            T middle = own[a];
-            EJECTA_UNROLL
-            for (int b = D - 1; b > 0; --b) {
-                if (digit(line, 3, b - 1) == 0) middle -= p.gradient[a * D + b];
-                if (digit(line, 3, b - 1) == 2) middle += p.gradient[a * D + b];
-            }
-            const Vec<T, 3> brought{middle - p.gradient[a * D], middle, middle + p.gradient[a * D]};
+            const Vec<T, 3> brought = brought_to_line<D>(own[a], p.gradient, a, line);
             Vec<T, 3> offer;
             EJECTA_UNROLL
             for (int i = 0; i < 3; ++i) {
                 const T before = at(grid.velocity[a], 3 * line + i);
                 const T misfit = brought[i] - before;
-                offer[i] = at(grid.new_velocity[a], 3 * line + i) - before - base[a] - smoothing[i] * misfit;
+                offer[i] = at(grid.new_velocity[a], 3 * line + i) - before - base[a] -
+                           smoothing[i] * misfit;
                 offers_squared[i] += square(offer[i]);
                 misfits_squared[i] += square(misfit);
                 taken.mean_velocity[a] += weight[i] * at(grid.mean_velocity[a], 3 * line + i);
@@ -89,7 +97,8 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
         }
         EJECTA_UNROLL
         for (int i = 0; i < 3; ++i)
-            squares += weight[i] * (offers_squared[i] + smoothing[i] * (2 - smoothing[i]) * misfits_squared[i]);
+            squares += weight[i] *
+                       (offers_squared[i] + smoothing[i] * (2 - smoothing[i]) * misfits_squared[i]);
     }
 
     T slopes_squared = empty_sum<T>();
@@ -102,7 +111,8 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
             slopes_squared += square(quarter_slope);
         }
         squares -= square(fits[a].sum);
-        taken.velocity[a] = p.velocity[a] + (Compensated<T>::kIsSingle ? base[a] + fits[a].sum : fits[a].sum);
+        taken.velocity[a] =
+            p.velocity[a] + (Compensated<T>::kIsSingle ? base[a] + fits[a].sum : fits[a].sum);
     }
     // But for round-off, it is a sum of squares.
     taken.heat = max(T{}, squares / 2 - 2 * slopes_squared);

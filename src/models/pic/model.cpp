@@ -283,7 +283,8 @@ public:
     }
 
     [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind device) const override {
-        MemoryEstimate memory = estimate_memory(problem_, sample_count(problem_), device);
+        MemoryEstimate memory =
+            estimate_memory(problem_, sample_count(problem_), device, communicator().size());
         if (memory.particles / communicator().size() <= binning::kMostParticles) return memory;
         throw InputError(fmt::format(
             "{}: particles.per_cell: about {:.3g} particles are too many for one "
@@ -295,7 +296,8 @@ public:
     [[nodiscard]] Validation validate(exec::DeviceKind device, int threads) const override {
         ParticleCount counted = count_particles(whole_problem(), source_, threads);
         check_particle_count(counted.particles / communicator().size());
-        return {estimate_memory(problem_, counted.particles, device), std::move(counted.warnings)};
+        return {estimate_memory(problem_, counted.particles, device, communicator().size()),
+                std::move(counted.warnings)};
     }
 
     [[nodiscard]] std::string what_would_fit(

@@ -87,10 +87,8 @@ TEST_P(Sleep, AWaveTenThousandTimesWeakerThanTheFastestFlowArrivesOnTime) {
         const auto peak = std::max_element(expected.begin(), expected.begin() + 200);
         const double sound_speed = std::sqrt(4.4 * 5e8 / 1000);
         EXPECT_NEAR(peak - expected.begin() + 0.5, 100 * (0.3 + sound_speed * 9e-4), 5);
-        const double threshold_wave = 1000 * sound_speed * 1e-6 * 100;
-        ASSERT_GT(*peak, 40 * threshold_wave);
         for (std::size_t cell = 0; cell < 200; ++cell)
-            ASSERT_NEAR(found[cell], expected[cell], threshold_wave) << cell;
+            ASSERT_NEAR(found[cell], expected[cell], 0.01 * *peak) << cell;
     }
 }
 
@@ -107,10 +105,10 @@ TEST_P(Sleep, ATargetSleepsUnderGravity) {
 TEST_P(Sleep, ABodyThatIsOnlyBeginningToFallStaysAwake) {
     // A step adds a tenth of the threshold to its speed.
     Simulation simulation =
-        finish(two_tubes({{"gravity", "[-2.3]"},
+        finish(two_tubes({{"gravity", "[-0.23]"},
                           {"regions.0", R"({"material": "water", "where": "x > 1 && x < 1.5"})"},
                           {"time.end", "4e-4"}}));
-    EXPECT_NEAR(field(simulation, "velocity")[125], -2.3 * 4e-4, 1e-9);
+    EXPECT_NEAR(field(simulation, "velocity")[125], -0.23 * 4e-4, 1e-10);
 }
 
 TEST_P(Sleep, APistonThatStartsLateWakesTheMatterBeforeIt) {

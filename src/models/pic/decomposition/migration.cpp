@@ -37,7 +37,7 @@ Migration::Packed Migration::pack_leavers(const std::vector<binning::Column>& co
         const Index capacity =
             length + std::min(length + kLeast, std::max(items.size() - length, 0));
         fit(device_, listed_, capacity);
-        outgoing_.reserve(device_, listed_.size() * record_bytes);
+        fit(device_, outgoing_, capacity * record_bytes);
         device_.clear(length_.data(), sizeof(Index));
         launch_on_columns(
             device_, items.size(),

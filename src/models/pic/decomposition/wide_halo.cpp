@@ -1,13 +1,12 @@
 #include "models/pic/decomposition/wide_halo.hpp"
 
+#include "models/pic/decomposition/halo_depth.hpp"
+
 namespace ejecta::pic {
 namespace {
 
-/// How far a particle's move depends on other particles: a row each for the deposit, the viscous
-/// stress, the two sharpenings and the transfer back.
-constexpr Index kDepth = 5;
 /// Accelerations are needed three rows out, and stirred centres three more free them.
-constexpr Index kMaskDepth = 6;
+constexpr Index kMaskWideHaloRows = 6;
 
 TileRows rows_of_rank(const Slabs& slabs, int rank) {
     const Span all(slabs.all_rows());
@@ -19,11 +18,11 @@ TileRows rows_of_rank(const Slabs& slabs, int rank) {
         const Span wide(own.first - depth, own.end + depth);
         return unrolled ? wide : Slabs::overlap(wide, all);
     };
-    const Span listed = widened(kDepth);
+    const Span listed = widened(kWideHaloRows);
     const Index first =
-        listed.first < own.first ? std::min(own.first + kDepth, listed.end) : own.first;
-    const Index end = listed.end > own.end ? own.end - kDepth : own.end;
-    return {own, listed, widened(kMaskDepth), {first, std::max(first, end)}, unrolled};
+        listed.first < own.first ? std::min(own.first + kWideHaloRows, listed.end) : own.first;
+    const Index end = listed.end > own.end ? own.end - kWideHaloRows : own.end;
+    return {own, listed, widened(kMaskWideHaloRows), {first, std::max(first, end)}, unrolled};
 }
 
 }  // namespace

@@ -69,7 +69,7 @@ Key particles_key() {
               "Whether stretched particles split. Only apic reads it."},
              {"max_growth", number().at_least(1), "2", "",
               "Splitting keeps the count within this factor of the start, merging to make room."},
-             {"sleep_threshold", number().at_least(0).at_most(0.01), "1e-6", "",
+             {"sleep_threshold", number().at_least(0).at_most(0.01), "1e-7", "",
               "Matter sleeps, and costs no time, until the flow near it passes this share of the "
               "fastest flow. 0 is never. Only apic reads it.",
               "0"},

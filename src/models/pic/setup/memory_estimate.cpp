@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "binning/binned_particles.hpp"
+#include "models/pic/decomposition/halo_depth.hpp"
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/solver/stepping.hpp"
 #include "pic/apic/particle_to_grid.hpp"
@@ -148,8 +149,17 @@ Size coarser(Size size, double factor) {
 
 }  // namespace
 
-MemoryEstimate estimate_memory(const Problem& problem, double particles, exec::DeviceKind device) {
-    return estimate_at(problem, size_of(problem, particles), device);
+MemoryEstimate estimate_memory(const Problem& problem, double particles, exec::DeviceKind device,
+                               int ranks) {
+    MemoryEstimate memory = estimate_at(problem, size_of(problem, particles), device);
+    if (problem.scheme != Scheme::kApic) return memory;
+    const Rates rate =
+        problem.mixed_precision ? rates_of<float>(problem) : rates_of<double>(problem);
+    double overlap = 2.0 * kWideHaloRows * (ranks - 1) * (rate.node + rate.occupied_node);
+    for (int a = 0; a + 1 < problem.dimension(); ++a) overlap *= problem.axes[a].cells + 2;
+    memory.device += overlap;
+    memory.most_device += overlap;
+    return memory;
 }
 
 std::string smaller_problems(const Problem& problem, double particles, exec::DeviceKind device,

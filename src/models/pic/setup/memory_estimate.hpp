@@ -8,7 +8,7 @@
 namespace ejecta::pic {
 
 [[nodiscard]] MemoryEstimate estimate_memory(const Problem& problem, double particles,
-                                             exec::DeviceKind device);
+                                             exec::DeviceKind device, int ranks);
 
 /// As Plan::what_would_fit.
 [[nodiscard]] std::string smaller_problems(const Problem& problem, double particles,

@@ -39,6 +39,7 @@ public:
     }
 
     Advance advance(const Stretch& stretch) override {
+        if (tiles().has_many_holes()) tiles().lay_plainly();
         lay_in_tiles();
         set_control(stretch);
         const Status<Real> status = this->slabs().is_distributed()
@@ -368,9 +369,6 @@ private:
         if (sleep().review(this->grid(), &this->work()->listed, step, this->state())) return true;
         if (static_cast<double>(sleep().sleepers_sound()) > this->state().signal_speed)
             sleep().measure_sound(particles().current());
-        // Closing the holes that waking has left costs less than growing the arrays.
-        const Index holes = tiles().sleepers_end() - tiles().sleepers();
-        if (holes > particles().capacity() - particles().count()) tiles().lay_plainly();
         return false;
     }
 

@@ -189,7 +189,7 @@ private:
             this->ledger().post();
         }
         this->watch_far_sides(grid_.flow.velocity, [this](const auto& box, const auto& kernel) {
-            over_nodes(box, kernel);
+            this->over_nodes(box, kernel);
         });
         exec::for_each(device(), domain().centres().groups,
                        FillDriftImages<Real, D>{grid_, domain().centres()});

@@ -44,6 +44,10 @@ public:
     [[nodiscard]] Index sleepers_end() const { return sleepers_end_; }
     /// Those that have not woken.
     [[nodiscard]] Index sleepers() const { return sleepers_; }
+    /// Closing them takes a few passes over all the particles, and leaving them takes memory.
+    [[nodiscard]] bool has_many_holes() const {
+        return sleepers_end_ - sleepers_ > particles_.capacity() / 8;
+    }
     void set_sleepers(Index count) { sleepers_ = count; }
     [[nodiscard]] Index tile_capacity() const { return tile_capacity_; }
     [[nodiscard]] const CellBin* bins() const { return bins_; }
