@@ -32,6 +32,7 @@ class Vortices:
         self.mass = 1 / per_side**2
         self.time = 0.0
         self.dt = 0.0
+        self.next_guessed_dt = 0.0
         vector = ti.types.vector(2, float)
         self.particles = ti.Struct.field(
             {
@@ -67,12 +68,13 @@ class Vortices:
 
     def step(self) -> None:
         stable = COURANT / self.fastest[None]
-        last_dt = self.dt
         self.dt = min(stable, 1.2 * self.dt) if self.dt > 0 else 0.12 * stable
+        guessed_dt = self.next_guessed_dt or self.dt
+        self.next_guessed_dt = min(stable, 1.2 * self.dt)
         self.time += self.dt / self.cells
-        self.deposit(self.dt, last_dt)
+        self.deposit(self.dt, guessed_dt)
         self.update_grid(self.dt)
-        self.move(self.dt, last_dt)
+        self.move(self.dt, guessed_dt)
 
     def state(self) -> dict[str, NDArray[np.float64]]:
         """In SI units."""
@@ -127,7 +129,7 @@ class Vortices:
             ti.atomic_max(self.fastest[None], self.prepare(n, 0.0))
 
     @ti.kernel
-    def deposit(self, dt: float, last_dt: float):
+    def deposit(self, dt: float, guessed_dt: float):
         for i, j in self.centres:
             self.centres[i, j].mass = 0.0
             self.centres[i, j].v = [0.0, 0.0]
@@ -137,7 +139,7 @@ class Vortices:
         ti.loop_config(serialize=self.serial)
         for n in range(self.count):
             p = self.particles[n]
-            cell, f = self.locate(p, last_dt)
+            cell, f = self.locate(p, guessed_dt)
             volume = p.volume * ti.max(1 + p.divergence * dt / 2, 0.5)
             work = (GAMMA - 1) * ti.max(p.energy, 0.0) + p.viscous_work
             energy = p.energy - work * p.divergence * dt / 2
@@ -298,10 +300,10 @@ class Vortices:
         return ti.min(ti.max(limited / new_divergence, 0.0), 1.0)
 
     @ti.kernel
-    def move(self, dt: float, last_dt: float):
+    def move(self, dt: float, guessed_dt: float):
         self.fastest[None] = 0.0
         for n in self.particles:
-            cell, f = self.locate(self.particles[n], last_dt)
+            cell, f = self.locate(self.particles[n], guessed_dt)
             self.transfer(n, cell, f, dt)
             limiter = self.compress(n, cell, f, dt)
             ti.atomic_max(self.fastest[None], self.prepare(n, limiter))

@@ -147,7 +147,7 @@ EJECTA_HD T velocity_at_own_centre(const Particle<Lanes, Real, D>& p, int a,
 }
 
 /// Where a particle will be at the middle of a step as long as `dt`. A step takes all its weights
-/// there, with the length of the step before, so that the move can find the cells for the next.
+/// there, with a guess at its length, so that the move can find the cells for the next.
 /// Several kernels work this out, and the explicit fma makes them agree to the bit.
 template <class Real, int D, class AnyParticle>
 EJECTA_HD auto midpoint_of(const StepConstants<Real, D>& constants, const AnyParticle& p, Real dt) {
@@ -171,7 +171,7 @@ template <class Real, int D, class AnyParticle, class I>
 EJECTA_HD auto next_cell(const StepConstants<Real, D>& constants, const AnyParticle& p,
                          const Vec<I, D>& at) {
     const GridIndex<D>& grid_index = constants.grid_index;
-    const auto midpoint = midpoint_of(constants, p, constants.dt());
+    const auto midpoint = midpoint_of(constants, p, constants.status->next_guessed_dt);
     const auto place = grid_index.locate(p.cell, at, midpoint);
     const auto gone = place.outside || grid_index.beyond_open_boundary(at, p.offset);
     return NextCell<I, std::remove_const_t<decltype(gone)>>{
@@ -183,7 +183,7 @@ EJECTA_HD auto next_cell(const StepConstants<Real, D>& constants, const AnyParti
 template <class Real, int D, class Lanes, class OldCell>
 EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
                              const Particle<Lanes, Real, D>& p, OldCell cell) {
-    const auto midpoint = midpoint_of(constants, p, constants.status->last_dt);
+    const auto midpoint = midpoint_of(constants, p, constants.status->guessed_dt);
     const auto plain = split_offset(midpoint);
     if (!constants.status->has_midpoint_at_wall || !any(dot(plain.shift, plain.shift) != 0))
         [[likely]]

@@ -35,7 +35,8 @@ struct Status {
     double step;
     double allowed_step;  ///< before it was shortened to meet an output time
     Real dt;              ///< `step`, for kernels that must not touch a double
-    Real last_dt;
+    Real guessed_dt;      ///< what this step was expected to be: see apic::midpoint_of
+    Real next_guessed_dt;
     Real signal_speed;  ///< the one that `step` was chosen for
     Index particles;
     bool has_midpoint_at_wall;  ///< see apic::locate_sorted
@@ -65,6 +66,14 @@ struct StepRule {
     double first_fraction;
     double growth;
     StepController controller;
+
+    /// `last` is the step that was allowed before, or zero.
+    [[nodiscard]] EJECTA_HD double allowed(double last, double signal_speed) const {
+        const double stable = reach / max(least_speed, signal_speed);
+        if (fixed_step > 0) return fixed_step;
+        if (controller.in_use) return controller.next(last, stable);
+        return last == 0 ? first_fraction * stable : min(stable, growth * last);
+    }
 };
 
 template <class Real>
@@ -76,11 +85,7 @@ struct ChooseStep {
 
     EJECTA_HD void operator()(Index /*only*/) const {
         const double speed = status->tally.peak();
-        const double stable = rule.reach / max(rule.least_speed, speed);
-        const double last = status->allowed_step;
-        double step = last == 0 ? rule.first_fraction * stable : min(stable, rule.growth * last);
-        if (rule.controller.in_use) step = rule.controller.next(last, stable);
-        if (rule.fixed_step > 0) step = rule.fixed_step;
+        double step = rule.allowed(status->allowed_step, speed);
         status->allowed_step = step;
         status->specks.step_speed = static_cast<Real>(rule.reach / step);
         status->specks.bearable_speed = static_cast<Real>(rule.bearable_reach / step);
@@ -95,7 +100,10 @@ struct ChooseStep {
             status->time += step;
         }
         status->step = step;
-        status->last_dt = status->dt;
+        // Output times that have shortened one step may well shorten the next.
+        status->guessed_dt = status->next_guessed_dt;
+        status->next_guessed_dt =
+            static_cast<Real>(step < status->allowed_step ? step : rule.allowed(step, speed));
         status->dt = static_cast<Real>(step);
         status->signal_speed = static_cast<Real>(speed);
         status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;

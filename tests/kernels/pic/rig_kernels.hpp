@@ -162,7 +162,7 @@ public:
         load(particles);
         pic::Status<Real> status{};
         status.has_midpoint_at_wall = true;
-        status.dt = status.last_dt = static_cast<Real>(dt);
+        status.dt = status.guessed_dt = status.next_guessed_dt = static_cast<Real>(dt);
         device_.upload(domain_.status().data(), &status, sizeof status);
         exec::Buffer<pic::Work> work(device_, 1);
         pic::TiledParticles<Backend, Real, D, Arrays> tiles(

@@ -34,7 +34,11 @@ public:
         if constexpr (Compensated<Real>::kIsSingle) find_ambient_pressure();
         over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
         optional_fields().raise_peak_pressure([this] { return sampler(); });
-        this->read_status();
+        const Status<Real> status = this->read_status();
+        const auto guess =
+            static_cast<Real>(this->rule().allowed(status.allowed_step, status.tally.peak()));
+        if (status.time == 0)
+            device().upload(&this->status()->next_guessed_dt, &guess, sizeof guess);
         lay_in_tiles();
     }
 
@@ -394,13 +398,13 @@ private:
         tiles().lay_plainly();
         this->merge_crowded([this] { return sampler(); });
         known_.steps_since_merging = 0;
-        optional_fields().raise_peak_pressure([this] { return sampler(); });
         bring_sleepers_to_rest();
     }
 
     void bring_sleepers_to_rest() {
         sleep().bring_to_rest(particles().current(), particles().count(),
                               this->ledger().driven() + kMomentum);
+        optional_fields().raise_peak_pressure([this] { return sampler(); });
     }
 
     /// Returns the first of the new slots.

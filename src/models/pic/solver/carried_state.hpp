@@ -19,6 +19,7 @@ void keep_status(Archive& archive, Status<Real>& status) {
     archive.keep("clock/step", status.step);
     archive.keep("clock/allowed_step", status.allowed_step);
     archive.keep("clock/dt", status.dt);
+    archive.keep_or("clock/next_guessed_dt", status.next_guessed_dt, status.dt);
     archive.keep("clock/signal_speed", status.signal_speed);
     archive.keep("clock/fastest_signal", status.tally.peak_bits);
     archive.keep_or("clock/per_negligible_energy", status.specks.per_negligible_energy, 0);
