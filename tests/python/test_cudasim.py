@@ -20,11 +20,12 @@ def counters(folder, example, settings, **options):
 
 @pytest.mark.parametrize("scheme", ["apic", "classic"])
 def test_a_step_has_its_ranges_and_no_allocation_or_float_atomic(tmp_path, scheme):
+    awake = {"particles.sleep_threshold": 0}  # waking may outgrow the arrays, and repeat a step
     short, long = (
         counters(
             tmp_path / str(steps),
             "impact",
-            {**SMALL_IMPACT, "scheme": scheme, "time": {"max_steps": steps}},
+            {**SMALL_IMPACT, **awake, "scheme": scheme, "time": {"max_steps": steps}},
             env=os.environ | {"EJECTA_GRAPHS": "0"},
         )
         for steps in (3, 6)
