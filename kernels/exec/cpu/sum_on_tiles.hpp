@@ -109,6 +109,7 @@ public:
             const Index* start = job_.start + place * kTileCells;
             Sums sums;
             for (int cell = 0; cell < kTileCells; ++cell) {
+                prefetch_share(record + Record::size(), cell);
                 for (Index slot = start[cell], end = start[cell + 1]; slot < end; ++slot) {
                     if (slot == staged.end) [[unlikely]] {
                         staged = {slot, slot + std::min(last_slot - slot, kSlots - slot % kWidth)};
@@ -135,7 +136,9 @@ private:
     static constexpr int kWidth = kWidthOf<Reals>;
     /// Few enough for what is staged to stay in the first cache.
     static constexpr Index kSlots = kD == 3 && sizeof(Real) == 8 ? 64 : 128;
-    static constexpr int kLinesPerSlot = streamed_lines<Kernel>(1);
+    /// A power of two, so that the runs fit each array without a remainder.
+    static constexpr int kLinesPerSlot =
+        streamed_lines<Kernel>(1) == 0 ? 0 : std::bit_ceil(unsigned{streamed_lines<Kernel>(1)});
 
     struct Sums {
         Vec<Centres, Record::kCentreLines> centres;
@@ -168,6 +171,14 @@ private:
         Vec<Vec<Real, kSlots>, Record::kCentreLines> centre_line_weight;
         Vec<Vec<Real, kSlots>, Record::kCornerLines> corner_line_weight;
     };
+
+    /// The next tile's record mostly follows. Each cell asks for a share of it.
+    static void prefetch_share(const Real* record, int cell) {
+        constexpr int kLine = kCacheLine / sizeof(Real);
+        constexpr int kLines = groups_of(kTileCells * kLine, Record::size());
+        EJECTA_UNROLL
+        for (int n = 0; n < kLines; ++n) prefetch_line(record + (cell * kLines + n) * kLine);
+    }
 
     template <std::size_t N>
     static void stage_quads(Quads& quads, Index at, const std::array<Reals, N>& values,
@@ -213,24 +224,29 @@ private:
         if constexpr (kLinesPerSlot > 0)
             request_lines<kLinesPerSlot>(lookahead_.runs() + n, 0, kLinesPerSlot);
         const auto quad = [&](const Quads& quads) { return &quads[kQuad * n]; };
+        using Part = typename Centres::Part;
+        Vec<Part, Centres::kPacks> own;
+        Vec<Vec<Part, kD>, Centres::kPacks> slope;
         EJECTA_UNROLL
         for (int p = 0; p < Centres::kPacks; ++p) {
-            using Part = typename Centres::Part;
             const Part weight = Centres::spread(quad(staged_.centre_weight), p);
             const auto distance = generate_pack<Part>(
                 [&](int lane) { return (p * Centres::kWidth + lane) / kQuad - 1; });
-            Vec<Part, kD> slope;
+            own[p] = weight * (Centres::repeated(quad(staged_.centre)) +
+                               distance * Centres::repeated(quad(staged_.slope[0])));
             EJECTA_UNROLL
-            for (int b = 0; b < kD; ++b) slope[b] = Centres::repeated(quad(staged_.slope[b]));
-            const Part own =
-                weight * (Centres::repeated(quad(staged_.centre)) + distance * slope[0]);
+            for (int b = 1; b < kD; ++b)
+                slope[p][b] = weight * Centres::repeated(quad(staged_.slope[b]));
+        }
+        EJECTA_UNROLL
+        for (int line = 0; line < Record::kCentreLines; ++line) {
             EJECTA_UNROLL
-            for (int line = 0; line < Record::kCentreLines; ++line) {
-                Part value = own;
+            for (int p = 0; p < Centres::kPacks; ++p) {
+                Part value = own[p];
                 EJECTA_UNROLL
-                for (int b = 1; b < kD; ++b) {
-                    if (digit(line, 3, b - 1) == 0) value -= weight * slope[b];
-                    if (digit(line, 3, b - 1) == 2) value += weight * slope[b];
+                for (int b = kD - 1; b > 0; --b) {
+                    if (digit(line, 3, b - 1) == 0) value -= slope[p][b];
+                    if (digit(line, 3, b - 1) == 2) value += slope[p][b];
                 }
                 sums.centres[line].parts[p] += staged_.centre_line_weight[line][n] * value;
             }

@@ -41,7 +41,9 @@ struct Tillotson {
     [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy, T compression) const {
         const T eta = volume0 / volume;
         const T mu = compression * eta;
-        const T cold_fraction = square(eta) / (square(eta) + energy * inverse_e0);
+        // Not from eta, so that the two divisions overlap.
+        const T cold_fraction =
+            square(volume0) / (square(volume0) + energy * inverse_e0 * volume * volume);
         const T w = b * cold_fraction;
         const T w_slope = w * (1 - cold_fraction);  // -e dw/de, and half of rho dw/drho
 
