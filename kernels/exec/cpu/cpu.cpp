@@ -52,7 +52,8 @@ std::string processor_name() {
 
 }  // namespace
 
-Cpu::Cpu(int threads) : threads_(threads > 0 ? threads : omp_get_max_threads()) {}
+Cpu::Cpu(int threads)
+    : threads_(threads > 0 ? threads : omp_get_max_threads()), claims_(threads_) {}
 
 std::string Cpu::description() const {
     return fmt::format("{}, {} thread{}, {}-bit SIMD", processor_name(), threads_,
@@ -105,13 +106,33 @@ void Cpu::download(void* to_host, const void* from, std::size_t bytes) {
     copy(to_host, from, bytes);
 }
 
+// Each thread begins with the same part of every loop, whose data its own caches still hold. It
+// then takes what the others have left, from their far ends.
+template <class Run>
+void Cpu::share_out(std::int64_t stretches, Run run) {
+    const std::uint64_t loop = ++loops_;
+    const auto first_of = [&](int thread) { return thread * stretches / threads_; };
+    const auto claim = [&](int owner, std::int64_t stretch) {
+        std::atomic<std::uint64_t>& last = claims_[owner].loop[stretch - first_of(owner)];
+        return last.load(std::memory_order_relaxed) != loop && last.exchange(loop) != loop;
+    };
+#pragma omp parallel num_threads(threads_)
+    {
+        const int self = omp_get_thread_num();
+        for (auto n = first_of(self); n < first_of(self + 1) && claim(self, n); ++n) run(n);
+        for (int step = 1; step < threads_; ++step) {
+            const int other = (self + step) % threads_;
+            for (auto n = first_of(other + 1) - 1; n >= first_of(other) && claim(other, n); --n)
+                run(n);
+        }
+    }
+}
+
 void Cpu::parallel(const char* name, Index count, Index grain,
                    const std::function<void(Index, Index)>& work) {
     using Clock = std::chrono::steady_clock;
     const Clock::time_point began = timing() ? Clock::now() : Clock::time_point{};
 
-    // Several stretches a thread even out uneven work; long ones keep the prefetchers busy.
-    constexpr Index kStretchesPerThread = 8;
     const std::int64_t grains = groups_of(grain, count);
     const std::int64_t stretches =
         threads_ == 1
@@ -128,8 +149,7 @@ void Cpu::parallel(const char* name, Index count, Index grain,
     if (stretches == 1) {
         run(0);
     } else if (stretches > 1) {
-#pragma omp parallel for num_threads(threads_) schedule(dynamic)
-        for (std::int64_t stretch = 0; stretch < stretches; ++stretch) run(stretch);
+        share_out(stretches, run);
     }
     if (timing()) record_time(name, std::chrono::duration<double>(Clock::now() - began).count());
 }

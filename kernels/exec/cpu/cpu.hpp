@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <vector>
 
@@ -54,6 +55,16 @@ private:
     };
     class Rebinner;
 
+    /// Several even out uneven work; long ones keep the prefetchers busy.
+    static constexpr int kStretchesPerThread = 8;
+    /// For each of a thread's stretches, the last loop in which some thread took it.
+    struct alignas(64) Claims {
+        Vec<std::atomic<std::uint64_t>, kStretchesPerThread> loop{};
+    };
+
+    template <class Run>
+    void share_out(std::int64_t stretches, Run run);
+
     [[nodiscard]] void* allocate_zeroed(std::size_t bytes) override;
     [[nodiscard]] void* remap(void* memory, std::size_t bytes, std::size_t new_bytes) override;
     void deallocate(void* memory, std::size_t bytes) noexcept override;
@@ -63,6 +74,8 @@ private:
     std::vector<Index> scan_totals_;
     std::vector<MoverBlock> mover_blocks_;
     Buffer<Vec<Index, 2>> cursors_;
+    std::vector<Claims> claims_;
+    std::uint64_t loops_ = 0;
 };
 
 }  // namespace ejecta::exec
