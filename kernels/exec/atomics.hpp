@@ -2,13 +2,14 @@
 // their sums would show the order.
 #pragma once
 
+#include <concepts>
 #include <type_traits>
 
 #include "exec/portable.hpp"
 
 namespace ejecta::exec {
 
-template <class Integer>
+template <std::integral Integer>
 EJECTA_HD void raise_atomically(Integer* target, std::type_identity_t<Integer> value) {
 #ifdef __CUDA_ARCH__
     atomicMax(target, value);
@@ -21,7 +22,7 @@ EJECTA_HD void raise_atomically(Integer* target, std::type_identity_t<Integer> v
 }
 
 /// Returns the value before.
-template <class Integer>
+template <std::integral Integer>
 EJECTA_HD Integer add_atomically(Integer* target, std::type_identity_t<Integer> value) {
 #ifdef __CUDA_ARCH__
     return atomicAdd(target, value);
@@ -30,7 +31,7 @@ EJECTA_HD Integer add_atomically(Integer* target, std::type_identity_t<Integer> 
 #endif
 }
 
-template <class Integer>
+template <std::integral Integer>
 EJECTA_HD void count_atomically(Integer* counter) {
     add_atomically(counter, 1);
 }

@@ -140,6 +140,13 @@ public:
         }
     }
 
+    template <class Test>
+    [[nodiscard]] Ints choose(Test test) const {
+        return generate_pack<Ints>([&](int lane) {
+            return lane < count_ && test(static_cast<Index>(first_) + lane) ? -1 : 0;
+        });
+    }
+
     template <class Visit, class... Values>
     void for_each_item(Ints chosen, Visit visit, Values... values) const {
         for (unsigned left = lane_bits(chosen) & active_bits(); left != 0; left &= left - 1)

@@ -101,6 +101,12 @@ public:
         visit(value, true);
     }
 
+    /// Marks the lanes for which `test(item)`, which is scalar code, holds.
+    template <class Test>
+    [[nodiscard]] EJECTA_HD bool choose(Test test) const {
+        return test(item_);
+    }
+
     /// Calls `visit(item, values...)`, which is scalar code, for the chosen lanes.
     template <class Visit, class... Values>
     EJECTA_HD void for_each_item(bool chosen, Visit visit, Values... values) const {

@@ -123,22 +123,6 @@ struct FindRestless {
     }
 };
 
-/// An item is a word.
-template <int D>
-struct MarkWakeful {
-    static constexpr const char* kName = "mark_wakeful";
-    TileGrid<D> grid;
-    NodeMask restless;
-    NodeMask wakeful;
-
-    EJECTA_HD void operator()(Index word) const {
-        if (restless.words[word] == 0) return;
-        grid.dilate(word, restless.words[word], kAwakeReach, [&](Index to, unsigned bits) {
-            exec::set_bits_atomically(&wakeful.words[to], bits);
-        });
-    }
-};
-
 /// Counts the particles that are awake and need not be. An item is a word.
 template <int D>
 struct CountDrowsy {
@@ -199,16 +183,17 @@ struct BringToRest {
 template <class Real, int D>
 struct FindSleepersSound {
     static constexpr const char* kName = "find_sleepers_sound";
-    const Material<Real>* materials;
+    MaterialTable<Real> materials;
     Particles<Real, D> particles;
     FilledSlots is_filled;
     exec::Tally* tally;
 
-    EJECTA_HD void operator()(Index n) const {
-        if (!is_filled(n)) return;
-        const auto& eos = materials[particles.material[n]].eos;
-        exec::raise_peak(
-            tally, sqrt(eos.at(particles.volume[n], particles.energy[n]).sound_speed_squared));
+    template <class Lanes, class T = typename Lanes::Reals>
+    EJECTA_HD void operator()(Lanes& lanes) const {
+        const auto p = binning::load(lanes, particles);
+        const T sound =
+            sqrt(materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared);
+        lanes.report_peak(lanes.choose(is_filled) ? sound : T{});
     }
 };
 

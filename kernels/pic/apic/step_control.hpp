@@ -22,11 +22,7 @@ struct Turnover {
 };
 
 /// What the host has set for a run of steps. It is called for as soon as one of these is passed.
-struct StepLimits {
-    double stop_time = 0;
-    double fastest_signal = 0;
-    double least_step = 0;
-    double least_share_of_longest = 0;
+struct StepLimits : StepBounds {
     double far_flow_squared = 0;  ///< as a share of the fastest; zero if far sides are not watched
     std::int64_t most_particles = 0;  ///< on all ranks; zero if they do not split
     Index slots = 0;

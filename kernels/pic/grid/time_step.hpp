@@ -42,6 +42,14 @@ struct Status {
     bool has_midpoint_at_wall;  ///< see apic::locate_sorted
 };
 
+/// Steps go on without the host until one ends outside these.
+struct StepBounds {
+    double stop_time = 0;
+    double fastest_signal = 0;
+    double least_step = 0;
+    double least_share_of_longest = 0;
+};
+
 /// Eq. 64 of RM-2628. With s the square of the last step over the longest stable one, the step
 /// grows or shrinks by a fixed factor when s leaves a band.
 struct StepController {

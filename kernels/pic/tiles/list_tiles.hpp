@@ -15,17 +15,19 @@ constexpr Index spare_tiles(Index count, bool has_grown) {
     return count / (has_grown ? 8 : 32) + 64;
 }
 
+/// Marks the nodes within `reach` of those in a mask.
 template <int D>
-struct MarkNeeded {
-    static constexpr const char* kName = "mark_needed";
+struct MarkNear {
+    static constexpr const char* kName = "mark_near";
     TileGrid<D> grid;
-    NodeMask occupied;
-    NodeMask needed;
+    NodeMask from;
+    int reach;
+    NodeMask near;
 
     EJECTA_HD void operator()(Index word) const {
-        if (occupied.words[word] == 0) return;
-        grid.dilate(word, occupied.words[word], kNeededReach, [&](Index to, unsigned bits) {
-            exec::set_bits_atomically(&needed.words[to], bits);
+        if (from.words[word] == 0) return;
+        grid.dilate(word, from.words[word], reach, [&](Index to, unsigned bits) {
+            exec::set_bits_atomically(&near.words[to], bits);
         });
     }
 };
@@ -41,14 +43,14 @@ struct CountTiles {
 
     EJECTA_HD void operator()(Index word) const {
         unsigned bits = needed.words[word];
-        needed.words[word] = 0;
+        if (bits != 0) needed.words[word] = 0;
         if (D > 1 && grid.rows.inner.size() < grid.rows.masked.size()) {
             const Vec<Index, D> at = grid.origin(word * kWordTiles);
             if (!grid.is_in(grid.rows.inner, at))
                 bits = grid.first_bits(
                     grid.is_in(grid.rows.listed, at) ? grid.nodes_from(at, kWordCells) : 0);
         }
-        listed.words[word] = bits;
+        if (listed.words[word] != bits) listed.words[word] = bits;
         Index count = 0;
         for (; bits != 0; bits >>= kTileCells) count += (bits & 0xFFU) != 0 ? 1 : 0;
         counts[word] = count;

@@ -85,7 +85,7 @@ public:
     void advance(double stop_time, std::int64_t most_steps) override {
         if (steps_ == 0) watchdog_.check(*solver_, steps_);
         const bool may_regrid = grid_changes_ < problem().most_grid_changes;
-        Stretch stretch{stop_time / problem().units.time(), steps_, most_steps, may_regrid};
+        Stretch stretch{{stop_time / problem().units.time()}, steps_, most_steps, may_regrid};
         watchdog_.set_bounds(problem(), stretch);
         const Advance advance = solver_->advance(stretch);
         steps_ += advance.steps;

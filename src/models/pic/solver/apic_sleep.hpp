@@ -67,7 +67,8 @@ public:
                                              static_cast<Real>(std::min(step, kStepsAhead)),
                                              static_cast<Real>(rest_speed), restless_});
         parallel::exchange_on_device(communicator(), device_, tiles_.messages_of(restless_));
-        exec::for_each(device_, words(), MarkWakeful<D>{tiles_.grid(), restless_, wakeful_});
+        exec::for_each(device_, words(),
+                       MarkNear<D>{tiles_.grid(), restless_, kAwakeReach, wakeful_});
         device_.clear(count_.data(), sizeof(Index));
         exec::for_each(device_, words(),
                        CountDrowsy<D>{tiles_.grid(), tiles_.bins(), tiles_.occupied(), wakeful_,
@@ -103,9 +104,10 @@ public:
     /// With the particles in tiles.
     void measure_sound(const Particles<Real, D>& particles) {
         sleepers_sound_ = static_cast<Real>(peak_of([&](exec::Tally* tally) {
-            exec::for_each(device_, tiles_.sleepers_end(),
-                           FindSleepersSound<Real, D>{domain_.constants().materials.table,
-                                                      particles, tiles_.filled_slots(), tally});
+            exec::for_each_lane<Real>(
+                device_, tiles_.sleepers_end(),
+                FindSleepersSound<Real, D>{domain_.constants().materials, particles,
+                                           tiles_.filled_slots(), tally});
         }));
     }
 

@@ -152,7 +152,7 @@ protected:
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,
                                               tally(), &this->status()->cell_energy});
         }
-        this->optional_fields().reorder(moving);
+        reorder_optional_fields(device(), particles(), moving);
         this->optional_fields().raise_peak_pressure([&] { return sampler_of(moved); },
                                                     particles().spare_columns(), moving);
         if (!this->problem().splitting) return;

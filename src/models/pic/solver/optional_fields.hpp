@@ -8,6 +8,16 @@
 
 namespace ejecta::pic {
 
+/// Into the spare set, in the particles' new order. `slots` may be live.
+template <class Backend, class Particles, class Slots>
+void reorder_optional_fields(Backend& device, const Particles& particles, const Slots& slots) {
+    if (particles.columns().optional().empty()) return;
+    exec::for_each(device, slots,
+                   binning::ReorderColumns{particles.columns().optional_on_device(),
+                                           particles.spare_columns().optional_on_device(),
+                                           particles.segments().order});
+}
+
 /// What a solver does for the fields outside its particle struct. With none, it launches nothing.
 template <class Backend, class Real, int D, class ParticleArrays>
 struct OptionalFields {
@@ -27,17 +37,7 @@ struct OptionalFields {
         }
     }
 
-    /// Between a sort and its commit. `slots` may be live.
-    template <class Slots>
-    void reorder(const Slots& slots) const {
-        if (columns().empty()) return;
-        exec::for_each(device, slots,
-                       binning::ReorderColumns{particles.columns().optional_on_device(),
-                                               particles.spare_columns().optional_on_device(),
-                                               particles.segments().order});
-    }
-
-    /// The bytes that `reorder` reads and writes for one particle.
+    /// The bytes that a reordering reads and writes for one particle.
     [[nodiscard]] std::size_t traffic() const {
         std::size_t bytes = columns().empty() ? 0 : sizeof(Index);
         for (const binning::NamedColumn& column : columns()) bytes += 2 * width_of(column.type);

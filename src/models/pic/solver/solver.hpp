@@ -62,16 +62,11 @@ struct SolverState {
     void keep(Archive& archive);
 };
 
-/// Steps that a solver may take without looking up. It stops sooner if one ends outside these
-/// bounds.
-struct Stretch {
-    double stop_time;
+/// Steps that a solver may take without looking up.
+struct Stretch : StepBounds {
     std::int64_t steps_before;
     std::int64_t most_steps;
     bool watches_far_sides;
-    double fastest_signal = 0;
-    double least_step = 0;
-    double least_share_of_longest = 0;
     double longest_step = 0;
 };
 

@@ -230,7 +230,7 @@ protected:
     template <class Sampler>
     Status<Real> commit(const Sampler& leaving, std::int64_t merged = 0) {
         const Status<Real> now = read_status();
-        optional_fields().reorder(Span(now.particles));
+        reorder_optional_fields(device_, particles_, Span(now.particles));
         const std::int64_t dropped = all_particles_ - global_status_.particles();
         if (dropped > 0) {
             const Group gone =

@@ -5,6 +5,7 @@
 #include "binning/binned_particles.hpp"
 #include "exec/backend.hpp"
 #include "models/pic/decomposition/wide_halo.hpp"
+#include "models/pic/solver/optional_fields.hpp"
 #include "models/pic/solver/solver.hpp"
 #include "parallel/devices.hpp"
 #include "pic/tiles/layouts.hpp"
@@ -229,7 +230,7 @@ private:
 
     template <class Words>
     void count_tiles(const Words& words) {
-        exec::for_each(device_, words, MarkNeeded<D>{grid_, occupied_, needed_});
+        exec::for_each(device_, words, MarkNear<D>{grid_, occupied_, kNeededReach, needed_});
         exec::for_each(device_, words, CountTiles<D>{grid_, needed_, listed_, first_place_});
     }
 
@@ -260,12 +261,7 @@ private:
         exec::for_each_lane<Real>(
             device_, count,
             Reorder<ParticleArrays>{particles_.current(), particles_.spare(), particles_.order()});
-        if (!particles_.columns().optional().empty()) {
-            exec::for_each(device_, count,
-                           binning::ReorderColumns{particles_.columns().optional_on_device(),
-                                                   particles_.spare_columns().optional_on_device(),
-                                                   particles_.order()});
-        }
+        reorder_optional_fields(device_, particles_, Span(count));
         particles_.swap_sets();
         particles_.set_counts(sorted, count);
     }
