@@ -143,6 +143,18 @@ def test_slabs_follow_the_particles(tmp_path, scheme):
     assert max(split["rank_particles"]) < 0.7 * split["particles"]  # unmoved slabs would give 1
 
 
+def test_slabs_share_out_the_particles_that_are_awake(tmp_path):
+    """The sleepers are nine tenths of all, so an even cut would leave one rank all the work."""
+    still = {"material": "gas", "density": 1, "pressure": 1}
+    stirred = still | {"velocity": ["0.3*sin(2*pi*x)", 0], "where": "y < 10"}
+    settings = {"grid.cells": [8, 800], "grid.upper": [1, 100], "boundaries.y": "wall"}
+    settings |= {"regions": [still, stirred], "time.max_steps": 20}
+    assert_same_on([2], tmp_path, lambda out: run_arguments("vortices", out, settings))
+    split = summary(tmp_path / "2")
+    assert split["counters"]["particle_steps_asleep"] > 0.7 * split["particle_steps"]
+    assert 0.04 < split["rank_particles"][0] / split["particles"] < 0.08
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])
 def test_a_checkpoint_resumes_on_any_number_of_ranks(tmp_path, seed):
     flow = random_flow(seed)

@@ -65,6 +65,10 @@ public:
                                   const NodeField& sharpening) = 0;
     virtual NodeField limiter(const NodeField& divergence) = 0;
 
+    /// The order that the sort in tiles gives to particles that lie in order of cell, but for the
+    /// last `fresh`, and now have these keys.
+    virtual std::vector<Index> order_in_tiles(const PlainParticles& particles, Index fresh,
+                                              const std::vector<Index>& keys) = 0;
     virtual NodeSums particle_to_grid(const PlainParticles& particles, double dt) = 0;
     /// For each cell, material and corner, the mass that the classic scheme deposits.
     virtual std::vector<double> corner_shares(const PlainParticles& particles) = 0;

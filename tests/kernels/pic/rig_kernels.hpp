@@ -157,6 +157,21 @@ public:
         return download(grid.limited_divergence, grid_.nodes);
     }
 
+    std::vector<Index> order_in_tiles(const PlainParticles& particles, Index fresh,
+                                      const std::vector<Index>& keys) override {
+        load_in_order({particles.begin(), particles.end() - fresh});
+        const Index sorted = particles_.append(fresh);
+        exec::Buffer<pic::Work> work(device_, 1);
+        Tiles tiles(device_, particles_, problem_, domain_.slabs(), work.data(), 1);
+        tiles.lay_in_tiles({});
+        tiles.reserve_for_occupied();
+        device_.upload(particles_.keys(), keys.data(), keys.size() * sizeof(Index));
+        sort(tiles, work, sorted);
+        const auto staying = std::ssize(keys) - std::count(keys.begin(), keys.end(), grid_.nodes);
+        const std::vector<double> order = download(particles_.order(), static_cast<Index>(staying));
+        return {order.begin(), order.end()};
+    }
+
     NodeSums particle_to_grid(const PlainParticles& particles, double dt) override {
         using Deposit = pic::apic::Deposit<Real, D, false>;
         load(particles);
@@ -165,23 +180,15 @@ public:
         status.dt = status.guessed_dt = status.next_guessed_dt = static_cast<Real>(dt);
         device_.upload(domain_.status().data(), &status, sizeof status);
         exec::Buffer<pic::Work> work(device_, 1);
-        pic::TiledParticles<Backend, Real, D, Arrays> tiles(
-            device_, particles_, problem_, domain_.slabs(), work.data(), Deposit::Record::size());
+        Tiles tiles(device_, particles_, problem_, domain_.slabs(), work.data(),
+                    Deposit::Record::size());
         tiles.lay_in_tiles({});
         tiles.reserve_for_occupied();
         exec::for_each_lane<Real>(
             device_, particles_.count(),
             pic::apic::PredictCells<Real, D>{domain_.constants(), particles_.current(),
                                              particles_.keys(), &domain_.status().data()->tally});
-        for (const bool is_second_try : {false, true}) {
-            if (is_second_try) tiles.make_room(work.read());
-            pic::Work all_new;
-            all_new.end = particles_.count();
-            all_new.start();
-            work.upload({&all_new, 1});
-            tiles.count_bins();
-        }
-        tiles.fill_bins({});
+        sort(tiles, work, 0);
         exec::sum_on_tiles(
             device_, tiles.sums(1),
             Deposit{domain_.constants(), particles_.current(), particles_.spare().viscous_work});
@@ -275,7 +282,23 @@ private:
     using Arrays = pic::apic::Particles<Real, D>;
     using Held = binning::HeldAs<Arrays, binning::Values>;
 
+    using Tiles = pic::TiledParticles<Backend, Real, D, Arrays>;
+
     static constexpr double kFilledVolume = 1024;  ///< more than any corner's own
+
+    /// The first try may find too few tiles.
+    void sort(Tiles& tiles, exec::Buffer<pic::Work>& work, Index sorted) {
+        for (const bool is_second_try : {false, true}) {
+            if (is_second_try) tiles.make_room(work.read());
+            pic::Work all;
+            all.awake = sorted;
+            all.end = particles_.count();
+            all.start();
+            work.upload({&all, 1});
+            tiles.count_bins();
+        }
+        tiles.fill_bins({});
+    }
 
     Vec<Real*, D> upload_with_images(const NodeVectors& vectors) {
         const Vec<Real*, D> field = upload(vectors);
