@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace ejecta {
@@ -53,10 +55,28 @@ struct Axis {
     std::string name;
     std::int64_t cells = 0;
     double lower = 0;
-    double spacing = 0;
+    double spacing = 0;           ///< NaN if it is graded, so that no distorted place can be found
+    std::vector<double> edges{};  ///< empty unless it is graded
+
+    [[nodiscard]] static Axis graded(std::string name, std::vector<double> edges) {
+        const auto cells = static_cast<std::int64_t>(edges.size()) - 1;
+        const double lower = edges.front();
+        return {std::move(name), cells, lower, std::numeric_limits<double>::quiet_NaN(),
+                std::move(edges)};
+    }
+
+    /// These serve any axis. Cells are counted from 0, and cell n lies from edge n to edge n + 1.
+    [[nodiscard]] double edge(std::int64_t n) const {
+        return edges.empty() ? lower + static_cast<double>(n) * spacing
+                             : edges[static_cast<std::size_t>(n)];
+    }
+    [[nodiscard]] double centre(std::int64_t n) const { return (edge(n) + edge(n + 1)) / 2; }
+    [[nodiscard]] double width(std::int64_t n) const {
+        return edges.empty() ? spacing : edge(n + 1) - edge(n);
+    }
 };
 
-/// Fields at the centres of a uniform grid. The first axis varies fastest.
+/// Fields at the centres of a grid's cells. The first axis varies fastest.
 struct Mesh {
     bool axisymmetric = false;
     std::vector<Axis> axes;

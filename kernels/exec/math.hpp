@@ -50,6 +50,14 @@ template <class To, class From>
 EJECTA_HD Index quotient(Index dividend, Index divisor) { return dividend / divisor; }
 EJECTA_HD Index times(Index a, Index b) { return a * b; }
 
+/// Entry `index`, from 0 to `last`, of `Count` tables that lie `pitch` apart. Packs read up to half
+/// their width beyond either end.
+template <int Count, class Real>
+EJECTA_HD void look_up(const Real* tables, Index pitch, Index /*last*/, Index index, Real* found) {
+    EJECTA_UNROLL
+    for (int n = 0; n < Count; ++n) found[n] = tables[n * pitch + index];
+}
+
 /// The same number in every lane.
 template <class T, class Number>
 EJECTA_HD T splat(Number value) {

@@ -53,8 +53,13 @@ Simulation affine_twin(const Configuration& configuration) {
                       {"cpu", 0});
 }
 
-double upper_end(const Axis& axis) {
-    return axis.lower + axis.spacing * static_cast<double>(axis.cells);
+double upper_end(const Axis& axis) { return axis.edge(axis.cells); }
+
+/// The power of the radius in a volume.
+int curvature_of(const Configuration& configuration) {
+    const config::Document document(configuration.resolved().json(), configuration.source());
+    const std::string geometry = document.root()["grid"]["geometry"].text();
+    return geometry == "cartesian" ? 0 : geometry == "spherical" ? 2 : 1;
 }
 
 double half_length(const GasParticle& particle) {
@@ -79,6 +84,8 @@ ShockTube match_shock_tube(const Configuration& configuration) {
     const std::vector<Axis>& axes = start.mesh.value().axes;
     if (axes.size() != 1)
         refuse(configuration, "a shock tube has one dimension; give grid.cells one value");
+    if (curvature_of(configuration) > 0)
+        refuse(configuration, R"(a shock tube is straight; give grid.geometry "cartesian")");
     std::vector<GasParticle> gas = gas_particles(configuration, start);
     std::sort(gas.begin(), gas.end(),
               [](const auto& a, const auto& b) { return a.position < b.position; });
@@ -90,8 +97,8 @@ ShockTube match_shock_tube(const Configuration& configuration) {
     const auto jump = std::adjacent_find(gas.begin(), gas.end(), differ);
     const double left_end = gas.front().position[0] - half_length(gas.front());
     const double right_end = gas.back().position[0] + half_length(gas.back());
-    const bool vacuum_left = left_end > axes[0].lower + axes[0].spacing;
-    const bool vacuum_right = right_end < upper_end(axes[0]) - axes[0].spacing;
+    const bool vacuum_left = left_end > axes[0].edge(1);
+    const bool vacuum_right = right_end < axes[0].edge(axes[0].cells - 1);
     const bool one_jump = jump == gas.end()
                               ? vacuum_left != vacuum_right
                               : !vacuum_left && !vacuum_right &&
@@ -141,8 +148,8 @@ Blast match_blast(const Configuration& configuration) {
         const auto [low, high] = std::minmax_element(
             hot.begin(), hot.end(),
             [&](const auto& p, const auto& q) { return p.position[a] < q.position[a]; });
-        const bool at_low = low->position[a] < axis.lower + axis.spacing;
-        const bool at_high = high->position[a] > upper_end(axis) - axis.spacing;
+        const bool at_low = low->position[a] < axis.edge(1);
+        const bool at_high = high->position[a] > axis.edge(axis.cells - 1);
         if ((at_low && at_high) || (axis.name == "r" && !at_low)) {
             refuse(configuration,
                    "the hot region is not a point; make it smaller, and put it on the axis if "
@@ -157,7 +164,7 @@ Blast match_blast(const Configuration& configuration) {
         directions.back().value[a] = diagonal[a];
     }
     if (axes > 1) directions.push_back({"the diagonal", diagonal});
-    return {{mesh.axisymmetric ? 3 : static_cast<int>(axes), ambient.gamma, energy,
+    return {{static_cast<int>(axes) + curvature_of(configuration), ambient.gamma, energy,
              ambient.state.density},
             centre,
             directions};

@@ -8,6 +8,23 @@
 namespace ejecta::exact {
 namespace {
 
+/// In cells from the first centre.
+double among_centres(const Axis& axis, double x) {
+    if (axis.edges.empty()) return (x - axis.lower) / axis.spacing - 0.5;
+    std::int64_t below =
+        std::upper_bound(axis.edges.begin(), axis.edges.end(), x) - axis.edges.begin();
+    below = std::clamp<std::int64_t>(below - 1, 0, axis.cells - 1);
+    below = std::clamp<std::int64_t>(below - (x < axis.centre(below) ? 1 : 0), 0, axis.cells - 2);
+    return static_cast<double>(below) +
+           (x - axis.centre(below)) / (axis.centre(below + 1) - axis.centre(below));
+}
+
+double least_width(const Axis& axis) {
+    double least = axis.width(0);
+    for (std::int64_t n = 1; n < axis.cells; ++n) least = std::min(least, axis.width(n));
+    return least;
+}
+
 double interpolate(const Mesh& mesh, const std::vector<double>& values,
                    const std::vector<double>& x) {
     double sum = 0;
@@ -16,7 +33,7 @@ double interpolate(const Mesh& mesh, const std::vector<double>& values,
         std::int64_t cell = 0;
         for (std::size_t a = mesh.axes.size(); a-- > 0;) {
             const Axis& axis = mesh.axes[a];
-            const double place = (x[a] - axis.lower) / axis.spacing - 0.5;
+            const double place = among_centres(axis, x[a]);
             const double node = std::floor(place) + ((corner >> a) & 1U);
             weight *= 1 - std::abs(place - node);
             cell = cell * axis.cells +
@@ -90,13 +107,13 @@ Profile ray(const Mesh& mesh, std::string_view field, const std::vector<double>&
         std::sqrt(std::inner_product(direction.begin(), direction.end(), direction.begin(), 0.0));
     Profile profile;
     std::vector<double> x(origin.size());
+    const double cell = least_width(mesh.axes[0]);
     for (int n = 0;; ++n) {
-        const double distance = n * mesh.axes[0].spacing / kSamplesPerCell;
+        const double distance = n * cell / kSamplesPerCell;
         for (std::size_t a = 0; a < x.size(); ++a) {
             const Axis& axis = mesh.axes[a];
             x[a] = origin[a] + distance * direction[a] / norm;
-            const double upper = axis.lower + axis.spacing * static_cast<double>(axis.cells);
-            if (x[a] < axis.lower || x[a] > upper) return profile;
+            if (x[a] < axis.lower || x[a] > axis.edge(axis.cells)) return profile;
         }
         profile.distance.push_back(distance);
         profile.value.push_back(interpolate(mesh, values, x));
@@ -107,16 +124,18 @@ Profile cells_of(const Mesh& mesh, std::string_view field, std::string_view comp
     Profile profile{{}, mesh.records.get(field).values(component)};
     const Axis& axis = mesh.axes[0];
     for (std::int64_t cell = 0; cell < axis.cells; ++cell) {
-        profile.distance.push_back(axis.lower + (static_cast<double>(cell) + 0.5) * axis.spacing);
+        profile.distance.push_back(axis.centre(cell));
+        profile.width.push_back(axis.width(cell));
     }
     return profile;
 }
 
 double l1_error(const Profile& cells, const std::function<double(double)>& exact) {
     constexpr int kSamples = 64;
-    const double width = cells.distance[1] - cells.distance[0];
     double error = 0;
     for (std::size_t n = 0; n < cells.value.size(); ++n) {
+        const double width =
+            cells.width.empty() ? cells.distance[1] - cells.distance[0] : cells.width[n];
         double mean = 0;
         for (int sample = 0; sample < kSamples; ++sample) {
             mean += exact(cells.distance[n] + width * ((sample + 0.5) / kSamples - 0.5)) / kSamples;

@@ -9,10 +9,11 @@
 
 namespace ejecta::exact {
 
-/// A field sampled at even steps along a line.
+/// A field sampled along a line.
 struct Profile {
     std::vector<double> distance;
     std::vector<double> value;
+    std::vector<double> width{};  ///< of the cells, if the samples are a whole mesh's
 
     /// The farthest distance at which the value falls through `level`; NaN if it never does.
     [[nodiscard]] double last_crossing(double level) const;

@@ -64,14 +64,24 @@ Hdf5Object write_record(const Hdf5Object& parent, const std::string& name, const
     return object;
 }
 
+bool is_graded(const Mesh& mesh) {
+    return std::any_of(mesh.axes.begin(), mesh.axes.end(),
+                       [](const Axis& axis) { return !axis.edges.empty(); });
+}
+
+bool is_theta_mode(const Mesh& mesh) { return mesh.axisymmetric && !is_graded(mesh); }
+
+/// openPMD's own geometries are uniform. A graded mesh claims none of them, and its axes count
+/// cells, so that a reader which ignores the edges either refuses it or says what it draws.
 void write_meshes(const Hdf5Object& group, const Mesh& mesh, const Source& source) {
+    const bool graded = is_graded(mesh);
     std::vector<std::string> labels;
     std::vector<double> spacing;
     std::vector<double> lower;
     for (const Axis& axis : mesh.axes) {
-        labels.insert(labels.begin(), axis.name);
-        spacing.insert(spacing.begin(), axis.spacing);
-        lower.insert(lower.begin(), axis.lower);
+        labels.insert(labels.begin(), graded ? axis.name + "_cell" : axis.name);
+        spacing.insert(spacing.begin(), graded ? 1 : axis.spacing);
+        lower.insert(lower.begin(), graded ? 0 : axis.lower);
     }
     const Extents extents = field_extents(mesh);
     const auto centre = [&](const Hdf5Object& component) {
@@ -79,7 +89,7 @@ void write_meshes(const Hdf5Object& group, const Mesh& mesh, const Source& sourc
     };
     for (const auto& [name, record] : mesh.records) {
         const Hdf5Object object = write_record(group, name, record, extents, source, centre);
-        if (mesh.axisymmetric && record.components.size() > 1) {
+        if (is_theta_mode(mesh) && record.components.size() > 1) {
             // Readers of this geometry expect an azimuthal component.
             const Column none{source.column(name, record.components[0].name).bytes,
                               [](std::byte* piece, std::size_t, std::size_t size) {
@@ -89,8 +99,12 @@ void write_meshes(const Hdf5Object& group, const Mesh& mesh, const Source& sourc
             swirl.set("unitSI", 1.0);
             centre(swirl);
         }
-        object.set("geometry", mesh.axisymmetric ? "thetaMode" : "cartesian");
-        if (mesh.axisymmetric) object.set("geometryParameters", "m=1;imag=+");
+        object.set("geometry", graded ? "other" : mesh.axisymmetric ? "thetaMode" : "cartesian");
+        if (is_theta_mode(mesh)) object.set("geometryParameters", "m=1;imag=+");
+        if (graded) {
+            object.set("geometryParameters",
+                       mesh.axisymmetric ? "edges=/grid;axisymmetric" : "edges=/grid");
+        }
         object.set("dataOrder", "C");
         object.set("axisLabels", labels);
         object.set("gridSpacing", spacing);
@@ -99,15 +113,13 @@ void write_meshes(const Hdf5Object& group, const Mesh& mesh, const Source& sourc
     }
 }
 
-/// For XDMF, whose grids have three axes. One that the mesh lacks is one cell thick.
+/// In three axes, as XDMF has them. One that the mesh lacks is one cell thick.
 void write_edges(const Hdf5Object& group, const Mesh& mesh) {
     for (std::size_t a = 0; a < 3; ++a) {
         const Axis axis =
-            a < mesh.axes.size() ? mesh.axes[a] : Axis{"", 1, 0, mesh.axes[0].spacing};
+            a < mesh.axes.size() ? mesh.axes[a] : Axis{"", 1, 0, mesh.axes[0].width(0)};
         std::vector<double> edges(axis.cells + 1);
-        for (std::size_t n = 0; n < edges.size(); ++n) {
-            edges[n] = axis.lower + static_cast<double>(n) * axis.spacing;
-        }
+        for (std::int64_t n = 0; n <= axis.cells; ++n) edges[n] = axis.edge(n);
         group.add_dataset(std::string(1, "xyz"[a]), edges, {edges.size()});
     }
 }
@@ -167,7 +179,7 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Colu
 Extents field_extents(const Mesh& mesh) {
     Extents extents;
     for (const Axis& axis : mesh.axes) extents.push_back(axis.cells);
-    if (mesh.axisymmetric) extents.push_back(1);
+    if (is_theta_mode(mesh)) extents.push_back(1);
     std::reverse(extents.begin(), extents.end());
     return extents;
 }

@@ -20,7 +20,7 @@ struct Storage {
 /// The attribute of a species that is only a sample.
 inline constexpr const char* kStrideAttribute = "particleStride";
 
-/// The shape of a field's dataset: slowest axis first, after one mode if axisymmetric.
+/// The shape of a field's dataset: slowest axis first, after one mode if axisymmetric and uniform.
 [[nodiscard]] Extents field_extents(const Mesh& mesh);
 
 /// The snapshot gives the layout, and the columns the values.

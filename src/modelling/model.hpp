@@ -66,6 +66,7 @@ struct MemoryEstimate {
 struct Validation {
     MemoryEstimate memory;
     std::vector<std::string> warnings;
+    std::vector<std::string> grid{};  ///< a line on each axis, if it has one
 };
 
 /// A checked configuration, from which a model can be made.

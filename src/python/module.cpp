@@ -55,9 +55,12 @@ nb::dict arrays_of(NamedValues<Record>& records) {
 nb::tuple snapshot_of(Simulation& simulation, bool with_particles) {
     Snapshot snapshot = released([&] { return simulation.snapshot(with_particles); });
     Mesh mesh = std::move(snapshot.mesh).value_or(Mesh{});
-    nb::list axes;
-    for (const Axis& axis : mesh.axes)
-        axes.append(nb::make_tuple(axis.name, axis.cells, axis.lower, axis.spacing));
+    nb::dict axes;
+    for (const Axis& axis : mesh.axes) {
+        std::vector<double> edges(axis.cells + 1);
+        for (std::int64_t n = 0; n <= axis.cells; ++n) edges[n] = axis.edge(n);
+        axes[axis.name.c_str()] = array_of(edges);
+    }
     nb::dict particles;
     for (auto& [name, species] : snapshot.species) {
         nb::dict columns = arrays_of(species.records);

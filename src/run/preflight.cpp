@@ -68,6 +68,8 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
                               device->kind() == exec::DeviceKind::kCpu ? "these" : "one GPU");
     }
     report << fmt::format("particles  {:.0f}\n", validation.memory.particles);
+    for (const std::string& axis : validation.grid)
+        report << fmt::format("{:11}{}\n", &axis == validation.grid.data() ? "grid" : "", axis);
     report << fmt::format("memory     {} at the peak, of {} free\n", bytes_text(needs.device),
                           bytes_text(static_cast<double>(device->free_bytes())));
     report << (device->kind() == exec::DeviceKind::kCpu

@@ -278,6 +278,24 @@ inline Pack<T, Width> load_pack(const T* from) {
     return *reinterpret_cast<const typename PackType<T, Width>::Unaligned*>(from);
 }
 
+/// See exec/math.hpp. Lanes that lie near the first take one load; spare lanes may hold anything.
+template <int Count, class Real, IsPack Ints, IsPack P>
+inline void look_up(const Real* tables, std::ptrdiff_t pitch, Index last, Ints index, P* found) {
+    constexpr int kWidth = kWidthOf<P>;
+    const auto first = index[0] - kWidth / 2;
+    const Ints ahead = index - first;
+    if (!any((ahead & -kWidth) != 0)) [[likely]] {
+        EJECTA_UNROLL
+        for (int n = 0; n < Count; ++n)
+            found[n] = permute(load_pack<kWidth>(tables + n * pitch + first), ahead);
+        return;
+    }
+    const Ints safe = index < 0 || index > last ? Ints{} : index;
+    EJECTA_UNROLL
+    for (int n = 0; n < Count; ++n)
+        found[n] = generate_pack<P>([&](int lane) { return tables[n * pitch + safe[lane]]; });
+}
+
 /// Only a pack that is a whole cache line gains by passing the caches, which need not then read it.
 template <class T>
 constexpr bool can_stream(int width) {

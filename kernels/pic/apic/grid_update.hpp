@@ -29,10 +29,10 @@ struct CornerPressure {
             grid.pressure,
             (lanes.load(grid.pressure) - constants.ambient_pressure * (volume - filled)) / volume);
         lanes.store(grid.viscous_pressure, lanes.load(grid.viscous_pressure) / volume);
-        if constexpr (D > 1) {
-            stress_shape<D>(strain_rate(constants, lanes, grid.velocity),
+        if (has_stress_shape(constants)) {
+            stress_shape<D>(strain_rate(constants, lanes, at, grid.velocity),
                             constants.expansion(lanes, at, grid.velocity) / own,
-                            constants.metric.mirrored_corner_volume(lanes, at))
+                            constants.metric.mirrored_corner_volume(lanes, at), constants.curvature)
                 .store(lanes, grid.stress_shape);
         }
     }
@@ -47,7 +47,7 @@ struct Smoothing {
     Real least_sound_squared;  ///< that of the condensed materials, which pressure does not show
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T at(T jump, T speed_squared, T flow_work, Real step_per_side) const {
+    [[nodiscard]] EJECTA_HD T at(T jump, T speed_squared, T flow_work, T step_per_side) const {
         constexpr auto kLeastRate = static_cast<Real>(0.01);
         constexpr Real kRatePerJump = 40;
         if (full_courant == 0) return splat<T>(1);
@@ -77,10 +77,10 @@ struct Accelerate {
             const T viscous = lanes.load(grid.viscous_pressure + corner);
             least = corner == 0 ? pressure + viscous : min(least, pressure + viscous);
             highest = corner == 0 ? least : max(highest, pressure + viscous);
-            if constexpr (D == 1) return pressure + viscous;
+            if (!has_stress_shape(constants)) return pressure + viscous;
             return pressure + viscous * lanes.load(grid.stress_shape[0] + corner);
         });
-        const Vec<T, D> shear = anisotropic_force(constants, grid, lanes);
+        const Vec<T, D> shear = anisotropic_force(constants, grid, lanes, at);
         const T mass = lanes.load(grid.mass);
         T speed_squared{};
         auto is_real = T{} == T{};
@@ -99,8 +99,22 @@ struct Accelerate {
         const T density = mass * constants.metric.inverse_cell_volume(lanes, at);
         lanes.store(grid.smoothing,
                     smoothing.at(jump, speed_squared, ratio_or_zero(highest, density),
-                                 constants.dt() / constants.least_side));
+                                 step_per_side<Lanes>(at, force)));
         lanes.store(grid.sharpening, is_real ? min(kSharpeningPerJump * jump, Real{1}) : T{});
+    }
+
+private:
+    /// Over the cell's side along the force, or a long cell would be smoothed as if it were short.
+    template <class Lanes, class T>
+    [[nodiscard]] EJECTA_HD T step_per_side(const Vec<Index, D>& at, Vec<T, D> force) const {
+        if (!constants.has_uneven_cells()) return splat<T>(constants.dt() / constants.least_side);
+        EJECTA_UNROLL
+        for (T& component : force) component = magnitude(component);
+        const Vec<T, D> inverse = constants.template inverse_sides_at<Lanes>(at);
+        T whole = empty_sum<T>();
+        EJECTA_UNROLL
+        for (const T component : force) whole += component;
+        return constants.dt() * (whole > 0 ? dot(force, inverse) / whole : largest(inverse));
     }
 };
 

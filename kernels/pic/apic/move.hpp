@@ -1,67 +1,22 @@
-// The particle update: the grid-to-particle transfer, the change of volume and energy, and the
-// artificial viscosity for the next step. Steps 7, 8 and 1 in docs/method.md.
+// The particle update: the grid-to-particle transfer, and the change of volume and energy. Steps 7
+// and 8 in docs/method.md.
 #pragma once
 
 #include "pic/apic/ambient_pressure.hpp"
 #include "pic/apic/grid_to_particle.hpp"
+#include "pic/apic/next_step.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
 
 namespace ejecta::pic::apic {
 
-/// Returns the viscous work for the next step, and reports the signal speed that will limit it.
-template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
-EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& lanes,
-                              const Particle<Lanes, Real, D>& p, T speed, T limiter,
-                              Specks<Real>* specks = nullptr) {
-    const T sound_squared =
-        constants.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
-    const T jump = constants.least_side * p.divergence;
-    T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);
-    T signal = signal_speed(speed + max(T{}, jump), viscous, sound_squared) +
-               nan_unless_finite(p.energy + p.volume);
-
-    if (specks != nullptr && specks->per_negligible_energy > 0) {
-        const auto is_fast = signal > specks->kSlowest * specks->step_speed &&
-                             signal < specks->kFastest * specks->step_speed;
-        if (any(is_fast)) [[unlikely]] {
-            const T solid = constants.materials.solid_volume(lanes, p.material);
-            const auto is_speck = is_fast && solid > 0 && p.volume > kVapourExpansion * solid;
-            lanes.for_each_item(
-                is_speck, [&](Index /*item*/, Real own, Real energy) { specks->note(own, energy); },
-                signal, p.mass * (p.energy + square(speed) / 2));
-            lanes.report_event(kSpeckLimit, is_speck && signal > specks->step_speed);
-            viscous = is_speck ? min(viscous, specks->bearable_speed / 2) : viscous;
-            // Whatever its mass, it must not fly past the cells that are ready for it.
-            signal = is_speck ? (speed + max(T{}, jump)) / 2 : signal;
-        }
-    }
-    lanes.report_peak(signal);
-    return -viscous * jump;
-}
-
-template <class Real, int D>
-struct PrepareFirstStep {
-    static constexpr const char* kName = "prepare_first_step";
-    StepConstants<Real, D> constants;
-    Particles<Real, D> particles;
-    exec::Tally* tally;
-
-    template <class Lanes>
-    EJECTA_HD void operator()(Lanes& lanes) const {
-        const auto p = binning::load(lanes, particles);
-        const auto speed = sqrt(dot(p.velocity, p.velocity));
-        lanes.store(particles.viscous_work,
-                    prepare_next_step(constants, lanes, p, speed, typename Lanes::Reals{}));
-    }
-};
-
 /// Updates the particles, writes them in their new order, and finds their cells for the next step.
-template <class Real, int D>
+/// Unless the cells are `Uneven`, it reads no table of their sides.
+template <class Real, int D, bool Uneven>
 struct Move {
     static constexpr const char* kName = "move";
     EJECTA_HOT_KERNEL;
     static constexpr int kStreamedBytes =
-        2 * binning::bytes_of<Particles<Real, D>>() + 2 * sizeof(Index);
+        2 * binning::bytes_of<Particles<Real, D>>() + (Uneven ? 3 : 2) * sizeof(Index);
     /// So that a multiprocessor holds twelve warps or more, where that spills nothing.
     static constexpr int kMostRegisters = D == 3 && sizeof(Real) == 8   ? 255
                                           : D == 3 || sizeof(Real) == 8 ? 168
@@ -85,8 +40,8 @@ struct Move {
         const auto sources = lanes.sources(order);
         auto p = binning::gather(lanes, from, sources);
         lanes.fetch_ahead(0, 1, 4);
-        const auto place =
-            locate_sorted(constants, p, [&] { return lanes.gather(old_cell, sources); });
+        const auto old = [&] { return lanes.gather(old_cell, sources); };
+        const auto place = locate_sorted(constants, p, leave_cell<T>(old, p), old);
         const auto window = lanes.window(p.cell);
         if (window.on_new_line) prefetch_grid(window);
 
@@ -95,29 +50,28 @@ struct Move {
         p.velocity = taken.velocity;
         p.gradient = taken.gradient;
         const T speed = sqrt(dot(p.velocity, p.velocity));
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            p.offset[a] = p.offset[a] - place.shift[a] +
-                          taken.mean_velocity[a] * (constants.dt() * constants.inverse_side[a]);
-        }
-        T heat = taken.heat;
         const auto at = constants.grid_index.coordinates(p.cell);
+        const auto inverse_side = drift(at, place.shift, taken.mean_velocity, p);
+        T heat = taken.heat;
         if (constants.grid_index.has(Boundary::kWall)) heat += reflect(lanes, at, p);
-        const auto next = next_cell(constants, p, at);
+        const auto next = next_cell(constants, p, at, inverse_side);
         lanes.report_event(kMidpointAtWall, next.is_at_wall);
         lanes.store(next_keys, next.key);
-        const auto too_long = stretch(p);
-        const T limiter = compress(lanes, window, shape_functions_at<2>(place.fraction), heat, p);
+        const auto too_long = stretch(inverse_side, p);
+        const T limiter =
+            compress(lanes, window, shape_functions_at<2>(place.fraction), inverse_side, heat, p);
         request_split(lanes, p, too_long);
         lanes.report_event(kNegativeEnergy, p.energy < -std::numeric_limits<Real>::epsilon());
 
         lanes.fetch_ahead(3, 1, 4);
-        p.viscous_work = prepare_next_step(constants, lanes, p, speed, limiter, specks);
+        p.viscous_work =
+            prepare_next_step<Uneven>(constants, lanes, p, inverse_side, speed, limiter, specks);
         binning::stream(lanes, to, p);
     }
 
     template <class Streams>
     void name_streams(Streams& streams) const {
+        if constexpr (Uneven) streams.gathered(old_cell);
         binning::name_streams(streams, from, to);
         streams.in_order(next_keys);
         streams.in_order(half_step_work);
@@ -126,6 +80,49 @@ struct Move {
 private:
     static constexpr int kCentres = GridIndex<D>::kCentres;
     static constexpr int kCorners = GridIndex<D>::kCorners;
+
+    template <class T>
+    using InverseSides = Vec<std::conditional_t<Uneven, T, Real>, D>;
+
+    /// Returns the old cell's inverse sides. Uneven cells leave the lengths in the solver's unit,
+    /// until `drift`.
+    template <class T, class OldCell, class Lanes>
+    EJECTA_HD InverseSides<T> leave_cell(OldCell old, Particle<Lanes, Real, D>& p) const {
+        if constexpr (Uneven) {
+            const auto at = constants.grid_index.coordinates(old());
+            Vec<T, D> inverse;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                const CellSide<T> cell = constants.cell_sides[a].template at<T, 2>(at[a]);
+                inverse[a] = cell.inverse;
+                p.length[a] *= cell.side;
+            }
+            return inverse;
+        } else {
+            return constants.inverse_side;
+        }
+    }
+
+    /// Moves the particle, with its offset now from the cell `at`, whose inverse sides it returns.
+    template <class Lanes, class T>
+    EJECTA_HD InverseSides<T> drift(const Vec<typename Lanes::Ints, D>& at, const Vec<T, D>& shift,
+                                    const Vec<T, D>& velocity, Particle<Lanes, Real, D>& p) const {
+        InverseSides<T> inverse;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            if constexpr (Uneven) {
+                const CellSide<T> cell = constants.cell_sides[a].template at<T>(at[a]);
+                inverse[a] = cell.inverse;
+                p.offset[a] =
+                    cell.moved(p.offset[a] - shift[a], velocity[a] * (constants.dt() * inverse[a]));
+                p.length[a] *= inverse[a];
+            } else {
+                inverse[a] = constants.inverse_side[a];
+                p.offset[a] = p.offset[a] - shift[a] + velocity[a] * (constants.dt() * inverse[a]);
+            }
+        }
+        return inverse;
+    }
 
     /// One cell in each row along x that the stencils touch.
     template <class Window>
@@ -159,7 +156,9 @@ private:
         for (int a = 0; a < D; ++a) {
             const T free = p.offset[a];
             p.offset[a] = constants.grid_index.reflect(a, at[a], free);
-            lost += (p.offset[a] - free) * (constants.gravity[a] * constants.side[a]);
+            const T bounce = p.offset[a] - free;
+            lost += bounce *
+                    (constants.gravity[a] * constants.template side_at_wall<Uneven>(a, bounce));
             reflected = reflected || p.offset[a] != free;
         }
         lanes.report_event(kWallReflection, reflected);
@@ -168,13 +167,13 @@ private:
 
     /// Follows the particle's length along each axis. Returns the flags of those that are too long.
     template <class Lanes, class T = typename Lanes::Reals, class I = typename Lanes::Ints>
-    EJECTA_HD I stretch(Particle<Lanes, Real, D>& p) const {
+    EJECTA_HD I stretch(const InverseSides<T>& inverse_side, Particle<Lanes, Real, D>& p) const {
         constexpr Real kShortest = 0x1p-10;
         constexpr Real kLongest = 2;
         I too_long{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            const T strain = p.gradient[a * D + a] * (constants.dt() * constants.inverse_side[a]);
+            const T strain = p.gradient[a * D + a] * (constants.dt() * inverse_side[a]);
             p.length[a] = clamp(p.length[a] * (1 + strain * (1 + strain / 2)), kShortest, kLongest);
             too_long = p.length[a] > static_cast<Real>(kSplitLength)
                            ? too_long | (kSplitDueFlag << a)
@@ -201,7 +200,8 @@ private:
     /// Changes the volume, and does the work of that. Returns the viscosity's limiter.
     template <class Lanes, class Window, class T>
     EJECTA_HD T compress(Lanes& lanes, const Window& window, const ShapeFunctions<T, D, 2>& weights,
-                         T heat, Particle<Lanes, Real, D>& p) const {
+                         const InverseSides<T>& inverse_side, T heat,
+                         Particle<Lanes, Real, D>& p) const {
         constexpr Real kMostCrowding = 2;
         constexpr Real kLeastStrain = -0.75;
         const auto interpolate = [&](const Real* field) {
@@ -236,7 +236,8 @@ private:
         p.divergence = new_divergence * half_growth / (1 + floored);
 
         if (solid_sound_squared > 0)
-            swell_into_gap(lanes, crowding, mean_divergence, work + p.viscous_work, p);
+            swell_into_gap(lanes, crowding, mean_divergence, work + p.viscous_work, inverse_side,
+                           p);
 
         // A stray particle would otherwise swell without limit.
         if (const auto crowded = crowding > kMostCrowding; any(crowded)) {
@@ -253,6 +254,7 @@ private:
     /// expand tells such a gap from a free surface.
     template <class Lanes, class T>
     EJECTA_HD void swell_into_gap(Lanes& lanes, T crowding, T divergence, T work,
+                                  const InverseSides<T>& inverse_side,
                                   Particle<Lanes, Real, D>& p) const {
         constexpr auto kClosed = static_cast<Real>(0.9);
         constexpr auto kRate = static_cast<Real>(0.5);
@@ -262,10 +264,10 @@ private:
             in_gap && p.volume < constants.materials.solid_volume(lanes, p.material);
         // About the speed that unloading would give it.
         const T speed = work / sqrt(solid_sound_squared + work);
-        p.set_volume(p.fine_volume().plus(swells
-                                              ? p.volume * (kClosed - crowding) * speed *
-                                                    (kRate * constants.dt() / constants.least_side)
-                                              : T{}));
+        T rate = splat<T>(kRate * constants.dt() / constants.least_side);
+        if constexpr (Uneven) rate = kRate * constants.dt() * largest(inverse_side);
+        p.set_volume(
+            p.fine_volume().plus(swells ? p.volume * (kClosed - crowding) * speed * rate : T{}));
         lanes.report_event(kGapSwelling, swells);
     }
 };

@@ -23,7 +23,7 @@ struct PredictCells {
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
-        const auto next = next_cell(constants, p, constants.grid_index.coordinates(p.cell));
+        const auto next = next_cell(constants, p);
         lanes.report_event(kMidpointAtWall, next.is_at_wall);
         lanes.store(keys, next.key);
     }
@@ -46,11 +46,13 @@ struct Deposit {
     [[nodiscard]] EJECTA_HD auto stage(const Lanes& lanes,
                                        const typename Lanes::Sources& from) const {
         const auto p = binning::gather(lanes, particles, from);
-        const Vec<T, D> fraction = locate_sorted(constants, p, [&] {
-                                       return lanes.gather(particles.cell, from);
-                                   }).fraction;
+        const auto old_cell = [&] { return lanes.gather(particles.cell, from); };
+        const Vec<T, D> inverse_side = constants.template inverse_sides<T>(
+            [&] { return constants.grid_index.coordinates(old_cell()); });
+        const Vec<T, D> fraction = locate_sorted(constants, p, inverse_side, old_cell).fraction;
 
-        const HalfStep<T> half = predict_half_step(constants, lanes, p, constants.ambient_pressure);
+        const HalfStep<T> half =
+            predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure);
         lanes.store(half_step_work, half.gauge_work + constants.ambient_pressure * half.volume);
 
         exec::Contribution<T, D, Record::kCornerGroups> given;
@@ -79,7 +81,7 @@ struct Deposit {
     template <class Streams>
     void name_streams(Streams& streams) const {
         auto wanted = particles;
-        wanted.cell = nullptr;
+        if (!constants.has_uneven_cells()) wanted.cell = nullptr;
         wanted.id = nullptr;
         wanted.length = {};
         wanted.splits_left = nullptr;

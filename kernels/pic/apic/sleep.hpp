@@ -183,7 +183,7 @@ struct BringToRest {
 template <class Real, int D>
 struct FindSleepersSound {
     static constexpr const char* kName = "find_sleepers_sound";
-    MaterialTable<Real> materials;
+    StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     FilledSlots is_filled;
     exec::Tally* tally;
@@ -191,9 +191,11 @@ struct FindSleepersSound {
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
-        const T sound =
-            sqrt(materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared);
-        lanes.report_peak(lanes.choose(is_filled) ? sound : T{});
+        const T sound_squared =
+            constants.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
+        const T fineness = constants.fineness(constants.template inverse_sides<T>(
+            [&] { return constants.grid_index.coordinates(p.cell); }));
+        lanes.report_peak(lanes.choose(is_filled) ? fineness * sqrt(sound_squared) : T{});
     }
 };
 

@@ -114,7 +114,7 @@ struct Split {
             }
             for (Index part = 0; part < parts; ++part) {
                 const auto p = binning::read(particles, slot_of(part));
-                const auto next = next_cell(constants, p, constants.grid_index.coordinates(p.cell));
+                const auto next = next_cell(constants, p);
                 if (next.is_at_wall) exec::count_atomically(&tally->events[kMidpointAtWall]);
                 keys[slot_of(part)] = next.key;
             }
@@ -127,16 +127,19 @@ private:
         const GridIndex<D>& grid_index = constants.grid_index;
         const Index first_slot = grant->parents.end;
         auto p = binning::read(particles, slot);
-        const Real apart =
-            min(static_cast<Real>(p.length[a]) / 4,
-                grid_index.to_wall(a, grid_index.coordinates(p.cell)[a], p.offset[a]) / 2);
+        const Index coordinate = grid_index.coordinates(p.cell)[a];
+        const Real apart = min(static_cast<Real>(p.length[a]) / 4,
+                               grid_index.to_wall(a, coordinate, p.offset[a]) / 2);
+        const CellSide<Real> cell = constants.has_uneven_cells()
+                                        ? constants.cell_sides[a].template at<Real>(coordinate)
+                                        : CellSide<Real>{};
         p.length[a] /= 2;
         p.mass /= 2;
         p.splits_left = static_cast<std::uint8_t>(max(p.splits_left % kSplitDueFlag - 1, 0));
         auto twin = p;
         twin.id = grant->first_id + twins_turn;
-        p.offset[a] -= apart;
-        twin.offset[a] += apart;
+        p.offset[a] = cell.moved(p.offset[a], -apart);
+        twin.offset[a] = cell.moved(twin.offset[a], apart);
         binning::write(particles, slot, p);
         binning::write(particles, first_slot + twins_turn, twin);
         optional_fields.split(slot, first_slot + twins_turn);

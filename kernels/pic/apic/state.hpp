@@ -87,9 +87,9 @@ EJECTA_HD I offspring(I splits_left) {
     return parts - 1;
 }
 
-/// The entries of a symmetric tensor of viscous stress. In one dimension it is a pressure.
+/// The entries of a symmetric tensor of viscous stress.
 template <int D>
-inline constexpr int kStressEntries = D == 1 ? 0 : D*(D + 1) / 2;
+inline constexpr int kStressEntries = D*(D + 1) / 2;
 
 template <class Real, int D>
 struct Grid {
@@ -149,14 +149,15 @@ EJECTA_HD T velocity_at_own_centre(const Particle<Lanes, Real, D>& p, int a,
 /// Where a particle will be at the middle of a step as long as `dt`. A step takes all its weights
 /// there, with a guess at its length, so that the move can find the cells for the next.
 /// Several kernels work this out, and the explicit fma makes them agree to the bit.
-template <class Real, int D, class AnyParticle>
-EJECTA_HD auto midpoint_of(const StepConstants<Real, D>& constants, const AnyParticle& p, Real dt) {
+/// `inverse_side` is of the cell that its offset is from.
+template <class Real, class AnyParticle, class Inverse, std::size_t D>
+EJECTA_HD auto midpoint_of(const AnyParticle& p, const std::array<Inverse, D>& inverse_side,
+                           Real dt) {
     using T = typename AnyParticle::Value;
     Vec<T, D> midpoint;
     EJECTA_UNROLL
-    for (int a = 0; a < D; ++a)
-        midpoint[a] =
-            fma(p.velocity[a], splat<T>(dt * constants.half_inverse_side[a]), p.offset[a]);
+    for (std::size_t a = 0; a < D; ++a)
+        midpoint[a] = fma(p.velocity[a], dt / 2 * inverse_side[a] - T{}, p.offset[a]);
     return midpoint;
 }
 
@@ -167,23 +168,32 @@ struct NextCell {
 };
 
 /// Between steps. `at` holds the coordinates of the particle's cell.
-template <class Real, int D, class AnyParticle, class I>
+template <class Real, int D, class AnyParticle, class I, class Inverse>
 EJECTA_HD auto next_cell(const StepConstants<Real, D>& constants, const AnyParticle& p,
-                         const Vec<I, D>& at) {
+                         const Vec<I, D>& at, const Vec<Inverse, D>& inverse_side) {
     const GridIndex<D>& grid_index = constants.grid_index;
-    const auto midpoint = midpoint_of(constants, p, constants.status->next_guessed_dt);
+    const auto midpoint = midpoint_of(p, inverse_side, constants.status->next_guessed_dt);
     const auto place = grid_index.locate(p.cell, at, midpoint);
     const auto gone = place.outside || grid_index.beyond_open_boundary(at, p.offset);
     return NextCell<I, std::remove_const_t<decltype(gone)>>{
         gone ? splat<I>(grid_index.nodes) : place.cell, place.is_bent && !gone};
 }
 
+template <class Real, int D, class AnyParticle>
+EJECTA_HD auto next_cell(const StepConstants<Real, D>& constants, const AnyParticle& p) {
+    const auto at = constants.grid_index.coordinates(p.cell);
+    return next_cell(
+        constants, p, at,
+        constants.template inverse_sides<typename AnyParticle::Value>([&] { return at; }));
+}
+
 /// The place of the midpoints of particles that have been sorted by it. `cell()` gives the cells
 /// that they were in, which matter only in the rare step when a wall has reflected one.
-template <class Real, int D, class Lanes, class OldCell>
+template <class Real, int D, class Lanes, class Inverse, class OldCell>
 EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
-                             const Particle<Lanes, Real, D>& p, OldCell cell) {
-    const auto midpoint = midpoint_of(constants, p, constants.status->guessed_dt);
+                             const Particle<Lanes, Real, D>& p,
+                             const Vec<Inverse, D>& old_inverse_side, OldCell cell) {
+    const auto midpoint = midpoint_of(p, old_inverse_side, constants.status->guessed_dt);
     const auto plain = split_offset(midpoint);
     if (!constants.status->has_midpoint_at_wall || !any(dot(plain.shift, plain.shift) != 0))
         [[likely]]
@@ -210,15 +220,19 @@ struct HalfStep {
 /// A particle as it will be at the middle of the step.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants, const Lanes& lanes,
-                                        const Particle<Lanes, Real, D>& p, Real ambient) {
+                                        const Particle<Lanes, Real, D>& p,
+                                        const Vec<T, D>& inverse_side, Real ambient) {
     const Real dt = constants.dt();
     const eos::EosState<T> now = constants.materials.at(lanes, p.material, p.volume, p.energy);
     T borne = splat<T>(1);  // the share of its pressure that the step can bear: see Specks
     const Specks<Real>& specks = constants.status->specks;
-    const auto is_limited = now.sound_speed_squared > square(specks.bearable_speed);
+    auto is_limited = now.sound_speed_squared > square(specks.bearable_speed);
     const bool has_limited = specks.per_negligible_energy > 0 && any(is_limited);
-    if (has_limited) [[unlikely]]
-        borne = is_limited ? square(specks.bearable_speed) / now.sound_speed_squared : borne;
+    if (has_limited) [[unlikely]] {
+        const T counted = now.sound_speed_squared * square(constants.fineness(inverse_side));
+        is_limited = is_limited && counted > square(specks.bearable_speed);
+        borne = is_limited ? square(specks.bearable_speed) / counted : borne;
+    }
 
     const T work = borne * now.flow_work + p.viscous_work;
     const auto volume = p.fine_volume().plus(p.volume * half_step_strain(p.divergence, dt));

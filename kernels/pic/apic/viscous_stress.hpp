@@ -16,17 +16,25 @@ EJECTA_HD constexpr int entry_of(int a, int b) {
     return a == b ? a : D + a + b - 1;
 }
 
-/// Component `a` of the plain gradient's weight for the cell that has a corner as its `corner`.
+/// Along one straight axis, the stress is a pressure.
 template <class Real, int D>
-EJECTA_HD Real gradient_weight(const StepConstants<Real, D>& constants, int corner, int a) {
-    const Real weight = constants.inverse_side[a] * (Real{2} / GridIndex<D>::kCorners);
+EJECTA_HD bool has_stress_shape(const StepConstants<Real, D>& constants) {
+    return D > 1 || constants.curvature > 0;
+}
+
+/// Component `a` of the plain gradient's weight for the cell that has a corner as its `corner`.
+template <class T, std::size_t D>
+EJECTA_HD T gradient_weight(const std::array<T, D>& inverse_corner_sides, int corner, int a) {
+    const T weight = inverse_corner_sides[a] * (ScalarOf<T>{2} / GridIndex<D>::kCorners);
     return digit(corner, 2, a) == 1 ? -weight : weight;
 }
 
 /// The symmetric part of the velocity's gradient at a corner. The images must have been filled.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD Vec<T, kStressEntries<D>> strain_rate(const StepConstants<Real, D>& constants,
-                                                const Lanes& lanes, const Vec<Real*, D>& velocity) {
+                                                const Lanes& lanes, const Vec<Index, D>& at,
+                                                const Vec<Real*, D>& velocity) {
+    const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
     Vec<T, kStressEntries<D>> rate{};
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) {
@@ -39,7 +47,7 @@ EJECTA_HD Vec<T, kStressEntries<D>> strain_rate(const StepConstants<Real, D>& co
             EJECTA_UNROLL
             for (int b = 0; b < D; ++b)
                 rate[entry_of<D>(a, b)] +=
-                    excess * (gradient_weight(constants, corner, b) / (a == b ? 1 : 2));
+                    excess * (gradient_weight(inverse, corner, b) / Real(a == b ? 1 : 2));
         }
     }
     return rate;
@@ -49,7 +57,7 @@ EJECTA_HD Vec<T, kStressEntries<D>> strain_rate(const StepConstants<Real, D>& co
 /// direction of an even collapse. Where the strain is mostly shear, it tends to a pressure.
 template <class T, int D>
 struct StressShape {
-    T isotropic;                     ///< in two dimensions, the entry out of the plane
+    T isotropic;                     ///< in fewer than three dimensions, the hoop entry
     Vec<T, kStressEntries<D>> rest;  ///< times the corner's volume and that of its images
 
     template <class Lanes, class Fields>
@@ -80,7 +88,8 @@ EJECTA_HD T double_dot(const std::array<T, N>& one, const std::array<T, N>& othe
 
 /// `divergence` exceeds the trace of `rate` by the hoop strain, if there is one.
 template <int D, class T>
-EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T divergence, T volume) {
+EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T divergence, T volume,
+                                         int curvature) {
     using Real = ScalarOf<T>;
     T hoop{};
     EJECTA_UNROLL
@@ -88,7 +97,14 @@ EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T diver
         rate[a] -= divergence * (Real{1} / 3);
         if (D < 3) hoop -= rate[a];
     }
-    const T size = max(square(divergence), Real{1.5} * (double_dot<D>(rate, rate) + square(hoop)));
+    T shear = double_dot<D>(rate, rate);
+    if constexpr (D == 1) {
+        // A sphere has two hoops, and a cylinder has no strain along its length.
+        const T third = curvature == 2 ? hoop / 2 : divergence * (Real{-1} / 3);
+        hoop -= third;
+        shear += square(third);
+    }
+    const T size = max(square(divergence), Real{1.5} * (shear + square(hoop)));
     const auto strained = size > std::numeric_limits<Real>::min();
     const T weight = strained ? divergence / size : T{};
     StressShape<T, D> shape{1 + weight * (Real{1.125} * hoop - Real{0.75} * divergence), {}};
@@ -101,21 +117,23 @@ EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T diver
 /// The viscous stress's force on a cell, but for its isotropic part, which acts as a pressure does.
 template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
 EJECTA_HD Vec<T, D> anisotropic_force(const StepConstants<Real, D>& constants,
-                                      const Grid<Real, D>& grid, const Lanes& lanes) {
+                                      const Grid<Real, D>& grid, const Lanes& lanes,
+                                      const Vec<Index, D>& at) {
     Vec<T, D> force{};
-    if constexpr (D > 1) {
+    if (has_stress_shape(constants)) {
         EJECTA_UNROLL
         for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
             const Distance distance = constants.grid_index.to_corner(corner);
             const T viscous = lanes.load(grid.viscous_pressure + distance);
             const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape, distance);
+            const Vec<T, D> inverse = constants.metric.inverse_corner_sides(
+                lanes, constants.metric.corner_of(at, corner));
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
                 T traction = empty_sum<T>();
                 EJECTA_UNROLL
                 for (int b = 0; b < D; ++b)
-                    traction +=
-                        shape.rest[entry_of<D>(a, b)] * gradient_weight(constants, corner, b);
+                    traction += shape.rest[entry_of<D>(a, b)] * gradient_weight(inverse, corner, b);
                 force[a] += viscous * traction;
             }
         }
@@ -128,16 +146,11 @@ EJECTA_HD Vec<T, D> anisotropic_force(const StepConstants<Real, D>& constants,
 template <class Real, int D, class Lanes, class T>
 EJECTA_HD T viscous_expansion(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
                               const Lanes& lanes, const Vec<Index, D>& at, T expansion) {
-    if constexpr (D == 1) {
-        return expansion;
-    } else {
-        const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape);
-        const T real_share = constants.metric.corner_volume(lanes, at) /
-                             constants.metric.mirrored_corner_volume(lanes, at);
-        return shape.isotropic * expansion +
-               real_share *
-                   double_dot<D>(shape.rest, strain_rate(constants, lanes, grid.mean_velocity));
-    }
+    if (!has_stress_shape(constants)) return expansion;
+    const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape);
+    return shape.isotropic * expansion +
+           constants.metric.corner_unmirrored_share(lanes, at) *
+               double_dot<D>(shape.rest, strain_rate(constants, lanes, at, grid.mean_velocity));
 }
 
 /// The limiter. Where the divergence changes smoothly along every axis, none is left.

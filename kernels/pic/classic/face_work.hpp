@@ -17,8 +17,16 @@ struct FaceWork {
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const auto pressure = [&](Index corner) { return lanes.load(grid.pressure + corner); };
         const Vec<T, D> force = constants.force(lanes, at, pressure);
-        const T radius = grid.rm2628.inner_radius +
-                         convert<T>(constants.grid_index.coordinates(lanes.index())[0] - 1);
+        Vec<T, D> side;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const auto coordinate = constants.grid_index.template lane_coordinate<Lanes>(at, a);
+            side[a] = constants.has_uneven_cells()
+                          ? constants.cell_sides[a].template at<T, 2>(coordinate).side
+                          : splat<T>(constants.side[a]);
+        }
+        const T radius =
+            grid.rm2628.curvature > 0 ? lanes.load_along_x(grid.rm2628.inner_radius, at[0]) : T{};
         T rate{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
@@ -31,7 +39,7 @@ struct FaceWork {
                     lanes.load(grid.mean_velocity[a] + outwards * constants.grid_index.stride[a]);
                 rate -= static_cast<Real>(outwards) *
                         pressure(constants.grid_index.to_corner(corner)) *
-                        face_share(a, corner, radius) * (own + beyond) / 2;
+                        face_share(a, corner, side, radius) * (own + beyond) / 2;
             }
         }
         const T change = ratio_or_zero(constants.dt() * rate, lanes.load(grid.mass));
@@ -43,15 +51,16 @@ private:
     /// The part of a face across axis `a` that belongs to a corner, for a pressure that is linear
     /// along the face. `radius` is that of the cell's inner side, in cells.
     template <class T>
-    [[nodiscard]] EJECTA_HD T face_share(int a, int corner, T radius) const {
+    [[nodiscard]] EJECTA_HD T face_share(int a, int corner, const Vec<T, D>& side, T radius) const {
         T area = splat<T>(1);
         EJECTA_UNROLL
         for (int b = 0; b < D; ++b) {
-            if (b != a) area *= constants.side[b] / 2;
+            if (b != a) area *= side[b] / 2;
         }
-        if (!grid.rm2628.axisymmetric) return area;
+        if (grid.rm2628.curvature == 0) return area;
         const auto outer = static_cast<Real>(digit(corner, 2, 0));
-        return area * constants.side[0] * (radius + (a == 0 ? outer : (1 + outer) / 3));
+        if (grid.rm2628.curvature == 2) return square(side[0] * (radius + outer));
+        return area * side[0] * (radius + (a == 0 ? outer : (1 + outer) / 3));
     }
 };
 

@@ -103,7 +103,14 @@ struct CornerPressure {
         const CornerState<T> state = corner_state(constants, grid, lanes, at);
         const T growth = constants.expansion(lanes, at, grid.flow.velocity) /
                          constants.metric.corner_volume(lanes, at);
-        const T jump = state.least_density > 0 ? constants.least_side * growth : T{};
+        T side = splat<T>(constants.least_side);
+        T fineness = splat<T>(1);
+        if (constants.has_uneven_cells()) {
+            const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
+            side = side_along_squeeze(velocity_drop(lanes), inverse);
+            fineness = constants.fineness(inverse);
+        }
+        const T jump = state.least_density > 0 ? side * growth : T{};
         const T viscous =
             constants.viscosity.speed(jump, sqrt(state.sound_speed_squared), splat<T>(1));
         const T flow_speed = sqrt(state.fastest_squared);
@@ -114,22 +121,41 @@ struct CornerPressure {
                 signal_speed(nan_unless_finite(flow_speed), viscous, state.sound_speed_squared);
             speed = grid.rm2628.assume_subsonic ? sound : max(speed * grid.rm2628.courant, sound);
         }
-        lanes.report_peak(speed);
+        lanes.report_peak(fineness * speed);
+        // The caps are from the speed that would cross this cell in a step.
+        const T coarseness = constants.has_uneven_cells() ? 1 / fineness : fineness;
 
         // A metal's pressure may have no energy behind it, and would then overdraw the cells.
         T pressure = state.pressure;
         if (const Real last_speed = constants.status->signal_speed;
             last_speed > 0 && !grid.rm2628.in_use) {
-            const T backed = 2 * last_speed *
+            const T backed = 2 * last_speed * coarseness *
                              sqrt(min(state.least_density, state.density) * state.density *
                                   max(state.energy, T{}));
             lanes.report_event(kEnergyPressureCap, backed < pressure);
             pressure = min(backed, pressure);
         }
         lanes.store(grid.pressure, pressure - state.density * viscous * jump);
-        lanes.store(grid.least_density, state.least_density);
+        lanes.store(grid.least_density, state.least_density * square(coarseness));
         lanes.store(grid.heat_by_mass, state.mass);
         lanes.store(grid.heat_by_energy, state.positive_energy);
+    }
+
+private:
+    /// Of each component across the corner, along its own axis.
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, D> velocity_drop(const Lanes& lanes) const {
+        Vec<T, D> drop{};
+        EJECTA_UNROLL
+        for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                const T own =
+                    lanes.load(grid.flow.velocity[a] - constants.grid_index.to_corner(corner));
+                drop[a] += digit(corner, 2, a) == 1 ? own : -own;
+            }
+        }
+        return drop;
     }
 };
 

@@ -48,8 +48,16 @@ struct Rm2628Rules {
     bool weigh_by_mass;    ///< the footnote to eq. 53
     bool assume_subsonic;  ///< eq. 60, which leaves the flow speed out of the time step
     Real courant;          ///< 1 / r of eq. 60
-    bool axisymmetric;
-    Real inner_radius;  ///< in cells
+    int curvature;
+    const Real* inner_radius;  ///< of each column, over its own width; null with no curvature
+    Index columns;
+
+    template <class T, class I>
+    [[nodiscard]] EJECTA_HD T radius_in_cells(I column) const {
+        T radius;
+        look_up<1>(inner_radius, 0, columns, column, &radius);
+        return radius;
+    }
 };
 
 template <class Real, int D>

@@ -25,11 +25,7 @@ struct Move {
         const auto window = lanes.window(p.cell);
         const Vec<T, D> drift = drift_velocity(window, p.offset);
 
-        Vec<T, D> free;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            free[a] = p.offset[a] + drift[a] * (constants.dt() * constants.inverse_side[a]);
-        }
+        const Vec<T, D> free = drifted(p, drift);
         const auto place = constants.grid_index.locate(p.cell, free);
         lanes.store(keys, place.outside ? splat<typename Lanes::Ints>(constants.grid_index.nodes)
                                         : place.cell);
@@ -45,13 +41,35 @@ struct Move {
             reflected = reflected || bounce != 0;
             if (fall_heat == nullptr) continue;
             const T slip = drift[a] - window.load(grid.mean_velocity[a]);
-            heat += constants.gravity[a] * (slip * constants.dt() + bounce * constants.side[a]);
+            const T side = constants.has_uneven_cells()
+                               ? constants.template side_at_wall<true>(a, bounce)
+                               : splat<T>(constants.side[a]);
+            heat += constants.gravity[a] * (slip * constants.dt() + bounce * side);
         }
         if (fall_heat != nullptr) lanes.store(fall_heat, heat);
         lanes.report_event(kWallReflection, reflected);
     }
 
 private:
+    template <class Marked, class T>
+    [[nodiscard]] EJECTA_HD Vec<T, D> drifted(const Marked& p, const Vec<T, D>& drift) const {
+        Vec<T, D> offset;
+        if (constants.has_uneven_cells()) {
+            const auto at = constants.grid_index.coordinates(p.cell);
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) {
+                const CellSide<T> cell = constants.cell_sides[a].template at<T>(at[a]);
+                offset[a] =
+                    cell.from_own_lengths(p.offset[a] + drift[a] * (constants.dt() * cell.inverse));
+            }
+        } else {
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a)
+                offset[a] = p.offset[a] + drift[a] * (constants.dt() * constants.inverse_side[a]);
+        }
+        return offset;
+    }
+
     /// Multilinear between the centres, leaving out empty cells.
     template <class Window, class T>
     [[nodiscard]] EJECTA_HD Vec<T, D> drift_velocity(const Window& window,
@@ -160,9 +178,12 @@ private:
     template <class I, class T>
     [[nodiscard]] EJECTA_HD T sub_cell(int a, I cell, T offset) const {
         T beyond_middle = offset - Real{0.5};
-        if (rm2628.axisymmetric && a == 0) {
-            const T radius = rm2628.inner_radius + convert<T>(grid_index.coordinates(cell)[0] - 1);
-            beyond_middle = 2 * radius * beyond_middle + square(offset) - Real{0.5};
+        if (rm2628.curvature > 0 && a == 0) {
+            const T radius = rm2628.template radius_in_cells<T>(grid_index.coordinates(cell)[0]);
+            const T ring = 2 * radius * beyond_middle + square(offset) - Real{0.5};
+            beyond_middle = rm2628.curvature == 1 ? ring
+                                                  : 3 * radius * (ring - radius * beyond_middle) +
+                                                        offset * square(offset) - Real{0.5};
         }
         return beyond_middle >= 0 ? splat<T>(1) : T{};
     }

@@ -1,5 +1,5 @@
 // Volumes and areas. Each is a product of one factor for each axis, so the geometry is a few short
-// tables, and the same kernels serve Cartesian and axisymmetric grids.
+// tables, and the same kernels serve straight and curved grids, uniform or graded.
 #pragma once
 
 #include "pic/grid/grid_index.hpp"
@@ -15,6 +15,8 @@ struct Metric {
     Factors face;          ///< both halves over the cell's length
     Factors corner_width;
     Factors mirrored_corner_width;  ///< with its image, if it is on a wall
+    Factors unmirrored_share;       ///< of that
+    Factors inverse_corner_side;    ///< from the centre below a corner to the one above
     Factors inverse_cell_width;
 
     /// The vector G that joins a cell to one of its corners. A corner's pressure times G is a force
@@ -48,6 +50,21 @@ struct Metric {
     }
 
     template <class Lanes>
+    [[nodiscard]] EJECTA_HD auto corner_unmirrored_share(const Lanes& lanes,
+                                                         const Vec<Index, D>& at) const {
+        return product(lanes, unmirrored_share, at);
+    }
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, D> inverse_corner_sides(const Lanes& lanes,
+                                                           const Vec<Index, D>& at) const {
+        Vec<T, D> inverse;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) inverse[a] = factor(lanes, inverse_corner_side, at, a);
+        return inverse;
+    }
+
+    template <class Lanes>
     [[nodiscard]] EJECTA_HD auto inverse_cell_volume(const Lanes& lanes,
                                                      const Vec<Index, D>& at) const {
         return product(lanes, inverse_cell_width, at);
@@ -58,6 +75,12 @@ struct Metric {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) at[a] -= digit(corner, 2, a);
         return at;
+    }
+
+    [[nodiscard]] EJECTA_HD static Vec<Index, D> corner_of(Vec<Index, D> cell, int corner) {
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) cell[a] += digit(corner, 2, a);
+        return cell;
     }
 
 private:

@@ -4,6 +4,7 @@
 
 #include "materials/material.hpp"
 #include "pic/grid/artificial_viscosity.hpp"
+#include "pic/grid/cell_sides.hpp"
 #include "pic/grid/metric.hpp"
 #include "pic/grid/time_step.hpp"
 
@@ -15,15 +16,63 @@ struct StepConstants {
     Metric<Real, D> metric;
     MaterialTable<Real> materials;
     const Status<Real>* status;
-    Vec<Real, D> side;  ///< of a cell
+    Vec<Real, D> side;  ///< of a cell, unless they are uneven
     Vec<Real, D> inverse_side;
-    Vec<Real, D> half_inverse_side;
-    Real least_side;
+    Vec<CellSideTables<Real>, D> cell_sides;
+    Real least_side;  ///< of any cell. Signal speeds are scaled to one of this size
+    int curvature;    ///< see Problem
     Vec<Real, D> gravity;
     ArtificialViscosity<Real> viscosity;
     Real ambient_pressure;  ///< see pic/apic/ambient_pressure.hpp
 
     [[nodiscard]] EJECTA_HD Real dt() const { return status->dt; }
+
+    [[nodiscard]] EJECTA_HD bool has_uneven_cells() const { return cell_sides[0].first != nullptr; }
+
+    /// `coordinates()` gives the cells', and is called only if that matters.
+    template <class T, class Coordinates>
+    [[nodiscard]] EJECTA_HD Vec<T, D> inverse_sides(Coordinates coordinates) const {
+        Vec<T, D> inverse;
+        if (has_uneven_cells()) {
+            const auto at = coordinates();
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) inverse[a] = cell_sides[a].template at<T, 1>(at[a]).inverse;
+        } else {
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) inverse[a] = splat<T>(inverse_side[a]);
+        }
+        return inverse;
+    }
+
+    /// Of the cells in a kernel over nodes.
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, D> inverse_sides_at(const Vec<Index, D>& at) const {
+        return inverse_sides<T>([&] {
+            Vec<typename Lanes::Ints, D> each;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) each[a] = grid_index.template lane_coordinate<Lanes>(at, a);
+            return each;
+        });
+    }
+
+    /// Of the cell at the wall from which a particle has bounced by this much.
+    template <bool Uneven, class T>
+    [[nodiscard]] EJECTA_HD auto side_at_wall(int a, [[maybe_unused]] T bounce) const {
+        if constexpr (Uneven) {
+            const auto side_of = [&](Index cell) {
+                return splat<T>(cell_sides[a].template at<Real, 2>(cell).side);
+            };
+            return bounce > 0 ? side_of(1) : side_of(grid_index.cells[a]);
+        } else {
+            return side[a];
+        }
+    }
+
+    /// The least side of any cell over the least of this one: what its signal speeds count for.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T fineness(const Vec<T, D>& inverse) const {
+        return has_uneven_cells() ? least_side * largest(inverse) : splat<T>(1);
+    }
 
     /// The force of the corner pressures on a cell. `pressure(distance)` loads them.
     template <class Lanes, class Pressure, class T = typename Lanes::Reals>

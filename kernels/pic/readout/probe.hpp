@@ -82,7 +82,7 @@ struct ReadPoints {
         Index cell = 0;
         Vec<double, D> from_cell;
         for (int a = 0; a < D; ++a) {
-            const double x = (point[a] - frame.lower[a]) / frame.side[a];
+            const double x = frame[a].in_cells(point[a]);
             constexpr double kRounding = 1e-9;
             sums.in_grid = sums.in_grid && x > -kRounding && x < grid_index.cells[a] + kRounding;
             Index at = static_cast<Index>(clamp(floor(x), 0.0, grid_index.cells[a] - 1.0)) +
@@ -134,7 +134,7 @@ struct ReadTracers {
             Reading& reading = readings[n];
             reading = {!place.outside, ids[particle], {}, {}, 1 / p.volume, p.pressure, p.energy};
             for (int a = 0; a < D; ++a) {
-                reading.position[a] = frame.position(a, place.coordinate[a], place.fraction[a]);
+                reading.position[a] = frame[a].position(place.coordinate[a], place.fraction[a]);
                 reading.velocity[a] = p.velocity[a];
             }
         }

@@ -90,7 +90,7 @@ EJECTA_HD Vec<double, kMomentum + D> terms_of(const Sample<D>& p, const Vec<Inde
     terms[kInternal] = p.mass * p.energy;
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) {
-        terms[kPotential] -= p.mass * gravity[a] * frame.position(a, at[a], p.offset[a]);
+        terms[kPotential] -= p.mass * gravity[a] * frame[a].position(at[a], p.offset[a]);
         terms[kMomentum + a] = p.mass * p.velocity[a];
     }
     return terms;
@@ -178,7 +178,7 @@ private:
             case Quantity::kPosition: {
                 const Sample<D> p = plain();
                 const auto place = grid_index.locate(p.cell, p.offset);
-                return frame.position(axis, place.coordinate[axis], place.fraction[axis]);
+                return frame[axis].position(place.coordinate[axis], place.fraction[axis]);
             }
             case Quantity::kMass: return plain().mass;
             case Quantity::kVelocity:

@@ -25,7 +25,7 @@ struct StartColumn {
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             if (first == FirstValue::kPosition && a == component)
-                value = frame.position(a, at[a], static_cast<double>(particles.offset[a][n]));
+                value = frame[a].position(at[a], static_cast<double>(particles.offset[a][n]));
         }
         column.visit([&]<class T>(T* values) { values[n] = static_cast<T>(value); });
     }

@@ -25,8 +25,8 @@ struct Seed {
 template <int D>
 struct Seeder : Sites<D> {
     using Site = typename Sites<D>::Site;
-    using Sites<D>::axisymmetric, Sites<D>::code, Sites<D>::for_each_site, Sites<D>::frame,
-        Sites<D>::regions, Sites<D>::units;
+    using Sites<D>::curvature, Sites<D>::grid_index, Sites<D>::code, Sites<D>::for_each_site,
+        Sites<D>::frame, Sites<D>::regions, Sites<D>::units;
 
     const Material<double>* materials;
     RegionFindings* findings;
@@ -84,17 +84,19 @@ private:
         seed.volume = 1 / density;
         seed.length = site.length;
         seed.energy = energy_at(site, seed.volume, known);
+        const Vec<Index, D> at = grid_index.coordinates(cell);
         for (int a = 0; a < D; ++a) {
             const auto velocity = expression::evaluate(code, region.velocity[a], site.metres);
             seed.velocity[a] = velocity.value / units.velocity;
             for (int b = 0; b < D; ++b) {
                 const double slope = velocity.slope[b] * units.time();
-                seed.gradient[a * D + b] = finite(slope) ? slope * frame.side[b] : 0;
+                seed.gradient[a * D + b] = finite(slope) ? slope * frame[b].side(at[b]) : 0;
             }
-            seed.divergence += seed.gradient[a * D + a] / frame.side[a];
+            seed.divergence += seed.gradient[a * D + a] / frame[a].side(at[a]);
             note(found.bad_velocity, !finite(velocity.value));
         }
-        if (axisymmetric) seed.divergence += seed.velocity[0] * units.length / site.metres[0];
+        if (curvature > 0)
+            seed.divergence += curvature * seed.velocity[0] * units.length / site.metres[0];
         note(found.bad_density, !(density > 0 && finite(density)));
         note(found.bad_heat, !(seed.energy >= 0 && finite(seed.energy)));
         return seed;

@@ -2,28 +2,18 @@
 #pragma once
 
 #include "materials/eos/state.hpp"
+#include "pic/grid/frame.hpp"
 #include "pic/grid/grid_index.hpp"
 #include "pic/seeding/region.hpp"
 
 namespace ejecta::pic {
-
-/// Where the grid lies, in the solver's units.
-template <int D>
-struct Frame {
-    Vec<double, D> lower;
-    Vec<double, D> side;
-
-    [[nodiscard]] EJECTA_HD double position(int a, Index coordinate, double offset) const {
-        return lower[a] + (coordinate - 1 + offset) * side[a];
-    }
-};
 
 template <int D>
 struct Sites {
     GridIndex<D> grid_index;
     Frame<D> frame;
     eos::Units units;
-    bool axisymmetric;
+    int curvature;     ///< see Problem
     bool equal_rings;  ///< whether a cell's rings have equal volumes, rather than equal widths
     const Region* regions;
     int region_count;
@@ -71,7 +61,7 @@ struct Sites {
     [[nodiscard]] EJECTA_HD Point metres_at(const Vec<Index, D>& at,
                                             const Vec<double, D>& offset) const {
         Point metres{};
-        for (int a = 0; a < D; ++a) metres[a] = frame.position(a, at[a], offset[a]) * units.length;
+        for (int a = 0; a < D; ++a) metres[a] = frame[a].position(at[a], offset[a]) * units.length;
         return metres;
     }
 
@@ -83,12 +73,12 @@ struct Sites {
             const Index stratum = pattern.stratum(point, a);
             extent[a] = {1.0 * stratum / pattern.strata, (stratum + 1.0) / pattern.strata};
             site.offset[a] = (stratum + 0.5) / pattern.strata;
-            site.volume *= frame.side[a];
+            site.volume *= frame[a].side(at[a]);
             site.length[a] = D == 1   ? 1.0 / pattern.count
                              : D == 2 ? 1 / sqrt(1.0 * pattern.count)
                                       : 1 / std::cbrt(1.0 * pattern.count);
         }
-        if (axisymmetric) place_ring(at[0], extent[0], site);
+        if (curvature > 0) place_ring(at[0], extent[0], site);
         site.metres = metres_at(at, site.offset);
         return site;
     }
@@ -117,21 +107,24 @@ private:
         return region;
     }
 
-    /// A particle stands for a ring, and sits at its centroid. `extent` comes as a share of the
-    /// cell's rings, and leaves as one of its width.
+    /// A particle stands for a ring or a shell, and sits at its centroid. `extent` comes as a share
+    /// of the cell's rings, and leaves as one of its width.
     EJECTA_HD void place_ring(Index column, Interval& extent, Site& site) const {
-        const double inner = frame.position(0, column, 0);
-        const double outer = frame.position(0, column, 1);
+        const double inner = frame[0].position(column, 0);
+        const double outer = frame[0].position(column, 1);
+        const double side = frame[0].side(column);
         const auto edge = [&](double part) {
-            return equal_rings ? sqrt(square(inner) + part * (outer - inner) * (outer + inner))
-                               : inner + part * frame.side[0];
+            if (!equal_rings) return inner + part * side;
+            return curvature == 1 ? sqrt(square(inner) + part * (outer - inner) * (outer + inner))
+                                  : std::cbrt((1 - part) * inner * square(inner) +
+                                              part * outer * square(outer));
         };
         const double middle = (edge(extent.low) + edge(extent.high)) / 2;
         const double width = edge(extent.high) - edge(extent.low);
-        site.offset[0] = (middle + square(width) / (12 * middle) - inner) / frame.side[0];
-        site.volume *= equal_rings ? (inner + outer) / 2 : middle;
-        extent = {(edge(extent.low) - inner) / frame.side[0],
-                  (edge(extent.high) - inner) / frame.side[0]};
+        site.offset[0] = (middle + centroid_beyond_middle(curvature, middle, width) - inner) / side;
+        site.volume *= equal_rings ? mean_radial_weight(curvature, (inner + outer) / 2, side)
+                                   : mean_radial_weight(curvature, middle, width);
+        extent = {(edge(extent.low) - inner) / side, (edge(extent.high) - inner) / side};
     }
 };
 

@@ -297,7 +297,7 @@ public:
         ParticleCount counted = count_particles(whole_problem(), source_, threads);
         check_particle_count(counted.particles / communicator().size());
         return {estimate_memory(problem_, counted.particles, device, communicator().size()),
-                std::move(counted.warnings)};
+                std::move(counted.warnings), describe_grid(problem_)};
     }
 
     [[nodiscard]] std::string what_would_fit(

@@ -92,8 +92,8 @@ std::vector<std::string> ParticleField::components(const Problem& problem) const
 }
 
 Dimension ParticleField::unit_in(const Problem& problem) const {
-    if (on_merge != binning::OnMerge::kSum || problem.axisymmetric) return unit;
-    return {unit.length - (3 - problem.dimension()), unit.mass, unit.time};
+    if (on_merge != binning::OnMerge::kSum) return unit;
+    return {unit.length - (3 - problem.dimension() - problem.curvature), unit.mass, unit.time};
 }
 
 double ParticleField::scale_in(const Problem& problem) const {

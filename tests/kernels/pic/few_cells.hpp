@@ -17,9 +17,9 @@ public:
 
     [[nodiscard]] PicRig& rig() { return *rig_; }
     [[nodiscard]] int dimension() const { return problem_.dimension(); }
-    [[nodiscard]] bool has_rings() const { return problem_.axisymmetric; }
+    [[nodiscard]] bool has_rings() const { return problem_.is_axisymmetric(); }
     [[nodiscard]] Index cells(int a) const { return problem_.axes[a].cells; }
-    [[nodiscard]] double side(int a) const { return problem_.axes[a].spacing(); }
+    [[nodiscard]] double side(int a) const { return problem_.axes[a].side(1); }
     [[nodiscard]] bool is_periodic(int a) const { return a == 0 && !has_rings(); }
     /// Of a sum of a few dozen terms near one.
     [[nodiscard]] double round_off() const { return dimension() == 3 ? 2e-5 : 1e-13; }

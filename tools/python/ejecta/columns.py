@@ -59,8 +59,8 @@ def _components(name: str, values: Any, configuration: dict[str, Any]) -> dict[s
         return {name.removeprefix("position_"): numbers}
 
     grid = configuration.get("grid", {})
-    axisymmetric = str(grid.get("geometry")).lower() == "axisymmetric"
-    axes = "rz" if axisymmetric else "xyz"[: len(grid.get("cells", "xyz"))]
+    is_straight = str(grid.get("geometry", "cartesian")).lower() == "cartesian"
+    axes = ("xyz" if is_straight else "rz")[: len(grid.get("cells") or grid.get("edges") or "xyz")]
     if len(axes) == 1 and numbers.ndim < 2:
         numbers = numbers[..., np.newaxis]
     if numbers.ndim not in (1, 2) or numbers.shape[-1] != len(axes):

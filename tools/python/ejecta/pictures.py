@@ -93,4 +93,6 @@ def _energy_unit(configuration: dict[str, Any]) -> str | None:
     grid = configuration.get("grid", {})
     spanned = {"axisymmetric": 3, "spherical": 3, "cylindrical": 2, "planar": 1}
     geometry = grid.get("geometry", configuration.get("geometry"))
-    return ("J/m²", "J/m", "J")[spanned.get(geometry, len(grid.get("cells", "x"))) - 1]
+    return ("J/m²", "J/m", "J")[
+        spanned.get(geometry, len(grid.get("cells") or grid.get("edges") or "x")) - 1
+    ]

@@ -29,6 +29,8 @@ class Plane:
     points: dict[str, tuple[Array, Array]]
     caption: str = ""
     mirrored: bool = False
+    grading: tuple[Array, Array] | None = None
+    """If the cells differ: their edges across and up, as shares of the extent."""
 
     @property
     def whole_extent(self) -> Extent:
@@ -57,7 +59,10 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
         bottom, top = snapshot.edges[up][[0, -1]]
         points = {name: (own[across], own[up]) for name, own in positions.items()}
         mirrored = snapshot.axisymmetric and left == 0
-        return Plane((across, up), (left, right, bottom, top), fields, points, "", mirrored)
+        shares = (_shares(snapshot.edges[across]), _shares(snapshot.edges[up]))
+        is_uniform = all(np.allclose(own, np.linspace(0, 1, len(own)), 0, 1e-9) for own in shares)
+        extent, grading = (left, right, bottom, top), None if is_uniform else shares
+        return Plane((across, up), extent, fields, points, "", mirrored, grading)
 
     if len(snapshot.edges) == 2:
         return [whole(*snapshot.edges)]
@@ -78,6 +83,10 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
     return slices
 
 
+def _shares(edges: Array) -> Array:
+    return np.asarray((edges - edges[0]) / (edges[-1] - edges[0]))
+
+
 def _disturbed_layers(snapshot: Snapshot) -> list[int]:
     """For z, y and x, the layer of cells with the most energy; failing that, of the first field."""
     fields = snapshot.fields
@@ -89,12 +98,29 @@ def _disturbed_layers(snapshot: Snapshot) -> list[int]:
     return [int(np.nansum(weight, axis=others).argmax()) for others in ((1, 2), (0, 2), (0, 1))]
 
 
+def _draw_image(axes: Axes, plane: Plane, pixels: Array) -> ScalarMappable:
+    """The pixels divide the cells evenly, whatever their sizes."""
+    if plane.grading is None:
+        return axes.imshow(plane.whole(pixels), origin="lower", extent=plane.whole_extent)
+    left, right, bottom, top = plane.extent
+    across, up = (
+        np.interp(np.linspace(0, 1, count + 1), np.linspace(0, 1, len(shares)), shares)
+        for shares, count in zip(plane.grading, pixels.shape[1::-1], strict=True)
+    )
+    across = left + (right - left) * across
+    across = np.r_[-across[:0:-1], across] if plane.mirrored else across
+    return axes.pcolormesh(
+        across, bottom + (top - bottom) * up, plane.whole(pixels), rasterized=True
+    )
+
+
 def draw_field(axes: Axes, plane: Plane, name: str) -> ScalarMappable:
-    image = axes.imshow(plane.whole(plane.fields[name]), origin="lower", extent=plane.whole_extent)
+    image = _draw_image(axes, plane, plane.fields[name])
     image.set_cmap(COLOUR_MAPS.get(name, "cividis"))
     if name.startswith("velocity"):
         fastest = np.abs(np.nan_to_num(plane.fields[name])).max()
-        image.set(cmap="RdBu_r", clim=(-fastest, fastest))
+        image.set_cmap("RdBu_r")
+        image.set_clim(-fastest, fastest)
     elif not np.nan_to_num(plane.fields[name]).any():
         image.set_clim(0, 1)
     return image
@@ -103,9 +129,7 @@ def draw_field(axes: Axes, plane: Plane, name: str) -> ScalarMappable:
 def draw_particles(axes: Axes, plane: Plane, colours: dict[str, str]) -> None:
     count = sum(len(across) for across, _ in plane.points.values())
     if count > MOST_DOTS:
-        axes.imshow(
-            plane.whole(_raster(plane, colours, count)), origin="lower", extent=plane.whole_extent
-        )
+        _draw_image(axes, plane, _raster(plane, colours, count))
         return
     size = float(np.clip(200 / np.sqrt(count * (1 + plane.mirrored) + 1), 0.7, 4))
     for name, (across, up) in sorted(plane.points.items(), key=lambda item: -len(item[1][0])):
@@ -123,8 +147,10 @@ def _raster(plane: Plane, colours: dict[str, str], count: int) -> Array:
     rows, columns = (max(int(n * (int(finest) or finest)), 1) for n in cells.shape)
     paint = np.zeros((rows * columns, 4))
     for name, (across, up) in plane.points.items():
-        column = ((across - left) * (columns / (right - left))).astype(np.int32)
-        row = ((up - bottom) * (rows / (top - bottom))).astype(np.int32)
+        shares = [(across - left) / (right - left), (up - bottom) / (top - bottom)]
+        for axis, edges in enumerate(plane.grading or ()):
+            shares[axis] = np.interp(shares[axis], edges, np.linspace(0, 1, len(edges)))
+        column, row = (shares[0] * columns).astype(np.int32), (shares[1] * rows).astype(np.int32)
         pixel = row.clip(0, rows - 1) * columns + column.clip(0, columns - 1)
         paint += np.outer(np.bincount(pixel, minlength=len(paint)), (*to_rgb(colours[name]), 1))
     return (paint / np.maximum(paint[:, 3:], 1)).reshape(rows, columns, 4)

@@ -143,13 +143,14 @@ def read_snapshot(path: Path, most_particles: int | None = None) -> Snapshot:
         ((step, iteration),) = file["data"].items()
         meshes = iteration.get("meshes", {})
         mesh: Any = next((record.attrs for record in meshes.values()), {})
-        axes = [label.decode() for label in mesh.get("axisLabels", [])][::-1]
+        axes = [label.decode().removesuffix("_cell") for label in mesh.get("axisLabels", [])][::-1]
         edges = {axis: file["grid"][name][()] for axis, name in zip(axes, "xyz", strict=False)}
         species = {name: _paths(one) for name, one in iteration.get("particles", {}).items()}
         snapshot = Snapshot(
             step=int(step),
             time=float(iteration.attrs["time"]),
-            axisymmetric=mesh.get("geometry") == b"thetaMode",
+            axisymmetric=mesh.get("geometry") == b"thetaMode"
+            or b"axisymmetric" in mesh.get("geometryParameters", b""),
             edges=edges,
             fields=Datasets(path, _paths(meshes), tuple(len(edges[a]) - 1 for a in axes[::-1])),
             positions={

@@ -110,14 +110,14 @@ class Simulation:
     def snapshot(self, *, particles: bool = True) -> Snapshot:
         """A copy of the state: changing its arrays does not change the simulation."""
         with self._busy:
-            axisymmetric, axes, fields, species = self._core.snapshot(particles)
+            axisymmetric, edges, fields, species = self._core.snapshot(particles)
             step, time, _ = self._core.progress()
-        shape = [cells for _, cells, _, _ in reversed(axes)]
+        shape = [len(along) - 1 for along in reversed(edges.values())]
         return Snapshot(
             step=step,
             time=time,
             axisymmetric=axisymmetric,
-            edges={name: low + side * np.arange(cells + 1.0) for name, cells, low, side in axes},
+            edges=edges,
             fields={name: values.reshape(shape) for name, values in fields.items()},
             positions={
                 name: {axis: own[column] for axis, column in coordinates(own).items()}

@@ -21,21 +21,41 @@ Type one_per_axis(const Type& item) { return config::list(item).at_least(1).at_m
 
 Type particle_count() { return integer().at_least(1).at_most(1e6); }
 
+Key extend_key() {
+    return {"extend",
+            object({{"lower", one_per_axis(number()), kOptional, "m",
+                     "One corner of a box to cover; by default `grid.lower`."},
+                    {"upper", one_per_axis(number()), kOptional, "m",
+                     "The opposite corner; by default `grid.upper`."},
+                    {"ratio", number().at_least(1).at_most(kMostJump), "1.05", "",
+                     "Each cell's side over that of the one before it."}}),
+            kOptional, "",
+            "Growing cells round the uniform ones. The last may reach past the box."};
+}
+
 Key grid_key() {
     return {
         "grid",
-        object({{"geometry", choice({"cartesian", "axisymmetric"}), R"("cartesian")", "",
-                 "An axisymmetric grid has the axes r and z."},
-                {"cells", one_per_axis(integer().at_least(1).at_most(1e9)), kRequired, "",
-                 "Its length is the dimension. Cells need not be square."},
-                {"lower", one_per_axis(number()), kRequired, "m", "One corner of the grid."},
-                {"upper", one_per_axis(number()), kRequired, "m", "The opposite corner."},
-                {"max_changes", integer().at_least(0).at_most(30), "20", "",
-                 "The most times that the grid may double. After that, far sides are plain walls."},
-                {"disturbance", number().above(0).at_most(0.9), "0.02", "",
-                 "The grid doubles when the flow near a far side passes this share of the fastest "
-                 "flow."}}),
-        kRequired, "", "A uniform grid."};
+        object(
+            {{"geometry", choice({"cartesian", "axisymmetric", "cylindrical", "spherical"}),
+              R"("cartesian")", "",
+              "An axisymmetric grid has the axes r and z; a cylindrical or spherical one, r "
+              "alone."},
+             {"cells", one_per_axis(integer().at_least(1).at_most(1e9)), kOptional, "",
+              "Its length is the dimension. Cells need not be square. It and the next two are "
+              "needed unless `edges` is given."},
+             {"lower", one_per_axis(number()), kOptional, "m", "One corner of the uniform cells."},
+             {"upper", one_per_axis(number()), kOptional, "m", "The opposite corner."},
+             extend_key(),
+             {"edges", one_per_axis(config::list(number()).at_least(2)), kOptional, "m",
+              "Instead of those four: the cells' edges along each axis, in rising order. "
+              "Neighbouring cells may differ by a factor of 1.5 at most."},
+             {"max_changes", integer().at_least(0).at_most(30), "20", "",
+              "The most times that the grid may double. After that, far sides are plain walls."},
+             {"disturbance", number().above(0).at_most(0.9), "0.02", "",
+              "The grid doubles when the flow near a far side passes this share of the fastest "
+              "flow."}}),
+        kRequired, "", "The cells, uniform or graded."};
 }
 
 Key boundaries_key() {

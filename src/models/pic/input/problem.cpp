@@ -1,5 +1,7 @@
 #include "models/pic/input/problem.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -25,10 +27,6 @@ void raise(double& largest, double value) {
 
 }  // namespace
 
-Index GridAxis::cell_nearest(double x) const {
-    return 1 + static_cast<Index>(std::clamp((x - lower) / spacing(), 0.0, cells - 1.0));
-}
-
 std::vector<std::string> Problem::axis_names() const { return names_of(axes); }
 
 std::vector<std::string> Problem::material_names() const { return names_of(materials); }
@@ -38,15 +36,26 @@ bool Problem::has(BoundaryRole role) const {
                        [&](const GridAxis& axis) { return axis.has(role); });
 }
 
+bool Problem::is_graded() const {
+    return std::any_of(axes.begin(), axes.end(), std::mem_fn(&GridAxis::is_graded));
+}
+
+bool Problem::has_uneven_cells() const {
+    constexpr double kRounding = 1e-9;
+    const double most = (1 + kRounding) * least_spacing();
+    return is_graded() || std::any_of(axes.begin(), axes.end(),
+                                      [&](const GridAxis& axis) { return axis.side(1) > most; });
+}
+
 double Problem::least_spacing() const {
-    double least = axes[0].spacing();
-    for (const GridAxis& axis : axes) least = std::min(least, axis.spacing());
+    double least = axes[0].least_side();
+    for (const GridAxis& axis : axes) least = std::min(least, axis.least_side());
     return least;
 }
 
 double Problem::mass_unit() const {
-    const double volume = std::pow(units.length, axisymmetric ? 3 : dimension());
-    return units.density * volume * (axisymmetric ? 2 * std::numbers::pi : 1);
+    const double volume = std::pow(units.length, dimension() + curvature);
+    return units.density * volume * (curvature > 0 ? 2 * curvature * std::numbers::pi : 1);
 }
 
 void add_listed(Listed::Source source, Problem& problem) {
@@ -67,6 +76,18 @@ void add_listed(Listed::Source source, Problem& problem) {
     listed.sources.push_back(std::move(source));
 }
 
+std::vector<std::string> describe_grid(const Problem& problem) {
+    std::vector<std::string> lines;
+    for (const GridAxis& axis : problem.axes) {
+        lines.push_back(
+            fmt::format("{}: {} cells of {:.4g}{} m, from {:.6g} to {:.6g} m", axis.name,
+                        axis.cells, axis.least_side(),
+                        axis.is_graded() ? fmt::format(" to {:.4g}", axis.greatest_side()) : "",
+                        axis.lower, axis.upper));
+    }
+    return lines;
+}
+
 Problem on_larger_grid(Problem problem) {
     for (GridAxis& axis : problem.axes) {
         axis.old_first = 1;
@@ -76,7 +97,7 @@ Problem on_larger_grid(Problem problem) {
         const bool low = axis.roles[0] == BoundaryRole::kFar;
         const bool high = axis.roles[1] == BoundaryRole::kFar;
         const Index below = low ? axis.old_cells / (high ? 2 : 1) : 0;
-        const double spacing = 2 * axis.spacing();
+        const double spacing = 2 * axis.side(1);
         axis.old_first += below;
         axis.lower -= below * spacing;
         axis.upper += (axis.old_cells - below) * spacing;
@@ -88,7 +109,7 @@ Problem on_larger_grid(Problem problem) {
 eos::Units natural_units(const Problem& problem) {
     // Single precision leaves many powers of ten to spare, so a few samples are enough.
     constexpr int kSamples = 5;
-    double volume = problem.axisymmetric ? problem.axes[0].upper : 1;
+    double volume = std::pow(problem.axes[0].upper, problem.curvature);
     for (const GridAxis& axis : problem.axes) volume *= axis.upper - axis.lower;
     double density = problem.listed.largest_density;
     double speed_squared =

@@ -8,34 +8,13 @@
 #include <vector>
 
 #include "materials/named_material.hpp"
-#include "pic/grid/grid_index.hpp"
+#include "models/pic/input/grid_axis.hpp"
 #include "pic/grid/time_step.hpp"
 #include "pic/seeding/region.hpp"
 
 namespace ejecta::pic {
 
 enum class Scheme { kApic, kClassic, kRm2628 };
-
-/// What a side does beyond being a wall (a far side) or open (the other two).
-enum class BoundaryRole { kPlain, kFar, kInflow, kPiston };
-
-struct GridAxis {
-    std::string name;
-    Index cells = 1;
-    double lower = 0;
-    double upper = 1;
-    Vec<Boundary, 2> boundaries{};
-    Vec<BoundaryRole, 2> roles{};
-    /// After a grid change: the cells, counted from 1, that the old grid became.
-    Index old_first = 0;
-    Index old_cells = 0;
-
-    [[nodiscard]] bool has(BoundaryRole role) const { return roles[0] == role || roles[1] == role; }
-
-    [[nodiscard]] double spacing() const { return (upper - lower) / cells; }
-    /// Counted from 1.
-    [[nodiscard]] Index cell_nearest(double x) const;
-};
 
 struct ListedParticle {
     Point position{};
@@ -80,7 +59,8 @@ struct Rm2628Options {
 struct Problem {
     Scheme scheme = Scheme::kApic;
     bool mixed_precision = false;
-    bool axisymmetric = false;
+    /// The power of the first coordinate in a volume: 1 for rings and cylinders, 2 for spheres.
+    int curvature = 0;
     std::vector<GridAxis> axes;
     Point gravity{};
 
@@ -114,17 +94,24 @@ struct Problem {
     eos::Units units;
 
     [[nodiscard]] int dimension() const { return static_cast<int>(axes.size()); }
+    [[nodiscard]] bool is_axisymmetric() const { return curvature > 0 && dimension() == 2; }
     [[nodiscard]] bool has(BoundaryRole role) const;
+    [[nodiscard]] bool is_graded() const;
+    /// Whether the cells differ from one cube, by more than round-off.
+    [[nodiscard]] bool has_uneven_cells() const;
     [[nodiscard]] std::vector<std::string> axis_names() const;
     [[nodiscard]] std::vector<std::string> material_names() const;
     [[nodiscard]] double least_spacing() const;
-    /// The solver's unit of mass: over the full circle if axisymmetric, and per unit length or area
-    /// of the axes that a Cartesian grid lacks.
+    /// The solver's unit of mass: over the full circle or sphere, and per unit length or area of
+    /// the straight axes that the grid lacks.
     [[nodiscard]] double mass_unit() const;
 };
 
 /// Goes through the source once, for its outline.
 void add_listed(Listed::Source source, Problem& problem);
+
+/// A line on each axis: its cells, their least and greatest side, and its ends.
+[[nodiscard]] std::vector<std::string> describe_grid(const Problem& problem);
 
 /// The same problem after a grid change.
 [[nodiscard]] Problem on_larger_grid(Problem problem);

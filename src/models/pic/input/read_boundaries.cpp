@@ -30,7 +30,7 @@ void read_sides(const Node& node, GridAxis& axis) {
         if (radial && kind == "periodic")
             node.fail(R"(r cannot be periodic; use "wall" or "open")");
         if (kind == "axis" && !is_axis) {
-            node.fail(R"(only the side at r = 0 of an axisymmetric grid is an "axis"; use "wall")");
+            node.fail(R"(only the side at r = 0 is an "axis"; use "wall")");
         }
         if (is_axis && kind != "axis" && kind != "wall") {
             node.fail(fmt::format(R"(the side at r = 0 is the axis; give ["axis", "{}"])", kind));
@@ -102,9 +102,10 @@ void read_boundaries(const Node& root, Problem& problem) {
     for (int a = 0; a < problem.dimension(); ++a) {
         GridAxis& axis = problem.axes[a];
         read_sides(root["boundaries"][axis.name], axis);
+        check_grading(root, axis, a);
         constexpr Index kFewestCells = 16;
         if (axis.has(BoundaryRole::kFar) && (axis.cells % 2 != 0 || axis.cells < kFewestCells)) {
-            root["grid"]["cells"][a].fail(fmt::format(
+            root["grid"][root["grid"]["edges"].exists() ? "edges" : "cells"][a].fail(fmt::format(
                 "cells join in pairs on an axis with a far side; give an even number, at least {}",
                 kFewestCells));
         }

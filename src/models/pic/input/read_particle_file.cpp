@@ -70,7 +70,7 @@ void read_motion(const io::Table& table, const Problem& problem, Particles& part
     for (int a = 0; a < problem.dimension(); ++a) {
         const GridAxis& axis = problem.axes[a];
         const std::vector<double>& position = table.numbers(axis.name);
-        const double rounding = 1e-9 * axis.spacing();
+        const double rounding = 1e-9 * axis.side(1);
         for (std::size_t row = 0; row < particles.size(); ++row) {
             if (position[row] < axis.lower - rounding || position[row] > axis.upper + rounding) {
                 table.fail(

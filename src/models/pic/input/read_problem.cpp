@@ -14,38 +14,6 @@ namespace {
 
 using config::Node;
 
-void read_grid(const Node& grid, Problem& problem) {
-    const std::vector<Node> cells = grid["cells"].children();
-    const auto dimension = static_cast<int>(cells.size());
-    problem.axisymmetric = grid["geometry"].text() == "axisymmetric";
-    if (problem.axisymmetric && dimension != 2) {
-        grid["cells"].fail("an axisymmetric grid has two axes; give [r, z]");
-    }
-    const Point lower = read_point(grid["lower"], dimension);
-    const Point upper = read_point(grid["upper"], dimension);
-    if (problem.axisymmetric && lower[0] < 0) {
-        grid["lower"][0].fail("a radius cannot be negative; give 0 to start at the axis");
-    }
-    double nodes = 1;
-    for (int a = 0; a < dimension; ++a) {
-        const GridAxis axis{std::string(1, problem.axisymmetric ? "rz"[a] : "xyz"[a]),
-                            static_cast<Index>(cells[a].integer()), lower[a], upper[a]};
-        if (!(axis.spacing() > 0) || !std::isnormal(axis.spacing())) {
-            grid["upper"][a].fail(fmt::format(
-                "{} leaves no room; give a number above grid.lower's {}", upper[a], lower[a]));
-        }
-        problem.axes.push_back(axis);
-        nodes *= axis.cells + 2;
-    }
-    problem.most_grid_changes = grid["max_changes"].integer();
-    problem.disturbance = grid["disturbance"].number();
-    constexpr double kMostNodes = std::numeric_limits<Index>::max() / 2.0;
-    if (nodes > kMostNodes) {
-        grid["cells"].fail(fmt::format("{:.3g} cells are too many for one device; use under {:.3g}",
-                                       nodes, kMostNodes));
-    }
-}
-
 void read_gravity(const Node& gravity, Problem& problem) {
     problem.gravity =
         read_point(gravity.defaults_to(zeros(problem.dimension())), problem.dimension());
@@ -161,8 +129,9 @@ void refuse_gas_beside_solid(const std::string& source, const Problem& problem) 
 std::vector<Node> per_axis(const Node& list, int dimension) {
     std::vector<Node> items = list.children();
     if (static_cast<int>(items.size()) != dimension) {
-        list.fail(fmt::format("{} does not match grid.cells; give {} value{}, one for each axis",
-                              list.quoted(), dimension, dimension == 1 ? "" : "s"));
+        list.fail(fmt::format(
+            "{} does not match grid.cells or grid.edges; give {} value{}, one for each axis",
+            list.quoted(), dimension, dimension == 1 ? "" : "s"));
     }
     return items;
 }

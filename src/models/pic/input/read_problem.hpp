@@ -9,6 +9,9 @@ namespace ejecta::pic {
 /// From a configuration that has passed the schema of keys.hpp.
 [[nodiscard]] Problem read_problem(const config::Node& root);
 
+void read_grid(const config::Node& grid, Problem& problem);
+/// The checks of a graded axis that depend on its sides.
+void check_grading(const config::Node& root, const GridAxis& axis, int number);
 // These need the problem's grid; the last two, its materials too.
 void read_boundaries(const config::Node& root, Problem& problem);
 void read_regions(const config::Node& root, Problem& problem);

@@ -27,7 +27,7 @@ Point cell_centre(const Problem& problem, Index cell) {
     Point x{};
     for (int a = 0; a < problem.dimension(); ++a) {
         const GridAxis& axis = problem.axes[a];
-        x[a] = axis.lower + (cell % (axis.cells + 2) - 0.5) * axis.spacing();
+        x[a] = axis.ruler().position(cell % (axis.cells + 2), 0.5);
         cell /= axis.cells + 2;
     }
     return x;

@@ -53,11 +53,13 @@ Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs) {
     const std::vector<double> volume = sums(Quantity::kVolume);
     const std::vector<double> space = centre_volumes(problem, slabs);
 
-    Mesh mesh{problem.axisymmetric, {}, {}};
+    Mesh mesh{problem.is_axisymmetric(), {}, {}};
     Record velocity{kVelocity, {}};
     for (int a = 0; a < problem.dimension(); ++a) {
         const GridAxis& axis = problem.axes[a];
-        mesh.axes.push_back({axis.name, axis.cells, axis.lower, axis.spacing()});
+        mesh.axes.push_back(axis.is_graded()
+                                ? Axis::graded(axis.name, *axis.edges)
+                                : Axis{axis.name, axis.cells, axis.lower, axis.side(1)});
         velocity.components.push_back(
             {axis.name, ratio(sums(Quantity::kMomentum, a), mass, units.velocity)});
     }

@@ -35,8 +35,7 @@ bool has_seed_within_a_cell(const Seeder<D>& seeder, const Point& metres) {
         Index cell = 0;
         Vec<double, D> from_cell;
         for (int a = 0; a < D; ++a) {
-            const double x =
-                (metres[a] / seeder.units.length - seeder.frame.lower[a]) / seeder.frame.side[a];
+            const double x = seeder.frame[a].in_cells(metres[a] / seeder.units.length);
             Index at = std::clamp(static_cast<Index>(x), 0, grid_index.cells[a] - 1) +
                        digit(centre, 3, a) - 1;
             from_cell[a] = x - at;

@@ -21,16 +21,17 @@ public:
           arena_(device),
           status_(device, 1),
           constants_(),
-          frame_(frame_of<D>(problem)),
+          frame_(frame_in<D>(arena_, problem)),
           gravity_(gravity_of<D>(problem)) {
         constants_.grid_index = grid_index_of<D>(problem);
         for (int a = 0; a < D; ++a) {
-            constants_.side[a] = static_cast<Real>(frame_.side[a]);
-            constants_.inverse_side[a] = static_cast<Real>(1 / frame_.side[a]);
-            constants_.half_inverse_side[a] = constants_.inverse_side[a] / 2;
+            constants_.side[a] = static_cast<Real>(frame_[a].mean_side);
+            constants_.inverse_side[a] = static_cast<Real>(1 / frame_[a].mean_side);
             constants_.gravity[a] = static_cast<Real>(gravity_[a]);
             upload_metric(a, axis_metric(problem, a));
+            if (problem.has_uneven_cells()) upload_cell_sides(a, problem);
         }
+        constants_.curvature = problem.curvature;
         constants_.materials = upload_materials<Real>(arena_, problem.materials, problem.units);
         constants_.status = status_.data();
         constants_.least_side = static_cast<Real>(problem.least_spacing() / problem.units.length);
@@ -86,20 +87,27 @@ public:
         return components;
     }
 
+    [[nodiscard]] const Real* upload_by_column(const std::vector<double>& table) {
+        return arena_.copy_of(std::vector<Real>(table.begin(), table.end()), kWidestPack);
+    }
+
     [[nodiscard]] Halo upload_halo(const HaloLists& lists) {
         return {static_cast<Index>(lists.node.size()), arena_.copy_of(lists.node),
                 arena_.copy_of(lists.first_image), arena_.copy_of(lists.images)};
     }
 
 private:
-    static constexpr std::size_t kWidestPack = 16;
+    static constexpr Index kWidestPack = 16;
 
     void upload_metric(int a, const AxisMetric& tables) {
         const auto upload = [&](const std::vector<double>& table) {
             // Rows that are unrolled across a periodic side find its values beyond the ends.
             const bool is_periodic = grid_index().boundaries[a][0] == Boundary::kPeriodic;
-            std::vector<Real> padded(table.size() + 2 * kWidestPack,
-                                     static_cast<Real>(is_periodic ? table[1] : 0));
+            const Index cells = grid_index().cells[a];
+            std::vector<Real> padded(table.size() + std::size_t{2} * kWidestPack);
+            for (Index n = 0; is_periodic && n < std::ssize(padded); ++n)
+                padded[n] =
+                    static_cast<Real>(table[1 + (n + (kWidestPack + 1) * (cells - 1LL)) % cells]);
             std::copy(table.begin(), table.end(), padded.begin() + kWidestPack);
             return arena_.copy_of(padded) + kWidestPack;
         };
@@ -108,7 +116,24 @@ private:
         metric.face[a] = upload(tables.face);
         metric.corner_width[a] = upload(tables.corner_width);
         metric.mirrored_corner_width[a] = upload(tables.mirrored_corner_width);
+        metric.unmirrored_share[a] = upload(tables.unmirrored_share);
+        metric.inverse_corner_side[a] = upload(tables.inverse_corner_side);
         metric.inverse_cell_width[a] = upload(tables.inverse_cell_width);
+    }
+
+    void upload_cell_sides(int a, const Problem& problem) {
+        const GridAxis& axis = problem.axes[a];
+        const Index pitch = axis.cells + 2 + 2 * kWidestPack;
+        std::vector<Real> tables(std::size_t{kCellSideTables} * pitch);
+        for (Index n = 0; n < pitch; ++n) {
+            const auto side = [&](int along) {
+                return axis.side(n - kWidestPack + along) / problem.units.length;
+            };
+            const auto entries = cell_side_entries(side(-1), side(0), side(1));
+            for (std::size_t k = 0; k < entries.size(); ++k)
+                tables[k * pitch + n] = static_cast<Real>(entries[k]);
+        }
+        constants_.cell_sides[a] = {arena_.copy_of(tables) + kWidestPack, pitch, axis.cells + 1};
     }
 
     Slabs slabs_;

@@ -1,6 +1,7 @@
 #include "models/pic/setup/geometry.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 namespace ejecta::pic {
@@ -26,50 +27,109 @@ Original original_of(const GridAxis& axis, Index coordinate, NodeKind kind) {
     }
 }
 
+/// Integrals along one axis, in the solver's units. A ring's or a shell's are per radian.
+class AxisMeasure {
+public:
+    AxisMeasure(const GridAxis& axis, double unit, int curvature)
+        : axis_(axis), ruler_(axis.ruler(unit)), unit_(unit), curvature_(curvature) {}
+
+    [[nodiscard]] double side(Index cell) const { return axis_.side(cell) / unit_; }
+
+    [[nodiscard]] bool is_wall(Index corner) const {
+        return (corner == 1 && axis_.boundaries[0] == Boundary::kWall) ||
+               (corner == axis_.cells + 1 && axis_.boundaries[1] == Boundary::kWall);
+    }
+
+    [[nodiscard]] bool is_beyond_wall(Index cell) const {
+        return (cell == 0 && is_wall(1)) || (cell == axis_.cells + 1 && is_wall(cell));
+    }
+
+    [[nodiscard]] double cell_width(Index cell) const {
+        return side(cell) * mean_radial_weight(curvature_, radius(cell, 0.5), side(cell));
+    }
+
+    /// The part of a corner's volume that goes with the cell above it (+1) or below it (-1). The
+    /// parts of a corner add up to the integral of its weight, and so do those of a centre.
+    [[nodiscard]] double share(Index corner, int direction) const {
+        const Index near = direction > 0 ? corner : corner - 1;
+        const Index far = direction > 0 ? corner - 1 : corner;
+        if (is_beyond_wall(near)) return 0;
+        if (!axis_.is_graded() && curvature_ < 2) {
+            const double centroid = radius(corner, direction / (is_wall(corner) ? 3.0 : 6.0));
+            return side(near) / 2 * mean_radial_weight(curvature_, centroid, 0);
+        }
+        if (is_wall(corner)) return integral(near, direction, [](double f) { return 1 - f; });
+        return integral(near, direction, [](double f) { return (1 - f * f) / 2; }) +
+               integral(far, -direction, [](double f) { return square(1 - f) / 2; });
+    }
+
+private:
+    /// An open side close to the axis could put a ghost ring at a negative radius, hence the floor.
+    [[nodiscard]] double radius(Index cell, double offset) const {
+        const double exact = ruler_.position(cell, offset);
+        return cell + offset < 1 ? std::max(exact, side(1) / 12) : exact;
+    }
+
+    /// Over a cell, whose fraction counts from its lower edge (+1) or its upper. Gauss's rule of
+    /// three points is exact for these.
+    template <class Shape>
+    [[nodiscard]] double integral(Index cell, int direction, Shape shape) const {
+        double sum = 0;
+        for (int node = -1; node <= 1; ++node) {
+            const double f = 0.5 + node * std::sqrt(0.15);
+            sum += (node == 0 ? 8.0 : 5.0) / 18 * shape(f) *
+                   mean_radial_weight(curvature_, radius(cell, direction > 0 ? f : 1 - f), 0);
+        }
+        return sum * side(cell);
+    }
+
+    const GridAxis& axis_;
+    Ruler ruler_;
+    double unit_;
+    int curvature_;
+};
+
 }  // namespace
 
 AxisMetric axis_metric(const Problem& problem, int axis) {
     const GridAxis& grid = problem.axes[axis];
-    const bool radial = problem.axisymmetric && axis == 0;
-    const double h = grid.spacing() / problem.units.length;
-    const double lower = grid.lower / problem.units.length;
-    const Index last = grid.cells;
-    const auto is_wall = [&](Index corner) {
-        return (corner == 1 && grid.boundaries[0] == Boundary::kWall) ||
-               (corner == last + 1 && grid.boundaries[1] == Boundary::kWall);
-    };
-    const auto beyond_wall = [&](Index cell) {
-        return (cell == 0 && is_wall(1)) || (cell == last + 1 && is_wall(last + 1));
-    };
-    // A ring's volume per radian is its radius times its width. An open side close to the axis
-    // could put a ghost ring at a negative radius, hence the floor.
-    const auto weight = [&](Index corner, double cells_out) {
-        return radial ? std::max(lower + (corner - 1 + cells_out) * h, h / 12) : 1;
-    };
-    // The part of a corner's volume that lies in the cell above it (+1) or below it (-1).
-    const auto share = [&](Index corner, int direction) {
-        if (beyond_wall(direction > 0 ? corner : corner - 1)) return 0.0;
-        return h / 2 * weight(corner, direction / (is_wall(corner) ? 3.0 : 6.0));
-    };
+    const AxisMeasure measure(grid, problem.units.length, axis == 0 ? problem.curvature : 0);
+    const AxisMeasure plane(grid, problem.units.length, 0);
 
     AxisMetric metric;
-    for (Index cell = 0; cell <= last + 1; ++cell) {
-        const Index real = original_of(grid, cell, NodeKind::kCentre).coordinate;
-        const double width = h * weight(real, 0.5);
-        Vec<double, 2> half{share(cell, 1), share(cell + 1, -1)};
+    for (Index cell = 0; cell <= grid.cells + 1; ++cell) {
+        const double width =
+            measure.cell_width(original_of(grid, cell, NodeKind::kCentre).coordinate);
+        Vec<double, 2> half{measure.share(cell, 1), measure.share(cell + 1, -1)};
+        double length = plane.share(cell, 1) + plane.share(cell + 1, -1);
         metric.centre_width.push_back(half[0] + half[1]);
-        if (problem.scheme != Scheme::kApic && !beyond_wall(cell)) half = {width / 2, width / 2};
+        if (problem.scheme != Scheme::kApic && !measure.is_beyond_wall(cell)) {
+            half = {width / 2, width / 2};
+            length = measure.side(cell);
+        }
         for (int end = 0; end < 2; ++end) metric.half[end].push_back(half[end]);
-        metric.face.push_back((half[0] + half[1]) / h);
+        metric.face.push_back(ratio_or_zero(half[0] + half[1], length));
         // The memo's corners reach from one centre of volume to the next.
         const bool between_centres = problem.scheme == Scheme::kRm2628 && cell > 0;
-        metric.corner_width.push_back(between_centres ? metric.half[1][cell - 1] + half[0]
-                                                      : share(cell, -1) + share(cell, 1));
-        metric.mirrored_corner_width.push_back(metric.corner_width.back() *
-                                               (is_wall(cell) ? 2 : 1));
+        metric.corner_width.push_back(between_centres
+                                          ? metric.half[1][cell - 1] + half[0]
+                                          : measure.share(cell, -1) + measure.share(cell, 1));
+        const double copies = measure.is_wall(cell) ? 2 : 1;
+        metric.mirrored_corner_width.push_back(metric.corner_width.back() * copies);
+        metric.unmirrored_share.push_back(1 / copies);
+        metric.inverse_corner_side.push_back(2 / (measure.side(cell - 1) + measure.side(cell)));
         metric.inverse_cell_width.push_back(1 / width);
     }
     return metric;
+}
+
+std::vector<double> inner_radii(const GridAxis& axis) {
+    std::vector<double> radii;
+    for (Index cell = 0; cell <= axis.cells + 1; ++cell) {
+        radii.push_back(axis.is_graded() ? axis.ruler().position(cell, 0) / axis.side(cell)
+                                         : axis.lower / axis.side(1) + (cell - 1));
+    }
+    return radii;
 }
 
 HaloLists halo_lists(const Problem& problem, NodeKind kind) {

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "exec/buffer.hpp"
 #include "models/pic/input/problem.hpp"
 #include "pic/grid/boundary_conditions.hpp"
 #include "pic/seeding/seeder.hpp"
@@ -22,12 +23,20 @@ template <int D>
     return grid_index;
 }
 
+/// For the host. It points into the problem's axes.
 template <int D>
 [[nodiscard]] Frame<D> frame_of(const Problem& problem) {
     Frame<D> frame{};
+    for (int a = 0; a < D; ++a) frame[a] = problem.axes[a].ruler(problem.units.length);
+    return frame;
+}
+
+/// For the device that has the arena.
+template <int D>
+[[nodiscard]] Frame<D> frame_in(exec::Arena& arena, const Problem& problem) {
+    Frame<D> frame = frame_of<D>(problem);
     for (int a = 0; a < D; ++a) {
-        frame.lower[a] = problem.axes[a].lower / problem.units.length;
-        frame.side[a] = problem.axes[a].spacing() / problem.units.length;
+        if (problem.axes[a].is_graded()) frame[a].edges = arena.copy_of(*problem.axes[a].edges);
     }
     return frame;
 }
@@ -68,11 +77,16 @@ struct AxisMetric {
     std::vector<double> face;
     std::vector<double> corner_width;
     std::vector<double> mirrored_corner_width;
+    std::vector<double> unmirrored_share;
+    std::vector<double> inverse_corner_side;
     std::vector<double> inverse_cell_width;
     std::vector<double> centre_width;  ///< the integral of a centre's weight
 };
 
 [[nodiscard]] AxisMetric axis_metric(const Problem& problem, int axis);
+
+/// Of each cell, ghosts included, over its own side.
+[[nodiscard]] std::vector<double> inner_radii(const GridAxis& axis);
 
 /// The arrays of a Halo.
 struct HaloLists {

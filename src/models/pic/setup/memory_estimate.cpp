@@ -83,7 +83,8 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
         margin += nodes;
         cells *= along;
         nodes *= along + 2;
-        tables += 6.0 * along * (size.mixed ? sizeof(float) : sizeof(double));
+        tables += (8.0 + (problem.has_uneven_cells() ? kCellSideTables : 0)) * along *
+                  (size.mixed ? sizeof(float) : sizeof(double));
     }
     const double padded = nodes + 2 * margin;
     const double halos = (nodes - cells) * 5 * kIndex;
@@ -125,7 +126,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
                                  : "if particles split as far as particles.max_growth lets them";
     const int dimension = problem.dimension();
     memory.checkpoint = size.particles * particle + nodes * (rate.node_saved + kIndex);
-    memory.mesh = cells * (4 + dimension + (problem.axisymmetric ? 1 : 0)) * sizeof(double);
+    memory.mesh = cells * (4 + dimension + (problem.is_axisymmetric() ? 1 : 0)) * sizeof(double);
     memory.species = size.particles * snapshot_bytes(problem);
     return memory;
 }
@@ -184,7 +185,8 @@ std::string smaller_problems(const Problem& problem, double particles, exec::Dev
         ways.push_back(fmt::format("particles.per_cell={}", count));
         break;
     }
-    for (double factor = kShrink; problem.listed.count == 0 && factor > 1e-9; factor *= kShrink) {
+    const bool has_plain_cells = problem.listed.count == 0 && !problem.is_graded();
+    for (double factor = kShrink; has_plain_cells && factor > 1e-9; factor *= kShrink) {
         const Size size = coarser(asked, factor);
         if (!would_fit(size)) continue;
         ways.push_back(fmt::format("grid.cells=[{}]", fmt::join(size.cells, ",")));

@@ -28,7 +28,7 @@ bool touches_inflow(const Problem& problem, const Vec<Index, D>& at) {
 
 template <int D>
 InflowParticle<D> seed_of(const ListedParticle& particle, const Problem& problem,
-                          const Seeder<D>& seeder) {
+                          const GridIndex<D>& grid_index, const Frame<D>& frame) {
     const eos::Units& units = problem.units;
     InflowParticle<D> placed{};
     Seed<D>& seed = placed.seed;
@@ -38,16 +38,16 @@ InflowParticle<D> seed_of(const ListedParticle& particle, const Problem& problem
     seed.energy = particle.energy / units.energy();
     double share_of_cell = seed.mass * seed.volume;
     for (int a = 0; a < D; ++a) {
-        const double x =
-            (particle.position[a] / units.length - seeder.frame.lower[a]) / seeder.frame.side[a];
-        const double below = std::clamp(std::floor(x), 0.0, seeder.grid_index.cells[a] - 1.0);
+        const double x = frame[a].in_cells(particle.position[a] / units.length);
+        const double below = std::clamp(std::floor(x), 0.0, grid_index.cells[a] - 1.0);
         const auto coordinate = static_cast<Index>(below) + 1;
-        placed.cell += coordinate * seeder.grid_index.stride[a];
+        placed.cell += coordinate * grid_index.stride[a];
         seed.offset[a] = std::clamp(x - below, 0.0, 1.0);
         seed.velocity[a] = particle.velocity[a] / units.velocity;
-        share_of_cell /= seeder.frame.side[a];
-        if (problem.axisymmetric && a == 0)
-            share_of_cell /= seeder.frame.position(0, coordinate, 0.5);
+        const double side = frame[a].side(coordinate);
+        share_of_cell /= side;
+        share_of_cell /= mean_radial_weight(a == 0 ? problem.curvature : 0,
+                                            frame[a].position(coordinate, 0.5), side);
     }
     seed.length.fill(std::pow(share_of_cell, 1.0 / D));
     return placed;
@@ -65,6 +65,7 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
     const CellCutter<D> cutter(
         problem, purpose == SeedsFor::kInflow ? exec::NodeBox<D>{} : old_grid_of<D>(problem));
     static_cast<Sites<D>&>(seeder_) = static_cast<const Sites<D>&>(cutter);
+    seeder_.frame = frame_in<D>(arena_, problem);
     seeder_.regions = regions_.data();
     seeder_.code = arena_.copy_of(problem.code);
     seeder_.materials = upload_materials<double>(arena_, problem.materials, problem.units).table;
@@ -117,9 +118,11 @@ template <int D>
 void SeedSource<D>::place_listed(const Problem& problem, Span cells) {
     std::vector<Index> first(static_cast<std::size_t>(cells.size()) + 1);
     std::deque<InflowParticle<D>> own;
+    const Frame<D> frame = frame_of<D>(problem);
     for (const Listed::Source& source : problem.listed.sources) {
         source([&](const ListedParticle& particle) {
-            const InflowParticle<D> placed = seed_of(particle, problem, seeder_);
+            const InflowParticle<D> placed =
+                seed_of<D>(particle, problem, seeder_.grid_index, frame);
             if (cells.holds(placed.cell)) own.push_back(placed);
         });
     }

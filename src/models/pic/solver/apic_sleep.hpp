@@ -104,10 +104,9 @@ public:
     /// With the particles in tiles.
     void measure_sound(const Particles<Real, D>& particles) {
         sleepers_sound_ = static_cast<Real>(peak_of([&](exec::Tally* tally) {
-            exec::for_each_lane<Real>(
-                device_, tiles_.sleepers_end(),
-                FindSleepersSound<Real, D>{domain_.constants().materials, particles,
-                                           tiles_.filled_slots(), tally});
+            exec::for_each_lane<Real>(device_, tiles_.sleepers_end(),
+                                      FindSleepersSound<Real, D>{domain_.constants(), particles,
+                                                                 tiles_.filled_slots(), tally});
         }));
     }
 

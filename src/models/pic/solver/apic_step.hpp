@@ -141,12 +141,17 @@ protected:
     void move() {
         const exec::Live moving = tiles_.slots(&work()->moving);
         const Particles<Real, D>& moved = particles().spare();
-        exec::for_each_lane<Real>(
-            device(), moving,
-            Move<Real, D>{constants(), grid_, relaxation(), particles().keyed(), moved,
-                          tiles_.next_keys(), particles().current().cell, particles().order(),
-                          half_step_work(), smoothing_.least_sound_squared, most_expansion_,
-                          tally(), &this->status()->specks});
+        const auto launch = [&]<bool Uneven>() {
+            exec::for_each_lane<Real>(
+                device(), moving,
+                Move<Real, D, Uneven>{constants(), grid_, relaxation(), particles().keyed(), moved,
+                                      tiles_.next_keys(), particles().current().cell,
+                                      particles().order(), half_step_work(),
+                                      smoothing_.least_sound_squared, most_expansion_, tally(),
+                                      &this->status()->specks});
+        };
+        constants().has_uneven_cells() ? launch.template operator()<true>()
+                                       : launch.template operator()<false>();
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,

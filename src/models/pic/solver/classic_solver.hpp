@@ -116,13 +116,15 @@ private:
         CornerShares<Real, D> shares{nullptr, constants().materials.count,
                                      problem.gravity != Point{}};
         shares.records = domain().field(shares.nodes());
-        const Rm2628Rules<Real> rm2628{
-            problem.scheme == Scheme::kRm2628,
-            problem.rm2628.weigh_by_mass,
-            problem.rm2628.assume_subsonic,
-            static_cast<Real>(problem.courant),
-            problem.axisymmetric,
-            static_cast<Real>(problem.axes[0].lower / problem.axes[0].spacing())};
+        const Rm2628Rules<Real> rm2628{problem.scheme == Scheme::kRm2628,
+                                       problem.rm2628.weigh_by_mass,
+                                       problem.rm2628.assume_subsonic,
+                                       static_cast<Real>(problem.courant),
+                                       problem.curvature,
+                                       problem.scheme == Scheme::kRm2628 && problem.curvature > 0
+                                           ? domain().upload_by_column(inner_radii(problem.axes[0]))
+                                           : nullptr,
+                                       problem.axes[0].cells};
         return {rm2628,           domain().template field<double>(),
                 flow(),           flow(),
                 shares,           domain().vector_field(),

@@ -15,11 +15,11 @@ class ConservationLedger {
 public:
     /// `earlier` holds the ledgers of the last grid, if there was one.
     ConservationLedger(Backend& device, GlobalSums<Backend>& totals, const Problem& problem,
-                       const Balance& earlier)
+                       const Frame<D>& frame, const Balance& earlier)
         : device_(device),
           global_sums_(totals),
           grid_index_(grid_index_of<D>(problem)),
-          frame_(frame_of<D>(problem)),
+          frame_(frame),
           gravity_(gravity_of<D>(problem)),
           entered_(earlier.entered),
           ledgers_(device, std::vector<ConservedTotals>{earlier.departed, earlier.driven}),

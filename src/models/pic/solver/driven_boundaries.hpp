@@ -100,7 +100,7 @@ private:
         const double fading_depth = problem_.scheme == Scheme::kApic ? 0.25 : 1;
         const Frame<D> frame = frame_of<D>(problem_);
         const GridIndex<D> grid_index = grid_index_of<D>(problem_);
-        const double from_low = (position - frame.lower[axis]) / frame.side[axis];
+        const double from_low = frame[axis].in_cells(position);
         const double depth =
             (end == 0 ? from_low : grid_index.cells[axis] - from_low) + fading_depth;
         exec::NodeBox<D> box = cells_along(

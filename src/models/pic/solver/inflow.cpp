@@ -53,7 +53,8 @@ void Inflow<D>::add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwa
         seeds.push_back(seed);
         mean.add(seed.mass, seed.velocity, seed.energy);
     });
-    const double cells_per_time = inwards * mean.velocity[axis] / frame_.side[axis];
+    const double cells_per_time =
+        inwards * mean.velocity[axis] / frame_[axis].side(grid_index_.coordinates(cell)[axis]);
     if (seeds.empty() || cells_per_time < 0) return;
 
     const Index ghost = cell - inwards * grid_index_.stride[axis];

@@ -52,7 +52,7 @@ protected:
           migration_(device, domain_.slabs()),
           global_status_(cut.communicator(), carried.status),
           global_sums_(device, cut.communicator()),
-          ledger_(device, global_sums_, problem_, carried.balance),
+          ledger_(device, global_sums_, problem_, domain_.frame(), carried.balance),
           tracer_ids_(device, state_.tracers) {
         device_.upload(status(), &carried.status, sizeof carried.status);
     }

@@ -14,7 +14,7 @@ namespace ejecta::pic {
 template <int D>
 struct CellCutter : Sites<D> {
     using Site = typename Sites<D>::Site;
-    using Sites<D>::axisymmetric, Sites<D>::code, Sites<D>::frame, Sites<D>::is_to_fill,
+    using Sites<D>::curvature, Sites<D>::code, Sites<D>::frame, Sites<D>::is_to_fill,
         Sites<D>::metres_at, Sites<D>::region_count, Sites<D>::regions, Sites<D>::units;
 
     bool fits_surfaces;  ///< or else a particle is whole or absent, by where its centre falls
@@ -24,7 +24,7 @@ struct CellCutter : Sites<D> {
         : Sites<D>{.grid_index = grid_index_of<D>(problem),
                    .frame = frame_of<D>(problem),
                    .units = problem.units,
-                   .axisymmetric = problem.axisymmetric,
+                   .curvature = problem.curvature,
                    .equal_rings = problem.scheme != Scheme::kApic,
                    .regions = problem.regions.data(),
                    .region_count = static_cast<int>(problem.regions.size()),
@@ -135,10 +135,10 @@ private:
     }
 
     [[nodiscard]] SurfaceFit<D> fit_in(const Vec<Index, D>& at) const {
-        SurfaceFit<D> fit{regions, code, {}, {}, axisymmetric};
+        SurfaceFit<D> fit{regions, code, {}, {}, curvature};
         for (int a = 0; a < D; ++a) {
-            fit.lower[a] = frame.position(a, at[a], 0) * units.length;
-            fit.side[a] = frame.side[a] * units.length;
+            fit.lower[a] = frame[a].position(at[a], 0) * units.length;
+            fit.side[a] = frame[a].side(at[a]) * units.length;
         }
         return fit;
     }
@@ -192,11 +192,15 @@ private:
 
     [[nodiscard]] Site site_of(const Vec<Index, D>& at, const Piece<D>& piece,
                                const Claimants& claimants) const {
-        Site site{piece.region, {}, {}, piece.volume * (axisymmetric ? frame.side[0] : 1), {}};
+        Site site{piece.region,
+                  {},
+                  {},
+                  piece.volume * mean_radial_weight(curvature, frame[0].side(at[0]), 0),
+                  {}};
         for (int a = 0; a < D; ++a) {
             site.offset[a] = piece.centroid(a);
             site.length[a] = piece.length(a);
-            site.volume *= frame.side[a];
+            site.volume *= frame[a].side(at[a]);
         }
         const bool holds_centroid = fit_in(at).owner(site.offset, claimants) == piece.region;
         site.metres = metres_at(at, holds_centroid ? site.offset : piece.inner_point);

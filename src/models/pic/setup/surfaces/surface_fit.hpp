@@ -6,6 +6,7 @@
 #pragma once
 
 #include "models/pic/setup/surfaces/pieces.hpp"
+#include "pic/grid/frame.hpp"
 #include "pic/grid/grid_index.hpp"
 #include "pic/seeding/region.hpp"
 
@@ -41,7 +42,7 @@ struct SurfaceFit {
     const expression::Instruction* code;
     Place lower;  ///< in metres, as are the sides
     Place side;
-    bool axisymmetric;
+    int curvature;
 
     /// A surface that lies along a face of the box does not cut it.
     [[nodiscard]] Claimants claimants(const Extent& extent, const Claimants& among) const {
@@ -230,10 +231,11 @@ private:
             const double variance = square(width) / 12;
             middle[a] = mean[a] = between(extent[a], 0.5);
             if (width > 0) weight *= width;
-            if (axisymmetric && a == 0) {
+            if (curvature > 0 && a == 0) {
                 const double radius = lower[0] / side[0] + middle[0];
-                weight *= radius;
-                mean[0] += variance / radius;
+                weight *= mean_radial_weight(curvature, radius, width);
+                mean[0] += curvature == 1 ? variance / radius
+                                          : centroid_beyond_middle(curvature, radius, width);
             }
             mean_square[a] = middle[a] * (2 * mean[a] - middle[a]) + variance;
         }

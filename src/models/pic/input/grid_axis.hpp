@@ -1,0 +1,43 @@
+// One axis of the grid, in metres.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "pic/grid/frame.hpp"
+#include "pic/grid/grid_index.hpp"
+
+namespace ejecta::pic {
+
+/// What a side does beyond being a wall (a far side) or open (the other two).
+enum class BoundaryRole { kPlain, kFar, kInflow, kPiston };
+
+/// Cells are counted from 1.
+struct GridAxis {
+    std::string name;
+    Index cells = 1;
+    double lower = 0;
+    double upper = 1;
+    Vec<Boundary, 2> boundaries{};
+    Vec<BoundaryRole, 2> roles{};
+    /// After a grid change: the cells that the old grid became.
+    Index old_first = 0;
+    Index old_cells = 0;
+    /// Null if the cells are all alike. Copies share them, so that a Ruler outlives its copy.
+    std::shared_ptr<const std::vector<double>> edges{};
+
+    [[nodiscard]] bool has(BoundaryRole role) const { return roles[0] == role || roles[1] == role; }
+    [[nodiscard]] bool is_graded() const { return edges != nullptr; }
+    [[nodiscard]] bool is_periodic() const { return boundaries[0] == Boundary::kPeriodic; }
+
+    /// In a unit of this many metres, which must be a power of two.
+    [[nodiscard]] Ruler ruler(double unit = 1) const;
+    /// A ghost cell has that of the cell which it stands for, or lies beside.
+    [[nodiscard]] double side(Index cell) const;
+    [[nodiscard]] double least_side() const;
+    [[nodiscard]] double greatest_side() const;
+    [[nodiscard]] Index cell_nearest(double x) const;
+};
+
+}  // namespace ejecta::pic
