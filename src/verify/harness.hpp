@@ -103,6 +103,8 @@ struct Case {
 [[nodiscard]] std::vector<Case> smooth_cases();
 [[nodiscard]] std::vector<Case> interaction_cases();
 [[nodiscard]] std::vector<Case> implosion_cases();
+[[nodiscard]] std::vector<Case> graded_cases();
+[[nodiscard]] std::vector<Case> side_cases();
 [[nodiscard]] std::vector<Case> instability_cases();
 [[nodiscard]] std::vector<Case> gas_beside_dense_cases();
 [[nodiscard]] std::vector<Case> small_strain_cases();

@@ -19,9 +19,10 @@ std::vector<Case> all_cases() {
     std::vector<Case> cases;
     for (const auto& family :
          {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), interaction_cases(),
-          implosion_cases(), instability_cases(), gas_beside_dense_cases(), small_strain_cases(),
-          rm2628_cases(), chain_motion_cases(), chain_thermal_cases(), dashpot_cases(),
-          quanta_cases(), plane_cases(), pasta_ulam_cases()}) {
+          implosion_cases(), graded_cases(), side_cases(), instability_cases(),
+          gas_beside_dense_cases(), small_strain_cases(), rm2628_cases(), chain_motion_cases(),
+          chain_thermal_cases(), dashpot_cases(), quanta_cases(), plane_cases(),
+          pasta_ulam_cases()}) {
         cases.insert(cases.end(), family.begin(), family.end());
     }
     return cases;

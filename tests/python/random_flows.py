@@ -57,6 +57,28 @@ def random_flow(seed):
     }
 
 
+def graded_flow(seed):
+    """The same with growing cells, and sides that let waves or flow leave."""
+    chance = random.Random(seed)
+    flow = random_flow(seed) if seed % 4 else resting_flow(seed)
+    grid = flow["grid"]
+    extend = {"lower": [], "upper": [], "ratio": chance.uniform(1.05, 1.5)}
+    for a, (axis, pair) in enumerate(flow["boundaries"].items()):
+        grid["cells"][a] = max(grid["cells"][a], 4)
+        below, above = (chance.choice([0, 0.3]) * grid["upper"][a] for _ in range(2))
+        extend["lower"].append(0 if axis == "r" else -(above if pair == "periodic" else below))
+        extend["upper"].append(grid["upper"][a] + above)
+        if pair != "periodic" and flow["scheme"] != "rm2628":
+            kinds = ["absorbing", "outflow", "outflow"]
+            plain = ("wall", "open")
+            flow["boundaries"][axis] = [
+                chance.choice([s, *kinds]) if s in plain else s for s in pair
+            ]
+    grid["extend"] = extend
+    flow["time"] = {"max_steps": 70}
+    return flow
+
+
 def resting_flow(seed):
     """Most of it is at rest. The threshold is high, so that it wakes and falls asleep again."""
     chance = random.Random(seed)

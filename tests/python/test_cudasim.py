@@ -56,6 +56,17 @@ def test_apic_replays_graphs_and_seldom_waits_while_particles_split_and_leave(tm
     assert all(after[name] > before[name] for name in ("splits", "particles_removed"))
 
 
+def test_outflow_sides_make_the_host_wait_only_when_gas_enters(tmp_path):
+    grid = {"geometry": "axisymmetric", "cells": [12, 12], "lower": [0, 0], "upper": [2, 2]}
+    settings = {"grid": grid | {"extend": {"upper": [9, 9], "ratio": 1.3}}, "output": QUIET}
+    settings |= {"probes": {}, "regions.1.energy": 3e5, "particles.sleep_threshold": 0}
+    short, long = (
+        counters(tmp_path / str(steps), "air_blast", settings | {"time": {"max_steps": steps}})
+        for steps in (2, 42)
+    )
+    assert long["host_waits"] - short["host_waits"] <= 40 / 10
+
+
 def test_sleepers_and_vacuum_move_next_to_no_bytes(tmp_path):
     def traffic(rows):
         grid = {"geometry": "axisymmetric", "cells": [24, rows], "upper": [0.12, 0.18]}

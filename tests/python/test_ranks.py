@@ -24,7 +24,7 @@ from program import (
     summary,
     wait_for,
 )
-from random_flows import WITH_OPTIONAL, random_flow, resting_flow
+from random_flows import WITH_OPTIONAL, graded_flow, random_flow, resting_flow
 from test_resume import BLAST, assert_same_run
 
 CPU = ("--device=cpu", "--threads=1")
@@ -37,10 +37,12 @@ FAR_BOX = {
 }
 FAR_BOX |= {"particles.per_cell": 2, "regions.1.particles_per_cell": 8, "time": {"max_steps": 12}}
 OPTIONAL = {"output.particle_fields": WITH_OPTIONAL["particle_fields"]}
+WIND = {"boundaries.z": "far", "regions.0.velocity": [0, 0.01], "gravity": [0, -1e-7]}
 CASES = {
     "impact": ("impact", {"grid.cells": [24, 36], "particles.max_growth": 1.05}),
     "growing": ("sedov", BLAST),
     "growing_solid": ("sedov_3d", FAR_BOX),
+    "growing_in_wind": ("sedov", BLAST | WIND),
     "selected": ("impact", SMALL_IMPACT | {"output.particle_stride": 3, "output.compression": 1}),
     "growing_with_optional_fields": ("sedov", BLAST | OPTIONAL),
     "a_row_each": ("vortices", {"grid.cells": [9, 3], "output.snapshots": 2}),
@@ -116,6 +118,27 @@ def test_sleep_is_the_same_on_any_number_of_ranks_and_across_a_restart(tmp_path,
         1e-13 if flow["precision"] == "double" else 1e-5
     )
     assert summary(tmp_path / "whole")["counters"]["particle_steps_asleep"] > 0
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 100))]
+)
+def test_graded_cells_and_open_air_are_the_same_over_ranks_and_a_restart(tmp_path, seed):
+    flow = graded_flow(seed)
+    flow["output"] |= {"snapshots": 0, "history_every": 5}
+    (tmp_path / "flow.json").write_text(json.dumps(flow))
+    arguments = ("run", tmp_path / "flow.json", "--device=cpu", "--resume", "--out")
+    status = None if flow["scheme"] == "rm2628" else 0
+    if ejecta(*arguments, tmp_path / "whole", "--threads=2", status=status).returncode != 0:
+        return  # that scheme may blow up
+    for ranks, steps in ((2 + seed % 3, 35), (2, 70)):
+        mpirun(
+            ranks, *arguments, tmp_path / "parts", "--threads=1", f"--set=time.max_steps={steps}"
+        )
+    assert_same_run(tmp_path / "parts", tmp_path / "whole")
+    assert abs(summary(tmp_path / "whole")["energy_error"]) < (
+        1e-13 if flow["precision"] == "double" else 1e-5
+    )
 
 
 def test_particles_from_a_file_go_to_their_ranks(tmp_path):
@@ -262,11 +285,12 @@ def test_a_full_disk_ends_all_and_leaves_the_last_checkpoint(tmp_path):
 
 
 @pytest.mark.cudasim
-@pytest.mark.parametrize("flow", [0, 1, 8, "apic", "classic"])
+@pytest.mark.parametrize("flow", [0, 1, 8, "apic", "classic", "graded"])
 def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
     config = tmp_path / "flow.json"
-    if isinstance(flow, int):
-        config.write_text(json.dumps(random_flow(flow)))
+    is_blast = flow in ("apic", "classic")
+    if not is_blast:
+        config.write_text(json.dumps(graded_flow(10) if flow == "graded" else random_flow(flow)))
         settings = {"time.max_steps": 12, "output.snapshots": 1}
     else:
         shutil.copy(ROOT / "configs/sedov.json", config)
@@ -290,7 +314,7 @@ def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
     assert job.returncode == 0, said
     assert_same_run(tmp_path / "2", tmp_path / "1")
     assert summary(tmp_path / "2")["rank_devices"] == ["cuda:0", "cuda:1"]
-    assert isinstance(flow, int) or summary(tmp_path / "2")["counters"]["grid_changes"] > 0
+    assert not is_blast or summary(tmp_path / "2")["counters"]["grid_changes"] > 0
     for report in reports:
         assert json.loads(report.read_text())["total"]["float_atomics"] == 0
 

@@ -30,10 +30,13 @@ struct CornerPressure {
             (lanes.load(grid.pressure) - constants.ambient_pressure * (volume - filled)) / volume);
         lanes.store(grid.viscous_pressure, lanes.load(grid.viscous_pressure) / volume);
         if (has_stress_shape(constants)) {
-            stress_shape<D>(strain_rate(constants, lanes, at, grid.velocity),
-                            constants.expansion(lanes, at, grid.velocity) / own,
-                            constants.metric.mirrored_corner_volume(lanes, at), constants.curvature)
-                .store(lanes, grid.stress_shape);
+            StressShape<T, D> shape = stress_shape<D>(
+                strain_rate(constants, lanes, at, grid.velocity),
+                constants.expansion(lanes, at, grid.velocity) / own,
+                constants.metric.mirrored_corner_volume(lanes, at), constants.curvature);
+            if (constants.has_uneven_cells())
+                shape.soften(constants.metric.inverse_corner_sides(lanes, at));
+            shape.store(lanes, grid.stress_shape);
         }
     }
 };
@@ -135,7 +138,8 @@ struct CornerDivergence {
                     viscous_expansion(constants, grid, lanes, at, expansion) * per_volume);
         const T new_expansion = constants.expansion(lanes, at, grid.new_velocity);
         lanes.store(grid.new_divergence, new_expansion * per_volume);
-        lanes.store(grid.plain_divergence, new_expansion / own);
+        lanes.store(grid.plain_divergence,
+                    watched_divergence(constants, grid, lanes, at, new_expansion / own));
         // Sleeping particles are missing from the sum, and leave no gap.
         lanes.store(grid.crowding, grid.is_held(lanes) ? splat<T>(1) : filled / own);
     }

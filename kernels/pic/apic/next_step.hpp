@@ -19,8 +19,8 @@ EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& la
     if constexpr (Uneven) {
         Vec<T, D> drop;
         EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) drop[a] = p.divergence < 0 ? -p.gradient[a * D + a] : T{};
-        jump = side_along_squeeze(drop, inverse_side) * p.divergence;
+        for (int a = 0; a < D; ++a) drop[a] = -p.gradient[a * D + a];
+        jump = jump_across(p.divergence, drop, inverse_side);
         fineness = constants.least_side * largest(inverse_side);
     }
     T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);

@@ -78,7 +78,7 @@ struct HoldCentres {
                     speed_squared += square(grid.velocity[a][node] + (is_complete ? change : 0));
                     // The rest of the sleepers' push comes from a wall, whose impulse is not
                     // booked.
-                    if (!is_free && (is_complete || !tiles.grid_index.has_wall(a)))
+                    if (!is_free && (is_complete || !tiles.grid_index.has_mirror(a)))
                         impulse[a] -= grid.mass[node] * change;
                 }
                 if (speed_squared > square(*threshold)) stirred |= 1U << n;

@@ -115,7 +115,8 @@ private:
     }
 
     [[nodiscard]] EJECTA_HD bool has_passed_a_limit(const Status<Real>& status) const {
-        return status.time >= limits.stop_time || !(status.tally.peak() <= limits.fastest_signal) ||
+        return status.entries > 0 || status.time >= limits.stop_time ||
+               !(status.tally.peak() <= limits.fastest_signal) ||
                status.allowed_step <
                    max(limits.least_step, limits.least_share_of_longest * longest_step) ||
                status.time + status.allowed_step == status.time ||

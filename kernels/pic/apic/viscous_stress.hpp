@@ -70,6 +70,18 @@ struct StressShape {
         return shape;
     }
 
+    /// In long cells it tends to a pressure, or it would turn too sharply with a slight flow across
+    /// the short side for the step to be stable.
+    EJECTA_HD void soften(const Vec<T, D>& inverse_sides) {
+        T least = inverse_sides[0];
+        EJECTA_UNROLL
+        for (int a = 1; a < D; ++a) least = min(least, inverse_sides[a]);
+        const T share = least / largest(inverse_sides);
+        isotropic = 1 + share * (isotropic - 1);
+        EJECTA_UNROLL
+        for (T& entry : rest) entry *= share;
+    }
+
     template <class Lanes, class Fields>
     EJECTA_HD void store(const Lanes& lanes, const Fields& fields) const {
         lanes.store(fields[0], isotropic);
@@ -151,6 +163,19 @@ EJECTA_HD T viscous_expansion(const StepConstants<Real, D>& constants, const Gri
     return shape.isotropic * expansion +
            constants.metric.corner_unmirrored_share(lanes, at) *
                double_dot<D>(shape.rest, strain_rate(constants, lanes, at, grid.mean_velocity));
+}
+
+/// What the limiter reads. A long side counts for more, in proportion, or a slight flow across the
+/// short one would switch a shock's viscosity on and off.
+template <class Real, int D, class Lanes, class T>
+EJECTA_HD T watched_divergence(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
+                               const Lanes& lanes, const Vec<Index, D>& at, T divergence) {
+    if (D == 1 || !constants.has_uneven_cells()) return divergence;
+    const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
+    const auto rate = strain_rate(constants, lanes, at, grid.new_velocity);
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) divergence += rate[a] * (largest(inverse) / inverse[a] - 1);
+    return divergence;
 }
 
 /// The limiter. Where the divergence changes smoothly along every axis, none is left.

@@ -103,14 +103,14 @@ struct CornerPressure {
         const CornerState<T> state = corner_state(constants, grid, lanes, at);
         const T growth = constants.expansion(lanes, at, grid.flow.velocity) /
                          constants.metric.corner_volume(lanes, at);
-        T side = splat<T>(constants.least_side);
+        T jump = constants.least_side * growth;
         T fineness = splat<T>(1);
         if (constants.has_uneven_cells()) {
             const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
-            side = side_along_squeeze(velocity_drop(lanes), inverse);
+            jump = jump_across(growth, velocity_drop(lanes), inverse);
             fineness = constants.fineness(inverse);
         }
-        const T jump = state.least_density > 0 ? side * growth : T{};
+        jump = state.least_density > 0 ? jump : T{};
         const T viscous =
             constants.viscosity.speed(jump, sqrt(state.sound_speed_squared), splat<T>(1));
         const T flow_speed = sqrt(state.fastest_squared);
@@ -152,20 +152,20 @@ private:
             for (int a = 0; a < D; ++a) {
                 const T own =
                     lanes.load(grid.flow.velocity[a] - constants.grid_index.to_corner(corner));
-                drop[a] += digit(corner, 2, a) == 1 ? own : -own;
+                drop[a] +=
+                    (digit(corner, 2, a) == 1 ? own : -own) * (Real{2} / GridIndex<D>::kCorners);
             }
         }
         return drop;
     }
 };
 
-/// The pressure that acts: no more than the lightest cell at the corner can bear.
 template <class Real, int D, class Lanes>
 EJECTA_HD auto acting_pressure(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
                                const Lanes& lanes, Index corner) {
     if (grid.rm2628.in_use) return lanes.load(grid.pressure + corner);
-    return min(lanes.load(grid.least_density + corner) * square(constants.status->signal_speed),
-               lanes.load(grid.pressure + corner));
+    return bearable_pressure(lanes.load(grid.pressure + corner),
+                             lanes.load(grid.least_density + corner), *constants.status);
 }
 
 template <class Real, int D>

@@ -75,4 +75,10 @@ struct Grid {
     Real* heat_by_energy;  ///< the corner's internal energy, until CornerWork
 };
 
+/// No more than the lightest cell at the corner can bear.
+template <class T, class Real>
+EJECTA_HD T bearable_pressure(T pressure, T least_density, const Status<Real>& status) {
+    return min(least_density * square(status.signal_speed), pressure);
+}
+
 }  // namespace ejecta::pic::classic

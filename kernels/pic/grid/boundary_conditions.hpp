@@ -1,6 +1,7 @@
 // The boundary conditions of walls and periodic sides, as the grid sees them: each ghost node is an
 // image of a real one, so no other grid kernel needs to know where the boundaries are. Particles
-// meet them in grid_index.hpp. Inflow and the piston are in driven_boundaries.hpp.
+// meet them in grid_index.hpp. Inflow and the piston are in driven_boundaries.hpp, and absorbing
+// and outflow sides in non_reflecting_sides.hpp.
 #pragma once
 
 #include "exec/math.hpp"

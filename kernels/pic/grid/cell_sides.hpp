@@ -62,18 +62,24 @@ EJECTA_HD T largest(const std::array<T, D>& values) {
     return most;
 }
 
-/// The mean of a cell's sides, weighted by how fast the velocity falls along each; the least if it
-/// falls along none. `drop` is the fall across the cell.
+/// The change of velocity across a cell that the artificial viscosity answers. It is the divergence
+/// times the least side, and in compression more for each longer side along which the velocity
+/// falls. `drop` is that fall across the cell.
 template <class T, std::size_t D>
-EJECTA_HD T side_along_squeeze(const std::array<T, D>& drop, const std::array<T, D>& inverse_side) {
-    T jump = empty_sum<T>();
+EJECTA_HD T jump_across(T divergence, const std::array<T, D>& drop,
+                        const std::array<T, D>& inverse_side) {
+    T whole = empty_sum<T>();
     T rate = empty_sum<T>();
     EJECTA_UNROLL
     for (std::size_t a = 0; a < D; ++a) {
-        jump += max(drop[a], T{});
+        whole += max(drop[a], T{});
         rate += max(drop[a], T{}) * inverse_side[a];
     }
-    return (rate > 0 ? jump : splat<T>(1)) / (rate > 0 ? rate : largest(inverse_side));
+    const T least = 1 / largest(inverse_side);
+    // It fades as the squeeze turns to shear. Before that it must not answer a slight flow across
+    // the short side, which would be unstable with so long a length.
+    const T share = clamp(-2 * divergence / rate, ScalarOf<T>{0}, ScalarOf<T>{1});
+    return least * divergence - share * (whole - least * rate);
 }
 
 }  // namespace ejecta::pic

@@ -48,6 +48,7 @@ struct GridIndex {
     Vec<Index, D> stride;
     Index nodes;
     Vec<Vec<Boundary, 2>, D> boundaries;
+    Vec<Vec<bool, 2>, D> is_non_reflecting;  ///< see non_reflecting_sides.hpp
 
     [[nodiscard]] exec::NodeBox<D> all_nodes() const { return box(0, 2); }
     [[nodiscard]] exec::NodeBox<D> all_corners() const { return box(1, 1); }
@@ -118,8 +119,14 @@ struct GridIndex {
         return found;
     }
 
-    [[nodiscard]] EJECTA_HD bool has_wall(int a) const {
-        return boundaries[a][0] == Boundary::kWall || boundaries[a][1] == Boundary::kWall;
+    [[nodiscard]] EJECTA_HD bool has_mirror(int a) const {
+        return (boundaries[a][0] == Boundary::kWall && !is_non_reflecting[a][0]) ||
+               (boundaries[a][1] == Boundary::kWall && !is_non_reflecting[a][1]);
+    }
+
+    /// Whether the centres beyond a side move on their own, and are not images of others.
+    [[nodiscard]] EJECTA_HD bool has_free_ghosts(int a, int end) const {
+        return boundaries[a][end] == Boundary::kOpen && !is_non_reflecting[a][end];
     }
 
     /// The distance in cells to the nearer wall, or more than a cell if there is none.

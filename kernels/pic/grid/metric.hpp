@@ -38,6 +38,15 @@ struct Metric {
         return g;
     }
 
+    /// Component `a` of the same, for scalar code.
+    [[nodiscard]] EJECTA_HD Real coupling_of_one(const Vec<Index, D>& cell, int corner,
+                                                 int a) const {
+        Real g = digit(corner, 2, a) == 1 ? -1 : 1;
+        EJECTA_UNROLL
+        for (int b = 0; b < D; ++b) g *= (b == a ? face : half[digit(corner, 2, b)])[b][cell[b]];
+        return g;
+    }
+
     template <class Lanes>
     [[nodiscard]] EJECTA_HD auto corner_volume(const Lanes& lanes, const Vec<Index, D>& at) const {
         return product(lanes, corner_width, at);

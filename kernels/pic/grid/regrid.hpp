@@ -22,6 +22,37 @@ struct WatchFlow {
     }
 };
 
+/// The flow that is no disturbance.
+template <class Real, int D>
+struct Undisturbed {
+    Vec<const Real*, D> wind;  ///< null if there is none
+    const Real* error;  ///< how far the grid's velocity may be from it, beyond the noise; or null
+    Real noise;
+};
+
+/// Reports the square of the fastest disturbance among some cells.
+template <class Stored, class Real, int D>
+struct WatchDisturbance {
+    static constexpr const char* kName = "watch_flow";
+    Vec<Stored*, D> velocity;
+    const Stored* mass;
+    Undisturbed<Real, D> ambient;
+    exec::Tally* tally;
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
+        T squared{};
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            squared += square(lanes.load(velocity[a]) -
+                              (ambient.wind[a] != nullptr ? lanes.load(ambient.wind[a]) : T{}));
+        }
+        const T error =
+            ambient.noise + (ambient.error != nullptr ? lanes.load(ambient.error) : T{});
+        lanes.report_peak(squared > square(error) && lanes.load(mass) > 0 ? squared : T{});
+    }
+};
+
 /// How the old cells lie in the new. Both grids have the same indexing.
 template <int D>
 struct Coarsening {

@@ -39,6 +39,7 @@ struct Status {
     Real next_guessed_dt;
     Real signal_speed;  ///< the one that `step` was chosen for
     Index particles;
+    Index entries;              ///< that this step has listed on this rank: see BookSides
     bool has_midpoint_at_wall;  ///< see apic::locate_sorted
 };
 
@@ -116,6 +117,7 @@ struct ChooseStep {
         status->signal_speed = static_cast<Real>(speed);
         status->tally.peak_bits = status->flow.peak_bits = status->edge_flow.peak_bits = 0;
         status->cell_energy.peak_bits = 0;
+        status->entries = 0;
         status->has_midpoint_at_wall = status->tally.events[kMidpointAtWall] > 0;
         status->tally.events[kMidpointAtWall] = status->tally.events[kSplitDue] = 0;
     }

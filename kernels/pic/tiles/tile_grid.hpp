@@ -87,9 +87,8 @@ struct TileGrid {
         bool is_own = is_in(rows.own, at);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            is_own =
-                is_own && (at[a] > 0 || grid_index.boundaries[a][0] == Boundary::kOpen) &&
-                (at[a] <= grid_index.cells[a] || grid_index.boundaries[a][1] == Boundary::kOpen);
+            is_own = is_own && (at[a] > 0 || grid_index.has_free_ghosts(a, 0)) &&
+                     (at[a] <= grid_index.cells[a] || grid_index.has_free_ghosts(a, 1));
         }
         return is_own;
     }

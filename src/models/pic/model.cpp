@@ -16,13 +16,14 @@
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/count_particles.hpp"
 #include "models/pic/setup/memory_estimate.hpp"
+#include "models/pic/solver/grid_changes.hpp"
 #include "models/pic/solver/stepping.hpp"
 
 namespace ejecta::pic {
 namespace {
 
 /// Counts the corrections that have changed a scheme's results.
-constexpr std::int64_t kFormulas = 1;
+constexpr std::int64_t kFormulas = 2;
 constexpr const char* kFormulasRecord = "formulas";
 
 double total_energy(const ConservedTotals& ledger) {
@@ -69,8 +70,17 @@ public:
                 "were corrected; it goes on under the corrected ones, with its own keys. Start "
                 "it afresh for a result that has them throughout");
         }
-        for (int change = 0; change < grid_changes_; ++change)
+        std::int64_t formulas = 0;
+        saved.keep_or(kFormulasRecord, formulas, 0);
+        for (int change = 0; change < grid_changes_.count(); ++change)
             problem = on_larger_grid(std::move(problem));
+        if (formulas < 2 && warnings_.empty() &&
+            (problem.has_uneven_cells() || problem.has_outflow())) {
+            warnings_.emplace_back(
+                "this run was stored before the viscosity of cells that are not square, and far "
+                "sides "
+                "in a wind or under gravity, were corrected; it goes on with the corrections");
+        }
         solver_ = start_solver(device, communicator, problem, &saved);
     }
 
@@ -84,7 +94,7 @@ public:
 
     void advance(double stop_time, std::int64_t most_steps) override {
         if (steps_ == 0) watchdog_.check(*solver_, steps_);
-        const bool may_regrid = grid_changes_ < problem().most_grid_changes;
+        const bool may_regrid = problem().grid_changes_left > 0;
         Stretch stretch{{stop_time / problem().units.time()}, steps_, most_steps, may_regrid};
         watchdog_.set_bounds(problem(), stretch);
         const Advance advance = solver_->advance(stretch);
@@ -163,7 +173,7 @@ public:
                                          {"splits", state.splits},
                                          {"splits_put_off", state.splits_put_off},
                                          {"merges", state.merges},
-                                         {"grid_changes", grid_changes_}};
+                                         {"grid_changes", grid_changes_.count()}};
         for (int event = 0; event < kEventCount; ++event)
             counts.push_back({kEventNames[event], state.events[event]});
         counts.push_back({"particle_steps_asleep", state.particle_steps_asleep});
@@ -222,7 +232,7 @@ private:
     void keep(Archive& archive, Problem& scales) {
         archive.keep("steps", steps_);
         archive.keep("particle_steps", particle_steps_);
-        archive.keep("grid_changes", grid_changes_);
+        grid_changes_.keep(archive);
         archive.keep("books/initial", initial_);
         std::int64_t formulas = kFormulas;
         archive.keep_or(kFormulasRecord, formulas, 0);
@@ -236,6 +246,8 @@ private:
     }
 
     void regrid() {
+        GridChanges changes = grid_changes_;
+        changes.note(problem(), steps_);
         std::unique_ptr<Solver> larger = solver_->regrid();
         if (const std::string fault = seeding_fault(larger->problem(), larger->findings());
             !fault.empty()) {
@@ -243,7 +255,7 @@ private:
                 fmt::format("step {}: the larger grid cannot be filled: {}", steps_, fault));
         }
         solver_ = std::move(larger);
-        ++grid_changes_;
+        grid_changes_ = changes;
     }
 
     exec::Device& device_;
@@ -254,7 +266,7 @@ private:
     ConservedTotals initial_{};
     std::int64_t steps_ = 0;
     std::int64_t particle_steps_ = 0;
-    std::int64_t grid_changes_ = 0;
+    GridChanges grid_changes_;
     std::vector<std::string> warnings_;
 };
 

@@ -32,6 +32,7 @@ Case noh_case(const char* name, const char* summary, bool quick, int converging,
                                                       {"last axis", std::vector<double>(axes)},
                                                       {"diagonal", std::vector<double>(axes, 1)}};
                 rays[0].value.front() = rays[1].value.back() = 1;
+                if (axes == 1) rays.resize(1);
                 double behind = 0;
                 for (const auto& [along, direction] : rays) {
                     const Profile found =
@@ -43,8 +44,8 @@ Case noh_case(const char* name, const char* summary, bool quick, int converging,
                         3);
                     harness.draw(along, found);
                 }
-                harness.expect("all three", "plateau density", behind - plateau,
-                               plateau - least_density);
+                harness.expect(axes == 1 ? "first axis" : "all three", "plateau density",
+                               behind - plateau, plateau - least_density);
             }};
 }
 
@@ -71,24 +72,27 @@ void collapse(Harness& harness) {
 }  // namespace
 
 std::vector<Case> implosion_cases() {
-    const auto cartesian = [](const char* grid, const char* boundaries, const char* velocity) {
+    const auto on_grid = [](const char* grid, const char* boundaries, const char* velocity) {
         return Settings{
             {"grid", grid}, {"boundaries", boundaries}, {"regions.0.velocity", velocity}};
     };
     return {
         noh_case("noh_cylindrical", "Noh's cold gas, converging on a line", true, 2,
                  16 - kAllowance * 0.6,
-                 cartesian(R"({"cells": [100, 100], "lower": [0, 0], "upper": [1, 1]})",
-                           R"({"x": ["wall", "open"], "y": ["wall", "open"]})",
-                           R"j(["-x/sqrt(x^2 + y^2)", "-y/sqrt(x^2 + y^2)"])j")),
+                 on_grid(R"({"cells": [100, 100], "lower": [0, 0], "upper": [1, 1]})",
+                         R"({"x": ["wall", "open"], "y": ["wall", "open"]})",
+                         R"j(["-x/sqrt(x^2 + y^2)", "-y/sqrt(x^2 + y^2)"])j")),
         noh_case("noh_spherical", "The same on a point, on an axisymmetric grid", true, 3, 58, {}),
         noh_case(
             "noh_3d", "The same in three dimensions", false, 3, 58,
-            cartesian(
+            on_grid(
                 R"({"cells": [100, 100, 100], "lower": [0, 0, 0], "upper": [1, 1, 1]})",
                 R"({"x": ["wall", "open"], "y": ["wall", "open"], "z": ["wall", "open"]})",
                 R"j(["-x/sqrt(x^2 + y^2 + z^2)", "-y/sqrt(x^2 + y^2 + z^2)", "-z/sqrt(x^2 + y^2 + z^2)"])j") +
                 Settings{{"particles.per_cell", "8"}}),
+        noh_case("noh_radial", "The same along the radius alone", true, 3, 58,
+                 on_grid(R"({"geometry": "spherical", "cells": [100], "lower": [0], "upper": [1]})",
+                         R"({"r": ["axis", "open"]})", "[-1]")),
         {"collapse", "An even collapse, which makes no entropy", true, collapse}};
 }
 

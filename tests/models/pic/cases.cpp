@@ -1,5 +1,7 @@
 #include "models/pic/cases.hpp"
 
+#include <fmt/core.h>
+
 namespace ejecta::test {
 namespace {
 
@@ -93,6 +95,56 @@ NamedValues<Configuration> driven_cases() {
            {"time.max_steps", "5"}}}});
 }
 
+NamedValues<Configuration> graded_cases() {
+    const NamedValues<Configuration> gases = gas_cases();
+    const NamedValues<Settings> gradings{
+        {"1D",
+         {{"grid", R"({"geometry": "spherical", "cells": [12], "lower": [0.3], "upper": [0.8],
+                             "extend": {"lower": [0], "upper": [1.2], "ratio": 1.2}})"},
+          {"boundaries", R"({"r": ["axis", "open"]})"},
+          {"regions.0.where", "r > 0.1"},
+          {"regions.0.velocity", R"j(["1.6*r - 0.5"])j"},
+          {"regions.1.where", "abs(r - 0.5) < 0.15"}}},
+        {"axisymmetric",
+         {{"grid.cells", "[3, 4]"},
+          {"grid.upper", "[0.3, 0.4]"},
+          {"grid.extend", R"({"lower": [0, -0.2], "upper": [0.7, 0.6], "ratio": 1.45})"}}},
+        {"3D",
+         {{"grid.cells", "[3, 3, 3]"},
+          {"grid.upper", "[0.5, 0.7, 0.5]"},
+          {"grid.extend", R"({"lower": [0, 0, -0.2], "upper": [0.9, 0.7, 0.6], "ratio": 1.3})"}}}};
+    NamedValues<Configuration> cases;
+    for (const std::string scheme : {"apic", "classic", "rm2628"}) {
+        for (const auto& [name, settings] : gradings) {
+            if (name == "3D" && scheme == "rm2628") continue;
+            const std::string base = fmt::format("{}, {}", name, scheme);
+            cases.push_back({base + ", graded", with(gases.get(base), settings)});
+        }
+    }
+    return cases;
+}
+
+NamedValues<Configuration> non_reflecting_cases() {
+    const NamedValues<Configuration> gases = gas_cases();
+    NamedValues<Configuration> cases;
+    for (const std::string scheme : {"apic", "classic"}) {
+        cases.push_back({"outflow, " + scheme,
+                         with(gases.get("2D, " + scheme),
+                              {{"boundaries", R"({"x": "outflow", "y": ["absorbing", "outflow"]})"},
+                               {"regions.0.velocity.1", "y*cos(2*pi*x) - 0.3"}})});
+    }
+    cases.push_back(
+        {"rings, outflow",
+         with(graded_cases().get("axisymmetric, apic, graded"),
+              {{"boundaries", R"({"r": ["axis", "outflow"], "z": ["outflow", "open"]})"},
+               {"regions.0.velocity", R"j(["-r", "0.9"])j"}})});
+    cases.push_back(
+        {"3D, outflow",
+         with(gases.get("3D, apic"),
+              {{"boundaries", R"({"x": "absorbing", "y": "periodic", "z": "outflow"})"}})});
+    return cases;
+}
+
 Configuration stretching_case() {
     return with(gas_cases().get("2D, apic"),
                 {{"regions.1.pressure", "300"},
@@ -112,6 +164,8 @@ NamedValues<Configuration> all_cases() {
     NamedValues<Configuration> cases = gas_cases();
     for (const auto& metal : metal_cases()) cases.push_back(metal);
     for (const auto& driven : driven_cases()) cases.push_back(driven);
+    for (const auto& graded : graded_cases()) cases.push_back(graded);
+    for (const auto& sides : non_reflecting_cases()) cases.push_back(sides);
     cases.push_back({"stretching", stretching_case()});
     cases.push_back({"metal in air", two_phase_case()});
     return cases;

@@ -17,6 +17,12 @@ namespace ejecta::test {
 /// For each scheme: an inflow side, a piston, and two grid changes.
 [[nodiscard]] NamedValues<Configuration> driven_cases();
 
+/// For each scheme: the gases on graded shells, rings and boxes.
+[[nodiscard]] NamedValues<Configuration> graded_cases();
+
+/// The gases, with absorbing and outflow sides that they enter and leave by.
+[[nodiscard]] NamedValues<Configuration> non_reflecting_cases();
+
 /// Affine particles that split until they have to merge.
 [[nodiscard]] Configuration stretching_case();
 

@@ -144,7 +144,8 @@ TEST_P(Invariants, TenThousandParticlesFitInOneCell) {
 
 TEST_P(Invariants, LookingChangesNothingAndRunsRepeat) {
     for (const auto& [name, configuration] : all_cases()) {
-        if (!name.starts_with("inflow") && name != "stretching") continue;
+        if (!name.starts_with("inflow") && !name.starts_with("outflow") && name != "stretching")
+            continue;
         Simulation watched = start(configuration);
         while (!watched.finished()) {
             static_cast<void>(watched.snapshot());

@@ -77,6 +77,30 @@ public:
         return {first, max(first, min(one.end, other.end))};
     }
 
+    /// Whether a scheme's rows go on across a periodic side, with numbers beyond the grid's.
+    [[nodiscard]] bool unrolls(Scheme scheme) const {
+        return is_periodic() && is_distributed() && scheme == Scheme::kApic;
+    }
+
+    /// The items whose `node` lies in some rows, and a copy for each further time that they hold
+    /// it.
+    template <class Item>
+    [[nodiscard]] std::vector<Item> in_rows(const std::vector<Item>& items, Span some_rows,
+                                            Scheme scheme) const {
+        const Span wanted = nodes_of(some_rows);
+        const Index period = (all_rows() - 2) * row_nodes();
+        const Index turns = unrolls(scheme) ? groups_of(period, wanted.size()) : 0;
+        std::vector<Item> found;
+        for (const Item& item : items) {
+            for (Index turn = -turns; turn <= turns; ++turn) {
+                const std::int64_t node = item.node + std::int64_t{turn} * period;
+                if (node >= wanted.first && node < wanted.end)
+                    found.emplace_back(item).node = static_cast<Index>(node);
+            }
+        }
+        return found;
+    }
+
 private:
     [[nodiscard]] std::vector<double> loads(std::vector<double> particles) const;
 

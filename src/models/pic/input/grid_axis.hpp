@@ -10,8 +10,9 @@
 
 namespace ejecta::pic {
 
-/// What a side does beyond being a wall (a far side) or open (the other two).
-enum class BoundaryRole { kPlain, kFar, kInflow, kPiston };
+/// What a side does beyond its Boundary, which is what it does to a particle. That of an absorbing
+/// side is a wall, and a far side may be either. The rest are open.
+enum class BoundaryRole { kPlain, kFar, kInflow, kPiston, kAbsorbing, kOutflow };
 
 /// Cells are counted from 1.
 struct GridAxis {
@@ -30,6 +31,14 @@ struct GridAxis {
     [[nodiscard]] bool has(BoundaryRole role) const { return roles[0] == role || roles[1] == role; }
     [[nodiscard]] bool is_graded() const { return edges != nullptr; }
     [[nodiscard]] bool is_periodic() const { return boundaries[0] == Boundary::kPeriodic; }
+    /// Whether the ambient matter lies beyond a side, and can enter.
+    [[nodiscard]] bool is_outflow(int end) const {
+        return roles[end] == BoundaryRole::kOutflow ||
+               (roles[end] == BoundaryRole::kFar && boundaries[end] == Boundary::kOpen);
+    }
+    [[nodiscard]] bool is_non_reflecting(int end) const {
+        return is_outflow(end) || roles[end] == BoundaryRole::kAbsorbing;
+    }
 
     /// In a unit of this many metres, which must be a power of two.
     [[nodiscard]] Ruler ruler(double unit = 1) const;

@@ -54,12 +54,13 @@ Key grid_key() {
               "The most times that the grid may double. After that, far sides are plain walls."},
              {"disturbance", number().above(0).at_most(0.9), "0.02", "",
               "The grid doubles when the flow near a far side passes this share of the fastest "
-              "flow."}}),
+              "flow, both less the ambient one."}}),
         kRequired, "", "The cells, uniform or graded."};
 }
 
 Key boundaries_key() {
-    const Type kind = choice({"wall", "open", "periodic", "axis", "inflow", "piston", "far"});
+    const Type kind = choice(
+        {"wall", "open", "periodic", "axis", "inflow", "piston", "far", "absorbing", "outflow"});
     std::vector<Key> axes;
     for (const char* axis : {"x", "y", "z", "r"}) {
         axes.push_back({axis, config::either({kind, config::list(kind).at_least(2).at_most(2)}),

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "models/pic/input/ambient.hpp"
+
 namespace ejecta::pic {
 namespace {
 
@@ -34,6 +36,19 @@ std::vector<std::string> Problem::material_names() const { return names_of(mater
 bool Problem::has(BoundaryRole role) const {
     return std::any_of(axes.begin(), axes.end(),
                        [&](const GridAxis& axis) { return axis.has(role); });
+}
+
+bool Problem::has_outflow() const {
+    return std::any_of(axes.begin(), axes.end(), [](const GridAxis& axis) {
+        return axis.is_outflow(0) || axis.is_outflow(1);
+    });
+}
+
+bool Problem::has_vacuum_beyond() const {
+    return std::any_of(axes.begin(), axes.end(), [](const GridAxis& axis) {
+        return (axis.boundaries[0] == Boundary::kOpen && !axis.is_outflow(0)) ||
+               (axis.boundaries[1] == Boundary::kOpen && !axis.is_outflow(1));
+    });
 }
 
 bool Problem::is_graded() const {
@@ -103,6 +118,8 @@ Problem on_larger_grid(Problem problem) {
         axis.upper += (axis.old_cells - below) * spacing;
     }
     problem.listed = {};
+    --problem.grid_changes_left;
+    choose_far_boundaries(problem);
     return problem;
 }
 

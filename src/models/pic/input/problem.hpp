@@ -68,7 +68,8 @@ struct Problem {
     std::vector<Region> regions;
     Listed listed;
     bool has_empty_file = false;
-    bool awaits_particles = false;  ///< that a program is to supply
+    bool is_supplied = false;       ///< with particles by a program, which a restart lacks
+    bool awaits_particles = false;  ///< until it has been
     std::vector<expression::Instruction> code;
     std::optional<Piston> piston;
     std::vector<Probe> probes;
@@ -78,7 +79,7 @@ struct Problem {
     bool splitting = false;
     double most_growth = 1;
     double sleep_threshold = 0;  ///< as a share of the fastest flow
-    std::int64_t most_grid_changes = 0;
+    std::int64_t grid_changes_left = 0;
     double disturbance = 0;  ///< the share of the fastest flow that counts as reaching a far side
     Rm2628Options rm2628;
 
@@ -96,6 +97,8 @@ struct Problem {
     [[nodiscard]] int dimension() const { return static_cast<int>(axes.size()); }
     [[nodiscard]] bool is_axisymmetric() const { return curvature > 0 && dimension() == 2; }
     [[nodiscard]] bool has(BoundaryRole role) const;
+    [[nodiscard]] bool has_outflow() const;
+    [[nodiscard]] bool has_vacuum_beyond() const;
     [[nodiscard]] bool is_graded() const;
     /// Whether the cells differ from one cube, by more than round-off.
     [[nodiscard]] bool has_uneven_cells() const;

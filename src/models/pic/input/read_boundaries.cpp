@@ -20,7 +20,9 @@ void read_sides(const Node& node, GridAxis& axis) {
         {"periodic", {Boundary::kPeriodic, BoundaryRole::kPlain}},
         {"inflow", {Boundary::kOpen, BoundaryRole::kInflow}},
         {"piston", {Boundary::kOpen, BoundaryRole::kPiston}},
-        {"far", {Boundary::kWall, BoundaryRole::kFar}}};
+        {"far", {Boundary::kWall, BoundaryRole::kFar}},
+        {"absorbing", {Boundary::kWall, BoundaryRole::kAbsorbing}},
+        {"outflow", {Boundary::kOpen, BoundaryRole::kOutflow}}};
     const bool radial = axis.name == "r";
     const bool starts_at_axis = radial && axis.lower == 0;
     node.defaults_to(starts_at_axis ? R"(["axis", "wall"])" : R"("wall")");
@@ -42,6 +44,20 @@ void read_sides(const Node& node, GridAxis& axis) {
     if ((axis.boundaries[0] == Boundary::kPeriodic) !=
         (axis.boundaries[1] == Boundary::kPeriodic)) {
         node.fail(R"(one side cannot be periodic alone; give "periodic" for both)");
+    }
+}
+
+void check_non_reflecting(const Node& node, const GridAxis& axis, Scheme scheme) {
+    constexpr Index kFewestCells = 4;
+    if (!axis.is_non_reflecting(0) && !axis.is_non_reflecting(1)) return;
+    const char* kind = axis.has(BoundaryRole::kOutflow) ? "outflow" : "absorbing";
+    if (scheme == Scheme::kRm2628)
+        node.fail(
+            fmt::format(R"(the scheme "rm2628" has no "{}" side; use "classic" or "apic")", kind));
+    if (axis.cells < kFewestCells) {
+        node.fail(fmt::format(
+            R"(an "{}" side needs {} cells along its axis, which has {}; give it more, or use "wall")",
+            kind, kFewestCells, axis.cells));
     }
 }
 
@@ -103,6 +119,7 @@ void read_boundaries(const Node& root, Problem& problem) {
         GridAxis& axis = problem.axes[a];
         read_sides(root["boundaries"][axis.name], axis);
         check_grading(root, axis, a);
+        check_non_reflecting(root["boundaries"][axis.name], axis, problem.scheme);
         constexpr Index kFewestCells = 16;
         if (axis.has(BoundaryRole::kFar) && (axis.cells % 2 != 0 || axis.cells < kFewestCells)) {
             root["grid"][root["grid"]["edges"].exists() ? "edges" : "cells"][a].fail(fmt::format(

@@ -175,7 +175,7 @@ void read_grid(const Node& grid, Problem& problem) {
         if (extension.exists()) extend(extension, a, problem.dimension(), is_radial, axis);
         nodes *= axis.cells + 2;
     }
-    problem.most_grid_changes = grid["max_changes"].integer();
+    problem.grid_changes_left = grid["max_changes"].integer();
     problem.disturbance = grid["disturbance"].number();
     constexpr double kMostNodes = std::numeric_limits<Index>::max() / 2.0;
     if (nodes > kMostNodes) {

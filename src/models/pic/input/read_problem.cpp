@@ -8,6 +8,7 @@
 
 #include "ejecta/error.hpp"
 #include "materials/keys.hpp"
+#include "models/pic/input/ambient.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -166,10 +167,11 @@ Problem read_problem(const Node& root) {
     }
     if (const Node supplied = root["particles"]["supplied"];
         supplied.exists() && supplied.boolean()) {
-        problem.awaits_particles = true;
+        problem.is_supplied = problem.awaits_particles = true;
         root["regions"].defaults_to("[]");
     }
     read_regions(root, problem);
+    choose_far_boundaries(problem);
     complete(problem, root.source());
     return problem;
 }

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "ejecta/error.hpp"
+#include "models/pic/input/ambient.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -146,7 +147,7 @@ std::vector<std::string> check_seeding(const std::string& source, const Problem&
                                        const std::vector<RegionFindings>& findings) {
     if (const std::string fault = seeding_fault(problem, findings); !fault.empty())
         throw InputError(source + ": " + fault);
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings = side_warnings(problem, source);
     if (problem.has_empty_file) warnings.push_back(source + ": particles.file holds no particle");
     for (std::size_t n = 0; n < findings.size(); ++n) {
         if (findings[n].has_particles != 0) continue;

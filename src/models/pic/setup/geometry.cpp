@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 namespace ejecta::pic {
 namespace {
@@ -15,11 +16,11 @@ struct Original {
 /// The real node that a node stands for along one axis; often itself.
 Original original_of(const GridAxis& axis, Index coordinate, NodeKind kind) {
     const Index last = axis.cells;
-    if (kind != NodeKind::kCentre && axis.boundaries[0] != Boundary::kPeriodic)
-        return {coordinate, false};
+    if (kind != NodeKind::kCentre && !axis.is_periodic()) return {coordinate, false};
     if (kind == NodeKind::kCorner && coordinate == 0) return {coordinate, false};
     if (coordinate != 0 && coordinate != last + 1) return {coordinate, false};
     const bool low = coordinate == 0;
+    if (axis.is_non_reflecting(low ? 0 : 1)) return {low ? 1 : last, false};
     switch (axis.boundaries[low ? 0 : 1]) {
         case Boundary::kWall: return {low ? 1 : last, true};
         case Boundary::kPeriodic: return {low ? last : 1, false};
@@ -35,9 +36,11 @@ public:
 
     [[nodiscard]] double side(Index cell) const { return axis_.side(cell) / unit_; }
 
+    /// Or any other side that folds what lies beyond it into the last cell.
     [[nodiscard]] bool is_wall(Index corner) const {
-        return (corner == 1 && axis_.boundaries[0] == Boundary::kWall) ||
-               (corner == axis_.cells + 1 && axis_.boundaries[1] == Boundary::kWall);
+        const int end = corner == 1 ? 0 : 1;
+        return (corner == 1 || corner == axis_.cells + 1) &&
+               (axis_.boundaries[end] == Boundary::kWall || axis_.is_non_reflecting(end));
     }
 
     [[nodiscard]] bool is_beyond_wall(Index cell) const {
@@ -89,6 +92,18 @@ private:
     int curvature_;
 };
 
+/// The side moves with the last cell, so its corner is not squeezed across it. In the classic
+/// scheme that corner is only read: it stands for the last cell, and leaves the forces to the next
+/// one in.
+void release_side(AxisMetric& metric, Index cells, int end, Scheme scheme) {
+    const Index last = end == 0 ? 1 : cells;
+    metric.face[last + 2 * end - 1] = metric.face[last];
+    metric.mirrored_corner_width[last + end] = 0;
+    if (scheme == Scheme::kApic) return;
+    metric.half[1 - end][last] += std::exchange(metric.half[end][last], 0);
+    metric.corner_width[last + end] = metric.half[1 - end][last];
+}
+
 }  // namespace
 
 AxisMetric axis_metric(const Problem& problem, int axis) {
@@ -119,6 +134,9 @@ AxisMetric axis_metric(const Problem& problem, int axis) {
         metric.unmirrored_share.push_back(1 / copies);
         metric.inverse_corner_side.push_back(2 / (measure.side(cell - 1) + measure.side(cell)));
         metric.inverse_cell_width.push_back(1 / width);
+    }
+    for (int end = 0; end < 2; ++end) {
+        if (grid.is_non_reflecting(end)) release_side(metric, grid.cells, end, problem.scheme);
     }
     return metric;
 }

@@ -17,6 +17,8 @@ template <int D>
     for (int a = 0; a < D; ++a) {
         grid_index.cells[a] = problem.axes[a].cells;
         grid_index.boundaries[a] = problem.axes[a].boundaries;
+        grid_index.is_non_reflecting[a] = {problem.axes[a].is_non_reflecting(0),
+                                           problem.axes[a].is_non_reflecting(1)};
         grid_index.stride[a] = grid_index.nodes;
         grid_index.nodes *= grid_index.cells[a] + 2;
     }
@@ -68,6 +70,21 @@ template <int D>
     exec::NodeBox<D> box = grid_index.real_cells();
     box.extent[axis] = min(depth, grid_index.cells[axis]);
     if (end == 1) box.first[axis] += grid_index.cells[axis] - box.extent[axis];
+    return box;
+}
+
+/// The same, with the ghosts that move on their own beyond that side and those that it meets.
+template <int D>
+[[nodiscard]] exec::NodeBox<D> centres_along(const GridIndex<D>& grid_index, int axis, int end,
+                                             Index depth) {
+    exec::NodeBox<D> box = cells_along(grid_index, axis, end, depth);
+    for (int a = 0; a < D; ++a) {
+        for (int side = 0; side < 2; ++side) {
+            if (!grid_index.has_free_ghosts(a, side) || (a == axis && side != end)) continue;
+            box.first[a] -= 1 - side;
+            ++box.extent[a];
+        }
+    }
     return box;
 }
 

@@ -7,11 +7,13 @@
 
 #include "binning/binned_particles.hpp"
 #include "models/pic/decomposition/halo_depth.hpp"
+#include "models/pic/input/ambient.hpp"
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/solver/stepping.hpp"
 #include "pic/apic/particle_to_grid.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
 #include "pic/classic/state.hpp"
+#include "pic/grid/non_reflecting_sides.hpp"
 #include "pic/tiles/list_tiles.hpp"
 #include "pic/tiles/sort_in_tiles.hpp"
 
@@ -23,6 +25,7 @@ struct Size {
     double particles;
     std::vector<Index> cells;
     bool mixed;
+    int ambient_fields;  ///< that far sides compare the flow with
 };
 
 /// Bytes for one particle or one node.
@@ -70,6 +73,23 @@ double snapshot_bytes(const Problem& problem) {
     return static_cast<double>(values * sizeof(double) + 3 * sizeof(float));
 }
 
+/// Of the cells along non-reflecting sides.
+double side_bytes(const Problem& problem, const Size& size) {
+    double bytes = 0;
+    for (int a = 0; a < problem.dimension(); ++a) {
+        double cells = 1;
+        for (int b = 0; b < problem.dimension(); ++b) cells *= b == a ? 1 : size.cells[b];
+        const double depths = std::ceil(std::pow(problem.per_cell, 1.0 / problem.dimension()));
+        for (int end = 0; end < 2; ++end) {
+            if (problem.axes[a].is_non_reflecting(end))
+                bytes += cells * 2 * (sizeof(SideCell<3>) + sizeof(SidePush<3>));
+            if (problem.axes[a].is_outflow(end))
+                bytes += cells * (sizeof(Entry<3>) + (3 + depths) * sizeof(double));
+        }
+    }
+    return bytes;
+}
+
 MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
     const Rates rate = size.mixed ? rates_of<float>(problem) : rates_of<double>(problem);
     const double particle = particle_bytes(problem, size.mixed);
@@ -97,7 +117,10 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
             all_tiles, 1.2 * particles / problem.per_cell / kTileCells * nodes / cells + 64);
         return tiles * kTileCells * rate.occupied_node;
     };
-    const double grid = padded * (rate.node + (gpu ? 3 : 4) * kIndex) + tables +
+    const double ambient =
+        padded * size.ambient_fields * (size.mixed ? sizeof(float) : sizeof(double));
+    const double grid = ambient + side_bytes(problem, size) +
+                        padded * (rate.node + (gpu ? 3 : 4) * kIndex) + tables +
                         (problem.scheme == Scheme::kApic ? 1.3 : 1) * halos;
     const auto solver = [&](double particles, bool has_grown) {
         const auto spare = binning::spare_slots(std::llround(particles), has_grown);
@@ -112,7 +135,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     const bool borrows_sums = in_tiles(size.particles) > padded * rate.readout;
     memory.readout = padded * (borrows_sums ? sizeof(double) : rate.readout);
     const bool splits = problem.scheme == Scheme::kApic && problem.splitting;
-    const bool changes_grid = problem.has(BoundaryRole::kFar) && problem.most_grid_changes > 0;
+    const bool changes_grid = problem.has(BoundaryRole::kFar) && problem.grid_changes_left > 0;
     // A larger grid has room for the old particles and its own, and keeps it until the next change.
     const double most =
         size.particles * ((splits ? problem.most_growth : 1) + (changes_grid ? 1 : 0));
@@ -132,7 +155,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
 }
 
 Size size_of(const Problem& problem, double particles) {
-    Size size{particles, {}, problem.mixed_precision};
+    Size size{particles, {}, problem.mixed_precision, AmbientFlow(problem).fields()};
     for (const GridAxis& axis : problem.axes) size.cells.push_back(axis.cells);
     return size;
 }
@@ -181,7 +204,9 @@ std::string smaller_problems(const Problem& problem, double particles, exec::Dev
                     [&](const Region& region) { return region.pattern.count == problem.per_cell; });
     for (Index count = problem.per_cell - 1; all_usual && count >= 1;
          count = static_cast<Index>(count * kShrink)) {
-        if (!would_fit({particles * count / problem.per_cell, asked.cells, asked.mixed})) continue;
+        if (!would_fit({particles * count / problem.per_cell, asked.cells, asked.mixed,
+                        asked.ambient_fields}))
+            continue;
         ways.push_back(fmt::format("particles.per_cell={}", count));
         break;
     }
@@ -192,7 +217,7 @@ std::string smaller_problems(const Problem& problem, double particles, exec::Dev
         ways.push_back(fmt::format("grid.cells=[{}]", fmt::join(size.cells, ",")));
         break;
     }
-    if (!asked.mixed && would_fit({particles, asked.cells, true}))
+    if (!asked.mixed && would_fit({particles, asked.cells, true, asked.ambient_fields}))
         ways.emplace_back("precision=mixed");
     return ways.empty() ? "fewer cells and fewer particles"
                         : fmt::format("{}", fmt::join(ways, ", or "));

@@ -16,12 +16,13 @@ namespace ejecta::pic {
 namespace {
 
 template <int D>
-bool touches_inflow(const Problem& problem, const Vec<Index, D>& at) {
+bool is_copied_by_a_side(const Problem& problem, const Vec<Index, D>& at) {
     for (int a = 0; a < D; ++a) {
         const GridAxis& axis = problem.axes[a];
-        if ((at[a] == 1 && axis.roles[0] == BoundaryRole::kInflow) ||
-            (at[a] == axis.cells && axis.roles[1] == BoundaryRole::kInflow))
-            return true;
+        const auto copies = [&](int end) {
+            return axis.roles[end] == BoundaryRole::kInflow || axis.is_non_reflecting(end);
+        };
+        if ((at[a] == 1 && copies(0)) || (at[a] == axis.cells && copies(1))) return true;
     }
     return false;
 }
@@ -63,7 +64,7 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
       findings_(device, problem.regions.size()),
       seeder_{} {
     const CellCutter<D> cutter(
-        problem, purpose == SeedsFor::kInflow ? exec::NodeBox<D>{} : old_grid_of<D>(problem));
+        problem, purpose == SeedsFor::kSides ? exec::NodeBox<D>{} : old_grid_of<D>(problem));
     static_cast<Sites<D>&>(seeder_) = static_cast<const Sites<D>&>(cutter);
     seeder_.frame = frame_in<D>(arena_, problem);
     seeder_.regions = regions_.data();
@@ -71,7 +72,7 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
     seeder_.materials = upload_materials<double>(arena_, problem.materials, problem.units).table;
     seeder_.findings = findings_.data();
     fit_surfaces(device, cutter, cells, [&](const Vec<Index, D>& at) {
-        return purpose == SeedsFor::kCells || touches_inflow<D>(problem, at);
+        return purpose == SeedsFor::kCells || is_copied_by_a_side<D>(problem, at);
     });
     if (problem.listed.count > 0) place_listed(problem, cells);
 }

@@ -13,8 +13,9 @@ namespace ejecta::pic {
 template <int D>
 struct CellCutter;
 
-/// Inflow needs only the cells along its sides, and those even where an earlier grid filled them.
-enum class SeedsFor { kCells, kInflow };
+/// Sides that let matter in, or push as it would, need only the cells along them, and those even
+/// where an earlier grid filled them.
+enum class SeedsFor { kCells, kSides };
 
 /// A problem's regions and listed particles in a device's memory, as a Seeder.
 template <int D>

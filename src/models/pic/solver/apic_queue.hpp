@@ -38,8 +38,11 @@ protected:
     /// At least one. The particles must lie in tiles.
     Status<Real> take_steps(const Stretch& stretch) {
         set_control(stretch);
-        return this->slabs().is_distributed() ? step_over_ranks()
-                                              : queue_steps(steps_to_queue(stretch));
+        if (this->slabs().is_distributed()) return step_over_ranks();
+        const Status<Real> status = queue_steps(std::min(steps_to_queue(stretch), patience_));
+        patience_ =
+            status.entries > 0 ? known_.steps : std::min(2 * patience_, kStepsBetweenReviews);
+        return status;
     }
 
     void lay_in_tiles() {
@@ -276,6 +279,8 @@ private:
     }
 
     Index listed_tiles_ = 0;
+    /// Particles that enter stop the queue, and the steps behind would be launched for nothing.
+    std::int64_t patience_ = kStepsBetweenReviews;
     StepControl<Real> known_;
 };
 

@@ -105,7 +105,7 @@ public:
 private:
     /// A larger grid can only lower it. Beyond an open side there is vacuum.
     void find_ambient_pressure() {
-        if (grid_index().has(Boundary::kOpen)) return;
+        if (this->problem().has_vacuum_beyond()) return;
         const exec::Buffer<exec::Tally> found(device(), 1);
         over_particles(
             FindLeastPressure<Real, D>{constants().materials, particles().current(), found.data()});
@@ -161,8 +161,8 @@ private:
         optional_fields().raise_peak_pressure([this] { return sampler(); });
     }
 
-    /// Inflow particles come after every rank's new halves, so the last takes them until the next
-    /// sort.
+    /// Particles from outside come after every rank's new halves, so the last takes them until the
+    /// next sort.
     void admit() {
         const std::vector<InflowParticle<D>> incoming = this->due_particles();
         const auto count = static_cast<Index>(incoming.size());

@@ -8,6 +8,7 @@
 #include "pic/apic/particle_to_grid.hpp"
 #include "pic/apic/seed_and_sample.hpp"
 #include "pic/apic/sharpening.hpp"
+#include "pic/apic/side_cells.hpp"
 #include "pic/apic/step_control.hpp"
 
 namespace ejecta::pic::apic {
@@ -101,6 +102,15 @@ protected:
         const exec::NodeBox<D> corners = grid_index().all_corners();
         over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
         over_tiles(nodes, Accelerate<Real, D>{constants(), grid_, smoothing_});
+        const auto while_running = [this](Span all) { return tiles_.while_running(all); };
+        const SideCells<Real, D> side_cells{grid_, tiles_.grid(), tiles_.listed(), this->status(),
+                                            has_stress_shape(constants())};
+        this->non_reflecting_sides().even_out(
+            [&](auto* cells, auto* pushes) {
+                return EvenOutSides<Real, D>{constants(), side_cells, cells, pushes};
+            },
+            while_running);
+        this->non_reflecting_sides().push(side_cells, while_running);
         if (sleep_.has_begun()) {
             exec::sum(device(), tiles_.places(&work()->tiles),
                       HoldCentres<Real, D>{tiles_.grid(), tiles_.ids(), sleep_.masks(), grid_,
@@ -122,15 +132,17 @@ protected:
                                       grid_.new_velocity,
                                       {},
                                       this->slabs().nodes_of(rows().own)},
-            this->state().piston, this->ledger().driven(),
-            [this](Span all) { return tiles_.while_running(all); });
-        this->watch_far_sides(grid_.velocity, [this](const auto& box, const auto& kernel) {
-            exec::for_each_node<Real>(device(), this->slabs().own(box), tiles_.list(&work()->tiles),
-                                      kernel);
-        });
+            this->state().piston, this->ledger().driven(), while_running);
+        this->far_sides().watch(grid_.velocity, grid_.mass,
+                                [this](const auto& box, const auto& kernel) {
+                                    exec::for_each_node<Real>(device(), this->slabs().own(box),
+                                                              tiles_.list(&work()->tiles), kernel);
+                                });
         fill(FillImages<Real, D, 0>{images_.centres, grid_.new_velocity, {}});
         over_tiles(nodes, SharpenMeanVelocity<Real, D>{grid_index(), grid_});
         fill(FillImages<Real, D, 0>{images_.centres, grid_.mean_velocity, {}});
+        this->non_reflecting_sides().book(side_cells, this->slabs().nodes_of(rows().own),
+                                          this->ledger().driven(), while_running);
         over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_});
         fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
         over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});

@@ -3,6 +3,7 @@
 #include "models/pic/solver/solver_core.hpp"
 #include "pic/classic/face_work.hpp"
 #include "pic/classic/seed_and_sample.hpp"
+#include "pic/classic/side_cells.hpp"
 #include "pic/classic/transport.hpp"
 
 namespace ejecta::pic::classic {
@@ -33,10 +34,8 @@ public:
             return Plant<Real, D>{seeder, particles().current(), particles().start(),
                                   grid_.tentative, first_id};
         });
-        const exec::Buffer<HeldCell<D>> sources(
-            device(), cut.own(this->driven_boundaries().inflow().sources(), &HeldCell<D>::node));
-        exec::for_each(device(), static_cast<Index>(sources.size()),
-                       FillSources<D>{sources.data(), grid_.tentative});
+        fill_sources(this->driven_boundaries().inflow().sources());
+        fill_sources(this->non_reflecting_sides().layer().sources());
         this->read_status();
     }
 
@@ -76,7 +75,7 @@ public:
         keep_field("cells/mass", grid_.mass);
         keep_field("cells/shares", grid_.shares.records, grid_.shares.nodes());
         keep_flow("cells", grid_.flow);
-        keep_flow("cells/tentative", grid_.tentative);  // for what inflow sides keep in ghost cells
+        keep_flow("cells/tentative", grid_.tentative);  // for what the sides keep in ghost cells
         if (archive.restoring()) halo().fetch_neighbours(cell_state());
     }
 
@@ -133,6 +132,12 @@ private:
                 domain().field()};
     }
 
+    void fill_sources(const std::vector<HeldCell<D>>& all) {
+        const exec::Buffer<HeldCell<D>> own(device(), this->slabs().own(all, &HeldCell<D>::node));
+        exec::for_each(device(), static_cast<Index>(own.size()),
+                       FillSources<D>{own.data(), grid_.tentative});
+    }
+
     [[nodiscard]] Fields cell_state() const {
         return Fields(grid_.mass, grid_.flow.velocity, grid_.flow.energy)
             .add(grid_.shares.records, grid_.shares.nodes());
@@ -182,17 +187,11 @@ private:
         this->choose_step(stop_time);
         halo().fetch_upper_corners(Fields(grid_.pressure, grid_.least_density));
         over_nodes(grid_index().real_cells(), Accelerate<Real, D>{constants(), grid_});
-        if (this->driven_boundaries().has_any()) {
-            this->driven_boundaries().drive(
-                DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity,
-                                            grid_.tentative.velocity, grid_.mean_velocity,
-                                            this->slabs().nodes()},
-                this->state().piston, this->ledger().driven(), [](Span all) { return all; });
-            this->ledger().post();
-        }
-        this->watch_far_sides(grid_.flow.velocity, [this](const auto& box, const auto& kernel) {
-            this->over_nodes(box, kernel);
-        });
+        if (this->driven_boundaries().has_any() || this->non_reflecting_sides().has_any())
+            act_on_sides();
+        this->far_sides().watch(
+            grid_.flow.velocity, grid_.mass,
+            [this](const auto& box, const auto& kernel) { this->over_nodes(box, kernel); });
         exec::for_each(device(), domain().centres().groups,
                        FillDriftImages<Real, D>{grid_, domain().centres()});
         const Fields drift(grid_.mean_velocity, grid_.drift_weight);
@@ -207,10 +206,24 @@ private:
         over_nodes(grid_index().real_cells(), ShareWork<Real, D>{constants(), grid_, tally()});
     }
 
+    void act_on_sides() {
+        const auto all = [](Span items) { return items; };
+        const Span own = this->slabs().nodes();
+        const SideCells<Real, D> side_cells{grid_, this->status()};
+        this->non_reflecting_sides().push(side_cells, all);
+        this->driven_boundaries().drive(
+            DrivenGrid<double, Real, D>{grid_.mass, grid_.flow.velocity, grid_.tentative.velocity,
+                                        grid_.mean_velocity, own},
+            this->state().piston, this->ledger().driven(), all);
+        this->non_reflecting_sides().book(side_cells, own, this->ledger().driven(), all);
+        this->ledger().post();
+    }
+
     void move() {
         const exec::Range range(device(), "move");
-        // Particles enter within the step, so inflow costs a second wait, to learn its length.
-        if (this->problem().has(BoundaryRole::kInflow)) this->read_status();
+        // Particles enter within the step, so they cost a second wait, to learn how many.
+        if (this->problem().has(BoundaryRole::kInflow) || this->problem().has_outflow())
+            this->read_status();
         const std::vector<InflowParticle<D>> all = this->due_particles();
         const std::vector<InflowParticle<D>> incoming =
             this->slabs().own(all, &InflowParticle<D>::cell);

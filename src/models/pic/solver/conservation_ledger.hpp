@@ -20,6 +20,7 @@ public:
           global_sums_(totals),
           grid_index_(grid_index_of<D>(problem)),
           frame_(frame),
+          host_frame_(frame_of<D>(problem)),
           gravity_(gravity_of<D>(problem)),
           entered_(earlier.entered),
           ledgers_(device, std::vector<ConservedTotals>{earlier.departed, earlier.driven}),
@@ -27,7 +28,6 @@ public:
           terms_(device, kAccounts * kTerms),
           sums_(device, kAccounts) {}
 
-    [[nodiscard]] ConservedTotals& entered() { return entered_; }
     /// On the device, and this rank's alone until `post`.
     [[nodiscard]] exec::ReproducibleSum* driven() const {
         return pending_.data() + kDriven * kTerms;
@@ -42,6 +42,15 @@ public:
 
     /// Joins what the ranks have recorded. The last bits depend on the steps at which it is called.
     void post() { global_sums_.post(pending_, first_term(ledgers_)); }
+
+    void record_entry(const InflowParticle<D>& particle) {
+        const Seed<D>& seed = particle.seed;
+        const Sample<D> sample{particle.cell, seed.offset, seed.mass, seed.velocity, 0,
+                               seed.energy,   0,           0};
+        const auto terms =
+            terms_of<D>(sample, grid_index_.coordinates(particle.cell), host_frame_, gravity_);
+        for (std::size_t k = 0; k < terms.size(); ++k) entered_[k].add(terms[k]);
+    }
 
     /// Records all the particles as having just entered.
     template <class Sampler>
@@ -103,6 +112,7 @@ private:
     GlobalSums<Backend>& global_sums_;
     GridIndex<D> grid_index_;
     Frame<D> frame_;
+    Frame<D> host_frame_;
     Vec<double, D> gravity_;
 
     ConservedTotals entered_;

@@ -23,7 +23,7 @@ public:
           slabs_(slabs),
           rows_(rows),
           inflow_(problem, time),
-          held_(device, held_in_rows()) {}
+          held_(device, slabs.in_rows(inflow_.held_cells(), rows, problem.scheme)) {}
 
     [[nodiscard]] Inflow<D>& inflow() { return inflow_; }
 
@@ -55,28 +55,9 @@ public:
     }
 
 private:
-    [[nodiscard]] bool is_unrolled() const {
-        return slabs_.is_periodic() && slabs_.is_distributed() && problem_.scheme == Scheme::kApic;
-    }
-
-    [[nodiscard]] std::vector<HeldCell<D>> held_in_rows() const {
-        const Span nodes = slabs_.nodes_of(rows_);
-        const Index period = problem_.axes.back().cells * slabs_.row_nodes();
-        const Index turns = is_unrolled() ? groups_of(period, nodes.size()) : 0;
-        std::vector<HeldCell<D>> held;
-        for (const HeldCell<D>& cell : inflow_.held_cells()) {
-            for (Index turn = -turns; turn <= turns; ++turn) {
-                const std::int64_t node = cell.node + std::int64_t{turn} * period;
-                if (node >= nodes.first && node < nodes.end)
-                    held.emplace_back(cell).node = static_cast<Index>(node);
-            }
-        }
-        return held;
-    }
-
     [[nodiscard]] exec::NodeBox<D> in_rows(exec::NodeBox<D> box) const {
         const Span rows =
-            is_unrolled()
+            slabs_.unrolls(problem_.scheme)
                 ? rows_
                 : Slabs::overlap({box.first[D - 1], box.first[D - 1] + box.extent[D - 1]}, rows_);
         box.first[D - 1] = rows.first;
@@ -103,18 +84,9 @@ private:
         const double from_low = frame[axis].in_cells(position);
         const double depth =
             (end == 0 ? from_low : grid_index.cells[axis] - from_low) + fading_depth;
-        exec::NodeBox<D> box = cells_along(
+        return centres_along(
             grid_index, axis, end,
             static_cast<Index>(clamp(std::ceil(depth), 0.0, 1.0 * grid_index.cells[axis])));
-        for (int a = 0; a < D; ++a) {
-            for (int side = 0; side < 2; ++side) {
-                if (grid_index.boundaries[a][side] != Boundary::kOpen || (a == axis && side != end))
-                    continue;
-                box.first[a] -= 1 - side;
-                ++box.extent[a];
-            }
-        }
-        return box;
     }
 
     Backend& device_;

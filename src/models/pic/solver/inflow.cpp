@@ -13,13 +13,10 @@ namespace ejecta::pic {
 
 template <int D>
 Inflow<D>::Inflow(const Problem& problem, double time)
-    : grid_index_(grid_index_of<D>(problem)),
-      frame_(frame_of<D>(problem)),
-      gravity_(gravity_of<D>(problem)),
-      start_time_(time) {
+    : grid_index_(grid_index_of<D>(problem)), frame_(frame_of<D>(problem)), start_time_(time) {
     if (!problem.has(BoundaryRole::kInflow)) return;
     const std::unique_ptr<exec::Device> host = exec::open_device("cpu", 1);
-    const SeedSource<D> source(*host, problem, grid_index_.nodes, SeedsFor::kInflow);
+    const SeedSource<D> source(*host, problem, grid_index_.nodes, SeedsFor::kSides);
     const Seeder<D>& seeder = source.seeder();
     for (int a = 0; a < D; ++a) {
         for (int end = 0; end < 2; ++end) {
@@ -72,7 +69,7 @@ void Inflow<D>::add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwa
 }
 
 template <int D>
-std::vector<InflowParticle<D>> Inflow<D>::due_particles(double time, ConservedTotals& ledger) {
+std::vector<InflowParticle<D>> Inflow<D>::due_particles(double time) {
     std::vector<InflowParticle<D>> entered;
     for (InflowSource& source : inflow_sources_) {
         const auto from_side = [&](double offset) {
@@ -85,14 +82,6 @@ std::vector<InflowParticle<D>> Inflow<D>::due_particles(double time, ConservedTo
             Seed<D>& seed = particle.seed;
             const double depth = travelled - static_cast<double>(source.copies + 1);
             seed.offset[source.axis] = from_side(std::min(depth, 1.0));
-            seed.gradient = {};
-            seed.divergence = 0;
-            const Sample<D> sample{particle.cell, seed.offset, seed.mass, seed.velocity, 0,
-                                   seed.energy,   0,           0};
-            const auto terms =
-                terms_of<D>(sample, grid_index_.coordinates(particle.cell), frame_, gravity_);
-            for (std::size_t k = 0; k < terms.size(); ++k) ledger[k].add(terms[k]);
-            particle.number = static_cast<Index>(entered.size());
             entered.push_back(particle);
         }
     }
@@ -111,8 +100,7 @@ void Inflow<D>::keep(Archive& archive) {
         return;
     }
     // The run was stored before particles were fitted to surfaces. Those due by now have entered.
-    ConservedTotals booked{};
-    static_cast<void>(due_particles(now, booked));
+    static_cast<void>(due_particles(now));
 }
 
 template class Inflow<1>;

@@ -20,9 +20,8 @@ public:
     /// The ghost cells alone.
     [[nodiscard]] const std::vector<HeldCell<D>>& sources() const { return sources_; }
 
-    /// Those that have crossed a side since the last call. What they bring is added to `ledger`.
-    [[nodiscard]] std::vector<InflowParticle<D>> due_particles(double time,
-                                                               ConservedTotals& ledger);
+    /// Those that have crossed a side since the last call.
+    [[nodiscard]] std::vector<InflowParticle<D>> due_particles(double time);
 
     void keep(Archive& archive);
 
@@ -39,7 +38,6 @@ private:
 
     GridIndex<D> grid_index_;
     Frame<D> frame_;
-    Vec<double, D> gravity_;
     double start_time_;
     std::vector<InflowSource> inflow_sources_;
     std::vector<HeldCell<D>> held_;

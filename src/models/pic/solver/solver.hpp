@@ -22,10 +22,9 @@ using ConservedTotals = Vec<exec::WideSum, kMomentum + 3>;
 /// All but `present` run from the start.
 struct Balance {
     ConservedTotals present{};
-    ConservedTotals departed{};  ///< through open sides
-    ConservedTotals entered{};   ///< through inflow sides, or with a larger grid
-    ConservedTotals
-        driven{};  ///< the impulse, and as kinetic energy the work, of inflow sides and piston
+    ConservedTotals departed{};  ///< through open and outflow sides
+    ConservedTotals entered{};   ///< through inflow and outflow sides, or with a larger grid
+    ConservedTotals driven{};    ///< the impulse, and as kinetic energy the work, of the sides
 };
 
 struct PistonState {
@@ -42,6 +41,7 @@ struct SolverState {
     double shock_energy = 0;      ///< per unit mass: see apic::ShareHeat
     double ambient_pressure = 0;  ///< see pic/apic/ambient_pressure.hpp
     bool reached_far_side = false;
+    Index entries = 0;  ///< see Status
     PistonState piston;
 
     std::int64_t particles = 0;

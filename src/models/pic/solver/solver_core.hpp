@@ -13,6 +13,8 @@
 #include "models/pic/solver/carried_state.hpp"
 #include "models/pic/solver/conservation_ledger.hpp"
 #include "models/pic/solver/driven_boundaries.hpp"
+#include "models/pic/solver/far_sides.hpp"
+#include "models/pic/solver/non_reflecting_sides.hpp"
 #include "models/pic/solver/optional_fields.hpp"
 #include "models/pic/solver/stepping.hpp"
 #include "pic/grid/regrid.hpp"
@@ -53,6 +55,7 @@ protected:
           global_status_(cut.communicator(), carried.status),
           global_sums_(device, cut.communicator()),
           ledger_(device, global_sums_, problem_, domain_.frame(), carried.balance),
+          far_sides_(device, problem_, domain_),
           tracer_ids_(device, state_.tracers) {
         device_.upload(status(), &carried.status, sizeof carried.status);
     }
@@ -81,6 +84,7 @@ protected:
             start_driving();
         }
         driven_boundaries_->inflow().keep(archive);
+        non_reflecting_sides_->keep(archive);
     }
 
     [[nodiscard]] CarriedState<Real> carried() { return {state_, this->balance(), read_status()}; }
@@ -103,6 +107,8 @@ protected:
     [[nodiscard]] Status<Real>* status() const { return domain_.status().data(); }
     [[nodiscard]] ConservationLedger<Backend, D>& ledger() { return ledger_; }
     [[nodiscard]] DrivenBoundaries<Backend, D>& driven_boundaries() { return *driven_boundaries_; }
+    [[nodiscard]] auto& non_reflecting_sides() { return *non_reflecting_sides_; }
+    [[nodiscard]] const FarSides<Real, D>& far_sides() const { return far_sides_; }
     [[nodiscard]] SolverState& own_state() { return state_; }
     [[nodiscard]] exec::Tally* tally() const { return &status()->tally; }
     [[nodiscard]] Index* live_count() const { return &status()->particles; }
@@ -191,22 +197,6 @@ protected:
             PresentCells<Real, D>{grid_index(), particles_.current(), particles_.keys()});
     }
 
-    /// `loop(box, kernel)` runs a kernel over nodes.
-    template <class Stored, class Loop>
-    void watch_far_sides(const Vec<Stored*, D>& velocity, Loop loop) {
-        // A signal crosses less than a cell in a step.
-        constexpr Index kDepth = 3;
-        if (!problem_.has(BoundaryRole::kFar)) return;
-        loop(grid_index().real_cells(), WatchFlow<Stored, D>{velocity, &status()->flow});
-        for (int a = 0; a < D; ++a) {
-            for (int end = 0; end < 2; ++end) {
-                if (problem_.axes[a].roles[end] != BoundaryRole::kFar) continue;
-                loop(cells_along(grid_index(), a, end, kDepth),
-                     WatchFlow<Stored, D>{velocity, &status()->edge_flow});
-            }
-        }
-    }
-
     /// Waits for the device.
     Status<Real> read_status() { return adopt_status(domain_.status().read()); }
 
@@ -215,6 +205,7 @@ protected:
         state_.time = now.time;
         state_.step = now.step;
         state_.allowed_step = now.allowed_step;
+        state_.entries = now.entries;
         state_.signal_speed =
             now.tally.peak_bits != 0 ? now.tally.peak() : static_cast<double>(now.signal_speed);
         state_.reached_far_side =
@@ -297,10 +288,18 @@ protected:
         merge_crowded(sampler);
     }
 
-    /// Those due through inflow sides by the present time, on all ranks.
+    /// Books those that have come in through the sides by the end of the last step, on all ranks.
     [[nodiscard]] std::vector<InflowParticle<D>> due_particles() {
         std::vector<InflowParticle<D>> due =
-            driven_boundaries_->inflow().due_particles(state_.time, ledger_.entered());
+            driven_boundaries_->inflow().due_particles(state_.time);
+        non_reflecting_sides_->add_entering(state_.entries, due);
+        Index number = 0;
+        for (InflowParticle<D>& particle : due) {
+            particle.seed.gradient = {};
+            particle.seed.divergence = 0;
+            particle.number = number++;
+            ledger_.record_entry(particle);
+        }
         check_particle_count(particles_.count() + static_cast<double>(due.size()));
         const auto count = static_cast<Index>(due.size());
         state_.admitted += count;
@@ -366,6 +365,7 @@ private:
         const Span rows =
             problem_.scheme == Scheme::kApic ? WideHalo(slabs()).rows().listed : slabs().rows();
         driven_boundaries_.emplace(device_, problem_, slabs(), rows, state_.time);
+        non_reflecting_sides_.emplace(device_, problem_, domain_, rows);
     }
 
     [[nodiscard]] Tracers tracers() const {
@@ -388,7 +388,10 @@ private:
     GlobalStatus<Real> global_status_;
     GlobalSums<Backend> global_sums_;
     ConservationLedger<Backend, D> ledger_;
-    std::optional<DrivenBoundaries<Backend, D>> driven_boundaries_;  ///< once regions are weighed
+    FarSides<Real, D> far_sides_;
+    // These two wait until the regions are weighed.
+    std::optional<DrivenBoundaries<Backend, D>> driven_boundaries_;
+    std::optional<NonReflectingSides<Backend, Real, D>> non_reflecting_sides_;
     std::vector<RegionFindings> findings_;
     exec::Buffer<std::uint64_t> tracer_ids_;
 };
