@@ -76,7 +76,8 @@ struct StressShape {
         T least = inverse_sides[0];
         EJECTA_UNROLL
         for (int a = 1; a < D; ++a) least = min(least, inverse_sides[a]);
-        const T share = least / largest(inverse_sides);
+        const T share =
+            min(ScalarOf<T>{1.5} * square(least / largest(inverse_sides)), ScalarOf<T>{1});
         isotropic = 1 + share * (isotropic - 1);
         EJECTA_UNROLL
         for (T& entry : rest) entry *= share;
