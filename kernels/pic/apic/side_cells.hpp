@@ -66,7 +66,7 @@ struct EvenOutSides {
         Real usual_fill = 0;
         EJECTA_UNROLL
         for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
-            const int inner = inner_of(at, corner);
+            const int inner = corner ^ constants.grid_index.non_reflecting_axes(at, corner);
             const Real own_crowding = crowding(node, at, corner);
             const Real inner_crowding = crowding(node, at, inner);
             const Real missing =
@@ -95,19 +95,6 @@ struct EvenOutSides {
     }
 
 private:
-    /// The corner of the same cell that is next to this one and on no such side.
-    [[nodiscard]] EJECTA_HD int inner_of(const Vec<Index, D>& at, int corner) const {
-        const GridIndex<D>& grid_index = constants.grid_index;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            const int end = digit(corner, 2, a);
-            if (grid_index.is_non_reflecting[a][end] &&
-                at[a] == (end == 0 ? 1 : grid_index.cells[a]))
-                corner ^= 1 << a;
-        }
-        return corner;
-    }
-
     [[nodiscard]] EJECTA_HD Real crowding(Index node, const Vec<Index, D>& at, int corner) const {
         Real volume = 1;
         EJECTA_UNROLL

@@ -247,8 +247,8 @@ struct ShareWork {
             EJECTA_UNROLL
             for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
                 const Distance distance = constants.grid_index.to_corner(corner);
-                const T rate = lanes.load(grid.heat_by_mass + distance) +
-                               lanes.load(grid.heat_by_energy + distance) * max(energy, T{});
+                const T rate = heating_rate(lanes.load(grid.heat_by_mass + distance),
+                                            lanes.load(grid.heat_by_energy + distance), energy);
                 for (int material = 0; material < constants.materials.count; ++material) {
                     heat += rate * grid.shares.load(lanes, 0, material, corner);
                 }

@@ -75,6 +75,12 @@ struct Grid {
     Real* heat_by_energy;  ///< the corner's internal energy, until CornerWork
 };
 
+/// What a corner's work gives to each unit of mass that a cell has there.
+template <class T>
+EJECTA_HD T heating_rate(T by_mass, T by_energy, T cell_energy) {
+    return by_mass + by_energy * max(cell_energy, T{});
+}
+
 /// No more than the lightest cell at the corner can bear.
 template <class T, class Real>
 EJECTA_HD T bearable_pressure(T pressure, T least_density, const Status<Real>& status) {

@@ -124,6 +124,17 @@ struct GridIndex {
                (boundaries[a][1] == Boundary::kWall && !is_non_reflecting[a][1]);
     }
 
+    /// Bit a is set if a cell's corner lies on a non-reflecting side across axis a.
+    [[nodiscard]] EJECTA_HD int non_reflecting_axes(const Vec<Index, D>& cell, int corner) const {
+        int axes = 0;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            const int end = digit(corner, 2, a);
+            if (is_non_reflecting[a][end] && cell[a] == (end == 0 ? 1 : cells[a])) axes |= 1 << a;
+        }
+        return axes;
+    }
+
     /// Whether the centres beyond a side move on their own, and are not images of others.
     [[nodiscard]] EJECTA_HD bool has_free_ghosts(int a, int end) const {
         return boundaries[a][end] == Boundary::kOpen && !is_non_reflecting[a][end];

@@ -108,8 +108,6 @@ void sides_at_rest(Harness& harness) {
 void outflow_wind(Harness& harness) {
     for (const std::string scheme : {"apic", "classic"}) {
         for (const double mach : {0.3, 2.0}) {
-            if (scheme == "classic" && mach < 1)
-                continue;  // it rings in slow flow, whatever the sides
             Simulation simulation = harness.start(
                 kStillGas,
                 {{"scheme", scheme},

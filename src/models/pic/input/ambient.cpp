@@ -156,7 +156,9 @@ AmbientFlow::AmbientFlow(const Problem& problem) : problem_(problem) {
     for (int a = 0; a < problem.dimension(); ++a)
         head += std::abs(problem.gravity[a]) * problem.axes[a].greatest_side();
     fall_speed_ = ratio_or_zero(head, std::max(least_sound_, std::sqrt(head)));
-    strata_ = even_pattern(problem.per_cell, problem.dimension()).strata;
+    const Pattern pattern = even_pattern(problem.per_cell, problem.dimension());
+    strata_ = std::floor(std::pow(pattern.count + 0.5, 1.0 / problem.dimension()));
+    is_lattice_square_ = pattern.is_square(problem.dimension());
 }
 
 int AmbientFlow::fields() const {
@@ -187,7 +189,8 @@ double AmbientFlow::error_in(const Vec<Index, 3>& cell) const {
     // Twice or more what was measured. A few particles weigh the rings at the axis a little
     // wrongly, and a slow jet rises there.
     const double near_axis = problem_.curvature > 0 ? 12 / (1 + square(cell[0] / 4.0)) : 0;
-    const double settling = fall_speed_ * (0.05 + (0.4 + near_axis) / square(strata_));
+    const double settling =
+        fall_speed_ * ((is_lattice_square_ ? 0.05 : 1) + (0.4 + near_axis) / square(strata_));
     if (!has_wind()) return settling;
     const Point own = wind_in(cell);
     double squared = 0;

@@ -40,7 +40,8 @@ private:
     double fastest_wind_ = 0;
     double least_sound_ = 0;
     double fall_speed_ = 0;  ///< that gravity gives while sound crosses a cell
-    double strata_ = 1;      ///< the particles along a cell
+    double strata_ = 1;      ///< the particles along a cell, once merged
+    bool is_lattice_square_ = true;
 };
 
 }  // namespace ejecta::pic

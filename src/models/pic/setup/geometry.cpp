@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
-#include <utility>
 
 namespace ejecta::pic {
 namespace {
@@ -93,15 +92,13 @@ private:
 };
 
 /// The side moves with the last cell, so its corner is not squeezed across it. In the classic
-/// scheme that corner is only read: it stands for the last cell, and leaves the forces to the next
-/// one in.
+/// scheme the ghost cell is a copy of the last, and fills that corner's other half.
 void release_side(AxisMetric& metric, Index cells, int end, Scheme scheme) {
     const Index last = end == 0 ? 1 : cells;
     metric.face[last + 2 * end - 1] = metric.face[last];
     metric.mirrored_corner_width[last + end] = 0;
-    if (scheme == Scheme::kApic) return;
-    metric.half[1 - end][last] += std::exchange(metric.half[end][last], 0);
-    metric.corner_width[last + end] = metric.half[1 - end][last];
+    if (scheme != Scheme::kApic)
+        metric.corner_width[last + end] = metric.half[0][last] + metric.half[1][last];
 }
 
 }  // namespace

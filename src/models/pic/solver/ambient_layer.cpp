@@ -79,14 +79,16 @@ void AmbientLayer<D>::add_side(const Seeder<D>& seeder, int axis, int end) {
 }
 
 /// From a corner to the place whose pressure it has in matter at rest: the centroid of its weights
-/// on the usual lattice. At a mirror, the affine scheme settles to a slightly different one.
+/// on the usual lattice. A corner on a mirror settles to the pressure that bears its cell, whose
+/// weight the affine scheme folds and the classic one does not.
 template <int D>
 double AmbientLayer<D>::centroid_offset(int a, Index corner) const {
     const GridAxis& axis = problem_.axes[a];
     const int side_end = corner == 1 ? 0 : 1;
-    const bool is_mirror =
-        (corner == 1 || corner == axis.cells + 1) && problem_.scheme == Scheme::kApic &&
-        axis.boundaries[side_end] == Boundary::kWall && !axis.is_non_reflecting(side_end);
+    const bool is_mirror = (corner == 1 || corner == axis.cells + 1) &&
+                           axis.boundaries[side_end] == Boundary::kWall &&
+                           !axis.is_non_reflecting(side_end);
+    if (is_mirror && problem_.scheme != Scheme::kApic) return 0;
     const double lever = (2 + (is_mirror ? -0.5 : 1) / square(strata_)) / 12;
     double weight = 0;
     double moment = 0;

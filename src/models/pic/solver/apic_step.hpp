@@ -105,7 +105,7 @@ protected:
         const auto while_running = [this](Span all) { return tiles_.while_running(all); };
         const SideCells<Real, D> side_cells{grid_, tiles_.grid(), tiles_.listed(), this->status(),
                                             has_stress_shape(constants())};
-        this->non_reflecting_sides().even_out(
+        this->non_reflecting_sides().over_distinct_cells(
             [&](auto* cells, auto* pushes) {
                 return EvenOutSides<Real, D>{constants(), side_cells, cells, pushes};
             },

@@ -204,6 +204,11 @@ private:
         over_nodes(grid_index().all_corners(), CornerWork<Real, D>{constants(), grid_, tally()});
         halo().fetch_upper_corners(Fields(grid_.heat_by_mass, grid_.heat_by_energy));
         over_nodes(grid_index().real_cells(), ShareWork<Real, D>{constants(), grid_, tally()});
+        this->non_reflecting_sides().over_distinct_cells(
+            [&](auto* cells, auto* /*pushes*/) {
+                return TakeGhostsWork<Real, D>{grid_index(), grid_, cells};
+            },
+            [](Span items) { return items; });
     }
 
     void act_on_sides() {

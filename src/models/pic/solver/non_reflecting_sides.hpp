@@ -34,10 +34,10 @@ public:
     /// On any rank.
     [[nodiscard]] bool has_any() const { return !layer_.cells().empty(); }
 
-    /// Before `push`. `make_kernel(cells, pushes)` makes one for the cells with ambient matter,
-    /// each once. `items(count)` gives a kernel's.
+    /// `make_kernel(cells, pushes)` makes one for the cells along the sides, each once; in the
+    /// affine scheme, only those with ambient matter. `items(count)` gives a kernel's.
     template <class MakeKernel, class Items>
-    void even_out(MakeKernel make_kernel, Items items) {
+    void over_distinct_cells(MakeKernel make_kernel, Items items) {
         const Span distinct(pushed_, static_cast<Index>(cells_.size()));
         if (distinct.size() > 0)
             exec::for_each(device_, items(distinct), make_kernel(cells_.data(), pushes_.data()));
@@ -94,7 +94,7 @@ private:
         std::vector<SideCell<D>> all = cells;
         std::set<Index> nodes;
         for (const SideCell<D>& cell : cells) {
-            if (scheme == Scheme::kApic && cell.ambient.density > 0 &&
+            if ((scheme != Scheme::kApic || cell.ambient.density > 0) &&
                 nodes.insert(cell.node).second)
                 all.emplace_back(cell).depths = {};
         }
@@ -105,7 +105,7 @@ private:
     const Domain<Real, D>& domain_;
     bool has_outflow_;
     AmbientLayer<D> layer_;
-    Index pushed_;  ///< the cells after these are those to even out
+    Index pushed_;  ///< the cells after these are the distinct ones
     exec::Buffer<SideCell<D>> cells_;
     exec::Buffer<SidePush<D>> pushes_;
     exec::Buffer<double> depths_;
