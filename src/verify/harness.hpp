@@ -60,6 +60,7 @@ public:
     }
 
     [[nodiscard]] const DeviceChoice& device() const { return device_; }
+    [[nodiscard]] bool is_mixed() const { return mixed_; }
     /// `limit`, or in mixed precision the round-off of so many steps if that is more.
     [[nodiscard]] double or_round_off(double limit, double steps) const;
     [[nodiscard]] Simulation start(Configuration configuration,

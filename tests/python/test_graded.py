@@ -71,7 +71,7 @@ def test_the_viewer_reads_the_particles_and_draws_no_field(case):
     series = viewer_series(folder, "h5py")
     (place,) = series.get_particle([next(iter(edges))], species="gas", iteration=0)
     assert 7 < place.max() < 8
-    with pytest.raises(Exception, match="field_metadata|geometry|'F'|axis"):
+    with pytest.raises(Exception, match=r"field_metadata|geometry|'F'|axis"):
         series.get_field("pressure", iteration=0)
 
 

@@ -74,12 +74,10 @@ public:
         saved.keep_or(kFormulasRecord, formulas, 0);
         for (int change = 0; change < grid_changes_.count(); ++change)
             problem = on_larger_grid(std::move(problem));
-        if (formulas < 2 && warnings_.empty() &&
-            (problem.has_uneven_cells() || problem.has_outflow())) {
+        if (formulas < 2 && problem.has_outflow()) {
             warnings_.emplace_back(
-                "this run was stored before the viscosity of cells that are not square, and far "
-                "sides "
-                "in a wind or under gravity, were corrected; it goes on with the corrections");
+                "this run was stored when far sides were walls, even in a wind or under gravity; "
+                "it goes on with sides that let the flow through");
         }
         solver_ = start_solver(device, communicator, problem, &saved);
     }

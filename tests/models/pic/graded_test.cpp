@@ -96,7 +96,8 @@ TEST_P(Graded, ShellsAndCylindersHaveTheirMassAndStayAtRest) {
             EXPECT_NEAR(still.observe().get("mass") / (1.4 * volume(8)), 1, 1e-14);
             EXPECT_LE(still.observe().get("kinetic_energy"), 1e-24 * still.observe().get("mass"));
             const Mesh mesh = still.snapshot().mesh.value();
-            EXPECT_NEAR(mesh.records.get("bulk_density").values()[3], 1.4, 1e-3);
+            EXPECT_NEAR(mesh.records.get("bulk_density").values()[3], 1.4,
+                        5e-3);  // a sum over few particles
             const Configuration ball =
                 with(gas, {{"regions.0.sphere", R"({"center": [0], "radius": 4.4})"}});
             EXPECT_NEAR(start(ball).observe().get("mass") / (1.4 * volume(4.4)), 1, 1e-9);

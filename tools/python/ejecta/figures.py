@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.image import AxesImage
 
 from ejecta.exact import Exact
 from ejecta.panels import SECONDS, draw_budget, material_colours, tick_text, unless_left_out
@@ -87,11 +87,11 @@ def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFig
         draw_plane(list(panels), plane, setting.colours(snapshot))
     if len(planes) > 1:
         for column in grid.T[: len(names)]:
-            _share_colours([axes.images[0] for axes in column])
+            _share_colours([(*axes.images, *axes.collections)[0] for axes in column])
     return bottom
 
 
-def _share_colours(images: list[AxesImage]) -> None:
+def _share_colours(images: list[ScalarMappable]) -> None:
     lows, highs = zip(*(image.get_clim() for image in images), strict=True)
     for image in images:
         image.set_clim(min(lows), max(highs))

@@ -50,6 +50,10 @@ Key grid_key() {
              {"edges", one_per_axis(config::list(number()).at_least(2)), kOptional, "m",
               "Instead of those four: the cells' edges along each axis, in rising order. "
               "Neighbouring cells may differ by a factor of 1.5 at most."},
+             {"long_cells", config::boolean(), "true", "",
+              "Whether cells that are not square spread a shock over the side that it crosses, and "
+              "not over the least. Graded cells always do.",
+              "false"},
              {"max_changes", integer().at_least(0).at_most(30), "20", "",
               "The most times that the grid may double. After that, far sides are plain walls."},
              {"disturbance", number().above(0).at_most(0.9), "0.02", "",

@@ -58,8 +58,9 @@ bool Problem::is_graded() const {
 bool Problem::has_uneven_cells() const {
     constexpr double kRounding = 1e-9;
     const double most = (1 + kRounding) * least_spacing();
-    return is_graded() || std::any_of(axes.begin(), axes.end(),
-                                      [&](const GridAxis& axis) { return axis.side(1) > most; });
+    return is_graded() || std::any_of(axes.begin(), axes.end(), [&](const GridAxis& axis) {
+               return minds_long_cells && axis.side(1) > most;
+           });
 }
 
 double Problem::least_spacing() const {

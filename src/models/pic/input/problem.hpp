@@ -62,6 +62,7 @@ struct Problem {
     /// The power of the first coordinate in a volume: 1 for rings and cylinders, 2 for spheres.
     int curvature = 0;
     std::vector<GridAxis> axes;
+    bool minds_long_cells = false;
     Point gravity{};
 
     std::vector<NamedMaterial> materials;
@@ -100,7 +101,8 @@ struct Problem {
     [[nodiscard]] bool has_outflow() const;
     [[nodiscard]] bool has_vacuum_beyond() const;
     [[nodiscard]] bool is_graded() const;
-    /// Whether the cells differ from one cube, by more than round-off.
+    /// Whether the cells differ from one cube by more than round-off, and the scheme must allow for
+    /// it.
     [[nodiscard]] bool has_uneven_cells() const;
     [[nodiscard]] std::vector<std::string> axis_names() const;
     [[nodiscard]] std::vector<std::string> material_names() const;

@@ -105,7 +105,8 @@ void extend(const Node& node, int a, int dimension, bool is_radial, GridAxis& ax
     if (axis.cells > kMostGradedCells)
         node.fail(fmt::format("{} cells are too many to extend; use fewer", axis.cells));
     std::vector<double> edges;
-    for (auto n = reach[0].rbegin(); n != reach[0].rend(); ++n) edges.push_back(axis.lower - *n);
+    for (const double distance : reach[0]) edges.push_back(axis.lower - distance);
+    std::reverse(edges.begin(), edges.end());
     for (Index cell = 1; cell <= axis.cells; ++cell) edges.push_back(even.position(cell, 0));
     edges.push_back(axis.upper);
     for (const double distance : reach[1]) edges.push_back(axis.upper + distance);
@@ -176,6 +177,7 @@ void read_grid(const Node& grid, Problem& problem) {
         nodes *= axis.cells + 2;
     }
     problem.grid_changes_left = grid["max_changes"].integer();
+    problem.minds_long_cells = grid["long_cells"].boolean();
     problem.disturbance = grid["disturbance"].number();
     constexpr double kMostNodes = std::numeric_limits<Index>::max() / 2.0;
     if (nodes > kMostNodes) {

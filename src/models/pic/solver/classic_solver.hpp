@@ -76,7 +76,12 @@ public:
         keep_field("cells/shares", grid_.shares.records, grid_.shares.nodes());
         keep_flow("cells", grid_.flow);
         keep_flow("cells/tentative", grid_.tentative);  // for what the sides keep in ghost cells
-        if (archive.restoring()) halo().fetch_neighbours(cell_state());
+        if (!archive.restoring()) return;
+        if (this->problem().has_outflow()) {  // a far side may have been stored as a wall
+            fill_sources(this->non_reflecting_sides().layer().sources());
+            fill_images();
+        }
+        halo().fetch_neighbours(cell_state());
     }
 
     Balance balance() override {
@@ -136,6 +141,12 @@ private:
         const exec::Buffer<HeldCell<D>> own(device(), this->slabs().own(all, &HeldCell<D>::node));
         exec::for_each(device(), static_cast<Index>(own.size()),
                        FillSources<D>{own.data(), grid_.tentative});
+    }
+
+    void fill_images() {
+        exec::for_each(device(), domain().centres().groups,
+                       FillImages<Real, D>{grid_, domain().centres()});
+        halo().return_images(cell_state());
     }
 
     [[nodiscard]] Fields cell_state() const {
@@ -265,9 +276,7 @@ private:
         this->over_cells(Repartition<Real, D>{
             grid_, particles().current(), particles().start(), particles().segments(),
             this->foreign_samples(sampler(grid_.tentative, nullptr))});
-        exec::for_each(device(), domain().centres().groups,
-                       FillImages<Real, D>{grid_, domain().centres()});
-        halo().return_images(cell_state());
+        fill_images();
         halo().fetch_neighbours(cell_state());
         this->commit(sampler(grid_.tentative, fall_heat_.data()));
         optional_fields().raise_peak_pressure([this] {

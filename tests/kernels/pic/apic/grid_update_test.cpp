@@ -64,9 +64,17 @@ TEST_P(GridUpdate, TheViscousStressIsWholeAcrossAPlaneShockAndAQuarterInACollaps
         EXPECT_NEAR(share_of_a_pressure(along_last, along_last), 1, grid.round_off());
         EXPECT_NEAR(share_of_a_pressure({}, along_last), 1, grid.round_off());
         if (grid.dimension() == 1) return;
-        EXPECT_NEAR(share_of_a_pressure(along_last, {1, 0, 0}), -0.125, grid.round_off());
+        std::vector<double> sides(grid.dimension());
+        for (int a = 0; a < grid.dimension(); ++a) sides[a] = grid.side(a);
+        const auto [least, greatest] = std::ranges::minmax(sides);
+        const auto in_long_cells = [kept = 1.5 * square(least / greatest)](double share) {
+            return 1 + kept * (share - 1);
+        };
+        EXPECT_NEAR(share_of_a_pressure(along_last, {1, 0, 0}), in_long_cells(-0.125),
+                    grid.round_off());
         if (grid.has_rings() || grid.dimension() == 3) {
-            EXPECT_NEAR(share_of_a_pressure({-1, -1, -1}, along_last), 0.25, grid.round_off());
+            EXPECT_NEAR(share_of_a_pressure({-1, -1, -1}, along_last), in_long_cells(0.25),
+                        grid.round_off());
         } else {
             EXPECT_NEAR(share_of_a_pressure({-1, 1, 0}, along_last), 1, grid.round_off());
         }
