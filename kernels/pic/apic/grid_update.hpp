@@ -102,14 +102,15 @@ struct Accelerate {
         const T density = mass * constants.metric.inverse_cell_volume(lanes, at);
         lanes.store(grid.smoothing,
                     smoothing.at(jump, speed_squared, ratio_or_zero(highest, density),
-                                 step_per_side<Lanes>(at, force)));
+                                 step_per_side<Lanes>(at, force, jump)));
         lanes.store(grid.sharpening, is_real ? min(kSharpeningPerJump * jump, Real{1}) : T{});
     }
 
 private:
     /// Over the cell's side along the force, or a long cell would be smoothed as if it were short.
     template <class Lanes, class T>
-    [[nodiscard]] EJECTA_HD T step_per_side(const Vec<Index, D>& at, Vec<T, D> force) const {
+    [[nodiscard]] EJECTA_HD T step_per_side(const Vec<Index, D>& at, Vec<T, D> force,
+                                            T jump) const {
         if (!constants.has_uneven_cells()) return splat<T>(constants.dt() / constants.least_side);
         EJECTA_UNROLL
         for (T& component : force) component = magnitude(component);
@@ -117,7 +118,11 @@ private:
         T whole = empty_sum<T>();
         EJECTA_UNROLL
         for (const T component : force) whole += component;
-        return constants.dt() * (whole > 0 ? dot(force, inverse) / whole : largest(inverse));
+        // With next to no jump, the force's direction is that of round-off.
+        constexpr Real kTrustPerJump = 1e4;
+        const T trust = min(kTrustPerJump * jump, Real{1});
+        const T along = whole > 0 ? dot(force, inverse) / whole : largest(inverse);
+        return constants.dt() * (trust * along + (1 - trust) * largest(inverse));
     }
 };
 

@@ -99,7 +99,9 @@ EJECTA_HD T double_dot(const std::array<T, N>& one, const std::array<T, N>& othe
     return sum;
 }
 
-/// `divergence` exceeds the trace of `rate` by the hoop strain, if there is one.
+/// `divergence` exceeds the trace of `rate` by the hoop strain, if there is one. On a side that
+/// lets waves out, the strain across it is unknown: there `volume` is 0, and the stress is a
+/// pressure.
 template <int D, class T>
 EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T divergence, T volume,
                                          int curvature) {
@@ -118,7 +120,7 @@ EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T diver
         shear += square(third);
     }
     const T size = max(square(divergence), Real{1.5} * (shear + square(hoop)));
-    const auto strained = size > std::numeric_limits<Real>::min();
+    const auto strained = (volume > 0 ? size : T{}) > std::numeric_limits<Real>::min();
     const T weight = strained ? divergence / size : T{};
     StressShape<T, D> shape{1 + weight * (Real{1.125} * hoop - Real{0.75} * divergence), {}};
     EJECTA_UNROLL
