@@ -22,6 +22,9 @@ target_include_directories(ejecta_tests PRIVATE .)
 target_compile_definitions(ejecta_tests PRIVATE EJECTA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(ejecta_tests PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-O0>")
 target_link_libraries(ejecta_tests PRIVATE ejecta GTest::gtest_main rapidcheck)
+# The linker keeps the first copy of a kernel. That must be the library's, which is optimised.
+target_link_options(ejecta_tests PRIVATE
+  "LINKER:--whole-archive,$<TARGET_FILE:ejecta>,--no-whole-archive")
 set_target_properties(ejecta_tests PROPERTIES UNITY_BUILD ${EJECTA_UNITY} UNITY_BUILD_BATCH_SIZE 7)
 
 # The label `cuda` marks tests that are small enough for a simulated GPU.
