@@ -39,6 +39,7 @@ struct Dimension {
     int length = 0;
     int mass = 0;
     int time = 0;
+    int temperature = 0;
 };
 
 /// A scalar has one component, with an empty name. A vector has one for each axis.

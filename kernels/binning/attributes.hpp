@@ -38,6 +38,14 @@ constexpr int bytes_of() {
     return bytes;
 }
 
+template <class ParticleArrays>
+constexpr int count_of() {
+    int count = 0;
+    const ParticleArrays arrays{};
+    ParticleArrays::each([&](const char*, auto*) { ++count; }, arrays);
+    return count;
+}
+
 /// The compiler drops the loads of attributes that go unused.
 template <class Lanes, class ParticleArrays>
 EJECTA_HD auto load(const Lanes& lanes, const ParticleArrays& arrays) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "binning/attributes.hpp"
 #include "binning/columns.hpp"
 #include "exec/buffer.hpp"
 
@@ -66,15 +67,25 @@ public:
 
     template <class ParticleArrays>
     [[nodiscard]] ParticleArrays core() const {
+        return arrays_from<ParticleArrays>(0);
+    }
+
+    /// A struct of optional columns, which must be the last.
+    template <class ParticleArrays>
+    [[nodiscard]] ParticleArrays last() const {
+        return arrays_from<ParticleArrays>(columns_.size() - count_of<ParticleArrays>());
+    }
+
+private:
+    template <class ParticleArrays>
+    [[nodiscard]] ParticleArrays arrays_from(std::size_t n) const {
         ParticleArrays arrays{};
-        std::size_t n = 0;
         ParticleArrays::each(
             [&]<class T>(const char*, T*& array) { array = static_cast<T*>(columns_[n++].array); },
             arrays);
         return arrays;
     }
 
-private:
     exec::Device* device_;
     std::size_t core_count_;
     std::vector<NamedColumn> columns_;

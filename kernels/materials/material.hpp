@@ -1,25 +1,62 @@
-// A material is an equation of state, and at most one law from each optional family.
+// A material is an equation of state, what makes it a solid and gives it a temperature, and at most
+// one law from each optional family.
 #pragma once
 
+#include "materials/cohesion.hpp"
+#include "materials/damage/johnson_cook.hpp"
 #include "materials/eos/equation_of_state.hpp"
 #include "materials/optional_laws.hpp"
+#include "materials/strength/johnson_cook.hpp"
+#include "materials/strength/steinberg_guinan.hpp"
+#include "materials/strength/von_mises.hpp"
+#include "materials/thermal.hpp"
 
 namespace ejecta {
 
-/// A family, such as strength, joins this list as an OptionalLaw of its value types, and the list
-/// in src/materials/law_keys.cpp with its keys.
 template <class Real>
-using OptionalLaws = LawSet<Real>;
+using Strength =
+    OptionalLaw<Real, strength::VonMises, strength::JohnsonCook, strength::SteinbergGuinan>;
+template <class Real>
+using Damage = OptionalLaw<Real, damage::JohnsonCook>;
+
+/// A family joins this list, and the one in src/materials/solid_keys.cpp with its keys.
+template <class Real>
+using OptionalLaws = LawSet<Real, Strength, Damage>;
 
 template <class Real>
 struct Material {
     eos::EquationOfState<Real> eos;
-    OptionalLaws<Real> laws;  // never [[no_unique_address]]: nvcc then lays it out unlike the host
+    Cohesion<Real> cohesion;
+    OptionalLaws<Real> laws;
+    Thermal<Real> thermal;
+
+    /// See EquationOfState::gauge_work. The pressure may be negative.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T gauge_work(Compensated<T> volume, Compensated<T> energy, Real ambient,
+                                         T damage) const {
+        if (!cohesion.is_present()) return eos.gauge_work(volume, energy, ambient);
+        return eos.gauge_work(volume, energy, ambient,
+                              cohesion.least_pressure(damage) * volume.value);
+    }
+
+    /// These two need a specific heat.
+    [[nodiscard]] EJECTA_HD Real temperature(Real volume, Real energy) const {
+        return thermal.temperature(compression(volume), energy);
+    }
+    [[nodiscard]] EJECTA_HD Real energy_at_temperature(Real volume, Real temperature) const {
+        return thermal.energy_at(compression(volume), temperature);
+    }
+
+    /// Zero for a gas.
+    [[nodiscard]] EJECTA_HD Real compression(Real volume) const {
+        return ratio_or_zero(eos.solid_volume() - volume, eos.solid_volume());
+    }
 
     /// In other units and another precision. `place` keeps a table where the result will be used.
     template <class To, class Place>
     [[nodiscard]] Material<To> in(const eos::Units& units, Place place) const {
-        return {eos.template in<To>(units, place), laws.template in<To>(units)};
+        return {eos.template in<To>(units, place), cohesion.template in<To>(units),
+                laws.template in<To>(units), thermal.template in<To>(units)};
     }
 };
 
@@ -29,6 +66,7 @@ struct MaterialTable {
     const Material<Real>* table;
     int count;
     eos::IdealGas<Real> sole_gas{};  ///< set if it is the only material, which spares the look-up
+    bool has_solids = false;         ///< whether any has cohesion
 
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD eos::EosState<T> at(const Lanes& lanes, typename Lanes::Ints material,
@@ -53,24 +91,63 @@ struct MaterialTable {
         if constexpr (Compensated<T>::kIsSingle) {
             if (sole_gas.gamma > 0) [[likely]]
                 return sole_gas.gauge_work(volume, eos::not_negative(energy), ambient);
-            T work{};
-            lanes.for_each_value(material, [&](Index which, auto holds) {
-                work = holds ? table[which].eos.gauge_work(volume, energy, ambient) : work;
+            return of_each(lanes, material, [&](const Material<Real>& own) {
+                return own.eos.gauge_work(volume, energy, ambient);
             });
-            return work;
         } else {
             return at(lanes, material, volume.value, energy.value).flow_work;
         }
     }
 
+    /// The same with tension.
+    template <class Lanes, class T>
+    [[nodiscard]] EJECTA_HD T gauge_work(const Lanes& lanes, typename Lanes::Ints material,
+                                         Compensated<T> volume, Compensated<T> energy, Real ambient,
+                                         T damage) const {
+        return of_each(lanes, material, [&](const Material<Real>& own) {
+            return own.gauge_work(volume, energy, ambient, damage);
+        });
+    }
+
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD T solid_volume(const Lanes& lanes,
                                            typename Lanes::Ints material) const {
-        T volume{};
-        lanes.for_each_value(material, [&](Index which, auto holds) {
-            volume = holds ? splat<T>(table[which].eos.solid_volume()) : volume;
+        return of_each(lanes, material,
+                       [](const Material<Real>& own) { return splat<T>(own.eos.solid_volume()); });
+    }
+
+    /// See Cohesion::most_firm_volume.
+    template <class Lanes, class T>
+    [[nodiscard]] EJECTA_HD auto is_firm(const Lanes& lanes, typename Lanes::Ints material,
+                                         T volume) const {
+        return volume < of_each(
+                            lanes, material,
+                            [](const Material<Real>& own) {
+                                return splat<T>(own.cohesion.most_firm_volume);
+                            });
+    }
+
+    /// Of the fastest wave: sound in a fluid, and the longitudinal one in a solid.
+    template <class Lanes, class T>
+    [[nodiscard]] EJECTA_HD T wave_speed_squared(const Lanes& lanes, typename Lanes::Ints material,
+                                                 T volume, T energy) const {
+        const eos::EosState<T> state = at(lanes, material, volume, energy);
+        if (!has_solids) [[likely]]
+            return state.sound_speed_squared;
+        return of_each(lanes, material, [&](const Material<Real>& own) {
+            return own.cohesion.wave_speed_squared(volume, state);
         });
-        return volume;
+    }
+
+    /// For each lane, what `use(its material)` gives it.
+    template <class Lanes, class Use, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD T of_each(const Lanes& lanes, typename Lanes::Ints material,
+                                      Use use) const {
+        T result{};
+        lanes.for_each_value(material, [&](Index which, auto holds) {
+            result = holds ? use(table[which]) : result;
+        });
+        return result;
     }
 };
 

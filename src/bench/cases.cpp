@@ -57,6 +57,15 @@ auto impact(const char* scheme) {
     };
 }
 
+/// The same impact, with strength and damage.
+auto solid_impact(const char* precision) {
+    return [=](double particles) {
+        return impact("apic")(particles)
+            .set("precision", precision)
+            .set("materials", R"({"target": "al_6061_t6", "meteoroid": "steel_4340"})");
+    };
+}
+
 /// Warm FPU chains, with Verlet's integrator. A length of zero makes one long ring.
 auto chain(const char* precision, int length = 0) {
     return [=](double particles) {
@@ -98,6 +107,8 @@ const std::vector<Case>& cases() {
         {"impact", "The start of an impact: Tillotson metals, kept awake, and a third vacuum",
          false, impact("apic")},
         {"impact_classic", "The same with the classic scheme", false, impact("classic")},
+        {"impact_solid", "The same with apic, and with strength", false, solid_impact("double")},
+        {"impact_solid_mixed", "The same in mixed precision", false, solid_impact("mixed")},
         {"chain", "One long FPU chain, with Verlet's integrator", true, chain("double"), 32},
         {"chain_mixed", "The same in mixed precision", false, chain("mixed"), 32},
         {"chain_ensemble", "Many chains of 32 bonds", false, chain("double", 32), 32},

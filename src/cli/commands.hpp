@@ -24,9 +24,7 @@ inline void add_set_option(CLI::App& command, std::vector<std::string>& settings
         ->allow_extra_args(false);
 }
 
-inline Configuration configuration_of(const std::string& file,
-                                      const std::vector<std::string>& settings) {
-    Configuration given = Configuration::from_file(file);
+inline Configuration with_settings(Configuration given, const std::vector<std::string>& settings) {
     for (const std::string& setting : settings) {
         const std::size_t equals = setting.find('=');
         if (equals == std::string::npos)
@@ -34,6 +32,11 @@ inline Configuration configuration_of(const std::string& file,
         given.set(setting.substr(0, equals), setting.substr(equals + 1));
     }
     return given;
+}
+
+inline Configuration configuration_of(const std::string& file,
+                                      const std::vector<std::string>& settings) {
+    return with_settings(Configuration::from_file(file), settings);
 }
 
 void add_run(CLI::App& app, Launch& launch, int& status);

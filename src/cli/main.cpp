@@ -11,6 +11,7 @@
 #include "run/plot.hpp"
 #include "run/registry.hpp"
 #include "verify/materials_test/comparison.hpp"
+#include "verify/materials_test/material_under_test.hpp"
 #include "verify/suite.hpp"
 
 namespace {
@@ -18,25 +19,35 @@ namespace {
 using namespace ejecta;
 using namespace ejecta::cli;
 
-void add_verify(CLI::App& app, int& status) {
+void add_suite(CLI::App& app, verify::Suite suite, int& status) {
+    const bool validates = suite == verify::Suite::kValidate;
     const auto options = std::make_shared<verify::SuiteOptions>();
-    CLI::App& command = *app.add_subcommand("verify", "Compare runs with exact solutions");
+    options->suite = suite;
+    CLI::App& command = validates
+                            ? *app.add_subcommand("validate", "Compare runs with experiments")
+                            : *app.add_subcommand("verify", "Compare runs with exact solutions");
     command.add_option("NAME", options->names,
-                       "Cases, quick (the default), all, or your own .json files");
+                       validates ? "Cases, quick (the default), or all"
+                                 : "Cases, quick (the default), all, or your own .json files");
     const CLI::Option* list = command.add_flag("--list")->description("List the cases");
     add_device_options(command, options->device);
     command.add_option("--precision", options->precision, "Of the models that offer a choice")
         ->check(CLI::IsMember({"double", "mixed"}));
     command.add_flag("--json", options->json, "Print JSON instead of a table");
     command.add_option("--out", options->out,
-                       "A folder for the profiles, which `ejecta plot` draws");
+                       validates ? "A folder for the curves and their picture; by default "
+                                   "runs/validate, or none with --json"
+                                 : "A folder for the profiles, which `ejecta plot` draws");
     command.add_flag("--overwrite", options->overwrite, "Replace the profiles in that folder");
-    command.callback([options, list, &status] {
+    command.callback([options, list, validates, &status] {
         if (list->count() > 0) {
-            std::cout << verify::list_cases();
-        } else if (!verify::run_suite(*options, std::cout)) {
-            status = kFailed;
+            std::cout << verify::list_cases(options->suite);
+            return;
         }
+        if (validates && options->out.empty() && !options->json) options->out = "runs/validate";
+        if (!verify::run_suite(*options, std::cout)) status = kFailed;
+        std::cout << std::flush;
+        if (validates && !options->out.empty()) run::plot_and_return(options->out);
     });
 }
 
@@ -68,6 +79,20 @@ void add_bench(CLI::App& app) {
     });
 }
 
+void add_materials(CLI::App& app) {
+    CLI::App* command =
+        app.add_subcommand("materials", "List the library's materials, or print one");
+    const CLI::Option* name = command->add_option("NAME")->description("The one to print");
+    command->callback([name] {
+        if (name->count() > 0) {
+            std::cout << run::library_material(name->as<std::string>());
+        } else {
+            std::cout << run::list_materials();
+            std::cerr << "\nFor one's constants and their sources: ejecta materials copper_ofhc\n";
+        }
+    });
+}
+
 void add_materials_test(CLI::App& app) {
     struct Arguments : materials_test::Options {
         std::vector<std::string> files;
@@ -77,7 +102,10 @@ void add_materials_test(CLI::App& app) {
     CLI::App& command = *app.add_subcommand(
         "materials-test",
         "Compare plane materials in waves, strain, shocks, a blast and an impact");
-    command.add_option("CONFIG", arguments->files, "Each gives one material")->required();
+    command
+        .add_option("CONFIG", arguments->files,
+                    "Each gives one material; or a name from the library")
+        ->required();
     add_set_option(command, arguments->settings);
     command
         .add_option("--vary", arguments->variations, "A material for each value; may be repeated")
@@ -89,7 +117,8 @@ void add_materials_test(CLI::App& app) {
     command.add_flag("--overwrite", arguments->overwrite, "Replace an earlier test in that folder");
     command.callback([arguments] {
         for (const std::string& file : arguments->files)
-            arguments->configurations.push_back(configuration_of(file, arguments->settings));
+            arguments->configurations.push_back(
+                with_settings(materials_test::subject_named(file), arguments->settings));
         materials_test::compare_materials(*arguments, std::cout, std::cerr);
         run::plot({"--", arguments->out.string()});
     });
@@ -129,8 +158,8 @@ void add_examples(CLI::App& app) {
             std::cout << run::example(name->as<std::string>());
         } else {
             std::cout << run::list_examples();
-            std::cerr << "\nTo try one: ejecta examples impact > impact.json; ejecta run "
-                         "impact.json\n";
+            std::cerr
+                << "\nTo try one: ejecta examples crater > crater.json; ejecta run crater.json\n";
         }
     });
 }
@@ -156,8 +185,10 @@ int parse_and_run(int argc, char** argv, Launch& launch) {
     int status = kDone;
     add_run(app, launch, status);
     add_sweep(app, status);
-    add_verify(app, status);
+    add_suite(app, verify::Suite::kVerify, status);
+    add_suite(app, verify::Suite::kValidate, status);
     add_bench(app);
+    add_materials(app);
     add_materials_test(app);
     add_plot(app);
     add_exact(app);

@@ -18,6 +18,12 @@ Node Node::operator[](std::string_view key) const {
 
 Node Node::operator[](std::size_t index) const { return (*this)[std::to_string(index)]; }
 
+Node Node::parent() const {
+    Node above = *this;
+    above.steps_.pop_back();
+    return above;
+}
+
 Json* Node::find(std::size_t depth) const {
     Json* value = root_;
     for (std::size_t n = 0; n < depth; ++n) {

@@ -21,6 +21,8 @@ public:
     [[nodiscard]] Node operator[](std::string_view key) const;
     [[nodiscard]] Node operator[](std::size_t index) const;
 
+    [[nodiscard]] Node parent() const;
+
     [[nodiscard]] bool exists() const;
     [[nodiscard]] bool is_text() const;
     [[nodiscard]] bool is_list() const;

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "config/parse.hpp"
 #include "io/text.hpp"
 
 namespace ejecta::config {
@@ -139,7 +140,50 @@ void check_object(const Node& node, const std::vector<Key>& keys) {
     }
 }
 
+const Key* option_of(const Json& value, const Type& type) {
+    const Json tag = value.value(type.tag, Json());
+    const auto found = std::find_if(type.keys.begin(), type.keys.end(), [&](const Key& option) {
+        return tag.is_string() && option.name == io::folded(tag.get<std::string>());
+    });
+    return found != type.keys.end() ? &*found : nullptr;
+}
+
+const Key* key_named(const std::string& name, const std::vector<Key>& keys) {
+    const auto found =
+        std::find_if(keys.begin(), keys.end(), [&](const Key& key) { return key.name == name; });
+    return found != keys.end() ? &*found : nullptr;
+}
+
+/// Both are objects of a tagged type. Under another tag, a key stays only if it means the same.
+Json changed(Json original, const Json& changes, const Type& type) {
+    const Key* old_option = option_of(original, type);
+    const Key* option = changes.contains(type.tag) ? option_of(changes, type) : old_option;
+    if (option == nullptr) return changes;
+    for (const Key& old_key : old_option->type.keys) {
+        const Key* key = key_named(old_key.name, option->type.keys);
+        if (key == nullptr || key->help != old_key.help) original.erase(old_key.name);
+    }
+    for (const auto& change : changes.items()) {
+        const Key* key = key_named(change.key(), option->type.keys);
+        Json& value = original[change.key()];
+        const bool is_nested = key != nullptr && key->type.kind == Kind::kTagged &&
+                               value.is_object() && change.value().is_object();
+        value = is_nested ? changed(value, change.value(), key->type) : change.value();
+    }
+    return original;
+}
+
+void copy_original(const Node& node, const Type& type) {
+    check(node[kLike], type.original_names());
+    const std::string name = node[kLike].text();
+    node[kLike].remove();
+    for (const auto& [own, text] : type.originals) {
+        if (own == name) node.json() = changed(parse(std::string(text), name), node.json(), type);
+    }
+}
+
 void check_tagged(const Node& node, const Type& type) {
+    if (!type.originals.empty() && node[kLike].exists()) copy_original(node, type);
     const Key tag{type.tag, choice(names_of(type.keys)), kRequired, "", ""};
     if (!node[type.tag].exists()) {
         // A misspelling of the tag is likelier than its absence.
@@ -148,7 +192,9 @@ void check_tagged(const Node& node, const Type& type) {
                 member.fail("unknown key; " + suggest(member.name(), {type.tag}));
             }
         }
-        node[type.tag].fail("is missing; give " + tag.type.describe());
+        node[type.tag].fail(
+            "is missing; give " + tag.type.describe() +
+            (type.originals.empty() ? "" : fmt::format(R"(, or give "{}")", kLike)));
     }
     check(node[type.tag], tag.type);
     for (const Key& option : type.keys) {
@@ -191,6 +237,13 @@ Type Type::changeable() const {
     return marked;
 }
 
+Type Type::original_names() const {
+    Type names = choice({});
+    for (const auto& original : originals) names.choices.push_back(original.first);
+    names.aliases = aliases;
+    return names;
+}
+
 std::string Type::describe() const {
     switch (kind) {
         case Kind::kNumber: return "a number" + describe_range(*this);
@@ -212,7 +265,9 @@ std::string Type::describe() const {
                 "an object that maps names{} to {}",
                 std::isfinite(most) ? fmt::format(", {} to {} of them,", least, most) : "",
                 parts[0].describe());
-        case Kind::kTagged: return fmt::format("an object with the key {}", tag);
+        case Kind::kTagged:
+            return fmt::format("an object with the key {}{}", tag,
+                               originals.empty() ? "" : fmt::format(" or {}", kLike));
         default: {
             std::string all = parts[0].describe();
             for (std::size_t n = 1; n < parts.size(); ++n) all += ", or " + parts[n].describe();

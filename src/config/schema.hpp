@@ -37,6 +37,8 @@ struct Type {
     std::vector<Key> keys;  ///< when tagged, one for each value of the tag
     std::string tag;
     std::vector<std::pair<std::string, std::string>> aliases;  ///< other spellings of choices
+    /// When tagged: the JSON texts that a value may be `like`, and then change.
+    std::vector<std::pair<std::string, std::string_view>> originals;
     bool is_file = false;
     bool is_changeable = false;
 
@@ -47,9 +49,15 @@ struct Type {
     /// It is no part of the physics, and may differ when a run is resumed.
     [[nodiscard]] Type changeable() const;
 
+    /// The choice of `originals`.
+    [[nodiscard]] Type original_names() const;
+
     /// What is allowed, as a noun phrase: "a number above 0".
     [[nodiscard]] std::string describe() const;
 };
+
+/// The key that names one of a type's `originals`. Checking puts that one's keys in its place.
+inline constexpr const char* kLike = "like";
 
 /// The fallback of a key that must be given.
 inline constexpr const char* kRequired = "required";

@@ -54,7 +54,13 @@ Json tagged_schema(const Type& type) {
         condition["properties"][type.tag]["const"] = option.name;
         schema["allOf"].push_back({{"if", condition}, {"then", then}});
     }
-    return schema;
+    if (type.originals.empty()) return schema;
+    Json copy{{"required", Json::array({kLike})}};
+    copy["properties"][kLike] = schema_of(type.original_names());
+    return {{"type", "object"},
+            {"if", {{"required", Json::array({kLike})}}},
+            {"then", copy},
+            {"else", schema}};
 }
 
 Json schema_of(const Type& type) {
@@ -104,24 +110,49 @@ public:
     void add_model(const Key& model) {
         text_ += fmt::format("\n## `\"model\": \"{}\"`\n\n{}\n", model.name, model.help);
         add_table("", model.type.keys);
-        for (const auto& [path, type] : std::exchange(tagged_, {})) {
-            const std::string key = path + type->tag;
-            const auto [first, is_new] = described_.emplace(
-                schema_of(*type).dump(), fmt::format("`{}` of `{}`", key, model.name));
-            if (!is_new) {
-                text_ += fmt::format("\n`{}` is as {}.\n", key, first->second);
-                continue;
-            }
-            for (const Key& option : type->keys) {
-                text_ += fmt::format("\n### `{}`: `{}`\n\n{}\n", key, option.name, option.help);
-                if (!option.type.keys.empty()) add_table("", option.type.keys);
-            }
+        while (!tagged_.empty()) {
+            for (const auto& [path, type] : std::exchange(tagged_, {}))
+                add_tagged(model, path, type);
         }
     }
 
     [[nodiscard]] const std::string& text() const { return text_; }
 
 private:
+    void add_tagged(const Key& model, const std::string& path, const Type& type) {
+        const std::string key = path + type.tag;
+        const auto [first, is_new] = described_.emplace(
+            schema_of(type).dump(), fmt::format("`{}` of `{}`", key, model.name));
+        if (!is_new) {
+            text_ += fmt::format("\n`{}` is as {}.\n", key, first->second);
+            return;
+        }
+        // The options of a type with originals have many keys in common.
+        const auto is_common = [&](const Key& own) {
+            return !type.originals.empty() &&
+                   std::all_of(type.keys.begin(), type.keys.end(), [&](const Key& option) {
+                       return std::any_of(
+                           option.type.keys.begin(), option.type.keys.end(), [&](const Key& other) {
+                               return other.name == own.name && other.help == own.help;
+                           });
+                   });
+        };
+        for (const Key& option : type.keys) {
+            text_ += fmt::format("\n### `{}`: `{}`\n\n{}\n", key, option.name, option.help);
+            std::vector<Key> own = option.type.keys;
+            std::erase_if(own, is_common);
+            if (!own.empty()) add_table("", own);
+        }
+        if (type.originals.empty()) return;
+        text_ += fmt::format("\n### `{}`: any\n", key);
+        add_table("",
+                  {{kLike, type.original_names(), kOptional, "",
+                    "Starts from that one's keys. The others change them, and `null` drops one."}});
+        for (const Key& own : type.keys[0].type.keys) {
+            if (is_common(own)) add_rows("", {own});
+        }
+    }
+
     void add_table(const std::string& prefix, const std::vector<Key>& keys) {
         text_ += "\n| Key | Values | Unit | Default | Meaning |\n|---|---|---|---|---|\n";
         add_rows(prefix, keys);
@@ -143,7 +174,7 @@ private:
 
     void add_inner_rows(const std::string& prefix, const Type& type) {
         if (type.kind == Kind::kObject) add_rows(prefix, type.keys);
-        if (type.kind == Kind::kTagged) tagged_.emplace_back(prefix, &type);
+        if (type.kind == Kind::kTagged) tagged_.emplace_back(prefix, type);
         const char* step = type.kind == Kind::kList ? "N." : type.kind == Kind::kMap ? "NAME." : "";
         for (const Type& part : type.parts) add_inner_rows(prefix + step, part);
     }
@@ -155,7 +186,7 @@ private:
         "from 0, and\n"
         "NAME is your own. A key marked †, and all that it holds, may change when a run is "
         "resumed.\n";
-    std::vector<std::pair<std::string, const Type*>> tagged_;
+    std::vector<std::pair<std::string, Type>> tagged_;
     std::map<std::string, std::string> described_;  ///< where each tagged type first stood
 };
 

@@ -44,14 +44,24 @@ double interpolate(const Mesh& mesh, const std::vector<double>& values,
     return sum;
 }
 
+double crossing_before(const Profile& profile, std::size_t n, double level) {
+    const std::vector<double>& value = profile.value;
+    return std::lerp(profile.distance[n - 1], profile.distance[n],
+                     (value[n - 1] - level) / (value[n - 1] - value[n]));
+}
+
 }  // namespace
 
 double Profile::last_crossing(double level) const {
     for (std::size_t n = value.size(); n-- > 1;) {
-        if (value[n - 1] >= level && value[n] < level) {
-            return std::lerp(distance[n - 1], distance[n],
-                             (value[n - 1] - level) / (value[n - 1] - value[n]));
-        }
+        if (value[n - 1] >= level && value[n] < level) return crossing_before(*this, n, level);
+    }
+    return std::numeric_limits<double>::quiet_NaN();
+}
+
+double Profile::first_crossing(double level) const {
+    for (std::size_t n = 1; n < value.size(); ++n) {
+        if ((value[n - 1] < level) != (value[n] < level)) return crossing_before(*this, n, level);
     }
     return std::numeric_limits<double>::quiet_NaN();
 }

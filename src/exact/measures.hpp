@@ -17,6 +17,8 @@ struct Profile {
 
     /// The farthest distance at which the value falls through `level`; NaN if it never does.
     [[nodiscard]] double last_crossing(double level) const;
+    /// The nearest distance at which it passes `level`, either way; NaN if it never does.
+    [[nodiscard]] double first_crossing(double level) const;
     [[nodiscard]] double peak() const;
     /// Where a shock is: the last fall through half the peak.
     [[nodiscard]] double front() const { return last_crossing(peak() / 2); }

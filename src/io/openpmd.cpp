@@ -10,8 +10,9 @@ namespace {
 constexpr Dimension kLength{1, 0, 0};
 
 void describe_record(const Hdf5Object& record, Dimension unit) {
-    record.set("unitDimension", std::vector<double>{1.0 * unit.length, 1.0 * unit.mass,
-                                                    1.0 * unit.time, 0, 0, 0, 0});
+    record.set("unitDimension",
+               std::vector<double>{1.0 * unit.length, 1.0 * unit.mass, 1.0 * unit.time, 0,
+                                   1.0 * unit.temperature, 0, 0});
     record.set("timeOffset", 0.0);
 }
 

@@ -10,9 +10,12 @@ InitialState::InitialState(const config::Node& node, const NamedMaterial& materi
     if (material.density == 0 && !node["density"].exists())
         node["density"].fail("is missing, and the material has none of its own; give one");
     density_ = Formula(node["density"].defaults_to(material.density), variables);
-    const auto heat = at_most_one(node, {"pressure", "specific_internal_energy", "energy"});
+    const auto heat =
+        at_most_one(node, {"pressure", "specific_internal_energy", "energy", "temperature"});
     if (!heat || heat->name() == "energy") return;
-    heat_kind_ = heat->name() == "pressure" ? Heat::kPressure : Heat::kEnergy;
+    heat_kind_ = heat->name() == "pressure"      ? Heat::kPressure
+                 : heat->name() == "temperature" ? Heat::kTemperature
+                                                 : Heat::kEnergy;
     heat_ = Formula(*heat, variables);
 }
 
@@ -20,10 +23,12 @@ InitialState::State InitialState::at(const expression::Point& place) const {
     const double density = density_.positive(place);
     const double heat = heat_(place);
     if (heat < 0) heat_.refuse(heat, place, "make it at least zero");
+    if (heat_kind_ == Heat::kTemperature)
+        return {density, material_.energy_at_temperature(1 / density, heat)};
     const double energy = heat_kind_ == Heat::kEnergy ? heat
                           : heat_kind_ == Heat::kPressure
                               ? material_.eos.energy_at(1 / density, heat)
-                              : material_.eos.rest_energy(1 / density);
+                              : material_.usual_energy(1 / density);
     if (!(energy >= 0)) {
         heat_.refuse(heat, place,
                      fmt::format("the material cannot have that at a density of {:.6g}, so change "
@@ -39,7 +44,8 @@ std::vector<config::Key> initial_state_keys() {
     return {{"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
             {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
             {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
-             "Another way. With none it is zero, or for a polytrope its work of compression."}};
+             "Another way. With none it is zero; for a polytrope, its work of compression; and "
+             "with a `specific_heat`, that at 293 K."}};
 }
 
 }  // namespace ejecta

@@ -23,7 +23,7 @@ public:
     [[nodiscard]] State at(const expression::Point& place) const;
 
 private:
-    enum class Heat { kAtRest, kPressure, kEnergy };
+    enum class Heat { kAtRest, kPressure, kEnergy, kTemperature };
 
     NamedMaterial material_;
     Formula density_;

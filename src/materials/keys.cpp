@@ -1,22 +1,15 @@
 #include "materials/keys.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "config/document.hpp"
-#include "ejecta/state.hpp"
 
 namespace ejecta {
 namespace {
 
 using config::Node;
-
-/// The texts of the files in library/.
-const NamedValues<std::string_view>& material_library() {
-    static const NamedValues<std::string_view> files{
-#include "materials.inc"
-    };
-    return files;
-}
 
 /// `more` are keys that every one of the laws has beside its own.
 config::Type choice_of_law(const char* tag, const std::vector<LawKeys>& laws,
@@ -31,13 +24,15 @@ config::Type choice_of_law(const char* tag, const std::vector<LawKeys>& laws,
 }
 
 config::Type definition_type(const std::vector<LawFamily>& families) {
-    std::vector<config::Key> optional;
-    optional.reserve(families.size());
+    std::vector<config::Key> optional = solid_keys();
     for (const LawFamily& family : families) {
         optional.push_back(
             {family.name, choice_of_law("model", family.laws), config::kOptional, "", family.help});
     }
-    return choice_of_law("eos", equations_of_state(), optional);
+    config::Type type =
+        choice_of_law("eos", equations_of_state(), optional).alias("aluminum", "aluminium");
+    for (const auto& [name, text] : material_library()) type.originals.emplace_back(name, text);
+    return type;
 }
 
 void read_law(const Node& node, const char* tag, const std::vector<LawKeys>& laws,
@@ -51,12 +46,20 @@ void read_definition(const Node& node, const std::vector<LawFamily>& families,
                      NamedMaterial& material) {
     if (node["density"].exists()) material.density = node["density"].number();
     read_law(node, "eos", equations_of_state(), material);
+    read_solid_keys(node, material);
     for (const LawFamily& family : families) {
         if (node[family.name].exists()) read_law(node[family.name], "model", family.laws, material);
     }
 }
 
 }  // namespace
+
+const NamedValues<std::string_view>& material_library() {
+    static const NamedValues<std::string_view> files{
+#include "materials.inc"
+    };
+    return files;
+}
 
 NamedMaterial read_material(const Node& node, const std::vector<LawFamily>& families) {
     node.check_name();
@@ -74,10 +77,8 @@ NamedMaterial read_material(const Node& node, const std::vector<LawFamily>& fami
 }
 
 config::Type material_type(const std::vector<LawFamily>& families) {
-    std::vector<std::string> names;
-    for (const auto& file : material_library()) names.push_back(file.name);
-    return config::either(
-        {config::choice(names).alias("aluminum", "aluminium"), definition_type(families)});
+    const config::Type definition = definition_type(families);
+    return config::either({definition.original_names(), definition});
 }
 
 config::Key materials_key() {
@@ -100,6 +101,22 @@ std::vector<NamedMaterial> read_materials(const Node& materials) {
     std::vector<NamedMaterial> result;
     result.reserve(nodes.size());
     for (const Node& node : nodes) result.push_back(read_material(node));
+    return result;
+}
+
+NamedMaterial read_fluid(const Node& node, const std::string& user) {
+    NamedMaterial material = read_material(node);
+    if (material.cohesion.is_present()) {
+        node.fail(fmt::format(
+            R"({} has no strength or tension, which this material has; use the model "pic" with the scheme "apic", or a fluid such as "aluminium")",
+            user));
+    }
+    return material;
+}
+
+std::vector<NamedMaterial> read_fluids(const Node& materials, const std::string& user) {
+    std::vector<NamedMaterial> result;
+    for (const Node& node : materials.children()) result.push_back(read_fluid(node, user));
     return result;
 }
 

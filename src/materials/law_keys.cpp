@@ -99,9 +99,4 @@ const std::vector<LawKeys>& equations_of_state() {
     return all;
 }
 
-const std::vector<LawFamily>& law_families() {
-    static const std::vector<LawFamily> all{};
-    return all;
-}
-
 }  // namespace ejecta

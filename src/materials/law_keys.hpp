@@ -1,4 +1,4 @@
-// The keys of each equation of state and of each optional law, and how they are read.
+// How a law declares and reads its keys, and those of each equation of state.
 #pragma once
 
 #include "config/schema.hpp"
@@ -21,6 +21,5 @@ struct LawFamily {
 };
 
 [[nodiscard]] const std::vector<LawKeys>& equations_of_state();
-[[nodiscard]] const std::vector<LawFamily>& law_families();
 
 }  // namespace ejecta

@@ -18,7 +18,8 @@ template <class Real>
     for (const NamedMaterial& material : materials)
         scaled.push_back(material.in<Real>(units, place));
     return {arena.copy_of(scaled), static_cast<int>(scaled.size()),
-            scaled.size() == 1 ? scaled[0].eos.ideal_gas() : eos::IdealGas<Real>{}};
+            scaled.size() == 1 ? scaled[0].eos.ideal_gas() : eos::IdealGas<Real>{},
+            has_solids(materials)};
 }
 
 }  // namespace ejecta

@@ -7,6 +7,7 @@
 #include "config/schema.hpp"
 #include "ejecta/error.hpp"
 #include "io/text.hpp"
+#include "materials/keys.hpp"
 
 namespace ejecta::run {
 namespace {
@@ -21,6 +22,25 @@ std::string first_sentence(std::string_view text) {
     return comment.substr(0, comment.find(". "));
 }
 
+using Files = NamedValues<std::string_view>;
+
+std::string_view text_of(const std::string& name, const Files& files, const char* kind) {
+    std::vector<std::string> names;
+    for (const auto& [own, text] : files) {
+        if (own == io::folded(std::filesystem::path(name).stem().string())) return text;
+        names.push_back(own);
+    }
+    throw InputError(fmt::format("there is no {} \"{}\"; {}", kind, io::shortened(name),
+                                 config::suggest(name, names)));
+}
+
+std::string list_of(const Files& files) {
+    std::string lines;
+    for (const auto& [name, text] : files)
+        lines += fmt::format("{:<20}{}\n", name, first_sentence(text));
+    return lines;
+}
+
 }  // namespace
 
 const NamedValues<std::string_view>& examples() {
@@ -30,21 +50,12 @@ const NamedValues<std::string_view>& examples() {
     return all;
 }
 
-std::string_view example(const std::string& name) {
-    std::vector<std::string> names;
-    for (const auto& [own, text] : examples()) {
-        if (own == std::filesystem::path(name).stem()) return text;
-        names.push_back(own);
-    }
-    throw InputError(fmt::format("there is no example \"{}\"; {}", io::shortened(name),
-                                 config::suggest(name, names)));
-}
+std::string_view example(const std::string& name) { return text_of(name, examples(), "example"); }
+std::string list_examples() { return list_of(examples()); }
 
-std::string list_examples() {
-    std::string lines;
-    for (const auto& [name, text] : examples())
-        lines += fmt::format("{:<20}{}\n", name, first_sentence(text));
-    return lines;
+std::string_view library_material(const std::string& name) {
+    return text_of(name, material_library(), "material");
 }
+std::string list_materials() { return list_of(material_library()); }
 
 }  // namespace ejecta::run

@@ -14,4 +14,8 @@ namespace ejecta::run {
 /// A line for each: its name, and the first sentence of its comment.
 [[nodiscard]] std::string list_examples();
 
+/// The same two, for the library of materials.
+[[nodiscard]] std::string_view library_material(const std::string& name);
+[[nodiscard]] std::string list_materials();
+
 }  // namespace ejecta::run

@@ -1,15 +1,27 @@
 #include "run/plot.hpp"
 
 #include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <iostream>
 
 #include "ejecta/error.hpp"
 
 namespace ejecta::run {
+namespace {
+
+std::vector<char*> pointers_to(std::vector<std::string>& words) {
+    std::vector<char*> pointers(words.size() + 1);
+    for (std::size_t n = 0; n < words.size(); ++n) pointers[n] = words[n].data();
+    return pointers;
+}
+
+}  // namespace
 
 // NOLINTBEGIN(concurrency-mt-unsafe): no other thread has started yet
 void plot(const std::vector<std::string>& arguments) {
@@ -32,13 +44,21 @@ void plot(const std::vector<std::string>& arguments) {
 
     std::vector<std::string> words{python, "-m", "ejecta.plot"};
     words.insert(words.end(), arguments.begin(), arguments.end());
-    std::vector<char*> pointers(words.size() + 1);
-    for (std::size_t n = 0; n < words.size(); ++n) pointers[n] = words[n].data();
-    execvp(python.c_str(), pointers.data());
+    execvp(python.c_str(), pointers_to(words).data());
     throw Error(fmt::format(
         "cannot start {}: {}; set EJECTA_PYTHON to a Python that has Matplotlib and h5py", python,
         std::generic_category().message(errno)));
 }
 // NOLINTEND(concurrency-mt-unsafe)
+
+void plot_and_return(const std::filesystem::path& folder) {
+    std::vector<std::string> words{std::filesystem::read_symlink("/proc/self/exe"), "plot",
+                                   folder.string().starts_with("-") ? "." / folder : folder};
+    pid_t child = 0;
+    if (posix_spawn(&child, words[0].c_str(), nullptr, nullptr, pointers_to(words).data(),
+                    environ) != 0 ||
+        waitpid(child, nullptr, 0) != child)
+        std::cerr << "warning: the picture could not be drawn; try `ejecta plot` on the folder\n";
+}
 
 }  // namespace ejecta::run

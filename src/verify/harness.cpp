@@ -71,6 +71,16 @@ void Harness::expect_refined(int level, const std::string& run, const std::strin
     result_.checks.push_back({run, measure, error, limit, order});
 }
 
+void Harness::compare(const std::string& shot, const std::string& measure, double measured,
+                      double computed, double limit) {
+    result_.checks.push_back({shot,
+                              measure,
+                              100 * (computed / measured - 1),
+                              limit,
+                              std::nullopt,
+                              {{measured, computed}}});
+}
+
 void Harness::label_axes(const std::string& across, const std::string& up) {
     result_.across = across;
     result_.up = up;

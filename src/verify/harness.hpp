@@ -30,12 +30,14 @@ struct Check {
     double error = 0;
     double limit = 0;
     std::optional<double> order = std::nullopt;  ///< of convergence, from the run before
+    /// Of an experiment: the measured value, and the computed one. The error is then in per cent.
+    std::optional<std::pair<double, double>> values = std::nullopt;
 
     [[nodiscard]] bool passed() const { return error >= -limit && error <= limit; }
 };
 
 struct Curve {
-    std::string label;  ///< "exact" for the exact solution
+    std::string label;  ///< "exact" for the exact solution; those of data begin with "measured"
     Profile profile;
 };
 
@@ -45,6 +47,7 @@ struct CaseResult {
     std::string across;  ///< the labels of the curves' axes
     std::string up;
     std::vector<Curve> curves;
+    std::string credit;  ///< for an experiment's data
 };
 
 /// A case passes within this factor of the error that docs/verification.md calls its reference.
@@ -76,6 +79,11 @@ public:
     /// Like `expect`, for a series in which each level has cells half the size of the last.
     void expect_refined(int level, const std::string& run, const std::string& measure, double error,
                         double limit);
+
+    /// `limit` is in per cent.
+    void compare(const std::string& shot, const std::string& measure, double measured,
+                 double computed, double limit);
+    void credit(const std::string& source) { result_.credit = source; }
 
     void label_axes(const std::string& across, const std::string& up);
     void draw(const std::string& label, const Profile& profile);
@@ -109,6 +117,9 @@ struct Case {
 [[nodiscard]] std::vector<Case> instability_cases();
 [[nodiscard]] std::vector<Case> gas_beside_dense_cases();
 [[nodiscard]] std::vector<Case> small_strain_cases();
+[[nodiscard]] std::vector<Case> solid_wave_cases();
+[[nodiscard]] std::vector<Case> solid_body_cases();
+[[nodiscard]] std::vector<Case> elastic_noise_cases();
 [[nodiscard]] std::vector<Case> rm2628_cases();
 [[nodiscard]] std::vector<Case> chain_motion_cases();
 [[nodiscard]] std::vector<Case> chain_thermal_cases();
@@ -116,6 +127,10 @@ struct Case {
 [[nodiscard]] std::vector<Case> quanta_cases();
 [[nodiscard]] std::vector<Case> plane_cases();
 [[nodiscard]] std::vector<Case> pasta_ulam_cases();
+
+// Of `ejecta validate`.
+[[nodiscard]] std::vector<Case> crater_cases();
+[[nodiscard]] std::vector<Case> taylor_cases();
 
 /// A number as a setting's value.
 [[nodiscard]] std::string text(double number);

@@ -15,17 +15,27 @@
 namespace ejecta::verify {
 namespace {
 
-std::vector<Case> all_cases() {
+std::string name_of(Suite suite) { return suite == Suite::kVerify ? "verify" : "validate"; }
+
+std::vector<Case> joined(const std::vector<std::vector<Case>>& families) {
     std::vector<Case> cases;
-    for (const auto& family :
-         {tube_cases(), piston_cases(), blast_cases(), smooth_cases(), interaction_cases(),
-          implosion_cases(), graded_cases(), side_cases(), instability_cases(),
-          gas_beside_dense_cases(), small_strain_cases(), rm2628_cases(), chain_motion_cases(),
-          chain_thermal_cases(), dashpot_cases(), quanta_cases(), plane_cases(),
-          pasta_ulam_cases()}) {
-        cases.insert(cases.end(), family.begin(), family.end());
-    }
+    for (const auto& family : families) cases.insert(cases.end(), family.begin(), family.end());
     return cases;
+}
+
+std::vector<Case> all_cases(Suite suite) {
+    if (suite == Suite::kValidate) return joined({crater_cases(), taylor_cases()});
+    return joined({tube_cases(),          piston_cases(),
+                   blast_cases(),         smooth_cases(),
+                   interaction_cases(),   implosion_cases(),
+                   graded_cases(),        side_cases(),
+                   instability_cases(),   gas_beside_dense_cases(),
+                   small_strain_cases(),  solid_wave_cases(),
+                   solid_body_cases(),    elastic_noise_cases(),
+                   rm2628_cases(),        chain_motion_cases(),
+                   chain_thermal_cases(), dashpot_cases(),
+                   quanta_cases(),        plane_cases(),
+                   pasta_ulam_cases()});
 }
 
 void check_own_tube(Harness& harness, Simulation& simulation, double limit) {
@@ -67,19 +77,20 @@ Case case_from_file(const std::string& file) {
             }};
 }
 
-std::vector<Case> chosen_cases(const std::vector<std::string>& names) {
+std::vector<Case> chosen_cases(Suite suite, const std::vector<std::string>& names) {
     std::vector<Case> chosen;
     for (const std::string& name : names) {
         const std::size_t before = chosen.size();
         std::vector<std::string> known{"quick", "all"};
-        for (const Case& candidate : all_cases()) {
+        for (const Case& candidate : all_cases(suite)) {
             known.push_back(candidate.name);
             if (name == candidate.name || name == "all" || (name == "quick" && candidate.quick))
                 chosen.push_back(candidate);
         }
-        if (name.ends_with(".json")) chosen.push_back(case_from_file(name));
+        if (suite == Suite::kVerify && name.ends_with(".json"))
+            chosen.push_back(case_from_file(name));
         if (chosen.size() == before) {
-            throw InputError(fmt::format("verify: there is no case \"{}\"; {}", name,
+            throw InputError(fmt::format("{}: there is no case \"{}\"; {}", name_of(suite), name,
                                          config::suggest(name, known)));
         }
     }
@@ -89,9 +100,9 @@ std::vector<Case> chosen_cases(const std::vector<std::string>& names) {
 }  // namespace
 
 bool run_suite(const SuiteOptions& options, std::ostream& report) {
-    const std::vector<Case> cases =
-        chosen_cases(options.names.empty() ? std::vector<std::string>{"quick"} : options.names);
-    const std::filesystem::path saved = options.out / "verify.json";
+    const std::vector<Case> cases = chosen_cases(
+        options.suite, options.names.empty() ? std::vector<std::string>{"quick"} : options.names);
+    const std::filesystem::path saved = options.out / (name_of(options.suite) + ".json");
     if (!options.out.empty()) {
         if (std::filesystem::exists(saved) && !options.overwrite) {
             throw InputError(fmt::format(
@@ -110,17 +121,17 @@ bool run_suite(const SuiteOptions& options, std::ostream& report) {
         }
         all.push_back(harness.result());
         if (!options.json)
-            report << (all.size() == 1 ? table_header() : "") << table_rows(all.back())
-                   << std::flush;
+            report << (all.size() == 1 ? table_header(options.suite) : "")
+                   << table_rows(options.suite, all.back()) << std::flush;
     }
     report << (options.json ? as_json(all, false) : table_footer(all));
     if (!options.out.empty()) io::write_text(saved, as_json(all, true));
     return misses(all) == 0;
 }
 
-std::string list_cases() {
+std::string list_cases(Suite suite) {
     std::string lines;
-    for (const Case& one : all_cases())
+    for (const Case& one : all_cases(suite))
         lines += fmt::format("{:<20}{:<7}{}\n", one.name, one.quick ? "quick" : "", one.summary);
     return lines;
 }

@@ -31,12 +31,34 @@ public:
         });
     }
 
+    /// The same, however small the strain.
+    template <class T>
+    [[nodiscard]] EJECTA_HD EosState<T> at(Compensated<T> volume, T energy) const {
+        return visit_held(law_,
+                          [&](const auto& law) { return state_of(law, volume, max(T{}, energy)); });
+    }
+
     /// (p - ambient) v, to the precision of the result and not only of the pressure.
     template <class T>
     [[nodiscard]] EJECTA_HD T gauge_work(Compensated<T> volume, Compensated<T> energy,
                                          Real ambient) const {
         return visit_held(
             law_, [&](const auto& law) { return gauge_work_of(law, volume, energy, ambient); });
+    }
+
+    /// The same for matter that bears tension, as far as the flow work `least`.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T gauge_work(Compensated<T> volume, Compensated<T> energy, Real ambient,
+                                         T least) const {
+        return visit_held(law_, [&](const auto& law) {
+            if constexpr (Compensated<T>::kIsSingle &&
+                          requires { law.gauge_work(volume, energy, ambient, least); }) {
+                return law.gauge_work(volume, not_negative(energy), ambient, least);
+            } else {
+                const EosState<T> state = state_of(law, volume, max(T{}, energy.value));
+                return state.flow_work + max(state.tension_work, least) - ambient * volume.value;
+            }
+        });
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const {

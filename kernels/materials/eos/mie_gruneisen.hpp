@@ -33,7 +33,8 @@ struct MieGruneisen {
 
         const EosState<T> stretched = expanded.at(volume, energy, compression);
         return {strain > 0 ? pressure * relative_volume : stretched.flow_work,
-                strain > 0 ? max(slope, stiffness) : stretched.sound_speed_squared};
+                strain > 0 ? max(slope, stiffness) : stretched.sound_speed_squared,
+                strain > 0 ? T{} : stretched.tension_work};
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return expanded.volume0; }

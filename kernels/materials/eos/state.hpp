@@ -20,15 +20,18 @@ template <class T>
 struct EosState {
     T flow_work;  ///< pv, or p / rho: the schemes need this, and it saves divisions
     T sound_speed_squared;
+    T tension_work{};  ///< what the flow work would be where it is zero, if any tension were borne
 };
 
-/// Condensed matter here has no tension. Where its pressure vanishes it still needs a sound speed,
+/// Tension is left to Cohesion. Where its pressure vanishes, matter still needs a sound speed,
 /// since it may close up again: `unloaded` is its square at the normal density, eta = 1.
 template <class T, class Real>
 EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real unloaded, T eta) {
     const T least = splat<T>(unloaded);
-    return {max(flow_work, T{}), max(flow_work > 0 ? sound_speed_squared : T{},
-                                     eta > static_cast<Real>(0.9) ? least : least / 4)};
+    return {max(flow_work, T{}),
+            max(flow_work > 0 ? sound_speed_squared : T{},
+                eta > static_cast<Real>(0.9) ? least : least / 4),
+            min(flow_work, T{})};
 }
 
 /// A negative energy is kept by the schemes, for conservation, and counts as zero in a law.

@@ -27,16 +27,18 @@ struct Table {
 
     template <class T>
     [[nodiscard]] EJECTA_HD_BULKY T gauge_work(Compensated<T> volume, Compensated<T> energy,
-                                               Real ambient) const {
+                                               Real ambient, T least = {}) const {
         const auto [value, residual] = lane_by_lane(
             [&](Real v, Real v_residual, Real e, Real e_residual) {
                 const Compensated<Real> work =
                     fine_work(reciprocal<Real>({v, v_residual}), {e, e_residual});
-                return work.value + work.residual > 0 ? Vec<Real, 2>{work.value, work.residual}
-                                                      : Vec<Real, 2>{};
+                return Vec<Real, 2>{work.value, work.residual};
             },
             volume.value, volume.residual, energy.value, energy.residual);
-        return difference_of_products<T>(splat<T>(1), {value, residual}, splat<T>(ambient), volume);
+        const auto is_borne = value + residual > least;
+        return difference_of_products<T>(splat<T>(1),
+                                         {is_borne ? value : least, is_borne ? residual : T{}},
+                                         splat<T>(ambient), volume);
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return volume0; }

@@ -18,7 +18,7 @@ struct TillotsonConstants {
     double e_cv;  ///< vaporisation is complete
 };
 
-/// A metal from solid to vapour, with no tension. docs/method.md has the formulas.
+/// A metal from solid to vapour. docs/method.md has the formulas.
 template <class Real>
 struct Tillotson {
     Real volume0;

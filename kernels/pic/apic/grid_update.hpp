@@ -1,6 +1,7 @@
 // Pressure acts on the grid: steps 4 to 6 in docs/method.md.
 #pragma once
 
+#include "pic/apic/solid_fields.hpp"
 #include "pic/apic/viscous_stress.hpp"
 
 namespace ejecta::pic::apic {
@@ -22,13 +23,15 @@ struct CornerPressure {
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T own = constants.metric.corner_volume(lanes, at);
-        const T filled = lanes.load(grid.filled_volume);
-        const T volume = bearing_volume(filled, own);
-        // Empty space has no pressure, which is less than ambient.
-        lanes.store(
-            grid.pressure,
-            (lanes.load(grid.pressure) - constants.ambient_pressure * (volume - filled)) / volume);
-        lanes.store(grid.viscous_pressure, lanes.load(grid.viscous_pressure) / volume);
+        if (!constants.materials.has_solids) {  // or else CornerStress has done this
+            const T filled = lanes.load(grid.filled_volume);
+            const T volume = bearing_volume(filled, own);
+            // Empty space has no pressure, which is less than ambient.
+            lanes.store(grid.pressure, (lanes.load(grid.pressure) -
+                                        constants.ambient_pressure * (volume - filled)) /
+                                           volume);
+            lanes.store(grid.viscous_pressure, lanes.load(grid.viscous_pressure) / volume);
+        }
         if (has_stress_shape(constants)) {
             StressShape<T, D> shape = stress_shape<D>(
                 strain_rate(constants, lanes, at, grid.velocity),
@@ -69,6 +72,7 @@ struct Accelerate {
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Smoothing<Real> smoothing;
+    const Real* firm_weight = nullptr;  ///< see SolidGrid
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
@@ -98,15 +102,29 @@ struct Accelerate {
         }
         const T range = highest - least;
         highest += constants.ambient_pressure;
-        const T jump = highest > 0 ? min(range / highest, Real{1}) : splat<T>(1);
+        // Pressure does not show a solid's waves, so it is always smoothed. Sharpening would strain
+        // one that only turns, and shake its surface.
+        const auto is_fluid =
+            firm_weight == nullptr ? T{} == T{} : sum_at_corners(lanes, firm_weight) == 0;
+        const T jump = highest > 0 && is_fluid ? min(range / highest, Real{1}) : splat<T>(1);
         const T density = mass * constants.metric.inverse_cell_volume(lanes, at);
         lanes.store(grid.smoothing,
                     smoothing.at(jump, speed_squared, ratio_or_zero(highest, density),
-                                 step_per_side<Lanes>(at, force, jump)));
-        lanes.store(grid.sharpening, is_real ? min(kSharpeningPerJump * jump, Real{1}) : T{});
+                                 step_per_side<Lanes>(at, force, is_fluid ? jump : T{})));
+        lanes.store(grid.sharpening,
+                    is_real && is_fluid ? min(kSharpeningPerJump * jump, Real{1}) : T{});
     }
 
 private:
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD T sum_at_corners(const Lanes& lanes, const Real* field) const {
+        T sum = empty_sum<T>();
+        EJECTA_UNROLL
+        for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner)
+            sum += lanes.load(field + constants.grid_index.to_corner(corner));
+        return sum;
+    }
+
     /// Over the cell's side along the force, or a long cell would be smoothed as if it were short.
     template <class Lanes, class T>
     [[nodiscard]] EJECTA_HD T step_per_side(const Vec<Index, D>& at, Vec<T, D> force,
@@ -131,12 +149,14 @@ struct CornerDivergence {
     static constexpr const char* kName = "corner_divergence";
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
+    const Real* loose_weight = nullptr;  ///< see SolidGrid
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T filled = lanes.load(grid.filled_volume);
         const T own = constants.metric.corner_volume(lanes, at);
-        const T per_volume = 1 / bearing_volume(filled, own);
+        const T per_volume =
+            loose_weight != nullptr ? lanes.load(loose_weight) : 1 / bearing_volume(filled, own);
         const T expansion = constants.expansion(lanes, at, grid.mean_velocity);
         lanes.store(grid.mean_divergence, expansion * per_volume);
         lanes.store(grid.viscous_divergence,

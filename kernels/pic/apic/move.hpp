@@ -24,7 +24,8 @@ struct Move {
     StepConstants<Real, D> constants;
     Grid<Real, D> grid;
     Relaxation<Real> relaxation;
-    Particles<Real, D> from;  ///< with the keys for their cells
+    const Real* firm_over_loose;  ///< see SolidGrid
+    Particles<Real, D> from;      ///< with the keys for their cells
     Particles<Real, D> to;
     Index* next_keys;
     const Index* old_cell;
@@ -61,7 +62,6 @@ struct Move {
         const T limiter =
             compress(lanes, window, shape_functions_at<2>(place.fraction), inverse_side, heat, p);
         request_split(lanes, p, too_long);
-        lanes.report_event(kNegativeEnergy, p.energy < -std::numeric_limits<Real>::epsilon());
 
         lanes.fetch_ahead(3, 1, 4);
         p.viscous_work =
@@ -204,16 +204,25 @@ private:
                          Particle<Lanes, Real, D>& p) const {
         constexpr Real kMostCrowding = 2;
         constexpr Real kLeastStrain = -0.75;
-        const auto interpolate = [&](const Real* field) {
-            T sum = empty_sum<T>();
+        Vec<T, kCorners> weight;
+        EJECTA_UNROLL
+        for (int corner = 0; corner < kCorners; ++corner) weight[corner] = weights[corner];
+        // Firm matter keeps its volume: it neither trades it, nor swells into a gap, nor is capped.
+        decltype(T{} < T{}) firm{};
+        if (firm_over_loose != nullptr) {
+            firm = constants.materials.is_firm(lanes, p.material, p.volume);
             EJECTA_UNROLL
             for (int corner = 0; corner < kCorners; ++corner)
-                sum += weights[corner] * constants.grid_index.at_corner(window, field, corner);
-            return sum;
+                weight[corner] *=
+                    firm ? constants.grid_index.at_corner(window, firm_over_loose, corner)
+                         : splat<T>(1);
+        }
+        const auto interpolate = [&](const Real* field) {
+            return pic::interpolate(constants.grid_index, window, weight, field);
         };
         const T mean_divergence = interpolate(grid.mean_divergence);
         const T new_divergence = interpolate(grid.new_divergence);
-        const T crowding = interpolate(grid.crowding);
+        const T crowding = firm ? splat<T>(1) : interpolate(grid.crowding);
         const T half_strain = half_step_strain(p.divergence, constants.dt());
         const T half_growth = 1 + half_strain;
         const T work = lanes.load(half_step_work);
@@ -221,9 +230,11 @@ private:
         heat -= constants.dt() * interpolate(grid.viscous_divergence) * p.viscous_work;
         if (relaxation.heating != nullptr) {
             const auto condensed = constants.materials.solid_volume(lanes, p.material) > 0;
-            strain += condensed ? interpolate(relaxation.condensed_strain)
-                                : interpolate(relaxation.gas_strain);
-            heat += condensed ? p.volume * half_growth * interpolate(relaxation.heating) : T{};
+            strain += firm        ? T{}
+                      : condensed ? interpolate(relaxation.condensed_strain)
+                                  : interpolate(relaxation.gas_strain);
+            heat +=
+                condensed && !firm ? p.volume * half_growth * interpolate(relaxation.heating) : T{};
         }
         const T floored = max(kLeastStrain, strain * half_growth);
         lanes.report_event(kVolumeFloor, half_strain == static_cast<Real>(kLeastHalfStepStrain) ||
@@ -232,6 +243,8 @@ private:
             lanes.report_event(kFarBelowAmbient, kMostAmbientOverPressure * work <
                                                      constants.ambient_pressure * p.volume);
         p.set_energy(p.fine_energy().plus(heat - strain * work));
+        lanes.report_event(kNegativeEnergy,
+                           !firm && p.energy < -std::numeric_limits<Real>::epsilon());
         p.set_volume(p.fine_volume().plus(p.volume * floored));
         p.divergence = new_divergence * half_growth / (1 + floored);
 

@@ -13,7 +13,7 @@ EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& la
                               const Vec<Inverse, D>& inverse_side, T speed, T limiter,
                               Specks<Real>* specks = nullptr) {
     const T sound_squared =
-        constants.materials.at(lanes, p.material, p.volume, p.energy).sound_speed_squared;
+        constants.materials.wave_speed_squared(lanes, p.material, p.volume, p.energy);
     T jump = constants.least_side * p.divergence;
     T fineness = splat<T>(1);
     if constexpr (Uneven) {
@@ -21,7 +21,7 @@ EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& la
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) drop[a] = -p.gradient[a * D + a];
         jump = jump_across(p.divergence, drop, inverse_side);
-        fineness = constants.least_side * largest(inverse_side);
+        fineness = constants.fineness(inverse_side);
     }
     T viscous = constants.viscosity.speed(jump, sqrt(sound_squared), limiter);
     T signal = fineness * signal_speed(speed + max(T{}, jump), viscous, sound_squared) +

@@ -2,14 +2,42 @@
 #pragma once
 
 #include "pic/apic/pressure_relaxation.hpp"
+#include "pic/apic/solid_fields.hpp"
 #include "pic/grid/boundary_conditions.hpp"
 #include "pic/grid/shape_functions.hpp"
 #include "pic/tiles/tile_records.hpp"
 
 namespace ejecta::pic::apic {
 
-template <int D, bool TwoPhases>
-using TileRecord = exec::TileRecord<D, TwoPhases ? 3 : 1>;
+/// The sums that corners get beyond the first three: those of each phase, and then those of solids.
+template <int D>
+constexpr int more_corner_sums(bool two_phases, bool solids) {
+    return (two_phases ? kPhaseFields : 0) + (solids ? 3 + kDeviatorEntries<D> : 0);
+}
+
+template <int D>
+constexpr int corner_groups(bool two_phases, bool solids) {
+    return 1 + groups_of(3, more_corner_sums<D>(two_phases, solids));
+}
+
+template <int D>
+constexpr int tile_record_size(bool two_phases, bool solids) {
+    return exec::TileRecord<D, 1>::corner_line(corner_groups<D>(two_phases, solids), 0);
+}
+
+/// Where those sums go.
+template <class Real, int D>
+struct MoreCornerSums {
+    Vec<Real*, 3 * (corner_groups<D>(true, true) - 1)> fields{};
+    int count = 0;
+
+    template <std::size_t N>
+    void add(const std::array<Real*, N>& more) {
+        for (Real* field : more) {
+            if (field != nullptr) fields[count++] = field;
+        }
+    }
+};
 
 /// For particles that the move has not keyed.
 template <class Real, int D>
@@ -30,17 +58,22 @@ struct PredictCells {
 };
 
 /// Centres get mass and momentum. Corners get volume, and the pressure and the viscous pressure
-/// times that; and with `TwoPhases`, each phase's sums for its relaxation.
-template <class Real, int D, bool TwoPhases>
+/// times that; with `TwoPhases`, each phase's sums for its relaxation; and with `Solids`, those of
+/// SolidGrid.
+template <class Real, int D, bool TwoPhases, bool Solids = false>
 struct Deposit {
     static constexpr const char* kName = "deposit";
     EJECTA_HOT_KERNEL;
-    using Record = TileRecord<D, TwoPhases>;
-    static constexpr int kStreamedBytes = binning::bytes_of<Particles<Real, D>>();
+    using Record = exec::TileRecord<D, corner_groups<D>(TwoPhases, Solids)>;
+    static constexpr int kStreamedBytes =
+        binning::bytes_of<Particles<Real, D>>() +
+        (Solids ? (3 * kDeviatorEntries<D> + D) * sizeof(Real) : 0);
 
     StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
+    SolidParticles<Real, D> solids{};
+    DepositedStress<Real, D> deposited{};
 
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD auto stage(const Lanes& lanes,
@@ -51,8 +84,15 @@ struct Deposit {
             [&] { return constants.grid_index.coordinates(old_cell()); });
         const Vec<T, D> fraction = locate_sorted(constants, p, inverse_side, old_cell).fraction;
 
-        const HalfStep<T> half =
-            predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure);
+        [[maybe_unused]] SolidParticle<Lanes, Real, D> solid;
+        HalfStep<T> half;
+        if constexpr (Solids) {
+            solid = binning::gather(lanes, solids, from);
+            half = predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure,
+                                     solid.damage);
+        } else {
+            half = predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure);
+        }
         lanes.store(half_step_work, half.gauge_work + constants.ambient_pressure * half.volume);
 
         exec::Contribution<T, D, Record::kCornerGroups> given;
@@ -66,6 +106,24 @@ struct Deposit {
             for (int b = 0; b < D; ++b) given.slope[b][a] = p.mass * p.gradient[a * D + b];
         }
         given.corner[0] = {p.mass * half.volume, p.mass * half.gauge_work, p.mass * p.viscous_work};
+        decltype(T{} < T{}) is_firm{};
+        if constexpr (Solids) {
+            is_firm = constants.materials.is_firm(lanes, p.material, p.volume);
+            constexpr int kFirst = corner_groups<D>(TwoPhases, false);
+            given.corner[kFirst] = where(is_firm, given.corner[0], {});
+            given.corner[0] = where(is_firm, {}, given.corner[0]);
+            given.corner.back() = {};
+            EJECTA_UNROLL
+            for (int n = 0; n < kDeviatorEntries<D>; ++n) {
+                const T work = is_firm ? half.volume * (solid.stress[n] +
+                                                        constants.dt() / 2 * solid.stress_rate[n])
+                                       : T{};
+                lanes.store(deposited.work[n], work);
+                given.corner[kFirst + 1 + n / 3][n % 3] = p.mass * work;
+            }
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) lanes.store(deposited.fraction[a], fraction[a]);
+        }
         if constexpr (TwoPhases) {
             const Vec<T, kPhaseSums> own{
                 given.corner[0][0], given.corner[0][1],
@@ -73,7 +131,7 @@ struct Deposit {
                              .sound_speed_squared};
             const auto is_condensed = constants.materials.solid_volume(lanes, p.material) > 0;
             given.corner[1] = where(is_condensed, {}, own);
-            given.corner[2] = where(is_condensed, own, {});
+            given.corner[2] = where(is_condensed && !is_firm, own, {});
         }
         return given;
     }
@@ -86,7 +144,12 @@ struct Deposit {
         wanted.length = {};
         wanted.splits_left = nullptr;
         binning::name_streams(streams, wanted, {});
+        auto wanted_solids = solids;
+        wanted_solids.plastic_strain = nullptr;
+        binning::name_streams(streams, wanted_solids, {});
         streams.in_order(half_step_work);
+        for (const Real* array : deposited.work) streams.in_order(array);
+        for (const Real* array : deposited.fraction) streams.in_order(array);
     }
 };
 
@@ -99,7 +162,7 @@ struct GatherNodes {
     const Index* ids;
     Vec<Real, D> gravity;
     Grid<Real, D> grid;
-    PhaseFields<Real> phases;  ///< null with one phase
+    MoreCornerSums<Real, D> more;
 
     EJECTA_HD void operator()(Index item) const {
         constexpr int kParts = kTileCells / Count;
@@ -118,17 +181,15 @@ struct GatherNodes {
             (store_velocity(A, node, column<1 + A, 1 + D>(centres), mass, count), ...);
         }
         (std::make_integer_sequence<int, D>{});
-        for (int group = 0; group < (phases[0] != nullptr ? 3 : 1); ++group) {
+        for (int group = 0; 3 * group < 3 + more.count; ++group) {
             const auto corners = records.template at_corners<Count>(tile, at, group);
-            const auto field = [&](int k, Real* plain) {
-                return (group == 0   ? plain
-                        : group == 1 ? phases[k]
-                                     : phases[kPhaseSums + k]) +
-                       node;
+            const auto keep = [&](int k, Real* plain, const Column& values) {
+                Real* field = group == 0 ? plain : more.fields[3 * (group - 1) + k];
+                if (field != nullptr) store(field + node, values, count);
             };
-            store(field(0, grid.filled_volume), column<0, 3>(corners), count);
-            store(field(1, grid.pressure), column<1, 3>(corners), count);
-            store(field(2, grid.viscous_pressure), column<2, 3>(corners), count);
+            keep(0, grid.filled_volume, column<0, 3>(corners));
+            keep(1, grid.pressure, column<1, 3>(corners));
+            keep(2, grid.viscous_pressure, column<2, 3>(corners));
         }
     }
 
@@ -169,7 +230,7 @@ template <class Real, int D>
 struct FoldImages {
     static constexpr const char* kName = "fold_images";
     Grid<Real, D> grid;
-    PhaseFields<Real> phases;
+    MoreCornerSums<Real, D> more;
     Halo centres;
     Halo corners;
     TileGrid<D> tiles;
@@ -211,8 +272,7 @@ private:
         visit(grid.filled_volume);
         visit(grid.pressure);
         visit(grid.viscous_pressure);
-        if (phases[0] == nullptr) return;
-        for (Real* field : phases) visit(field);
+        for (int n = 0; n < more.count; ++n) visit(more.fields[n]);
     }
 };
 

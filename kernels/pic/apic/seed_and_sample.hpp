@@ -62,6 +62,7 @@ struct Sampler {
     Particles<Real, D> particles;
     const Material<Real>* materials;
     Real ambient_pressure;
+    const Real* damage;  ///< null in a run with no solid
 
     [[nodiscard]] EJECTA_HD Sample<D> without_pressure(Index index) const {
         const auto p = binning::read(particles, index);
@@ -84,10 +85,13 @@ private:
     /// Not inlined, so that every output rounds it alike.
     [[nodiscard]] EJECTA_HD_BULKY double pressure(Index index) const {
         const auto p = binning::read(particles, index);
-        const Real gauge_work = materials[p.material].eos.gauge_work(
-            p.fine_volume(), p.fine_energy(), ambient_pressure);
-        return max(0.0, static_cast<double>(ambient_pressure) +
-                            static_cast<double>(gauge_work / p.volume));
+        const Material<Real>& material = materials[p.material];
+        const Real gauge_work =
+            material.gauge_work(p.fine_volume(), p.fine_energy(), ambient_pressure,
+                                damage != nullptr ? damage[index] : 0);
+        const double pressure =
+            static_cast<double>(ambient_pressure) + static_cast<double>(gauge_work / p.volume);
+        return material.cohesion.spall_strength > 0 ? pressure : max(0.0, pressure);
     }
 };
 

@@ -78,7 +78,7 @@ struct EvenOutSides {
             for (int a = 0; a < D; ++a) {
                 volume *= constants.metric.half[digit(corner, 2, a)][a][at[a]];
                 if (inner != corner && digit(corner ^ inner, 2, a) == 0)
-                    force[a] += missing * constants.metric.coupling_of_one(at, corner, a);
+                    force[a] += missing * constants.metric.coupling_of_one(at, corner)[a];
             }
             fill += volume * own_crowding;
             usual_fill += volume * inner_crowding;
@@ -106,6 +106,47 @@ private:
     /// The share of its particles' pressure that a corner has.
     [[nodiscard]] EJECTA_HD static Real borne(Real crowding) {
         return crowding / bearing_volume(crowding, Real{1});
+    }
+};
+
+/// The solid beyond a side resists sliding along it, as a shear wave would.
+template <class Real, int D>
+struct DragSides {
+    static constexpr const char* kName = "drag_sides";
+    StepConstants<Real, D> constants;
+    SideCells<Real, D> cells;
+    const SideCell<D>* side_cells;  ///< with no node twice
+    SidePush<D>* pushes;
+
+    EJECTA_HD void operator()(Index n) const {
+        const SideCell<D>& cell = side_cells[n];
+        const double mass = cells.mass(cell.node);
+        const double impedance = cell.ambient.density * cell.ambient.shear_speed;
+        if (mass == 0 || impedance == 0) return;
+        const Vec<Index, D> at = constants.grid_index.unrolled_coordinates(cell.node);
+        Vec<Real, D> area{};
+        EJECTA_UNROLL
+        for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
+            const Vec<Real, D> g = constants.metric.coupling_of_one(at, corner);
+            const int sides = constants.grid_index.non_reflecting_axes(at, corner);
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) area[a] += has_bit(sides, a) ? magnitude(g[a]) : 0;
+        }
+        const double yield = static_cast<double>(constants.dt()) / mass;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            double slope = 0;
+            EJECTA_UNROLL
+            for (int b = 0; b < D; ++b)
+                slope += b != a ? impedance * static_cast<double>(area[b]) : 0;
+            const double slip =
+                cells.velocity(a, cell.node) -
+                (cell.kind == SideCell<D>::Kind::kOutflow ? cell.ambient.velocity[a] : 0);
+            const double change =
+                -yield * dashpot_force(slope * slip, slope, cells.change(a, cell.node), yield);
+            cells.add_change(a, cell.node, change);
+            pushes[n].impulse[a] += mass * change;
+        }
     }
 };
 

@@ -217,11 +217,12 @@ struct HalfStep {
     T gauge_work;  ///< (p - ambient) v
 };
 
-/// A particle as it will be at the middle of the step.
-template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+/// A particle as it will be at the middle of the step. In a run with solids, give it its `damage`.
+template <class Real, int D, class Lanes, class... Damage, class T = typename Lanes::Reals>
 EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants, const Lanes& lanes,
                                         const Particle<Lanes, Real, D>& p,
-                                        const Vec<T, D>& inverse_side, Real ambient) {
+                                        const Vec<T, D>& inverse_side, Real ambient,
+                                        Damage... damage) {
     const Real dt = constants.dt();
     const eos::EosState<T> now = constants.materials.at(lanes, p.material, p.volume, p.energy);
     T borne = splat<T>(1);  // the share of its pressure that the step can bear: see Specks
@@ -237,7 +238,8 @@ EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants,
     const T work = borne * now.flow_work + p.viscous_work;
     const auto volume = p.fine_volume().plus(p.volume * half_step_strain(p.divergence, dt));
     const auto energy = p.fine_energy().plus(-work * p.divergence * (dt / 2));
-    T gauge_work = constants.materials.gauge_work(lanes, p.material, volume, energy, ambient);
+    T gauge_work =
+        constants.materials.gauge_work(lanes, p.material, volume, energy, ambient, damage...);
     if (has_limited) [[unlikely]]
         gauge_work =
             is_limited ? borne * gauge_work - (1 - borne) * ambient * volume.value : gauge_work;

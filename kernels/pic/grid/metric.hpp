@@ -25,26 +25,36 @@ struct Metric {
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD Vec<T, D> coupling(const Lanes& lanes, const Vec<Index, D>& cell,
                                                int corner) const {
-        Vec<T, D> g;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            g[a] = factor(lanes, face, cell, a);
-            if (digit(corner, 2, a) == 1) g[a] = -g[a];
-            EJECTA_UNROLL
-            for (int b = 0; b < D; ++b) {
-                if (b != a) g[a] *= factor(lanes, half[digit(corner, 2, b)], cell, b);
-            }
-        }
-        return g;
+        return joining<T>(
+            corner, [&](int a) { return factor(lanes, face, cell, a); },
+            [&](int end, int b) { return factor(lanes, half[end], cell, b); });
     }
 
-    /// Component `a` of the same, for scalar code.
-    [[nodiscard]] EJECTA_HD Real coupling_of_one(const Vec<Index, D>& cell, int corner,
-                                                 int a) const {
-        Real g = digit(corner, 2, a) == 1 ? -1 : 1;
-        EJECTA_UNROLL
-        for (int b = 0; b < D; ++b) g *= (b == a ? face : half[digit(corner, 2, b)])[b][cell[b]];
-        return g;
+    /// The same, for scalar code.
+    [[nodiscard]] EJECTA_HD Vec<Real, D> coupling_of_one(const Vec<Index, D>& cell,
+                                                         int corner) const {
+        return joining<Real>(
+            corner, [&](int a) { return face[a][cell[a]]; },
+            [&](int end, int b) { return half[end][b][cell[b]]; });
+    }
+
+    /// The same for the plain gradient, which knows of no hoops. `widths` are the corner's.
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD Vec<T, D> plain_coupling(const Lanes& lanes, const Vec<Index, D>& cell,
+                                                     int corner, const Factors& widths) const {
+        const Vec<Index, D> at = corner_of(cell, corner);
+        return joining<T>(
+            corner,
+            [&](int a) {
+                return factor(lanes, widths, at, a) * factor(lanes, inverse_corner_side, at, a);
+            },
+            [&](int end, int b) { return factor(lanes, half[end], cell, b); });
+    }
+
+    template <class Lanes>
+    [[nodiscard]] EJECTA_HD auto is_on_mirror(const Lanes& lanes, const Vec<Index, D>& at,
+                                              int a) const {
+        return factor(lanes, mirrored_corner_width, at, a) > factor(lanes, corner_width, at, a);
     }
 
     template <class Lanes>
@@ -93,6 +103,20 @@ struct Metric {
     }
 
 private:
+    template <class T, class Area, class Half>
+    [[nodiscard]] EJECTA_HD static Vec<T, D> joining(int corner, Area area, Half half_of_cell) {
+        Vec<T, D> g;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            g[a] = digit(corner, 2, a) == 1 ? -area(a) : area(a);
+            EJECTA_UNROLL
+            for (int b = 0; b < D; ++b) {
+                if (b != a) g[a] *= half_of_cell(digit(corner, 2, b), b);
+            }
+        }
+        return g;
+    }
+
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD static T factor(const Lanes& lanes, const Factors& tables,
                                             const Vec<Index, D>& at, int a) {

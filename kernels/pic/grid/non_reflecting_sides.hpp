@@ -25,6 +25,7 @@ struct Ambient {
     double steepening =
         0;  ///< a weak shock's speed over the sound speed, for each unit of velocity
     Vec<double, D> velocity{};
+    double shear_speed = 0;  ///< in a solid, whose `sound_speed` is that of longitudinal waves
 
     /// Behind the wave that a face drives into it at `speed`, and the slope of that. It is exact
     /// for a shock in an ideal gas.
@@ -63,6 +64,15 @@ struct SidePush {
     double of_ambient;  ///< more along the axis, had the pressures been absolute. It does work too
 };
 
+/// At the middle of the step, or later for a cell so light that it would ring. It is `first` now,
+/// and rises by `slope` with the cell's velocity. That would change by `free` if there were no
+/// force, and by `yield` less for each unit of it.
+EJECTA_HD double dashpot_force(double first, double slope, double free, double yield) {
+    const double lag = slope * yield;
+    const double late_lag = max(lag / 2, lag - 1);
+    return first + (free / yield - first) * late_lag / (1 + late_lag);
+}
+
 template <class Cells, class Real, int D>
 struct PushSides {
     static constexpr const char* kName = "push_sides";
@@ -100,7 +110,10 @@ private:
         EJECTA_UNROLL
         for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
             if (digit(corner, 2, cell.axis) != cell.end) continue;
-            const Real area = magnitude(constants.metric.coupling_of_one(at, corner, cell.axis));
+            const Vec<Real, D> g = constants.metric.coupling_of_one(at, corner);
+            Real area = 0;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) area = a == cell.axis ? magnitude(g[a]) : area;
             sums[0] += static_cast<double>(area);
             sums[1] += static_cast<double>(area) *
                        cells.corner_pressure(cell.node + constants.grid_index.to_corner(corner));
@@ -108,8 +121,7 @@ private:
         return sums;
     }
 
-    /// At the middle of the step, or later for a cell so light that it would ring. `free` is the
-    /// outward change of velocity with no pressure outside, and `yield` that for a unit of it.
+    /// See dashpot_force. Velocities are outwards.
     [[nodiscard]] EJECTA_HD double outside_pressure(const SideCell<D>& cell, double free,
                                                     double yield, double mass_per_area) const {
         const bool is_outflow = cell.kind == SideCell<D>::Kind::kOutflow;
@@ -125,9 +137,7 @@ private:
             const double impedance = sound * max(ambient.density, mass_per_area / thickness(cell));
             line = {ambient.pressure + impedance * speed, impedance};
         }
-        const double lag = line[1] * yield;
-        const double late_lag = max(lag / 2, lag - 1);
-        const double pressure = line[0] + (free / yield - line[0]) * late_lag / (1 + late_lag);
+        const double pressure = dashpot_force(line[0], line[1], free, yield);
         return is_outflow ? max(pressure, 0.0) : pressure;
     }
 

@@ -88,4 +88,15 @@ EJECTA_HD ShapeFunctions<T, D, Base> shape_functions_at(const std::array<T, D>& 
     return stencil;
 }
 
+/// A field at the corners of the cells in a window, by any weights.
+template <int D, class Window, class Weights, class Real>
+EJECTA_HD auto interpolate(const GridIndex<D>& grid_index, const Window& window,
+                           const Weights& weights, const Real* field) {
+    auto sum = empty_sum<std::remove_cvref_t<decltype(weights[0])>>();
+    EJECTA_UNROLL
+    for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner)
+        sum += weights[corner] * grid_index.at_corner(window, field, corner);
+    return sum;
+}
+
 }  // namespace ejecta::pic

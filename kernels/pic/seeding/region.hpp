@@ -159,7 +159,13 @@ private:
 inline constexpr int kVacuum = -1;
 
 struct Region {
-    enum class Heat : std::uint8_t { kSpecificEnergy, kPressure, kTotalEnergy, kAtRest };
+    enum class Heat : std::uint8_t {
+        kSpecificEnergy,
+        kPressure,
+        kTotalEnergy,
+        kAtRest,
+        kTemperature
+    };
 
     Shape shape;
     int material = 0;

@@ -98,7 +98,12 @@ private:
         if (curvature > 0)
             seed.divergence += curvature * seed.velocity[0] * units.length / site.metres[0];
         note(found.bad_density, !(density > 0 && finite(density)));
-        note(found.bad_heat, !(seed.energy >= 0 && finite(seed.energy)));
+        const Material<double>& material = materials[region.material];
+        // Below room temperature, a solid has less energy than its equation of state calls zero.
+        const double least_energy = region.heat_kind == Region::Heat::kTemperature
+                                        ? material.energy_at_temperature(seed.volume, 0)
+                                        : 0;
+        note(found.bad_heat, !(seed.energy >= least_energy && finite(seed.energy)));
         return seed;
     }
 
@@ -109,6 +114,8 @@ private:
         if (region.heat_kind == Region::Heat::kSpecificEnergy) return heat / units.energy();
         if (region.heat_kind == Region::Heat::kAtRest)
             return materials[region.material].eos.rest_energy(volume);
+        if (region.heat_kind == Region::Heat::kTemperature)
+            return materials[region.material].energy_at_temperature(volume, heat);
         if (region.heat_kind == Region::Heat::kTotalEnergy) {
             return heat / region.mass / units.energy();
         }

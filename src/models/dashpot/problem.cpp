@@ -72,7 +72,7 @@ Problem read_problem(const Node& root) {
     problem.source = root.source();
     const std::string geometry = root["geometry"].text();
     problem.geometry = {geometry == "planar" ? 1 : geometry == "cylindrical" ? 2 : 3};
-    problem.materials = read_materials(root["materials"]);
+    problem.materials = read_fluids(root["materials"], R"(the model "dashpot")");
     read_zones(root, problem);
     read_ends(root["ends"], problem);
     const Node viscosity = root["viscosity"];

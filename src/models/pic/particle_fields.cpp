@@ -17,6 +17,25 @@ bool on_request(const Problem& problem, const ParticleField& field) {
     return problem.requested_fields.contains(field.name);
 }
 
+bool with_solids(const Problem& problem, const ParticleField& /*field*/) {
+    return has_solids(problem.materials);
+}
+
+bool has_shear(const NamedMaterial& material) { return material.cohesion.shear_modulus > 0; }
+bool has_cohesion(const NamedMaterial& material) { return material.cohesion.is_present(); }
+bool has_strength(const NamedMaterial& material) {
+    return material.laws.get<Strength>().is_present();
+}
+bool has_temperature(const NamedMaterial& material) { return material.thermal.has_temperature(); }
+
+/// The grid's, and then those that it lacks: hoops, or straight ones.
+std::vector<std::string> three_axes(const Problem& problem) {
+    if (problem.curvature == 0) return {"x", "y", "z"};
+    if (problem.curvature == 2) return {"r", "t", "p"};
+    return problem.dimension() == 2 ? std::vector<std::string>{"r", "z", "t"}
+                                    : std::vector<std::string>{"r", "t", "z"};
+}
+
 /// Snapshots have their records in this order.
 std::vector<ParticleField> make_table() {
     using enum ParticleField::Shape;
@@ -25,16 +44,29 @@ std::vector<ParticleField> make_table() {
     using binning::OnSplit;
     constexpr ParticleField::Hidden kHidden;
     constexpr ParticleField::AsStored kAsStored;
+    using enum ParticleField::Derived;
+    constexpr FirstValue kZero = FirstValue::kZero;
     return {
         {"position", kLength, kVector, kReal, never, Quantity::kPosition},
         {"velocity", kVelocity, kVector, kReal, in_apic, Quantity::kVelocity},
-        {"mass", kMassUnit, kScalar, kReal, always, Quantity::kMass, FirstValue::kZero,
-         OnSplit::kHalve, OnMerge::kSum},
+        {"mass", kMassUnit, kScalar, kReal, always, Quantity::kMass, kZero, OnSplit::kHalve,
+         OnMerge::kSum},
         {"density", kDensity, kScalar, kReal, never, Quantity::kDensity},
         {"pressure", kPressure, kScalar, kReal, never, Quantity::kPressure},
         {"specific_internal_energy", kSpecificEnergy, kScalar, kReal, never, Quantity::kEnergy},
-        {"peak_pressure", kPressure, kScalar, kReal, on_request, kAsStored, FirstValue::kZero,
-         OnSplit::kCopy, OnMerge::kLargest},
+        {"stress", kPressure, kSymmetric, kReal, never, kStress, kZero, {}, {}, has_shear},
+        {"temperature",
+         {0, 0, 0, 1},
+         kScalar,
+         kReal,
+         never,
+         kTemperature,
+         kZero,
+         {},
+         {},
+         has_temperature},
+        {"peak_pressure", kPressure, kScalar, kReal, on_request, kAsStored, kZero, OnSplit::kCopy,
+         OnMerge::kLargest},
         {"initial_position", kLength, kVector, kDouble, on_request, kAsStored,
          FirstValue::kPosition, OnSplit::kCopy, OnMerge::kMean},
 
@@ -52,6 +84,39 @@ std::vector<ParticleField> make_table() {
         {"viscous_work", kSpecificEnergy, kScalar, kReal, in_apic, kHidden},
         {"length", {}, kVector, kFloat, in_apic, kHidden},
         {"splits_left", {}, kScalar, kByte, in_apic, kHidden},
+
+        // apic::SolidParticle, which must come last.
+        {"deviatoric_stress", kPressure, kDeviator, kReal, with_solids, kHidden, kZero,
+         OnSplit::kCopy, OnMerge::kMean},
+        {"stress_rate",
+         {-1, 1, -3},
+         kDeviator,
+         kReal,
+         with_solids,
+         kHidden,
+         kZero,
+         OnSplit::kCopy,
+         OnMerge::kMean},
+        {"plastic_strain",
+         {},
+         kScalar,
+         kReal,
+         with_solids,
+         kAsStored,
+         kZero,
+         OnSplit::kCopy,
+         OnMerge::kMean,
+         has_strength},
+        {"damage",
+         {},
+         kScalar,
+         kReal,
+         with_solids,
+         kAsStored,
+         kZero,
+         OnSplit::kCopy,
+         OnMerge::kLargest,
+         has_cohesion},
     };
 }
 
@@ -74,9 +139,10 @@ bool has_columns(const ParticleField& field, const Problem& problem, bool mixed)
 
 }  // namespace
 
-bool ParticleField::is_shown(const Problem& problem) const {
-    return std::holds_alternative<Quantity>(shown) ||
-           (std::holds_alternative<AsStored>(shown) && is_stored(problem));
+bool ParticleField::is_shown(const Problem& problem, const NamedMaterial& material) const {
+    if (std::holds_alternative<Hidden>(shown) || (is_of != nullptr && !is_of(material)))
+        return false;
+    return !std::holds_alternative<AsStored>(shown) || is_stored(problem);
 }
 
 bool ParticleField::is_on_request() const { return when == on_request; }
@@ -85,8 +151,14 @@ std::vector<std::string> ParticleField::components(const Problem& problem) const
     if (shape == Shape::kScalar) return {""};
     if (shape == Shape::kVector) return problem.axis_names();
     std::vector<std::string> pairs;
-    for (const GridAxis& a : problem.axes) {
-        for (const GridAxis& b : problem.axes) pairs.push_back(a.name + b.name);
+    const std::vector<std::string> axes = three_axes(problem);
+    if (shape != Shape::kTensor) {
+        for (int a = 0; a < (shape == Shape::kSymmetric ? 3 : 2); ++a)
+            pairs.push_back(axes[a] + axes[a]);
+    }
+    for (int a = 0; a < problem.dimension(); ++a) {
+        for (int b = shape == Shape::kTensor ? 0 : a + 1; b < problem.dimension(); ++b)
+            pairs.push_back(axes[a] + axes[b]);
     }
     return pairs;
 }

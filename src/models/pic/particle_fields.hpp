@@ -13,8 +13,10 @@
 namespace ejecta::pic {
 
 struct ParticleField {
-    /// One component, one for each axis, or one for each pair of axes.
-    enum class Shape { kScalar, kVector, kTensor };
+    /// One component, one for each axis, or one for each pair of axes. A symmetric tensor has three
+    /// dimensions on any grid: its diagonal, and then the shears. A deviator lacks the third of
+    /// those.
+    enum class Shape { kScalar, kVector, kTensor, kSymmetric, kDeviator };
     /// kReal is double, or float in mixed precision. kResidual is float there, and absent in
     /// double.
     enum class Type { kReal, kResidual, kDouble, kFloat, kByte, kIndex, kId };
@@ -22,6 +24,8 @@ struct ParticleField {
     using When = bool (*)(const Problem&, const ParticleField&);
     struct Hidden {};
     struct AsStored {};
+    /// Worked out on the host, from other fields.
+    enum class Derived { kStress, kTemperature };
 
     const char* name;
     Dimension unit;  ///< one that adds up in a merge is also per unit of the axes that a grid lacks
@@ -29,14 +33,15 @@ struct ParticleField {
     Type type;
     When when;
     /// In snapshots. A Quantity is worked out by the scheme's sampler, whether it is stored or not.
-    std::variant<Hidden, AsStored, Quantity> shown;
+    std::variant<Hidden, AsStored, Quantity, Derived> shown;
     // A scheme's own kernels see to these for the members of its particle struct.
     FirstValue first = FirstValue::kZero;
     binning::OnSplit on_split = binning::OnSplit::kCopy;
     binning::OnMerge on_merge = binning::OnMerge::kKeepFirst;
+    bool (*is_of)(const NamedMaterial&) = nullptr;  ///< which materials show it, unless all do
 
     [[nodiscard]] bool is_stored(const Problem& problem) const { return when(problem, *this); }
-    [[nodiscard]] bool is_shown(const Problem& problem) const;
+    [[nodiscard]] bool is_shown(const Problem& problem, const NamedMaterial& material) const;
     /// Whether it is stored only if `output.particle_fields` names it.
     [[nodiscard]] bool is_on_request() const;
     /// As snapshots name them: "", or "x", "y", or "xx", "xy" and so on.

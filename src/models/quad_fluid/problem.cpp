@@ -116,7 +116,7 @@ Problem read_problem(const Node& root) {
     problem.source = root.source();
     problem.boundaries = read_boundaries(root["boundaries"], 2, "wall");
     read_grid(root["grid"], problem);
-    problem.materials = read_materials(root["materials"]);
+    problem.materials = read_fluids(root["materials"], R"(the model "quad_fluid")");
     if (root["materials"]["nodes"].exists())
         root["materials"]["nodes"].fail("snapshots give that name to the mesh's nodes; rename it");
     for (const Node& node : root["regions"].children()) {

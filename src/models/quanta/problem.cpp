@@ -200,7 +200,7 @@ std::vector<Slice> Problem::slices(double most) const {
 }
 
 Problem read_problem(const Node& root) {
-    Problem problem{root.source(), read_material(root["material"]), {}};
+    Problem problem{root.source(), read_fluid(root["material"], R"(the model "quanta")"), {}};
     Rules& rules = problem.rules;
     rules.kinds = problem.material.eos.is_barotropic() ? 2 : 3;
     read_line(root, problem);

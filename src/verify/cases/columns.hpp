@@ -3,9 +3,19 @@
 #include <cmath>
 #include <string_view>
 
-#include "ejecta/state.hpp"
+#include "exact/measures.hpp"
 
 namespace ejecta::verify {
+
+[[nodiscard]] inline double largest_in(const Record& record) {
+    double largest = 0;
+    for (const auto& component : record.components) {
+        for (const double value : component.value) {
+            if (std::isnan(value) || std::abs(value) > largest) largest = std::abs(value);
+        }
+    }
+    return largest;
+}
 
 /// One value of each particle of a species.
 [[nodiscard]] inline std::vector<double> column_of(const Snapshot& snapshot,
@@ -15,15 +25,23 @@ namespace ejecta::verify {
     return snapshot.species.get(species).records.get(record).values(component);
 }
 
+/// A record of a species against x, whose particles a snapshot lists in order of cell.
+[[nodiscard]] inline exact::Profile along_x(const Snapshot& snapshot, std::string_view species,
+                                            std::string_view record,
+                                            std::string_view component = "") {
+    return {column_of(snapshot, species, "position", "x"),
+            column_of(snapshot, species, record, component)};
+}
+
+/// Of any component of any particle. NaN if any is.
+[[nodiscard]] inline double largest_of(const Snapshot& snapshot, std::string_view species,
+                                       std::string_view record) {
+    return largest_in(snapshot.species.get(species).records.get(record));
+}
+
 /// Of the velocity, in any cell. NaN if any is.
 [[nodiscard]] inline double fastest_component(const Snapshot& snapshot) {
-    double fastest = 0;
-    for (const auto& component : snapshot.mesh.value().records.get("velocity").components) {
-        for (const double velocity : component.value) {
-            if (std::isnan(velocity) || std::abs(velocity) > fastest) fastest = std::abs(velocity);
-        }
-    }
-    return fastest;
+    return largest_in(snapshot.mesh.value().records.get("velocity"));
 }
 
 }  // namespace ejecta::verify

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "config/document.hpp"
@@ -31,6 +32,18 @@ std::string pair_of(const auto& first, const auto& second) {
 
 }  // namespace
 
+Configuration subject_named(const std::string& name) {
+    const bool is_in_library = std::any_of(material_library().begin(), material_library().end(),
+                                           [&](const auto& file) { return file.name == name; });
+    if (!is_in_library || std::filesystem::is_regular_file(name))
+        return Configuration::from_file(name);
+    return Configuration::from_text(
+               R"({"model": "pic", "grid": {"cells": [4, 4], "lower": [0, 0], "upper": [0.004, 0.004]},
+        "particles": {"per_cell": 4}, "regions": [{"material": "it"}], "time": {"max_steps": 1}})",
+               name)
+        .set("materials.it.like", name);
+}
+
 MaterialUnderTest::MaterialUnderTest(const Configuration& configuration, DeviceChoice device)
     : device_(std::move(device)), model_(Json::parse(configuration.resolved().json())["model"]) {
     if (is_fluid()) {
@@ -51,16 +64,16 @@ void MaterialUnderTest::cut_fluid(const Configuration& configuration) {
         root["regions"].fail("is missing; the first region gives the material and its state");
     const Node region = root["regions"][0];
     const std::string name = region["material"].text();
-    const NamedMaterial material = read_material(root["materials"][name]);
-    const InitialState matter(region, material, {"x", "y", "z"});
+    material_ = read_material(root["materials"][name]);
+    const InitialState matter(region, material_, {"x", "y", "z"});
     if (!matter.is_uniform() || region["energy"].exists())
         region.fail(
             "its state is what is tested; give it a plain density, and a pressure or a specific "
             "energy");
     density_ = matter.at({}).density;
     energy_ = matter.at({}).energy;
-    const eos::EosState<double> state = material.eos.at(1 / density_, energy_);
-    sound_speed_ = std::sqrt(state.sound_speed_squared);
+    const eos::EosState<double> state = material_.eos.at(1 / density_, energy_);
+    sound_speed_ = std::sqrt(material_.cohesion.wave_speed_squared(1 / density_, state));
     pressure_ = density_ * state.flow_work;
     if (!(sound_speed_ > 0)) region.fail("is cold, and so carries no sound; give it a pressure");
     cell_[0] = cell_[1] = (root["grid"]["upper"][0].number() - root["grid"]["lower"][0].number()) /
@@ -146,13 +159,13 @@ void MaterialUnderTest::shape_fluid(const Setup& setup, Configuration& made) con
     Json region{
         {"material", "it"},
         {"density", density_ / (1 + setup.strain[0] + setup.strain[1])},
-        {"specific_internal_energy", energy_},
+        {"specific_internal_energy", std::max(energy_, 0.0)},
         {"velocity", {fmt::format("{} + {}", setup.drift, setup.velocity[0]), setup.velocity[1]}}};
     if (room > 0) region["where"] = fmt::format("x < {}", size[0]);
     if (setup.burst_radius > 0) {
         region["specific_internal_energy"] = fmt::format(
-            "{} + {}*exp(-((x - {})^2 + (y - {})^2)/{})", energy_, 4 * square(sound_speed_),
-            size[0] / 2, size[1] / 2, square(setup.burst_radius));
+            "{} + {}*exp(-((x - {})^2 + (y - {})^2)/{})", std::max(energy_, 0.0),
+            4 * square(sound_speed_), size[0] / 2, size[1] / 2, square(setup.burst_radius));
     }
     made.set("regions", Json::array({region}).dump());
 }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "ejecta/simulation.hpp"
-#include "exec/portable.hpp"
+#include "materials/named_material.hpp"
 
 namespace ejecta::materials_test {
 
@@ -23,6 +23,9 @@ struct Setup {
     bool relaxes = false;     ///< whether to add dashpots, so that it comes to rest
 };
 
+/// The configuration in a file, or else one for the library's material of that name.
+[[nodiscard]] Configuration subject_named(const std::string& name);
+
 class MaterialUnderTest {
 public:
     /// Throws InputError if the configuration has no plane material.
@@ -30,9 +33,13 @@ public:
 
     [[nodiscard]] const std::string& model() const { return model_; }
     [[nodiscard]] bool is_fluid() const { return model_ == "pic" || model_ == "quad_fluid"; }
+    /// Whether it has a shear modulus. It still counts as a fluid, which has cells and no lattice.
+    [[nodiscard]] bool is_solid() const { return material_.cohesion.shear_modulus > 0; }
+    [[nodiscard]] const NamedMaterial& material() const { return material_; }
+    [[nodiscard]] double energy() const { return energy_; }
     [[nodiscard]] const Vec<double, 2>& cell() const { return cell_; }
     [[nodiscard]] double density() const { return density_; }
-    /// For a lattice, from its static modulus.
+    /// Of longitudinal waves; for a lattice, from its static modulus.
     [[nodiscard]] double sound_speed() const { return sound_speed_; }
     [[nodiscard]] double pressure() const { return pressure_; }
     [[nodiscard]] Index fewest_rows() const { return fewest_rows_; }
@@ -51,6 +58,7 @@ private:
     DeviceChoice device_;
     std::string model_;
     std::optional<Configuration> base_;
+    NamedMaterial material_;
     Vec<double, 2> cell_{};
     Vec<double, 3> prestrain_{};
     double density_ = 0;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "verify/materials_test/tensile_test.hpp"
 #include "verify/materials_test/tracked_run.hpp"
 
 namespace ejecta::materials_test {
@@ -27,6 +28,10 @@ public:
                         [&] { wave(degrees, shear); });
         }
         attempt("moduli", [&] { moduli(); });
+        if (subject_.is_solid() && !moving_) {
+            attempt("bar in tension", [&] { bar(1); });
+            attempt("bar in compression", [&] { bar(-1); });
+        }
         // A lattice's points would pass each other at a fluid's speeds.
         for (const double mach : {0.1, subject_.is_fluid() ? 1.0 : 0.2})
             attempt(fmt::format("shock, piston at {} c", mach), [&] { shock(mach * c_); });
@@ -70,8 +75,10 @@ private:
         Setup setup{
             .cells = degrees == 0 ? Vec<Index, 2>{32, subject_.fewest_rows()} : square_of(32),
             .drift = moving_ ? c_ / 2 : 0};
-        // Condensed matter has no tension, and so would carry only half of each wave.
-        if (subject_.is_fluid() && !is_stressed()) setup.strain[0] = -1e-4;
+        // Condensed matter with no tension would carry only half of each wave.
+        if (subject_.is_fluid() && subject_.material().cohesion.spall_strength == 0 &&
+            !is_stressed())
+            setup.strain[0] = -1e-4;
         const Vec2 k{2 * pi / (setup.cells[0] * subject_.cell()[0]),
                      degrees == 0 ? 0 : 2 * pi / (setup.cells[1] * subject_.cell()[1])};
         const Vec2 polarisation = 1 / norm(k) * (shear ? Vec2{-k[1], k[0]} : k);
@@ -107,6 +114,15 @@ private:
     void moduli() {
         if (moving_) return excuse("a static test has no moving frame");
         const double unit = subject_.density() * c_ * c_;
+        if (subject_.is_solid()) {
+            const TensileCurve curve = pull(1e-4);
+            const double poisson = curve.poisson_ratio;
+            const double scale = curve.youngs_modulus / ((1 + poisson) * (1 - 2 * poisson) * unit);
+            note("c11 / ρc²", scale * (1 - poisson));
+            note("c12 / ρc²", scale * poisson);
+            note("c66 / ρc²", scale * (0.5 - poisson));
+            return;
+        }
         if (subject_.is_fluid()) {
             note("c11 / ρc²", bulk_modulus() / unit);
             for (const char* measure : {"c12 / ρc²", "c66 / ρc²"})
@@ -123,6 +139,31 @@ private:
         subject_.model() == "network"
             ? note("c66 / ρc²", slopes({0, 0, 1})[2])
             : excuse("the box of a pair gas cannot be sheared", "c66 / ρc²");
+    }
+
+    [[nodiscard]] TensileCurve pull(double strain) const {
+        constexpr double kRate = 1e3;  // that of a Hopkinson bar
+        return run_tensile_test(subject_.material(), subject_.density(),
+                                {strain, kRate, subject_.energy()});
+    }
+
+    void bar(double strain) {
+        const TensileCurve curve = pull(strain);
+        if (strain > 0) {
+            note("E, GPa", curve.youngs_modulus / 1e9);
+            note("Poisson ratio", curve.poisson_ratio);
+        }
+        for (const auto& [measure, plastic] :
+             {std::pair{"0.2 % proof, MPa", 0.002}, {"flow at 20 %, MPa", 0.2}}) {
+            const double stress = curve.stress_at(plastic);
+            std::isnan(stress) ? excuse("it does not flow that far", measure)
+                               : note(measure, stress / 1e6);
+        }
+        if (strain > 0) {
+            curve.failure_strain > 0 ? note("strain at failure", curve.failure_strain)
+                                     : excuse("it holds to a strain of 1", "strain at failure");
+        }
+        draw("true strain, at 1000/s", "true stress (Pa)", curve.stress);
     }
 
     /// By a slow piston. PIC must be squeezed by whole cells to feel it, so its modulus is a

@@ -115,7 +115,7 @@ public:
 
     ViscousResponse viscous_response(const NodeField& viscous_pressure, const NodeVectors& strained,
                                      const NodeVectors& moving) override {
-        auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
+        auto grid = pic::apic::fields_in<pic::apic::Grid<Real, D>>(domain_, domain_.slabs().rows());
         const pic::StepConstants<Real, D>& constants = domain_.constants();
         grid.velocity = upload_with_images(strained);
         exec::for_each_node<Real>(device_, grid_.all_corners(),
@@ -136,7 +136,7 @@ public:
 
     NodeVectors sharpened(const NodeVectors& vectors, const NodeField& mass,
                           const NodeField& sharpening) override {
-        auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
+        auto grid = pic::apic::fields_in<pic::apic::Grid<Real, D>>(domain_, domain_.slabs().rows());
         grid.velocity = grid.new_velocity = upload_with_images(vectors);
         grid.mass = upload(mass);
         grid.sharpening = upload(sharpening);
@@ -149,7 +149,7 @@ public:
     }
 
     NodeField limiter(const NodeField& divergence) override {
-        auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
+        auto grid = pic::apic::fields_in<pic::apic::Grid<Real, D>>(domain_, domain_.slabs().rows());
         grid.plain_divergence = upload(divergence);
         grid.new_divergence = upload(NodeField(grid_.nodes, 1));
         exec::for_each_node<Real>(device_, grid_.all_corners(),
@@ -192,7 +192,8 @@ public:
         exec::sum_on_tiles(
             device_, tiles.sums(1),
             Deposit{domain_.constants(), particles_.current(), particles_.spare().viscous_work});
-        const auto grid = pic::apic::grid_in(domain_, domain_.slabs().rows());
+        const auto grid =
+            pic::apic::fields_in<pic::apic::Grid<Real, D>>(domain_, domain_.slabs().rows());
         exec::for_each(device_, tiles.node_items(),
                        pic::apic::GatherNodes<Real, D, Backend::kNodesPerItem>{
                            tiles.records(), tiles.ids(), {}, grid, {}});

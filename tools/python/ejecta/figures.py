@@ -1,6 +1,6 @@
 """The picture of a flow: one snapshot above its energy budget and its probes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,8 +10,9 @@ from matplotlib.figure import Figure, SubFigure
 from ejecta.exact import Exact
 from ejecta.panels import SECONDS, draw_budget, material_colours, tick_text, unless_left_out
 from ejecta.planes import draw_plane, planes_of
-from ejecta.profiles import draw_blast_profile, draw_profiles
+from ejecta.profiles import draw_blast_profile, draw_profiles, draw_solid_profiles
 from ejecta.snapshot import Array, Snapshot
+from ejecta.solids import shown_records, with_particle_fields
 
 WIDTH = 13
 BUDGET_HEIGHT = 2.7
@@ -42,7 +43,10 @@ def run_figure(
     if snapshot is not None and snapshot.edges:
         title += f":  t = {SECONDS(snapshot.time)}, step {snapshot.step}"
         if len(snapshot.edges) == 1:
-            top, bottom = _divide(figure, 5)
+            top, bottom = _divide(figure, 7.5 if shown_records(snapshot) else 5)
+            if shown_records(snapshot):
+                top, lower = top.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
+                draw_solid_profiles(lower, snapshot, setting.colours(snapshot))
             draw_profiles(top, snapshot, setting.colours(snapshot), setting.exact)
         else:
             bottom = _draw_planes(figure, snapshot, setting)
@@ -81,7 +85,17 @@ def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFig
         tallest = 6 if len(planes) == 1 else 3.2
         side = WIDTH / count - 1
         heights = [float(np.clip(side * plane.aspect, 1, tallest)) + 0.9 for plane in planes]
-    top, bottom = _divide(figure, sum(heights) + 0.3)
+    solid = shown_records(snapshot)
+    side = WIDTH / max(len(solid), 1) - 1.2
+    solid_height = float(np.clip(side * planes[0].aspect, 1, 5)) + 0.9 if solid else 0
+    top, bottom = _divide(figure, sum(heights) + solid_height + 0.3)
+    if solid:
+        ratios = (sum(heights), solid_height)
+        top, lower = top.subfigures(2, 1, squeeze=False, height_ratios=ratios).flat
+        binned = with_particle_fields(snapshot, solid)
+        first = planes_of(binned, solid, setting.guide or snapshot)[0]
+        row = lower.subplots(1, len(solid), squeeze=False)
+        draw_plane(list(row.flat), replace(first, points={}), {})
     grid = top.subplots(len(heights), 1 if stacked else count, squeeze=False, height_ratios=heights)
     for panels, plane in zip(grid.T if stacked else grid, planes, strict=True):
         draw_plane(list(panels), plane, setting.colours(snapshot))

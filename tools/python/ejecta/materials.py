@@ -13,9 +13,10 @@ FILE_NAME = "materials.json"
 def materials_figure(folder: Path) -> Figure:
     materials = json.loads((folder / FILE_NAME).read_text(encoding="utf-8"))["materials"]
     tests = list(dict.fromkeys(trace["test"] for one in materials for trace in one["traces"]))
-    figure = Figure(figsize=(10, 7.4), layout="constrained")
+    columns = 2 if len(tests) <= 4 else 3
+    figure = Figure(figsize=(4 * columns + 2, 7.4), layout="constrained")
     panels: dict[str, Axes] = {
-        test: figure.add_subplot(2, 2, n + 1) for n, test in enumerate(tests)
+        test: figure.add_subplot(2, columns, n + 1) for n, test in enumerate(tests)
     }
     handles = [Line2D([], [], color="k", linestyle="--", label="in a moving frame")]
     for number, material in enumerate(materials):

@@ -18,11 +18,16 @@ FIELD_LABELS = {
     "density": "density (kg/m³)",
     "pressure": "pressure (Pa)",
     "specific_internal_energy": "internal energy (J/kg)",
+    "plastic_strain": "plastic strain",
+    "damage": "damage",
+    "temperature": "temperature (K)",
 }
+UNITS = {"velocity": "m/s", "stress": "Pa", "pressure": "Pa", "position": "m"}
 
 
 def label_of(field: str) -> str:
-    return FIELD_LABELS.get(field) or field.replace("_", " ") + " (m/s)"
+    units = "".join(f" ({unit})" for word, unit in UNITS.items() if word in field)
+    return FIELD_LABELS.get(field) or field.replace("_", " ") + units
 
 
 def material_colours(names: Iterable[str]) -> dict[str, str]:

@@ -12,12 +12,15 @@ from ejecta.errors import FolderError
 from ejecta.exact import exact_solutions, still_holds
 from ejecta.field_lines import field_lines_figure
 from ejecta.figures import Setting, run_figure
+from ejecta.planes import cropped
 from ejecta.poster import poster_figure
 from ejecta.run_folder import SWEEP_TABLE, RunFolder
+from ejecta.snapshot import Snapshot
 
 FLOWS = ("pic", "dashpot", "quanta")
 COLLECTIONS = {
     verification.FILE_NAME: verification.verification_figure,
+    verification.VALIDATION_FILE_NAME: verification.validation_figure,
     SWEEP_TABLE: sweep.sweep_figure,
     materials.FILE_NAME: materials.materials_figure,
 }
@@ -26,7 +29,13 @@ COLLECTIONS = {
 class Painter:
     """Draws the `chosen` snapshots of a run, as it was when this was made."""
 
-    def __init__(self, folder: Path, chosen: slice | int | None, poster: str | None = None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        chosen: slice | int | None,
+        poster: str | None = None,
+        zoom: bool = False,
+    ) -> None:
         if any((folder / name).is_file() for name in COLLECTIONS):
             raise FolderError(f"{folder} is not one run, and has no snapshots; name a run's folder")
         run = RunFolder(folder)
@@ -34,6 +43,9 @@ class Painter:
         self._history = run.history
         self._configuration = run.configuration
         self._poster = poster
+        self._zoom = zoom
+        if zoom and "extend" not in self._configuration.get("grid", {}):
+            raise FolderError("--zoom: the run has no grid.extend to leave out; remove the flag")
         self._title = folder.resolve().name + ("" if run.status == "done" else f" ({run.status})")
         self.numbers = _numbers(len(self.snapshots), chosen)
         if poster and not self.numbers:
@@ -42,11 +54,17 @@ class Painter:
         is_flow = self._configuration["model"] in FLOWS and not poster
         self._exact = exact_solutions(run.folder, self._configuration, times) if is_flow else {}
 
+    def _snapshot(self, number: int) -> Snapshot:
+        if not self._zoom:
+            return self.snapshots[number]
+        grid = self._configuration["grid"]
+        return cropped(self.snapshots[number], grid["lower"], grid["upper"])
+
     def figure(self, number: int | None) -> Figure:
         model = self._configuration["model"]
         unit = _energy_unit(self._configuration)
         title = self._title + ("" if unit else ", in reduced units")
-        snapshot = None if number is None else self.snapshots[number]
+        snapshot = None if number is None else self._snapshot(number)
         if model == "chain" and not self._poster:
             return chain_figure(title, self._history, snapshot)
         if snapshot is None or number is None:
@@ -63,18 +81,20 @@ class Painter:
             materials=list(self._configuration.get("materials", [])),
             energy_unit=unit,
             exact=exact if exact and still_holds(exact, snapshot) else None,
-            guide=self.snapshots[self.numbers[-1]],
+            guide=self._snapshot(self.numbers[-1]),
         )
         if self._poster:
             return poster_figure(snapshot, self._poster, setting)
         return run_figure(title, self._history, snapshot, setting)
 
 
-def figure_of(folder: Path, which: int | None, poster: str | None = None) -> Figure:
+def figure_of(
+    folder: Path, which: int | None, poster: str | None = None, zoom: bool = False
+) -> Figure:
     for name, draw in COLLECTIONS.items():
         if (folder / name).is_file() and which is None and poster is None:
             return draw(folder)
-    painter = Painter(folder, which, poster)
+    painter = Painter(folder, which, poster, zoom)
     return painter.figure(painter.numbers[-1] if painter.numbers else None)
 
 

@@ -12,7 +12,14 @@ from matplotlib.ticker import FuncFormatter
 from ejecta.panels import label_of, tick_text
 from ejecta.snapshot import Array, Snapshot
 
-COLOUR_MAPS = {"bulk_density": "viridis", "density": "viridis", "pressure": "magma"}
+COLOUR_MAPS = {
+    "bulk_density": "viridis",
+    "density": "viridis",
+    "pressure": "magma",
+    "plastic_strain": "plasma",
+    "damage": "YlOrRd",
+    "temperature": "inferno",
+}
 MOST_DOTS = 100_000
 MOST_PIXELS = 1_000_000
 
@@ -83,6 +90,23 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
     return slices
 
 
+def cropped(snapshot: Snapshot, lower: list[float], upper: list[float]) -> Snapshot:
+    """To the cells whose centres are in that box, and their particles."""
+    edges = {}
+    cells: list[slice] = []
+    for axis, low, high in zip(snapshot.edges, lower, upper, strict=True):
+        first, end = np.searchsorted(snapshot.centres(axis), (low, high))
+        edges[axis] = snapshot.edges[axis][first : end + 1]
+        cells.insert(0, slice(first, end))
+    positions, particles = {}, {}
+    for name, own in snapshot.positions.items():
+        inside = np.all([(edges[a][0] <= own[a]) & (own[a] < edges[a][-1]) for a in edges], axis=0)
+        positions[name] = {axis: values[inside] for axis, values in own.items()}
+        particles[name] = {key: values[inside] for key, values in snapshot.particles[name].items()}
+    fields = {name: values[tuple(cells)] for name, values in snapshot.fields.items()}
+    return replace(snapshot, edges=edges, fields=fields, positions=positions, particles=particles)
+
+
 def _shares(edges: Array) -> Array:
     return np.asarray((edges - edges[0]) / (edges[-1] - edges[0]))
 
@@ -117,12 +141,14 @@ def _draw_image(axes: Axes, plane: Plane, pixels: Array) -> ScalarMappable:
 def draw_field(axes: Axes, plane: Plane, name: str) -> ScalarMappable:
     image = _draw_image(axes, plane, plane.fields[name])
     image.set_cmap(COLOUR_MAPS.get(name, "cividis"))
-    if name.startswith("velocity"):
-        fastest = np.abs(np.nan_to_num(plane.fields[name])).max()
+    if name.startswith(("velocity", "stress")):
+        largest = np.abs(np.nan_to_num(plane.fields[name])).max()
         image.set_cmap("RdBu_r")
-        image.set_clim(-fastest, fastest)
-    elif not np.nan_to_num(plane.fields[name]).any():
+        image.set_clim(-largest, largest)
+    elif name == "damage" or not np.nan_to_num(plane.fields[name]).any():
         image.set_clim(0, 1)
+    elif name == "temperature":  # a few specks of vapour would take up the whole scale
+        image.set_clim(*np.nanquantile(plane.fields[name], (0, 0.995)))
     return image
 
 

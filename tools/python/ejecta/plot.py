@@ -47,6 +47,7 @@ def _arguments() -> argparse.Namespace:
     when.add_argument("--movie", action="store_true", help="animate all the snapshots")
     parser.add_argument("--fps", type=float, help="a movie's frames a second; by default 2 to 25")
     parser.add_argument("--poster", metavar="FIELD", help="draw only this beside the particles")
+    parser.add_argument("--zoom", action="store_true", help="leave out the cells of grid.extend")
     parser.add_argument("--out", type=Path, help="by default DIR/plot.png, or DIR/movie.gif")
     arguments = parser.parse_args()
     if arguments.fps is not None and not (arguments.movie and 0.1 <= arguments.fps < math.inf):
@@ -59,12 +60,15 @@ def main() -> int:
     out = arguments.out or arguments.folder / ("movie.gif" if arguments.movie else "plot.png")
     try:
         if arguments.movie:
-            painter = Painter(arguments.folder, slice(None), arguments.poster)
+            painter = Painter(arguments.folder, slice(None), arguments.poster, arguments.zoom)
             _write_whole(
                 out, lambda to: write_movie(painter, to, out.suffix.lower(), arguments.fps)
             )
         else:
-            save(figure_of(arguments.folder, arguments.snapshot, arguments.poster), out)
+            figure = figure_of(
+                arguments.folder, arguments.snapshot, arguments.poster, arguments.zoom
+            )
+            save(figure, out)
     except (FolderError, OSError, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT

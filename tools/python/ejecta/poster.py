@@ -13,6 +13,7 @@ from ejecta.figures import Setting
 from ejecta.panels import SECONDS, label_of, tick_text
 from ejecta.planes import draw_field, draw_particles, material_handles, planes_of
 from ejecta.snapshot import Snapshot
+from ejecta.solids import record_names, with_particle_fields
 
 WIDTH = 12
 
@@ -20,8 +21,11 @@ WIDTH = 12
 def poster_figure(snapshot: Snapshot, name: str, setting: Setting) -> Figure:
     if len(snapshot.edges) < 2:
         raise FolderError("--poster: it needs fields in two or three dimensions; leave it out")
+    if name in record_names(snapshot):
+        snapshot = with_particle_fields(snapshot, [name])
     if name not in snapshot.fields:
-        raise FolderError(f"--poster: there is no {name}; choose from {', '.join(snapshot.fields)}")
+        known = ", ".join([*snapshot.fields, *record_names(snapshot)])
+        raise FolderError(f"--poster: there is no {name}; choose from {known}")
     plane = planes_of(snapshot, [name], setting.guide or snapshot)[0]
     half = replace(plane, mirrored=False)
     count = 2 if plane.points else 1
@@ -37,6 +41,7 @@ def poster_figure(snapshot: Snapshot, name: str, setting: Setting) -> Figure:
         image = draw_field(axes, replace(half, extent=beside), name)
         if name in ("pressure", "specific_internal_energy"):
             image.set_cmap("inferno")
+        if name in ("pressure", "specific_internal_energy", "plastic_strain"):
             image.set_norm(PowerNorm(0.5, 0, np.quantile(np.nan_to_num(half.fields[name]), 0.9995)))
         bar = axes.inset_axes((0, 1 + 0.35 / height, 0.3, 0.15 / height))
         figure.colorbar(image, bar, orientation="horizontal", format=FuncFormatter(tick_text))

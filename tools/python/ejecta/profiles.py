@@ -9,6 +9,7 @@ from matplotlib.figure import SubFigure
 from ejecta.exact import Exact
 from ejecta.panels import label_of, tick_text, unless_left_out
 from ejecta.snapshot import Array, Snapshot
+from ejecta.solids import record_names
 
 MOST_DOTS = 20_000
 
@@ -53,6 +54,22 @@ def draw_profiles(
             axes.yaxis.set_major_formatter(tick_text)
     if panels[0, 0].get_legend_handles_labels()[0]:
         panels[0, 0].legend(frameon=False, markerscale=3)
+
+
+def draw_solid_profiles(figure: SubFigure, snapshot: Snapshot, colours: dict[str, str]) -> None:
+    (axis,) = snapshot.edges
+    names = (f"stress_{axis}{axis}", "plastic_strain", "damage", "temperature")
+    names_held = [name for name in names if name in record_names(snapshot)]
+    for axes, name in zip(
+        figure.subplots(1, len(names_held), squeeze=False).flat, names_held, strict=True
+    ):
+        for material, columns in snapshot.particles.items():
+            if name in columns:
+                x = snapshot.positions[material][axis]
+                shown = slice(None, None, len(x) // MOST_DOTS + 1)
+                axes.plot(x[shown], columns[name][shown], ".", ms=2, color=colours[material])
+        axes.set(xlabel=f"{axis} (m)", ylabel=label_of(name), xlim=snapshot.edges[axis][[0, -1]])
+        axes.yaxis.set_major_formatter(tick_text)
 
 
 def _owners(counts: Array) -> Array:

@@ -40,6 +40,8 @@ SideSample sample_at(const Problem& problem, int number, const Point& x) {
     double energy = eos.rest_energy(volume);
     if (region.heat_kind != Region::Heat::kAtRest) energy = value_of(problem, region.heat, x);
     if (region.heat_kind == Region::Heat::kPressure) energy = eos.energy_at(volume, energy);
+    if (region.heat_kind == Region::Heat::kTemperature)
+        energy = problem.materials[region.material].energy_at_temperature(volume, energy);
     const bool is_gas = eos.solid_volume() == 0 && eos.at(volume, energy).flow_work > 0;
     // A total is spread over a mass that is not known yet.
     if (region.heat_kind == Region::Heat::kTotalEnergy) energy = 0;

@@ -156,10 +156,12 @@ Key regions_key() {
         {"velocity", one_per_axis(formula()), kOptional, "m/s", "By default, at rest."},
         {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
         {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
-         "Another way. With none of the three it is zero, or for a polytrope its work of "
-         "compression."},
+         "Another way. With no heat given it is zero, or for a polytrope its work of compression."},
         {"energy", number().at_least(0), kOptional, "J",
          "The third way: the region's total internal energy, spread evenly over its mass."},
+        {"temperature", formula().above(0), kOptional, "K",
+         "The fourth, for a material with a `specific_heat`, which has 293 by default. Hotter "
+         "condensed matter has by default the density at which it is unloaded."},
         {"particles_per_cell", particle_count(), kOptional, "",
          "Replaces `particles.per_cell` in the cells that the region reaches."},
     });

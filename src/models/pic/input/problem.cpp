@@ -147,7 +147,12 @@ eos::Units natural_units(const Problem& problem) {
         for (const Region& region : problem.regions) {
             const double own_density = value(region.density);
             double energy = value(region.heat);
-            if (region.heat_kind != Region::Heat::kSpecificEnergy) energy /= own_density;
+            if (region.heat_kind == Region::Heat::kTemperature) {
+                energy = problem.materials[region.material].energy_at_temperature(1 / own_density,
+                                                                                  energy);
+            } else if (region.heat_kind != Region::Heat::kSpecificEnergy) {
+                energy /= own_density;
+            }
             if (region.heat_kind == Region::Heat::kTotalEnergy) energy /= volume;
             raise(density, own_density);
             raise(speed_squared, energy);

@@ -76,6 +76,8 @@ struct Problem {
     std::vector<Probe> probes;
     std::set<std::string> requested_fields;  ///< of particles; some are stored only on request
 
+    std::vector<std::string> warnings;  ///< that reading it has given
+
     Index per_cell = 1;
     bool splitting = false;
     double most_growth = 1;

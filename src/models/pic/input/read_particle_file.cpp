@@ -105,7 +105,7 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
             table.fail(row, "there is no positive density; give one in the column density");
 
         const double volume = 1 / particle.density;
-        particle.energy = energy != nullptr ? energy[row] : material.eos.rest_energy(volume);
+        particle.energy = energy != nullptr ? energy[row] : material.usual_energy(volume);
         if (pressure == nullptr) continue;
         particle.energy = material.eos.energy_at(volume, pressure[row]);
         if (!(particle.energy >= 0)) {

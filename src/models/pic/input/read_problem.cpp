@@ -160,7 +160,13 @@ Problem read_problem(const Node& root) {
         for (const Node& field : fields.children()) problem.requested_fields.insert(field.text());
     }
 
-    problem.materials = read_materials(root["materials"]);
+    problem.materials =
+        problem.scheme == Scheme::kApic
+            ? read_materials(root["materials"])
+            : read_fluids(root["materials"], "the scheme " + root["scheme"].quoted());
+    for (const NamedMaterial& material : problem.materials)
+        problem.warnings.insert(problem.warnings.end(), material.warnings.begin(),
+                                material.warnings.end());
     if (const Node file = root["particles"]["file"]; file.exists()) {
         read_particle_file(file, problem);
         root["regions"].defaults_to("[]");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "materials/cold_curve.hpp"
 #include "materials/keys.hpp"
 #include "modelling/support/expression_compiler.hpp"
 #include "models/pic/input/pattern.hpp"
@@ -27,7 +28,13 @@ public:
                              : usual_pattern;
 
         const NamedMaterial& material = problem_.materials[region.material];
-        const double own_density = material.density;
+        std::optional<Node> heat =
+            at_most_one(node, {"pressure", "specific_internal_energy", "energy", "temperature"});
+        if (!heat && material.starts_in_a_room())
+            heat = node["temperature"].defaults_to(kRoomTemperature);
+        const bool has_temperature = heat && heat->name() == "temperature";
+        const double own_density =
+            has_temperature ? check_temperature(node, material) : material.density;
         if (own_density == 0 && !node["density"].exists()) {
             node["density"].fail("is missing, and the material has none of its own; give one");
         }
@@ -35,7 +42,6 @@ public:
         const auto velocity = per_axis(node["velocity"].defaults_to(zeros(dimension_)), dimension_);
         for (int a = 0; a < dimension_; ++a) region.velocity[a] = compile(velocity[a]);
 
-        const auto heat = at_most_one(node, {"pressure", "specific_internal_energy", "energy"});
         if (!heat && material.eos.rest_energy(1) > 0) {
             region.heat_kind = Region::Heat::kAtRest;
             return region;
@@ -43,10 +49,38 @@ public:
         region.heat = compile(heat ? *heat : node["specific_internal_energy"].defaults_to(0.0));
         if (heat && heat->name() == "pressure") region.heat_kind = Region::Heat::kPressure;
         if (heat && heat->name() == "energy") region.heat_kind = Region::Heat::kTotalEnergy;
+        if (has_temperature) region.heat_kind = Region::Heat::kTemperature;
         return region;
     }
 
 private:
+    /// Returns the density at which the region would start unloaded.
+    double check_temperature(const Node& region, const NamedMaterial& material) {
+        const Node temperature = region["temperature"];
+        if (!material.thermal.has_temperature())
+            temperature.fail(fmt::format("the material has none; give materials.{}.specific_heat",
+                                         material.name));
+        if (material.eos.solid_volume() == 0) return material.density;
+        if (temperature.is_text()) {
+            if (!region["density"].exists())
+                region["density"].fail(
+                    "is missing; give it, since the temperature is an expression and heat makes "
+                    "matter expand");
+            return material.density;
+        }
+        const double melt = material.thermal.melt_curve.at(0.0);
+        if (material.thermal.melts() && temperature.number() >= melt) {
+            problem_.warnings.push_back(
+                temperature.where() +
+                fmt::format("{:g} K is not below materials.{}.melt_temperature, {:g} K, so it "
+                            "starts molten; if it should be solid, change one of them",
+                            temperature.number(), material.name, melt));
+        }
+        return temperature.number() > kRoomTemperature
+                   ? unloaded_density(material, temperature.number())
+                   : material.density;
+    }
+
     Formula compile(const Node& node) {
         return compile_expression(node, problem_.axis_names(), problem_.code);
     }

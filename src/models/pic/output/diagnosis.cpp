@@ -137,8 +137,9 @@ std::string seeding_fault(const Problem& problem, const std::vector<RegionFindin
                          "is not one that the material can have at its density",
                          "raise it to at least the pressure when cold, or leave it out");
         }
-        return fault(found.bad_heat, "specific_internal_energy", "is negative or not finite",
-                     "change the expression");
+        const bool is_temperature = problem.regions[n].heat_kind == Region::Heat::kTemperature;
+        return fault(found.bad_heat, is_temperature ? "temperature" : "specific_internal_energy",
+                     "is negative or not finite", "change the expression");
     }
     return "";
 }
@@ -148,6 +149,7 @@ std::vector<std::string> check_seeding(const std::string& source, const Problem&
     if (const std::string fault = seeding_fault(problem, findings); !fault.empty())
         throw InputError(source + ": " + fault);
     std::vector<std::string> warnings = side_warnings(problem, source);
+    warnings.insert(warnings.begin(), problem.warnings.begin(), problem.warnings.end());
     if (problem.has_empty_file) warnings.push_back(source + ": particles.file holds no particle");
     for (std::size_t n = 0; n < findings.size(); ++n) {
         if (findings[n].has_particles != 0) continue;

@@ -28,19 +28,57 @@ std::vector<double> centre_volumes(const Problem& problem, const Slabs& slabs) {
     return volumes;
 }
 
-Record read_field(Readout& readout, Group group, const ParticleField& field,
-                  const Problem& problem) {
-    const auto* quantity = std::get_if<Quantity>(&field.shown);
-    const double scale = field.scale_in(problem);
-    Record record{field.unit_in(problem), {}};
-    for (const std::string& name : field.components(problem)) {
-        const auto n = static_cast<int>(record.components.size());
-        record.components.push_back(
-            {name, quantity != nullptr ? readout.values(group, *quantity, n, scale)
-                                       : readout.stored_values(group, field.name, n, scale)});
+class SpeciesReader {
+public:
+    SpeciesReader(Readout& readout, Group group, const Problem& problem,
+                  const NamedMaterial& material)
+        : readout_(readout), group_(group), problem_(problem), material_(material) {}
+
+    [[nodiscard]] Record read(const ParticleField& field) const {
+        Record record{field.unit_in(problem_), {}};
+        for (const std::string& name : field.components(problem_))
+            record.components.push_back(
+                {name, values(field, static_cast<int>(record.components.size()))});
+        return record;
     }
-    return record;
-}
+
+private:
+    [[nodiscard]] std::vector<double> values(const ParticleField& field, int component = 0) const {
+        if (const auto* derived = std::get_if<ParticleField::Derived>(&field.shown))
+            return *derived == ParticleField::Derived::kStress ? stress(component) : temperature();
+        const double scale = field.scale_in(problem_);
+        const auto* quantity = std::get_if<Quantity>(&field.shown);
+        return quantity != nullptr ? readout_.values(group_, *quantity, component, scale)
+                                   : readout_.stored_values(group_, field.name, component, scale);
+    }
+
+    [[nodiscard]] std::vector<double> stress(int component) const {
+        const ParticleField& deviator = particle_field("deviatoric_stress");
+        if (component > 2) return values(deviator, component - 1);
+        std::vector<double> normal = values(particle_field("pressure"));
+        for (double& value : normal) value = -value;
+        for (int entry = 0; entry < 2; ++entry) {
+            if (component != entry && component != 2) continue;
+            const std::vector<double> part = values(deviator, entry);
+            for (std::size_t n = 0; n < part.size(); ++n)
+                normal[n] += component == 2 ? -part[n] : part[n];
+        }
+        return normal;
+    }
+
+    [[nodiscard]] std::vector<double> temperature() const {
+        const std::vector<double> density = values(particle_field("density"));
+        std::vector<double> result = values(particle_field("specific_internal_energy"));
+        for (std::size_t n = 0; n < result.size(); ++n)
+            result[n] = material_.temperature(1 / density[n], result[n]);
+        return result;
+    }
+
+    Readout& readout_;
+    Group group_;
+    const Problem& problem_;
+    const NamedMaterial& material_;
+};
 
 }  // namespace
 
@@ -81,13 +119,13 @@ NamedValues<Species> read_species(Readout& readout, const Problem& problem, std:
     const std::vector<Group> groups = readout.group_by_material(problem.materials.size(), stride);
     NamedValues<Species> species;
     for (std::size_t m = 0; m < groups.size(); ++m) {
-        species.push_back({problem.materials[m].name, {readout.ids(groups[m]), {}}});
-    }
-    for (const ParticleField& field : particle_fields()) {
-        if (!field.is_shown(problem)) continue;
-        for (std::size_t m = 0; m < groups.size(); ++m)
-            species[m].value.records.push_back(
-                {field.name, read_field(readout, groups[m], field, problem)});
+        const NamedMaterial& material = problem.materials[m];
+        const SpeciesReader reader(readout, groups[m], problem, material);
+        species.push_back({material.name, {readout.ids(groups[m]), {}}});
+        for (const ParticleField& field : particle_fields()) {
+            if (field.is_shown(problem, material))
+                species.back().value.records.push_back({field.name, reader.read(field)});
+        }
     }
     return species;
 }

@@ -74,7 +74,9 @@ std::vector<double> sample_regions_in(const Problem& problem) {
     // Roberts's sequence: the powers of the root of x^4 = x + 1 spread points evenly.
     constexpr Point kStrides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
     constexpr double kMostWork = 2e6;
-    constexpr double kWorkOfCutCell = 200;
+    // A cut cell evaluates the shapes along many lines, and in 3D along many more.
+    const double work_of_cut_cell =
+        200 * (D == 3 ? 1 + static_cast<double>(problem.code.size()) : 1);
     constexpr Index kMostSamples = 20'000;
     constexpr Index kLeastSamples = 100;
     const CellCutter<D> cutter(problem, {});
@@ -96,7 +98,7 @@ std::vector<double> sample_regions_in(const Problem& problem) {
         double particles = 0;
         if (!claimants.are_settled()) {
             cutter.for_each_cut_site(at, [&](const auto& /*site*/) { ++particles; });
-            work += kWorkOfCutCell + particles;
+            work += work_of_cut_cell + particles;
         } else if (claimants.beneath != kVacuum) {
             particles = problem.regions[claimants.beneath].pattern.count;
         }

@@ -43,9 +43,10 @@ Rates rates_in(const Problem& problem) {
     constexpr double kReadout = (GridIndex<D>::kCentres + 1.0) * sizeof(double);
     if (problem.scheme == Scheme::kApic) {
         const bool has_two_phases = has_gas_and_condensed_matter(problem);
-        const int record =
-            has_two_phases ? apic::TileRecord<D, true>::size() : apic::TileRecord<D, false>::size();
-        const int fields = apic::kGridFields<D> + (has_two_phases ? apic::kPhaseFields : 0);
+        const bool solids = has_solids(problem.materials);
+        const int record = apic::tile_record_size<D>(has_two_phases, solids);
+        const int fields = apic::kGridFields<D> + (has_two_phases ? apic::kPhaseFields : 0) +
+                           (solids ? apic::kSolidFields<D> : 0);
         constexpr double kMasks = 2;
         return {sizeof(Index), fields * kReal + sizeof(CellBin) + kMasks, 0, kReadout,
                 (record * kReal + 2 * sizeof(Index)) / kTileCells + sizeof(Index)};
@@ -68,8 +69,12 @@ Rates rates_of(const Problem& problem) {
 /// Of one particle: its records, its id, and its position again for XDMF.
 double snapshot_bytes(const Problem& problem) {
     std::size_t values = 1;
-    for (const ParticleField& field : particle_fields())
-        values += field.is_shown(problem) ? field.components(problem).size() : 0;
+    for (const ParticleField& field : particle_fields()) {
+        if (std::any_of(
+                problem.materials.begin(), problem.materials.end(),
+                [&](const NamedMaterial& material) { return field.is_shown(problem, material); }))
+            values += field.components(problem).size();
+    }
     return static_cast<double>(values * sizeof(double) + 3 * sizeof(float));
 }
 

@@ -14,12 +14,22 @@ namespace {
 class SeedLaw {
 public:
     SeedLaw(const Problem& problem, int material)
-        : eos_(problem.materials[material].eos), units_(problem.units) {}
+        : material_(problem.materials[material]), units_(problem.units) {}
 
+    /// With a solid's tension, and the speed of its longitudinal waves.
     [[nodiscard]] eos::EosState<double> at(double volume, double energy) const {
-        const auto state = eos_.at(volume / units_.density, energy * units_.energy());
-        return {state.flow_work / units_.energy(), state.sound_speed_squared / units_.energy()};
+        volume /= units_.density;
+        const Cohesion<double>& cohesion = material_.cohesion;
+        const auto state = material_.eos.at(volume, energy * units_.energy());
+        const double tension = max(state.tension_work, cohesion.least_pressure(0.0) * volume);
+        return {(state.flow_work + tension) / units_.energy(),
+                cohesion.wave_speed_squared(volume, state) / units_.energy()};
     }
+
+    [[nodiscard]] double shear_modulus() const {
+        return material_.cohesion.shear_modulus / units_.pressure();
+    }
+    [[nodiscard]] bool bears_tension() const { return material_.cohesion.spall_strength > 0; }
 
     /// After the volume has grown by the factor exp(strain), with no heat.
     [[nodiscard]] double energy_after(double volume, double energy, double strain) const {
@@ -40,7 +50,7 @@ public:
     }
 
 private:
-    const eos::EquationOfState<double>& eos_;
+    const Material<double>& material_;
     eos::Units units_;
 };
 
@@ -124,7 +134,9 @@ Ambient<D> AmbientLayer<D>::ambient_of(const SideCell<D>& cell,
     double volume = 0;
     double work = 0;
     double stiffness = 0;
+    double shear_stiffness = 0;
     double steepening = 0;
+    bool bears_tension = false;
     for (const Seed<D>& seed : seeds) {
         const SeedLaw law(problem_, seed.material);
         const eos::EosState<double> state = law.at(seed.volume, seed.energy);
@@ -137,6 +149,8 @@ Ambient<D> AmbientLayer<D>::ambient_of(const SideCell<D>& cell,
                     (place_of_balance(cell, a) - frame_[a].position(at[a], seed.offset[a]));
         }
         stiffness += seed.mass * state.sound_speed_squared;
+        shear_stiffness += seed.mass * seed.volume * law.shear_modulus();
+        bears_tension = bears_tension || law.bears_tension();
         steepening += seed.mass * law.steepening(seed.volume, seed.energy);
     }
     // Only a part of the face has matter behind it, if that is so of the cell.
@@ -145,8 +159,12 @@ Ambient<D> AmbientLayer<D>::ambient_of(const SideCell<D>& cell,
     for (int a = 0; a < D; ++a) space *= frame_[a].side(at[a]);
     constexpr double kFull = 0.99;
     if (volume < kFull * space) volume = space;
-    return {std::max(work / volume, 0.0), mean.mass / volume, std::sqrt(stiffness / mean.mass),
-            steepening / mean.mass, mean.velocity};
+    return {bears_tension ? work / volume : std::max(work / volume, 0.0),
+            mean.mass / volume,
+            std::sqrt(stiffness / mean.mass),
+            steepening / mean.mass,
+            mean.velocity,
+            std::sqrt(shear_stiffness / mean.mass)};
 }
 
 template <int D>

@@ -8,12 +8,12 @@
 
 namespace ejecta::pic::apic {
 
-/// All zeros, and living as long as the domain.
-template <class Real, int D>
-Grid<Real, D> grid_in(Domain<Real, D>& domain, Span rows) {
-    Vec<Real*, kGridFields<D>> fields;
-    for (Real*& field : fields) field = domain.field_on(rows);
-    return std::bit_cast<Grid<Real, D>>(fields);
+/// A struct of fields that are all zeros, and live as long as the domain; or else all null.
+template <class Fields, class Real, int D>
+Fields fields_in(Domain<Real, D>& domain, Span rows, bool is_needed = true) {
+    Vec<Real*, sizeof(Fields) / sizeof(Real*)> fields;
+    for (Real*& field : fields) field = is_needed ? domain.field_on(rows) : nullptr;
+    return std::bit_cast<Fields>(fields);
 }
 
 /// The ghost groups of a rank's listed rows.

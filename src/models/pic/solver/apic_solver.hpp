@@ -94,12 +94,14 @@ public:
     /// and read, and a node's fields about twice each way.
     [[nodiscard]] double step_traffic() const override {
         constexpr int kSort = 6 * sizeof(Index);
-        constexpr int kTile = 2 * TileRecord<D, false>::size() + 4 * kGridFields<D> * kTileCells;
+        const bool solids = this->has_solids();
+        const int tile = 2 * tile_record_size<D>(false, solids) +
+                         4 * (kGridFields<D> + (solids ? kSolidFields<D> : 0)) * kTileCells;
         const double ranks = communicator().size();
         return (static_cast<double>(this->state().particles) - ranks * tiles().sleepers()) *
                    (3 * binning::bytes_of<Particles<Real, D>>() + kSort +
                     optional_fields().traffic()) +
-               ranks * this->listed_tiles() * kTile * sizeof(Real);
+               ranks * this->listed_tiles() * tile * sizeof(Real);
     }
 
 private:

@@ -10,6 +10,8 @@
 #include "pic/apic/sharpening.hpp"
 #include "pic/apic/side_cells.hpp"
 #include "pic/apic/step_control.hpp"
+#include "pic/apic/stress_on_grid.hpp"
+#include "pic/apic/update_stress.hpp"
 
 namespace ejecta::pic::apic {
 
@@ -28,15 +30,18 @@ protected:
           has_two_phases_(has_gas_and_condensed_matter(problem)),
           control_(backend, 1),
           tiles_(backend, particles(), problem, this->slabs(), work(),
-                 has_two_phases_ ? TileRecord<D, true>::size() : TileRecord<D, false>::size()),
+                 tile_record_size<D>(has_two_phases_, has_solids())),
           sleep_(backend, domain(), tiles_, sleep_threshold(problem)),
-          grid_(grid_in(domain(), rows().listed)),
+          grid_(fields_in<Grid<Real, D>>(domain(), rows().listed)),
+          phases_(fields_in<PhaseFields<Real>>(domain(), rows().listed, has_two_phases_)),
+          solid_(fields_in<SolidGrid<Real, D>>(domain(), rows().listed, has_solids())),
           images_(domain(), problem, rows()),
           smoothing_{static_cast<Real>(problem.smoothing_courant),
                      static_cast<Real>(slowest_solid_sound_squared(problem))},
           most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {
-        for (Real*& field : phases_)
-            field = has_two_phases_ ? domain().field_on(rows().listed) : nullptr;
+        more_sums_.add(phases_);
+        more_sums_.add(solid_.firm_sums);
+        more_sums_.add(solid_.stress);
     }
 
     [[nodiscard]] Tiles& tiles() { return tiles_; }
@@ -47,7 +52,8 @@ protected:
     [[nodiscard]] StepControl<Real>* control() const { return control_.data(); }
     [[nodiscard]] Work* work() const { return &control()->work; }
 
-    [[nodiscard]] Sampler<Real, D> sampler() { return sampler_of(particles().current()); }
+    [[nodiscard]] Sampler<Real, D> sampler() { return sampler_of(particles().columns()); }
+    [[nodiscard]] bool has_solids() const { return constants().materials.has_solids; }
 
     void predict_cells(Span slots) {
         exec::for_each_lane<Real>(
@@ -75,22 +81,21 @@ protected:
 
     /// Of one of the three parts of the list. One process has only the middle one.
     void deposit(int part) {
-        const auto launch = [&]<bool TwoPhases>() {
-            exec::sum_on_tiles(
-                device(), tiles_.sums(part),
-                Deposit<Real, D, TwoPhases>{constants(), particles().current(), half_step_work()});
-        };
-        has_two_phases_ ? launch.template operator()<true>() : launch.template operator()<false>();
+        if (has_solids()) {
+            has_two_phases_ ? deposit_with<true, true>(part) : deposit_with<false, true>(part);
+        } else {
+            has_two_phases_ ? deposit_with<true, false>(part) : deposit_with<false, false>(part);
+        }
     }
 
     void gather() {
         exec::for_each(device(), tiles_.node_items(),
                        GatherNodes<Real, D, Backend::kNodesPerItem>{
-                           tiles_.records(), tiles_.ids(), constants().gravity, grid_, phases_});
+                           tiles_.records(), tiles_.ids(), constants().gravity, grid_, more_sums_});
         exec::for_each(
             device(),
             tiles_.while_running(images_.folded_centres.groups + images_.folded_corners.groups),
-            FoldImages<Real, D>{grid_, phases_, images_.folded_centres, images_.folded_corners,
+            FoldImages<Real, D>{grid_, more_sums_, images_.folded_centres, images_.folded_corners,
                                 tiles_.grid(), tiles_.listed()});
         if (has_two_phases_)
             over_tiles(grid_index().all_corners(), RelaxPressures<Real, D>{phases_, relaxation()});
@@ -100,8 +105,12 @@ protected:
         const exec::Range range(device(), "pressure");
         const exec::NodeBox<D> nodes = grid_index().all_nodes();
         const exec::NodeBox<D> corners = grid_index().all_corners();
+        if (has_solids()) over_tiles(corners, CornerStress<Real, D>{constants(), grid_, solid_});
         over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
-        over_tiles(nodes, Accelerate<Real, D>{constants(), grid_, smoothing_});
+        over_tiles(nodes,
+                   Accelerate<Real, D>{constants(), grid_, smoothing_, solid_.firm_weight()});
+        if (has_solids())
+            over_tiles(nodes, AccelerateByStress<Real, D>{constants(), grid_, solid_});
         const auto while_running = [this](Span all) { return tiles_.while_running(all); };
         const SideCells<Real, D> side_cells{grid_, tiles_.grid(), tiles_.listed(), this->status(),
                                             has_stress_shape(constants())};
@@ -110,6 +119,13 @@ protected:
                 return EvenOutSides<Real, D>{constants(), side_cells, cells, pushes};
             },
             while_running);
+        if (D > 1 && has_solids()) {
+            this->non_reflecting_sides().over_distinct_cells(
+                [&](auto* cells, auto* pushes) {
+                    return DragSides<Real, D>{constants(), side_cells, cells, pushes};
+                },
+                while_running);
+        }
         this->non_reflecting_sides().push(side_cells, while_running);
         if (sleep_.has_begun()) {
             exec::sum(device(), tiles_.places(&work()->tiles),
@@ -143,7 +159,9 @@ protected:
         fill(FillImages<Real, D, 0>{images_.centres, grid_.mean_velocity, {}});
         this->non_reflecting_sides().book(side_cells, this->slabs().nodes_of(rows().own),
                                           this->ledger().driven(), while_running);
-        over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_});
+        over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_, solid_.loose_weight()});
+        if (has_solids())
+            over_tiles(corners, CornerStrainRate<Real, D>{constants(), grid_, solid_});
         fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
         over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
         fill(FillImages<Real, 0, 1>{images_.corners, {}, {grid_.limited_divergence}});
@@ -156,22 +174,30 @@ protected:
         const auto launch = [&]<bool Uneven>() {
             exec::for_each_lane<Real>(
                 device(), moving,
-                Move<Real, D, Uneven>{constants(), grid_, relaxation(), particles().keyed(), moved,
-                                      tiles_.next_keys(), particles().current().cell,
-                                      particles().order(), half_step_work(),
-                                      smoothing_.least_sound_squared, most_expansion_, tally(),
-                                      &this->status()->specks});
+                Move<Real, D, Uneven>{constants(), grid_, relaxation(), solid_.firm_over_loose(),
+                                      particles().keyed(), moved, tiles_.next_keys(),
+                                      particles().current().cell, particles().order(),
+                                      half_step_work(), smoothing_.least_sound_squared,
+                                      most_expansion_, tally(), &this->status()->specks});
         };
         constants().has_uneven_cells() ? launch.template operator()<true>()
                                        : launch.template operator()<false>();
+        if (has_solids()) {
+            exec::for_each_lane<Real>(
+                device(), moving,
+                UpdateStress<Real, D>{constants(), solid_, moved, solids_in(particles().columns()),
+                                      solids_in(particles().spare_columns()), particles().order()});
+        }
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,
                                               tally(), &this->status()->cell_energy});
         }
-        reorder_optional_fields(device(), particles(), moving);
-        this->optional_fields().raise_peak_pressure([&] { return sampler_of(moved); },
-                                                    particles().spare_columns(), moving);
+        reorder_optional_fields(device(), particles(), moving,
+                                has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0);
+        this->optional_fields().raise_peak_pressure(
+            [&] { return sampler_of(particles().spare_columns()); }, particles().spare_columns(),
+            moving);
         if (!this->problem().splitting) return;
         exec::for_each(device(), tiles_.while_running(split_groups()),
                        CountOffspring<D>{moved.splits_left, &work()->moving, tally(),
@@ -200,6 +226,17 @@ private:
         return this->driven_boundaries().cells(this->state().piston);
     }
 
+    template <bool TwoPhases, bool Solids>
+    void deposit_with(int part) {
+        Deposit<Real, D, TwoPhases, Solids> kernel{constants(), particles().current(),
+                                                   half_step_work()};
+        if constexpr (Solids) {
+            kernel.solids = solids_in(particles().columns());
+            kernel.deposited = DepositedStress<Real, D>::in(solids_in(particles().spare_columns()));
+        }
+        exec::sum_on_tiles(device(), tiles_.sums(part), kernel);
+    }
+
     /// The results take the place of the first sums.
     [[nodiscard]] Relaxation<Real> relaxation() const {
         return {phases_[0], phases_[1], phases_[2]};
@@ -208,8 +245,13 @@ private:
     /// Borrows an array that Move is about to overwrite, slot for slot.
     [[nodiscard]] Real* half_step_work() { return particles().spare().viscous_work; }
 
-    [[nodiscard]] Sampler<Real, D> sampler_of(const Particles<Real, D>& set) const {
-        return {set, constants().materials.table, constants().ambient_pressure};
+    [[nodiscard]] static SolidParticles<Real, D> solids_in(const binning::ColumnSet& set) {
+        return set.last<SolidParticles<Real, D>>();
+    }
+
+    [[nodiscard]] Sampler<Real, D> sampler_of(const binning::ColumnSet& set) const {
+        return {set.core<Particles<Real, D>>(), constants().materials.table,
+                constants().ambient_pressure, has_solids() ? solids_in(set).damage : nullptr};
     }
 
     template <class Kernel>
@@ -232,6 +274,8 @@ private:
     Sleep<Backend, Real, D> sleep_;
     Grid<Real, D> grid_;
     PhaseFields<Real> phases_;
+    SolidGrid<Real, D> solid_;
+    MoreCornerSums<Real, D> more_sums_;
     Images images_;
     Smoothing<Real> smoothing_;
     Real most_expansion_;

@@ -8,13 +8,16 @@
 
 namespace ejecta::pic {
 
-/// Into the spare set, in the particles' new order. `slots` may be live.
+/// Into the spare set, in the particles' new order. `slots` may be live. The last `left_out`
+/// columns are another kernel's to write.
 template <class Backend, class Particles, class Slots>
-void reorder_optional_fields(Backend& device, const Particles& particles, const Slots& slots) {
-    if (particles.columns().optional().empty()) return;
+void reorder_optional_fields(Backend& device, const Particles& particles, const Slots& slots,
+                             int left_out = 0) {
+    binning::Columns from = particles.columns().optional_on_device();
+    from.count -= left_out;
+    if (from.count == 0) return;
     exec::for_each(device, slots,
-                   binning::ReorderColumns{particles.columns().optional_on_device(),
-                                           particles.spare_columns().optional_on_device(),
+                   binning::ReorderColumns{from, particles.spare_columns().optional_on_device(),
                                            particles.segments().order});
 }
 

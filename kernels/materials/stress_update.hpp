@@ -1,0 +1,118 @@
+// One step of a solid at one point: elasticity, yield, melting and damage. docs/solids.md has the
+// formulas.
+#pragma once
+
+#include "materials/deviator.hpp"
+#include "materials/material.hpp"
+
+namespace ejecta {
+
+/// What a solid remembers.
+template <class T, int D>
+struct SolidHistory {
+    Deviator<T, D> stress;
+    /// Predicts the stress at the middle of the next step, as the divergence does the volume.
+    Deviator<T, D> stress_rate;
+    T plastic_strain;
+    T damage;
+};
+
+template <class T, int D>
+struct Deformation {
+    Deviator<T, D> mean_rate;  ///< of strain, over the step
+    Deviator<T, D> end_rate;
+    Vec<T, D * D> spin;  ///< over the whole step: see change_by_rotation
+    ScalarOf<T> dt;
+    ScalarOf<T> next_dt;  ///< a guess
+};
+
+/// Raises the damage of matter that has voids, has come loose, or has melted.
+template <class Real, class T>
+EJECTA_HD SolidState<T> solid_state(const Material<Real>& material, Compensated<T> volume, T energy,
+                                    T& damage) {
+    const eos::EosState<T> fluid = material.eos.at(volume, energy);
+    const T without_voids = (fluid.flow_work + fluid.tension_work) / volume.value;
+    SolidState<T> state{};
+    state.relative_volume = volume.value * (1 / material.eos.solid_volume());
+    state.temperature = splat<T>(kRoomTemperature);
+    damage = clamp(material.cohesion.spall_damage(without_voids), damage, Real{1});
+    damage = volume.value < material.cohesion.most_firm_volume ? damage : splat<T>(1);
+    const Thermal<Real>& thermal = material.thermal;
+    const T compression = 1 - state.relative_volume;
+    if (thermal.has_temperature()) state.temperature = thermal.temperature(compression, energy);
+    if (thermal.melts()) {
+        const T melt = thermal.melt_curve.at(compression);
+        const T share = ratio_or_zero(state.temperature - thermal.cold_temperature,
+                                      melt - thermal.cold_temperature);
+        state.homologous_temperature = state.temperature < melt ? max(share, T{}) : splat<T>(1);
+        damage = state.temperature < melt ? damage : splat<T>(1);
+    }
+    state.pressure = max(without_voids, material.cohesion.least_pressure(damage));
+    return state;
+}
+
+/// The volume and the energy are those at the end of the step. The material must have cohesion.
+template <class Real, class T, int D>
+EJECTA_HD SolidHistory<T, D> update_stress(const Material<Real>& material, SolidHistory<T, D> solid,
+                                           const Deformation<T, D>& deformation,
+                                           Compensated<T> volume, T energy) {
+    constexpr int kEntries = kDeviatorEntries<D>;
+    SolidState<T> state = solid_state(material, volume, energy, solid.damage);
+    const auto bears_shear = volume.value < material.cohesion.most_firm_volume &&
+                             state.homologous_temperature < 1 &&
+                             (solid.damage < 1 || state.pressure > 0);
+    if (material.cohesion.shear_modulus == 0 || !any(bears_shear))
+        return {{}, {}, solid.plastic_strain, solid.damage};
+    state.plastic_strain = solid.plastic_strain;
+    state.strain_rate = equivalent_strain(deformation.mean_rate);
+    const auto& strength = material.laws.template get<Strength>();
+    const T stiffness =
+        strength.apply_or(splat<T>(1), [&](const auto& law) { return law.stiffness(state); });
+    const T modulus = material.cohesion.shear_modulus * stiffness;
+
+    // Half the strain comes before the turn and half after it, which is of second order.
+    Deviator<T, D> trial;
+    EJECTA_UNROLL
+    for (int n = 0; n < kEntries; ++n)
+        trial[n] = solid.stress[n] + modulus * deformation.dt * deformation.mean_rate[n];
+    const Deviator<T, D> turning = change_by_rotation<D>(trial, deformation.spin);
+    Deviator<T, D> rate;
+    EJECTA_UNROLL
+    for (int n = 0; n < kEntries; ++n) {
+        trial[n] += turning[n] + modulus * deformation.dt * deformation.mean_rate[n];
+        rate[n] = 2 * modulus * deformation.end_rate[n] + turning[n] * (1 / deformation.dt);
+    }
+
+    T kept = splat<T>(1);
+    if (strength.is_present()) {
+        const Real ahead = deformation.next_dt / 2;
+        const T equivalent = equivalent_stress(trial);
+        const T demand = (equivalent + ahead * equivalent_stress(rate)) / stiffness;
+        const T yield = stiffness * strength.apply_or(T{}, [&](const auto& law) {
+            return max(law.yield(state, demand * static_cast<Real>(1.001)), T{});
+        });
+        if (const auto flows = bears_shear && equivalent > yield; any(flows)) {
+            const T plastic = flows ? (equivalent - yield) / (3 * modulus) : T{};
+            kept = flows ? yield / equivalent : kept;
+            solid.plastic_strain += plastic;
+            const T harm = material.laws.template get<Damage>().apply_or(
+                T{}, [&](const auto& law) { return plastic / law.failure_strain(state, yield); });
+            solid.damage = flows ? min(solid.damage + harm, Real{1}) : solid.damage;
+        }
+        // The prediction must not pass the yield surface either.
+        Deviator<T, D> predicted;
+        EJECTA_UNROLL
+        for (int n = 0; n < kEntries; ++n)
+            predicted[n] = fma(ahead - T{}, rate[n], kept * trial[n]);
+        const T later = equivalent_stress(predicted);
+        const T excess = later > yield ? (later - yield) / (later * ahead) : T{};
+        EJECTA_UNROLL
+        for (int n = 0; n < kEntries; ++n) rate[n] -= excess * predicted[n];
+    }
+    EJECTA_UNROLL
+    for (int n = 0; n < kEntries; ++n) trial[n] *= kept;
+    return {where(bears_shear, trial, {}), where(bears_shear, rate, {}), solid.plastic_strain,
+            solid.damage};
+}
+
+}  // namespace ejecta

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "materials/material.hpp"
+
+namespace ejecta {
+
+/// In SI units. `melt_temperature` is zero for a material that does not melt.
+[[nodiscard]] Thermal<double> thermal_of(const eos::EquationOfState<double>& eos,
+                                         double specific_heat, double melt_temperature);
+
+/// At which condensed matter of this temperature has no pressure; or its own, if it is not warm.
+[[nodiscard]] double unloaded_density(const Material<double>& material, double temperature);
+
+}  // namespace ejecta
