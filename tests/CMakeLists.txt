@@ -45,9 +45,12 @@ add_test(NAME verify_quick COMMAND ejecta_cli verify)
 add_test(NAME verify_quick_mixed COMMAND ejecta_cli verify --precision mixed)
 add_test(NAME verify_all_mixed COMMAND ejecta_cli verify all --precision mixed)
 add_test(NAME verify_all COMMAND ejecta_cli verify all)
-set_tests_properties(verify_quick verify_quick_mixed
+add_test(NAME validate_quick COMMAND ejecta_cli validate --json)
+add_test(NAME validate_all COMMAND ejecta_cli validate all --json)
+add_test(NAME validate_all_mixed COMMAND ejecta_cli validate all --json --precision mixed)
+set_tests_properties(verify_quick verify_quick_mixed validate_quick
   PROPERTIES LABELS cpu RUN_SERIAL ON TIMEOUT ${quick_seconds})
-set_tests_properties(verify_all verify_all_mixed
+set_tests_properties(verify_all verify_all_mixed validate_all validate_all_mixed
   PROPERTIES LABELS slow RUN_SERIAL ON TIMEOUT ${slow_seconds})
 
 # It sees the public headers alone.

@@ -32,6 +32,17 @@ Simulation OnDevice::finish(const Configuration& configuration) {
     return simulation;
 }
 
+void OnDevice::expect_mixed_close_to_double(const NamedValues<Configuration>& cases) {
+    for (const auto& [name, configuration] : cases) {
+        SCOPED_TRACE(name);
+        const Configuration brief = with(configuration, {{"time.max_steps", "3"}});
+        Simulation reference(brief, {"cpu", 1});
+        reference.advance();
+        expect_same_state(finish(with(brief, {{"precision", "mixed"}})).snapshot(),
+                          reference.snapshot(), 1e-4);
+    }
+}
+
 Configuration with(Configuration configuration, const Settings& settings) {
     for (const auto& [key, value] : settings) configuration.set(key, value);
     return configuration;

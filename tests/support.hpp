@@ -22,6 +22,8 @@ protected:
 
     [[nodiscard]] static Simulation start(const Configuration& configuration);
     [[nodiscard]] static Simulation finish(const Configuration& configuration);
+    /// Over three steps, to a ten-thousandth of each record's largest value.
+    static void expect_mixed_close_to_double(const NamedValues<Configuration>& cases);
 };
 
 #define ON_BOTH_DEVICES(Suite)                                        \

@@ -71,6 +71,11 @@ struct Axis {
         return edges.empty() ? lower + static_cast<double>(n) * spacing
                              : edges[static_cast<std::size_t>(n)];
     }
+    [[nodiscard]] std::vector<double> all_edges() const {
+        std::vector<double> all;
+        for (std::int64_t n = 0; n <= cells; ++n) all.push_back(edge(n));
+        return all;
+    }
     [[nodiscard]] double centre(std::int64_t n) const { return (edge(n) + edge(n + 1)) / 2; }
     [[nodiscard]] double width(std::int64_t n) const {
         return edges.empty() ? spacing : edge(n + 1) - edge(n);

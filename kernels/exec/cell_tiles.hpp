@@ -5,6 +5,7 @@
 // in an order that depends on nothing outside the tile. Its kernel supplies
 //
 //   Record                   a TileRecord
+//   kMostRegisters           for a thread of a GPU
 //   stage(lanes, sources)    the items' Contribution; called once for each slot
 #pragma once
 

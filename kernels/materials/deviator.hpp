@@ -36,12 +36,6 @@ EJECTA_HD T equivalent_stress(const std::array<T, N>& stress) {
     return sqrt(ScalarOf<T>{1.5} * contraction(stress, stress));
 }
 
-/// The strain, or its rate, along a bar that keeps its volume.
-template <class T, std::size_t N>
-EJECTA_HD T equivalent_strain(const std::array<T, N>& strain) {
-    return sqrt(ScalarOf<T>{2} / 3 * contraction(strain, strain));
-}
-
 /// What a tensor gains as it turns with `spin`, the antisymmetric part of the displacement's
 /// gradient, [a * D + b]. Cayley's transform makes that an exact rotation, I + `turn`.
 template <int D, class T>

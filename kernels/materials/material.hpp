@@ -131,11 +131,10 @@ struct MaterialTable {
     template <class Lanes, class T>
     [[nodiscard]] EJECTA_HD T wave_speed_squared(const Lanes& lanes, typename Lanes::Ints material,
                                                  T volume, T energy) const {
-        const eos::EosState<T> state = at(lanes, material, volume, energy);
         if (!has_solids) [[likely]]
-            return state.sound_speed_squared;
+            return at(lanes, material, volume, energy).sound_speed_squared;
         return of_each(lanes, material, [&](const Material<Real>& own) {
-            return own.cohesion.wave_speed_squared(volume, state);
+            return own.cohesion.wave_speed_squared(volume, own.eos.at(volume, energy));
         });
     }
 

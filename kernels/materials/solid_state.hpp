@@ -2,9 +2,9 @@
 //
 // A law of strength has
 //
-//   stiffness(state)        the shear modulus over its first value
-//   yield(state, demand)    the equivalent stress at which it flows, over that stiffness. Where
-//                           it is more than `demand`, any number not less than `demand` will do
+//   stiffness(state)                   the shear modulus over its first value
+//   yield(state, stiffness, demand)    the equivalent stress at which it flows. Where that is more
+//                                      than `demand`, any number not less than `demand` will do
 //
 // and a law of damage has `failure_strain(state, equivalent_stress)`.
 #pragma once
@@ -22,7 +22,7 @@ struct SolidState {
     T temperature;
     T homologous_temperature;  ///< 0 at room temperature or below, and 1 in a melt
     T plastic_strain;
-    T strain_rate;  ///< the equivalent one, elastic and plastic together
+    T strain_rate_squared;  ///< of the equivalent one, elastic and plastic together
 };
 
 /// For a base that is not negative, and an exponent that is positive.
@@ -35,9 +35,11 @@ EJECTA_HD T raised(T base, Real exponent) {
 
 /// Johnson and Cook's, in which a rate below the reference counts as that.
 template <class T, class Real>
-EJECTA_HD T rate_factor(Real coefficient, T rate_over_reference) {
-    if (coefficient == 0 || !any(rate_over_reference > 1)) return splat<T>(1);
-    return 1 + coefficient * log(max(rate_over_reference, Real{1}));
+EJECTA_HD T rate_factor(Real coefficient, const SolidState<T>& state, Real reference_time) {
+    // In two steps, since the square of the time could be out of range.
+    const T squared = state.strain_rate_squared * reference_time * reference_time;
+    if (coefficient == 0 || !any(squared > 1)) return splat<T>(1);
+    return 1 + coefficient / 2 * log(max(squared, Real{1}));
 }
 
 }  // namespace ejecta

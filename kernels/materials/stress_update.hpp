@@ -14,7 +14,8 @@ struct SolidHistory {
     /// Predicts the stress at the middle of the next step, as the divergence does the volume.
     Deviator<T, D> stress_rate;
     T plastic_strain;
-    T damage;
+    T damage;          ///< the share of the spall strength that is lost. At 1 it has failed
+    T ductile_damage;  ///< by plastic strain. It has no effect until it reaches 1
 };
 
 template <class T, int D>
@@ -51,7 +52,45 @@ EJECTA_HD SolidState<T> solid_state(const Material<Real>& material, Compensated<
     return state;
 }
 
-/// The volume and the energy are those at the end of the step. The material must have cohesion.
+/// The radial return. Neither the stress nor its prediction, a time `ahead`, may pass yield.
+template <class Real, class T, int D, class Mask>
+EJECTA_HD void return_to_yield(const Material<Real>& material, const SolidState<T>& state,
+                               T stiffness, Real ahead, Mask bears_shear,
+                               SolidHistory<T, D>& solid) {
+    const auto predict = [&] {
+        Deviator<T, D> later;
+        EJECTA_UNROLL
+        for (int n = 0; n < kDeviatorEntries<D>; ++n)
+            later[n] = fma(splat<T>(ahead), solid.stress_rate[n], solid.stress[n]);
+        return later;
+    };
+    const T equivalent = equivalent_stress(solid.stress);
+    const T demand = bears_shear ? max(equivalent, equivalent_stress(predict())) : T{};
+    const T yield = material.laws.template get<Strength>().apply_or(
+        T{}, [&](const auto& law) { return max(law.yield(state, stiffness, demand), T{}); });
+    if (!any(demand > yield)) return;
+
+    const auto flows = bears_shear && equivalent > yield;
+    const T plastic =
+        flows ? (equivalent - yield) / (3 * material.cohesion.shear_modulus * stiffness) : T{};
+    const T kept = flows ? yield / equivalent : splat<T>(1);
+    EJECTA_UNROLL
+    for (T& entry : solid.stress) entry *= kept;
+    const Deviator<T, D> predicted = predict();
+    const T later = equivalent_stress(predicted);
+    const T excess = demand > yield && later > yield ? (later - yield) / (later * ahead) : T{};
+    EJECTA_UNROLL
+    for (int n = 0; n < kDeviatorEntries<D>; ++n) solid.stress_rate[n] -= excess * predicted[n];
+
+    if (!any(flows)) return;
+    solid.plastic_strain += plastic;
+    const T harm = material.laws.template get<Damage>().apply_or(
+        T{}, [&](const auto& law) { return plastic / law.failure_strain(state, yield); });
+    solid.ductile_damage = flows ? min(solid.ductile_damage + harm, Real{1}) : solid.ductile_damage;
+    solid.damage = flows && solid.ductile_damage >= 1 ? splat<T>(1) : solid.damage;
+}
+
+/// The volume is that at the end of the step. The material must have cohesion.
 template <class Real, class T, int D>
 EJECTA_HD SolidHistory<T, D> update_stress(const Material<Real>& material, SolidHistory<T, D> solid,
                                            const Deformation<T, D>& deformation,
@@ -62,9 +101,10 @@ EJECTA_HD SolidHistory<T, D> update_stress(const Material<Real>& material, Solid
                              state.homologous_temperature < 1 &&
                              (solid.damage < 1 || state.pressure > 0);
     if (material.cohesion.shear_modulus == 0 || !any(bears_shear))
-        return {{}, {}, solid.plastic_strain, solid.damage};
+        return {{}, {}, solid.plastic_strain, solid.damage, solid.ductile_damage};
     state.plastic_strain = solid.plastic_strain;
-    state.strain_rate = equivalent_strain(deformation.mean_rate);
+    state.strain_rate_squared =
+        Real{2} / 3 * contraction(deformation.mean_rate, deformation.mean_rate);
     const auto& strength = material.laws.template get<Strength>();
     const T stiffness =
         strength.apply_or(splat<T>(1), [&](const auto& law) { return law.stiffness(state); });
@@ -83,36 +123,12 @@ EJECTA_HD SolidHistory<T, D> update_stress(const Material<Real>& material, Solid
         rate[n] = 2 * modulus * deformation.end_rate[n] + turning[n] * (1 / deformation.dt);
     }
 
-    T kept = splat<T>(1);
-    if (strength.is_present()) {
-        const Real ahead = deformation.next_dt / 2;
-        const T equivalent = equivalent_stress(trial);
-        const T demand = (equivalent + ahead * equivalent_stress(rate)) / stiffness;
-        const T yield = stiffness * strength.apply_or(T{}, [&](const auto& law) {
-            return max(law.yield(state, demand * static_cast<Real>(1.001)), T{});
-        });
-        if (const auto flows = bears_shear && equivalent > yield; any(flows)) {
-            const T plastic = flows ? (equivalent - yield) / (3 * modulus) : T{};
-            kept = flows ? yield / equivalent : kept;
-            solid.plastic_strain += plastic;
-            const T harm = material.laws.template get<Damage>().apply_or(
-                T{}, [&](const auto& law) { return plastic / law.failure_strain(state, yield); });
-            solid.damage = flows ? min(solid.damage + harm, Real{1}) : solid.damage;
-        }
-        // The prediction must not pass the yield surface either.
-        Deviator<T, D> predicted;
-        EJECTA_UNROLL
-        for (int n = 0; n < kEntries; ++n)
-            predicted[n] = fma(ahead - T{}, rate[n], kept * trial[n]);
-        const T later = equivalent_stress(predicted);
-        const T excess = later > yield ? (later - yield) / (later * ahead) : T{};
-        EJECTA_UNROLL
-        for (int n = 0; n < kEntries; ++n) rate[n] -= excess * predicted[n];
-    }
-    EJECTA_UNROLL
-    for (int n = 0; n < kEntries; ++n) trial[n] *= kept;
-    return {where(bears_shear, trial, {}), where(bears_shear, rate, {}), solid.plastic_strain,
-            solid.damage};
+    solid.stress = trial;
+    solid.stress_rate = rate;
+    if (strength.is_present())
+        return_to_yield(material, state, stiffness, deformation.next_dt / 2, bears_shear, solid);
+    return {where(bears_shear, solid.stress, {}), where(bears_shear, solid.stress_rate, {}),
+            solid.plastic_strain, solid.damage, solid.ductile_damage};
 }
 
 }  // namespace ejecta

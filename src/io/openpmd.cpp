@@ -119,8 +119,7 @@ void write_edges(const Hdf5Object& group, const Mesh& mesh) {
     for (std::size_t a = 0; a < 3; ++a) {
         const Axis axis =
             a < mesh.axes.size() ? mesh.axes[a] : Axis{"", 1, 0, mesh.axes[0].width(0)};
-        std::vector<double> edges(axis.cells + 1);
-        for (std::int64_t n = 0; n <= axis.cells; ++n) edges[n] = axis.edge(n);
+        const std::vector<double> edges = axis.all_edges();
         group.add_dataset(std::string(1, "xyz"[a]), edges, {edges.size()});
     }
 }

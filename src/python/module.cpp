@@ -57,8 +57,7 @@ nb::tuple snapshot_of(Simulation& simulation, bool with_particles) {
     Mesh mesh = std::move(snapshot.mesh).value_or(Mesh{});
     nb::dict axes;
     for (const Axis& axis : mesh.axes) {
-        std::vector<double> edges(axis.cells + 1);
-        for (std::int64_t n = 0; n <= axis.cells; ++n) edges[n] = axis.edge(n);
+        std::vector<double> edges = axis.all_edges();
         axes[axis.name.c_str()] = array_of(edges);
     }
     nb::dict particles;

@@ -26,8 +26,8 @@ TEST(MaterialLibrary, EachFileCitesItsSourcesAndIsWhatAUserWouldGetByPastingIt) 
         EXPECT_EQ(named.density, pasted.density);
         for (const double compression : {0.5, 1.0, 1.7}) {
             const double volume = 1 / (compression * named.density);
-            EXPECT_GT(named.eos.at(volume, 2e7).flow_work, 0);
-            EXPECT_EQ(named.eos.at(volume, 2e7).flow_work, pasted.eos.at(volume, 2e7).flow_work);
+            EXPECT_GT(named.eos.at(volume, 2e8).flow_work, 0);
+            EXPECT_EQ(named.eos.at(volume, 2e8).flow_work, pasted.eos.at(volume, 2e8).flow_work);
         }
         ++files;
     }

@@ -103,3 +103,23 @@ def resting_flow(seed):
     flow["probes"] = {"fixed": {"at": [0.1] * len(axes)}} if seed % 3 == 0 else {}
     flow["time"] = {"max_steps": 100}
     return flow
+
+
+def solid_flow(seed):
+    """Any of those with solids, in gas, in a solid or in vacuum. They yield, spall and melt."""
+    chance = random.Random(seed)
+    flow = (random_flow, graded_flow, resting_flow)[seed // 3 % 3](seed)
+    hardening = {"model": "johnson_cook", "A": 0.1, "B": 0.2, "n": 0.4, "C": 0.02, "m": 1.1}
+    stiffening = {"model": "steinberg_guinan", "Y0": 0.1, "Ymax": 0.3, "beta": 9, "n": 0.3}
+    failure = {"model": "johnson_cook", "D1": 0.1, "D2": 0.2, "D3": -1, "D4": 0.01, "D5": 1}
+    solid = LIQUID | {"shear_modulus": 5, "spall_strength": 0.3, "damage": failure}
+    solid |= {"specific_heat": 1e-3, "melt_temperature": chance.choice([700, 2000])}
+    flow["materials"]["heavy"] = solid | {"strength": hardening}
+    surroundings = chance.choice(["gas", "solid", "solid", "vacuum"])
+    if surroundings != "gas":
+        light = {"density": 1, "p_infinity": 1, "shear_modulus": 1}
+        flow["materials"]["light"] = solid | light | {"strength": stiffening | {"A": 1, "B": 1e-4}}
+        del flow["materials"]["absent"], flow["regions"][0]["pressure"]
+    if surroundings == "vacuum":
+        flow["regions"][0]["where"] = f"{next(iter(flow['boundaries']))} < 0.8"
+    return flow | {"scheme": "apic", "time": {"max_steps": 70}}

@@ -20,7 +20,7 @@ case $1 in
   run | sweep) exec "{program}" "$@" --set time.max_steps=2 ;;
   bench) exec "{program}" "$@" --particles 2000 --steps 1 ;;
   verify) exec "{program}" "$@" sod ;;
-  materials-test) exec "{program}" "$@" --help ;;
+  materials-test | validate) exec "{program}" "$@" --help ;;
   *) exec "{program}" "$@" ;;
 esac
 """

@@ -11,6 +11,7 @@ from ejecta.run_folder import read_history, snapshot_files
 from program import ROOT, contents, ejecta, run, summary
 
 BRIEF = {
+    "taylor": {"time.end": 5e-6},
     "fpu": {"time.end": 50},
     "fpu_equipartition": {"ensemble": 3, "time.end": 300},
     "fpu_long": {"bonds": 5000, "time.max_steps": 150},

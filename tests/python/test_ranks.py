@@ -24,7 +24,7 @@ from program import (
     summary,
     wait_for,
 )
-from random_flows import WITH_OPTIONAL, graded_flow, random_flow, resting_flow
+from random_flows import WITH_OPTIONAL, graded_flow, random_flow, resting_flow, solid_flow
 from test_resume import BLAST, assert_same_run
 
 CPU = ("--device=cpu", "--threads=1")
@@ -89,9 +89,17 @@ def test_the_folder_is_the_same_on_one_two_and_three_ranks(tmp_path, case, schem
         assert min(counters[name] for name in ("splits", "splits_put_off", "merges")) > 0
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(15), *(pytest.param(n, marks=pytest.mark.slow) for n in range(15, 300))]
-)
+@pytest.mark.parametrize("example", ["crater", "taylor"])
+def test_the_records_of_solids_are_the_same_on_two_ranks(tmp_path, example):
+    settings = {"grid.cells": [14, 20], "time.end": 1e-5, "output.snapshots": 2}
+    assert_same_on([2], tmp_path, lambda out: run_arguments(example, out, settings))
+
+
+def seeds(quick, end):
+    return [*range(quick), *(pytest.param(n, marks=pytest.mark.slow) for n in range(quick, end))]
+
+
+@pytest.mark.parametrize("seed", seeds(15, 300))
 def test_random_flows_are_the_same_on_any_number_of_ranks(tmp_path, seed):
     flow = random_flow(seed)
     (tmp_path / "flow.json").write_text(json.dumps(flow))
@@ -101,44 +109,36 @@ def test_random_flows_are_the_same_on_any_number_of_ranks(tmp_path, seed):
     assert_same_on([ranks], tmp_path, lambda out: (*arguments, out), status)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 60))]
-)
-def test_sleep_is_the_same_on_any_number_of_ranks_and_across_a_restart(tmp_path, seed):
-    flow = resting_flow(seed)
+def assert_same_in_spells(folder, flow, spells):
+    """Each spell is a number of ranks, and the step at which they stop."""
     flow["output"] |= {"snapshots": 0, "history_every": 5}
-    (tmp_path / "flow.json").write_text(json.dumps(flow))
-    arguments = ("run", tmp_path / "flow.json", "--device=cpu", "--resume", "--out")
-    ejecta(*arguments, tmp_path / "whole", "--threads=2")
-    for ranks, steps in ((2 + seed % 3, 35), (1, 45), (2, 100)):
-        brief = f"--set=time.max_steps={steps}"
-        mpirun(ranks, *arguments, tmp_path / "parts", "--threads=1", brief)
-    assert_same_run(tmp_path / "parts", tmp_path / "whole")
-    assert abs(summary(tmp_path / "whole")["energy_error"]) < (
+    (folder / "flow.json").write_text(json.dumps(flow))
+    arguments = ("run", folder / "flow.json", "--device=cpu", "--resume", "--out")
+    status = None if flow["scheme"] == "rm2628" else 0
+    if ejecta(*arguments, folder / "whole", "--threads=2", status=status).returncode != 0:
+        return  # that scheme may blow up
+    for ranks, steps in spells:
+        mpirun(ranks, *arguments, folder / "parts", "--threads=1", f"--set=time.max_steps={steps}")
+    assert_same_run(folder / "parts", folder / "whole")
+    assert abs(summary(folder / "whole")["energy_error"]) < (
         1e-13 if flow["precision"] == "double" else 1e-5
     )
+
+
+@pytest.mark.parametrize("seed", seeds(4, 60))
+def test_sleep_is_the_same_on_any_number_of_ranks_and_across_a_restart(tmp_path, seed):
+    assert_same_in_spells(tmp_path, resting_flow(seed), ((2 + seed % 3, 35), (1, 45), (2, 100)))
     assert summary(tmp_path / "whole")["counters"]["particle_steps_asleep"] > 0
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 100))]
-)
+@pytest.mark.parametrize("seed", seeds(8, 100))
 def test_graded_cells_and_open_air_are_the_same_over_ranks_and_a_restart(tmp_path, seed):
-    flow = graded_flow(seed)
-    flow["output"] |= {"snapshots": 0, "history_every": 5}
-    (tmp_path / "flow.json").write_text(json.dumps(flow))
-    arguments = ("run", tmp_path / "flow.json", "--device=cpu", "--resume", "--out")
-    status = None if flow["scheme"] == "rm2628" else 0
-    if ejecta(*arguments, tmp_path / "whole", "--threads=2", status=status).returncode != 0:
-        return  # that scheme may blow up
-    for ranks, steps in ((2 + seed % 3, 35), (2, 70)):
-        mpirun(
-            ranks, *arguments, tmp_path / "parts", "--threads=1", f"--set=time.max_steps={steps}"
-        )
-    assert_same_run(tmp_path / "parts", tmp_path / "whole")
-    assert abs(summary(tmp_path / "whole")["energy_error"]) < (
-        1e-13 if flow["precision"] == "double" else 1e-5
-    )
+    assert_same_in_spells(tmp_path, graded_flow(seed), ((2 + seed % 3, 35), (2, 70)))
+
+
+@pytest.mark.parametrize("seed", seeds(9, 60))
+def test_solids_are_the_same_over_ranks_and_a_restart(tmp_path, seed):
+    assert_same_in_spells(tmp_path, solid_flow(seed), ((2 + seed % 2, 35), (2, 70)))
 
 
 def test_particles_from_a_file_go_to_their_ranks(tmp_path):
@@ -285,12 +285,13 @@ def test_a_full_disk_ends_all_and_leaves_the_last_checkpoint(tmp_path):
 
 
 @pytest.mark.cudasim
-@pytest.mark.parametrize("flow", [0, 1, 8, "apic", "classic", "graded"])
+@pytest.mark.parametrize("flow", [0, 1, 8, "apic", "classic", "graded", "solid"])
 def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
     config = tmp_path / "flow.json"
     is_blast = flow in ("apic", "classic")
     if not is_blast:
-        config.write_text(json.dumps(graded_flow(10) if flow == "graded" else random_flow(flow)))
+        named = {"graded": graded_flow(10), "solid": solid_flow(1)}
+        config.write_text(json.dumps(named.get(flow) or random_flow(flow)))
         settings = {"time.max_steps": 12, "output.snapshots": 1}
     else:
         shutil.copy(ROOT / "configs/sedov.json", config)

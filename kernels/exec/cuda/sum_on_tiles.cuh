@@ -8,8 +8,9 @@
 namespace ejecta::exec {
 namespace cuda {
 
-template <class Real, class Record>
+template <class Real, class Kernel>
 struct TileBlock {
+    using Record = typename Kernel::Record;
     static constexpr int kD = Record::kDimension;
     using Given = Contribution<Real, kD, Record::kCornerGroups>;
     static constexpr int kTerms = sizeof(Given) / sizeof(Real);
@@ -20,8 +21,7 @@ struct TileBlock {
     static constexpr int kCornerLines = Record::kCornerGroups * Record::kCornerLines;
     static constexpr int kThreads =
         kCentreThreads + Cuda::kWarp * groups_of(Cuda::kWarp, kCornerLines* kTileCells);
-    static constexpr int kMostRegisters = sizeof(Real) == 4 ? 96 : kD == 3 ? 168 : 128;
-    static constexpr int kLeastBlocks = Cuda::kRegisters / (kThreads * kMostRegisters);
+    static constexpr int kLeastBlocks = Cuda::kRegisters / (kThreads * Kernel::kMostRegisters);
     static constexpr int kSlots = kD == 3 ? 64 : 128;
 
     /// One item after another. An odd size, and a gap after every 16, keep the threads that stage
@@ -97,7 +97,7 @@ struct TileBlock {
     }
 };
 
-template <class Kernel, class Real, class Block = TileBlock<Real, typename Kernel::Record>>
+template <class Kernel, class Real, class Block = TileBlock<Real, Kernel>>
 __global__ void __launch_bounds__(Block::kThreads, Block::kLeastBlocks)
     sum_tiles(const __grid_constant__ Kernel kernel, TileSums<Real> job) {
     using Record = typename Kernel::Record;
@@ -153,7 +153,7 @@ __global__ void __launch_bounds__(Block::kThreads, Block::kLeastBlocks)
 template <class Real, class Kernel>
 void sum_on_tiles(Cuda& device, const TileSums<Real>& job, const Kernel& kernel) {
     const Cuda::Grid grid{min(job.places.most.size(), cuda::kMostLiveBlocks),
-                          cuda::TileBlock<Real, typename Kernel::Record>::kThreads};
+                          cuda::TileBlock<Real, Kernel>::kThreads};
     device.launch(Kernel::kName, cuda::sum_tiles<Kernel, Real>, grid, kernel, job);
 }
 

@@ -21,7 +21,7 @@ struct JohnsonCook {
         constexpr Real kMostExponent = 30;
         const T triaxiality = min(ratio_or_zero(-state.pressure, equivalent), kMostTriaxiality);
         return max((d1 + d2 * exp(min(d3 * triaxiality, kMostExponent))) *
-                       rate_factor(d4, state.strain_rate * reference_time) *
+                       rate_factor(d4, state, reference_time) *
                        (1 + d5 * state.homologous_temperature),
                    least_strain);
     }

@@ -21,14 +21,15 @@ struct JohnsonCook {
     }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T yield(const SolidState<T>& state, T demand) const {
+    [[nodiscard]] EJECTA_HD T yield(const SolidState<T>& state, T /*stiffness*/, T demand) const {
         const T heat = state.homologous_temperature;
         // Most of a target is elastic, and this bound spares it three logarithms.
         const T most_softening = m >= 1 ? heat : m >= Real{0.5} ? sqrt(heat) : splat<T>(1);
-        const T least = static_cast<Real>(0.999) * a * (1 - most_softening);
+        const T least_hardening = n <= 1 ? min(state.plastic_strain, Real{1}) : T{};
+        const T least = static_cast<Real>(0.999) * (a + b * least_hardening) * (1 - most_softening);
         if (!any(demand > least)) return least;
-        return (a + b * raised(state.plastic_strain, n)) *
-               rate_factor(c, state.strain_rate * reference_time) * (1 - raised(heat, m));
+        return (a + b * raised(state.plastic_strain, n)) * rate_factor(c, state, reference_time) *
+               (1 - raised(heat, m));
     }
 
     template <class To>

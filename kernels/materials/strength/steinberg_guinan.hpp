@@ -26,10 +26,11 @@ struct SteinbergGuinan {
     }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T yield(const SolidState<T>& state, T demand) const {
-        if (n == 0 || !any(demand > first_yield)) return splat<T>(first_yield);
+    [[nodiscard]] EJECTA_HD T yield(const SolidState<T>& state, T stiffness, T demand) const {
+        if (n == 0 || !any(demand > first_yield * stiffness)) return first_yield * stiffness;
         return clamp(first_yield * raised(1 + beta * state.plastic_strain, n), first_yield,
-                     most_yield);
+                     most_yield) *
+               stiffness;
     }
 
     template <class To>

@@ -15,7 +15,8 @@ struct VonMises {
     }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD T yield(const SolidState<T>& /*state*/, T /*demand*/) const {
+    [[nodiscard]] EJECTA_HD T yield(const SolidState<T>& /*state*/, T /*stiffness*/,
+                                    T /*demand*/) const {
         return splat<T>(yield_stress);
     }
 

@@ -143,6 +143,7 @@ private:
             window.prefetch(grid.viscous_divergence + distance);
             window.prefetch(grid.limited_divergence + distance);
             window.prefetch(grid.crowding + distance);
+            if (firm_over_loose != nullptr) window.prefetch(firm_over_loose + distance);
         }
     }
 

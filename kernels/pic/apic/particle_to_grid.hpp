@@ -65,6 +65,10 @@ struct Deposit {
     static constexpr const char* kName = "deposit";
     EJECTA_HOT_KERNEL;
     using Record = exec::TileRecord<D, corner_groups<D>(TwoPhases, Solids)>;
+    /// As few as spill nothing.
+    static constexpr int kMostRegisters = sizeof(Real) == 4  ? (Solids && D == 3 ? 128 : 96)
+                                          : Solids || D == 3 ? 168
+                                                             : 128;
     static constexpr int kStreamedBytes =
         binning::bytes_of<Particles<Real, D>>() +
         (Solids ? (3 * kDeviatorEntries<D> + D) * sizeof(Real) : 0);
@@ -79,15 +83,17 @@ struct Deposit {
     [[nodiscard]] EJECTA_HD auto stage(const Lanes& lanes,
                                        const typename Lanes::Sources& from) const {
         const auto p = binning::gather(lanes, particles, from);
+        [[maybe_unused]] SolidParticle<Lanes, Real, D> solid;
+        if constexpr (Solids) solid = binning::gather(lanes, solids, from);
         const auto old_cell = [&] { return lanes.gather(particles.cell, from); };
         const Vec<T, D> inverse_side = constants.template inverse_sides<T>(
             [&] { return constants.grid_index.coordinates(old_cell()); });
         const Vec<T, D> fraction = locate_sorted(constants, p, inverse_side, old_cell).fraction;
 
-        [[maybe_unused]] SolidParticle<Lanes, Real, D> solid;
+        decltype(T{} < T{}) is_firm{};
         HalfStep<T> half;
         if constexpr (Solids) {
-            solid = binning::gather(lanes, solids, from);
+            is_firm = constants.materials.is_firm(lanes, p.material, p.volume);
             half = predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure,
                                      solid.damage);
         } else {
@@ -106,9 +112,7 @@ struct Deposit {
             for (int b = 0; b < D; ++b) given.slope[b][a] = p.mass * p.gradient[a * D + b];
         }
         given.corner[0] = {p.mass * half.volume, p.mass * half.gauge_work, p.mass * p.viscous_work};
-        decltype(T{} < T{}) is_firm{};
         if constexpr (Solids) {
-            is_firm = constants.materials.is_firm(lanes, p.material, p.volume);
             constexpr int kFirst = corner_groups<D>(TwoPhases, false);
             given.corner[kFirst] = where(is_firm, given.corner[0], {});
             given.corner[0] = where(is_firm, {}, given.corner[0]);
@@ -145,7 +149,7 @@ struct Deposit {
         wanted.splits_left = nullptr;
         binning::name_streams(streams, wanted, {});
         auto wanted_solids = solids;
-        wanted_solids.plastic_strain = nullptr;
+        wanted_solids.plastic_strain = wanted_solids.ductile_damage = nullptr;
         binning::name_streams(streams, wanted_solids, {});
         streams.in_order(half_step_work);
         for (const Real* array : deposited.work) streams.in_order(array);

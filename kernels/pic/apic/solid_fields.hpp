@@ -17,13 +17,15 @@ struct SolidParticle {
     Deviator<Value, D> stress_rate;
     Value plastic_strain;
     Value damage;
+    Value ductile_damage;
 
     template <class Visit, class... Particles>
     static constexpr void each(Visit visit, Particles&... p) {
         binning::each_component<kDeviatorEntries<D>>(visit, "deviatoric_stress", p.stress...);
         binning::each_component<kDeviatorEntries<D>>(visit, "stress_rate", p.stress_rate...);
         visit("plastic_strain", p.plastic_strain...);
-        visit("damage", p.damage...);
+        visit("spall_damage", p.damage...);
+        visit("ductile_damage", p.ductile_damage...);
     }
 };
 

@@ -13,7 +13,7 @@ struct UpdateStress {
     EJECTA_HOT_KERNEL;
     static constexpr int kEntries = kDeviatorEntries<D>;
     static constexpr int kStreamedBytes =
-        (3 * kEntries + 6 + D * (D - 1) + 2 * kResiduals<Real>)*sizeof(Real) + 2 * sizeof(Index) +
+        (3 * kEntries + 8 + D * (D - 1) + 2 * kResiduals<Real>)*sizeof(Real) + 2 * sizeof(Index) +
         1;
     StepConstants<Real, D> constants;
     SolidGrid<Real, D> grid;
@@ -24,9 +24,10 @@ struct UpdateStress {
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
-        auto p = binning::load(lanes, moved);
+        const auto p = binning::load(lanes, moved);
         auto solid = binning::gather(lanes, from, lanes.sources(order));
         const auto window = lanes.window(p.cell);
+        if (window.on_new_line) prefetch_grid(window);
         lanes.fetch_ahead(0, 1, 2);
         const auto deposited = DepositedStress<Real, D>::in(to);
         Vec<T, D> fraction;
@@ -45,11 +46,12 @@ struct UpdateStress {
                 interpolate(constants.grid_index, window, weights, grid.end_rate[n]);
             work[n] = lanes.load(deposited.work[n]);
         }
-        p.set_energy(
-            p.fine_energy().plus(constants.dt() * contraction(work, deformation.mean_rate)));
-        lanes.store(moved.energy, p.energy);
+        // The laws see the energy without this work, so that they need not wait for it.
+        const auto energy =
+            p.fine_energy().plus(constants.dt() * contraction(work, deformation.mean_rate));
+        lanes.store(moved.energy, energy.value);
         if constexpr (Compensated<T>::kIsSingle)
-            lanes.store(moved.energy_residual[0], p.energy_residual[0]);
+            lanes.store(moved.energy_residual[0], energy.residual);
 
         lanes.fetch_ahead(1, 1, 2);
         solid.stress_rate = {};
@@ -57,12 +59,14 @@ struct UpdateStress {
             const Material<Real>& material = constants.materials.table[which];
             if (!material.cohesion.is_present()) return;
             const SolidHistory<T, D> next = update_stress<Real, T, D>(
-                material, {solid.stress, {}, solid.plastic_strain, solid.damage}, deformation,
-                p.fine_volume(), p.energy);
+                material,
+                {solid.stress, {}, solid.plastic_strain, solid.damage, solid.ductile_damage},
+                deformation, p.fine_volume(), p.energy);
             solid = {where(holds, next.stress, solid.stress),
                      where(holds, next.stress_rate, solid.stress_rate),
                      holds ? next.plastic_strain : solid.plastic_strain,
-                     holds ? next.damage : solid.damage};
+                     holds ? next.damage : solid.damage,
+                     holds ? next.ductile_damage : solid.ductile_damage};
         });
         binning::store(lanes, to, solid);
     }
@@ -86,6 +90,17 @@ struct UpdateStress {
     }
 
 private:
+    template <class Window>
+    EJECTA_HD void prefetch_grid(const Window& window) const {
+        for (int corner = 0; corner < GridIndex<D>::kCorners; corner += 2) {
+            const Distance distance = constants.grid_index.to_corner(corner);
+            for (int n = 0; n < kEntries; ++n) {
+                window.prefetch(grid.mean_rate()[n] + distance);
+                window.prefetch(grid.end_rate[n] + distance);
+            }
+        }
+    }
+
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD Vec<T, D * D> spin_of(const Particle<Lanes, Real, D>& p) const {
         const Vec<T, D> inverse = constants.template inverse_sides<T>(

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "exact/riemann.hpp"
 #include "verify/cases/columns.hpp"
 #include "verify/harness.hpp"
 
@@ -136,9 +137,10 @@ void outflow_wind(Harness& harness) {
 
 /// Sod's shock leaves at t = 28.5, and its contact at 54. The plateau must stay as it was.
 void outflow_shock(Harness& harness) {
-    constexpr double kPlateau = 0.30313;
+    const double plateau =
+        exact::RiemannSolution({1, 0, 1}, {0.125, 0, 0.1}, 1.4, 1.4).star_pressure();
     harness.label_axes("x, in cells", "pressure");
-    harness.draw_exact(55, 100, [](double) { return kPlateau; });
+    harness.draw_exact(55, 100, [=](double) { return plateau; });
     for (const char* scheme : {"apic", "classic"}) {
         const Profile pressure = cells_of(
             harness
@@ -150,7 +152,7 @@ void outflow_shock(Harness& harness) {
                       {"time.end", "70"}})
                 .mesh.value(),
             "pressure");
-        harness.expect(scheme, "plateau, %", 100 * (pressure.between(60, 98).mean() / kPlateau - 1),
+        harness.expect(scheme, "plateau, %", 100 * (pressure.between(60, 98).mean() / plateau - 1),
                        2);
         harness.draw(scheme, pressure);
     }

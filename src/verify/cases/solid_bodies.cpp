@@ -174,12 +174,19 @@ double plate_period(double length) {
 
 void vibrating_plate(Harness& harness) {
     harness.label_axes("periods", "height of the middle / greatest");
-    for (const auto& [length, speed] : {std::pair{0.06, 1180.0}, {0.1, 1.0}}) {
+    struct Plate {
+        double length;
+        double speed;
+        double most_loss;
+    };
+    // The first one's surface crosses many cells in a swing, and loses some of its stress in each.
+    for (const auto& [length, speed, most_loss] :
+         {Plate{0.06, 1180, kAllowance * 11}, {0.1, 1, 1}}) {
         const std::string name = fmt::format("{} mm, {} m/s", 1e3 * length, speed);
         const Ringing ringing = ring_plate(harness, name, length, speed, plate_period(length));
         harness.expect(name, fmt::format("period over {:.1f} µs, %", 1e6 * plate_period(length)),
                        100 * (ringing.period - 1), 3);
-        harness.expect(name, "loss in a period, %", ringing.loss, 10);
+        harness.expect(name, "loss in a period, %", ringing.loss, most_loss);
     }
 }
 
@@ -235,7 +242,7 @@ double angular_momentum(const Snapshot& snapshot) {
 void spinning_block(Harness& harness) {
     constexpr double kSpin = 2e4;
     constexpr int kTurns = 10;
-    constexpr double kPatternChange = 17;
+    constexpr double kPatternChange = 16;
     Simulation simulation = harness.start(
         kBlock, {{"grid.cells", "[40, 40]"},
                  {"regions.0.density", "2700*(1 + 0.01*cos(600*x))"},
@@ -307,18 +314,22 @@ void stretched_bar(Harness& harness) {
     constexpr double kBulk = 75.2e9;
     constexpr double kShear = 26e9;
     const auto stretched = [&](double strain) {
-        return harness.run(kBlock, {{"regions.0.where", "abs(y) < 0.0042"},
-                                    {"regions.0.density", text(2700 / (1 + strain))},
-                                    {"time.max_steps", "5000"}});
+        return harness.start(kBlock, {{"regions.0.where", "abs(y) < 0.0042"},
+                                      {"regions.0.density", text(2700 / (1 + strain))},
+                                      {"time.max_steps", "5000"}});
     };
     constexpr double kStrain = 0.01;  // three fifths of the spall strength
-    const Snapshot held = stretched(kStrain);
+    Simulation bar = stretched(kStrain);
+    const Snapshot held = harness.finish(bar);
     const Profile stress = along_x(held, "it", "stress", "xx");
     const double exact = kBulk * kStrain * 6 * kShear / (3 * kBulk + 4 * kShear);
     harness.expect("below it", "stress, %", 100 * (stress.mean() / exact - 1), 3);
     harness.expect("below it", "greatest damage", largest_of(held, "it", "damage"), 0);
+    // It has next to no energy to hold the round-off against, so that is not noted.
+    Simulation torn = stretched(0.4);
+    torn.advance();
     harness.expect("far above it", "stress left, %",
-                   100 * along_x(stretched(0.4), "it", "stress", "xx").mean() / exact, 1);
+                   100 * along_x(torn.snapshot(), "it", "stress", "xx").mean() / exact, 1);
 }
 
 }  // namespace

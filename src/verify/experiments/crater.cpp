@@ -80,14 +80,16 @@ void compare_craters(Harness& harness, const std::vector<int>& resolutions) {
     for (const int cells : resolutions) {
         const std::string shot = fmt::format("{} cells to the radius", cells);
         const Growth computed = computed_growth(harness, cells);
+        // Cells so large only show the trend, and are held to the spread among published codes.
+        const auto limit = [&](double usual) { return cells < 8 ? 15 : usual; };
         harness.compare(shot, "final radius, mm", last(measured.radius),
-                        computed.radius.value.back(), 5);
+                        computed.radius.value.back(), limit(5));
         harness.compare(shot, "final depth, mm", last(measured.depth), computed.depth.value.back(),
-                        9);
+                        limit(9));
         for (const double time : {5, 10, 20}) {
             harness.compare(shot, fmt::format("radius at {} µs, mm", time),
                             measured_at(measured.radius, time),
-                            computed.radius.between(time - 0.5, time + 0.5).mean(), 7);
+                            computed.radius.between(time - 0.5, time + 0.5).mean(), limit(7));
         }
         harness.draw(fmt::format("radius, {} cells", cells), computed.radius);
         harness.draw(fmt::format("depth, {} cells", cells), computed.depth);

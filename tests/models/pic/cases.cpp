@@ -145,6 +145,58 @@ NamedValues<Configuration> non_reflecting_cases() {
     return cases;
 }
 
+NamedValues<Configuration> solid_cases() {
+    const Configuration base = parse(R"({
+        "model": "pic", "particles": {"per_cell": 4},
+        "materials": {"target": {"like": "al_6061_t6", "spall_strength": 3e8}, "bullet": "tantalum"},
+        "regions": [{"material": "target"}, {"material": "bullet"}],
+        "time": {"max_steps": 16}})");
+    const auto line = [](const char* geometry) {
+        return Settings{
+            {"grid", R"({"cells": [23], "lower": [0], "upper": [1]})"},
+            {"grid.geometry", geometry},
+            {"regions.0.where", "abs(r - 0.3) < 0.31"},
+            {"regions.1",
+             R"({"material": "bullet", "where": "abs(r - 0.7) < 0.1", "velocity": [-900]})"}};
+    };
+    const NamedValues<Settings> variants{
+        {"1D cylinder", line("cylindrical")},
+        {"1D sphere", line("spherical")},
+        {"2D",
+         {{"grid", R"({"cells": [9, 8], "lower": [0, 0], "upper": [1, 0.9]})"},
+          {"boundaries", R"({"x": "periodic", "y": ["wall", "open"]})"},
+          {"gravity", "[0, -1e5]"},
+          {"materials.air", "air"},
+          {"materials.water", R"({"like": "water", "spall_strength": 2e7})"},
+          {"regions", R"j([{"material": "air"},
+              {"material": "target", "where": "y < 0.43", "velocity": ["300 + 900*y", "200*sin(2*pi*x)"]},
+              {"material": "water", "box": {"lower": [0.6, 0.43], "upper": [0.9, 0.6]}, "velocity": [0, 300]},
+              {"material": "bullet", "sphere": {"center": [0.23, 0.6], "radius": 0.2}, "velocity": [500, -1500]}])j"}}},
+        {"rings",
+         {{"grid",
+           R"({"geometry": "axisymmetric", "cells": [5, 7], "lower": [0, 0], "upper": [0.5, 0.7],
+                       "extend": {"lower": [0, -0.3], "upper": [0.9, 0.7], "ratio": 1.3}})"},
+          {"boundaries", R"({"r": ["axis", "absorbing"], "z": ["absorbing", "open"]})"},
+          {"particles.max_growth", "1.02"},
+          {"time.max_steps", "30"},
+          {"regions.0.where", "z < 0.31"},
+          {"regions.1.sphere", R"({"center": [0, 0.48], "radius": 0.17})"},
+          {"regions.1.velocity", "[0, -7000]"}}},
+        {"3D",
+         {{"grid", R"({"cells": [5, 3, 4], "lower": [0, 0, 0], "upper": [1, 0.7, 0.9]})"},
+          {"boundaries",
+           R"({"x": ["wall", "outflow"], "y": "periodic", "z": ["absorbing", "open"]})"},
+          {"particles.per_cell", "3"},
+          {"regions.0.where", "z < 0.56"},
+          {"regions.0.velocity", R"j(["400*z - 100", "900*x", "300*x*z"])j"},
+          {"regions.1.box", R"({"lower": [0, 0, 0.5], "upper": [0.4, 0.4, 0.8]})"},
+          {"regions.1.velocity", "[300, 200, -1200]"}}}};
+    NamedValues<Configuration> cases;
+    for (const auto& [name, settings] : variants)
+        cases.push_back({name + ", solid", with(base, settings)});
+    return cases;
+}
+
 Configuration stretching_case() {
     return with(gas_cases().get("2D, apic"),
                 {{"regions.1.pressure", "300"},
@@ -166,6 +218,7 @@ NamedValues<Configuration> all_cases() {
     for (const auto& driven : driven_cases()) cases.push_back(driven);
     for (const auto& graded : graded_cases()) cases.push_back(graded);
     for (const auto& sides : non_reflecting_cases()) cases.push_back(sides);
+    for (const auto& solid : solid_cases()) cases.push_back(solid);
     cases.push_back({"stretching", stretching_case()});
     cases.push_back({"metal in air", two_phase_case()});
     return cases;

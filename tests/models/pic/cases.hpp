@@ -23,6 +23,9 @@ namespace ejecta::test {
 /// The gases, with absorbing and outflow sides that they enter and leave by.
 [[nodiscard]] NamedValues<Configuration> non_reflecting_cases();
 
+/// Solids in every geometry: they yield, melt, spall, split, and meet gas, fluids and every side.
+[[nodiscard]] NamedValues<Configuration> solid_cases();
+
 /// Affine particles that split until they have to merge.
 [[nodiscard]] Configuration stretching_case();
 

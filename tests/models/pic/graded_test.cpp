@@ -106,16 +106,8 @@ TEST_P(Graded, ShellsAndCylindersHaveTheirMassAndStayAtRest) {
 }
 
 TEST_P(Graded, MixedStaysCloseToDouble) {
-    NamedValues<Configuration> cases = graded_cases();
-    for (const auto& sides : non_reflecting_cases()) cases.push_back(sides);
-    for (const auto& [name, configuration] : cases) {
-        SCOPED_TRACE(name);
-        const Configuration brief = with(configuration, {{"time.max_steps", "3"}});
-        Simulation reference(brief, {"cpu", 1});
-        reference.advance();
-        expect_same_state(finish(with(brief, {{"precision", "mixed"}})).snapshot(),
-                          reference.snapshot(), 1e-4);
-    }
+    expect_mixed_close_to_double(graded_cases());
+    expect_mixed_close_to_double(non_reflecting_cases());
 }
 
 ON_BOTH_DEVICES(Graded);

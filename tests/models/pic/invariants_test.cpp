@@ -107,16 +107,7 @@ TEST_P(Invariants, AgreesWithTheCpu) {
     }
 }
 
-TEST_P(Invariants, MixedStaysCloseToDouble) {
-    for (const auto& [name, configuration] : gas_cases()) {
-        SCOPED_TRACE(name);
-        const Configuration brief = with(configuration, {{"time.max_steps", "3"}});
-        Simulation reference(brief, {"cpu", 1});
-        reference.advance();
-        expect_same_state(finish(with(brief, {{"precision", "mixed"}})).snapshot(),
-                          reference.snapshot(), 1e-4);
-    }
-}
+TEST_P(Invariants, MixedStaysCloseToDouble) { expect_mixed_close_to_double(gas_cases()); }
 
 TEST_P(Invariants, AnyNumberOfParticlesWorks) {
     for (const char* scheme : {"apic", "classic"}) {

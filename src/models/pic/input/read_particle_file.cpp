@@ -18,15 +18,15 @@ using Particles = std::vector<ListedParticle>;
 std::vector<std::string> known_columns(const Problem& problem) {
     std::vector<std::string> known = problem.axis_names();
     for (const GridAxis& axis : problem.axes) known.push_back("velocity_" + axis.name);
-    known.insert(known.end(),
-                 {"material", "mass", "density", "specific_internal_energy", "pressure"});
+    known.insert(known.end(), {"material", "mass", "density", "specific_internal_energy",
+                               "pressure", "temperature"});
     return known;
 }
 
 /// Another run's particles may bring fields of their past. A new run starts those afresh.
 bool is_started_afresh(const std::string& column, const Problem& problem) {
     for (const ParticleField& field : particle_fields()) {
-        if (!field.is_on_request()) continue;
+        if (!field.is_on_request() && field.is_of == nullptr) continue;
         for (const std::string& part : field.components(problem)) {
             if (column == field.name + (part.empty() ? "" : "_" + part)) return true;
         }
@@ -94,6 +94,9 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
     const double* density = optional("density");
     const double* energy = optional("specific_internal_energy");
     const double* pressure = optional("pressure");
+    // A snapshot has it beside the energy, from which it follows.
+    const double* temperature =
+        energy == nullptr && pressure == nullptr ? optional("temperature") : nullptr;
     for (std::size_t row = 0; row < particles.size(); ++row) {
         ListedParticle& particle = particles[row];
         const NamedMaterial& material = problem.materials[particle.material];
@@ -106,6 +109,11 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
 
         const double volume = 1 / particle.density;
         particle.energy = energy != nullptr ? energy[row] : material.usual_energy(volume);
+        if (temperature != nullptr) {
+            if (!material.thermal.has_temperature() || !(temperature[row] > 0))
+                table.fail(row, "give a temperature above 0 K, and the material a specific_heat");
+            particle.energy = material.energy_at_temperature(volume, temperature[row]);
+        }
         if (pressure == nullptr) continue;
         particle.energy = material.eos.energy_at(volume, pressure[row]);
         if (!(particle.energy >= 0)) {
@@ -124,9 +132,17 @@ Particles particles_in(const io::Table& table, const Problem& problem) {
     return particles;
 }
 
+void warn_of_lost_history(Problem& problem) {
+    if (!has_solids(problem.materials)) return;
+    problem.warnings.emplace_back(
+        "particles: the shear stress, plastic strain and damage of the given particles start "
+        "afresh, at zero; to keep them, resume the earlier run");
+}
+
 }  // namespace
 
 void add_particles(const io::Table& table, Problem& problem) {
+    if (table.has("damage") || table.has("plastic_strain")) warn_of_lost_history(problem);
     const auto particles = std::make_shared<const Particles>(particles_in(table, problem));
     const auto recall = [particles](const Listed::Visit& visit) {
         for (const ListedParticle& particle : *particles) visit(particle);
@@ -145,6 +161,7 @@ void read_particle_file(const config::Node& file, Problem& problem) {
             });
         };
         add_listed(read_again, problem);
+        warn_of_lost_history(problem);
     } else {
         add_particles(io::Table::from_csv(path, known_columns(problem)), problem);
     }

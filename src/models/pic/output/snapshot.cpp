@@ -44,8 +44,13 @@ public:
 
 private:
     [[nodiscard]] std::vector<double> values(const ParticleField& field, int component = 0) const {
-        if (const auto* derived = std::get_if<ParticleField::Derived>(&field.shown))
-            return *derived == ParticleField::Derived::kStress ? stress(component) : temperature();
+        if (const auto* derived = std::get_if<ParticleField::Derived>(&field.shown)) {
+            switch (*derived) {
+                case ParticleField::Derived::kStress: return stress(component);
+                case ParticleField::Derived::kDamage: return damage();
+                case ParticleField::Derived::kTemperature: return temperature();
+            }
+        }
         const double scale = field.scale_in(problem_);
         const auto* quantity = std::get_if<Quantity>(&field.shown);
         return quantity != nullptr ? readout_.values(group_, *quantity, component, scale)
@@ -64,6 +69,13 @@ private:
                 normal[n] += component == 2 ? -part[n] : part[n];
         }
         return normal;
+    }
+
+    [[nodiscard]] std::vector<double> damage() const {
+        const std::vector<double> ductile = values(particle_field("ductile_damage"));
+        std::vector<double> worse = values(particle_field("spall_damage"));
+        for (std::size_t n = 0; n < worse.size(); ++n) worse[n] = max(ductile[n], worse[n]);
+        return worse;
     }
 
     [[nodiscard]] std::vector<double> temperature() const {
