@@ -25,9 +25,16 @@ struct Table {
         return without_tension(flow_work, max(slope, flow_work), sound_squared0, volume0 / volume);
     }
 
+    /// An overload, since GCC 12's `requires` does not see a default argument that is a vector.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T gauge_work(Compensated<T> volume, Compensated<T> energy,
+                                         Real ambient) const {
+        return gauge_work(volume, energy, ambient, T{});
+    }
+
     template <class T>
     [[nodiscard]] EJECTA_HD_BULKY T gauge_work(Compensated<T> volume, Compensated<T> energy,
-                                               Real ambient, T least = {}) const {
+                                               Real ambient, T least) const {
         const auto [value, residual] = lane_by_lane(
             [&](Real v, Real v_residual, Real e, Real e_residual) {
                 const Compensated<Real> work =

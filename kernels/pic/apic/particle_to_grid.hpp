@@ -66,7 +66,7 @@ struct Deposit {
     EJECTA_HOT_KERNEL;
     using Record = exec::TileRecord<D, corner_groups<D>(TwoPhases, Solids)>;
     /// As few as spill nothing.
-    static constexpr int kMostRegisters = sizeof(Real) == 4  ? (Solids && D == 3 ? 128 : 96)
+    static constexpr int kMostRegisters = sizeof(Real) == 4  ? (Solids && D > 1 ? 128 : 96)
                                           : Solids || D == 3 ? 168
                                                              : 128;
     static constexpr int kStreamedBytes =

@@ -10,6 +10,7 @@
 #include "modelling/distributed_archive.hpp"
 #include "models/pic/input/keys.hpp"
 #include "models/pic/input/read_problem.hpp"
+#include "models/pic/input/start_survey.hpp"
 #include "models/pic/output/diagnosis.hpp"
 #include "models/pic/output/probes.hpp"
 #include "models/pic/output/snapshot.hpp"
@@ -48,6 +49,7 @@ public:
     PicModel(exec::Device& device, parallel::Communicator& communicator, const Problem& problem,
              const std::string& source)
         : device_(device),
+          unbacked_energy_(mean_unbacked_energy(problem)),
           solver_(start_solver(device, communicator, problem, nullptr)),
           warnings_(check_seeding(source, problem, solver_->findings())) {
         attach_tracers(*solver_, source);
@@ -62,7 +64,7 @@ public:
 
     PicModel(exec::Device& device, parallel::Communicator& communicator, Problem problem,
              Archive& saved)
-        : device_(device) {
+        : device_(device), unbacked_energy_(mean_unbacked_energy(problem)) {
         keep(saved, problem);
         if (problem.scheme == Scheme::kApic && saved.lacks(kFormulasRecord)) {
             warnings_.emplace_back(
@@ -121,8 +123,10 @@ public:
         const double mass = problem().mass_unit();
         const double energy = mass * problem().units.energy();
         // What has passed through counts too, since its round-off stays in the ledger.
-        const double scale = std::max(energy_scale(initial_) + energy_scale(entered),
-                                      energy_scale(present) + energy_scale(departed));
+        // So does the strain of the start: as it relaxes, energies of both signs add up to nothing.
+        const double strain = initial_[kMass].value() * unbacked_energy_ / problem().units.energy();
+        const double scale = std::max({energy_scale(initial_) + energy_scale(entered),
+                                       energy_scale(present) + energy_scale(departed), strain});
         const double change = total_energy(present) - total_energy(initial_) +
                               total_energy(departed) - total_energy(entered) - total_energy(driven);
 
@@ -257,6 +261,7 @@ private:
     }
 
     exec::Device& device_;
+    double unbacked_energy_;  ///< in J/kg
     std::unique_ptr<Solver> solver_;
     Problem last_problem_;  ///< these two serve the summary, should a rebalance fail halfway
     SolverState last_state_;

@@ -325,11 +325,9 @@ void stretched_bar(Harness& harness) {
     const double exact = kBulk * kStrain * 6 * kShear / (3 * kBulk + 4 * kShear);
     harness.expect("below it", "stress, %", 100 * (stress.mean() / exact - 1), 3);
     harness.expect("below it", "greatest damage", largest_of(held, "it", "damage"), 0);
-    // It has next to no energy to hold the round-off against, so that is not noted.
     Simulation torn = stretched(0.4);
-    torn.advance();
     harness.expect("far above it", "stress left, %",
-                   100 * along_x(torn.snapshot(), "it", "stress", "xx").mean() / exact, 1);
+                   100 * along_x(harness.finish(torn), "it", "stress", "xx").mean() / exact, 1);
 }
 
 }  // namespace

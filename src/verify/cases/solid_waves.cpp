@@ -171,7 +171,8 @@ void elastic_wave(Harness& harness) {
             kStrip,
             {{"regions.0.velocity", fmt::format(fmt::runtime(velocity), kStrain * speed)},
              {"time.end", text(0.4 / speed)}},
-            1e-9);
+            // Most of the strip only slides, and rounds alike in every step.
+            harness.or_round_off(1e-9, 400));
         Profile stress = along_x(end, "it", "stress", component).between(0, 0.5);
         for (double& value : stress.value) value /= kStrain * modulus;
         harness.expect(name, "stress behind it, %",

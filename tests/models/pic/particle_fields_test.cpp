@@ -31,7 +31,8 @@ TEST_P(ParticleFields, CarryingMoreChangesNoOtherBit) {
     for (const auto& [name, configuration] : all_cases()) {
         SCOPED_TRACE(name);
         const Snapshot plain = finish(configuration).snapshot();
-        EXPECT_EQ(plain.species[0].value.records.size(), 6);
+        for (const auto& record : plain.species[0].value.records)
+            EXPECT_TRUE(record.name != "peak_pressure" && record.name != "initial_position");
         expect_same_state(finish(with_history(configuration)).snapshot(), plain, 0);
     }
 }

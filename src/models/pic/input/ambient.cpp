@@ -7,6 +7,7 @@
 #include <set>
 
 #include "models/pic/input/pattern.hpp"
+#include "models/pic/input/start_survey.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -35,18 +36,12 @@ Point velocity_of(const Problem& problem, int region, const Point& x) {
 
 SideSample sample_at(const Problem& problem, int number, const Point& x) {
     const Region& region = problem.regions[number];
-    const auto& eos = problem.materials[region.material].eos;
-    const double volume = 1 / value_of(problem, region.density, x);
-    double energy = eos.rest_energy(volume);
-    if (region.heat_kind != Region::Heat::kAtRest) energy = value_of(problem, region.heat, x);
-    if (region.heat_kind == Region::Heat::kPressure) energy = eos.energy_at(volume, energy);
-    if (region.heat_kind == Region::Heat::kTemperature)
-        energy = problem.materials[region.material].energy_at_temperature(volume, energy);
-    const bool is_gas = eos.solid_volume() == 0 && eos.at(volume, energy).flow_work > 0;
-    // A total is spread over a mass that is not known yet.
-    if (region.heat_kind == Region::Heat::kTotalEnergy) energy = 0;
-    return {number, velocity_of(problem, number, x),
-            std::sqrt(eos.at(volume, energy).sound_speed_squared), is_gas};
+    const eos::EosState<double> state = state_of_region(problem, number, x).state;
+    const bool is_heated =
+        region.heat_kind == Region::Heat::kTotalEnergy && value_of(problem, region.heat, x) > 0;
+    const bool is_gas = problem.materials[region.material].eos.solid_volume() == 0 &&
+                        (is_heated || state.flow_work > 0);
+    return {number, velocity_of(problem, number, x), std::sqrt(state.sound_speed_squared), is_gas};
 }
 
 /// At the centres of the cells along a side, or of some of them. Vacuum gives none.

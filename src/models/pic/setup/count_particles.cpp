@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "exec/cpu/loops.hpp"
+#include "models/pic/input/start_survey.hpp"
 #include "models/pic/output/diagnosis.hpp"
 #include "models/pic/output/probes.hpp"
 #include "models/pic/setup/geometry.hpp"
@@ -71,8 +72,6 @@ ParticleCount count_in(const Problem& problem, const std::string& source, int th
 /// The regions' particles in each row, from a sample of the cells; or from all, if they are few.
 template <int D>
 std::vector<double> sample_regions_in(const Problem& problem) {
-    // Roberts's sequence: the powers of the root of x^4 = x + 1 spread points evenly.
-    constexpr Point kStrides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
     constexpr double kMostWork = 2e6;
     // A cut cell evaluates the shapes along many lines, and in 3D along many more.
     const double work_of_cut_cell =
@@ -89,10 +88,8 @@ std::vector<double> sample_regions_in(const Problem& problem) {
     while (takes_all ? samples < cells.size()
                      : samples < kLeastSamples || (samples < kMostSamples && work < kMostWork)) {
         Vec<Index, D> at = cells.place(samples++);
-        for (int a = 0; a < D && !takes_all; ++a) {
-            const double turns = 0.5 + samples * kStrides[a];
-            at[a] = 1 + static_cast<Index>((turns - std::floor(turns)) * cells.extent[a]);
-        }
+        for (int a = 0; a < D && !takes_all; ++a)
+            at[a] = 1 + static_cast<Index>(spread_point(samples)[a] * cells.extent[a]);
         work += static_cast<double>(problem.regions.size() + problem.code.size());
         const Claimants claimants = cutter.claimants_of(at);
         double particles = 0;

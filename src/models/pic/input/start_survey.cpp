@@ -1,0 +1,88 @@
+#include "models/pic/input/start_survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ejecta::pic {
+
+Point spread_point(int n) {
+    // Roberts's sequence, from the powers of the root of x^4 = x + 1.
+    Point point{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
+    for (double& x : point) {
+        const double turns = 0.5 + n * x;
+        x = turns - std::floor(turns);
+    }
+    return point;
+}
+
+RegionState state_of_region(const Problem& problem, int region, const Point& x) {
+    const Region& own = problem.regions[region];
+    const NamedMaterial& material = problem.materials[own.material];
+    const double density = expression::evaluate(problem.code.data(), own.density, x).value;
+    double energy = expression::evaluate(problem.code.data(), own.heat, x).value;
+    switch (own.heat_kind) {
+        case Region::Heat::kAtRest: energy = material.eos.rest_energy(1 / density); break;
+        case Region::Heat::kPressure: energy = material.eos.energy_at(1 / density, energy); break;
+        case Region::Heat::kTemperature:
+            energy = material.energy_at_temperature(1 / density, energy);
+            break;
+        // It is spread over a mass that is not known yet.
+        case Region::Heat::kTotalEnergy: energy = 0; break;
+        case Region::Heat::kSpecificEnergy: break;
+    }
+    return {region, density, energy, material.eos.at(1 / density, energy)};
+}
+
+std::vector<RegionState> survey_regions(const Problem& problem) {
+    constexpr int kSamples = 512;
+    const auto count = static_cast<int>(problem.regions.size());
+    const auto holds = [&](int region, const Point& x) {
+        return problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x);
+    };
+    std::vector<RegionState> samples;
+    std::vector<bool> is_seen(count);
+    for (int n = 0; n < kSamples; ++n) {
+        Point x{};
+        for (int a = 0; a < problem.dimension(); ++a)
+            x[a] = std::lerp(problem.axes[a].lower, problem.axes[a].upper, spread_point(n)[a]);
+        int region = count - 1;
+        while (region != kVacuum && !holds(region, x)) --region;
+        if (region == kVacuum) continue;
+        samples.push_back(state_of_region(problem, region, x));
+        is_seen[region] = true;
+    }
+    for (int region = 0; region < count; ++region) {
+        const Shape& shape = problem.regions[region].shape;
+        if (!is_seen[region] && shape.kind != Shape::Kind::kEverywhere &&
+            holds(region, shape.first))
+            samples.push_back(state_of_region(problem, region, shape.first));
+    }
+    std::erase_if(samples, [](const RegionState& sample) {
+        return !(sample.density > 0) || !std::isfinite(sample.density + sample.energy);
+    });
+    return samples;
+}
+
+double unbacked_energy(const Problem& problem, const RegionState& sample) {
+    const Region& region = problem.regions[sample.region];
+    const NamedMaterial& material = problem.materials[region.material];
+    if (material.eos.solid_volume() == 0 || region.heat_kind == Region::Heat::kTotalEnergy)
+        return 0;
+    const double work =
+        sample.state.flow_work +
+        std::max(sample.state.tension_work, -material.cohesion.spall_strength / sample.density);
+    const double elastic = ratio_or_zero(square(work), 2 * sample.state.sound_speed_squared);
+    return std::max(elastic - std::abs(sample.energy), 0.0);
+}
+
+double mean_unbacked_energy(const Problem& problem) {
+    double mass = 0;
+    double energy = 0;
+    for (const RegionState& sample : survey_regions(problem)) {
+        mass += sample.density;
+        energy += sample.density * unbacked_energy(problem, sample);
+    }
+    return ratio_or_zero(energy, mass);
+}
+
+}  // namespace ejecta::pic
