@@ -9,6 +9,8 @@ from PIL import Image
 
 import ejecta
 import program
+from ejecta.movie import Film
+from ejecta.pictures import Painter
 from program import SMALL_IMPACT, run
 
 
@@ -83,3 +85,28 @@ def test_a_run_in_progress_is_drawn(tmp_path):
             assert "(running)" in ejecta.open(tmp_path).plot().get_suptitle()
         finally:
             job.send_signal(signal.SIGTERM)
+
+
+@pytest.mark.parametrize(
+    ("example", "settings"),
+    [("sod", {"grid.cells": [40]}), ("impact", SMALL_IMPACT), ("fpu", {"time.end": 100})],
+)
+def test_a_frame_on_used_axes_and_backdrop_is_the_frame_drawn_afresh(tmp_path, example, settings):
+    run(example, tmp_path, {**settings, "output.snapshots": 4})
+    painter = Painter(tmp_path, slice(None))
+    used = Film(painter, has_palette=False)
+    earlier, frame = (np.asarray(used.frame(number), float) for number in (3, 2))
+    fresh = np.asarray(Film(painter, has_palette=False).frame(2), float)
+    # Only a legend may have chosen another corner.
+    assert np.abs(frame - fresh).mean() <= 0.1 * np.abs(frame - earlier).mean()
+
+
+def test_a_long_movie_keeps_its_frames_in_order(tmp_path):
+    run("sod", tmp_path, {"grid.cells": [40], "output.snapshots": 24})
+    program.ejecta("plot", tmp_path, "--movie")
+    film = Film(Painter(tmp_path, slice(None)), has_palette=True)
+    film.frame(0)
+    with Image.open(tmp_path / "movie.gif") as movie:
+        assert movie.n_frames == 25
+        movie.seek(17)
+        assert_array_equal(movie.convert("RGB"), film.frame(17).convert("RGB"))

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ejecta.layout import blank_figure, panel_at
 from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, tick_text, unless_left_out
 from ejecta.snapshot import Array, Snapshot
 
@@ -101,8 +102,8 @@ def chain_figure(title: str, history: History, snapshot: Snapshot | None) -> Fig
     count = len(panels) + 2
     columns = 2 if count in (2, 4) else COLUMNS + (count in (7, 8))
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(4.3 * columns, 3.1 * rows + 0.4), layout="constrained")
-    *own, budget, error = (figure.add_subplot(rows, columns, n + 1) for n in range(count))
+    figure = blank_figure(4.3 * columns, 3.1 * rows + 0.4)
+    *own, budget, error = (panel_at(figure, rows, columns, n + 1) for n in range(count))
     for draw, axes in zip(panels, own, strict=True):
         with unless_left_out(axes):
             draw(axes)

@@ -8,6 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure, SubFigure
 
 from ejecta.exact import Exact
+from ejecta.layout import blank_figure, grid_of, stacked
 from ejecta.panels import SECONDS, draw_budget, material_colours, tick_text, unless_left_out
 from ejecta.planes import draw_plane, planes_of
 from ejecta.profiles import draw_blast_profile, draw_profiles, draw_solid_profiles
@@ -16,6 +17,7 @@ from ejecta.solids import shown_records, with_particle_fields
 
 WIDTH = 13
 BUDGET_HEIGHT = 2.7
+MOST_NAMED_GAUGES = 10
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def run_figure(
     title: str, history: dict[str, Array], snapshot: Snapshot | None, setting: Setting | None = None
 ) -> Figure:
     setting = setting or Setting()
-    figure = Figure(figsize=(WIDTH, BUDGET_HEIGHT + 0.7), layout="constrained")
+    figure = blank_figure(WIDTH, BUDGET_HEIGHT + 0.7)
     bottom: Figure | SubFigure = figure
     blast = None
     if snapshot is not None and snapshot.edges:
@@ -45,7 +47,7 @@ def run_figure(
         if len(snapshot.edges) == 1:
             top, bottom = _divide(figure, 7.5 if shown_records(snapshot) else 5)
             if shown_records(snapshot):
-                top, lower = top.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
+                top, lower = stacked(top, 2, 1)
                 draw_solid_profiles(lower, snapshot, setting.colours(snapshot))
             draw_profiles(top, snapshot, setting.colours(snapshot), setting.exact)
         else:
@@ -54,7 +56,7 @@ def run_figure(
     figure.suptitle(title, parse_math=False)
 
     has_probes = "shock_position" in history or any(".pressure" in name for name in history)
-    budget, error, *more = bottom.subplots(1, 2 + has_probes + (blast is not None))
+    budget, error, *more = grid_of(bottom, 1, 2 + has_probes + (blast is not None)).flat
     draw_budget(budget, error, history, setting.energy_unit)
     if has_probes:
         _draw_probes(more[0], history)
@@ -66,8 +68,7 @@ def run_figure(
 
 def _divide(figure: Figure, height: float) -> tuple[SubFigure, SubFigure]:
     figure.set_figheight(height + BUDGET_HEIGHT)
-    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(height, BUDGET_HEIGHT)).flat
-    return top, bottom
+    return stacked(figure, height, BUDGET_HEIGHT)
 
 
 def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFigure:
@@ -78,8 +79,8 @@ def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFig
     names = [name for name in liked if name in snapshot.fields][: 2 if snapshot.positions else 3]
     planes = planes_of(snapshot, names, setting.guide or snapshot)
     count = len(names) + bool(snapshot.positions)
-    stacked = len(planes) == 1 and planes[0].aspect < 0.3
-    if stacked:
+    is_wide = len(planes) == 1 and planes[0].aspect < 0.3
+    if is_wide:
         heights = [max(10.5 * planes[0].aspect, 0.8) + 0.9] * count
     else:
         tallest = 6 if len(planes) == 1 else 3.2
@@ -90,14 +91,13 @@ def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFig
     solid_height = float(np.clip(side * planes[0].aspect, 1, 5)) + 0.9 if solid else 0
     top, bottom = _divide(figure, sum(heights) + solid_height + 0.3)
     if solid:
-        ratios = (sum(heights), solid_height)
-        top, lower = top.subfigures(2, 1, squeeze=False, height_ratios=ratios).flat
+        top, lower = stacked(top, sum(heights), solid_height)
         binned = with_particle_fields(snapshot, solid)
         first = planes_of(binned, solid, setting.guide or snapshot)[0]
-        row = lower.subplots(1, len(solid), squeeze=False)
+        row = grid_of(lower, 1, len(solid))
         draw_plane(list(row.flat), replace(first, points={}), {})
-    grid = top.subplots(len(heights), 1 if stacked else count, squeeze=False, height_ratios=heights)
-    for panels, plane in zip(grid.T if stacked else grid, planes, strict=True):
+    grid = grid_of(top, len(heights), 1 if is_wide else count, heights)
+    for panels, plane in zip(grid.T if is_wide else grid, planes, strict=True):
         draw_plane(list(panels), plane, setting.colours(snapshot))
     if len(planes) > 1:
         for column in grid.T[: len(names)]:
@@ -115,9 +115,9 @@ def _draw_probes(axes: Axes, history: dict[str, Array]) -> None:
     gauges = [name for name in history if name.endswith(".pressure")]
     for name in gauges:
         axes.plot(history["time"], history[name], label=" " + name.removesuffix(".pressure"))
-    if gauges:
+    if 0 < len(gauges) <= MOST_NAMED_GAUGES:
         axes.legend(frameon=False, fontsize="small")
-    else:
+    if not gauges:
         axes.plot(history["time"][1:], history["shock_position"][1:], ".", ms=3)
     axes.set(xlabel="time (s)", ylabel="pressure (Pa)" if gauges else "strongest shock (m)")
     for axis in (axes.xaxis, axes.yaxis):

@@ -14,7 +14,7 @@ STANDARD_ERROR = "_sem"
 MATERIAL_COLOURS = ("#8fa9c4", "#d55e00", "#009e73", "#f0e442", "#cc79a7", "#0072b2", "#e69f00")
 SECONDS = EngFormatter(unit="s", places=2)
 FIELD_LABELS = {
-    "bulk_density": "density (kg/m³)",
+    "bulk_density": "bulk density (kg/m³)",
     "density": "density (kg/m³)",
     "pressure": "pressure (Pa)",
     "specific_internal_energy": "internal energy (J/kg)",

@@ -1,6 +1,7 @@
 """Chooses the picture for a folder."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ejecta.field_lines import field_lines_figure
 from ejecta.figures import Setting, run_figure
 from ejecta.planes import cropped
 from ejecta.poster import poster_figure
-from ejecta.run_folder import SWEEP_TABLE, RunFolder
+from ejecta.run_folder import SWEEP_TABLE, RunFolder, snapshot_files, snapshot_time
 from ejecta.snapshot import Snapshot
 
 FLOWS = ("pic", "dashpot", "quanta")
@@ -40,6 +41,7 @@ class Painter:
             raise FolderError(f"{folder} is not one run, and has no snapshots; name a run's folder")
         run = RunFolder(folder)
         self.snapshots = run.snapshots
+        self._snapshot = lru_cache(maxsize=3)(self._read)
         self._history = run.history
         self._configuration = run.configuration
         self._poster = poster
@@ -50,11 +52,15 @@ class Painter:
         self.numbers = _numbers(len(self.snapshots), chosen)
         if poster and not self.numbers:
             raise FolderError("--poster: the run has no snapshot; set output.snapshots")
-        times = [self.snapshots[number].time for number in self.numbers]
+        files = snapshot_files(run.folder)
+        times = [snapshot_time(files[number]) for number in self.numbers]
         is_flow = self._configuration["model"] in FLOWS and not poster
         self._exact = exact_solutions(run.folder, self._configuration, times) if is_flow else {}
 
-    def _snapshot(self, number: int) -> Snapshot:
+    def time_of(self, number: int) -> float:
+        return self._snapshot(number).time
+
+    def _read(self, number: int) -> Snapshot:
         if not self._zoom:
             return self.snapshots[number]
         grid = self._configuration["grid"]

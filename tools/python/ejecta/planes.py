@@ -1,14 +1,17 @@
 """Two-dimensional views of a snapshot: fields beside particles."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
+from ejecta.layout import colour_bar
 from ejecta.panels import label_of, tick_text
 from ejecta.snapshot import Array, Snapshot
 
@@ -187,12 +190,16 @@ def material_handles(colours: dict[str, str]) -> list[Line2D]:
     return [Line2D([], [], ls="", marker="o", color=c, label=f" {n}") for n, c in colours.items()]
 
 
+def _bar_beside(axes: Axes, image: ScalarMappable, aspect: float) -> Colorbar:
+    bar = axes.inset_axes((1.02, 0, 0.035 * min(aspect * 1.5, 3), 1))
+    return axes.figure.colorbar(image, cax=bar, format=FuncFormatter(tick_text))
+
+
 def draw_plane(panels: list[Axes], plane: Plane, colours: dict[str, str]) -> None:
     """A panel for each field, and then one for the particles if there are any."""
     for axes, name in zip(panels, plane.fields, strict=False):
         image = draw_field(axes, plane, name)
-        bar = axes.inset_axes((1.02, 0, 0.035 * min(plane.aspect * 1.5, 3), 1))
-        axes.figure.colorbar(image, cax=bar, format=FuncFormatter(tick_text))
+        colour_bar(image, partial(_bar_beside, axes, image, plane.aspect))
         axes.set_title(label_of(name) + plane.caption, fontsize="medium")
     if plane.points:
         draw_particles(panels[-1], plane, colours)

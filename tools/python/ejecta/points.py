@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ejecta.layout import blank_figure, colour_bar, grid_of, stacked
 from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, unless_left_out
 from ejecta.snapshot import Array, Columns, Snapshot
 
@@ -41,7 +43,7 @@ def _scatter(axes: Axes, points: Columns, values: Array, title: str) -> None:
     size = float(np.clip(1.5e5 / len(values), 0.5, 20))
     x, y = points["position_x"][chosen], points["position_y"][chosen]
     dots = axes.scatter(x, y, size, values[chosen], linewidths=0, rasterized=True)
-    axes.figure.colorbar(dots, ax=axes, shrink=0.8)
+    colour_bar(dots, lambda: axes.figure.colorbar(dots, ax=axes, shrink=0.8))
     _plane(axes, title)
 
 
@@ -77,7 +79,7 @@ def _quad_fluid(run: Run, left: Axes, right: Axes, small: Axes) -> None:
     for axes, name, unit in ((left, "density", "kg/m³"), (right, "pressure", "Pa")):
         cells = axes.pcolormesh(corners[0], corners[1], run.frame.fields[name])
         cells.set(cmap="viridis" if axes is left else "magma", **lines)
-        axes.figure.colorbar(cells, ax=axes, shrink=0.8)
+        colour_bar(cells, partial(axes.figure.colorbar, cells, ax=axes, shrink=0.8))
         axes.set(xlabel="x (m)", ylabel="y (m)", title=f"{name} ({unit})", aspect="equal")
     _curves(small, run, ["least_area"], "least area of a cell (m²)")
 
@@ -153,10 +155,10 @@ PANELS: dict[str, Callable[[Run, Axes, Axes, Axes], None]] = {
 
 
 def points_figure(title: str, run: Run, energy_unit: str | None) -> Figure:
-    figure = Figure(figsize=(12, 8.2), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
-    left, right = top.subplots(1, 2)
-    budget, error, small = bottom.subplots(1, 3)
+    figure = blank_figure(12, 8.2)
+    top, bottom = stacked(figure, 2, 1)
+    left, right = grid_of(top, 1, 2).flat
+    budget, error, small = grid_of(bottom, 1, 3).flat
     model = run.configuration["model"]
     with unless_left_out(left, right, small):
         PANELS[model](run, left, right, small)

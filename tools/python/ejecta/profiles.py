@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from ejecta.exact import Exact
+from ejecta.layout import grid_of
 from ejecta.panels import label_of, tick_text, unless_left_out
 from ejecta.snapshot import Array, Snapshot
 from ejecta.solids import record_names
@@ -28,7 +29,7 @@ def draw_profiles(
     }
     counts = {name: own for name, own in counts.items() if own.any()}
     names = ("density", f"velocity_{axis}", "pressure", "specific_internal_energy")
-    panels = figure.subplots(2, 2)
+    panels = grid_of(figure, 2, 2)
     for axes, name in zip(panels.flat, names, strict=True):
         with unless_left_out(axes):
             values = snapshot.fields[name]
@@ -60,9 +61,7 @@ def draw_solid_profiles(figure: SubFigure, snapshot: Snapshot, colours: dict[str
     (axis,) = snapshot.edges
     names = (f"stress_{axis}{axis}", "plastic_strain", "damage", "temperature")
     names_held = [name for name in names if name in record_names(snapshot)]
-    for axes, name in zip(
-        figure.subplots(1, len(names_held), squeeze=False).flat, names_held, strict=True
-    ):
+    for axes, name in zip(grid_of(figure, 1, len(names_held)).flat, names_held, strict=True):
         for material, columns in snapshot.particles.items():
             if name in columns:
                 x = snapshot.positions[material][axis]

@@ -136,6 +136,12 @@ def snapshot_files(folder: Path) -> list[Path]:
     return sorted((folder / "snapshots").glob("snap_*.h5"))
 
 
+def snapshot_time(path: Path) -> float:
+    with _open(path) as file:
+        (iteration,) = file["data"].values()
+        return float(iteration.attrs["time"])
+
+
 def read_snapshot(path: Path, most_particles: int | None = None) -> Snapshot:
     """With `most_particles`, the fields and an even sample of the positions are read at once."""
     path = Path(path).absolute()
@@ -165,6 +171,10 @@ def read_snapshot(path: Path, most_particles: int | None = None) -> Snapshot:
 def _open(path: Path) -> h5py.File:
     try:
         return h5py.File(path, "r", locking=False)
+    except OSError:
+        pass  # HDF5 refuses that if another reader in this process has it open, with a lock
+    try:
+        return h5py.File(path, "r")
     except OSError as error:
         raise FolderError(f"cannot read {path}: {error}") from None
 
