@@ -71,6 +71,8 @@ public:
 
     /// The columns of history.csv after `dt`, summed from the state. Looking changes nothing.
     [[nodiscard]] NamedValues<double> observe();
+    /// Throws RunFailure if `observe` has found the result worthless, and `watch.stop` is true.
+    void check_conservation() const;
     [[nodiscard]] Snapshot snapshot(bool with_particles = true);
     /// With the particles whose ids are multiples of `particle_stride`, as `output.particle_stride`
     /// gives.
@@ -83,7 +85,8 @@ public:
 
     /// With every default filled in.
     [[nodiscard]] const Configuration& configuration() const;
-    /// Things in the configuration that are allowed but are probably mistakes.
+    /// Things in the configuration that are allowed but are probably mistakes, and the signs of
+    /// nonsense that `observe` has found.
     [[nodiscard]] std::vector<std::string> warnings() const;
 
     /// "cpu" or "cuda:N".

@@ -97,7 +97,7 @@ struct Move {
         lanes.store(next_forces.viscous_pressure, viscous);
         const T rate = (sound_speed + 2 * z + magnitude(rise)) / width + nan_unless_finite(energy);
         lanes.report_peak(width > 0 ? rate : splat<T>(std::numeric_limits<double>::infinity()));
-        lanes.report_event(0, energy < 0);
+        lanes.report_event(0, energy < materials.least_energy);
     }
 };
 
@@ -111,6 +111,17 @@ struct StepRule {
     double fixed_dt;  ///< or zero
     /// A drive that varies may change before any signal shows it, so the steps then begin short.
     bool begins_gently;
+
+    /// `last` is the step that was allowed before, or zero, and `left` the time to the next stop.
+    [[nodiscard]] EJECTA_HD double longest(double last, double fastest_rate, double left) const {
+        // Cold matter at rest has no signal, yet needs a step.
+        constexpr double kSlowestRate = 1e-30;
+        constexpr double kGrowth = 1.2;
+        constexpr double kFirstShare = 1e-3;
+        const double stable = courant / max(fastest_rate, kSlowestRate);
+        if (!begins_gently) return stable;
+        return last > 0 ? min(stable, kGrowth * last) : kFirstShare * min(stable, left);
+    }
 };
 
 /// Comes before each stage, as one thread. It sets the stage's length and the forces from outside,
@@ -173,17 +184,10 @@ private:
     }
 
     EJECTA_HD void choose_step() const {
-        constexpr double kSlowestRate =
-            1e-30;  // cold matter at rest has no signal, yet needs a step
-        constexpr double kGrowth = 1.2;
-        constexpr double kFirstShare = 1e-3;
         const double left = stop_time - status->time;
         double dt = rule.fixed_dt;
         if (dt == 0) {
-            dt = rule.courant / max(status->tally.peak(), kSlowestRate);
-            if (rule.begins_gently)
-                dt = status->allowed_dt > 0 ? min(dt, kGrowth * status->allowed_dt)
-                                            : kFirstShare * min(dt, left);
+            dt = rule.longest(status->allowed_dt, status->tally.peak(), left);
             while (overdrives(0, min(dt, left)) || overdrives(1, min(dt, left)))
                 dt = min(dt, left) / 2;
         }

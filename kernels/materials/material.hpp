@@ -67,6 +67,7 @@ struct MaterialTable {
     int count;
     eos::IdealGas<Real> sole_gas{};  ///< set if it is the only material, which spares the look-up
     bool has_solids = false;         ///< whether any has cohesion
+    Real least_energy = 0;           ///< of any of them
 
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD eos::EosState<T> at(const Lanes& lanes, typename Lanes::Ints material,
@@ -90,7 +91,7 @@ struct MaterialTable {
                                          Real ambient) const {
         if constexpr (Compensated<T>::kIsSingle) {
             if (sole_gas.gamma > 0) [[likely]]
-                return sole_gas.gauge_work(volume, eos::not_negative(energy), ambient);
+                return sole_gas.gauge_work(volume, eos::at_least(T{}, energy), ambient);
             return of_each(lanes, material, [&](const Material<Real>& own) {
                 return own.eos.gauge_work(volume, energy, ambient);
             });

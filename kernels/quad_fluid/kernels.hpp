@@ -190,7 +190,8 @@ struct UpdateCells {
         if (!whole_step) return;
         status->rate.report(
             (sound_speed * max(1.0, dissipation.hourglass) + 2 * z + std::abs(rise)) / width);
-        if (energy < 0) exec::count_atomically(&status->negative_energies);
+        if (energy < materials[fluid.material[n]].eos.least_energy())
+            exec::count_atomically(&status->negative_energies);
     }
 };
 

@@ -5,6 +5,8 @@
 
 #include "cli/launch.hpp"
 #include "ejecta/simulation.hpp"
+#include "run/advice.hpp"
+#include "run/examples.hpp"
 
 namespace ejecta::cli {
 
@@ -34,9 +36,32 @@ inline Configuration with_settings(Configuration given, const std::vector<std::s
     return given;
 }
 
+/// A file; or else, for a bare name, the example that has it.
+inline Configuration configuration_named(const std::string& name) {
+    namespace fs = std::filesystem;
+    std::error_code error;
+    if (fs::exists(name, error)) return Configuration::from_file(name);
+    if (fs::is_regular_file(name + ".json", error)) return Configuration::from_file(name + ".json");
+    const std::string stem = fs::path(name).stem();
+    std::vector<std::string> known;
+    for (const auto& [example, text] : run::examples()) {
+        if (example == name) return Configuration::from_text(text, name);
+        known.push_back(example);
+    }
+    if (const std::string* meant = config::nearest(stem, known)) {
+        throw InputError("cannot read " + name + ": there is no such file; check the path, or " +
+                         "give just \"" + *meant + "\" for the example of that name");
+    }
+    return Configuration::from_file(name);
+}
+
 inline Configuration configuration_of(const std::string& file,
                                       const std::vector<std::string>& settings) {
-    return with_settings(Configuration::from_file(file), settings);
+    const Configuration original = configuration_named(file);
+    Configuration changed = with_settings(original, settings);
+    if (!settings.empty())
+        run::refuse_misspelt_material(original, 1, [&](std::size_t) { return changed; });
+    return changed;
 }
 
 void add_run(CLI::App& app, Launch& launch, int& status);

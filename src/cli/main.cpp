@@ -158,8 +158,8 @@ void add_examples(CLI::App& app) {
             std::cout << run::example(name->as<std::string>());
         } else {
             std::cout << run::list_examples();
-            std::cerr
-                << "\nTo try one: ejecta examples crater > crater.json; ejecta run crater.json\n";
+            std::cerr << "\nTo try one: ejecta run crater\nTo change it: ejecta examples crater > "
+                         "mine.json\n";
         }
     });
 }
@@ -199,6 +199,12 @@ int parse_and_run(int argc, char** argv, Launch& launch) {
     });
     try {
         app.parse(argc, argv);
+    } catch (const CLI::ExtrasError& error) {
+        if (!launch.speaks(error.what())) return kDone;
+        app.exit(error);
+        std::cerr << "A value with spaces, braces or quotes must be in single quotes, as in --set "
+                     "'time.end=45 us'.\n";
+        return kBadInput;
     } catch (const CLI::ParseError& error) {
         return !launch.speaks(error.what()) || app.exit(error) == 0 ? kDone : kBadInput;
     }

@@ -91,7 +91,9 @@ int start_run(RunArguments& arguments, Launch& launch) {
         run::dry_run(configuration, options, std::cout, std::cerr);
         return kDone;
     }
-    run::catch_stop_signals();
+    // Ranks must leave together.
+    options.device.team == nullptr ? run::exit_on_stop_signals(kStopped)
+                                   : run::catch_stop_signals();
     return status_of(run::run(configuration, options, std::cerr));
 }
 
@@ -115,8 +117,13 @@ sweep::SweepFolder define_sweep(const SweepArguments& arguments) {
     std::vector<config::Variation> variations(arguments.variations.size());
     std::transform(arguments.variations.begin(), arguments.variations.end(), variations.begin(),
                    config::parse_variation);
-    return {arguments.folder("_sweep"), arguments.configuration(), variations,
-            arguments.overwrite && !arguments.options.index};
+    const Configuration original = configuration_named(arguments.file);
+    sweep::SweepFolder sweep(arguments.folder("_sweep"),
+                             with_settings(original, arguments.settings), variations,
+                             arguments.overwrite && !arguments.options.index);
+    run::refuse_misspelt_material(original, sweep.size(),
+                                  [&](std::size_t point) { return sweep.configuration_of(point); });
+    return sweep;
 }
 
 int start_sweep(SweepArguments& arguments) {
@@ -136,7 +143,9 @@ int start_sweep(SweepArguments& arguments) {
 void add_run(CLI::App& app, Launch& launch, int& status) {
     const auto arguments = std::make_shared<RunArguments>();
     CLI::App& command = *app.add_subcommand("run", "Run a configuration");
-    command.add_option("CONFIG", arguments->file, "A JSON file; `ejecta examples` has some")
+    command
+        .add_option("CONFIG", arguments->file,
+                    "A JSON file, or the name of one of `ejecta examples`")
         ->required();
     arguments->add_to(command, "runs/<CONFIG's name>");
     command
@@ -176,6 +185,7 @@ void add_sweep(CLI::App& app, int& status) {
         .add_flag("--slurm", arguments->options.slurm,
                   "Write a job-array script instead of running")
         ->excludes("--index");
+    command.add_option("--parent", arguments->options.parent)->group("");
     command.add_flag("--resume")->description("What a sweep does anyway")->excludes("--overwrite");
     command.callback([arguments, &status] { status = start_sweep(*arguments); });
 }

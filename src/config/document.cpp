@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "config/loose_forms.hpp"
 #include "config/parse.hpp"
 #include "io/text.hpp"
 
@@ -18,11 +19,18 @@ Json& step_into(Json& parent, const std::string& step, std::string_view key_path
         return InputError(fmt::format("--set {}: {}", key_path, why));
     };
     if (step.empty()) throw fail("the path has an empty part; write it as KEY.KEY=VALUE");
+    if (parent.contains(respelt(step))) return parent[respelt(step)];
     if (parent.is_object() || parent.is_null()) return parent[step];
     if (!parent.is_array()) {
         throw fail(
             fmt::format("\"{}\" cannot be looked up in the value {}; set that value whole", step,
                         io::shortened(parent.dump(-1, ' ', true, Json::error_handler_t::replace))));
+    }
+    if (step.size() == 1 && step.find_first_of("xyzr") == 0) {
+        throw fail(
+            fmt::format("a list's items have numbers, and not the names of axes; for \"{}\" write "
+                        "its place, from 0 for the first axis to {} for the last",
+                        step, std::max<std::size_t>(parent.size(), 1) - 1));
     }
     std::size_t index = 0;
     const auto [stop, error] = std::from_chars(step.data(), step.data() + step.size(), index);
@@ -33,6 +41,21 @@ Json& step_into(Json& parent, const std::string& step, std::string_view key_path
                         step, parent.size(), parent.size()));
     }
     return parent[index];
+}
+
+/// JSON, or else a string.
+Json value_of(std::string_view text, const std::string& source) {
+    try {
+        return parse(std::string(text), source);
+    } catch (const SyntaxError&) {
+        const std::string_view inner = io::trimmed(text);
+        if (!(inner.starts_with('[') && inner.ends_with(']')) &&
+            !(inner.starts_with('{') && inner.ends_with('}')))
+            return text;
+        // The comma would part such a number in two.
+        if (inner.find(",00") != std::string_view::npos) throw;
+        return parse(requoted(inner), source);
+    }
 }
 
 /// Like dump(2), but with a list of plain values on one line.
@@ -76,11 +99,7 @@ void Document::set(std::string_view key_path, std::string_view value) {
     std::istringstream steps(std::string(key_path) + '.');
     for (std::string step; std::getline(steps, step, '.');)
         place = &step_into(*place, step, key_path);
-    try {
-        *place = parse(std::string(value), fmt::format("--set {}", key_path));
-    } catch (const SyntaxError&) {
-        *place = value;
-    }
+    *place = value_of(value, fmt::format("--set {}", key_path));
 }
 
 std::string Document::text() const {

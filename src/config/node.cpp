@@ -11,7 +11,9 @@
 namespace ejecta::config {
 
 Node Node::operator[](std::string_view key) const {
-    Node child = *this;
+    Node child(*root_, source_);
+    child.steps_.reserve(steps_.size() + 1);
+    child.steps_ = steps_;
     child.steps_.emplace_back(key);
     return child;
 }

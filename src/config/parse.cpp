@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "config/loose_forms.hpp"
 #include "io/text.hpp"
 
 namespace ejecta::config {
@@ -21,12 +22,14 @@ std::size_t skip_string_or_comment(std::string_view text, std::size_t at) {
     return std::min(at + 1, text.size());
 }
 
-/// Turns trailing commas and no-break spaces into blanks, so that nothing changes its place.
+/// Turns trailing commas and no-break spaces into blanks, so that nothing changes its place, and a
+/// typeset minus into a plain one.
 void blank_what_json_lacks(std::string& text) {
     std::size_t comma = std::string::npos;
     bool after_value = false;
     for (std::size_t at = 0; at < text.size();) {
         if (text.compare(at, 2, "\xC2\xA0") == 0) text.replace(at, 2, "  ");
+        if (text.compare(at, 3, "−") == 0) text.replace(at, 3, "  -");
         const char c = text[at];
         const std::size_t end = skip_string_or_comment(text, at);
         if (c != ' ' && c != '\t' && c != '\n' && !(c == '/' && end > at)) {
@@ -57,7 +60,8 @@ struct Cursor {
     bool operator==(const Cursor& other) const { return at == other.at; }
 };
 
-std::string remedy_for(std::string_view message, std::string_view near) {
+/// `near` begins at the fault, and `round` a few characters before it.
+std::string remedy_for(std::string_view message, std::string_view near, std::string_view round) {
     const auto has = [](std::string_view text, std::string_view part) {
         return text.find(part) != std::string_view::npos;
     };
@@ -69,6 +73,9 @@ std::string remedy_for(std::string_view message, std::string_view near) {
     if (near.starts_with("NaN") || near.starts_with("Inf")) return "give a finite number";
     if (near.starts_with("\xE2\x80") || near.starts_with('\'')) return "use straight double quotes";
     if (near.starts_with('#')) return "begin comments with //";
+    if (std::string remedy = remedy_for_number(round); !remedy.empty()) return remedy;
+    if (has(message, "invalid literal"))
+        return R"(put double quotes round a word, and round a number with a unit, as in "15 km/s")";
     return "check the commas, quotes and brackets there";
 }
 
@@ -122,11 +129,12 @@ public:
         const std::string_view near = text_.substr(offset());
         const std::size_t line_start = text_.substr(0, offset()).rfind('\n') + 1;
         const std::size_t shown = offset() - std::min<std::size_t>(offset() - line_start, 30);
+        const std::size_t before = std::min<std::size_t>(offset() - line_start, 5);
         throw SyntaxError(fmt::format(
             "{}: {}: {}, in `{}`; {}", source_, place(),
             message.size() > 200 ? io::shortened(token) : message,
             io::shortened(io::trimmed(text_.substr(shown, text_.find('\n', offset()) - shown))),
-            remedy_for(message, near)));
+            remedy_for(message, near, text_.substr(offset() - before, before + 3))));
     }
 
 private:

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "config/loose_forms.hpp"
 #include "config/parse.hpp"
 #include "io/text.hpp"
 
@@ -85,8 +86,35 @@ bool has_json_type(const Json& value, const Type& type) {
     }
 }
 
+/// Why a value may have come out as it did, and the remedy; or else empty.
+std::string likely_slip(const Node& node, const Type& type) {
+    const bool takes_list = has_json_type(Json::array(), type);
+    if (node.is_object() && takes_list)
+        return "one item cannot be set in a list that is not there, so set the whole list";
+    if (!node.is_text()) return "";
+    const std::string text = node.text();
+    if (takes_list && text.find(',') != std::string::npos && !text.starts_with('['))
+        return fmt::format("a list needs brackets, as in [{}]", io::shortened(text));
+    if (text.starts_with('[') || text.starts_with('{') ||
+        (text.find(':') != std::string::npos && has_json_type(Json::object(), type)))
+        return "if a shell has split it or removed its quotes, put it all in single quotes";
+    return remedy_for_number(text);
+}
+
 [[noreturn]] void reject(const Node& node, const Type& type) {
-    node.fail(fmt::format("{} is not allowed; give {}", node.quoted(), type.describe()));
+    const std::string slip = likely_slip(node, type);
+    node.fail(fmt::format("{} is not allowed; give {}{}", node.quoted(), type.describe(),
+                          slip.empty() ? "" : "; " + slip));
+}
+
+/// A number in quotes, with or without a unit.
+void unquote_number(const Node& node, const Type& type, std::string_view unit) {
+    if (!node.is_text() || !has_json_type(0, type)) return;
+    const std::string text = node.text();
+    // An expression may be a bare number already.
+    if (has_json_type(text, type) && Json::accept(text)) return;
+    if (const std::optional<double> number = read_quantity(node, unit))
+        node.json() = Json::accept(text) ? Json::parse(text) : Json(*number);
 }
 
 void check_number(const Node& node, const Type& type) {
@@ -124,19 +152,25 @@ void drop_nulls(const Node& node) {
 void check_object(const Node& node, const std::vector<Key>& keys) {
     const std::vector<std::string> known = names_of(keys);
     for (const Node& member : node.children()) {
-        if (std::find(known.begin(), known.end(), member.name()) == known.end()) {
+        if (std::count(known.begin(), known.end(), member.name()) > 0) continue;
+        const std::string other = respelt(member.name());
+        if (std::count(known.begin(), known.end(), other) == 0)
             member.fail("unknown key; " + suggest(member.name(), known));
-        }
+        static_cast<void>(at_most_one(node, {other, member.name()}));
+        node[other].defaults_to(member.json().dump(-1, ' ', false, Json::error_handler_t::replace));
+        member.remove();
     }
     drop_nulls(node);
+    const Json& members = node.json();
     for (const Key& key : keys) {
+        const bool is_given = members.contains(key.name);
+        if (!is_given && key.fallback == kOptional) continue;
         const Node member = node[key.name];
-        if (!member.exists()) {
-            if (key.fallback == kOptional) continue;
+        if (!is_given) {
             if (key.fallback == kRequired) member.fail("is missing; give " + key.type.describe());
             member.defaults_to(key.fallback);
         }
-        check(member, key.type);
+        check(member, key.type, key.unit);
     }
 }
 
@@ -286,6 +320,11 @@ Type file() {
     return type;
 }
 Type formula() { return plain(Kind::kFormula); }
+Type drive() {
+    Type type = formula();
+    type.is_drive = true;
+    return type;
+}
 Type list(Type item) { return made_of(Kind::kList, {std::move(item)}); }
 Type map(Type value) { return made_of(Kind::kMap, {std::move(value)}); }
 Type either(std::vector<Type> alternatives) {
@@ -311,7 +350,8 @@ Type tagged(std::string tag, std::vector<Key> cases) {
     return type;
 }
 
-void check(const Node& node, const Type& type) {
+void check(const Node& node, const Type& type, std::string_view unit) {
+    unquote_number(node, type, unit);
     if (!has_json_type(node.json(), type)) reject(node, type);
     switch (type.kind) {
         case Kind::kNumber:
@@ -324,11 +364,17 @@ void check(const Node& node, const Type& type) {
         case Kind::kMap:
             if (type.kind == Kind::kMap) drop_nulls(node);
             if (!in_range(static_cast<double>(node.json().size()), type)) reject(node, type);
-            for (const Node& item : node.children()) check(item, type.parts[0]);
+            for (const Node& item : node.children()) check(item, type.parts[0], unit);
             break;
         case Kind::kObject: check_object(node, type.keys); break;
         case Kind::kTagged: check_tagged(node, type); break;
-        case Kind::kEither: check(node, alternative_for(node.json(), type)); break;
+        case Kind::kEither: {
+            const Type& alternative = alternative_for(node.json(), type);
+            if (alternative.kind == Kind::kChoice && !likely_slip(node, type).empty())
+                reject(node, type);
+            check(node, alternative, unit);
+            break;
+        }
         default: break;
     }
 }
@@ -342,33 +388,38 @@ void visit(const Node& node, const Type& type,
     if (type.kind == Kind::kList || type.kind == Kind::kMap) {
         for (const Node& item : node.children()) visit(item, type.parts[0], use);
     }
+    const Json& members = node.json();
     for (const Key& key : type.keys) {
         if (type.kind == Kind::kObject) {
-            visit(node[key.name], key.type, use);
+            if (members.contains(key.name)) visit(node[key.name], key.type, use);
         } else if (node[type.tag].exists() && node[type.tag].json() == key.name) {
             visit(node, key.type, use);
         }
     }
 }
 
-std::string suggest(std::string_view name, const std::vector<std::string>& known) {
+const std::string* nearest(std::string_view name, const std::vector<std::string>& known) {
     name = name.substr(0, 100);
     const std::size_t tolerance = (name.size() + 1) / 3;
-    const std::string* nearest = nullptr;
+    const std::string* found = nullptr;
     std::size_t least = tolerance + 1;
     for (const std::string& candidate : known) {
         const bool abbreviates = name.size() >= 3 && candidate.find(name) != std::string::npos;
         std::size_t distance = edit_distance(name, candidate);
         if (abbreviates) distance = std::min(distance, tolerance);
         if (distance < least) {
-            nearest = &candidate;
+            found = &candidate;
             least = distance;
         }
     }
+    return found;
+}
+
+std::string suggest(std::string_view name, const std::vector<std::string>& known) {
+    const std::string* likely = nearest(name, known);
     const std::string all = fmt::format("the choices are {}", fmt::join(known, ", "));
-    if (nearest == nullptr) return known.empty() ? "there are none to choose from" : all;
-    return fmt::format("did you mean \"{}\"?{}", *nearest,
-                       known.size() > 1 ? " (" + all + ")" : "");
+    if (likely == nullptr) return known.empty() ? "there are none to choose from" : all;
+    return fmt::format("did you mean \"{}\"?{}", *likely, known.size() > 1 ? " (" + all + ")" : "");
 }
 
 }  // namespace ejecta::config

@@ -41,6 +41,7 @@ struct Type {
     std::vector<std::pair<std::string, std::string_view>> originals;
     bool is_file = false;
     bool is_changeable = false;
+    bool is_drive = false;
 
     [[nodiscard]] Type above(double bound) const;
     [[nodiscard]] Type at_least(double bound) const;
@@ -81,6 +82,8 @@ struct Key {
 [[nodiscard]] Type text();
 [[nodiscard]] Type file();
 [[nodiscard]] Type formula();
+/// A formula of the time t, by which something outside drives the model.
+[[nodiscard]] Type drive();
 /// Case does not matter, nor a space or hyphen for an underscore.
 [[nodiscard]] Type choice(std::vector<std::string> choices);
 [[nodiscard]] Type list(Type item);
@@ -90,11 +93,16 @@ struct Key {
 [[nodiscard]] Type either(std::vector<Type> alternatives);
 
 /// Throws InputError at the first fault. Fills in fixed defaults, and drops keys that are null.
-void check(const Node& node, const Type& type);
+/// A quantity with a unit becomes a number in `unit`.
+void check(const Node& node, const Type& type, std::string_view unit = "");
 
 /// Calls `use` for a checked value and then for everything in it.
 void visit(const Node& node, const Type& type,
            const std::function<void(const Node&, const Type&)>& use);
+
+/// The one of `known` that a name might be a misspelling of, or null.
+[[nodiscard]] const std::string* nearest(std::string_view name,
+                                         const std::vector<std::string>& known);
 
 /// A remedy for a name that is not among `known`: the nearest one, or else the list.
 [[nodiscard]] std::string suggest(std::string_view name, const std::vector<std::string>& known);

@@ -27,11 +27,20 @@ Json bounded(Json schema, const Type& type, const char* least, const char* most)
     return schema;
 }
 
+/// A number, or a number and its unit in a string.
+void allow_units(Json& schema) {
+    if (schema.contains("items")) allow_units(schema["items"]);
+    if (schema.value("type", Json()) != "number") return;
+    schema["type"] = Json::array({"number", "string"});
+    schema["pattern"] = "^\\s*[-+−]?\\.?[0-9]";
+}
+
 Json object_schema(const std::vector<Key>& keys) {
     Json schema{
         {"type", "object"}, {"properties", Json::object()}, {"additionalProperties", false}};
     for (const Key& key : keys) {
         Json own = schema_of(key.type);
+        if (!key.unit.empty()) allow_units(own);
         own["description"] =
             key.unit.empty() ? key.help : fmt::format("{} [{}]", key.help, key.unit);
         if (has_default(key)) own["default"] = Json::parse(key.fallback);
@@ -52,15 +61,15 @@ Json tagged_schema(const Type& type) {
         then["properties"][type.tag]["description"] = option.help;
         Json condition{{"required", Json::array({type.tag})}};
         condition["properties"][type.tag]["const"] = option.name;
+        if (!type.originals.empty()) condition["not"]["required"] = Json::array({kLike});
         schema["allOf"].push_back({{"if", condition}, {"then", then}});
     }
     if (type.originals.empty()) return schema;
-    Json copy{{"required", Json::array({kLike})}};
-    copy["properties"][kLike] = schema_of(type.original_names());
-    return {{"type", "object"},
-            {"if", {{"required", Json::array({kLike})}}},
-            {"then", copy},
-            {"else", schema}};
+    schema.erase("required");
+    for (const char* key : {type.tag.c_str(), kLike})
+        schema["anyOf"].push_back({{"required", Json::array({key})}});
+    schema["properties"][kLike] = schema_of(type.original_names());
+    return schema;
 }
 
 Json schema_of(const Type& type) {

@@ -15,13 +15,11 @@ Column column_of(const std::vector<T>& values) {
 
 Column points_of(const Species& species) {
     const auto* position = &species.records.get("position").components;
-    return {3 * species.ids.size() * sizeof(float),
+    return {3 * species.ids.size() * sizeof(double),
             [position](std::byte* piece, std::size_t at, std::size_t size) {
-                for (std::size_t done = 0; done < size; done += sizeof(float)) {
-                    const std::size_t n = (at + done) / sizeof(float);
-                    const float x = n % 3 < position->size()
-                                        ? static_cast<float>((*position)[n % 3].value[n / 3])
-                                        : 0;
+                for (std::size_t done = 0; done < size; done += sizeof(double)) {
+                    const std::size_t n = (at + done) / sizeof(double);
+                    const double x = n % 3 < position->size() ? (*position)[n % 3].value[n / 3] : 0;
                     std::memcpy(piece + done, &x, sizeof x);
                 }
             }};

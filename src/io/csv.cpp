@@ -44,11 +44,7 @@ std::string csv_line(const std::vector<std::string>& fields) {
 }
 
 std::optional<CsvNumber> csv_number(std::string_view field) {
-    constexpr std::string_view kTypesetMinus = "\xE2\x88\x92";
-    std::string plain(field);
-    for (int found = 0; found < 2 && plain.find(kTypesetMinus) != std::string::npos; ++found) {
-        plain.replace(plain.find(kTypesetMinus), kTypesetMinus.size(), "-");
-    }
+    std::string plain = with_plain_minus(field);
     if (plain.starts_with('+') && !plain.starts_with("+-")) plain.erase(0, 1);
     std::replace_if(
         plain.begin(), plain.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's

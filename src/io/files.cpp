@@ -70,20 +70,4 @@ void write_text(const std::filesystem::path& path, std::string_view text) {
     });
 }
 
-LineFile::LineFile(std::filesystem::path path, std::string_view first_lines)
-    : path_(std::move(path)) {
-    write_text(path_, first_lines);
-    descriptor_ = ::open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
-    if (descriptor_ < 0) fail_to_write(path_, errno);
-}
-
-LineFile::~LineFile() { ::close(descriptor_); }
-
-void LineFile::append(std::string_view lines) {
-    const off_t length = ::lseek(descriptor_, 0, SEEK_END);
-    if (const int error = write_all(descriptor_, lines); error != 0) {
-        fail_to_write(path_, ::ftruncate(descriptor_, length) == 0 ? error : errno);
-    }
-}
-
 }  // namespace ejecta::io

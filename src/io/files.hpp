@@ -19,21 +19,4 @@ void write_atomically(const std::filesystem::path& path,
 
 void write_text(const std::filesystem::path& path, std::string_view text);
 
-/// A file that grows by whole lines.
-class LineFile {
-public:
-    /// Starts the file afresh with `first_lines`.
-    LineFile(std::filesystem::path path, std::string_view first_lines);
-    LineFile(const LineFile&) = delete;
-    LineFile& operator=(const LineFile&) = delete;
-    ~LineFile();
-
-    /// If the write fails, the file is left as it was.
-    void append(std::string_view lines);
-
-private:
-    std::filesystem::path path_;
-    int descriptor_ = -1;
-};
-
 }  // namespace ejecta::io

@@ -76,7 +76,10 @@ Hdf5Object::~Hdf5Object() {
 
 Hdf5Object Hdf5Object::create_file(const std::filesystem::path& path) {
     quieten_library();
-    return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), path.string(), false};
+    // Small writes would be buffered, and fail unseen on closing.
+    const Hdf5Object access(H5Pcreate(H5P_FILE_ACCESS), path.string(), false);
+    access.check(H5Pset_sieve_buf_size(access.id_, 0));
+    return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id_), path.string(), false};
 }
 
 Hdf5Object Hdf5Object::open_file(const std::filesystem::path& path) {
@@ -99,6 +102,21 @@ std::vector<std::string> Hdf5Object::members() const {
 }
 
 bool Hdf5Object::has_attribute(const char* name) const { return H5Aexists(id_, name) > 0; }
+
+std::vector<double> Hdf5Object::numbers(const char* attribute) const {
+    const Hdf5Object found = own(H5Aopen(id_, attribute, H5P_DEFAULT));
+    const hssize_t count = H5Sget_simple_extent_npoints(own(H5Aget_space(found.id_)).id_);
+    check(count - 1);
+    std::vector<double> values(count);
+    check(H5Aread(found.id_, H5T_NATIVE_DOUBLE, values.data()));
+    return values;
+}
+
+bool Hdf5Object::has_member(const std::string& name) const {
+    return H5Lexists(id_, name.c_str(), H5P_DEFAULT) > 0;
+}
+
+bool Hdf5Object::is_group() const { return H5Iget_type(id_) == H5I_GROUP; }
 
 std::size_t Hdf5Object::length() const {
     const hssize_t count = H5Sget_simple_extent_npoints(own(H5Dget_space(id_)).id_);
@@ -183,7 +201,8 @@ Hdf5Object Hdf5Object::add_dataset(const std::string& name, const Pieces<T>& val
     const Hdf5Object properties = untimed(H5P_DATASET_CREATE);
     // A chunk's index takes more room than a small dataset could save.
     constexpr std::size_t kWorthCompressing = 512;
-    if (compression > 0 && blocks.size() >= kWorthCompressing) {
+    const bool is_chunked = compression > 0 && blocks.size() >= kWorthCompressing;
+    if (is_chunked) {
         const std::vector<hsize_t> chunk(blocks.extents.begin(), blocks.extents.end());
         check(H5Pset_chunk(properties.id_, static_cast<int>(chunk.size()), chunk.data()));
         check(H5Pset_shuffle(properties.id_));
@@ -211,7 +230,8 @@ Hdf5Object Hdf5Object::add_dataset(const std::string& name, const Pieces<T>& val
         }
     });
     if (!block.empty()) write_out();
-    check(H5Dflush(dataset.id_));  // small writes are buffered, and would fail unseen on closing
+    // Chunks are buffered too. A flush costs more with each dataset that the file has.
+    if (is_chunked) check(H5Dflush(dataset.id_));
     return dataset;
 }
 

@@ -29,6 +29,10 @@ public:
     [[nodiscard]] Hdf5Object open(const std::string& name) const;
     [[nodiscard]] std::vector<std::string> members() const;
     [[nodiscard]] bool has_attribute(const char* name) const;
+    /// An attribute's, as one or a list.
+    [[nodiscard]] std::vector<double> numbers(const char* attribute) const;
+    [[nodiscard]] bool has_member(const std::string& name) const;
+    [[nodiscard]] bool is_group() const;
     /// Of a dataset of numbers, flattened.
     [[nodiscard]] std::size_t length() const;
     [[nodiscard]] std::vector<double> read(std::size_t first, std::size_t count) const;

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
 
 namespace ejecta::io {
 namespace {
@@ -44,6 +47,16 @@ struct Source {
         return parent.add_dataset<T>(name, pieces, extents, compression);
     }
 };
+
+/// From doubles.
+Column in_single_precision(const Column& column) {
+    return {column.bytes / 2, [&column](std::byte* piece, std::size_t at, std::size_t size) {
+                std::vector<double> wide(size / sizeof(float));
+                column.fill(reinterpret_cast<std::byte*>(wide.data()), 2 * at, 2 * size);
+                const std::vector<float> narrow(wide.begin(), wide.end());
+                std::memcpy(piece, narrow.data(), size);
+            }};
+}
 
 /// A scalar record is its own component; a vector is a group of them. Returns the record.
 template <class Describe>
@@ -169,12 +182,32 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Colu
         const Source source{columns, name, storage.compression};
         write_species(particles.add_group(name), species, source, storage);
         // For XDMF, whose readers want the coordinates of a point side by side.
-        source.write<float>(view.add_group(name), kPointColumn, source.column(kPointColumn),
-                            {particle_count(columns, name), 3});
+        const Column& points = source.column(kPointColumn);
+        const Extents extents{particle_count(columns, name), 3};
+        if (point_bytes(snapshot) == sizeof(float)) {
+            source.write<float>(view.add_group(name), kPointColumn, in_single_precision(points),
+                                extents);
+        } else {
+            source.write<double>(view.add_group(name), kPointColumn, points, extents);
+        }
     }
 }
 
 }  // namespace
+
+std::size_t point_bytes(const Snapshot& snapshot) {
+    constexpr double kMostCells = 1e-3 / double{std::numeric_limits<float>::epsilon()};
+    const auto is_resolved = [](const Axis& axis) {
+        const std::vector<double> edges = axis.all_edges();
+        for (std::size_t n = 0; n + 1 < edges.size(); ++n) {
+            if (std::abs(edges[n]) > kMostCells * (edges[n + 1] - edges[n])) return false;
+        }
+        return true;
+    };
+    const bool is_single = snapshot.mesh && std::all_of(snapshot.mesh->axes.begin(),
+                                                        snapshot.mesh->axes.end(), is_resolved);
+    return is_single ? sizeof(float) : sizeof(double);
+}
 
 Extents field_extents(const Mesh& mesh) {
     Extents extents;

@@ -28,4 +28,7 @@ void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
                    const Columns& columns, const Storage& storage,
                    const std::string& software_version);
 
+/// Of a coordinate in /view: single precision if that holds every place to a thousandth of a cell.
+[[nodiscard]] std::size_t point_bytes(const Snapshot& snapshot);
+
 }  // namespace ejecta::io

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "ejecta/error.hpp"
+#include "io/heading.hpp"
 #include "io/text.hpp"
+#include "io/units.hpp"
 
 namespace ejecta::io {
 
@@ -21,6 +23,35 @@ Table Table::from_columns(const std::string& source, NamedValues<std::vector<dou
     }
     table.rows_ = table.common_length(lengths);
     return table;
+}
+
+void Table::interpret(const ColumnKinds& expected) {
+    const std::vector<std::string> written = names();
+    for (std::size_t n = 0; n < columns_.size(); ++n) {
+        const Heading heading(written[n], expected);
+        // An alias, such as e or p, gives way to the name itself.
+        const bool gives_way = heading.name != Heading(written[n], {}).name &&
+                               std::any_of(written.begin(), written.end(), [&](const auto& other) {
+                                   return Heading(other, {}).name == heading.name;
+                               });
+        columns_[n].name = gives_way || heading.kind == nullptr ? folded(written[n]) : heading.name;
+        if (gives_way || heading.kind == nullptr) continue;
+        for (std::size_t earlier = 0; earlier < n; ++earlier) {
+            if (columns_[earlier].name != heading.name) continue;
+            fail(fmt::format("the column \"{}\" is there twice; remove one", heading.name));
+        }
+        if (heading.unit.empty() || heading.kind->unit.empty()) continue;
+        const std::string where = fmt::format("the column \"{}\"", shortened(written[n]));
+        std::optional<Unit> unit = parse_unit(heading.unit);
+        if (!unit) fail(where + ": " + unknown_unit(heading.unit));
+        if (unit->powers[0] == -heading.kind->spare_lengths)
+            unit->powers[0] += heading.kind->spare_lengths;
+        if (unit->powers != parse_unit(heading.kind->unit).value_or(Unit{}).powers) {
+            fail(fmt::format("{} is not in a unit of the right kind; give it in {}, or the like",
+                             where, heading.kind->unit));
+        }
+        for (double& value : columns_[n].numbers) value = unit->to_si(value);
+    }
 }
 
 std::size_t Table::common_length(const NamedValues<std::size_t>& lengths) const {

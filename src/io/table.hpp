@@ -9,25 +9,38 @@
 
 namespace ejecta::io {
 
+/// A column that a reader of a table knows.
+struct ColumnKind {
+    std::string name;
+    std::string unit{};  ///< in SI; empty if it has none
+    std::vector<std::string> aliases{};
+    /// Of length: the powers by which a unit may differ, as that of a mass per unit length does.
+    int spare_lengths = 0;
+};
+using ColumnKinds = std::vector<ColumnKind>;
+
 /// Named columns from a user's file. Every fault is an InputError that gives the file and the row.
 class Table {
 public:
     static constexpr std::size_t kMostBytes = std::size_t{8} << 30;
 
-    /// A header line, then rows; docs/configuration.md lists the forms. `expected` names columns,
-    /// by which the header is told from a title.
+    /// A header line, then rows; docs/configuration.md lists the forms. The header is told from a
+    /// title by the `expected` columns, which come out under their own names and in SI.
     [[nodiscard]] static Table from_csv(const std::filesystem::path& path,
-                                        const std::vector<std::string>& expected);
+                                        const ColumnKinds& expected);
     /// The same, from text that has been decoded.
     [[nodiscard]] static Table from_csv_text(std::string_view text, const std::string& source,
-                                             const std::vector<std::string>& expected);
+                                             const ColumnKinds& expected);
     /// Datasets of one length at the file's root; or the particles of a snapshot, whose materials
     /// become the column "material". It comes some rows at a time, so it need not fit in memory.
-    static void read_hdf5(const std::filesystem::path& path,
+    static void read_hdf5(const std::filesystem::path& path, const ColumnKinds& expected,
                           const std::function<void(const Table&)>& take);
     [[nodiscard]] static Table from_columns(const std::string& source,
                                             NamedValues<std::vector<double>> columns);
+    /// Turns headings into names, and values into SI. A table from a file has had this.
+    void interpret(const ColumnKinds& expected);
 
+    [[nodiscard]] const std::string& source() const { return file_; }
     [[nodiscard]] std::size_t rows() const { return rows_; }
     [[nodiscard]] std::vector<std::string> names() const;
     [[nodiscard]] bool has(const std::string& name) const;

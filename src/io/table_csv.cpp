@@ -1,14 +1,17 @@
 // Tables as spreadsheets and people write them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 #include <tuple>
 
 #include "io/csv.hpp"
+#include "io/heading.hpp"
 #include "io/table.hpp"
 #include "io/text.hpp"
+#include "io/units.hpp"
 
 namespace ejecta::io {
 namespace {
@@ -47,11 +50,51 @@ struct Header {
     Lines line;
     char separator = ',';
     std::vector<std::string> names;
+    std::ptrdiff_t known = 0;
 };
+
+/// With blanks between the names, a unit comes apart from its name, and perhaps in pieces.
+std::vector<std::string> headings_in(std::string_view line, char separator) {
+    std::vector<std::string> names;
+    int open = 0;
+    for (std::string& field : csv_fields(line, separator)) {
+        const bool goes_on = separator == ' ' && !names.empty() &&
+                             (open > 0 || field.starts_with('[') || field.starts_with('('));
+        for (const char c : field) open += c == '[' || c == '(' ? 1 : c == ']' || c == ')' ? -1 : 0;
+        if (goes_on) {
+            names.back() += " " + field;
+        } else {
+            names.push_back(std::move(field));
+        }
+    }
+    return names;
+}
+
+/// Spreadsheets and loggers often put the units in a row of their own, under the names.
+void join_row_of_units(Header& header) {
+    Lines below = header.line;
+    if (!below.next()) return;
+    const std::string_view text = trimmed(below.text).substr(below.is_comment() ? 1 : 0);
+    std::vector<std::string> units = csv_fields(text, header.separator);
+    if (units.size() != header.names.size()) return;
+    int lengths_and_so_on = 0;
+    for (std::string& unit : units) {
+        if (csv_number(unit) && unit != "1") return;
+        if (unit.size() > 1 && unit.find_first_of("[(") == 0)
+            unit = unit.substr(1, unit.size() - 2);
+        const std::optional<Unit> known = parse_unit(unit);
+        lengths_and_so_on += known && known->powers != Unit{}.powers ? 1 : 0;
+    }
+    if (lengths_and_so_on < 2) return;
+    for (std::size_t n = 0; n < units.size(); ++n) {
+        if (!units[n].empty()) header.names[n] += " [" + units[n] + "]";
+    }
+    header.line = below;
+}
 
 /// The first of the lines that name the most of the expected columns. A comment, as NumPy makes of
 /// a header, serves only if no other line names two.
-Header find_header(std::string_view text, const std::vector<std::string>& expected) {
+Header find_header(std::string_view text, const ColumnKinds& expected) {
     constexpr int kMostTitleLines = 100;
     Header best{Lines(text), ',', {}};
     using Score = std::tuple<bool, std::ptrdiff_t, bool>;
@@ -61,13 +104,17 @@ Header find_header(std::string_view text, const std::vector<std::string>& expect
         if (line.is_blank()) continue;
         titles += line.is_comment() ? 0 : 1;
         for (const char separator : {',', ';', '\t', '|', ' '}) {
-            std::vector<std::string> names =
-                csv_fields(line.is_comment() ? trimmed(line.text).substr(1) : line.text, separator);
-            for (std::string& name : names) name = folded(name);
-            const auto known =
-                std::count_if(expected.begin(), expected.end(), [&](const std::string& name) {
-                    return std::find(names.begin(), names.end(), name) != names.end();
-                });
+            std::vector<std::string> names = headings_in(
+                line.is_comment() ? trimmed(line.text).substr(1) : line.text, separator);
+            std::set<const ColumnKind*> kinds{nullptr};
+            for (const std::string& name : names) {
+                // A whole header, cut at the wrong separator, can look like one name and its unit.
+                const Heading heading(name, expected);
+                if (heading.unit.find_first_of(",;\t|[") == std::string::npos &&
+                    heading.unit.find(") ") == std::string::npos)
+                    kinds.insert(heading.kind);
+            }
+            const std::ptrdiff_t known = std::ssize(kinds) - 1;
             // Prose names columns too, so with blanks between them nearly every word must be one.
             const bool is_prose = separator == ' ' && 2 * known <= std::ssize(names);
             const Score score{!line.is_comment() && known >= 2, known, !line.is_comment()};
@@ -76,6 +123,7 @@ Header find_header(std::string_view text, const std::vector<std::string>& expect
             best_score = score;
         }
     }
+    best.known = std::get<1>(best_score);
     return best;
 }
 
@@ -181,14 +229,21 @@ private:
     std::vector<Doubt> doubts_;
 };
 
-Table Table::from_csv(const std::filesystem::path& path, const std::vector<std::string>& expected) {
+Table Table::from_csv(const std::filesystem::path& path, const ColumnKinds& expected) {
     return from_csv_text(read_text(path, kMostBytes), path.string(), expected);
 }
 
 Table Table::from_csv_text(std::string_view text, const std::string& source,
-                           const std::vector<std::string>& expected) {
+                           const ColumnKinds& expected) {
     Table table(source);
-    const Header header = find_header(text, expected);
+    Header header = find_header(text, expected);
+    if (header.known <= 0) {
+        std::vector<std::string> names;
+        for (const ColumnKind& kind : expected) names.push_back(kind.name);
+        table.fail(fmt::format(
+            "there is no header; begin with a line that names the columns, from among {}",
+            fmt::join(names, ", ")));
+    }
     // Rows above the header would otherwise be dropped without a word.
     for (Lines line(text); line.next() && line.number < header.line.number;) {
         const std::vector<std::string> fields = csv_fields(line.text, header.separator);
@@ -201,11 +256,13 @@ Table Table::from_csv_text(std::string_view text, const std::string& source,
                             "put the names first",
                             line.number, header.line.number));
     }
+    join_row_of_units(header);
     CsvReader reader(table, header);
     for (Lines line = header.line; line.next();) {
         if (!line.is_blank() && !line.is_comment()) reader.add_row(line);
     }
     reader.check_marks();
+    table.interpret(expected);
     return table;
 }
 

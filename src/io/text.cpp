@@ -120,6 +120,26 @@ std::string folded(std::string_view name) {
     return plain;
 }
 
+std::string replaced(std::string_view text, std::string_view part, std::string_view with) {
+    std::string result;
+    for (std::size_t at = 0; (at = text.find(part)) != std::string_view::npos;
+         text.remove_prefix(at + part.size()))
+        result.append(text.substr(0, at)).append(with);
+    return result.append(text);
+}
+
+std::string with_plain_minus(std::string_view text) {
+    return replaced(replaced(text, "−", "-"), "–", "-");
+}
+
+std::string shell_word(const std::string& text) {
+    const auto is_plain = [](unsigned char c) {
+        return c < 128 && (std::isalnum(c) != 0 || "_-+=.,/:@%"sv.find(c) != std::string::npos);
+    };
+    if (!text.empty() && std::all_of(text.begin(), text.end(), is_plain)) return text;
+    return "'" + replaced(text, "'", R"('\'')") + "'";
+}
+
 std::string shortened(std::string_view text) {
     constexpr std::size_t kLongest = 60;
     std::string shown(text.substr(0, kLongest));

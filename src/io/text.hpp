@@ -20,6 +20,15 @@ namespace ejecta::io {
 /// In lower case, with underscores for spaces and hyphens: the form in which names are compared.
 [[nodiscard]] std::string folded(std::string_view name);
 
+[[nodiscard]] std::string replaced(std::string_view text, std::string_view part,
+                                   std::string_view with);
+
+/// With a hyphen for each typeset minus sign or dash.
+[[nodiscard]] std::string with_plain_minus(std::string_view text);
+
+/// As one word of a shell's command.
+[[nodiscard]] std::string shell_word(const std::string& text);
+
 /// Cut to a length that suits a message, and with no control characters.
 [[nodiscard]] std::string shortened(std::string_view text);
 

@@ -2,14 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "io/files.hpp"
 #include "io/openpmd.hpp"
 
 namespace ejecta::io {
 namespace {
 
 std::string data_item(const std::string& dataset, const Extents& extents,
-                      const char* type = "Float", int bytes = 8) {
+                      const char* type = "Float", std::size_t bytes = 8) {
     return fmt::format(
         R"(<DataItem Format="HDF" NumberType="{}" Precision="{}" Dimensions="{}">{}</DataItem>)",
         type, bytes, fmt::join(extents, " "), dataset);
@@ -73,7 +72,8 @@ std::string particle_grid(const Snapshot& snapshot, const Columns& columns,
 {}{}   </Grid>
 )",
             name, count,
-            data_item(fmt::format("{}:/view/{}/xyz", file, name), {count, 3}, "Float", 4),
+            data_item(fmt::format("{}:/view/{}/xyz", file, name), {count, 3}, "Float",
+                      point_bytes(snapshot)),
             attributes(species.records, group, "Node", {count}),
             attribute("id", "Node", data_item(group + "id", {count}, "Int")));
     }
@@ -84,38 +84,21 @@ std::string particle_grid(const Snapshot& snapshot, const Columns& columns,
                        snapshot.progress.time, grids);
 }
 
-void write_series(const std::filesystem::path& path, const std::string& grids) {
-    if (grids.empty()) {
-        std::filesystem::remove(path);
-        return;
-    }
-    write_text(path, fmt::format(R"(<?xml version="1.0"?>
+constexpr const char* kHead = R"(<?xml version="1.0"?>
 <Xdmf Version="2.0">
 <Domain>
  <Grid Name="series" GridType="Collection" CollectionType="Temporal">
-{} </Grid>
-</Domain>
-</Xdmf>
-)",
-                                 grids));
-}
+)";
+constexpr const char* kTail = " </Grid>\n</Domain>\n</Xdmf>\n";
 
 }  // namespace
 
+XdmfSeries::XdmfSeries(const std::filesystem::path& folder)
+    : mesh(folder / "mesh.xmf", kHead, kTail), particles(folder / "particles.xmf", kHead, kTail) {}
+
 void XdmfSeries::add(const Snapshot& snapshot, const Columns& columns, const std::string& file) {
-    if (snapshot.mesh) grids_.mesh += mesh_grid(snapshot, file);
-    if (!snapshot.species.empty()) grids_.particles += particle_grid(snapshot, columns, file);
-    write();
-}
-
-void XdmfSeries::restore(Grids grids) {
-    grids_ = std::move(grids);
-    write();
-}
-
-void XdmfSeries::write() const {
-    write_series(folder_ / "mesh.xmf", grids_.mesh);
-    write_series(folder_ / "particles.xmf", grids_.particles);
+    if (snapshot.mesh) mesh.append(mesh_grid(snapshot, file));
+    if (!snapshot.species.empty()) particles.append(particle_grid(snapshot, columns, file));
 }
 
 }  // namespace ejecta::io

@@ -49,8 +49,12 @@ std::vector<double> flow_work_grid(const io::Table& file, const std::vector<doub
 }  // namespace
 
 void read_eos_table(const config::Node& node, NamedMaterial& material) {
-    const io::Table file = io::Table::from_csv(node["file"].file(),
-                                               {"density", "specific_internal_energy", "pressure"});
+    const io::Table file = io::Table::from_csv(
+        node["file"].file(), {{"density", "kg/m³", {"rho"}},
+                              {"specific_internal_energy",
+                               "J/kg",
+                               {"energy", "internal_energy", "specific_energy", "e"}},
+                              {"pressure", "Pa", {"p"}}});
     const std::vector<double> densities = distinct(file.numbers("density"));
     const std::vector<double> energies = distinct(file.numbers("specific_internal_energy"));
     const std::vector<double> grid = flow_work_grid(file, densities, energies);
@@ -58,8 +62,12 @@ void read_eos_table(const config::Node& node, NamedMaterial& material) {
     numbers->insert(numbers->end(), energies.begin(), energies.end());
     numbers->insert(numbers->end(), grid.begin(), grid.end());
 
-    eos::Table<double> table{numbers->data(), static_cast<int>(densities.size()),
-                             static_cast<int>(energies.size()), 0, 0};
+    eos::Table<double> table{numbers->data(),
+                             static_cast<int>(densities.size()),
+                             static_cast<int>(energies.size()),
+                             0,
+                             0,
+                             std::min(energies.front(), 0.0)};
     const double density = material.density;
     if (node["condensed"].boolean()) {
         if (density == 0)

@@ -22,14 +22,16 @@ InitialState::InitialState(const config::Node& node, const NamedMaterial& materi
 InitialState::State InitialState::at(const expression::Point& place) const {
     const double density = density_.positive(place);
     const double heat = heat_(place);
-    if (heat < 0) heat_.refuse(heat, place, "make it at least zero");
+    const double least = material_.eos.least_energy();
+    if (const double bound = heat_kind_ == Heat::kEnergy ? least : 0; heat < bound)
+        heat_.refuse(heat, place, fmt::format("make it at least {}", bound));
     if (heat_kind_ == Heat::kTemperature)
         return {density, material_.energy_at_temperature(1 / density, heat)};
     const double energy = heat_kind_ == Heat::kEnergy ? heat
                           : heat_kind_ == Heat::kPressure
                               ? material_.eos.energy_at(1 / density, heat)
                               : material_.usual_energy(1 / density);
-    if (!(energy >= 0)) {
+    if (!(energy >= least)) {
         heat_.refuse(heat, place,
                      fmt::format("the material cannot have that at a density of {:.6g}, so change "
                                  "one of them, or leave the pressure out",
@@ -43,8 +45,9 @@ std::vector<config::Key> initial_state_keys() {
     using config::kOptional;
     return {{"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
             {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
-            {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
-             "Another way. With none it is zero; for a polytrope, its work of compression; and "
+            {"specific_internal_energy", formula(), kOptional, "J/kg",
+             "Another way; negative only in a table that has such rows. With none it is zero; for "
+             "a polytrope, its work of compression; and "
              "with a `specific_heat`, that at 293 K."}};
 }
 

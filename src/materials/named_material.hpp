@@ -33,4 +33,12 @@ struct NamedMaterial : Material<double> {
     });
 }
 
+/// Zero, unless a table has lower.
+[[nodiscard]] inline double least_energy(const std::vector<NamedMaterial>& materials) {
+    double least = 0;
+    for (const NamedMaterial& material : materials)
+        least = std::min(least, material.eos.least_energy());
+    return least;
+}
+
 }  // namespace ejecta

@@ -19,7 +19,7 @@ template <class Real>
         scaled.push_back(material.in<Real>(units, place));
     return {arena.copy_of(scaled), static_cast<int>(scaled.size()),
             scaled.size() == 1 ? scaled[0].eos.ideal_gas() : eos::IdealGas<Real>{},
-            has_solids(materials)};
+            has_solids(materials), static_cast<Real>(least_energy(materials) / units.energy())};
 }
 
 }  // namespace ejecta

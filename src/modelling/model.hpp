@@ -41,6 +41,7 @@ public:
         return snapshot(with_particles);
     }
     [[nodiscard]] virtual NamedValues<std::int64_t> counters() const { return {}; }
+    /// More may come as it runs. Their text must not depend on when they are asked for.
     [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
     /// Why it has come to an end of its own, as done; or else empty.
     [[nodiscard]] virtual std::string ending() const { return {}; }
@@ -61,6 +62,7 @@ struct MemoryEstimate {
     double checkpoint = 0;
     double mesh = 0;     ///< of one snapshot
     double species = 0;  ///< likewise
+    double history_row = 250;
 };
 
 struct Validation {
@@ -95,7 +97,10 @@ public:
     }
 
     /// For a model that has the key `particles.supplied`.
-    virtual void supply(const io::Table& /*particles*/) {}
+    virtual void supply(io::Table& /*particles*/) {}
+
+    /// Whether particles from a table have that material.
+    [[nodiscard]] virtual bool lists_material(const std::string& /*name*/) const { return false; }
 
     [[nodiscard]] virtual bool needs_cpu() const { return false; }
     /// The device asked for, or the CPU if the model runs nowhere else.
@@ -122,6 +127,20 @@ private:
     parallel::Communicator* communicator_ = nullptr;
 };
 
+/// What a model claims of the column `energy_error`.
+struct Conservation {
+    double tolerance = 0.01;  ///< past this there is a warning
+    double worthless = 0.5;   ///< and past this the run stops
+    std::string advice = "The step is probably too long for the fastest motion; lower time.step";
+    std::string quantity = "energy";
+
+    /// Of a scheme whose every transfer balances.
+    [[nodiscard]] static Conservation to_round_off(const config::Node& root);
+    [[nodiscard]] static Conservation none();
+};
+
+enum class UnitSystem { kSi, kReduced };
+
 /// What a model's folder gives the registry, from a function `ejecta::<name>::model_kind()`.
 struct ModelKind {
     std::string name;
@@ -129,6 +148,11 @@ struct ModelKind {
     std::vector<config::Key> keys;
     /// Makes the checks that span keys, and fills in the defaults that depend on others.
     std::function<std::unique_ptr<Plan>(const config::Node&)> read;
+    UnitSystem units = UnitSystem::kSi;
+    /// From a configuration that has been read.
+    std::function<Conservation(const config::Node&)> conservation = [](const config::Node&) {
+        return Conservation{};
+    };
 };
 
 }  // namespace ejecta

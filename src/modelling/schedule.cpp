@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace ejecta {
 
 using config::kOptional;
@@ -99,6 +101,12 @@ Schedule read_schedule(const config::Node& root) {
     Schedule schedule;
     if (time["end"].exists()) schedule.end_time = time["end"].number();
     if (time["max_steps"].exists()) schedule.max_steps = time["max_steps"].integer();
+    if (!time["end"].exists()) {
+        schedule.steps = time["max_steps"].number();
+    } else if (time["step"].exists()) {
+        schedule.steps = std::min(schedule.end_time / time["step"].number(),
+                                  static_cast<double>(schedule.max_steps));
+    }
     schedule.snapshots = root["output"]["snapshots"].integer();
     schedule.history_every = root["output"]["history_every"].integer();
     schedule.selection = read_selection(root["output"]);

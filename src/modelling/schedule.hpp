@@ -24,6 +24,7 @@ struct Selection {
 struct Schedule {
     double end_time = std::numeric_limits<double>::infinity();
     std::int64_t max_steps = std::numeric_limits<std::int64_t>::max();
+    std::optional<double> steps;  ///< the most that it takes, if that is known
     std::int64_t snapshots = 0;
     std::int64_t history_every = 1;
     Selection selection;

@@ -18,7 +18,7 @@ std::string bytes_text(double bytes) {
 
 Needs needs_of(const MemoryEstimate& memory, const Schedule& schedule, exec::DeviceKind device,
                const parallel::RankLayout& layout) {
-    constexpr double kProgram = 15e6;
+    constexpr double kProgram = 24e6;
     constexpr double kCheckpointPiece = 17e6;
     const Selection& selection = schedule.selection;
     const auto snapshot_with = [&](std::uint64_t stride) {
@@ -39,9 +39,12 @@ Needs needs_of(const MemoryEstimate& memory, const Schedule& schedule, exec::Dev
     needs.solver = device_share * (memory.device + (schedule.snapshots == 0 ? 0 : memory.readout));
     needs.device = needs.solver + (device == exec::DeviceKind::kCpu ? needs.host : 0);
     needs.growth = device_share * (memory.most_device - memory.device);
-    needs.disk =
-        snapshot_with(selection.particle_stride) * static_cast<double>(schedule.snapshots + 1) +
-        (checkpoints ? memory.checkpoint : 0);
+    constexpr double kSnapshotStructure = 25e3;  // HDF5's own, and its entries in the time series
+    const double snapshots =
+        schedule.snapshots == 0 ? 0 : static_cast<double>(schedule.snapshots + 1);
+    const double rows = schedule.steps.value_or(0) / static_cast<double>(schedule.history_every);
+    needs.disk = (snapshot_with(selection.particle_stride) + kSnapshotStructure) * snapshots +
+                 rows * memory.history_row + (checkpoints ? memory.checkpoint : 0);
     return needs;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "config/document.hpp"
@@ -15,20 +16,23 @@ namespace {
 using config::Node;
 using config::Type;
 
-/// Leaves what fixes the physics. The order of a map counts: it numbers the materials.
 void reduce_to_physics(const Node& root) {
     std::vector<Node> changeable;
-    std::vector<Node> maps;
     config::visit(root, configuration_type(), [&](const Node& node, const Type& type) {
         if (type.is_changeable) changeable.push_back(node);
-        if (type.kind == Type::Kind::kMap) maps.push_back(node);
     });
-    for (const Node& map : maps) {
-        std::string order;
-        for (const Node& member : map.children()) order += member.name() + " ";
-        map.json()["(their order)"] = order;
-    }
-    for (const Node& node : changeable) node.remove();
+    // From the last, so that what is inside another goes before it.
+    for (auto node = changeable.rbegin(); node != changeable.rend(); ++node) node->remove();
+}
+
+/// By the path of each map. It counts, since it numbers the materials and the probes' columns.
+std::map<std::string, std::string> orders_of_names(const Node& root) {
+    std::map<std::string, std::string> orders;
+    config::visit(root, configuration_type(), [&](const Node& node, const Type& type) {
+        if (type.kind != Type::Kind::kMap) return;
+        for (const Node& member : node.children()) orders[node.path()] += member.name() + " ";
+    });
+    return orders;
 }
 
 bool resolve_alike(const Configuration& one, const Configuration& other) {
@@ -91,6 +95,10 @@ bool check_same_physics(const Configuration& earlier, const Configuration& resol
     reduce_to_physics(after.root());
     if (const std::string key = before.first_difference(after); !key.empty())
         refuse_change(key, earlier.source());
+    auto earlier_orders = orders_of_names(before.root());
+    for (const auto& [key, order] : orders_of_names(after.root())) {
+        if (earlier_orders[key] != order) refuse_change("the order of " + key, earlier.source());
+    }
     return differs;
 }
 

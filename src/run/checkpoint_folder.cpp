@@ -19,14 +19,14 @@ std::vector<std::filesystem::path> CheckpointFolder::files() const {
     return found;
 }
 
-std::optional<Checkpoint> CheckpointFolder::newest_good(std::ostream& messages) {
+std::optional<Checkpoint> CheckpointFolder::newest_good(std::vector<std::string>& warnings) {
     for (const std::filesystem::path& file : files()) {
         try {
             Checkpoint checkpoint(file);
             last_good_ = file;
             return checkpoint;
         } catch (const DamagedCheckpoint& damage) {
-            messages << fmt::format("warning: {}; passing over it\n", damage.what());
+            warnings.push_back(fmt::format("{}; passing over it", damage.what()));
         }
     }
     return std::nullopt;

@@ -16,7 +16,7 @@ public:
 
     [[nodiscard]] bool empty() const { return files().empty(); }
     /// Warns of each damaged one that it passes over.
-    [[nodiscard]] std::optional<Checkpoint> newest_good(std::ostream& messages);
+    [[nodiscard]] std::optional<Checkpoint> newest_good(std::vector<std::string>& warnings);
 
     std::filesystem::path add(std::int64_t step,
                               const std::function<void(const std::filesystem::path&)>& save);

@@ -113,6 +113,7 @@ void DistributedSimulation::add_snapshot(RunFolder* folder, bool whole) {
     const io::Storage storage{selection.compression, selection.particle_stride};
     const std::uint64_t stride = std::exchange(selection.particle_stride, 1);
     Snapshot own = selected(simulation_->snapshot(selection.with_particles, stride), selection);
+    warnings_ = absent_records(own, selection);
     if (!communicator_.is_distributed()) {
         folder->add_snapshot(std::move(own), storage);
         return;

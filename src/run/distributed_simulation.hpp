@@ -32,6 +32,8 @@ public:
     void add_snapshot(RunFolder* folder, bool whole);
     void save(const std::filesystem::path& path, const NamedValues<std::string>& notes);
 
+    /// Of records that were asked for by name, and that the last snapshot lacked.
+    [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
     /// Fills in the memory, and what the ranks have done.
     void describe(Summary& summary) const;
 
@@ -51,6 +53,7 @@ private:
     DeviceChoice choice_;
     parallel::Communicator& communicator_;
     Selection selection_;
+    std::vector<std::string> warnings_;
     std::optional<Simulation> simulation_;
     std::vector<Report> reports_;
     std::vector<std::string> devices_;

@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <set>
+#include <utility>
+
+#include "io/text.hpp"
 #include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
 #include "run/recorder.hpp"
@@ -29,6 +33,7 @@ public:
         try {
             return run_and_record();
         } catch (const std::exception& error) {
+            meter_.reset();
             summary_.error = error.what();
             try {
                 folder_.write_summary(summary_json(Summary::kFailed));
@@ -46,12 +51,33 @@ private:
         if (!options_.quiet) messages_ << text << std::flush;
     }
 
-    void warn(const std::string& text) const { messages_ << "warning: " + text + "\n"; }
+    /// Each is given once.
+    void warn(const std::string& text) {
+        if (!warned_.insert(text).second) return;
+        if (meter_) meter_->clear();
+        messages_ << "warning: " + text + "\n";
+        if (!earlier_warnings_.contains(text)) summary_.warnings.push_back(text);
+    }
+
+    void warn(const std::vector<std::string>& texts) {
+        for (const std::string& text : texts) warn(text);
+    }
+
+    void pass_on_warnings() {
+        warn(distributed_->own().warnings());
+        warn(distributed_->warnings());
+    }
 
     /// Everything that can refuse the run comes before the first write.
     void start(Earlier earlier) {
         std::optional<Checkpoint> checkpoint;
-        if (earlier != Earlier::kNothing) checkpoint = folder_.checkpoints().newest_good(messages_);
+        std::vector<std::string> damage;
+        if (earlier != Earlier::kNothing) checkpoint = folder_.checkpoints().newest_good(damage);
+        if (checkpoint) take_over_warnings();
+        warn(damage);
+        if (earlier == Earlier::kNothing && options_.reuse == Reuse::kResume)
+            say(fmt::format("There is no run in {} to resume, so this one starts afresh.\n",
+                            out()));
         if (earlier != Earlier::kNothing && !checkpoint) {
             say(fmt::format("The run in {} has no checkpoint to go on from, so it starts again.\n",
                             out()));
@@ -62,8 +88,8 @@ private:
             const auto device =
                 preflight.plan().open_device(options_.device.device, options_.device.threads);
             preflight.check_capacity(*device, 1);
-            for (const std::string& warning : preflight.warnings(*device, options_.out))
-                warn(warning);
+            summary_.time_unit = preflight.time_unit();
+            warn(preflight.warnings(*device, options_.out));
         }
         const Checkpoint* from = checkpoint ? &*checkpoint : nullptr;
         distributed_.emplace(configuration_, from, options_.device);
@@ -75,14 +101,28 @@ private:
             "Device: {} ({}){}\n", summary_.device, summary_.device_description,
             summary_.split ? fmt::format(", on the first of {} ranks", summary_.ranks) : ""));
         if (checkpoint) say(fmt::format("Resuming from {}\n", checkpoint->path().string()));
-        for (const std::string& warning : distributed_->own().warnings()) warn(warning);
+        pass_on_warnings();
         if (options_.profile) distributed_->own().start_profile();
         if (options_.capture) {
             distributed_->capture_steps(options_.capture->first, options_.capture->second);
             if (summary_.device == "cpu") warn("--capture-steps does nothing on the CPU");
         }
         recorder_.emplace(*distributed_, schedule_, folder_, summary_, from);
-        folder_.begin(from, summary_json(Summary::kRunning));
+        defer_stop_signals();
+        warn(folder_.begin(from, summary_json(Summary::kRunning)));
+    }
+
+    void take_over_warnings() {
+        summary_.warnings = Summary::read(folder_.path() / RunFolder::kSummary).warnings;
+        earlier_warnings_ = {summary_.warnings.begin(), summary_.warnings.end()};
+    }
+
+    /// After each row of the history.
+    void watch() {
+        if (std::exchange(watched_step_, recorder_->last_row_step()) == recorder_->last_row_step())
+            return;
+        pass_on_warnings();
+        distributed_->own().check_conservation();
     }
 
     /// Timings stay out of checkpoints, so that those repeat to the bit.
@@ -110,10 +150,12 @@ private:
         const char* stop_reason = nullptr;
         try {
             recorder_->begin();
+            watch();
             folder_.write_summary(summary_json(Summary::kRunning));
             say(fmt::format("Running {}: {} particles, into {}\n", configuration_.source(),
                             summary_.particles, out()));
             stop_reason = step_until_stopped();
+            meter_.reset();
             stop_reason != nullptr ? stop(stop_reason) : finish();
         } catch (const RunFailure& failure) {
             throw RunFailure(fmt::format("{}.\n{}", failure.what(), recorder_->record_failure()));
@@ -132,13 +174,14 @@ private:
         // pace.
         constexpr double kSlowDisk = 1e8;
         checkpoint_seconds_ = static_cast<double>(summary_.peak_device_bytes) / 2 / kSlowDisk;
-        ProgressMeter meter(messages_, options_.terminal_columns);
+        ProgressMeter& meter = meter_.emplace(messages_, options_.terminal_columns);
         meter.start_from(recorder_->fraction_done());
         const Stopwatch elapsed;
         Stopwatch since_checkpoint;
         while (!distributed_->own().finished()) {
             if (stop_signal() != nullptr) return stop_signal();
             const double stretch = recorder_->advance();
+            watch();
             if (!options_.quiet) {
                 meter.update(elapsed.seconds(), recorder_->fraction_done(),
                              distributed_->own().progress(), summary_.energy_error);
@@ -171,9 +214,10 @@ private:
         const std::filesystem::path file = save_checkpoint();
         folder_.write_summary(summary_json(Summary::kStopped));
         say(
-            fmt::format("Stopped by {} at step {}, t = {:.6g} s, with the checkpoint {}\nRun it "
+            fmt::format("Stopped by {} at step {}, t = {:.6g}{}, with the checkpoint {}\nRun it "
                         "again with --resume to go on.\n",
-                        reason, summary_.progress.step, summary_.progress.time, file.string()));
+                        reason, summary_.progress.step, summary_.progress.time, summary_.time_unit,
+                        file.string()));
     }
 
     void finish() {
@@ -184,12 +228,14 @@ private:
             warn(fmt::format("the run is done, but left no last checkpoint: {}", error.what()));
         }
         recorder_->close_history();
+        pass_on_warnings();
+        distributed_->own().check_conservation();
         if (options_.exact_error) summary_.exact_error = options_.exact_error(distributed_->own());
         folder_.write_summary(summary_json(Summary::kDone));
         if (!summary_.ending.empty()) say(fmt::format("The run ends here: {}.\n", summary_.ending));
         say(summary_.closing_lines());
         say(fmt::format("  output        {} ({} snapshots); see it with `ejecta plot {}`\n", out(),
-                        folder_.snapshots(), out()));
+                        folder_.snapshots(), io::shell_word(out())));
     }
 
     Stopwatch wall_;
@@ -201,6 +247,10 @@ private:
     Summary summary_;
     std::optional<DistributedSimulation> distributed_;
     std::optional<Recorder> recorder_;
+    std::optional<ProgressMeter> meter_;
+    std::set<std::string> warned_;
+    std::set<std::string> earlier_warnings_;  ///< of the spells before a resume
+    std::int64_t watched_step_ = -1;
     double earlier_seconds_ = 0;
     double checkpoint_seconds_ = 0;
 };

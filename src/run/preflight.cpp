@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/document.hpp"
+#include "run/advice.hpp"
 #include "run/file_archive.hpp"
 #include "run/registry.hpp"
 
@@ -14,6 +15,7 @@ Preflight::Preflight(const Configuration& configuration, parallel::Communicator*
     plan_ = read_model(document.root());
     plan_->share(communicator, source_);
     schedule_ = read_schedule(document.root());
+    time_unit_ = ejecta::time_unit(document.root());
 }
 
 void Preflight::check_capacity(const exec::Device& device, int runs) const {
@@ -46,8 +48,9 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
     RunFolder folder(options.out, options.reuse, resolved);
     const Earlier earlier = folder.inspect();
     const Preflight preflight(resolved, options.device.team);
+    std::vector<std::string> damage;
     if (const auto checkpoint = earlier == Earlier::kUnfinished
-                                    ? folder.checkpoints().newest_good(messages)
+                                    ? folder.checkpoints().newest_good(damage)
                                     : std::nullopt) {
         io::RecordReader file(checkpoint->path());
         preflight.plan().check_resumable(Restoring(file));
@@ -55,7 +58,10 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
     const auto device = preflight.plan().open_device(options.device.device, options.device.threads);
     preflight.check_capacity(*device, 1);
     const Validation validation = preflight.plan().validate(device->kind(), options.device.threads);
-    for (const auto& warnings : {validation.warnings, preflight.warnings(*device, options.out)}) {
+    const config::Document document(resolved.json(), resolved.source());
+    for (const auto& warnings :
+         {damage, validation.warnings, advise_on(document.root(), preflight.plan()),
+          preflight.warnings(*device, options.out)}) {
         for (const std::string& warning : warnings) messages << "warning: " + warning + "\n";
     }
 
@@ -83,6 +89,9 @@ void dry_run(const Configuration& configuration, const RunOptions& options, std:
     const bool shrinks = selection.compression > 0 || selection.fields || selection.particle_fields;
     report << fmt::format("disk       {}{}, of {} free\n", bytes_text(needs.disk),
                           shrinks ? " at most" : "", bytes_text(free_disk_bytes(options.out)));
+    if (!preflight.schedule().steps)
+        report << fmt::format("           and about {} for each row of the history\n",
+                              bytes_text(validation.memory.history_row));
     if (options.quiet) return;
     messages << (earlier == Earlier::kFinished ? "That run is already done.\n"
                                                : "The checks pass. Nothing was written.\n");

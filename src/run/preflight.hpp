@@ -14,6 +14,7 @@ public:
     explicit Preflight(const Configuration& configuration,
                        parallel::Communicator* communicator = nullptr);
 
+    [[nodiscard]] const std::string& time_unit() const { return time_unit_; }
     [[nodiscard]] const Schedule& schedule() const { return schedule_; }
     [[nodiscard]] const Plan& plan() const { return *plan_; }
 
@@ -27,6 +28,7 @@ private:
     std::string source_;
     std::unique_ptr<Plan> plan_;
     Schedule schedule_;
+    std::string time_unit_;
 };
 
 /// `--dry-run`: makes every check, writes nothing, and prints the run's size to `report`.

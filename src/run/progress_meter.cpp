@@ -22,8 +22,8 @@ std::string duration_text(double seconds) {
     return fmt::format("{:.0f} h {:02.0f} min", std::floor(minutes / 60), std::fmod(minutes, 60));
 }
 
-ProgressMeter::~ProgressMeter() {
-    if (drawn_) out_ << kClearLine << std::flush;
+void ProgressMeter::clear() {
+    if (std::exchange(drawn_, false)) out_ << kClearLine << std::flush;
 }
 
 /// From the later part of the run so far, because the time step changes as a run goes on.

@@ -17,7 +17,10 @@ public:
     ProgressMeter(std::ostream& out, int columns) : out_(out), columns_(columns) {}
     ProgressMeter(const ProgressMeter&) = delete;
     ProgressMeter& operator=(const ProgressMeter&) = delete;
-    ~ProgressMeter();
+    ~ProgressMeter() { clear(); }
+
+    /// Takes the bar off the terminal, so that other lines can follow.
+    void clear();
 
     /// For a run that is resumed.
     void start_from(double fraction) { shown_ = recent_ = older_ = {0, fraction}; }

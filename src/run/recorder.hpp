@@ -25,6 +25,7 @@ public:
     /// Returns a line that says where the state can be seen.
     std::string record_failure();
 
+    [[nodiscard]] std::int64_t last_row_step() const { return last_row_step_; }
     [[nodiscard]] double fraction_done() const;
     /// What a later Recorder, and the folder, will want from a checkpoint.
     [[nodiscard]] NamedValues<std::string> notes();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "run/watch.hpp"
+
 namespace ejecta {
 
 #define EJECTA_MODEL(name)  \
@@ -22,6 +24,13 @@ const std::vector<ModelKind>& model_kinds() {
     return kinds;
 }
 
+void drop_unit_of_time(std::vector<config::Key>& keys) {
+    for (config::Key& key : keys) {
+        if (key.name != "time") continue;
+        for (config::Key& part : key.type.keys) part.unit.clear();
+    }
+}
+
 }  // namespace
 
 const config::Type& configuration_type() {
@@ -29,6 +38,8 @@ const config::Type& configuration_type() {
         std::vector<config::Key> cases;
         for (const ModelKind& kind : model_kinds()) {
             std::vector<config::Key> keys = kind.keys;
+            keys.push_back(watch_key());
+            if (kind.units == UnitSystem::kReduced) drop_unit_of_time(keys);
             keys.push_back({"$schema", config::text().changeable(), config::kOptional, "",
                             "For editors: where the output of `ejecta schema` is."});
             cases.push_back({kind.name, config::object(keys), config::kOptional, "", kind.summary});
@@ -38,12 +49,19 @@ const config::Type& configuration_type() {
     return type;
 }
 
+const ModelKind& kind_of(const config::Node& root) {
+    const std::string name = root["model"].text();
+    return *std::find_if(model_kinds().begin(), model_kinds().end(),
+                         [&](const ModelKind& kind) { return kind.name == name; });
+}
+
 std::unique_ptr<Plan> read_model(const config::Node& root) {
     config::check(root, configuration_type());
-    const std::string name = root["model"].text();
-    return std::find_if(model_kinds().begin(), model_kinds().end(),
-                        [&](const ModelKind& kind) { return kind.name == name; })
-        ->read(root);
+    return kind_of(root).read(root);
+}
+
+const char* time_unit(const config::Node& root) {
+    return kind_of(root).units == UnitSystem::kSi ? " s" : "";
 }
 
 }  // namespace ejecta

@@ -11,4 +11,9 @@ namespace ejecta {
 /// Every key of every model.
 [[nodiscard]] const config::Type& configuration_type();
 
+/// These two are for a configuration that has been checked.
+[[nodiscard]] const ModelKind& kind_of(const config::Node& root);
+/// What follows a time in a message: " s", or nothing in reduced units.
+[[nodiscard]] const char* time_unit(const config::Node& root);
+
 }  // namespace ejecta

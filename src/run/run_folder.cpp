@@ -16,6 +16,20 @@ constexpr const char* kConfiguration = "config.json";
 constexpr const char* kHistory = "history.csv";
 constexpr const char* kSnapshots = "snapshots";
 constexpr const char* kCheckpoints = "checkpoints";
+constexpr const char* kMarkSuffix = "_mark";
+
+/// Keeps a file that is not as a checkpoint left it, and returns the warning.
+std::string set_aside(const fs::path& file) {
+    std::string fate = "is missing";
+    if (fs::exists(file)) {
+        fs::path kept = file;
+        for (int n = 1; fs::exists(kept); ++n) kept = fmt::format("{}.{}", file.string(), n);
+        fs::rename(file, kept);
+        fate = "has changed, and is kept as " + kept.filename().string();
+    }
+    return fmt::format("{} {}; it was too long to be in the checkpoint, so it begins again there",
+                       file.string(), fate);
+}
 
 /// Whether it has more than a run leaves that is killed before its configuration is written.
 bool holds_anything(const fs::path& folder, bool summary_counts) {
@@ -35,6 +49,7 @@ RunFolder::RunFolder(fs::path path, Reuse reuse, Configuration resolved)
       reuse_(reuse),
       configuration_(std::move(resolved)),
       checkpoints_(path_ / kCheckpoints),
+      history_(path_ / kHistory),
       xdmf_(path_) {}
 
 RunFolder::~RunFolder() {
@@ -45,7 +60,7 @@ std::optional<Configuration> RunFolder::stored_configuration(const fs::path& pat
     std::error_code error;
     if (fs::is_regular_file(path / kConfiguration, error))
         return Configuration::from_file(path / kConfiguration);
-    std::ostream unsaid(nullptr);  // the run itself warns of damaged ones
+    std::vector<std::string> unsaid;  // the run itself warns of damaged ones
     const std::optional<Checkpoint> checkpoint =
         CheckpointFolder(path / kCheckpoints).newest_good(unsaid);
     return checkpoint ? std::optional(checkpoint->configuration()) : std::nullopt;
@@ -113,7 +128,14 @@ void RunFolder::remove(const fs::path& path) {
         fs::remove(folder, not_empty);
 }
 
-void RunFolder::begin(const Checkpoint* checkpoint, const std::string& summary) {
+NamedValues<io::GrowingFile*> RunFolder::growing_files() {
+    return {{"history", &history_},
+            {"mesh_series", &xdmf_.mesh},
+            {"particle_series", &xdmf_.particles}};
+}
+
+std::vector<std::string> RunFolder::begin(const Checkpoint* checkpoint,
+                                          const std::string& summary) {
     if (!lock_) {
         std::error_code error;
         fs::create_directories(path_, error);
@@ -133,28 +155,39 @@ void RunFolder::begin(const Checkpoint* checkpoint, const std::string& summary) 
     io::write_text(path_ / kConfiguration, configuration_.json());
     write_summary(summary);
 
-    if (checkpoint != nullptr && !checkpoint->note("history").empty()) {
-        history_text_ = checkpoint->note("history");
-        history_.emplace(path_ / kHistory, history_text_);
-        xdmf_.restore({checkpoint->note("mesh_series"), checkpoint->note("particle_series")});
-        snapshots_ = std::stoll(checkpoint->note("snapshots"));
-        last_snapshot_step_ = std::stoll(checkpoint->note("last_snapshot_step"));
-    } else {
-        xdmf_.restore({});
+    std::vector<std::string> warnings;
+    const auto note = [&](const std::string& name) {
+        return checkpoint != nullptr ? checkpoint->note(name) : "";
+    };
+    for (const auto& [name, file] : growing_files()) {
+        const std::string mark = note(name + kMarkSuffix);
+        if (!mark.empty() && file->rewind(mark)) continue;
+        if (!mark.empty()) warnings.push_back(set_aside(file->path()));
+        file->reset(note(name));
+    }
+    if (!note("snapshots").empty()) {
+        snapshots_ = std::stoll(note("snapshots"));
+        last_snapshot_step_ = std::stoll(note("last_snapshot_step"));
     }
     io::kSnapshotFiles.remove_temporaries(path_ / kSnapshots);
     stale_snapshots_ = io::kSnapshotFiles.list(path_ / kSnapshots);
     stale_snapshots_.erase(stale_snapshots_.begin(),
                            stale_snapshots_.upper_bound(last_snapshot_step_));
+    return warnings;
 }
 
 NamedValues<std::string> RunFolder::notes() {
     await_snapshot();
-    return {{"history", history_text_},
-            {"mesh_series", xdmf_.grids().mesh},
-            {"particle_series", xdmf_.grids().particles},
-            {"snapshots", std::to_string(snapshots_)},
-            {"last_snapshot_step", std::to_string(last_snapshot_step_)}};
+    NamedValues<std::string> all;
+    for (const auto& [name, file] : growing_files()) {
+        // A short one is copied, so that the checkpoint alone can bring it back.
+        const bool is_copied = file->empty() || !file->small_body().empty();
+        all.push_back(
+            {is_copied ? name : name + kMarkSuffix, is_copied ? file->small_body() : file->mark()});
+    }
+    all.insert(all.end(), {{"snapshots", std::to_string(snapshots_)},
+                           {"last_snapshot_step", std::to_string(last_snapshot_step_)}});
+    return all;
 }
 
 void RunFolder::finish() {
@@ -181,16 +214,15 @@ void RunFolder::remove_stale_snapshots(std::int64_t before_step) {
 }
 
 void RunFolder::add_history(const Progress& progress, const NamedValues<double>& observables) {
-    if (!history_) {
-        history_text_ = "step,time,dt";
-        for (const auto& observable : observables) history_text_ += "," + observable.name;
-        history_.emplace(path_ / kHistory, history_text_ += "\n");
+    if (history_.empty()) {
+        std::string header = "step,time,dt";
+        for (const auto& observable : observables) header += "," + observable.name;
+        history_.append(header + "\n");
     }
     // The shortest text that reads back as the same double. Adding zero turns -0 into 0.
     std::string row = fmt::format("{},{},{}", progress.step, progress.time, progress.dt);
     for (const auto& observable : observables) row += fmt::format(",{}", observable.value + 0.0);
-    history_->append(row += "\n");
-    history_text_ += row;
+    history_.append(row + "\n");
 }
 
 fs::path RunFolder::snapshot_file(std::int64_t step) const {

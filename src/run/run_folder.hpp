@@ -59,7 +59,9 @@ public:
 
     /// Makes and locks the folder, and writes config.json. It clears away a run that is to be
     /// overwritten, and puts the history and the time series back as they were at the checkpoint.
-    void begin(const Checkpoint* checkpoint, const std::string& summary);
+    /// Returns warnings of those that could not be.
+    [[nodiscard]] std::vector<std::string> begin(const Checkpoint* checkpoint,
+                                                 const std::string& summary);
     /// What `begin` will want from a checkpoint. Waits for the snapshot.
     [[nodiscard]] NamedValues<std::string> notes();
     /// Waits for the snapshot, and removes any that an earlier attempt wrote past it.
@@ -84,6 +86,8 @@ public:
 
 private:
     void lock();
+    /// With the names of their notes in a checkpoint.
+    [[nodiscard]] NamedValues<io::GrowingFile*> growing_files();
     void count_snapshot(std::int64_t step);
     void write_snapshot(const Snapshot& layout, const io::Columns& columns,
                         const io::Storage& storage);
@@ -95,8 +99,7 @@ private:
     Configuration configuration_;
     CheckpointFolder checkpoints_;
     std::optional<io::FolderLock> lock_;
-    std::optional<io::LineFile> history_;
-    std::string history_text_;
+    io::GrowingFile history_;
     io::XdmfSeries xdmf_;
     std::int64_t snapshots_ = 0;
     std::int64_t last_snapshot_step_ = -1;

@@ -1,6 +1,9 @@
 #include "run/selection.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <utility>
 
 #include "modelling/support/statistics.hpp"
 
@@ -41,6 +44,32 @@ void keep_sample(Species& species, std::uint64_t stride) {
 }
 
 }  // namespace
+
+std::vector<std::string> absent_records(const Snapshot& snapshot, const Selection& selection) {
+    std::vector<std::string> warnings;
+    const auto look_for = [&](const char* key, const Selection::Names& names,
+                              const std::vector<std::string>& present) {
+        for (const std::string& name : names.value_or(std::vector<std::string>{})) {
+            if (std::any_of(present.begin(), present.end(),
+                            [&](const std::string& record) { return chooses(name, record); }))
+                continue;
+            warnings.push_back(fmt::format(
+                "output.{}: \"{}\" is not written, since this run has none; remove it, or give the "
+                "keys that it needs",
+                key, name));
+        }
+    };
+    std::vector<std::string> present;
+    if (snapshot.mesh) {
+        for (const auto& record : snapshot.mesh->records) present.push_back(record.name);
+    }
+    look_for("fields", selection.fields, std::exchange(present, {}));
+    for (const auto& species : snapshot.species) {
+        for (const auto& record : species.value.records) present.push_back(record.name);
+    }
+    if (!present.empty()) look_for("particle_fields", selection.particle_fields, present);
+    return warnings;
+}
 
 Snapshot selected(Snapshot snapshot, const Selection& selection) {
     if (snapshot.mesh) keep_named(snapshot.mesh->records, selection.fields);

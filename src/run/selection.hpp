@@ -9,4 +9,8 @@ namespace ejecta::run {
 /// and its numbered kin, as "winding" does "winding_0".
 [[nodiscard]] Snapshot selected(Snapshot snapshot, const Selection& selection);
 
+/// A warning for each record that is named, and that the snapshot lacks.
+[[nodiscard]] std::vector<std::string> absent_records(const Snapshot& snapshot,
+                                                      const Selection& selection);
+
 }  // namespace ejecta::run

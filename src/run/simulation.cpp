@@ -4,17 +4,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "config/document.hpp"
 #include "io/files.hpp"
 #include "io/table.hpp"
 #include "io/text.hpp"
 #include "modelling/distributed_archive.hpp"
+#include "run/advice.hpp"
 #include "run/capacity_check.hpp"
 #include "run/changes.hpp"
 #include "run/file_archive.hpp"
 #include "run/registry.hpp"
 #include "run/selection.hpp"
+#include "run/watch.hpp"
 
 namespace ejecta {
 
@@ -25,6 +28,9 @@ struct Simulation::Parts {
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
     parallel::Communicator* communicator = nullptr;
+    Watch watch;
+    std::vector<std::string> advice;
+    std::string time_unit;
     bool profiling = false;
     std::int64_t capture_after = -1;
     std::int64_t capture_until = -1;
@@ -37,6 +43,9 @@ struct Simulation::Parts {
         std::unique_ptr<Plan> plan = read_model(document.root());
         plan->share(communicator = choice.team, configuration.source());
         schedule = read_schedule(document.root());
+        watch = Watch(document.root(), kind_of(document.root()).conservation(document.root()));
+        advice = run::advise_on(document.root(), *plan);
+        time_unit = ejecta::time_unit(document.root());
         configuration = Configuration::from_text(document.text(), configuration.source());
         for (const auto& [key, path] : run::input_files(configuration))
             input_digests.push_back({key, io::digest(path)});
@@ -83,7 +92,7 @@ Simulation::Simulation(const Configuration& configuration, const DeviceChoice& c
 Simulation::Simulation(const Configuration& configuration, ParticleColumns particles,
                        const DeviceChoice& choice)
     : parts_(std::make_unique<Parts>(configuration)) {
-    const io::Table table = io::Table::from_columns("particles", std::move(particles.columns));
+    io::Table table = io::Table::from_columns("particles", std::move(particles.columns));
     const config::Document given(configuration.json(), configuration.source());
     if (const config::Node model = given.root()["model"];
         model.is_text() && io::folded(model.text()) != "pic") {
@@ -113,10 +122,10 @@ Simulation::Simulation(const Configuration& configuration, const Checkpoint& che
     const Progress now = progress();
     if (now.time > parts_->schedule.end_time || now.step > parts_->schedule.max_steps) {
         throw InputError(
-            fmt::format("{}: {}: the run has already reached step {}, t = {} s; give at least that",
+            fmt::format("{}: {}: the run has already reached step {}, t = {}{}; give at least that",
                         configuration.source(),
                         now.step > parts_->schedule.max_steps ? "time.max_steps" : "time.end",
-                        now.step, now.time));
+                        now.step, now.time, parts_->time_unit));
     }
 }
 
@@ -175,7 +184,14 @@ std::string Simulation::ending() const { return parts_->model->ending(); }
 
 Progress Simulation::progress() const { return parts_->model->progress(); }
 std::int64_t Simulation::steps_per_pass() const { return parts_->model->steps_per_pass(); }
-NamedValues<double> Simulation::observe() { return parts_->model->observe(); }
+NamedValues<double> Simulation::observe() {
+    NamedValues<double> values = parts_->model->observe();
+    parts_->watch.note(values.get("energy_error"), progress());
+    return values;
+}
+
+void Simulation::check_conservation() const { parts_->watch.check(); }
+
 Snapshot Simulation::snapshot(bool with_particles) {
     return parts_->model->snapshot(with_particles);
 }
@@ -189,7 +205,14 @@ Snapshot Simulation::snapshot(bool with_particles, std::uint64_t particle_stride
 }
 NamedValues<std::int64_t> Simulation::counters() const { return parts_->model->counters(); }
 const Configuration& Simulation::configuration() const { return parts_->configuration; }
-std::vector<std::string> Simulation::warnings() const { return parts_->model->warnings(); }
+
+std::vector<std::string> Simulation::warnings() const {
+    std::vector<std::string> all = parts_->model->warnings();
+    for (const auto* more : {&std::as_const(parts_->advice), &parts_->watch.warnings()})
+        all.insert(all.end(), more->begin(), more->end());
+    return all;
+}
+
 std::string Simulation::device() const { return parts_->device->id(); }
 std::string Simulation::device_description() const { return parts_->device->description(); }
 std::size_t Simulation::peak_device_bytes() const { return parts_->device->peak_bytes(); }

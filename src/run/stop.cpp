@@ -1,6 +1,7 @@
 #include "run/stop.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <charconv>
@@ -22,6 +23,21 @@ const std::map<int, const char*>& stop_signals() {
 }
 
 std::atomic<int> received{0};
+std::atomic<int> early_status{0};
+
+void say_from_handler(std::string_view text) {
+    [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, text.data(), text.size());
+}
+
+void on_stop_signal(int signal) {
+    if (early_status != 0) {
+        say_from_handler("\nStopped before the first step. Nothing was written.\n");
+        ::_exit(early_status);
+    }
+    if (signal == SIGINT && ::isatty(STDERR_FILENO) != 0)
+        say_from_handler("\nStopping, with a checkpoint. Ctrl-C again gives that up.\n");
+    note_stop_signal(signal);
+}
 
 struct Term {
     double number;
@@ -69,11 +85,18 @@ void catch_stop_signals() {
         struct sigaction action {};
         sigaction(signal, nullptr, &action);
         if (signal == SIGHUP && action.sa_handler == SIG_IGN) continue;  // under nohup
-        action.sa_handler = note_stop_signal;
+        action.sa_handler = on_stop_signal;
         action.sa_flags = SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0);
         sigaction(signal, &action, nullptr);
     }
 }
+
+void exit_on_stop_signals(int status) {
+    early_status = status;
+    catch_stop_signals();
+}
+
+void defer_stop_signals() { early_status = 0; }
 
 const char* stop_signal() { return received == 0 ? nullptr : stop_signals().at(received); }
 

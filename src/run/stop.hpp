@@ -7,6 +7,10 @@ namespace ejecta::run {
 
 /// From now on SIGTERM, SIGINT, SIGUSR1 and SIGHUP only make a note. A second Ctrl-C still kills.
 void catch_stop_signals();
+/// The same, but until `defer_stop_signals` they end the process with that status, since there is
+/// nothing to save yet.
+void exit_on_stop_signals(int status);
+void defer_stop_signals();
 
 /// The name of the signal that has come, or null.
 [[nodiscard]] const char* stop_signal();

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "exec/device.hpp"
+#include "modelling/counters.hpp"
 #include "run/build.hpp"
 #include "run/progress_meter.hpp"
 
@@ -27,6 +28,11 @@ Summary Summary::read(const std::filesystem::path& file) {
     };
     take("status", summary.status);
     take("error", summary.error);
+    if (stored.contains("warnings")) {
+        for (const auto& warning : stored["warnings"]) {
+            if (warning.is_string()) summary.warnings.push_back(warning);
+        }
+    }
     take("steps", summary.progress.step);
     take("particles", summary.particles);
     take("particle_steps", summary.progress.particle_steps);
@@ -50,6 +56,7 @@ std::string Summary::json() const {
                                    {"step_seconds", step_seconds},
                                    {"wall_seconds", wall_seconds},
                                    {"energy_error", energy_error},
+                                   {"warnings", warnings},
                                    {"counters", nlohmann::ordered_json::object()},
                                    {"peak_memory_bytes", peak_device_bytes},
                                    {"peak_host_memory_bytes", exec::peak_host_bytes()},
@@ -72,18 +79,19 @@ std::string Summary::closing_lines() const {
     const auto bytes = static_cast<double>(peak_device_bytes);
     std::vector<std::string> counted;
     for (const auto& [name, count] : counters) {
-        if (count != 0) counted.push_back(fmt::format("{} {}", name, count));
+        if (count != 0)
+            counted.push_back(fmt::format("{} {}: {}", name, count, meaning_of_counter(name)));
     }
     return fmt::format(
-        "Done: {} steps to t = {:.6g} s in {}\n"
+        "Done: {} steps to t = {:.6g}{} in {}\n"
         "  speed         {:.3g} million particle-steps a second\n"
         "  energy error  {:.1e} at most\n"
         "  memory        {:.1f} MB, {:.0f} bytes a particle\n"
         "  counters      {}\n",
-        progress.step, progress.time, duration_text(wall_seconds),
+        progress.step, progress.time, time_unit, duration_text(wall_seconds),
         per(static_cast<double>(progress.particle_steps), step_seconds) / 1e6, energy_error,
         bytes / 1e6, per(bytes, static_cast<double>(most_particles)),
-        counted.empty() ? "all zero" : fmt::format("{}", fmt::join(counted, ", ")));
+        counted.empty() ? "all zero" : fmt::format("{}", fmt::join(counted, "\n                ")));
 }
 
 std::string profile_table(NamedValues<KernelProfile> kernels, std::int64_t particle_steps) {

@@ -18,6 +18,8 @@ struct Summary {
     std::string status = kPending;
     std::string error;
     std::string ending;
+    std::vector<std::string> warnings;
+    std::string time_unit;  ///< as it follows a number
     std::string device;
     std::string device_description;
     Progress progress;
@@ -41,8 +43,8 @@ struct Summary {
     int ranks = 1;
     std::optional<Split> split;
 
-    /// The status, the error, and the figures of cost and accuracy. Pending if the file is not
-    /// there.
+    /// The status, the error, the warnings, and the figures of cost and accuracy. Pending if the
+    /// file is not there.
     [[nodiscard]] static Summary read(const std::filesystem::path& file);
 
     [[nodiscard]] std::string json() const;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <spawn.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -22,6 +23,11 @@ constexpr const char* kOwnCode = "/proc/self/exe";
 }  // namespace
 
 std::string this_program() { return std::filesystem::read_symlink(kOwnCode); }
+
+bool stop_with_parent(pid_t parent) {
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    return getppid() == parent;
+}
 
 Jobs::~Jobs() {
     stop_all();
@@ -70,7 +76,7 @@ std::optional<Ended> Jobs::poll() {
         if (WIFSIGNALED(how)) return Ended{slot.index, std::nullopt, WTERMSIG(how)};
         return Ended{slot.index, WEXITSTATUS(how), 0};
     }
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
     return std::nullopt;
 }
 

@@ -11,6 +11,9 @@ namespace ejecta::sweep {
 
 [[nodiscard]] std::string this_program();
 
+/// Asks for SIGTERM when that process ends, however it does. Returns false if it has already.
+[[nodiscard]] bool stop_with_parent(pid_t parent);
+
 struct Ended {
     std::size_t index;
     std::optional<int> status;  ///< none if a signal killed it

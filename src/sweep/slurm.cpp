@@ -11,7 +11,7 @@ namespace ejecta::sweep {
 namespace {
 
 /// One word for bash, on one line and in ASCII, whatever the text holds.
-std::string shell_word(const std::string& text) {
+std::string script_word(const std::string& text) {
     constexpr std::string_view kHarmless = " /._-+=,:@";
     std::string word;
     for (const unsigned char c : text) {
@@ -55,8 +55,8 @@ exec {} sweep {} \
   --index "${{SLURM_ARRAY_TASK_ID:?submit this script with sbatch}}" \
   --device {} --threads "${{SLURM_CPUS_PER_TASK:-{}}}"{}
 )",
-                                       directives, shell_word(this_program()),
-                                       shell_word(fs::absolute(sweep.path())), shell_word(device),
+                                       directives, script_word(this_program()),
+                                       script_word(fs::absolute(sweep.path())), script_word(device),
                                        threads, limit));
     fs::permissions(script, fs::perms::owner_exec, fs::perm_options::add);
     return script;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <omp.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +12,7 @@
 #include <utility>
 
 #include "exact/match_exact.hpp"
+#include "io/text.hpp"
 #include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
 #include "run/stop.hpp"
@@ -23,6 +25,8 @@ namespace {
 
 using run::Outcome;
 using run::Summary;
+
+constexpr int kResumable = 3;
 
 /// How the jobs share the machine.
 struct Sharing {
@@ -104,7 +108,7 @@ public:
             messages_ << fmt::format("error: {}: {}\n", sweep_.name_of(index), error.what());
             sweep_.record_failure(index, error.what());
         }
-        sweep_.write_table();
+        if (options_.parent == 0) sweep_.write_table();
         return outcome;
     }
 
@@ -139,6 +143,7 @@ public:
             } else if (const auto ended = jobs.poll()) {
                 note(*ended);
             }
+            update_table();
         }
         sweep_.write_table();
         const std::size_t unfinished = waiting.size() + outcomes_[Outcome::kStopped];
@@ -147,7 +152,7 @@ public:
                         (sweep_.path() / "sweep.csv").string()));
         say(fmt::format(unfinished > 0 ? fmt::runtime("Go on with `ejecta sweep {}`\n")
                                        : fmt::runtime("See it with `ejecta plot {}`\n"),
-                        sweep_.path().string()));
+                        io::shell_word(sweep_.path())));
         return unfinished > 0                    ? Outcome::kStopped
                : outcomes_[Outcome::kFailed] > 0 ? Outcome::kFailed
                                                  : Outcome::kDone;
@@ -160,6 +165,17 @@ private:
 
     void say(const std::string& text) const {
         if (!options_.quiet) messages_ << text << std::flush;
+    }
+
+    /// It reads every summary, so in a long sweep it waits for many points.
+    void update_table() {
+        constexpr double kMostShareOfTime = 0.05;
+        if (!is_table_stale_ || kMostShareOfTime * since_table_.seconds() < table_seconds_) return;
+        const run::Stopwatch writing;
+        sweep_.write_table();
+        table_seconds_ = writing.seconds();
+        since_table_ = {};
+        is_table_stale_ = false;
     }
 
     template <class Check>
@@ -206,6 +222,7 @@ private:
                                        std::filesystem::absolute(sweep_.path()),
                                        "--quiet",
                                        fmt::format("--index={}", index),
+                                       fmt::format("--parent={}", getpid()),
                                        "--device=" + sharing.devices[slot % sharing.devices.size()],
                                        fmt::format("--threads={}", sharing.threads)};
         if (std::isfinite(seconds)) words.push_back(fmt::format("--max-wall={}s", seconds));
@@ -214,7 +231,6 @@ private:
     }
 
     void note(const Ended& ended) {
-        constexpr int kResumable = 3;
         // A point that is signalled as it starts has no handler yet.
         const bool stopped = ended.status == kResumable || run::is_stop_signal(ended.signal);
         const Outcome outcome = ended.status == 0 ? Outcome::kDone
@@ -232,6 +248,7 @@ private:
             sweep_.record_failure(ended.index, how);
         }
         ++outcomes_[outcome];
+        is_table_stale_ = true;
         const Summary summary = sweep_.summary_of(ended.index);
         say(fmt::format("[{}/{}] {}: {} after {}\n",
                         outcomes_[Outcome::kDone] + outcomes_[Outcome::kFailed], sweep_.size(),
@@ -244,6 +261,9 @@ private:
     std::ostream& messages_;
     run::Stopwatch wall_;
     std::map<Outcome, std::size_t> outcomes_;
+    run::Stopwatch since_table_;
+    double table_seconds_ = 0;
+    bool is_table_stale_ = false;
     int started_ = 0;
     bool signalled_ = false;
 };
@@ -256,6 +276,7 @@ Outcome run_sweep(const SweepFolder& sweep, const SweepOptions& options, std::os
         throw InputError(fmt::format("--index: there is no point {}; give 0 to {}", *options.index,
                                      sweep.size() - 1));
     }
+    if (options.parent != 0 && !stop_with_parent(options.parent)) return Outcome::kStopped;
     Sweeper sweeper(sweep, options, messages);
     std::ostream* sizes = options.dry_run ? &report : nullptr;
     std::deque<std::size_t> unfinished;
@@ -273,6 +294,7 @@ Outcome run_sweep(const SweepFolder& sweep, const SweepOptions& options, std::os
             run::RunFolder::remove(earlier.folder_of(index));
     }
     if (options.is_new) sweep.write_definition();
+    if (options.parent != 0) run::exit_on_stop_signals(kResumable);
     if (options.index) return sweeper.run_point(*options.index);
     sweep.write_table();
     if (!options.slurm) return sweeper.run_all(std::move(unfinished));

@@ -20,6 +20,7 @@ struct SweepOptions {
     bool quiet = false;
     bool is_new = false;  ///< whether the definition has yet to be written
     int terminal_columns = 0;
+    int parent = 0;  ///< the process of the sweep that started this one, and keeps the table
 };
 
 /// Throws InputError, before any point starts, if one of them is at fault.

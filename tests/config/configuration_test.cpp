@@ -77,7 +77,7 @@ TEST(Configuration, MisspellingsGetASuggestion) {
         {{{{"partcles.per_cell", "4"}}, "partcles", "did you mean \"particles\"?"},
          {{{"particles.percell", "4"}}, "particles.percell", "did you mean \"per_cell\"?"},
          {{{"time.ned", "1"}}, "time.ned", "did you mean \"end\"?"},
-         {{{"regions.1.sphere.centre", "[0,0]"}}, "sphere.centre", "mean \"center\"?"},
+         {{{"regions.1.sphere.centr", "[0,0]"}}, "sphere.centr", "mean \"center\"?"},
          {{{"regions.0.material", "targt"}}, "regions.0.material", "mean \"target\"?"},
          {{{"materials.target", "aluminim"}}, "materials.target", "mean \"aluminium\"?"},
          {{{"scheme", "clasic"}}, "scheme", "did you mean \"classic\"?"},

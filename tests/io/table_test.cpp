@@ -8,8 +8,9 @@ namespace ejecta::test {
 namespace {
 
 io::Table table_of(const std::string& bytes) {
-    return io::Table::from_csv_text(io::decode(bytes, "t.csv"), "t.csv",
-                                    {"density", "specific_internal_energy", "pressure"});
+    return io::Table::from_csv_text(
+        io::decode(bytes, "t.csv"), "t.csv",
+        {{"density", "kg/m³", {"rho"}}, {"specific_internal_energy", "J/kg"}, {"pressure", "Pa"}});
 }
 
 TEST(Table, EveryUsualFormGivesTheSameNumbers) {
@@ -32,6 +33,10 @@ TEST(Table, EveryUsualFormGivesTheSameNumbers) {
              "#density,specific_internal_energy,pressure\ndensity,specific_internal_energy\n0.5,-"
              "1250\n2700,1500\n",
              ",density,specific_internal_energy\n0,0.5,-1250\n1,2700,1500\n",
+             "density [g/cm3],specific_internal_energy (kJ/kg)\n0.0005,-1.25\n2.7,1.5\n",
+             "Rho (kg m^-3);Specific internal energy [J/kg]\n0,5;-1250\n2700;1500\n",
+             "# density [kg m-3] specific_internal_energy (J / kg)\n0.5 -1250\n2700 1500\n",
+             "density,specific_internal_energy\ng/cc,[erg/g]\n5e-4,-1.25e7\n2.7,1.5e7\n",
          }) {
         const io::Table table = table_of(text);
         EXPECT_EQ(table.names().size(), 2) << text;
@@ -54,7 +59,11 @@ TEST(Table, WhatIsAmbiguousIsRefusedByItsCause) {
              {"density,e\n1,1\n#DIV/0!,1\n", "line 3: density is \"#DIV/0!\""},
              {"density;e\n1.000;-7.2e+10\n", "line 2: 1.000 may be a decimal"},
              {"density,Density\n1,2\n", "twice"},
-             {"density (g/cm3),e\n1,2\n", "no column \"density\""},
+             {"density [g/cm3],density\n1,2\n", "twice"},
+             {"density (slug/ft3),e\n1,2\n", "the unit \"slug/ft3\" is not known"},
+             {"density (GPa),e\n1,2\n", "not in a unit of the right kind"},
+             {"2\n1,2\n3,4\n", "there is no header"},
+             {"", "there is no header"},
              {"density" + std::string(5000, ',') + "\n", "more than 1000 columns"},
              {std::string("PK\3\4\0\0", 6), "export the spreadsheet as CSV"}}) {
         EXPECT_MENTIONS(

@@ -1,6 +1,7 @@
 // What every model owes to the driver.
 #include <random>
 
+#include "modelling/counters.hpp"
 #include "models/cases.hpp"
 #include "run/preflight.hpp"
 
@@ -98,6 +99,13 @@ TEST(EveryPlan, WhatItSaysWouldFitDoes) {
         EXPECT_TRUE(fits(
             run::Preflight(example(name, {{key, value}})).plan().estimate(exec::DeviceKind::kCpu)))
             << ways;
+    }
+}
+
+TEST(EveryCounter, HasAMeaning) {
+    for (const auto& [name, configuration] : model_cases()) {
+        for (const auto& counter : Simulation(configuration, {"cpu", 1}).counters())
+            EXPECT_FALSE(meaning_of_counter(counter.name).empty()) << counter.name;
     }
 }
 

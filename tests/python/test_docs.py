@@ -1,4 +1,4 @@
-"""Runs the manual: each page's commands, configurations and Python, in order, in an empty folder.
+"""Runs the manual: the commands, configurations and Python of every page, in order, in one folder.
 
 But for the tutorial's, runs are cut to a few steps. Commands of other programs are left out.
 """
@@ -35,11 +35,18 @@ def steps_of(page):
                 yield "shell", line.strip()
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    made = tmp_path_factory.mktemp("manual")
+    (made / "configs").symlink_to(ROOT / "configs")
+    (made / "build").mkdir()
+    return made
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if any(steps_of(p))], ids=lambda p: p.name)
-def test_the_page_runs(tmp_path, page):
-    (tmp_path / "configs").symlink_to(ROOT / "configs")
-    (tmp_path / "build").mkdir()
-    command = tmp_path / "build/ejecta"
+def test_the_page_runs(folder, page):
+    command = folder / "build/ejecta"
+    command.unlink(missing_ok=True)
     if page.stem == "tutorial":
         command.symlink_to(EJECTA)
     else:
@@ -49,7 +56,7 @@ def test_the_page_runs(tmp_path, page):
 
     def check(*words):
         done = subprocess.run(
-            words, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+            words, cwd=folder, env=environment, capture_output=True, text=True, check=False
         )
         assert done.returncode == 0, f"{words[-1]}\n{done.stderr}"
 
@@ -62,8 +69,8 @@ def test_the_page_runs(tmp_path, page):
             script += text
         else:
             name = re.match(r"// (\w+\.json)", text)[1]
-            (tmp_path / name).write_text(text)
-            check(EJECTA, "run", name, "--dry-run")
+            (folder / name).write_text(text)
+            check(EJECTA, "run", name, "--dry-run", "--out", "unused")
     if script:
         check(sys.executable, "-W", "error", "-c", script)
 

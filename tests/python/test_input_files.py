@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ejecta.run_folder import read_history, read_snapshot, snapshot_files
-from program import SMALL_IMPACT, ejecta, run
+from program import SMALL_IMPACT, ejecta, run, summary
 
 AT_START = {"regions": [], "time": {"end": 0}}
 
@@ -57,6 +57,10 @@ def test_a_long_hdf5_table_keeps_its_rows_together_whatever_the_shapes(tmp_path)
     ("text", "part"),
     [
         ("x,mas,density\n0.5,1,1", 'did you mean "mass"?'),
+        ("x,mass,density,velocty_x\n0.5,1,1,1", 'did you mean "velocity_x"?'),
+        ("x,mass,density_g_cm3\n0.5,1,1", "A unit goes in brackets"),
+        ("x [ly],mass,density\n0.5,1,1", 'the unit "ly" is not known'),
+        ("2\n0.5,1,1\n0.6,1,1", "there is no header"),
         ("x,density\n0.5,1", 'no column "mass"'),
         ("x,mass,density\n0.5,1,1\n\n0.5,one,1", 'line 4: mass is "one"'),
         ("x,mass,density\n1.5,1,1", "line 2: x = 1.5 is outside"),
@@ -100,3 +104,66 @@ def test_a_table_of_an_ideal_gas_repeats_the_ideal_gas(tmp_path):
     (tmp_path / "gas.csv").write_text(header + "\n".join(rows[1:]))
     refusal = ejecta("run", tmp_path / "table.json", "--out", tmp_path / "none", status=2)
     assert "a row for every pairing" in refusal.stderr
+
+
+def particles_from(tmp_path, name):
+    """Those of the first snapshot, in order of x, and the warnings."""
+    out = tmp_path / f"{name}_run"
+    run("sod", out, {**AT_START, "particles.file": str(tmp_path / name)})
+    gas = read_snapshot(snapshot_files(out)[0]).particles["gas"]
+    order = np.argsort(gas["position_x"])
+    columns = ("position_x", "velocity_x", "mass", "density")
+    return np.array([gas[column][order] for column in columns]), summary(out)["warnings"]
+
+
+TWO = np.array([[0.25, 0.5], [1000, -2000], [0.001, 0.002], [3, 4]])
+
+
+@pytest.mark.parametrize(
+    ("text", "skipped"),
+    [
+        ("x [mm],vx (km/s),Mass [g/m2],rho (g/L)\n250,1,1,3\n500,-2,2,4", None),
+        ("id,position_x,v_x,m,density\n0,.25,1000,.001,3\n1,.5,-2000,.002,4", None),
+        ("2\nx velocity/x mass density\n.25 1000 .001 3\n.5 -2000 .002 4", None),
+        ("x;vx;mass;density\ncm;m/s;g;kg/m3\n25;1000;1;3\n50;-2000;2;4", None),
+        ("x,vx,mass,density,colour,h\n.25,1e3,1e-3,3,red,1\n.5,-2e3,2e-3,4,blue,1", "colour, h"),
+    ],
+)
+def test_particles_are_read_as_people_save_them(tmp_path, text, skipped):
+    (tmp_path / "p.csv").write_text(text)
+    found, warnings = particles_from(tmp_path, "p.csv")
+    np.testing.assert_allclose(found, TWO, rtol=1e-14)
+    assert [warning.split("not read: ")[1] for warning in warnings] == [skipped] * bool(skipped)
+
+
+def test_every_column_of_a_snapshot_reads_back_from_csv(tmp_path):
+    fields = ["mass", "velocity", "density", "pressure", "specific_internal_energy", "stress"]
+    fields += ["damage", "temperature", "plastic_strain", "peak_pressure", "initial_position"]
+    run("taylor", tmp_path / "a", {"time.max_steps": 20, "output.particle_fields": fields})
+    bar = read_snapshot(snapshot_files(tmp_path / "a")[-1]).particles["bar"]
+    table = np.transpose(list(bar.values()))
+    np.savetxt(tmp_path / "p.csv", table, delimiter=",", header=",".join(bar))
+    run("taylor", tmp_path / "b", {**AT_START, "particles.file": str(tmp_path / "p.csv")})
+    old, new = read_history(tmp_path / "a"), read_history(tmp_path / "b")
+    for column in ("particles", "mass", "momentum_z", "internal_energy"):
+        assert new[column][0] == pytest.approx(old[column][-1], rel=1e-13)
+
+
+def test_openpmd_has_offsets_units_constants_and_weightings(tmp_path):
+    def constant(parent, name, value, unit=1.0):
+        parent.create_group(name).attrs.update(value=value, shape=[2], unitSI=unit)
+
+    with h5py.File(tmp_path / "p.h5", "w") as file:
+        gas = file.create_group("data/7/particles/gas")
+        gas.create_dataset("position/x", data=[50, 300]).attrs["unitSI"] = 1e-3
+        constant(gas, "positionOffset/x", 2, unit=0.1)
+        constant(gas, "mass", 1e-6)
+        gas["weighting"] = [1000, 2000]
+        gas.create_dataset("momentum/x", data=[1, -2]).attrs["unitSI"] = 1e-3
+        gas["density"] = [3, 4]
+    np.testing.assert_allclose(particles_from(tmp_path, "p.h5")[0], TWO, rtol=1e-14)
+
+    with h5py.File(tmp_path / "p.h5", "r+") as file:
+        del file["data/7/particles/gas/mass"]
+    settings = {"particles.file": str(tmp_path / "p.h5")}
+    assert "has no record mass" in run("sod", tmp_path / "no", settings, status=2).stderr

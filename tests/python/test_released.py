@@ -221,7 +221,8 @@ def test_a_resume_fills_in_no_physics_but_the_earlier_values(stored, name):
     checkpoint = ejecta.open(stored / name / "stopped").checkpoints[-1]
     declared = json.loads(_core.Checkpoint(checkpoint).configuration().json())
     resolved = ejecta.Simulation.restore(checkpoint, device="cpu").configuration
-    assert resolved | {"output": None} == declared | {"output": None}
+    no_physics = {"output": None, "watch": None}
+    assert resolved | no_physics == declared | no_physics
 
 
 def test_a_sweep_goes_on_from_its_folder(stored, tmp_path):

@@ -66,8 +66,10 @@ def test_every_record_can_be_chosen_and_any_left_out(tmp_path, example):
     run(example, tmp_path / "default", settings)
     named = {f"output.{name}": keys[name]["items"]["enum"] for name in lists}
     if model == "pic":
-        assert named["output.particle_fields"] == WITH_PAST["output.particle_fields"]
-        named["output.particle_fields"] = USUAL
+        assert set(named["output.particle_fields"]) == {*USUAL, *OF_SOLIDS, *OF_THE_PAST}
+        named["output.particle_fields"] = USUAL + OF_SOLIDS
+    if example == "fpu_long":  # too long to have a spectrum unless that is named
+        named["output.fields"] = [name for name in named["output.fields"] if "mode" not in name]
     run(example, tmp_path / "named", settings | named)
     assert_same(*(ejecta.open(tmp_path / name).snapshots[-1] for name in ("default", "named")))
 
@@ -78,7 +80,9 @@ def test_every_record_can_be_chosen_and_any_left_out(tmp_path, example):
 
 
 USUAL = ["velocity", "mass", "density", "pressure", "specific_internal_energy"]
-WITH_PAST = SMALL_IMPACT | {"output.particle_fields": [*USUAL, "peak_pressure", "initial_position"]}
+OF_SOLIDS = ["stress", "damage", "temperature", "plastic_strain"]
+OF_THE_PAST = ["peak_pressure", "initial_position"]
+WITH_PAST = SMALL_IMPACT | {"output.particle_fields": USUAL + OF_THE_PAST}
 
 
 def test_fields_of_a_particles_past_come_on_request_and_reach_every_reader(tmp_path, whole):

@@ -108,7 +108,7 @@ TEST_F(Resuming, TheEndAndOutputMayChangeButNotThePhysics) {
     const char* swapped =
         R"({"hot": {"eos": "ideal_gas", "gamma": 2}, "air": {"eos": "ideal_gas", "gamma": 1.4}})";
     EXPECT_MENTIONS(refusal(with(base, {{"materials", swapped}})),
-                    "materials.(their order) differs");
+                    "the order of materials differs");
     EXPECT_MENTIONS(refusal(with(base, {{"time.max_steps", "2"}})),
                     "time.max_steps: the run has already reached step 3");
 }

@@ -22,20 +22,21 @@ public:
     explicit EquationOfState(const Law& law, Real solid_residual = 0)
         : law_(law), solid_residual_(solid_residual) {}
 
-    /// A negative energy counts as zero.
+    /// An energy below the least counts as that.
     template <class T>
     [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy) const {
         return visit_held(law_, [&](const auto& law) {
             return state_of(law, Compensated<T>{volume, splat<T>(solid_residual_)},
-                            max(T{}, energy));
+                            max(least_of<T>(law), energy));
         });
     }
 
     /// The same, however small the strain.
     template <class T>
     [[nodiscard]] EJECTA_HD EosState<T> at(Compensated<T> volume, T energy) const {
-        return visit_held(law_,
-                          [&](const auto& law) { return state_of(law, volume, max(T{}, energy)); });
+        return visit_held(law_, [&](const auto& law) {
+            return state_of(law, volume, max(least_of<T>(law), energy));
+        });
     }
 
     /// (p - ambient) v, to the precision of the result and not only of the pressure.
@@ -53,9 +54,10 @@ public:
         return visit_held(law_, [&](const auto& law) {
             if constexpr (Compensated<T>::kIsSingle &&
                           requires { law.gauge_work(volume, energy, ambient, least); }) {
-                return law.gauge_work(volume, not_negative(energy), ambient, least);
+                return law.gauge_work(volume, at_least(least_of<T>(law), energy), ambient, least);
             } else {
-                const EosState<T> state = state_of(law, volume, max(T{}, energy.value));
+                const EosState<T> state =
+                    state_of(law, volume, max(least_of<T>(law), energy.value));
                 return state.flow_work + max(state.tension_work, least) - ambient * volume.value;
             }
         });
@@ -63,6 +65,11 @@ public:
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const {
         return visit_held(law_, [](const auto& law) { return law.solid_volume(); });
+    }
+
+    /// Zero, unless it is a table that has lower.
+    [[nodiscard]] EJECTA_HD Real least_energy() const {
+        return visit_held(law_, [](const auto& law) { return least_of<Real>(law); });
     }
 
     /// Its gamma is zero unless the material is an ideal gas.
@@ -76,7 +83,7 @@ public:
         return std::holds_alternative<Polytropic<Real>>(law_);
     }
 
-    /// The least energy that gives this pressure. NaN or negative if none does.
+    /// The least energy that gives this pressure. NaN, or below `least_energy`, if none does.
     [[nodiscard]] EJECTA_HD_OUTLINED Real energy_at(Real volume, Real pressure) const {
         return visit_held(law_, [&](const auto& law) {
             if constexpr (requires { law.energy_at(volume, volume); }) {
@@ -114,6 +121,15 @@ public:
     }
 
 private:
+    template <class T, class AnyLaw>
+    [[nodiscard]] EJECTA_HD static T least_of(const AnyLaw& law) {
+        if constexpr (requires { law.least_energy; }) {
+            return splat<T>(law.least_energy);
+        } else {
+            return T{};
+        }
+    }
+
     template <class AnyLaw, class T>
     [[nodiscard]] EJECTA_HD EosState<T> state_of(const AnyLaw& law, Compensated<T> volume,
                                                  T energy) const {
@@ -128,7 +144,7 @@ private:
     template <class AnyLaw, class T>
     [[nodiscard]] EJECTA_HD T gauge_work_of(const AnyLaw& law, Compensated<T> volume,
                                             Compensated<T> energy, Real ambient) const {
-        energy = not_negative(energy);
+        energy = at_least(least_of<T>(law), energy);
         if constexpr (Compensated<T>::kIsSingle &&
                       requires { law.gauge_work(volume, energy, ambient); }) {
             return law.gauge_work(volume, energy, ambient);
@@ -139,14 +155,15 @@ private:
 
     template <class AnyLaw>
     [[nodiscard]] EJECTA_HD Real bisect_energy(const AnyLaw& law, Real volume, Real wanted) const {
-        const auto at_energy = [&](Real energy) {
-            return state_of(law, Compensated<Real>{volume}, energy);
+        const Real least = least_of<Real>(law);
+        const auto at_energy = [&](Real above_least) {
+            return state_of(law, Compensated<Real>{volume}, least + above_least);
         };
         constexpr Real kNone = std::numeric_limits<Real>::quiet_NaN();
         constexpr int kMostSteps = 100;
         const EosState<Real> cold = at_energy(0);
         const Real round_off = 8 * std::numeric_limits<Real>::epsilon() * cold.sound_speed_squared;
-        if (wanted <= cold.flow_work) return wanted >= cold.flow_work - round_off ? 0 : kNone;
+        if (wanted <= cold.flow_work) return wanted >= cold.flow_work - round_off ? least : kNone;
         Real low = 0;
         Real high = wanted;
         for (int step = 0; at_energy(high).flow_work < wanted; ++step) {
@@ -159,7 +176,7 @@ private:
             if (middle == low || middle == high) break;
             (at_energy(middle).flow_work < wanted ? low : high) = middle;
         }
-        return high;
+        return least + high;
     }
 
     Law law_{};

@@ -1,11 +1,11 @@
 // What every equation of state has in common. Each is a small value type with
 //
-//   at(volume, energy)    the EosState at a specific volume and a specific energy >= 0
+//   at(volume, energy)    the EosState at a specific volume and a specific energy >= the least
 //   solid_volume()        the specific volume when unloaded, or zero for a gas
 //   in<Real>(units)       itself, in other units and another precision
 //
-// and, optionally, energy_at(volume, flow_work) if that has a closed form, and rest_energy(volume)
-// if a region's energy should not default to zero.
+// and, optionally, energy_at(volume, flow_work) if that has a closed form, rest_energy(volume)
+// if a region's energy should not default to zero, and a member least_energy if that is not zero.
 //
 // Single precision would lose a small strain in the volume. So a law of condensed matter takes the
 // compression, 1 - volume / solid_volume, as a third argument of `at`, and a law of gas has
@@ -34,10 +34,10 @@ EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real u
             min(flow_work, T{})};
 }
 
-/// A negative energy is kept by the schemes, for conservation, and counts as zero in a law.
+/// An energy below a law's least is kept by the schemes, for conservation, and counts as that.
 template <class T>
-EJECTA_HD Compensated<T> not_negative(const Compensated<T>& energy) {
-    return {max(T{}, energy.value), energy.value > 0 ? energy.residual : T{}};
+EJECTA_HD Compensated<T> at_least(T least, const Compensated<T>& energy) {
+    return {max(least, energy.value), energy.value > least ? energy.residual : T{}};
 }
 
 /// A system of units, as its sizes in SI.

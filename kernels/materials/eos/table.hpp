@@ -15,7 +15,8 @@ struct Table {
     int densities;
     int energies;
     Real volume0;
-    Real sound_squared0;  ///< when unloaded; zero for a gas
+    Real sound_squared0;    ///< when unloaded; zero for a gas
+    Real least_energy = 0;  ///< the first energy, if that is negative
 
     template <class T>
     [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy) const {
@@ -59,8 +60,12 @@ struct Table {
             scaled[n] =
                 To(numbers[n] / (static_cast<int>(n) < densities ? units.density : units.energy()));
         }
-        return {place(scaled), densities, energies, To(volume0 * units.density),
-                To(sound_squared0 / units.energy())};
+        return {place(scaled),
+                densities,
+                energies,
+                To(volume0 * units.density),
+                To(sound_squared0 / units.energy()),
+                To(least_energy / units.energy())};
     }
 
 private:

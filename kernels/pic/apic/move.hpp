@@ -245,7 +245,8 @@ private:
                                                      constants.ambient_pressure * p.volume);
         p.set_energy(p.fine_energy().plus(heat - strain * work));
         lanes.report_event(kNegativeEnergy,
-                           !firm && p.energy < -std::numeric_limits<Real>::epsilon());
+                           !firm && p.energy < constants.materials.least_energy -
+                                                   std::numeric_limits<Real>::epsilon());
         p.set_volume(p.fine_volume().plus(p.volume * floored));
         p.divergence = new_divergence * half_growth / (1 + floored);
 

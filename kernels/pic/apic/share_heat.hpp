@@ -18,19 +18,21 @@ struct ShareHeat {
         ceiling_anywhere;  ///< per unit mass, from the last step's cells; zero if that is not known
     exec::Tally* tally;
     exec::Tally* cell_energy;  ///< its peak is raised to each cell's internal and kinetic energy
+    Real least_energy;         ///< what energies are counted from here
 
     EJECTA_HD void operator()(Index bin) const {
         const Index begin = start[bin];
         const Index end = start[bin + 1];
         if (begin == end) return;
+        const auto heat = [&](Index n) { return particles.energy[n] - least_energy; };
         Real hottest = 0;
         Real mass = 0;
         Real internal = 0;
         Real twice_kinetic = 0;
         for (Index n = begin; n < end; ++n) {
-            hottest = max(hottest, particles.energy[n]);
+            hottest = max(hottest, heat(n));
             mass += particles.mass[n];
-            internal += particles.mass[n] * particles.energy[n];
+            internal += particles.mass[n] * heat(n);
             for (int a = 0; a < D; ++a)
                 twice_kinetic += particles.mass[n] * square(particles.velocity[a][n]);
         }
@@ -41,9 +43,9 @@ struct ShareHeat {
 
         Real excess = 0;
         for (Index n = begin; n < end; ++n)
-            excess += particles.mass[n] * max(particles.energy[n] - ceiling, Real{0});
+            excess += particles.mass[n] * max(heat(n) - ceiling, Real{0});
         for (Index n = begin; n < end; ++n)
-            particles.energy[n] = min(ceiling, particles.energy[n]) + excess / mass;
+            particles.energy[n] = min(ceiling + least_energy, particles.energy[n]) + excess / mass;
         exec::count_atomically(&tally->events[kHeatShared]);
     }
 };

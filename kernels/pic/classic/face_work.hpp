@@ -43,7 +43,8 @@ struct FaceWork {
             }
         }
         const T change = ratio_or_zero(constants.dt() * rate, lanes.load(grid.mass));
-        lanes.report_event(kNegativeEnergy, lanes.load(grid.flow.energy) + change < 0);
+        lanes.report_event(kNegativeEnergy, lanes.load(grid.flow.energy) + change <
+                                                constants.materials.least_energy);
         lanes.store_sum(grid.tentative.energy, grid.flow.energy, change);
     }
 

@@ -60,7 +60,7 @@ EJECTA_HD CornerState<T> corner_state(const StepConstants<Real, D>& constants,
             speed_squared += square(lanes.load(grid.flow.velocity[a] + cell));
         state.mass += mass;
         state.energy += mass * energy;
-        state.positive_energy += mass * max(energy, T{});
+        state.positive_energy += mass * max(energy - materials.least_energy, T{});
         state.fastest_squared =
             max(state.fastest_squared, speed_squared) + nan_unless_finite(speed_squared + energy);
     }
@@ -131,7 +131,7 @@ struct CornerPressure {
             last_speed > 0 && !grid.rm2628.in_use) {
             const T backed = 2 * last_speed * coarseness *
                              sqrt(min(state.least_density, state.density) * state.density *
-                                  max(state.energy, T{}));
+                                  max(state.energy - constants.materials.least_energy, T{}));
             lanes.report_event(kEnergyPressureCap, backed < pressure);
             pressure = min(backed, pressure);
         }
@@ -241,7 +241,7 @@ struct ShareWork {
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
         const T mass = lanes.load(grid.mass);
-        const T energy = lanes.load(grid.flow.energy);
+        const T energy = lanes.load(grid.flow.energy) - constants.materials.least_energy;
         T heat{};
         if (any(mass > 0)) {
             EJECTA_UNROLL

@@ -44,6 +44,7 @@ struct TakeGhostsWork {
     GridIndex<D> grid_index;
     Grid<Real, D> grid;
     const SideCell<D>* side_cells;  ///< with no node twice
+    Real least_energy;
 
     EJECTA_HD void operator()(Index n) const {
         constexpr int kCorners = GridIndex<D>::kCorners;
@@ -51,7 +52,7 @@ struct TakeGhostsWork {
         if (grid.mass[cell] == 0) return;
         const Vec<Index, D> at = grid_index.coordinates(cell);
         const Real* shares = grid.shares.records + std::ptrdiff_t{cell} * grid.shares.nodes();
-        const auto energy = static_cast<Real>(grid.flow.energy[cell]);
+        const auto energy = static_cast<Real>(grid.flow.energy[cell]) - least_energy;
         Real heat = 0;
         for (int corner = 0; corner < kCorners; ++corner) {
             const Index node = cell + static_cast<Index>(grid_index.to_corner(corner));

@@ -24,9 +24,13 @@ struct Shape {
     Point second{};  ///< a box's upper corner; semi-axes; the other end; the outward normal
     double radius = 0;
     Formula where{};
+    Point period{};  ///< along the axes on which it wraps round
 
     [[nodiscard]] EJECTA_HD bool holds(const expression::Instruction* code, int dimension,
-                                       const Point& x) const {
+                                       Point x) const {
+        for (int a = 0; a < dimension; ++a) {
+            if (period[a] > 0) x[a] -= to_nearest_image(a, x[a]);
+        }
         switch (kind) {
             case Kind::kBox:
                 for (int a = 0; a < dimension; ++a) {
@@ -53,6 +57,30 @@ struct Shape {
 
     [[nodiscard]] EJECTA_HD Cover cover(const expression::Instruction* code, int dimension,
                                         const Box& box) const {
+        if (period[0] + period[1] + period[2] == 0) return cover_by_one(code, dimension, box);
+        Cover most = Cover::kNone;
+        for (int corner = 0; corner < 1 << dimension; ++corner) {
+            Box shifted = box;
+            for (int a = 0; a < dimension; ++a) {
+                if (period[a] == 0) continue;
+                if (box[a].high - box[a].low >= period[a]) return Cover::kPart;
+                const double by =
+                    to_nearest_image(a, ((corner >> a) & 1) != 0 ? box[a].high : box[a].low);
+                shifted[a] = {box[a].low - by, box[a].high - by};
+            }
+            most = std::max(most, cover_by_one(code, dimension, shifted));
+        }
+        return most;
+    }
+
+private:
+    [[nodiscard]] EJECTA_HD double to_nearest_image(int a, double x) const {
+        const double middle = kind == Kind::kEllipsoid ? first[a] : (first[a] + second[a]) / 2;
+        return period[a] * floor((x - middle) / period[a] + 0.5);
+    }
+
+    [[nodiscard]] EJECTA_HD Cover cover_by_one(const expression::Instruction* code, int dimension,
+                                               const Box& box) const {
         switch (kind) {
             case Kind::kBox: {
                 Cover all = Cover::kAll;
@@ -82,7 +110,6 @@ struct Shape {
         }
     }
 
-private:
     [[nodiscard]] EJECTA_HD static Cover within(Interval x, double low, double high) {
         if (x.high < low || x.low > high) return Cover::kNone;
         return x.low >= low && x.high < high ? Cover::kAll : Cover::kPart;

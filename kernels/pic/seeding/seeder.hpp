@@ -102,7 +102,7 @@ private:
         // Below room temperature, a solid has less energy than its equation of state calls zero.
         const double least_energy = region.heat_kind == Region::Heat::kTemperature
                                         ? material.energy_at_temperature(seed.volume, 0)
-                                        : 0;
+                                        : material.eos.least_energy();
         note(found.bad_heat, !(seed.energy >= least_energy && finite(seed.energy)));
         return seed;
     }
@@ -117,7 +117,8 @@ private:
         if (region.heat_kind == Region::Heat::kTemperature)
             return materials[region.material].energy_at_temperature(volume, heat);
         if (region.heat_kind == Region::Heat::kTotalEnergy) {
-            return heat / region.mass / units.energy();
+            return materials[region.material].eos.least_energy() +
+                   heat / region.mass / units.energy();
         }
         if (known.region != site.region || known.volume != volume || known.pressure != heat) {
             known = {site.region, volume, heat,

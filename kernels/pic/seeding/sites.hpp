@@ -5,6 +5,7 @@
 #include "pic/grid/frame.hpp"
 #include "pic/grid/grid_index.hpp"
 #include "pic/seeding/region.hpp"
+#include "pic/seeding/region_index.hpp"
 
 namespace ejecta::pic {
 
@@ -19,6 +20,7 @@ struct Sites {
     int region_count;
     const expression::Instruction* code;
     exec::NodeBox<D> hole;  ///< cells that an earlier grid has filled
+    RegionIndex<D> index{};
 
     /// A point of a cell's pattern, or a piece of its box, and the region that has it.
     struct Site {
@@ -102,9 +104,11 @@ private:
         Vec<double, D> middle;
         for (double& offset : middle) offset = 0.5;
         const Point metres = metres_at(at, middle);
-        int region = region_count - 1;
-        while (region != kVacuum && !regions[region].shape.holds(code, D, metres)) --region;
-        return region;
+        const Candidates candidates = index.near(at, region_count);
+        for (int n = candidates.count - 1; n >= 0; --n) {
+            if (regions[candidates[n]].shape.holds(code, D, metres)) return candidates[n];
+        }
+        return kVacuum;
     }
 
     /// A particle stands for a ring or a shell, and sits at its centroid. `extent` comes as a share

@@ -19,6 +19,15 @@ double BoundaryConditions::speed(int axis, int end, double time) const {
     return value;
 }
 
+double BoundaryConditions::steady_until(double from, double to) const {
+    for (const auto& pair : speeds) {
+        for (const Formula& speed : pair) {
+            if (!speed.is_constant()) to = speed.as_drive().resolved_until(from, to);
+        }
+    }
+    return to;
+}
+
 plane::Boundaries BoundaryConditions::sides(double time, const Vec<Vec2, 3>& travel,
                                             double touch) const {
     plane::Boundaries now{{}, touch};
@@ -36,7 +45,7 @@ void BoundaryConditions::move(Vec<Vec2, 3>& travel, double time, double duration
 }
 
 config::Key boundaries_key(int most_axes, bool with_nodes, const char* usual) {
-    const config::Key speed{"speed", config::formula(), "0", "",
+    const config::Key speed{"speed", config::drive(), "0", "",
                             "Inwards. It may be an expression of t."};
     std::vector<std::string> plain{"wall", "free", "periodic"};
     std::vector<config::Key> moving{option_key("piston", "A wall that moves.", {speed})};

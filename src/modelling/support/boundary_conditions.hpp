@@ -17,6 +17,8 @@ struct BoundaryConditions {
     }
     /// Inwards. Throws RunFailure unless it is finite.
     [[nodiscard]] double speed(int axis, int end, double time) const;
+    /// See Drive::resolved_until.
+    [[nodiscard]] double steady_until(double from, double to) const;
     /// With the speeds at that time.
     [[nodiscard]] plane::Boundaries sides(double time, const Vec<Vec2, 3>& travel,
                                           double touch) const;

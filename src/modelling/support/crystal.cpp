@@ -101,26 +101,36 @@ Vec3 Disturbance::displacement_of(Index point, const Vec3& at) const {
     return sum;
 }
 
-Vec3 Disturbance::velocity_of(Index point, const Vec3& at) const {
-    Vec3 sum = velocity(at);
-    for (int a = 0; a < dimension && thermal_speed > 0; ++a)
-        sum[a] += thermal_speed * Draw(seed, Chance::kVelocity, a, point).normal();
-    return sum;
+std::vector<Vec3> Disturbance::thermal_velocities(Index points) const {
+    std::vector<Vec3> v(points);
+    if (thermal_speed == 0) return v;
+    double sum_of_squares = 0;
+    for (int a = 0; a < dimension; ++a) {
+        double drift = 0;
+        for (Index n = 0; n < points; ++n)
+            drift += v[n][a] = Draw(seed, Chance::kVelocity, a, n).normal();
+        // A lone point has nothing else.
+        if (points == 1) drift = 0;
+        for (Vec3& own : v) sum_of_squares += square(own[a] -= drift / points);
+    }
+    const double scale = thermal_speed * std::sqrt(1.0 * dimension * points / sum_of_squares);
+    for (Vec3& own : v) own = scale * own;
+    return v;
 }
 
 std::vector<config::Key> disturbance_keys(int most_axes) {
     const config::Type field = vector_of(config::formula(), 2, most_axes);
-    return {
-        {"mass", number().above(0), "1", "", "Of each point."},
-        {"initial",
-         config::object(
-             {{"displacement", field, kOptional, "", "Expressions of the undisturbed coordinates."},
-              {"velocity", field, kOptional, "", "Likewise."},
-              {"jitter", number().at_least(0), "0", "",
-               "A random displacement of up to this along each axis."},
-              {"temperature", number().at_least(0), "0", "", "Of a random velocity."}}),
-         "{}", "", "The parts add up."},
-        seed_key()};
+    return {{"mass", number().above(0), "1", "", "Of each point."},
+            {"initial",
+             config::object({{"displacement", field, kOptional, "",
+                              "Expressions of the undisturbed coordinates."},
+                             {"velocity", field, kOptional, "", "Likewise."},
+                             {"jitter", number().at_least(0), "0", "",
+                              "A random displacement of up to this along each axis."},
+                             {"temperature", number().at_least(0), "0", "",
+                              "Of a random velocity, which is scaled to it and has no drift."}}),
+             "{}", "", "The parts add up."},
+            seed_key()};
 }
 
 Disturbance read_disturbance(const config::Node& root, int dimension) {

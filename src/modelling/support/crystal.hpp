@@ -37,7 +37,8 @@ struct Disturbance {
     std::uint32_t seed = 0;
 
     [[nodiscard]] Vec3 displacement_of(Index point, const Vec3& at) const;
-    [[nodiscard]] Vec3 velocity_of(Index point, const Vec3& at) const;
+    /// For so many points: random, with no drift and exactly the temperature.
+    [[nodiscard]] std::vector<Vec3> thermal_velocities(Index points) const;
 };
 
 /// `initial`, `seed` and `mass`.

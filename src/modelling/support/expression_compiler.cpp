@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
+#include <optional>
 
 #include "config/schema.hpp"
 #include "io/text.hpp"
@@ -19,6 +20,8 @@ namespace {
 using config::Node;
 using expression::Instruction;
 using expression::Op;
+
+constexpr const char* kGroup = "_";
 
 constexpr double code_of(Op op) { return static_cast<int>(op); }
 
@@ -69,6 +72,66 @@ void translate_call(const mu::SToken& token, std::vector<Instruction>& code) {
     if (op != Op::kConstant) code.insert(code.end(), arguments < 0 ? -arguments - 1 : 1, {op, 0});
 }
 
+/// Where the operand that ends before `end` begins.
+std::size_t operand_start(const std::vector<Instruction>& code, std::size_t end) {
+    for (int wanted = 1; wanted > 0;) wanted += expression::operands_of(code[--end].op) - 1;
+    return end;
+}
+
+bool is_comparison(Op op) {
+    return op == Op::kLess || op == Op::kLessOrEqual || op == Op::kGreater ||
+           op == Op::kGreaterOrEqual || op == Op::kEqual || op == Op::kNotEqual;
+}
+
+/// Reads `a < b < c` as `a < b && b < c`. muparser would compare the truth of `a < b` with c.
+class ComparisonChains {
+public:
+    explicit ComparisonChains(const Node& node) : node_(node) {}
+
+    /// Its two operands end the code.
+    void add(Op op, std::vector<Instruction>& code) {
+        const std::size_t right = operand_start(code, code.size());
+        std::optional<std::vector<Instruction>> shared;
+        if (const auto left = last_operands_.find(right); left != last_operands_.end())
+            shared = left->second;
+        const std::vector<Instruction> own(code.begin() + static_cast<std::ptrdiff_t>(right),
+                                           code.end());
+        if (shared)
+            code.insert(code.begin() + static_cast<std::ptrdiff_t>(right), shared->begin(),
+                        shared->end());
+        code.push_back({op, 0});
+        if (shared) code.push_back({Op::kAnd, 0});
+        last_operands_.erase(last_operands_.upper_bound(right), last_operands_.end());
+        last_operands_[code.size()] = own;
+        constexpr std::size_t kMostCopied = 20'000;
+        if (shared && (copied_ += shared->size()) > kMostCopied)
+            node_.fail("the expression chains too many comparisons; simplify it");
+    }
+
+    /// A chain does not reach into parentheses.
+    void close(const std::vector<Instruction>& code) { last_operands_.erase(code.size()); }
+
+private:
+    const Node& node_;
+    /// Of each comparison so far, by where its code ends.
+    std::map<std::size_t, std::vector<Instruction>> last_operands_;
+    std::size_t copied_ = 0;
+};
+
+/// Parentheses leave no trace in the byte code, so each pair becomes a call, which does.
+/// `(a < b) == (c < d)` is then no chain.
+std::string with_groups_as_calls(const std::string& text) {
+    std::string marked;
+    for (const char c : text) {
+        const std::size_t last = c == '(' ? marked.find_last_not_of(" \t\n") : 0;
+        if (c == '(' && (last == std::string::npos ||
+                         std::isalnum(static_cast<unsigned char>(marked[last])) == 0))
+            marked += kGroup;
+        marked += c;
+    }
+    return marked;
+}
+
 void translate(const Node& node, const mu::SToken* token, const double* variables,
                std::vector<Instruction>& code) {
     static const std::map<mu::ECmdCode, Op> operators{
@@ -77,6 +140,7 @@ void translate(const Node& node, const mu::SToken* token, const double* variable
         {mu::cmADD, Op::kAdd},        {mu::cmSUB, Op::kSubtract},      {mu::cmMUL, Op::kMultiply},
         {mu::cmDIV, Op::kDivide},     {mu::cmPOW, Op::kPower},         {mu::cmLAND, Op::kAnd},
         {mu::cmLOR, Op::kOr},         {mu::cmENDIF, Op::kChoose}};
+    ComparisonChains chains(node);
     for (; token->Cmd != mu::cmEND; ++token) {
         if (token->Cmd == mu::cmVAL) {
             code.push_back({Op::kConstant, token->Val.data2});
@@ -84,6 +148,9 @@ void translate(const Node& node, const mu::SToken* token, const double* variable
             code.push_back({Op::kVariable, static_cast<double>(token->Val.ptr - variables)});
         } else if (token->Cmd == mu::cmFUNC) {
             translate_call(*token, code);
+            chains.close(code);
+        } else if (operators.contains(token->Cmd) && is_comparison(operators.at(token->Cmd))) {
+            chains.add(operators.at(token->Cmd), code);
         } else if (operators.contains(token->Cmd)) {
             code.push_back({operators.at(token->Cmd), 0});
         } else if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE) {
@@ -102,9 +169,19 @@ void check_stack(const Node& node, const Instruction* first, const Instruction* 
         }
     }
     if (first != last || depth != 1) {
-        node.fail(fmt::format("{} is not one value; write decimals with a point, not a comma",
-                              node.quoted()));
+        node.fail(
+            fmt::format("{} is not one value; write decimals with a point, not a comma, and "
+                        "nothing between thousands",
+                        node.quoted()));
     }
+}
+
+void check_length(const Node& node, const std::string& text) {
+    constexpr std::size_t kLongest = mu::MaxLenExpression - 2;
+    if (text.size() <= kLongest) return;
+    node.fail(fmt::format(
+        "the expression is longer than {} characters; simplify it, or use a file of particles",
+        kLongest));
 }
 
 [[noreturn]] void explain(const Node& node, const mu::Parser& parser, const mu::ParserError& error,
@@ -128,13 +205,7 @@ expression::Formula compile_expression(const config::Node& node,
                                        std::vector<Instruction>& code) {
     const std::size_t first = code.size();
     if (node.is_text()) {
-        constexpr std::size_t kLongest = mu::MaxLenExpression - 2;
-        if (node.text().size() > kLongest) {
-            node.fail(
-                fmt::format("the expression is longer than {} characters; simplify it, or use a "
-                            "file of particles",
-                            kLongest));
-        }
+        check_length(node, node.text());
         mu::Parser parser;
         expression::Point values{};
         try {
@@ -142,8 +213,16 @@ expression::Formula compile_expression(const config::Node& node,
             for (std::size_t n = 0; n < variables.size(); ++n) {
                 parser.DefineVar(variables[n], &values.at(n));
             }
-            parser.SetExpr(node.text());
-            parser.Eval();
+            const std::string text = io::with_plain_minus(node.text());
+            parser.SetExpr(text);
+            parser.Eval();  // so that a fault is shown in the user's own text
+            if (text.find_first_of("<>=") != text.find_last_of("<>=")) {
+                const std::string marked = with_groups_as_calls(text);
+                check_length(node, marked);
+                parser.DefineFun(kGroup, unary<Op::kConstant>);
+                parser.SetExpr(marked);
+                parser.Eval();
+            }
             translate(node, parser.GetByteCode().GetBase(), values.data(), code);
         } catch (const mu::ParserError& error) {
             explain(node, parser, error, variables);

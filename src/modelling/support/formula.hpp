@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "config/node.hpp"
-#include "expression/expression.hpp"
+#include "modelling/support/drive.hpp"
 
 namespace ejecta {
 
@@ -25,6 +25,11 @@ public:
     [[nodiscard]] bool uses(std::string_view variable) const;
     [[nodiscard]] bool is_constant() const;
     [[nodiscard]] const std::vector<expression::Instruction>& code() const { return code_; }
+
+    /// For one of time alone. The result points into this.
+    [[nodiscard]] Drive as_drive() const {
+        return {code_.data(), {0, static_cast<int>(code_.size())}};
+    }
 
     /// Throws an InputError: "source: key: is `value` at x = 1; `remedy`".
     [[noreturn]] void refuse(double value, const expression::Point& at,

@@ -41,7 +41,9 @@ struct Totals {
     }
     /// Since `initial`, less the work done on it.
     [[nodiscard]] double energy_error(const Totals& initial, double work = 0) const {
-        const double size = std::max({initial.scale(), scale(), std::abs(work)});
+        // Matter at rest is stirred by round-off, which is then all the energy that it has.
+        constexpr double kStill = 1e-18;
+        const double size = std::max({initial.scale(), scale(), std::abs(work), kStill * mass});
         return size == 0 ? 0 : (energy() - initial.energy() - work) / size;
     }
 };

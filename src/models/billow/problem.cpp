@@ -74,12 +74,23 @@ std::unique_ptr<Plan> read_plan(const config::Node& root) {
          [=](double factor) { return fmt::format("points={:.0f}", factor * problem.points); }});
 }
 
+Conservation conservation(const config::Node& /*root*/) {
+    return {.advice =
+                "The front is probably too sharp for its points; raise points, lower time.step, or "
+                "end sooner"};
+}
+
 }  // namespace
 
 double Problem::angle(Index point) const { return 2 * std::numbers::pi * point / points; }
 
 ModelKind model_kind() {
-    return {"billow", "Pasta and Ulam's billowing front, in reduced units.", keys(), read_plan};
+    return {"billow",
+            "Pasta and Ulam's billowing front, in reduced units.",
+            keys(),
+            read_plan,
+            UnitSystem::kReduced,
+            conservation};
 }
 
 }  // namespace ejecta::billow

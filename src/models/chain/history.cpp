@@ -12,8 +12,14 @@ namespace {
 double energy_of(const Reading& total) { return total[kThermal] / 2 + total[kPotential]; }
 
 double energy_scale(const Problem& problem, const Reading& total) {
-    return total[kThermal] / 2 +
-           std::abs(total[kPotential] - problem.shape.bonds * problem.least_energy);
+    // A bond's whole energy and length are rounded, however little of them a small wave changes.
+    constexpr double kLeastShare = 1e-5;
+    const bool is_by_length = problem.bond && problem.bond->rest_length() == 0;
+    const double rounded =
+        std::abs(total[kPotential]) + (is_by_length ? std::abs(total[kVirial]) : 0);
+    return std::max(total[kThermal] / 2 +
+                        std::abs(total[kPotential] - problem.shape.bonds * problem.least_energy),
+                    kLeastShare * rounded);
 }
 
 double spectral_entropy(const std::vector<double>& energies) {

@@ -59,7 +59,7 @@ Key ends_key() {
          option_key("free", "Nothing holds the end site.",
                     {{"pressure", number(), "0", "", "A constant force that pushes it inwards."}}),
          option_key("piston", "The end site moves as it is told.",
-                    {{"displacement", formula(), kRequired, "",
+                    {{"displacement", config::drive(), kRequired, "",
                       "Along the chain, as an expression of t."}}),
          option_key("bath", "A Langevin heat bath.", {temperature_key(), friction_key(), wall}),
          option_key("bombardment", "Draws the velocity afresh at random times.",

@@ -32,7 +32,7 @@ public:
         : problem_(std::move(problem)),
           clock_(problem_.dt),
           modes_(modes_if(
-              problem_.mode_columns > 0 || (saved == nullptr && !problem_.initial.modes.empty()),
+              problem_.has_spectrum || (saved == nullptr && !problem_.initial.modes.empty()),
               problem_)),
           dynamics_(make_dynamics(device, problem_)) {
         if (saved != nullptr) {
@@ -156,12 +156,14 @@ MemoryEstimate estimate_memory(const Problem& problem, double members, double si
                    pieces * (sizeof(Reading) + (problem.correlations > 0 ? sizeof(double) : 0)));
     memory.most_device = memory.device;
     // A chain, and three arrays of a transform that is twice as long.
-    if (problem.mode_columns > 0) memory.host_work = sites * (4 + 3 * 2 * 2) * sizeof(double);
+    if (problem.has_spectrum) memory.host_work = sites * (4 + 3 * 2 * 2) * sizeof(double);
     memory.readout = std::min(memory.particles, 1.0 * kReadoutSites) * sizeof(Reading);
-    const double profiles = (problem.averaging ? 10 : 5) + (problem.mode_columns > 0 ? 2 : 0);
+    const double profiles = (problem.averaging ? 10 : 5) + (problem.has_spectrum ? 2 : 0);
     memory.mesh =
         std::ceil(sites / problem.bin) * profiles * (members > 1 ? 2 : 1) * sizeof(double);
     memory.species = memory.particles * (6 * sizeof(double) + 3 * sizeof(float));
+    memory.history_row =
+        (members > 1 ? 40.0 : 20.0) * (16 + problem.mode_columns + problem.correlations);
     return memory;
 }
 
@@ -211,11 +213,18 @@ private:
     Problem problem_;
 };
 
+/// A long step makes the energy of short waves swing by some per cent, with no drift.
+Conservation conservation(const config::Node& /*root*/) { return {.tolerance = 0.05}; }
+
 }  // namespace
 
 ModelKind model_kind() {
-    return {"chain", "A chain of masses and nonlinear springs, or hard rods, in reduced units.",
-            keys(), [](const config::Node& root) { return std::make_unique<ChainPlan>(root); }};
+    return {"chain",
+            "A chain of masses and nonlinear springs, or hard rods, in reduced units.",
+            keys(),
+            [](const config::Node& root) { return std::make_unique<ChainPlan>(root); },
+            UnitSystem::kReduced,
+            conservation};
 }
 
 }  // namespace ejecta::chain

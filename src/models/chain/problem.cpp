@@ -170,6 +170,11 @@ void read_output(const Node& output, Problem& problem) {
     problem.mode_columns = static_cast<Index>(output["modes"].defaults_to(cheap ? 5 : 0).integer());
     if (problem.mode_columns > 0 && !why_none.empty()) output["modes"].fail(why_none + "; give 0");
     problem.mode_columns = std::min(problem.mode_columns, count_modes(problem));
+    problem.has_spectrum = problem.mode_columns > 0;
+    if (output["fields"].exists() && why_none.empty()) {
+        for (const Node& field : output["fields"].children())
+            problem.has_spectrum |= field.text().starts_with("mode_");
+    }
 
     problem.correlations = static_cast<Index>(output["correlations"].integer());
     if (problem.correlations >= shape.moving())

@@ -89,6 +89,7 @@ struct Problem {
     bool lyapunov = false;
     std::optional<Averaging> averaging;
     Index mode_columns = 0;
+    bool has_spectrum = false;  ///< in snapshots
     Index correlations = 0;
     Index bin = 1;
 

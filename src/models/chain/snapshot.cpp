@@ -165,7 +165,7 @@ Snapshot ChainOutput::snapshot(bool with_particles) const {
                           });
         means.write(mesh);
     }
-    if (problem.mode_columns > 0) add_spectrum(*this, mesh);
+    if (problem.has_spectrum) add_spectrum(*this, mesh);
     return shot;
 }
 

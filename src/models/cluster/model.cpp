@@ -192,11 +192,20 @@ private:
     std::vector<Totals> initial_;
 };
 
+Conservation conservation(const config::Node& /*root*/) {
+    return {.advice =
+                "Two bodies have probably passed closer than the step can follow; raise softening, "
+                "or lower time.step"};
+}
+
 }  // namespace
 
 ModelKind model_kind() {
     return {
-        "cluster", "Gravitating points, in reduced units.", keys(), [](const config::Node& root) {
+        "cluster",
+        "Gravitating points, in reduced units.",
+        keys(),
+        [](const config::Node& root) {
             const Problem problem = read_problem(root);
             return simple_plan(
                 {[problem](exec::Device& device, Archive* saved) {
@@ -209,7 +218,9 @@ ModelKind model_kind() {
                          "{}={:.0f}", many ? "ensemble" : "bodies",
                          std::floor(factor * (many ? problem.members : problem.count)));
                  }});
-        }};
+        },
+        UnitSystem::kReduced,
+        conservation};
 }
 
 }  // namespace ejecta::cluster

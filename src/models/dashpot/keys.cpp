@@ -20,11 +20,11 @@ using config::object;
 Key ends_key() {
     const config::Type driven =
         config::tagged("kind", {{"piston",
-                                 object({{"speed", formula(), kRequired, "m/s",
+                                 object({{"speed", config::drive(), kRequired, "m/s",
                                           "Inwards. It may be an expression of t."}}),
                                  kOptional, "", "The end moves as it is told."},
                                 {"pressure",
-                                 object({{"pressure", formula().at_least(0), kRequired, "Pa",
+                                 object({{"pressure", config::drive().at_least(0), kRequired, "Pa",
                                           "It may be an expression of t."}}),
                                  kOptional, "", "The end is pressed from outside."}});
     const config::Type plain = choice({"wall", "free"});

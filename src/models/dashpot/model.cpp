@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "exec/on_device.hpp"
+#include "modelling/support/drive.hpp"
 #include "modelling/support/simple_plan.hpp"
 #include "modelling/support/size_limits.hpp"
 #include "models/dashpot/snapshot.hpp"
@@ -45,7 +46,7 @@ public:
                             "{:.2g}, or give time.courant instead",
                             0.4 / rate));
         }
-        solver_->step(stop_time);
+        solver_->step(end_of_steady_drive(stop_time));
         ++steps_;
         if (problem_.geometry.dimension > 1 && status.lowest_x < 0)
             fail(
@@ -71,6 +72,8 @@ public:
             total - (initial_[kKinetic] + initial_[kInternal]) - status.work.value();
         const double angle = problem_.angle();
         const std::string axis = problem_.axis();
+        const double scale = std::max({energy_scale(initial_), energy_scale(now),
+                                       -now[kMass] * least_energy(problem_.materials)});
         return {{"particles", 1.0 * problem_.cells},
                 {"mass", angle * now[kMass]},
                 {"momentum_" + axis, angle * now[kMomentum]},
@@ -78,8 +81,7 @@ public:
                 {"internal_energy", angle * now[kInternal]},
                 {"potential_energy", 0},
                 {"total_energy", angle * total},
-                {"energy_error",
-                 ratio_or_zero(change, std::max(energy_scale(initial_), energy_scale(now)))},
+                {"energy_error", ratio_or_zero(change, scale)},
                 {"impulse_" + axis, angle * status.impulse.value()},
                 {"work", angle * status.work.value()},
                 {"shock_position", shock_position()}};
@@ -102,6 +104,19 @@ public:
     }
 
 private:
+    /// The stop, or an earlier time if what drives the ends would turn within the next step.
+    [[nodiscard]] double end_of_steady_drive(double stop_time) const {
+        if (!problem_.rule.begins_gently || problem_.rule.fixed_dt > 0) return stop_time;
+        const Status& status = solver_->status();
+        const double reach =
+            status.time +
+            problem_.rule.longest(status.allowed_dt, status.tally.peak(), stop_time - status.time);
+        double until = std::min(stop_time, reach);
+        for (const End& end : problem_.ends)
+            until = Drive(problem_.code.data(), end.drive).resolved_until(status.time, until);
+        return until < reach ? until : stop_time;
+    }
+
     [[noreturn]] void fail(const std::string& cause) const { fail_at(progress(), cause); }
 
     [[noreturn]] void report_spoiled_cell() const {
@@ -203,8 +218,12 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {"dashpot", "Springs with dashpots: Lagrangian flow in one dimension.", keys(),
-            [](const config::Node& root) { return std::make_unique<DashpotPlan>(root); }};
+    return {"dashpot",
+            "Springs with dashpots: Lagrangian flow in one dimension.",
+            keys(),
+            [](const config::Node& root) { return std::make_unique<DashpotPlan>(root); },
+            UnitSystem::kSi,
+            Conservation::to_round_off};
 }
 
 }  // namespace ejecta::dashpot

@@ -210,11 +210,20 @@ private:
     exec::Buffer<Vec3> paths_;
 };
 
+Conservation conservation(const config::Node& /*root*/) {
+    return {.advice =
+                "A line has probably passed closer to a wire than its steps can follow; lower "
+                "time.step",
+            .quantity = "the circulation of Ampere's law"};
+}
+
 }  // namespace
 
 ModelKind model_kind() {
     return {
-        "field_lines", "The magnetic field lines of steady currents.", keys(),
+        "field_lines",
+        "The magnetic field lines of steady currents.",
+        keys(),
         [](const config::Node& root) {
             const Problem problem = read_problem(root);
             const double points = 1.0 * problem.rules.section_room + problem.rules.path_room;
@@ -230,7 +239,9 @@ ModelKind model_kind() {
                      return fmt::format(
                          "{:.2g} times the lines, or a smaller path.most and section.most", factor);
                  }});
-        }};
+        },
+        UnitSystem::kReduced,
+        conservation};
 }
 
 }  // namespace ejecta::field_lines

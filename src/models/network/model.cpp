@@ -163,7 +163,8 @@ ModelKind model_kind() {
                      [problem](double factor) {
                          return scaled_counts("lattice.cells", problem.crystal.cells, 2, factor);
                      }});
-            }};
+            },
+            UnitSystem::kReduced};
 }
 
 }  // namespace ejecta::network

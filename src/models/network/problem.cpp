@@ -124,9 +124,11 @@ Problem read_problem(const Node& root) {
 
 Start start_of(const Problem& problem) {
     Start start;
+    const std::vector<Vec3> thermal =
+        problem.disturbance.thermal_velocities(problem.crystal.count());
     for (Index n = 0; n < problem.crystal.count(); ++n) {
         const Vec3 u = problem.disturbance.displacement_of(n, problem.rest_position(n));
-        const Vec3 v = problem.disturbance.velocity_of(n, problem.rest_position(n));
+        const Vec3 v = problem.disturbance.velocity(problem.rest_position(n)) + thermal[n];
         start.u.push_back({u[0], u[1]});
         start.v.push_back({v[0], v[1]});
     }

@@ -327,12 +327,20 @@ std::unique_ptr<Plan> read_plan(const config::Node& root) {
          }});
 }
 
+Conservation conservation(const config::Node& root) {
+    // The energy jumps whenever a point's nearest neighbours change.
+    return root["nearest"].exists() ? Conservation::none() : Conservation{};
+}
+
 }  // namespace
 
 ModelKind model_kind() {
     return {"pair_gas",
             "Points with forces between pairs, in two or three dimensions and reduced units.",
-            keys(), read_plan};
+            keys(),
+            read_plan,
+            UnitSystem::kReduced,
+            conservation};
 }
 
 }  // namespace ejecta::pair_gas

@@ -175,7 +175,7 @@ Start start_of(const Problem& problem) {
         check_inside(
             problem,
             start.x.emplace_back(problem.wrapped(at + problem.disturbance.displacement_of(n, at))));
-        start.v.push_back(problem.disturbance.velocity_of(n, at));
+        start.v.push_back(problem.disturbance.velocity(at));
     };
     for (Index n = 0; problem.crystal && n < problem.crystal->count(); ++n) {
         const Vec3 at = problem.origin + problem.crystal->position(n);
@@ -187,6 +187,9 @@ Start start_of(const Problem& problem) {
             "{}: {}: there are {} points; give more than {}", problem.source,
             problem.nearest > 0 ? "nearest" : "lattice.where", start.x.size(), problem.nearest));
     }
+    const std::vector<Vec3> thermal =
+        problem.disturbance.thermal_velocities(static_cast<Index>(start.v.size()));
+    for (std::size_t n = 0; n < thermal.size(); ++n) start.v[n] = start.v[n] + thermal[n];
     std::vector<Vec3> sorted = start.x;
     std::sort(sorted.begin(), sorted.end());
     if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end()); twin != sorted.end()) {

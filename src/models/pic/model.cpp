@@ -36,11 +36,17 @@ double energy_scale(const ConservedTotals& ledger) {
            std::abs(ledger[kPotential].value());
 }
 
+/// The internal energy above the least that the materials can have.
+double heat_of(const ConservedTotals& ledger, const Problem& problem) {
+    return ledger[kInternal].value() -
+           ledger[kMass].value() * least_energy(problem.materials) / problem.units.energy();
+}
+
 /// The classic schemes find the density from the particles' places, which are in single precision.
 bool strains_would_be_rounded_away(const Problem& problem, const ConservedTotals& start) {
     constexpr double kLeastStrain = 1e-4;
     return problem.mixed_precision && problem.scheme != Scheme::kApic && !problem.piston &&
-           2 * (start[kKinetic].value() + start[kInternal].value()) <
+           2 * (start[kKinetic].value() + heat_of(start, problem)) <
                square(kLeastStrain) * slowest_solid_sound_squared(problem) * start[kMass].value();
 }
 
@@ -95,7 +101,9 @@ public:
     void advance(double stop_time, std::int64_t most_steps) override {
         if (steps_ == 0) watchdog_.check(*solver_, steps_);
         const bool may_regrid = problem().grid_changes_left > 0;
-        Stretch stretch{{stop_time / problem().units.time()}, steps_, most_steps, may_regrid};
+        const double until =
+            std::min(stop_time / problem().units.time(), end_of_steady_piston(problem(), state()));
+        Stretch stretch{{until}, steps_, most_steps, may_regrid};
         watchdog_.set_bounds(problem(), stretch);
         const Advance advance = solver_->advance(stretch);
         steps_ += advance.steps;
@@ -124,11 +132,18 @@ public:
         const double energy = mass * problem().units.energy();
         // What has passed through counts too, since its round-off stays in the ledger.
         // So does the strain of the start: as it relaxes, energies of both signs add up to nothing.
-        const double strain = initial_[kMass].value() * unbacked_energy_ / problem().units.energy();
+        const double least = least_energy(problem().materials);
+        const double strain =
+            initial_[kMass].value() * (unbacked_energy_ - least) / problem().units.energy();
         const double scale = std::max({energy_scale(initial_) + energy_scale(entered),
                                        energy_scale(present) + energy_scale(departed), strain});
         const double change = total_energy(present) - total_energy(initial_) +
                               total_energy(departed) - total_energy(entered) - total_energy(driven);
+
+        // Cold solids, and solids in tension, rightly have less.
+        constexpr double kMostOverdraft = 0.01;
+        is_overdrawn_ |= !has_solids(problem().materials) &&
+                         heat_of(present, problem()) < -kMostOverdraft * scale;
 
         NamedValues<double> values{{"particles", present[kCount].value()}};
         const auto add_mass = [&](const char* name, const ConservedTotals& ledger) {
@@ -182,7 +197,17 @@ public:
         return counts;
     }
 
-    [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+    [[nodiscard]] std::vector<std::string> warnings() const override {
+        std::vector<std::string> all = warnings_;
+        if (is_overdrawn_) {
+            all.emplace_back(
+                "the internal energy has gone negative. Matter that starts compressed does work "
+                "that "
+                "it was not given; give its region a pressure or a specific_internal_energy to "
+                "match");
+        }
+        return all;
+    }
     [[nodiscard]] double step_traffic() const override { return solver_->step_traffic(); }
 
 private:
@@ -271,6 +296,7 @@ private:
     std::int64_t particle_steps_ = 0;
     GridChanges grid_changes_;
     std::vector<std::string> warnings_;
+    bool is_overdrawn_ = false;
 };
 
 class PicPlan final : public Plan {
@@ -282,10 +308,19 @@ public:
         return std::make_unique<PicModel>(device, communicator(), whole_problem(), source_);
     }
 
-    void supply(const io::Table& particles) override {
+    void supply(io::Table& particles) override {
+        particles.interpret(particle_column_kinds(problem_));
         add_particles(particles, problem_);
         complete(problem_, source_);
         problem_.awaits_particles = false;
+    }
+
+    [[nodiscard]] bool lists_material(const std::string& name) const override {
+        const std::vector<bool>& listed = problem_.listed.has_material;
+        for (std::size_t n = 0; n < listed.size(); ++n) {
+            if (listed[n] && problem_.materials[n].name == name) return true;
+        }
+        return problem_.is_supplied;
     }
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
@@ -359,8 +394,10 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {"pic", "Particle-in-cell hydrodynamics.", keys(),
-            [](const config::Node& root) { return std::make_unique<PicPlan>(root); }};
+    return {
+        "pic",           "Particle-in-cell hydrodynamics.",
+        keys(),          [](const config::Node& root) { return std::make_unique<PicPlan>(root); },
+        UnitSystem::kSi, Conservation::to_round_off};
 }
 
 }  // namespace ejecta::pic

@@ -74,8 +74,12 @@ public:
 
     void advance(double stop_time, std::int64_t /*most_steps*/) override {
         const exec::Range range(launch_, "step");
+        choose_step(stop_time - progress_.time);
+        if (const double reach = progress_.time + allowed_dt_; problem_.fixed_dt == 0) {
+            const double steady = problem_.boundaries.steady_until(progress_.time, reach);
+            if (steady < reach) stop_time = std::min(stop_time, steady);
+        }
         const double left = stop_time - progress_.time;
-        choose_step(left);
         const double dt = allowed_dt_ * (1 + 1e-9) >= left ? left : allowed_dt_;
         const Status fresh{{}, 0, seen_.negative_energies};
         status_.upload({&fresh, 1});
@@ -218,7 +222,9 @@ private:
 
 ModelKind model_kind() {
     return {
-        "quad_fluid", "Kolsky and Goad's fluid, on a plane mesh that moves with it.", keys(),
+        "quad_fluid",
+        "Kolsky and Goad's fluid, on a plane mesh that moves with it.",
+        keys(),
         [](const config::Node& root) {
             const Problem problem = read_problem(root);
             MemoryEstimate memory = estimate_memory(problem.grid.node_count(), {162, 121, 120, 57});
@@ -231,7 +237,9 @@ ModelKind model_kind() {
                  [cells = problem.grid.cells](double factor) {
                      return scaled_counts("grid.cells", {cells[0], cells[1], 1}, 2, factor);
                  }});
-        }};
+        },
+        UnitSystem::kSi,
+        Conservation::to_round_off};
 }
 
 }  // namespace ejecta::quad_fluid

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "exec/on_device.hpp"
+#include "materials/keys.hpp"
 #include "modelling/support/fixed_clock.hpp"
 #include "modelling/support/simple_plan.hpp"
 #include "modelling/support/size_limits.hpp"
@@ -238,11 +239,21 @@ private:
     Problem problem_;
 };
 
+/// A polytrope has no quanta of energy, and its shocks lose some.
+Conservation conservation(const config::Node& root) {
+    return read_material(root["material"]).eos.is_barotropic() ? Conservation::none()
+                                                               : Conservation::to_round_off(root);
+}
+
 }  // namespace
 
 ModelKind model_kind() {
-    return {"quanta", "Dyachenko's particles of mass, momentum and energy, in one dimension.",
-            keys(), [](const config::Node& root) { return std::make_unique<QuantaPlan>(root); }};
+    return {"quanta",
+            "Dyachenko's particles of mass, momentum and energy, in one dimension.",
+            keys(),
+            [](const config::Node& root) { return std::make_unique<QuantaPlan>(root); },
+            UnitSystem::kSi,
+            conservation};
 }
 
 }  // namespace ejecta::quanta

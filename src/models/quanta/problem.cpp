@@ -201,6 +201,10 @@ std::vector<Slice> Problem::slices(double most) const {
 
 Problem read_problem(const Node& root) {
     Problem problem{root.source(), read_fluid(root["material"], R"(the model "quanta")"), {}};
+    if (const double least = problem.material.eos.least_energy(); least < 0) {
+        root["material"].fail(fmt::format(
+            "quanta of energy cannot be negative; add {} J/kg to the table's energies", -least));
+    }
     Rules& rules = problem.rules;
     rules.kinds = problem.material.eos.is_barotropic() ? 2 : 3;
     read_line(root, problem);

@@ -67,5 +67,23 @@ TEST(Expression, FaultsNameTheKeyAndTheCause) {
     }
 }
 
+TEST(Expression, AChainOfComparisonsIsReadAsInMathematics) {
+    for (const double x : {0.1, 0.4, 0.5, 0.6, 0.9}) {
+        for (const auto& [text, expected] : std::vector<std::pair<std::string, bool>>{
+                 {"0.4 < x < 0.6", 0.4 < x && x < 0.6},
+                 {"0.6 >= x >= 0.4", 0.6 >= x && x >= 0.4},
+                 {"0 < 2*(x - 0.3) <= 0.5 < y", x > 0.3 && x <= 0.55},
+                 {"x < 0.2 || 0.45 < abs(x) < 0.55 && 1 < y < 2", x == 0.1 || x == 0.5},
+                 {"0.4 < (x > 0.55 ? 0 : x) < 0.6 ? 1 : 0", x == 0.5},
+                 {"0 < (0.4 < x < 0.6) < 2", x == 0.5},
+                 {"x == 0.5 == 1/2", x == 0.5},
+                 // Parentheses part a chain.
+                 {"(0.4 < x) < 0.6", x <= 0.4},
+                 {"(x < 0.5) == (y < 0.5)", x >= 0.5}}) {
+            EXPECT_EQ(evaluate(text, x).value, expected ? 1 : 0) << text << " at " << x;
+        }
+    }
+}
+
 }  // namespace
 }  // namespace ejecta::test

@@ -1,6 +1,9 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <random>
 #include <set>
 
 #include "models/pic/input/pattern.hpp"
@@ -116,6 +119,52 @@ TEST_P(Seeding, ParticlesComeFromAFileAsListed) {
         EXPECT_DOUBLE_EQ(iron.get("velocity").values("z").at(0), -2e4);
         EXPECT_DOUBLE_EQ(iron.get("mass").values().at(0), 0.03);
     }
+}
+
+TEST_P(Seeding, AShapeAcrossPeriodicSidesComesBackInOrIsWarnedOf) {
+    const auto with_shape = [](const std::string& keys) {
+        return start(
+            parse(R"({"model": "pic", "grid": {"cells": [12, 12], "lower": [0, 0], "upper": [1, 1]},
+                               "boundaries": {"x": "periodic", "y": "periodic"}, "time": {"end": 0},
+                               "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4, "density": 1}}})",
+                  {{"regions", R"([{"material": "gas", )" + keys + "}]"}}));
+    };
+    const std::string disc = R"("sphere": {"center": [0, 0.95], "radius": 0.2})";
+    const std::string box = R"("box": {"lower": [0.9, -1], "upper": [1.2, 2]})";
+    for (const auto& [keys, mass, warnings] :
+         {std::tuple<std::string, double, std::size_t>{disc, pi * 0.04, 0},
+          {R"("cylinder": {"from": [0.8, 0.1], "to": [1.1, -0.3], "radius": 0.1}, "wrap": true)",
+           0.1, 0},
+          {box, 0.1, 1},
+          {box + R"(, "wrap": true)", 0.3, 0},
+          {box + R"(, "wrap": false)", 0.1, 0}}) {
+        Simulation simulation = with_shape(keys);
+        EXPECT_NEAR(simulation.observe().get("mass"), mass, 1e-5) << keys;
+        EXPECT_EQ(simulation.warnings().size(), warnings) << keys;
+    }
+}
+
+/// Each region is laid several times over, which changes nothing but makes them many.
+TEST_P(Seeding, ManyRegionsGiveTheParticlesOfAFew) {
+    const auto pile = [](int copies) {
+        std::mt19937 random(3);
+        std::uniform_real_distribution<double> place(0, 1);
+        std::string regions = R"([{"material": "gas", "where": "x + y < 0.6", "density": 0.5})";
+        for (int disc = 0; disc < 12; ++disc) {
+            const double x = place(random);
+            const double y = place(random);
+            for (int copy = 0; copy < copies; ++copy) {
+                regions += fmt::format(
+                    R"(, {{"material": "gas", "density": {}, "energy": {}, "sphere": {{"center": [{}, {}], "radius": {}}}}})",
+                    1 + disc, copy + 1 == copies ? 1 : 0, x, y, 0.02 + 0.01 * disc);
+            }
+        }
+        return start(parse(R"({"model": "pic", "boundaries": {"x": "periodic"}, "time": {"end": 0},
+                               "grid": {"cells": [20, 10], "lower": [0, 0], "upper": [1, 0.5], "extend": {"upper": [1, 1], "ratio": 1.2}},
+                               "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}}})",
+                           {{"regions", regions + "]"}}));
+    };
+    expect_same_state(pile(3).snapshot(), pile(1).snapshot(), 1e-12);
 }
 
 ON_BOTH_DEVICES(Seeding);

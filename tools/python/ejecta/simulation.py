@@ -89,8 +89,14 @@ class Simulation:
     def _adopt(self, core: _core.Simulation) -> None:
         self._core = core
         self._busy = threading.RLock()  # other threads run while this one computes
-        for warning in core.warnings():
-            warnings.warn(warning, stacklevel=3)
+        self._warned: set[str] = set()
+        self._warn(stacklevel=4)
+
+    def _warn(self, stacklevel: int = 3) -> None:
+        for warning in self._core.warnings():
+            if warning not in self._warned:
+                self._warned.add(warning)
+                warnings.warn(warning, stacklevel=stacklevel)
 
     def advance(self, time: float | None = None, *, steps: int | None = None) -> Self:
         """Steps until `time`, for `steps` more steps, or to the end, whichever comes first.
@@ -100,12 +106,17 @@ class Simulation:
         most = MOST_STEPS if steps is None else min(operator.index(steps), MOST_STEPS)
         with self._busy:
             self._core.advance(math.inf if time is None else float(time), most)
+            if steps is None:  # a loop over single steps should not pay for the totals
+                self._core.observe()
+                self._warn()
         return self
 
     def observe(self) -> dict[str, float]:
         """What a row of history.csv would hold now."""
         with self._busy:
-            return {"step": self.step, "time": self.time, "dt": self.dt} | self._core.observe()
+            row = {"step": self.step, "time": self.time, "dt": self.dt} | self._core.observe()
+            self._warn()
+            return row
 
     def snapshot(self, *, particles: bool = True) -> Snapshot:
         """A copy of the state: changing its arrays does not change the simulation."""

@@ -106,7 +106,7 @@ Key particles_key() {
 
 Key piston_key() {
     return {"piston",
-            object({{"speed", formula(), kRequired, "m/s",
+            object({{"speed", config::drive(), kRequired, "m/s",
                      "Into the grid. It may be an expression of t."},
                     {"position", number(), kOptional, "m",
                      "Of its face at the start; by default, the side itself."}}),
@@ -152,11 +152,15 @@ Key regions_key() {
                                  {"normal", one_per_axis(number()), kRequired, "",
                                   "Points out of the material."}}),
         {"where", config::text(), kOptional, "", "A shape: wherever this expression is not zero."},
+        {"wrap", config::boolean(), kOptional, "",
+         "Whether a shape that crosses a periodic side comes back in at the other. By default a "
+         "sphere or an ellipsoid does, and a box or a cylinder is cut off, with a warning."},
         {"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
         {"velocity", one_per_axis(formula()), kOptional, "m/s", "By default, at rest."},
         {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
-        {"specific_internal_energy", formula().at_least(0), kOptional, "J/kg",
-         "Another way. With no heat given it is zero, or for a polytrope its work of compression."},
+        {"specific_internal_energy", formula(), kOptional, "J/kg",
+         "Another way; negative only in a table that has such rows. With no heat given it is zero, "
+         "or for a polytrope its work of compression."},
         {"energy", number().at_least(0), kOptional, "J",
          "The third way: the region's total internal energy, spread evenly over its mass."},
         {"temperature", formula().above(0), kOptional, "K",

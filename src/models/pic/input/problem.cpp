@@ -27,6 +27,17 @@ void raise(double& largest, double value) {
     if (std::isfinite(value)) largest = std::max(largest, value);
 }
 
+void add_to_sample(const ListedParticle& particle, Listed& listed) {
+    constexpr std::size_t kMost = 512;
+    if (listed.count % listed.sample_stride != 0) return;
+    if (listed.sample.size() == kMost) {
+        for (std::size_t n = 0; n < kMost / 2; ++n) listed.sample[n] = listed.sample[2 * n];
+        listed.sample.resize(kMost / 2);
+        listed.sample_stride *= 2;
+    }
+    listed.sample.push_back(particle);
+}
+
 }  // namespace
 
 std::vector<std::string> Problem::axis_names() const { return names_of(axes); }
@@ -80,6 +91,7 @@ void add_listed(Listed::Source source, Problem& problem) {
     listed.by_row.resize(axis.cells + 2);
     listed.has_material.resize(problem.materials.size());
     source([&](const ListedParticle& particle) {
+        add_to_sample(particle, listed);
         ++listed.count;
         ++listed.by_row[axis.cell_nearest(particle.position[problem.dimension() - 1])];
         listed.has_material[particle.material] = true;
@@ -156,6 +168,7 @@ eos::Units natural_units(const Problem& problem) {
             if (region.heat_kind == Region::Heat::kTotalEnergy) energy /= volume;
             raise(density, own_density);
             raise(speed_squared, energy);
+            raise(speed_squared, -problem.materials[region.material].eos.least_energy());
             raise(speed_squared, problem.materials[region.material]
                                      .eos.at(1 / own_density, 0.0)
                                      .sound_speed_squared);

@@ -34,6 +34,8 @@ struct Listed {
     std::size_t count = 0;
     std::vector<double> by_row;  ///< of the last axis, ghost rows included
     std::vector<bool> has_material;
+    std::vector<ListedParticle> sample;  ///< every `sample_stride`-th
+    std::size_t sample_stride = 1;
     double largest_density = 0;
     double largest_speed_squared = 0;  ///< of flow and sound together
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "modelling/support/drive.hpp"
 #include "modelling/support/expression_compiler.hpp"
 #include "models/pic/input/read_problem.hpp"
 
@@ -75,6 +76,8 @@ double fastest_speed(const Node& root, const Problem& problem, Formula speed) {
         }
         fastest = std::max(fastest, std::abs(value));
     }
+    const Interval speeds = Drive(problem.code.data(), speed).range(end, {-fastest, fastest});
+    fastest = std::max(-speeds.low, speeds.high);
     if (fastest == 0 && root["piston"]["speed"].is_text() && !root["time"]["end"].exists()) {
         root["time"]["end"].fail(
             "is missing, and is needed to choose steps for a piston that starts at rest; give it");

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "config/schema.hpp"
-#include "io/table.hpp"
+#include "io/heading.hpp"
 #include "io/text.hpp"
 #include "models/pic/input/read_problem.hpp"
 #include "models/pic/particle_fields.hpp"
@@ -14,14 +14,6 @@ namespace ejecta::pic {
 namespace {
 
 using Particles = std::vector<ListedParticle>;
-
-std::vector<std::string> known_columns(const Problem& problem) {
-    std::vector<std::string> known = problem.axis_names();
-    for (const GridAxis& axis : problem.axes) known.push_back("velocity_" + axis.name);
-    known.insert(known.end(), {"material", "mass", "density", "specific_internal_energy",
-                               "pressure", "temperature"});
-    return known;
-}
 
 /// Another run's particles may bring fields of their past. A new run starts those afresh.
 bool is_started_afresh(const std::string& column, const Problem& problem) {
@@ -34,19 +26,35 @@ bool is_started_afresh(const std::string& column, const Problem& problem) {
     return false;
 }
 
-void check_columns(const io::Table& table, const Problem& problem) {
-    const std::vector<std::string> known = known_columns(problem);
+/// Returns those that are skipped. One that may be meant for a missing column is refused.
+std::vector<std::string> check_columns(const io::Table& table, const Problem& problem) {
+    std::vector<std::string> known{"id"};
+    std::vector<std::string> missing;
+    for (const io::ColumnKind& kind : particle_column_kinds(problem))
+        (table.has(kind.name) ? known : missing).push_back(kind.name);
+    std::vector<std::string> skipped;
     for (const std::string& name : table.names()) {
-        if (std::count(known.begin(), known.end(), name) == 0 &&
-            !is_started_afresh(name, problem)) {
-            table.fail(fmt::format("the column \"{}\" is not known, so remove or rename it; {}",
-                                   io::shortened(name), config::suggest(name, known)));
+        if (std::count(known.begin(), known.end(), name) > 0 || is_started_afresh(name, problem))
+            continue;
+        const std::string bare = io::Heading(name, {}).name;
+        // A coordinate that the grid lacks is no misspelling of one that it has.
+        const bool is_of_other_axis =
+            bare.size() == 1 || (bare.starts_with("velocity_") && bare.size() == 10);
+        const std::string* meant = is_of_other_axis ? nullptr : config::nearest(bare, missing);
+        // As in "density_g_cm3".
+        for (const std::string& wanted : missing) {
+            if (bare.starts_with(wanted + "_")) meant = &wanted;
         }
+        if (meant != nullptr) {
+            table.fail(fmt::format(
+                R"(the column "{}" is not known, so remove or rename it; did you mean "{}"? A unit goes in brackets after the name)",
+                io::shortened(name), *meant));
+        }
+        skipped.push_back(io::shortened(name));
     }
-    if (table.has("pressure") && table.has("specific_internal_energy")) {
-        table.fail(
-            "the columns pressure and specific_internal_energy contradict each other; remove one");
-    }
+    if (table.has("pressure") && table.has("specific_internal_energy"))
+        skipped.emplace_back("pressure (which follows from the energy)");
+    return skipped;
 }
 
 /// By name, or by place in `materials`, from 0.
@@ -93,8 +101,8 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
     const std::vector<double>& mass = table.numbers("mass");
     const double* density = optional("density");
     const double* energy = optional("specific_internal_energy");
-    const double* pressure = optional("pressure");
-    // A snapshot has it beside the energy, from which it follows.
+    // A snapshot has these two beside the energy, from which they follow.
+    const double* pressure = energy == nullptr ? optional("pressure") : nullptr;
     const double* temperature =
         energy == nullptr && pressure == nullptr ? optional("temperature") : nullptr;
     for (std::size_t row = 0; row < particles.size(); ++row) {
@@ -116,7 +124,7 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
         }
         if (pressure == nullptr) continue;
         particle.energy = material.eos.energy_at(volume, pressure[row]);
-        if (!(particle.energy >= 0)) {
+        if (!(particle.energy >= material.eos.least_energy())) {
             table.fail(
                 row, "the material cannot have this pressure at this density; change one of them");
         }
@@ -124,12 +132,18 @@ void read_matter(const io::Table& table, const Problem& problem, Particles& part
 }
 
 Particles particles_in(const io::Table& table, const Problem& problem) {
-    check_columns(table, problem);
     Particles particles(table.rows());
     read_material_column(table, problem, particles);
     read_motion(table, problem, particles);
     read_matter(table, problem, particles);
     return particles;
+}
+
+void warn_of_skipped(const std::string& source, const std::vector<std::string>& columns,
+                     Problem& problem) {
+    if (columns.empty()) return;
+    problem.warnings.push_back(
+        fmt::format("{}: these columns are not read: {}", source, fmt::join(columns, ", ")));
 }
 
 void warn_of_lost_history(Problem& problem) {
@@ -141,7 +155,29 @@ void warn_of_lost_history(Problem& problem) {
 
 }  // namespace
 
+io::ColumnKinds particle_column_kinds(const Problem& problem) {
+    io::ColumnKinds kinds;
+    for (int a = 0; a < problem.dimension(); ++a) {
+        const std::string& x = problem.axes[a].name;
+        // ParaView numbers the components.
+        kinds.push_back({x, "m", {"position_" + x, "pos_" + x, fmt::format("points_{}", a)}});
+        kinds.push_back(
+            {"velocity_" + x, "m/s", {"v" + x, "v_" + x, "vel_" + x, "u" + x, "u_" + x}});
+    }
+    if (problem.dimension() == 1)
+        kinds.back().aliases.insert(kinds.back().aliases.end(), {"velocity", "v", "u"});
+    kinds.insert(kinds.end(),
+                 {{"material"},
+                  {"mass", "kg", {"m"}, 3 - problem.dimension() - problem.curvature},
+                  {"density", "kg/m³", {"rho"}},
+                  {"specific_internal_energy", "J/kg", {"internal_energy", "specific_energy"}},
+                  {"pressure", "Pa", {"p"}},
+                  {"temperature", "K"}});
+    return kinds;
+}
+
 void add_particles(const io::Table& table, Problem& problem) {
+    warn_of_skipped(table.source(), check_columns(table, problem), problem);
     if (table.has("damage") || table.has("plastic_strain")) warn_of_lost_history(problem);
     const auto particles = std::make_shared<const Particles>(particles_in(table, problem));
     const auto recall = [particles](const Listed::Visit& visit) {
@@ -154,16 +190,20 @@ void read_particle_file(const config::Node& file, Problem& problem) {
     const std::filesystem::path path = file.file();
     const std::string extension = io::folded(path.extension().string());
     if (extension == ".h5" || extension == ".hdf5") {
-        const auto read_again = [path, constants = problem](const Listed::Visit& visit) {
-            io::Table::read_hdf5(path, [&](const io::Table& batch) {
-                for (const ListedParticle& particle : particles_in(batch, constants))
-                    visit(particle);
-            });
+        const auto unread = std::make_shared<std::vector<std::string>>();
+        const auto read_again = [path, unread, constants = problem](const Listed::Visit& visit) {
+            io::Table::read_hdf5(
+                path, particle_column_kinds(constants), [&](const io::Table& batch) {
+                    *unread = check_columns(batch, constants);
+                    for (const ListedParticle& particle : particles_in(batch, constants))
+                        visit(particle);
+                });
         };
         add_listed(read_again, problem);
+        warn_of_skipped(path, *unread, problem);
         warn_of_lost_history(problem);
     } else {
-        add_particles(io::Table::from_csv(path, known_columns(problem)), problem);
+        add_particles(io::Table::from_csv(path, particle_column_kinds(problem)), problem);
     }
     problem.has_empty_file = problem.listed.count == 0;
 }

@@ -170,6 +170,9 @@ Problem read_problem(const Node& root) {
     if (const Node file = root["particles"]["file"]; file.exists()) {
         read_particle_file(file, problem);
         root["regions"].defaults_to("[]");
+        if (problem.has_empty_file && root["regions"].children().empty() &&
+            !root["particles"]["supplied"].exists())
+            file.fail("holds no particle, and there are no regions; add rows to it");
     }
     if (const Node supplied = root["particles"]["supplied"];
         supplied.exists() && supplied.boolean()) {

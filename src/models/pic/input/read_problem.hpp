@@ -23,6 +23,7 @@ void read_particle_file(const config::Node& file, Problem& problem);
 /// A zero vector, as JSON.
 [[nodiscard]] std::string zeros(int dimension);
 
+[[nodiscard]] io::ColumnKinds particle_column_kinds(const Problem& problem);
 void add_particles(const io::Table& table, Problem& problem);
 /// The checks and the units that depend on all the matter.
 void complete(Problem& problem, const std::string& source);

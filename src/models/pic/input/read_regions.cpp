@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "materials/cold_curve.hpp"
@@ -22,6 +23,7 @@ public:
         Region region;
         region.material = material_number(node["material"], problem_.materials);
         region.shape = read_shape(node);
+        wrap(node, region.shape);
         const Node count = node["particles_per_cell"];
         region.pattern = count.exists()
                              ? even_pattern(static_cast<Index>(count.integer()), dimension_)
@@ -79,6 +81,47 @@ private:
         return temperature.number() > kRoomTemperature
                    ? unloaded_density(material, temperature.number())
                    : material.density;
+    }
+
+    /// Of a shape that has one.
+    [[nodiscard]] static Interval extent_of(const Shape& shape, int a) {
+        if (shape.kind == Shape::Kind::kEllipsoid)
+            return {shape.first[a] - shape.second[a], shape.first[a] + shape.second[a]};
+        double length_squared = 0;
+        for (int b = 0; b < 3; ++b) length_squared += square(shape.second[b] - shape.first[b]);
+        const double rim =
+            shape.radius * std::sqrt(1 - square(shape.second[a] - shape.first[a]) / length_squared);
+        return {std::min(shape.first[a], shape.second[a]) - rim,
+                std::max(shape.first[a], shape.second[a]) + rim};
+    }
+
+    /// A box or a cylinder is often drawn past a side just to be sure of reaching it.
+    void wrap(const Node& region, Shape& shape) {
+        const Node key = region["wrap"];
+        const bool is_round = shape.kind == Shape::Kind::kEllipsoid;
+        if (!is_round && shape.kind != Shape::Kind::kBox && shape.kind != Shape::Kind::kCylinder) {
+            if (key.exists() && key.boolean())
+                key.fail("only a box, sphere, ellipsoid or cylinder can wrap round; remove it");
+            return;
+        }
+        for (int a = 0; a < dimension_; ++a) {
+            const GridAxis& axis = problem_.axes[a];
+            const auto [low, high] = extent_of(shape, a);
+            const double rounding = 1e-9 * (axis.upper - axis.lower);
+            if (!axis.is_periodic() ||
+                (low > axis.lower - rounding && high < axis.upper + rounding))
+                continue;
+            if (key.exists() ? key.boolean() : is_round) {
+                shape.period[a] = axis.upper - axis.lower;
+            } else if (!key.exists() &&
+                       (low > axis.lower + rounding || high < axis.upper - rounding)) {
+                problem_.warnings.push_back(
+                    fmt::format("{}crosses a periodic side of {}, and is cut off there; give it "
+                                "\"wrap\": true to "
+                                "bring that part in at the other side, or false to leave it out",
+                                region.where(), axis.name));
+            }
+        }
     }
 
     Formula compile(const Node& node) {

@@ -15,6 +15,14 @@ Point spread_point(int n) {
     return point;
 }
 
+int region_at(const Problem& problem, const Point& x) {
+    auto region = static_cast<int>(problem.regions.size()) - 1;
+    while (region != kVacuum &&
+           !problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x))
+        --region;
+    return region;
+}
+
 RegionState state_of_region(const Problem& problem, int region, const Point& x) {
     const Region& own = problem.regions[region];
     const NamedMaterial& material = problem.materials[own.material];
@@ -27,7 +35,7 @@ RegionState state_of_region(const Problem& problem, int region, const Point& x) 
             energy = material.energy_at_temperature(1 / density, energy);
             break;
         // It is spread over a mass that is not known yet.
-        case Region::Heat::kTotalEnergy: energy = 0; break;
+        case Region::Heat::kTotalEnergy: energy = material.eos.least_energy(); break;
         case Region::Heat::kSpecificEnergy: break;
     }
     return {region, density, energy, material.eos.at(1 / density, energy)};
@@ -36,17 +44,13 @@ RegionState state_of_region(const Problem& problem, int region, const Point& x) 
 std::vector<RegionState> survey_regions(const Problem& problem) {
     constexpr int kSamples = 512;
     const auto count = static_cast<int>(problem.regions.size());
-    const auto holds = [&](int region, const Point& x) {
-        return problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x);
-    };
     std::vector<RegionState> samples;
     std::vector<bool> is_seen(count);
     for (int n = 0; n < kSamples; ++n) {
         Point x{};
         for (int a = 0; a < problem.dimension(); ++a)
             x[a] = std::lerp(problem.axes[a].lower, problem.axes[a].upper, spread_point(n)[a]);
-        int region = count - 1;
-        while (region != kVacuum && !holds(region, x)) --region;
+        const int region = region_at(problem, x);
         if (region == kVacuum) continue;
         samples.push_back(state_of_region(problem, region, x));
         is_seen[region] = true;
@@ -54,7 +58,7 @@ std::vector<RegionState> survey_regions(const Problem& problem) {
     for (int region = 0; region < count; ++region) {
         const Shape& shape = problem.regions[region].shape;
         if (!is_seen[region] && shape.kind != Shape::Kind::kEverywhere &&
-            holds(region, shape.first))
+            shape.holds(problem.code.data(), problem.dimension(), shape.first))
             samples.push_back(state_of_region(problem, region, shape.first));
     }
     std::erase_if(samples, [](const RegionState& sample) {
@@ -72,7 +76,7 @@ double unbacked_energy(const Problem& problem, const RegionState& sample) {
         sample.state.flow_work +
         std::max(sample.state.tension_work, -material.cohesion.spall_strength / sample.density);
     const double elastic = ratio_or_zero(square(work), 2 * sample.state.sound_speed_squared);
-    return std::max(elastic - std::abs(sample.energy), 0.0);
+    return std::max(elastic - std::abs(sample.energy - material.eos.least_energy()), 0.0);
 }
 
 double mean_unbacked_energy(const Problem& problem) {

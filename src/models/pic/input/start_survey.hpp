@@ -15,6 +15,8 @@ struct RegionState {
     eos::EosState<double> state;
 };
 
+/// The last that holds the point, or kVacuum.
+[[nodiscard]] int region_at(const Problem& problem, const Point& x);
 [[nodiscard]] RegionState state_of_region(const Problem& problem, int region, const Point& x);
 
 /// At places spread evenly over the grid, and in each region that those miss. Vacuum gives none.

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "ejecta/error.hpp"
+#include "models/pic/input/advice.hpp"
 #include "models/pic/input/ambient.hpp"
 
 namespace ejecta::pic {
@@ -139,7 +140,7 @@ std::string seeding_fault(const Problem& problem, const std::vector<RegionFindin
         }
         const bool is_temperature = problem.regions[n].heat_kind == Region::Heat::kTemperature;
         return fault(found.bad_heat, is_temperature ? "temperature" : "specific_internal_energy",
-                     "is negative or not finite", "change the expression");
+                     "is negative or not finite", "give one that the material can have");
     }
     return "";
 }
@@ -150,14 +151,22 @@ std::vector<std::string> check_seeding(const std::string& source, const Problem&
         throw InputError(source + ": " + fault);
     std::vector<std::string> warnings = side_warnings(problem, source);
     warnings.insert(warnings.begin(), problem.warnings.begin(), problem.warnings.end());
+    const std::vector<std::string> advice = advise_on_start(problem, source);
+    warnings.insert(warnings.end(), advice.begin(), advice.end());
     if (problem.has_empty_file) warnings.push_back(source + ": particles.file holds no particle");
+    std::vector<std::size_t> empty;
     for (std::size_t n = 0; n < findings.size(); ++n) {
-        if (findings[n].has_particles != 0) continue;
+        if (findings[n].has_particles == 0) empty.push_back(n);
+    }
+    constexpr std::size_t kMostNamed = 5;
+    for (std::size_t n = 0; n < std::min(empty.size(), kMostNamed); ++n) {
         warnings.push_back(
             fmt::format("{}: regions.{} holds no particle: it is outside the grid, too small, or "
                         "covered by later regions",
-                        source, n));
+                        source, empty[n]));
     }
+    if (empty.size() > kMostNamed)
+        warnings.back() += fmt::format("; nor do {} more", empty.size() - kMostNamed);
     return warnings;
 }
 

@@ -75,7 +75,9 @@ std::vector<double> sample_regions_in(const Problem& problem) {
     constexpr double kMostWork = 2e6;
     // A cut cell evaluates the shapes along many lines, and in 3D along many more.
     const double work_of_cut_cell =
-        200 * (D == 3 ? 1 + static_cast<double>(problem.code.size()) : 1);
+        2000 *
+        (D == 3 ? 1 + 0.1 * static_cast<double>(std::min<std::size_t>(problem.code.size(), 1000))
+                : 1);
     constexpr Index kMostSamples = 20'000;
     constexpr Index kLeastSamples = 100;
     const CellCutter<D> cutter(problem, {});
@@ -86,11 +88,14 @@ std::vector<double> sample_regions_in(const Problem& problem) {
     Index samples = 0;
     const bool takes_all = cells.size() <= 10 * kLeastSamples;
     while (takes_all ? samples < cells.size()
-                     : samples < kLeastSamples || (samples < kMostSamples && work < kMostWork)) {
+                     : samples < kLeastSamples ||
+                           (samples < std::min(kMostSamples, cells.size()) && work < kMostWork)) {
         Vec<Index, D> at = cells.place(samples++);
         for (int a = 0; a < D && !takes_all; ++a)
             at[a] = 1 + static_cast<Index>(spread_point(samples)[a] * cells.extent[a]);
-        work += static_cast<double>(problem.regions.size() + problem.code.size());
+        const auto regions = static_cast<double>(problem.regions.size());
+        work += cutter.index.near(at, cutter.region_count).count *
+                (1 + ratio_or_zero(static_cast<double>(problem.code.size()), regions));
         const Claimants claimants = cutter.claimants_of(at);
         double particles = 0;
         if (!claimants.are_settled()) {

@@ -156,6 +156,9 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     memory.checkpoint = size.particles * particle + nodes * (rate.node_saved + kIndex);
     memory.mesh = cells * (4 + dimension + (problem.is_axisymmetric() ? 1 : 0)) * sizeof(double);
     memory.species = size.particles * snapshot_bytes(problem);
+    // Half the ledger's columns hold just a zero in most runs, and the rest some twenty digits.
+    memory.history_row = 150 + 25.0 * dimension +
+                         21.0 * (3 + dimension) * static_cast<double>(problem.probes.size());
     return memory;
 }
 

@@ -68,6 +68,7 @@ SeedSource<D>::SeedSource(exec::Device& device, const Problem& problem, Span cel
     static_cast<Sites<D>&>(seeder_) = static_cast<const Sites<D>&>(cutter);
     seeder_.frame = frame_in<D>(arena_, problem);
     seeder_.regions = regions_.data();
+    seeder_.index = cutter.lists.in(arena_);
     seeder_.code = arena_.copy_of(problem.code);
     seeder_.materials = upload_materials<double>(arena_, problem.materials, problem.units).table;
     seeder_.findings = findings_.data();

@@ -191,7 +191,8 @@ protected:
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,
-                                              tally(), &this->status()->cell_energy});
+                                              tally(), &this->status()->cell_energy,
+                                              constants().materials.least_energy});
         }
         reorder_optional_fields(device(), particles(), moving,
                                 has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0);

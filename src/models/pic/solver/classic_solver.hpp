@@ -217,7 +217,8 @@ private:
         over_nodes(grid_index().real_cells(), ShareWork<Real, D>{constants(), grid_, tally()});
         this->non_reflecting_sides().over_distinct_cells(
             [&](auto* cells, auto* /*pushes*/) {
-                return TakeGhostsWork<Real, D>{grid_index(), grid_, cells};
+                return TakeGhostsWork<Real, D>{grid_index(), grid_, cells,
+                                               constants().materials.least_energy};
             },
             [](Span items) { return items; });
     }

@@ -9,6 +9,7 @@
 #include "models/pic/decomposition/saved_slabs.hpp"
 #include "models/pic/decomposition/wide_halo.hpp"
 #include "models/pic/output/device_readout.hpp"
+#include "models/pic/setup/region_lists.hpp"
 #include "models/pic/setup/seed_source.hpp"
 #include "models/pic/solver/carried_state.hpp"
 #include "models/pic/solver/conservation_ledger.hpp"
@@ -136,7 +137,14 @@ protected:
         for (int n = 0; n < source.seeder().region_count; ++n) {
             Region& region = problem_.regions[n];
             if (region.heat_kind != Region::Heat::kTotalEnergy || region.mass > 0) continue;
-            region.mass = sum_over_cells(WeighRegion<D>{source.seeder(), n}) * problem_.mass_unit();
+            const Span rows = rows_of_region(problem_, n);
+            const Span own = slabs().nodes();
+            const auto node = [&](Index row) {
+                return std::clamp(row * grid_index().stride[D - 1], own.first, own.end);
+            };
+            region.mass = global_sums_.sum(Span(node(rows.first), node(rows.end)),
+                                           WeighRegion<D>{source.seeder(), n}) *
+                          problem_.mass_unit();
         }
         source.update(problem_.regions);
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "modelling/support/drive.hpp"
+
 namespace ejecta::pic {
 namespace {
 
@@ -36,6 +38,17 @@ StepRule step_rule(const Problem& problem) {
         .controller = problem.rm2628.controller};
 }
 
+double end_of_steady_piston(const Problem& problem, const SolverState& state) {
+    constexpr double kNever = std::numeric_limits<double>::infinity();
+    if (!problem.piston || problem.fixed_step > 0) return kNever;
+    const StepRule rule = step_rule(problem);
+    const double unit = problem.units.time();
+    const double reach = (state.time + rule.allowed(state.allowed_step, 0)) * unit;
+    const double until =
+        Drive(problem.code.data(), problem.piston->speed).resolved_until(state.time * unit, reach);
+    return until < reach ? until / unit : kNever;
+}
+
 void advance_piston(const Problem& problem, SolverState& state) {
     if (!problem.piston) return;
     for (const GridAxis& axis : problem.axes) {
@@ -45,7 +58,9 @@ void advance_piston(const Problem& problem, SolverState& state) {
             state.piston.position -= state.piston.speed * state.step;
     }
     // The next step is not known yet, and is taken to be like the last.
-    const double middle = (state.time + state.allowed_step / 2) * problem.units.time();
+    const double step =
+        std::min(state.allowed_step, end_of_steady_piston(problem, state) - state.time);
+    const double middle = (state.time + step / 2) * problem.units.time();
     state.piston.speed =
         expression::evaluate(problem.code.data(), problem.piston->speed, {middle, 0, 0}).value /
         problem.units.velocity;

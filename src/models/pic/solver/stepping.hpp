@@ -7,6 +7,9 @@ namespace ejecta::pic {
 
 [[nodiscard]] StepRule step_rule(const Problem& problem);
 
+/// The next step must end by then, or it would pass over a turn in the piston's speed.
+[[nodiscard]] double end_of_steady_piston(const Problem& problem, const SolverState& state);
+
 /// Moves the piston through the step just taken, and sets its speed for the next.
 void advance_piston(const Problem& problem, SolverState& state);
 

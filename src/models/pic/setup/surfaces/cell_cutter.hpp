@@ -3,8 +3,10 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
 
 #include "models/pic/setup/geometry.hpp"
+#include "models/pic/setup/region_lists.hpp"
 #include "models/pic/setup/surfaces/slivers.hpp"
 #include "models/pic/setup/surfaces/surface_fit.hpp"
 
@@ -19,6 +21,7 @@ struct CellCutter : Sites<D> {
 
     bool fits_surfaces;  ///< or else a particle is whole or absent, by where its centre falls
     bool mixed_patterns;
+    RegionLists<D> lists;
 
     CellCutter(const Problem& problem, const exec::NodeBox<D>& filled)
         : Sites<D>{.grid_index = grid_index_of<D>(problem),
@@ -31,9 +34,16 @@ struct CellCutter : Sites<D> {
                    .code = problem.code.data(),
                    .hole = filled},
           fits_surfaces(problem.scheme != Scheme::kRm2628),
-          mixed_patterns(std::any_of(regions, regions + region_count, [&](const Region& region) {
-              return region.pattern.count != regions[0].pattern.count;
-          })) {}
+          mixed_patterns(std::any_of(regions, regions + region_count,
+                                     [&](const Region& region) {
+                                         return region.pattern.count != regions[0].pattern.count;
+                                     })),
+          lists(problem) {
+        this->index = lists.on_host();
+    }
+    CellCutter(const CellCutter&) = delete;
+    CellCutter& operator=(const CellCutter&) = delete;
+    ~CellCutter() = default;
 
     /// Returns false, and visits none, if the cell is to have just its one region's pattern.
     template <class Visit>
@@ -41,15 +51,22 @@ struct CellCutter : Sites<D> {
         if (!is_to_fill(at)) return false;
         const Claimants nearby = claimants_of(at, {-1, 2});
         if (nearby.are_settled()) return false;
-        Holdings<D> holdings;
-        if (fits_surfaces && nearby.beneath == kVacuum) holdings = traded_holdings(at);
         const Claimants claimants = fit_in(at).claimants(cube({0, 1}), nearby);
+        std::vector<std::pair<Site, bool>> pieces;
+        Holdings<D> holdings;
+        const bool trades = fits_surfaces && nearby.beneath == kVacuum;
+        if (!trades && claimants.are_settled()) return false;
+        for_each_piece(at, claimants, [&](const Site& site, bool is_sliver) {
+            pieces.emplace_back(site, is_sliver);
+            if (trades) holdings.add(site.region, site.volume, site.offset, is_sliver);
+        });
+        if (trades) holdings = after_trading(at, holdings);
         const auto has_slivers = [](const Holding<D>& held) { return held.slivers.volume > 0; };
         if (claimants.are_settled() &&
             std::none_of(holdings.list.begin(), holdings.list.begin() + holdings.count,
                          has_slivers))
             return false;
-        for_each_piece(at, claimants, [&](Site site, bool is_sliver) {
+        for (auto& [site, is_sliver] : pieces) {
             if (const Holding<D>* own = holdings.find(site.region);
                 own != nullptr && own->slivers.volume > 0) {
                 own->settle(is_sliver, site.volume, site.offset);
@@ -57,13 +74,13 @@ struct CellCutter : Sites<D> {
                     site.metres = metres_at(at, site.offset);
             }
             if (site.volume > 0) visit(site);
-        });
+        }
         return true;
     }
 
     /// Of the cube that spans this much of a cell along each axis.
     [[nodiscard]] Claimants claimants_of(const Vec<Index, D>& at, Interval span = {0, 1}) const {
-        return fit_in(at).claimants(cube(span), {{}, 0, region_count - 1});
+        return fit_in(at).claimants(cube(span), {{}, 0, this->index.near(at, region_count)});
     }
 
 private:
@@ -84,8 +101,7 @@ private:
 
     /// A cell's, once it has given slivers to its neighbours and taken theirs. Both sides of a gift
     /// work it out, so that cells can be seeded in any order.
-    [[nodiscard]] Holdings<D> traded_holdings(const Vec<Index, D>& at) const {
-        Holdings<D> own = holdings_in(at);
+    [[nodiscard]] Holdings<D> after_trading(const Vec<Index, D>& at, Holdings<D> own) const {
         for (int face = 0; face < 2 * D; ++face) {
             const int step = face % 2 == 0 ? -1 : 1;
             Vec<Index, D> beside = at;
@@ -135,7 +151,7 @@ private:
     }
 
     [[nodiscard]] SurfaceFit<D> fit_in(const Vec<Index, D>& at) const {
-        SurfaceFit<D> fit{regions, code, {}, {}, curvature};
+        SurfaceFit<D> fit{regions, code, {}, {}, curvature, this->index.lists != nullptr};
         for (int a = 0; a < D; ++a) {
             fit.lower[a] = frame[a].position(at[a], 0) * units.length;
             fit.side[a] = frame[a].side(at[a]) * units.length;
@@ -161,7 +177,9 @@ private:
             }
             return scratch.count > 1 ? finest.squared_off(D) : finest;
         }
-        for (int region = region_count - 1; region >= 0; --region) {
+        const Candidates candidates = this->index.near(at, region_count);
+        for (int n = candidates.count - 1; n >= 0; --n) {
+            const int region = candidates[n];
             const Pattern& own = regions[region].pattern;
             for (Index point = 0; point < own.count && own.count > finest.count; ++point) {
                 static_cast<void>(site_of(at, own, point, claimants, scratch));

@@ -9,6 +9,7 @@
 #include "pic/grid/frame.hpp"
 #include "pic/grid/grid_index.hpp"
 #include "pic/seeding/region.hpp"
+#include "pic/seeding/region_index.hpp"
 
 namespace ejecta::pic {
 
@@ -17,16 +18,16 @@ struct Claimants {
     static constexpr int kMostListed = 8;
     Vec<int, kMostListed> listed;
     int count = 0;
-    int unsorted = kVacuum;  ///< this and those before it have not been looked at
-    int beneath = kVacuum;   ///< owns what none of the others does
+    Candidates unsorted{};  ///< these come before them, and have not been looked at
+    int beneath = kVacuum;  ///< owns what none of the others does
 
-    [[nodiscard]] bool are_settled() const { return count == 0 && unsorted == kVacuum; }
+    [[nodiscard]] bool are_settled() const { return count == 0 && unsorted.count == 0; }
 
     /// Calls `stop(region)` for each, until it returns true.
     template <class Stop>
     void search(Stop stop) const {
-        for (int n = 0; n <= count + unsorted; ++n) {
-            if (stop(n < count ? listed[n] : unsorted - (n - count))) return;
+        for (int n = 0; n < count + unsorted.count; ++n) {
+            if (stop(n < count ? listed[n] : unsorted[unsorted.count - 1 - (n - count)])) return;
         }
     }
 };
@@ -43,6 +44,8 @@ struct SurfaceFit {
     Place lower;  ///< in metres, as are the sides
     Place side;
     int curvature;
+    bool solves_crossings;  ///< where it can. That is far quicker than bisection, and rounds
+                            ///< otherwise
 
     /// A surface that lies along a face of the box does not cut it.
     [[nodiscard]] Claimants claimants(const Extent& extent, const Claimants& among) const {
@@ -51,14 +54,16 @@ struct SurfaceFit {
             const Interval inner = inset(extent[a]);
             box[a] = {lower[a] + inner.low * side[a], lower[a] + inner.high * side[a]};
         }
-        Claimants found{{}, 0, kVacuum, among.beneath};
+        Claimants found{{}, 0, {}, among.beneath};
+        int left = among.count + among.unsorted.count + 1;
         among.search([&](int region) {
+            --left;
             const Cover cover = regions[region].shape.cover(code, D, box);
             if (cover == Cover::kNone) return false;
             if (cover == Cover::kAll) {
                 found.beneath = region;
             } else if (found.count == Claimants::kMostListed) {
-                found.unsorted = region;
+                found.unsorted = {among.unsorted.listed, left};
             } else {
                 found.listed[found.count++] = region;
                 return false;
@@ -68,9 +73,14 @@ struct SurfaceFit {
         return found;
     }
 
-    [[nodiscard]] int owner(const Place& place, const Claimants& among) const {
+    [[nodiscard]] Point metres_at(const Place& place) const {
         Point metres{};
         for (int a = 0; a < D; ++a) metres[a] = lower[a] + place[a] * side[a];
+        return metres;
+    }
+
+    [[nodiscard]] int owner(const Place& place, const Claimants& among) const {
+        const Point metres = metres_at(place);
         int found = among.beneath;
         among.search([&](int region) {
             const bool holds = regions[region].shape.holds(code, D, metres);
@@ -157,6 +167,51 @@ private:
         return order;
     }
 
+    /// Where a line along `a` may enter or leave a shape, in metres. Returns false if it is not
+    /// known.
+    [[nodiscard]] static bool solve_ends(const Shape& shape, int a, const Point& metres,
+                                         Interval& ends) {
+        if (shape.kind != Shape::Kind::kEllipsoid && shape.kind != Shape::Kind::kBox) return false;
+        if (shape.period != Point{}) return false;
+        ends = {shape.first[a], shape.second[a]};
+        if (shape.kind == Shape::Kind::kEllipsoid) {
+            double left = 1;
+            for (int b = 0; b < D; ++b)
+                left -= b == a ? 0 : square((metres[b] - shape.first[b]) / shape.second[b]);
+            const double half = shape.second[a] * std::sqrt(std::max(left, 0.0));
+            ends = {shape.first[a] - half, shape.first[a] + half};
+        }
+        return true;
+    }
+
+    /// As `find_crossings`. Returns false, and adds none, if a shape needs bisection.
+    bool solve_crossings(Place place, int a, Interval span, const Claimants& among,
+                         Crossings& crossings) const {
+        if (among.unsorted.count > 0) return false;
+        place[a] = span.low;
+        Crossings found;
+        for (int n = 0; n < among.count; ++n) {
+            Interval ends{};
+            if (!solve_ends(regions[among.listed[n]].shape, a, metres_at(place), ends))
+                return false;
+            for (const double end : {ends.low, ends.high}) {
+                const double at = (end - lower[a]) / side[a];
+                if (ends.low < ends.high && span.low < at && at < span.high) found.insert(at);
+            }
+        }
+        const auto owner_before = [&](int n) {
+            place[a] = ((n > 0 ? found.at[n - 1] : span.low) +
+                        (n < found.count ? found.at[n] : span.high)) /
+                       2;
+            return owner(place, among);
+        };
+        for (int n = 0; n < found.count; ++n) {
+            if (among.count == 1 || owner_before(n) != owner_before(n + 1))
+                crossings.insert(found.at[n]);
+        }
+        return true;
+    }
+
     /// Adds those on the line along `a` through `place`. It finds any layer thicker than a stride.
     void find_crossings(Place place, int a, Interval span, const Claimants& among,
                         Crossings& crossings) const {
@@ -167,6 +222,7 @@ private:
             return owner(place, among);
         };
         span = inset(span);
+        if (solves_crossings && solve_crossings(place, a, span, among, crossings)) return;
         double passed = span.low;
         int present = owner_at(passed);
         for (int stride = 1; stride <= kStrides; ++stride) {
