@@ -90,6 +90,10 @@ Variation parse_variation(const std::string& argument) {
     std::set<std::string> seen;
     for (const std::string& item : split(argument.substr(equals + 1), ',')) {
         if (item.empty()) fail(variation.key, "a value is empty; write KEY.PATH=V1,V2,...");
+        if (item.size() == 3 && item[0] == '0' &&
+            item.find_first_not_of("0123456789") == std::string::npos)
+            fail(variation.key,
+                 item + " looks like part of a number; write nothing between thousands");
         for (const std::string& value : expand(variation.key, item)) {
             if (!seen.insert(value).second)
                 fail(variation.key, value + " is there twice; remove one");

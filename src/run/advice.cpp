@@ -23,7 +23,7 @@ Names material_names(const Node& root) {
     return names;
 }
 
-Names unused_materials(const Node& root, const Plan& plan) {
+Names materials_that_no_key_names(const Node& root) {
     Names names = material_names(root);
     if (names.empty()) return names;
     std::set<std::string> used;
@@ -31,9 +31,13 @@ Names unused_materials(const Node& root, const Plan& plan) {
         if (type.kind == config::Type::Kind::kText && node.name() == "material")
             used.insert(node.text());
     });
-    std::erase_if(names, [&](const std::string& name) {
-        return used.contains(name) || plan.lists_material(name);
-    });
+    std::erase_if(names, [&](const std::string& name) { return used.contains(name); });
+    return names;
+}
+
+Names unused_materials(const Node& root, const Plan& plan) {
+    Names names = materials_that_no_key_names(root);
+    std::erase_if(names, [&](const std::string& name) { return plan.lists_material(name); });
     return names;
 }
 
@@ -82,8 +86,13 @@ void refuse_misspelt_material(const Configuration& original, std::size_t count,
         try {
             const std::unique_ptr<Plan> plan = read_model(document.root());
             unused = unused_materials(document.root(), *plan);
-        } catch (const InputError&) {
-            return;  // whoever reads it next will say why
+        } catch (const InputError& error) {
+            // Setting one of its constants leaves it incomplete. Any other fault is told later.
+            unused = materials_that_no_key_names(document.root());
+            std::erase_if(unused, [&](const std::string& name) {
+                return std::string(error.what()).find(fmt::format(": materials.{}.", name)) ==
+                       std::string::npos;
+            });
         }
         std::erase_if(suspects, [&](const std::string& name) {
             return std::count(unused.begin(), unused.end(), name) == 0;

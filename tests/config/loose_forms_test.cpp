@@ -42,6 +42,7 @@ TEST(LooseForms, WhatCannotBeReadIsRefusedByItsCause) {
              {"regions.1.sphere.radius", "-1 mm", "give a number above 0"},
              {"regions.1.velocity.1", "-15,000", "nothing between thousands"},
              {"regions.1.velocity", "[0,-15,000]", "nothing between its thousands"},
+             {"regions.1.velocity.1", "-15 000", "nothing between its thousands"},
              {"time.max_steps", "15,000", "nothing between its thousands"},
              {"time.end", "0,5", "decimals with a point"},
              {"grid.cells", "10,15", "a list needs brackets, as in [10,15]"},

@@ -154,6 +154,8 @@ def test_a_misspelt_material_is_refused_and_a_spare_one_warned_of(tmp_path):
     small = {**SMALL_IMPACT, "time.max_steps": 1}
     said = run("impact", tmp_path / "a", {**small, "materials.targt": "iron"}, status=2).stderr
     assert 'did you mean "target"?' in said
+    constant = run("impact", tmp_path / "a", {"materials.targt.density": 1}, status=2).stderr
+    assert 'did you mean "target"?' in constant
     spare = run("impact", tmp_path / "a", {**small, "materials.shield": "iron"}).stderr
     assert "materials.shield: is not used" in spare
     used = {**small, "materials.target2": "iron", "regions.0.material": "target2"}
@@ -161,6 +163,7 @@ def test_a_misspelt_material_is_refused_and_a_spare_one_warned_of(tmp_path):
 
     sweep = ["sweep", "impact", "--dry-run", "--out", tmp_path / "s"]
     assert "target" in ejecta(*sweep, "--vary", "materials.targt=iron,water", status=2).stderr
+    assert "thousands" in ejecta(*sweep, "--vary", "time.max_steps=15,000", status=2).stderr
     ejecta(*sweep, "--set", "materials.target2=iron", "--vary", "regions.0.material=target,target2")
 
 

@@ -11,6 +11,7 @@
 #include <numbers>
 #include <optional>
 
+#include "config/loose_forms.hpp"
 #include "config/schema.hpp"
 #include "io/text.hpp"
 
@@ -189,8 +190,11 @@ void check_length(const Node& node, const std::string& text) {
     const std::string& token = error.GetToken();
     const std::string name = token.substr(0, token.find_first_not_of(parser.ValidNameChars()));
     if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN || name.empty()) {
+        const bool is_number =
+            node.text().find_first_not_of("0123456789+-., ") == std::string::npos;
+        const std::string remedy = is_number ? config::remedy_for_number(node.text()) : "";
         node.fail(fmt::format("cannot read the expression {}: {}", node.quoted(),
-                              io::shortened(error.GetMsg())));
+                              remedy.empty() ? io::shortened(error.GetMsg()) : remedy));
     }
     known.emplace_back("pi");
     for (const auto& function : parser.GetFunDef()) known.push_back(function.first);
