@@ -196,7 +196,7 @@ void write_contents(const Hdf5Object& file, const Snapshot& snapshot, const Colu
 }  // namespace
 
 std::size_t point_bytes(const Snapshot& snapshot) {
-    constexpr double kMostCells = 1e-3 / double{std::numeric_limits<float>::epsilon()};
+    constexpr double kMostCells = 1e-3 / static_cast<double>(std::numeric_limits<float>::epsilon());
     const auto is_resolved = [](const Axis& axis) {
         const std::vector<double> edges = axis.all_edges();
         for (std::size_t n = 0; n + 1 < edges.size(); ++n) {

@@ -22,7 +22,7 @@ void reduce_to_physics(const Node& root) {
         if (type.is_changeable) changeable.push_back(node);
     });
     // From the last, so that what is inside another goes before it.
-    for (auto node = changeable.rbegin(); node != changeable.rend(); ++node) node->remove();
+    for (; !changeable.empty(); changeable.pop_back()) changeable.back().remove();
 }
 
 /// By the path of each map. It counts, since it numbers the materials and the probes' columns.

@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pytest
 from openpmd_validator.check_h5 import check_file
+from PIL import Image
 
 from ejecta.run_folder import read_history, snapshot_files
 from program import ROOT, contents, ejecta, run, summary
@@ -36,6 +37,14 @@ def test_a_run_is_valid_openpmd_and_has_a_picture(tmp_path, example):
     assert check_file(str(snapshot_files(tmp_path)[-1]))[0] == 0
     ejecta("plot", tmp_path)
     assert (tmp_path / "plot.png").stat().st_size > 20_000
+
+
+@pytest.mark.parametrize("example", ["taylor", "quad_blast", "network", "billow", "trefoil"])
+def test_a_run_has_a_movie(tmp_path, example):
+    run(example, tmp_path, BRIEF[example] | {"output.snapshots": 2})
+    ejecta("plot", tmp_path, "--movie")
+    with Image.open(tmp_path / "movie.gif") as movie:
+        assert movie.n_frames == 3
 
 
 @pytest.mark.parametrize("example", BRIEF)

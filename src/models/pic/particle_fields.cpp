@@ -26,7 +26,7 @@ bool has_cohesion(const NamedMaterial& material) { return material.cohesion.is_p
 bool has_strength(const NamedMaterial& material) {
     return material.laws.get<Strength>().is_present();
 }
-bool has_temperature(const NamedMaterial& material) { return material.thermal.has_temperature(); }
+bool has_heat(const NamedMaterial& material) { return material.thermal.has_temperature(); }
 
 /// The grid's, and then those that it lacks: hoops, or straight ones.
 std::vector<std::string> three_axes(const Problem& problem) {
@@ -46,6 +46,16 @@ std::vector<ParticleField> make_table() {
     constexpr ParticleField::AsStored kAsStored;
     using enum ParticleField::Derived;
     constexpr FirstValue kZero = FirstValue::kZero;
+    constexpr Dimension kKelvin{0, 0, 0, 1};
+    constexpr Dimension kPressureRate{-1, 1, -3};
+    const auto of_solids = [&](const char* name, Dimension unit, ParticleField::Shape shape,
+                               OnMerge merge) {
+        return ParticleField{name,    unit,  shape,          kReal, with_solids,
+                             kHidden, kZero, OnSplit::kCopy, merge};
+    };
+    ParticleField plastic_strain = of_solids("plastic_strain", {}, kScalar, OnMerge::kMean);
+    plastic_strain.shown = kAsStored;
+    plastic_strain.is_of = has_strength;
     return {
         {"position", kLength, kVector, kReal, never, Quantity::kPosition},
         {"velocity", kVelocity, kVector, kReal, in_apic, Quantity::kVelocity},
@@ -56,16 +66,7 @@ std::vector<ParticleField> make_table() {
         {"specific_internal_energy", kSpecificEnergy, kScalar, kReal, never, Quantity::kEnergy},
         {"stress", kPressure, kSymmetric, kReal, never, kStress, kZero, {}, {}, has_shear},
         {"damage", {}, kScalar, kReal, never, kDamage, kZero, {}, {}, has_cohesion},
-        {"temperature",
-         {0, 0, 0, 1},
-         kScalar,
-         kReal,
-         never,
-         kTemperature,
-         kZero,
-         {},
-         {},
-         has_temperature},
+        {"temperature", kKelvin, kScalar, kReal, never, kTemperature, kZero, {}, {}, has_heat},
         {"peak_pressure", kPressure, kScalar, kReal, on_request, kAsStored, kZero, OnSplit::kCopy,
          OnMerge::kLargest},
         {"initial_position", kLength, kVector, kDouble, on_request, kAsStored,
@@ -87,45 +88,11 @@ std::vector<ParticleField> make_table() {
         {"splits_left", {}, kScalar, kByte, in_apic, kHidden},
 
         // apic::SolidParticle, which must come last.
-        {"deviatoric_stress", kPressure, kDeviator, kReal, with_solids, kHidden, kZero,
-         OnSplit::kCopy, OnMerge::kMean},
-        {"stress_rate",
-         {-1, 1, -3},
-         kDeviator,
-         kReal,
-         with_solids,
-         kHidden,
-         kZero,
-         OnSplit::kCopy,
-         OnMerge::kMean},
-        {"plastic_strain",
-         {},
-         kScalar,
-         kReal,
-         with_solids,
-         kAsStored,
-         kZero,
-         OnSplit::kCopy,
-         OnMerge::kMean,
-         has_strength},
-        {"spall_damage",
-         {},
-         kScalar,
-         kReal,
-         with_solids,
-         kHidden,
-         kZero,
-         OnSplit::kCopy,
-         OnMerge::kLargest},
-        {"ductile_damage",
-         {},
-         kScalar,
-         kReal,
-         with_solids,
-         kHidden,
-         kZero,
-         OnSplit::kCopy,
-         OnMerge::kLargest},
+        of_solids("deviatoric_stress", kPressure, kDeviator, OnMerge::kMean),
+        of_solids("stress_rate", kPressureRate, kDeviator, OnMerge::kMean),
+        plastic_strain,
+        of_solids("spall_damage", {}, kScalar, OnMerge::kLargest),
+        of_solids("ductile_damage", {}, kScalar, OnMerge::kLargest),
     };
 }
 

@@ -71,7 +71,7 @@ def _setting(figure: Figure) -> Hashable:
             *(axes.get_xlabel(), axes.get_ylabel(), axes.get_title(), axes.axison),
             *(text.get_text() for legend in [axes.get_legend()] if legend for text in legend.texts),
         )
-        for axes in figure.axes
+        for axes in panels_of(figure)
     )
     return panels, tuple(item.get_clim() for item in coloured(figure))
 

@@ -64,7 +64,7 @@ def data_of(axes: Axes) -> list[Any]:
 
 def panels_of(figure: Figure) -> list[Axes]:
     """Without the colour bars."""
-    return [axes for axes in figure.axes if axes.get_navigate()]
+    return [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
 
 
 def blank_figure(width: float, height: float) -> Figure:

@@ -12,12 +12,12 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 
 from ejecta.errors import FolderError
 from ejecta.frames import Camera, coloured
-from ejecta.layout import LayoutChangedError, Stage
+from ejecta.layout import LayoutChangedError, Stage, panels_of
 from ejecta.pictures import Painter
 from ejecta.snapshot import Array
 
@@ -79,6 +79,7 @@ class Film:
         if figure.get_constrained_layout() and len(figure.axes) == len(self._last.axes):
             figure.set_layout_engine("none")
             figure.set_size_inches(*self._last.get_size_inches())
+            _place_parts(figure, self._last)
             for axes, model in zip(figure.axes, self._last.axes, strict=True):
                 axes.set_position(model.get_position(original=True))
         for axes in figure.axes:
@@ -92,6 +93,12 @@ class Film:
         if self._scales is None:
             return self._painter.figure(number)
         return _staged(self._painter, number, self._stage)
+
+
+def _place_parts(figure: Figure | SubFigure, model: Figure | SubFigure) -> None:
+    for part, its_model in zip(figure.subfigs, model.subfigs, strict=False):
+        part.bbox_relative.set_points(its_model.bbox_relative.get_points())
+        _place_parts(part, its_model)
 
 
 def _staged(painter: Painter, number: int, stage: Stage) -> Figure:
@@ -161,7 +168,7 @@ def _held(figure: Figure, scales: Scales | None) -> Figure:
         return figure
     if len(figure.axes) == len(scales.limits):
         for axes, limits in zip(figure.axes, scales.limits, strict=True):
-            if axes.get_navigate():  # not a colour bar
+            if axes in panels_of(figure):
                 axes.set(xlim=limits[:2], ylim=limits[2:])
     for item, (low, high) in zip(coloured(figure), scales.colours, strict=False):
         item.set_clim(low, high)

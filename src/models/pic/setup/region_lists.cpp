@@ -51,9 +51,9 @@ void RegionLists<D>::divide(const Problem& problem, const Vec<Index, D>& first,
         if (end[a] - first[a] > end[longest] - first[longest]) longest = a;
     }
     std::vector<int> reaching;
-    for (auto region = among.rbegin(); region != among.rend(); ++region) {
-        const Cover cover = cover_of(problem, *region, box);
-        if (cover != Cover::kNone) reaching.push_back(*region);
+    for (std::size_t n = among.size(); n-- > 0;) {
+        const Cover cover = cover_of(problem, among[n], box);
+        if (cover != Cover::kNone) reaching.push_back(among[n]);
         if (cover == Cover::kAll) break;
     }
     std::reverse(reaching.begin(), reaching.end());
