@@ -3,23 +3,17 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include <cerrno>
 #include <fstream>
 #include <utility>
 
 #include "ejecta/error.hpp"
+#include "io/checksum.hpp"
 #include "io/files.hpp"
 
 namespace ejecta::io {
 namespace {
-
-std::uint32_t extend(std::uint32_t checksum, std::string_view text) {
-    return text.empty()
-               ? checksum
-               : crc32_z(checksum, reinterpret_cast<const Bytef*>(text.data()), text.size());
-}
 
 std::string mark_of(std::uint64_t length, std::uint32_t checksum) {
     return fmt::format("{} {}", length, checksum);
@@ -58,7 +52,7 @@ void GrowingFile::cut(std::uint64_t size) {
 
 void GrowingFile::note(std::string_view text) {
     length_ += text.size();
-    checksum_ = extend(checksum_, text);
+    checksum_ = extend_checksum(checksum_, text.data(), text.size());
     if (length_ <= kSmall) {
         small_body_.append(text);
     } else {
@@ -87,7 +81,7 @@ bool GrowingFile::rewind(const std::string& mark) {
     for (std::uint64_t left = length; left > 0 && file; left -= piece.size()) {
         piece.resize(std::min<std::uint64_t>(left, kSmall));
         file.read(piece.data(), static_cast<std::streamsize>(piece.size()));
-        checksum = extend(checksum, piece);
+        checksum = extend_checksum(checksum, piece.data(), piece.size());
     }
     if (!file || mark_of(length, checksum) != mark) return false;
     close();

@@ -1,7 +1,6 @@
 #include "io/record_file.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <bit>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "ejecta/error.hpp"
+#include "io/checksum.hpp"
 #include "io/files.hpp"
 
 namespace ejecta::io {
@@ -22,10 +22,6 @@ constexpr std::string_view kMagic = "EJECTACK";
 constexpr const char* kLastRecord = "end";
 constexpr std::size_t kPiece = std::size_t{16} << 20;
 constexpr std::uint32_t kLongestName = 4096;
-
-std::uint32_t extend(std::uint32_t checksum, const void* bytes, std::size_t size) {
-    return size == 0 ? checksum : crc32_z(checksum, static_cast<const Bytef*>(bytes), size);
-}
 
 void in_pieces(std::size_t bytes, const CopyPiece& use) {
     std::vector<std::byte> piece(std::min(bytes, kPiece));
@@ -51,7 +47,7 @@ RecordWriter::RecordWriter(std::filesystem::path path)
 
 void RecordWriter::put(const void* bytes, std::size_t size) {
     if (std::fwrite(bytes, 1, size, file_.get()) != size) fail_to_write(path_, errno);
-    checksum_ = extend(checksum_, bytes, size);
+    checksum_ = extend_checksum(checksum_, bytes, size);
 }
 
 void RecordWriter::put_checksum() {
@@ -127,7 +123,7 @@ void RecordReader::get(void* bytes, std::size_t size) {
         if (std::ferror(file_.get()) != 0) damaged(std::generic_category().message(errno));
         damaged("it ends too soon");
     }
-    checksum_ = extend(checksum_, bytes, size);
+    checksum_ = extend_checksum(checksum_, bytes, size);
 }
 
 void RecordReader::get_checksum(const std::string& part) {
@@ -172,7 +168,7 @@ std::string digest(const std::filesystem::path& path) {
     std::uint32_t checksum = 0;
     std::size_t total = 0;
     while (const std::size_t size = std::fread(piece.data(), 1, piece.size(), file.get())) {
-        checksum = extend(checksum, piece.data(), size);
+        checksum = extend_checksum(checksum, piece.data(), size);
         total += size;
     }
     return fmt::format("{} bytes, CRC {:08x}", total, checksum);

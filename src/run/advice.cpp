@@ -6,6 +6,7 @@
 #include <set>
 
 #include "config/document.hpp"
+#include "modelling/schedule.hpp"
 #include "modelling/support/formula.hpp"
 #include "run/registry.hpp"
 
@@ -46,8 +47,8 @@ void advise_on_drives(const Node& root, Names& warnings) {
     const Node time = root["time"];
     if (!time["step"].exists()) return;
     const double step = time["step"].number();
-    double end = time["end"].exists() ? time["end"].number() : step * time["max_steps"].number();
-    if (time["max_steps"].exists()) end = std::min(end, step * time["max_steps"].number());
+    const Schedule schedule = read_schedule(root);
+    const double end = std::min(schedule.end_time, step * static_cast<double>(schedule.max_steps));
     config::visit(root, configuration_type(), [&](const Node& node, const config::Type& type) {
         if (!type.is_drive || !node.is_text()) return;
         const Formula formula(node, {"t"});

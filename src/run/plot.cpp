@@ -11,17 +11,9 @@
 #include <iostream>
 
 #include "ejecta/error.hpp"
+#include "run/arguments.hpp"
 
 namespace ejecta::run {
-namespace {
-
-std::vector<char*> pointers_to(std::vector<std::string>& words) {
-    std::vector<char*> pointers(words.size() + 1);
-    for (std::size_t n = 0; n < words.size(); ++n) pointers[n] = words[n].data();
-    return pointers;
-}
-
-}  // namespace
 
 // NOLINTBEGIN(concurrency-mt-unsafe): no other thread has started yet
 void plot(const std::vector<std::string>& arguments) {

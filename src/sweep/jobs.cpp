@@ -13,6 +13,7 @@
 #include <thread>
 
 #include "ejecta/error.hpp"
+#include "run/arguments.hpp"
 
 namespace ejecta::sweep {
 namespace {
@@ -50,8 +51,7 @@ bool Jobs::idle() const {
 
 void Jobs::start(int slot, std::size_t index, std::vector<std::string> arguments) {
     arguments.insert(arguments.begin(), this_program());
-    std::vector<char*> pointers(arguments.size() + 1);
-    for (std::size_t n = 0; n < arguments.size(); ++n) pointers[n] = arguments[n].data();
+    std::vector<char*> pointers = run::pointers_to(arguments);
     pid_t process = 0;
     if (const int error =
             posix_spawn(&process, kOwnCode, nullptr, nullptr, pointers.data(), environ);

@@ -201,10 +201,9 @@ public:
         std::vector<std::string> all = warnings_;
         if (is_overdrawn_) {
             all.emplace_back(
-                "the internal energy has gone negative. Matter that starts compressed does work "
-                "that "
-                "it was not given; give its region a pressure or a specific_internal_energy to "
-                "match");
+                "the internal energy has gone negative. Matter that starts compressed does "
+                "work that it was not given; give its region a pressure or a "
+                "specific_internal_energy to match");
         }
         return all;
     }

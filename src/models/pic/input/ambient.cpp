@@ -23,10 +23,6 @@ double value_of(const Problem& problem, Formula formula, const Point& x) {
     return expression::evaluate(problem.code.data(), formula, x).value;
 }
 
-bool region_holds(const Problem& problem, int region, const Point& x) {
-    return problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x);
-}
-
 Point velocity_of(const Problem& problem, int region, const Point& x) {
     Point velocity{};
     for (int a = 0; a < problem.dimension(); ++a)
@@ -63,8 +59,7 @@ std::vector<SideSample> sample_side(const Problem& problem, int normal, int end)
             x[a] = problem.axes[a].ruler().position(
                 1 + static_cast<Index>(std::round(share * last)), 0.5);
         }
-        int region = static_cast<int>(problem.regions.size()) - 1;
-        while (region != kVacuum && !region_holds(problem, region, x)) --region;
+        const int region = region_at(problem, x);
         if (region != kVacuum) samples.push_back(sample_at(problem, region, x));
     }
     return samples;

@@ -15,11 +15,13 @@ Point spread_point(int n) {
     return point;
 }
 
+bool region_holds(const Problem& problem, int region, const Point& x) {
+    return problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x);
+}
+
 int region_at(const Problem& problem, const Point& x) {
     auto region = static_cast<int>(problem.regions.size()) - 1;
-    while (region != kVacuum &&
-           !problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x))
-        --region;
+    while (region != kVacuum && !region_holds(problem, region, x)) --region;
     return region;
 }
 
@@ -58,7 +60,7 @@ std::vector<RegionState> survey_regions(const Problem& problem) {
     for (int region = 0; region < count; ++region) {
         const Shape& shape = problem.regions[region].shape;
         if (!is_seen[region] && shape.kind != Shape::Kind::kEverywhere &&
-            shape.holds(problem.code.data(), problem.dimension(), shape.first))
+            region_holds(problem, region, shape.first))
             samples.push_back(state_of_region(problem, region, shape.first));
     }
     std::erase_if(samples, [](const RegionState& sample) {

@@ -15,6 +15,7 @@ struct RegionState {
     eos::EosState<double> state;
 };
 
+[[nodiscard]] bool region_holds(const Problem& problem, int region, const Point& x);
 /// The last that holds the point, or kVacuum.
 [[nodiscard]] int region_at(const Problem& problem, const Point& x);
 [[nodiscard]] RegionState state_of_region(const Problem& problem, int region, const Point& x);
