@@ -20,11 +20,14 @@ struct Values {
 template <class Holder, class T>
 using Held = typename Holder::template Of<T>;
 
-/// Visits the components of an attribute that is a vector.
+/// Visits the components of an attribute that is a vector. It recurs, since CUDA 12.0 fails to
+/// unroll this as a loop.
 template <int N, class Visit, class... Vectors>
 constexpr void each_component(Visit visit, const char* name, Vectors&... vectors) {
-    EJECTA_UNROLL
-    for (int n = 0; n < N; ++n) visit(name, vectors[n]...);
+    if constexpr (N > 0) {
+        each_component<N - 1, Visit&>(visit, name, vectors...);
+        visit(name, vectors[N - 1]...);
+    }
 }
 
 template <class ParticleArrays, class Holder>
