@@ -17,6 +17,7 @@
 #include <nvtx3/nvtx3.hpp>
 #include <random>
 #include <string>
+#include <thread>
 #include <vector>
 
 static int passed = 0, failed = 0;
@@ -141,6 +142,7 @@ static void commit(const std::string& fault) {
     if (fault == "thread-race") scatter<<<1, 2>>>(ptr(d));
     if (fault == "block-race") scatter<<<2, 1>>>(ptr(d));
     if (fault == "shared-race") no_barrier<<<1, 64>>>(ptr(d));
+    if (fault == "other-device") cudaSetDevice(1), add<<<1, 64>>>(ptr(d), 1);
     if (fault == "assert") asserts<<<1, 1>>>(ptr(d));
     cudaDeviceSynchronize();
 }
@@ -255,6 +257,26 @@ static void test_runtime() {
           "out of memory");
 }
 
+// With --devices 3 --arch 86,86,70.
+static void test_devices() {
+    cudaStream_t stream;
+    cudaEvent_t event;
+    double* value;
+    cudaEventCreate(&event), cudaSetDevice(1), cudaStreamCreate(&stream), cudaMalloc(&value, 8);
+    const auto launch = [&](cudaStream_t into) {
+        add<<<1, 1, 0, into>>>(value, 1);
+        return cudaGetLastError();
+    };
+    check(launch(stream) == cudaSuccess, "a stream of the current device");
+    std::thread([&] {
+        check(launch(stream) == cudaErrorInvalidResourceHandle, "a thread has its own device");
+    }).join();
+    check(cudaEventRecord(event, stream) != cudaSuccess, "an event of another device");
+    cudaSetDevice(2);
+    check(launch(nullptr) == cudaErrorNoKernelImageForDevice, "a card older than the build");
+    cudaSetDevice(0);
+}
+
 int main(int argc, char** argv) {
     if (argc > 1) return commit(argv[1]), 0;
     std::mt19937 random(1);
@@ -263,6 +285,7 @@ int main(int argc, char** argv) {
     test_maths<float>(random, 5e-7);
     test_block_primitives();
     test_runtime();
+    test_devices();
     std::printf("%d passed, %d failed\n", passed, failed);
     return failed != 0;
 }

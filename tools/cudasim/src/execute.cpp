@@ -96,7 +96,11 @@ inline Place locate(Warp& warp, int lane, u64 address, u32 size) {
         return {&now.params[offset], nullptr, offset, nullptr};
     }
     Allocation* a = now.last_allocation;
-    if (!a || address - a->address >= a->size) a = now.last_allocation = find_allocation(address);
+    if (!a || address - a->address >= a->size) {
+        a = now.last_allocation = find_allocation(address);
+        if (a && a->kind == Allocation::Device && !a->is_variable && a->card != running_card())
+            fault("access at " + hex(address) + " is to the memory of another device");
+    }
     if (!a || address + size > a->address + a->size)
         fault(std::to_string(size) + "-byte access at " + hex(address) +
               " is outside every device allocation (an overrun, freed memory or a host pointer)");
@@ -367,6 +371,11 @@ std::string read_string(Warp& warp, int lane, u64 address) {
 }
 
 Counters& running_counters() { return now.kernel->counters; }
+
+std::string text_setting(const char* name) {
+    const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets any
+    return value ? value : "";
+}
 
 long setting(const char* name, long fallback) {
     const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets any

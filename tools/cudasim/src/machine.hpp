@@ -37,6 +37,7 @@ constexpr u64 kParamWindow = 3ULL << 56;
 [[noreturn]] void fault(const std::string& message);
 std::string demangle(const std::string& name);
 long setting(const char* name, long fallback);
+std::string text_setting(const char* name);
 
 constexpr u64 align_up(u64 value, u64 to) { return (value + to - 1) / to * to; }
 
@@ -62,12 +63,15 @@ struct Allocation {
     u8* bytes;
     WordHistory* words;
     SectorHistory* sectors;
+    int card;
+    bool is_variable = false;  // a module's, of which all cards share one copy
 };
 
 Allocation* allocate(u64 size, Allocation::Kind kind, void* host = nullptr);  // null when full
 void release(Allocation*);
 Allocation* find_allocation(u64 address);
-u64 memory_in_use();
+int& running_card();  // of the kernel that is being run
+u64 memory_in_use(int card);
 u64 memory_peak();
 u64 memory_capacity();
 

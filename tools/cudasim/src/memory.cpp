@@ -2,7 +2,7 @@
 // so a host dereference, an overrun and a use after free all stop the program.
 #include <sys/mman.h>
 
-#include "machine.hpp"
+#include "cards.hpp"
 
 namespace cudasim {
 namespace {
@@ -15,7 +15,8 @@ struct Heap {
     std::map<u64, Allocation> allocations;
     u64 next = reinterpret_cast<u64>(mmap(nullptr, kAddressRange, PROT_NONE,
                                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
-    u64 in_use = 0, peak = 0;
+    std::map<int, u64> in_use;  // by card
+    u64 peak = 0;
 };
 
 Heap& heap() {
@@ -29,7 +30,12 @@ bool on_device(Allocation::Kind kind) {
 
 }  // namespace
 
-u64 memory_in_use() { return heap().in_use; }
+int& running_card() {
+    static int card = 0;
+    return card;
+}
+
+u64 memory_in_use(int card) { return heap().in_use[card]; }
 u64 memory_peak() { return heap().peak; }
 u64 memory_capacity() { return u64(setting("CUDASIM_MEMORY_MB", 4096)) << 20; }
 
@@ -38,8 +44,8 @@ Allocation* allocate(u64 size, Allocation::Kind kind, void* host) {
     if (h.next == u64(-1))
         fault("cannot reserve device addresses: is virtual memory capped (ulimit -v)?");
     if (on_device(kind)) {
-        if (size > memory_capacity() - h.in_use) return nullptr;
-        h.peak = std::max(h.peak, h.in_use += size);
+        if (size > memory_capacity() - h.in_use[current_card()]) return nullptr;
+        h.peak = std::max(h.peak, h.in_use[current_card()] += size);
     }
     auto* bytes = static_cast<u8*>(host);
     if (!host) {
@@ -55,11 +61,11 @@ Allocation* allocate(u64 size, Allocation::Kind kind, void* host) {
     auto* words = static_cast<WordHistory*>(std::calloc(size / 4 + 2, sizeof(WordHistory)));
     auto* sectors =
         static_cast<SectorHistory*>(std::calloc(size / kSector + 2, sizeof(SectorHistory)));
-    return &(h.allocations[address] = {address, size, kind, bytes, words, sectors});
+    return &(h.allocations[address] = {address, size, kind, bytes, words, sectors, current_card()});
 }
 
 void release(Allocation* a) {
-    if (on_device(a->kind)) heap().in_use -= a->size;
+    if (on_device(a->kind)) heap().in_use[a->card] -= a->size;
     if (a->kind != Allocation::Registered) std::free(a->bytes);
     std::free(a->words);
     std::free(a->sectors);

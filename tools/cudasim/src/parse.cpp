@@ -437,6 +437,7 @@ Allocation* Module::variable(std::string_view name) {
     const Declaration d(in);
     Allocation* a = variables_[declared->first] = allocate(d.bytes(), Allocation::Device);
     if (!a) fault("no device memory left for " + demangle(std::string(name)));
+    a->is_variable = true;
     std::memset(a->bytes, 0, a->size);
     if (in.accept("="))
         for (u8* out = a->bytes; in.peek() != ";";) {

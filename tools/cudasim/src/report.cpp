@@ -64,7 +64,14 @@ void write_json(std::string path, const std::vector<Kernel*>& kernels, const Cou
     std::fputs("},\n \"nvtx\": {", out);
     for (const char* separator = ""; const auto& [name, count] : r.ranges)
         std::fprintf(out, "%s%s: %lu", std::exchange(separator, ", "), quoted(name).c_str(), count);
-    std::fputs("},\n \"kernels\": [", out);
+    std::fputs("},\n \"nvtx_payloads\": {", out);
+    for (const char* separator = ""; const auto& [name, value] : r.payloads)
+        std::fprintf(out, "%s%s: %ld", std::exchange(separator, ", "), quoted(name).c_str(), value);
+    std::fprintf(out, "},\n \"pageable_copies\": %lu,\n \"unlaunched\": [", r.pageable_copies);
+    for (const char* separator = "\n"; const std::string& name : r.unlaunched)
+        std::fprintf(out, "%s  %s", std::exchange(separator, ",\n"),
+                     quoted(demangle(name)).c_str());
+    std::fputs("],\n \"kernels\": [", out);
     for (const char* separator = "\n"; const Kernel* k : kernels) {
         std::fprintf(out, "%s  {\"name\": %s, \"range\": %s, ", std::exchange(separator, ",\n"),
                      quoted(demangle(k->name)).c_str(), quoted(k->range).c_str());
@@ -99,7 +106,7 @@ void print_table(const std::vector<Kernel*>& kernels, const Counters& total) {
 }
 
 [[gnu::destructor]] void write_at_exit() {
-    if (report().kernels.empty()) return;
+    if (report().kernels.empty() && report().ranges.empty()) return;
     std::vector<Kernel*> kernels(report().kernels.begin(), report().kernels.end());
     std::ranges::sort(kernels, std::greater{}, [](Kernel* k) { return footprint(k->counters); });
     Counters total;
@@ -111,21 +118,30 @@ void print_table(const std::vector<Kernel*>& kernels, const Counters& total) {
 }
 
 int push_range(const char* name) {
+    const std::lock_guard lock(report().mutex);
     ++report().ranges[name];
-    report().open_ranges.emplace_back(name);
-    return int(report().open_ranges.size()) - 1;
+    Report::open_ranges().emplace_back(name);
+    return int(Report::open_ranges().size()) - 1;
 }
 int push_event(const nvtxEventAttributes_t* event) {
+    const std::lock_guard lock(report().mutex);
     const bool text = event->messageType == NVTX_MESSAGE_TYPE_ASCII ||
                       event->messageType == NVTX_MESSAGE_TYPE_REGISTERED;
+    if (text && event->payloadType == NVTX_PAYLOAD_TYPE_INT64)
+        report().payloads[event->message.ascii] = event->payload.llValue;
     return push_range(text ? event->message.ascii : "");
 }
 int pop_range() {
-    if (!report().open_ranges.empty()) report().open_ranges.pop_back();
-    return int(report().open_ranges.size());
+    if (!Report::open_ranges().empty()) Report::open_ranges().pop_back();
+    return int(Report::open_ranges().size());
 }
 
 }  // namespace
+
+std::vector<std::string>& Report::open_ranges() {
+    thread_local auto& instance = *new std::vector<std::string>;
+    return instance;
+}
 
 Report& report() {
     static Report& instance = *new Report;
@@ -147,6 +163,9 @@ extern "C" int InitializeInjectionNvtx2(NvtxGetExportTableFunc_t export_table) {
     hook(NVTX_CB_MODULE_CORE, NVTX_CBID_CORE_RangePushA, push_range);
     hook(NVTX_CB_MODULE_CORE, NVTX_CBID_CORE_RangePushEx, push_event);
     hook(NVTX_CB_MODULE_CORE, NVTX_CBID_CORE_RangePop, pop_range);
+    hook(
+        NVTX_CB_MODULE_CORE, NVTX_CBID_CORE_RangeStartEx,
+        +[](const nvtxEventAttributes_t* e) { return push_event(e), nvtxRangeId_t(pop_range()); });
     hook(
         NVTX_CB_MODULE_CORE2, NVTX_CBID_CORE2_DomainRangePushEx,
         +[](void*, const nvtxEventAttributes_t* e) { return push_event(e); });

@@ -8,7 +8,8 @@
 #include <mutex>
 #include <utility>
 
-#include "machine.hpp"
+#include "cards.hpp"
+#include "fat_binary.hpp"
 #include "report.hpp"
 
 using namespace cudasim;
@@ -30,7 +31,11 @@ struct Symbol {
     FatBinary* binary;
     std::string name;
 };
+struct Stream {
+    int card;
+};
 struct Event {
+    int card = current_card();
     std::chrono::steady_clock::time_point time;
 };
 struct Configuration {
@@ -51,55 +56,29 @@ Runtime& runtime() {
 }
 
 thread_local cudaError_t last_error = cudaSuccess;
-thread_local int current_device = 0;
 thread_local Configuration configurations[8];
 thread_local int configuration_depth = 0;
 
 #define LOCKED const std::lock_guard lock(runtime().mutex)
 
 cudaError_t fail(cudaError_t error) { return last_error = error; }
-int device_count() { return int(setting("CUDASIM_DEVICES", 1)); }
 
-template <class T>
-T field(const u8* at) {
-    T value;
-    std::memcpy(&value, at, sizeof value);
-    return value;
+#define HOLDING \
+    LOCKED;     \
+    if (const cudaError_t refusal = take_hold(current_card())) return fail(refusal)
+
+int card_of(cudaStream_t stream) {
+    const bool is_default = !stream || stream == cudaStreamLegacy || stream == cudaStreamPerThread;
+    return is_default ? current_card() : reinterpret_cast<Stream*>(stream)->card;
 }
 
-template <class F>
-F* system_function(const char* library, const char* name) {
-    void* handle = dlopen(library, RTLD_NOW);
-    if (!handle) fault(std::string("the PTX is compressed and ") + library + " is missing");
-    return reinterpret_cast<F*>(dlsym(handle, name));
-}
-
-// The newest PTX in a fat binary that this device can run.
-std::string extract_ptx(const u8* image) {
-    constexpr u64 kLz4 = 0x2000, kZstd = 0x8000;
-    const u8 *best = nullptr, *entry = image + field<u16>(image + 6);
-    for (const u8* end = entry + field<u64>(image + 8); entry < end;
-         entry += field<u32>(entry + 4) + field<u64>(entry + 8)) {
-        const u32 arch = field<u32>(entry + 28);
-        if (field<u16>(entry) == 1 && arch <= kArch && (!best || arch > field<u32>(best + 28)))
-            best = entry;
-    }
-    if (!best)
-        fault(
-            "the program embeds no PTX for compute_86 or older: add 75 or 86 (not -real) to "
-            "CMAKE_CUDA_ARCHITECTURES");
-    const auto* payload = reinterpret_cast<const char*>(best + field<u32>(best + 4));
-    const u64 flags = field<u64>(best + 40);
-    if (!(flags & (kLz4 | kZstd))) return {payload, field<u64>(best + 8)};
-    std::string ptx(field<u64>(best + 56), 0);
-    const u32 packed = field<u32>(best + 16);
-    if (flags & kZstd)
-        system_function<size_t(char*, size_t, const char*, size_t)>(
-            "libzstd.so.1", "ZSTD_decompress")(ptx.data(), ptx.size(), payload, packed);
-    else
-        system_function<int(const char*, char*, int, int)>("liblz4.so.1", "LZ4_decompress_safe")(
-            payload, ptx.data(), int(packed), int(ptx.size()));
-    return ptx;
+// --drop NAME:N leaves out the Nth launch of the kernels whose names have NAME.
+bool is_dropped(const std::string& name) {
+    static const std::string& wanted = *new std::string(text_setting("CUDASIM_DROP"));
+    static long launches = 0;
+    const size_t colon = wanted.rfind(':');
+    return colon != std::string::npos && name.find(wanted.substr(0, colon)) != std::string::npos &&
+           ++launches == std::stol(wanted.substr(colon + 1));
 }
 
 const Symbol& symbol_of(const void* host) {
@@ -152,8 +131,7 @@ u8* bytes_of(const void* pointer, size_t size) {
 }
 
 cudaError_t allocate_into(void** out, size_t size, Allocation::Kind kind) {
-    LOCKED;
-    if (device_count() == 0) return fail(cudaErrorNoDevice);
+    HOLDING;
     *out = nullptr;
     if (size == 0) return cudaSuccess;
     const Allocation* a = allocate(size, kind);
@@ -178,7 +156,7 @@ cudaError_t free_now(void* pointer) {
     return cudaSuccess;
 }
 
-int attribute(cudaDeviceAttr which) {
+int attribute(cudaDeviceAttr which, int card) {
     switch (which) {
         case cudaDevAttrMaxThreadsPerBlock:
         case cudaDevAttrMaxBlockDimX:
@@ -197,8 +175,13 @@ int attribute(cudaDeviceAttr which) {
         case cudaDevAttrMultiProcessorCount: return kMultiprocessors;
         case cudaDevAttrMaxThreadsPerMultiProcessor: return kThreadsPerSm;
         case cudaDevAttrMaxBlocksPerMultiprocessor: return 16;
-        case cudaDevAttrComputeCapabilityMajor: return kArch / 10;
-        case cudaDevAttrComputeCapabilityMinor: return kArch % 10;
+        case cudaDevAttrComputeCapabilityMajor: return card_arch(card) / 10;
+        case cudaDevAttrComputeCapabilityMinor: return card_arch(card) % 10;
+        case cudaDevAttrSingleToDoublePrecisionPerfRatio:
+            return card_arch(card) % 10 == 0 && card_arch(card) <= 100 ? 2 : 64;
+        case cudaDevAttrComputeMode:
+            return text_setting("CUDASIM_EXCLUSIVE").empty() ? cudaComputeModeDefault
+                                                             : cudaComputeModeExclusiveProcess;
         case cudaDevAttrL2CacheSize: return 6 << 20;
         case cudaDevAttrUnifiedAddressing:
         case cudaDevAttrManagedMemory:
@@ -222,18 +205,18 @@ extern "C" {
 // ---- Registration and launch, called by the code that nvcc generates
 
 void** __cudaRegisterFatBinary(void* wrapper) {
-    return reinterpret_cast<void**>(
-        new FatBinary{field<const u8*>(static_cast<u8*>(wrapper) + 8), nullptr});
+    return reinterpret_cast<void**>(new FatBinary{static_cast<const u8**>(wrapper)[1], nullptr});
 }
 void __cudaRegisterFatBinaryEnd(void**) {}
 void __cudaUnregisterFatBinary(void**) {}
 char __cudaInitModule(void**) { return 1; }
-void __cudaRegisterFunction(void** binary, const char* host, char*, const char* name) {
+void __cudaRegisterVar(void** binary, const char* host, char*, const char* name) {
     LOCKED;
     runtime().symbols.try_emplace(host, Symbol{reinterpret_cast<FatBinary*>(binary), name});
 }
-void __cudaRegisterVar(void** binary, char* host, char* address, const char* name) {
-    __cudaRegisterFunction(binary, host, address, name);
+void __cudaRegisterFunction(void** binary, const char* host, char*, const char* name) {
+    __cudaRegisterVar(binary, host, nullptr, name);
+    report().unlaunched.insert(name);
 }
 unsigned __cudaPushCallConfiguration(dim3 grid, dim3 block, size_t shared, cudaStream_t stream) {
     configurations[configuration_depth++] = {grid, block, shared, stream};
@@ -247,9 +230,12 @@ cudaError_t __cudaPopCallConfiguration(dim3* grid, dim3* block, size_t* shared,
 }
 
 cudaError_t cudaLaunchKernel(const void* host, dim3 g, dim3 b, void** arguments, size_t shared,
-                             cudaStream_t) {
-    LOCKED;
-    if (device_count() == 0) return fail(cudaErrorNoDevice);
+                             cudaStream_t stream) {
+    HOLDING;
+    const int card = current_card();
+    if (card_of(stream) != card) return fail(cudaErrorInvalidResourceHandle);
+    if (const cudaError_t refusal = suits_card(symbol_of(host).binary->image, card_arch(card)))
+        return fail(refusal);
     Kernel& kernel = kernel_of(host);
     const u64 threads = u64(b.x) * b.y * b.z;
     if (!threads || threads > kernel.max_threads || b.z > 64 || !g.x || !g.y || !g.z ||
@@ -261,9 +247,11 @@ cudaError_t cudaLaunchKernel(const void* host, dim3 g, dim3 b, void** arguments,
     std::vector<u8> params(kernel.param_bytes);
     for (size_t i = 0; i < kernel.params.size(); ++i)
         std::memcpy(&params[kernel.params[i].offset], arguments[i], kernel.params[i].size);
-    report().kernels.insert(&kernel);
-    if (!report().open_ranges.empty()) kernel.range = report().open_ranges.back();
+    if (report().kernels.insert(&kernel).second) report().unlaunched.erase(symbol_of(host).name);
+    if (!Report::open_ranges().empty()) kernel.range = Report::open_ranges().back();
     return enqueue([=, &kernel] {
+        running_card() = card;
+        if (is_dropped(kernel.name)) return;
         launch(kernel, {g.x, g.y, g.z}, {b.x, b.y, b.z}, u32(shared), params);
     });
 }
@@ -283,8 +271,7 @@ cudaError_t cudaLaunchHostFunc(cudaStream_t, cudaHostFn_t function, void* data) 
 }
 
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* out, const void* host) {
-    LOCKED;
-    if (device_count() == 0) return fail(cudaErrorNoDevice);
+    HOLDING;
     const Kernel& kernel = kernel_of(host);
     *out = {};
     out->sharedSizeBytes = kernel.shared_bytes;
@@ -320,27 +307,39 @@ cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int* blocks, 
 // ---- Devices and errors
 
 cudaError_t cudaGetDeviceCount(int* count) {
-    return (*count = device_count()) ? cudaSuccess : fail(cudaErrorNoDevice);
+    *count = 0;
+    if (driver_version() / 1000 < CUDART_VERSION / 1000) return fail(cudaErrorInsufficientDriver);
+    return (*count = card_count()) ? cudaSuccess : fail(cudaErrorNoDevice);
 }
 cudaError_t cudaGetDevice(int* device) {
-    return *device = current_device, device_count() ? cudaSuccess : fail(cudaErrorNoDevice);
+    return *device = current_card(), card_count() ? cudaSuccess : fail(cudaErrorNoDevice);
 }
 cudaError_t cudaSetDevice(int device) {
-    if (device < 0 || device >= device_count())
-        return fail(device_count() ? cudaErrorInvalidDevice : cudaErrorNoDevice);
-    return current_device = device, cudaSuccess;
+    LOCKED;
+    if (const cudaError_t refusal = take_hold(device)) return fail(refusal);
+    return current_card() = device, cudaSuccess;
 }
 cudaError_t cudaSetDeviceFlags(unsigned) { return cudaSuccess; }
-cudaError_t cudaDeviceReset() { return wait(); }
+cudaError_t cudaDeviceReset() {
+    LOCKED;
+    if (const cudaError_t error = wait()) return error;
+    return let_go(current_card()), cudaSuccess;
+}
+// The one call of the driver's that is here.
+int cuDevicePrimaryCtxGetState(int device, unsigned* flags, int* active) {
+    LOCKED;
+    return *flags = 0, *active = is_held(device), 0;
+}
 cudaError_t cudaDeviceSynchronize() { return wait(); }
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int) {
-    return *value = attribute(which), cudaSuccess;
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int device) {
+    return *value = attribute(which, device), cudaSuccess;
 }
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* p, int device) {
-    if (device < 0 || device >= device_count()) return fail(cudaErrorInvalidDevice);
+    if (device < 0 || device >= card_count()) return fail(cudaErrorInvalidDevice);
     *p = {};
-    std::strcpy(p->name, "cudasim (simulated sm_86)");
-    p->major = kArch / 10, p->minor = kArch % 10;
+    std::snprintf(p->name, sizeof p->name, "cudasim (simulated sm_%d)", card_arch(device));
+    p->major = card_arch(device) / 10, p->minor = card_arch(device) % 10;
+    p->uuid.bytes[0] = char(device + 1);
     p->totalGlobalMem = memory_capacity();
     p->sharedMemPerBlock = kDefaultShared, p->sharedMemPerBlockOptin = kOptInShared,
     p->sharedMemPerMultiprocessor = kSharedPerSm;
@@ -350,11 +349,11 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* p, int device) {
     p->maxThreadsPerBlock = p->maxThreadsDim[0] = p->maxThreadsDim[1] = 1024,
     p->maxThreadsDim[2] = 64;
     p->maxGridSize[0] = 0x7FFFFFFF, p->maxGridSize[1] = p->maxGridSize[2] = 65535;
-    p->l2CacheSize = attribute(cudaDevAttrL2CacheSize);
+    p->l2CacheSize = attribute(cudaDevAttrL2CacheSize, device);
     p->unifiedAddressing = p->managedMemory = p->canMapHostMemory = p->memoryPoolsSupported = 1;
     return cudaSuccess;
 }
-cudaError_t cudaDriverGetVersion(int* version) { return *version = CUDART_VERSION, cudaSuccess; }
+cudaError_t cudaDriverGetVersion(int* version) { return *version = driver_version(), cudaSuccess; }
 cudaError_t cudaRuntimeGetVersion(int* version) { return *version = CUDART_VERSION, cudaSuccess; }
 cudaError_t cudaGetLastError() { return std::exchange(last_error, cudaSuccess); }
 cudaError_t cudaPeekAtLastError() { return last_error; }
@@ -396,8 +395,8 @@ cudaError_t cudaDeviceGetDefaultMemPool(cudaMemPool_t* pool, int) {
 }
 cudaError_t cudaMemPoolSetAttribute(cudaMemPool_t, cudaMemPoolAttr, void*) { return cudaSuccess; }
 cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
-    LOCKED;
-    return *free = (*total = memory_capacity()) - memory_in_use(), cudaSuccess;
+    HOLDING;
+    return *free = (*total = memory_capacity()) - memory_in_use(current_card()), cudaSuccess;
 }
 cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* out, const void* pointer) {
     LOCKED;
@@ -423,6 +422,7 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t size, cudaMemcpyK
     u64& traffic = !is_device(target)  ? report().bytes_to_host
                    : is_device(source) ? report().bytes_on_device
                                        : report().bytes_to_device;
+    report().pageable_copies += !source || !target;
     // Pageable memory is staged at once as a source, and waited for as a target.
     const std::vector<u8> staged(bytes_of(from, size), bytes_of(from, size) + (source ? 0 : size));
     enqueue([=, &traffic] {
@@ -484,7 +484,8 @@ cudaError_t cudaMemcpyFromSymbol(void* to, const void* symbol, size_t size, size
 // ---- Streams, events and captured graphs
 
 cudaError_t cudaStreamCreate(cudaStream_t* stream) {
-    return *stream = reinterpret_cast<cudaStream_t>(new char), cudaSuccess;
+    HOLDING;
+    return *stream = reinterpret_cast<cudaStream_t>(new Stream{current_card()}), cudaSuccess;
 }
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned) {
     return cudaStreamCreate(stream);
@@ -493,7 +494,7 @@ cudaError_t cudaStreamCreateWithPriority(cudaStream_t* stream, unsigned, int) {
     return cudaStreamCreate(stream);
 }
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-    return delete reinterpret_cast<char*>(stream), cudaSuccess;
+    return delete reinterpret_cast<Stream*>(stream), cudaSuccess;
 }
 cudaError_t cudaStreamSynchronize(cudaStream_t) { return wait(); }
 cudaError_t cudaStreamQuery(cudaStream_t) { return wait(); }
@@ -508,7 +509,9 @@ cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned) {
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
     return delete reinterpret_cast<std::shared_ptr<Event>*>(event), cudaSuccess;
 }
-cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t) {
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+    if ((*reinterpret_cast<std::shared_ptr<Event>*>(event))->card != card_of(stream))
+        return fail(cudaErrorInvalidResourceHandle);
     return enqueue([e = *reinterpret_cast<std::shared_ptr<Event>*>(event)] {
         e->time = std::chrono::steady_clock::now();
     });
@@ -556,8 +559,9 @@ cudaError_t cudaGraphExecUpdate(cudaGraphExec_t ready, cudaGraph_t graph,
                fail(cudaErrorGraphExecUpdateFailure);
     return old = updated, cudaSuccess;
 }
-cudaError_t cudaGraphLaunch(cudaGraphExec_t ready, cudaStream_t) {
+cudaError_t cudaGraphLaunch(cudaGraphExec_t ready, cudaStream_t stream) {
     LOCKED;
+    if (card_of(stream) != current_card()) return fail(cudaErrorInvalidResourceHandle);
     ++report().graph_launches;
     for (const Work& work : *reinterpret_cast<Graph*>(ready)) enqueue(work);
     return cudaSuccess;
