@@ -1,12 +1,16 @@
 cmake_minimum_required(VERSION 3.25)
 project(ejecta VERSION 0.1.0 LANGUAGES C CXX)  # C only because FindHDF5 needs it
 
-set(EJECTA_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO for when nvcc is found")
+set(EJECTA_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, AUTO for when nvcc is found, or IF_GPU for when a GPU is too")
+set(EJECTA_GPUS auto CACHE STRING "The compute capabilities to build for, such as 80,90; auto for this machine's")
 set(EJECTA_MPI AUTO CACHE STRING "Let mpirun split a run: ON, OFF, or AUTO for when MPI is found")
 set(EJECTA_CPU_ARCH native CACHE STRING "The value of -march; empty for none; portable to choose SSE2, AVX2 or AVX-512 at run time")
 option(EJECTA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(EJECTA_INSTALL "Make rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(EJECTA_PYTHON_MODULE "Build the Python module; needs nanobind" OFF)
+option(EJECTA_STATIC_CUDA "Link the CUDA runtime statically; the simulator cannot then stand in for it" ${SKBUILD})
+option(EJECTA_BUNDLE "Install copies of the libraries that other machines may lack" OFF)
+option(EJECTA_FIRST_BUILD "Leave out PIC in 1D, in 3D and in mixed precision, for a first picture sooner" OFF)
 option(EJECTA_UNITY "Compile each folder's sources as one: quicker, but editors may prefer OFF" ON)
 option(EJECTA_WERROR "Treat compiler warnings as errors" OFF)
 option(EJECTA_SANITIZE "Build with ASan and UBSan, and build the fuzzers; needs Clang" OFF)

@@ -36,3 +36,15 @@ if(EJECTA_MPI STREQUAL "AUTO")
 elseif(EJECTA_MPI)
   find_package(MPI REQUIRED COMPONENTS C)
 endif()
+
+# NVTX is only headers. They come with the CUDA Toolkit, or from PyPI as nvidia-nvtx.
+if(Python_EXECUTABLE)
+  execute_process(COMMAND "${Python_EXECUTABLE}" -c "import nvidia.cu13 as n; print(*n.__path__, sep=';')"
+    OUTPUT_VARIABLE from_pypi OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+endif()
+file(GLOB in_checkout "${PROJECT_SOURCE_DIR}/.venv/lib/python3*/site-packages/nvidia/cu13")
+find_path(NVTX_INCLUDE_DIR nvtx3/nvToolsExt.h NO_CACHE PATH_SUFFIXES include
+  PATHS ${CUDAToolkit_INCLUDE_DIRS} /usr/local/cuda ${from_pypi} ${in_checkout})
+if(NOT NVTX_INCLUDE_DIR)
+  message(STATUS "ejecta: NVTX's headers were not found, so profilers will see no ranges")
+endif()

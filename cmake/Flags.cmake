@@ -4,7 +4,9 @@ set(host_flags
   -Wall -Wextra -Wpedantic -Wshadow -Wdouble-promotion -Wfloat-conversion
   -Wno-psabi             # packs wider than a register cross no library's boundary
   -ffp-contract=fast -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
-set(cuda_flags --expt-relaxed-constexpr -lineinfo -ftz=true -Xcompiler=-Wall,-Wextra)
+set(cuda_flags ${gpu_flags} --expt-relaxed-constexpr -lineinfo -Xcompiler=-Wall,-Wextra
+  -ftz=true              # in single precision alone
+  -Xptxas=--fmad=false)  # the hardware fuses just what the PTX does, which is what is tested
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Hoisting what two long branches share only spills it.
   set(hot_flags -fno-code-hoisting)
