@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "exec/portable.hpp"
+#include "exec/ranges.hpp"
 
 namespace ejecta::exec {
 
@@ -59,6 +60,12 @@ public:
     [[nodiscard]] std::size_t used_bytes() const { return bytes_; }
     /// What could still be allocated.
     [[nodiscard]] virtual std::size_t free_bytes() const = 0;
+    /// Of `used_bytes`, what a full GPU keeps in the host's memory: right, but slow.
+    [[nodiscard]] virtual std::size_t overflow_bytes() const { return 0; }
+
+    /// See InUse.
+    [[nodiscard]] virtual int make_current() const { return 0; }
+    virtual void restore_current(int /*earlier*/) const noexcept {}
 
     virtual void upload(void* to, const void* from_host, std::size_t bytes) = 0;
     virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
@@ -103,9 +110,8 @@ public:
     virtual void triad(double* a, const double* b, const double* c, Index count) = 0;
 
     /// Tells an attached profiler when to record.
-    virtual void capture(bool /*on*/) {}
-    virtual void open_range(const char* /*name*/) {}
-    virtual void close_range() noexcept {}
+    virtual void capture(bool on) { ranges_.capture(on); }
+    [[nodiscard]] Ranges& ranges() { return ranges_; }
 
     /// Whether the host gains by launching work that may turn out not to be needed.
     [[nodiscard]] bool runs_ahead() const { return kind() != DeviceKind::kCpu && !timing_; }
@@ -131,33 +137,46 @@ private:
     std::size_t bytes_ = 0;
     std::size_t peak_bytes_ = 0;
     bool timing_ = false;
+    Ranges ranges_;
     std::map<std::string, KernelTime, std::less<>> kernel_times_;
+};
+
+/// A GPU can be used only while it is the thread's current one, and other simulations and libraries
+/// change that. This makes it so for a while, and then gives them theirs back.
+class InUse {
+public:
+    explicit InUse(const Device& device) : device_(device), earlier_(device.make_current()) {}
+    InUse(const InUse&) = delete;
+    InUse& operator=(const InUse&) = delete;
+    ~InUse() { device_.restore_current(earlier_); }
+
+private:
+    const Device& device_;
+    int earlier_;
+};
+
+struct Steps {
+    std::int64_t particles;
+    std::int64_t count = 1;
 };
 
 /// An NVTX range round the launches made while it lives.
 class Range {
 public:
-    Range(Device& device, const char* name) : device_(device) { device.open_range(name); }
+    Range(Device& device, const char* name) { device.ranges().open(name); }
+    Range(Device& device, Steps steps) { device.ranges().open_step(steps.particles, steps.count); }
     Range(const Range&) = delete;
     Range& operator=(const Range&) = delete;
-    ~Range() { device_.close_range(); }
-
-private:
-    Device& device_;
+    ~Range() { Ranges::close(); }
 };
-
-struct GpuList {
-    std::vector<std::string> descriptions;
-    std::string why_none;
-};
-
-[[nodiscard]] GpuList list_gpus();
 
 /// What the process may still take, under the machine's, its control group's and its own limits.
 [[nodiscard]] std::size_t free_host_bytes();
 [[nodiscard]] std::size_t peak_host_bytes();
 
-/// Opens "auto", "cpu", "cuda" or "cuda:N". Zero threads means all the cores available.
+/// The id of the device that "auto", "cpu", "cuda" or "cuda:N" means here. Throws InputError.
+[[nodiscard]] std::string device_named(std::string_view request);
+/// Zero threads means all the cores available.
 [[nodiscard]] std::unique_ptr<Device> open_device(std::string_view request, int threads = 0);
 
 }  // namespace ejecta::exec

@@ -23,7 +23,7 @@ public:
         const auto bits = std::bit_cast<std::uint64_t>(term);
         const int exponent = exponent_of(term);
         spoiled_ |= exponent == kNotFinite ? 1 : 0;
-        if (exponent == 0) return;  // the devices take subnormal numbers for zero
+        if (exponent == 0) return;  // subnormal numbers are dropped, on both devices alike
 
         const int size = size_of(exponent);
         raise_to(size);

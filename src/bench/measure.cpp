@@ -58,6 +58,7 @@ double triad_bandwidth(const DeviceChoice& choice) {
     constexpr double kPatience = 0.1;
     constexpr int kRounds = 5;
     const std::unique_ptr<exec::Device> device = exec::open_device(choice.device, choice.threads);
+    const exec::InUse in_use(*device);
     const std::size_t most = std::min(kFarPastAnyCache, device->free_bytes() / 2 / kBytesEach);
 
     for (std::size_t count = std::min(most, kFarPastAnyCache / 1024);;

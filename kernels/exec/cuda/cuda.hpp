@@ -2,6 +2,7 @@
 
 #include <cuda_runtime_api.h>
 
+#include <set>
 #include <vector>
 
 #include "exec/buffer.hpp"
@@ -10,7 +11,9 @@
 
 namespace ejecta::exec {
 
-/// One GPU, with one stream of work.
+struct Gpu;
+
+/// One GPU, with one stream of work. Use it within an InUse.
 class Cuda final : public Device {
 public:
     static constexpr int kBlock = 256;
@@ -19,13 +22,16 @@ public:
     static constexpr unsigned kWholeWarp = 0xFFFFFFFF;
     static constexpr int kNodesPerItem = 1;  ///< see Cpu
 
-    explicit Cuda(int number);
+    explicit Cuda(const Gpu& gpu);
     ~Cuda() override;
 
     [[nodiscard]] DeviceKind kind() const override { return DeviceKind::kCuda; }
     [[nodiscard]] std::string id() const override;
     [[nodiscard]] std::string description() const override;
     [[nodiscard]] std::size_t free_bytes() const override;
+    [[nodiscard]] std::size_t overflow_bytes() const override { return overflow_bytes_; }
+    [[nodiscard]] int make_current() const override;
+    void restore_current(int earlier) const noexcept override;
 
     void upload(void* to, const void* from_host, std::size_t bytes) override;
     void copy(void* to, const void* from, std::size_t bytes) override;
@@ -47,8 +53,6 @@ public:
     void triad(double* a, const double* b, const double* c, Index count) override;
 
     void capture(bool on) override;
-    void open_range(const char* name) override;
-    void close_range() noexcept override;
 
     struct Grid {
         Index blocks;
@@ -88,6 +92,9 @@ private:
     void deallocate(void* memory, std::size_t bytes) noexcept override;
 
     void check(cudaError_t status, const char* what) const;
+    [[nodiscard]] std::size_t unallocated_bytes() const;
+    /// Null if the host too is short of memory.
+    [[nodiscard]] void* allocate_on_host(std::size_t bytes);
 
     /// Graphs hold the addresses of working memory, so they go when it moves.
     void reserve_scratch(Buffer<std::byte>& scratch, std::size_t bytes);
@@ -97,11 +104,14 @@ private:
     void stop_timer();
     [[nodiscard]] std::size_t reserve_scan(Index count);
 
-    int number_;
+    const Gpu& gpu_;
     cudaStream_t stream_ = nullptr;
-    std::byte* pinned_ = nullptr;  ///< two pieces, for `download`
+    std::byte* pinned_ = nullptr;  ///< two pieces for `download`, and one for `upload`
+    std::size_t uploading_ = 0;    ///< the bytes of that piece that the stream may yet read
     std::byte* lent_ = nullptr;    ///< for `pinned`
     std::size_t lent_bytes_ = 0;
+    std::set<void*> overflow_;
+    std::size_t overflow_bytes_ = 0;
     cudaEvent_t mark_ = nullptr;
     std::map<ReplayKey, cudaGraphExec_t> graphs_;  ///< null for a key that has been met only once
     std::vector<Timer> timers_;

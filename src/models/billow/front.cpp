@@ -62,7 +62,7 @@ public:
     }
 
     void advance(double stop_time, std::int64_t /*most_steps*/) override {
-        const exec::Range range(launch_, "step");
+        const exec::Range range(launch_, exec::Steps{problem_.points});
         const FixedClock::Stretch stretch = clock_.plan(stop_time, 1);
         launch_(problem_.points, Push{front(), stretch.dt});
         accelerate(stretch.dt);

@@ -46,7 +46,7 @@ public:
     }
 
     void advance(double stop_time, std::int64_t /*most_steps*/) override {
-        const exec::Range range(launch_, "step");
+        const exec::Range range(launch_, exec::Steps{problem_.points});
         const FixedClock::Stretch stretch = clock_.plan(stop_time, 1);
         launch_(2 * waves(), StepModes{modes_.data(), stretch.dt});
         clock_.pass(stretch, 1, problem_.points);

@@ -72,7 +72,7 @@ public:
     /// A pass that raises a doubt is taken again a step at a time, to stop at the very step.
     [[nodiscard]] Advance advance(const FixedClock& clock, const FixedClock::Stretch& stretch,
                                   bool with_thermostat) override {
-        const exec::Range range(device_, "step");
+        const exec::Range range(device_, exec::Steps{shape_.all_sites(), stretch.steps});
         const auto steps = static_cast<int>(stretch.steps);
         if (!take_pass(clock, stretch, 0, steps, with_thermostat)) return {steps, std::nullopt};
         std::swap(now_, next_);

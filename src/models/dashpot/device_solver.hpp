@@ -66,7 +66,7 @@ public:
     }
 
     void step(double stop_time) override {
-        const exec::Range range(device_, "step");
+        const exec::Range range(device_, exec::Steps{line_.cells});
         drive(stop_time, false, forces_);
         move(forces_, half_way_forces_, &status_.data()->half_way);
         drive(stop_time, true, half_way_forces_);

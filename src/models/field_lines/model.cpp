@@ -64,9 +64,9 @@ public:
     }
 
     void advance(double stop_time, std::int64_t most_steps) override {
-        const exec::Range range(launch_, "step");
         const FixedClock::Stretch stretch =
             clock_.plan(stop_time, std::min<std::int64_t>(most_steps, 256));
+        const exec::Range range(launch_, exec::Steps{problem_.lines, stretch.steps});
         launch_(problem_.lines,
                 Trace{{wires_.data(), static_cast<Index>(wires_.size()), corners_.data()},
                       problem_.rules,

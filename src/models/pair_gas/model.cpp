@@ -66,7 +66,7 @@ public:
     }
 
     void advance(double stop_time, std::int64_t /*most_steps*/) override {
-        const exec::Range range(launch_, "step");
+        const exec::Range range(launch_, exec::Steps{count_});
         const FixedClock::Stretch stretch = clock_.plan(stop_time, 1);
         const double end = clock_.time_after(stretch, 1);
         problem_.boundaries.move(travel_, end - stretch.dt / 2, stretch.dt);

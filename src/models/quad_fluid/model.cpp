@@ -73,7 +73,7 @@ public:
     }
 
     void advance(double stop_time, std::int64_t /*most_steps*/) override {
-        const exec::Range range(launch_, "step");
+        const exec::Range range(launch_, exec::Steps{grid().node_count()});
         choose_step(stop_time - progress_.time);
         if (const double reach = progress_.time + allowed_dt_; problem_.fixed_dt == 0) {
             const double steady = problem_.boundaries.steady_until(progress_.time, reach);

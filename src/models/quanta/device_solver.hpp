@@ -31,7 +31,7 @@ public:
     }
 
     void step(const Gains& gains, double dt) override {
-        const exec::Range range(device_, "step");
+        const exec::Range range(device_, exec::Steps{count()});
         if (gains != Gains{}) refill(gains);
         move(0, 1, 1, dt);
         if (problem_.third_order) {  // Shu and Osher's

@@ -39,7 +39,8 @@ protected:
     Status<Real> take_steps(const Stretch& stretch) {
         set_control(stretch);
         if (this->slabs().is_distributed()) return step_over_ranks();
-        const Status<Real> status = queue_steps(std::min(steps_to_queue(stretch), patience_));
+        const Status<Real> status =
+            queue_steps(stretch.steps_before + 1, std::min(steps_to_queue(stretch), patience_));
         patience_ =
             status.entries > 0 ? known_.steps : std::min(2 * patience_, kStepsBetweenReviews);
         return status;
@@ -63,7 +64,7 @@ private:
         const Problem& problem = this->problem();
         const SolverState& state = this->state();
         const double most =
-            std::min(problem.most_growth * static_cast<double>(state.usual_particles),
+            std::min(stretch.most_growth * static_cast<double>(state.usual_particles),
                      1.0 * binning::kMostParticles * communicator().size());
         StepLimits& limits = known_.limits;
         static_cast<StepBounds&>(limits) = stretch;
@@ -107,10 +108,11 @@ private:
     }
 
     /// Waits once, unless the first step finds too little room.
-    Status<Real> queue_steps(std::int64_t count) {
+    Status<Real> queue_steps(std::int64_t first, std::int64_t count) {
         Status<Real> status{};
         do {
             start_work();
+            device().ranges().set_next_step(first);
             for (std::int64_t n = 0; n < count; ++n) queue_step();
             exchange({}, &status).finish();
             if ((count - known_.steps) % 2 != 0) tiles().swap();
@@ -122,7 +124,7 @@ private:
     }
 
     void queue_step() {
-        const exec::Range range(device(), "step");
+        const exec::Range range(device(), exec::Steps{known_.particles});
         const auto launch = [this] {
             this->bin();
             if (!device().runs_ahead() && lacks_room())
@@ -168,7 +170,7 @@ private:
     /// It waits three times: for the particles that leave, for the outer rows' sums, and for the
     /// status.
     Status<Real> step_over_ranks() {
-        const exec::Range range(device(), "step");
+        const exec::Range range(device(), exec::Steps{known_.particles});
         migrate();
         deposit_over_ranks();
         this->apply_pressure();

@@ -40,7 +40,7 @@ public:
     }
 
     Advance advance(const Stretch& stretch) override {
-        const exec::Range range(device(), "step");
+        const exec::Range range(device(), exec::Steps{this->state().particles});
         const std::int64_t moved = this->state().particles;
         apply_pressure(stretch.stop_time);
         move();
