@@ -8,15 +8,14 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 
 namespace ejecta::io {
 namespace {
 
-bool take(int descriptor, FolderLock::Wait wait) {
-    while (::flock(descriptor, LOCK_EX | (wait == FolderLock::Wait::kYes ? 0 : LOCK_NB)) != 0) {
-        if (errno != EINTR) return errno != EWOULDBLOCK;
-    }
-    return true;
+std::string variable(const char* name) {
+    const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it
+    return value != nullptr ? value : "";
 }
 
 bool still_named(int descriptor, const std::filesystem::path& path) {
@@ -36,9 +35,34 @@ FolderLock::FolderLock(const std::filesystem::path& folder, Wait wait)
         file_ = ::open(file_path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (file_ < 0) return;
         held_ = take(file_, wait);
-        if (!held_ || still_named(file_, file_path_)) return;
+        if (!has_real_locks_ && wait == Wait::kNo) take_within_job_step();
+        if (!held_ || !has_real_locks_ || still_named(file_, file_path_)) return;
         ::close(file_);  // its last holder removed it in the meantime
     }
+}
+
+bool FolderLock::take(int descriptor, Wait wait) {
+    has_real_locks_ = true;
+    while (::flock(descriptor, LOCK_EX | (wait == Wait::kYes ? 0 : LOCK_NB)) != 0) {
+        if (errno == EWOULDBLOCK) return false;
+        if (errno == EINTR) continue;
+        has_real_locks_ = false;
+        break;
+    }
+    return true;
+}
+
+// Tasks that MPI has failed to join all go for one folder. The file's name is the step's own, so
+// one that is left behind stops no later run.
+void FolderLock::take_within_job_step() {
+    const std::string tasks = variable("SLURM_STEP_NUM_TASKS");
+    if (tasks.empty() || tasks == "1") return;
+    ::close(file_);
+    ::unlink(file_path_.c_str());
+    for (const char* name : {"SLURM_JOB_ID", "SLURM_RESTART_COUNT", "SLURM_STEP_ID"})
+        file_path_ += "." + variable(name);
+    file_ = ::open(file_path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    held_ = file_ >= 0 || errno != EEXIST;
 }
 
 FolderLock::~FolderLock() {

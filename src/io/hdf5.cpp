@@ -74,17 +74,26 @@ Hdf5Object::~Hdf5Object() {
     if (id_ >= 0) H5Idec_ref(id_);
 }
 
-Hdf5Object Hdf5Object::create_file(const std::filesystem::path& path) {
+// Many clusters' file systems refuse locks, and a file has its name only once it is whole.
+Hdf5Object Hdf5Object::without_locks(const std::filesystem::path& path, bool reading) {
     quieten_library();
+    Hdf5Object access(H5Pcreate(H5P_FILE_ACCESS), path.string(), reading);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+    access.check(H5Pset_file_locking(access.id_, false, true));
+#endif
+    return access;
+}
+
+Hdf5Object Hdf5Object::create_file(const std::filesystem::path& path) {
+    const Hdf5Object access = without_locks(path, false);
     // Small writes would be buffered, and fail unseen on closing.
-    const Hdf5Object access(H5Pcreate(H5P_FILE_ACCESS), path.string(), false);
     access.check(H5Pset_sieve_buf_size(access.id_, 0));
     return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id_), path.string(), false};
 }
 
 Hdf5Object Hdf5Object::open_file(const std::filesystem::path& path) {
-    quieten_library();
-    return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), path.string(), true};
+    const Hdf5Object access = without_locks(path, true);
+    return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id_), path.string(), true};
 }
 
 Hdf5Object Hdf5Object::open(const std::string& name) const {

@@ -67,6 +67,7 @@ private:
 
     Hdf5Object(Id id, std::string file, bool reading);
 
+    [[nodiscard]] static Hdf5Object without_locks(const std::filesystem::path& path, bool reading);
     [[nodiscard]] Hdf5Object own(Id id) const { return {id, file_, reading_}; }
     [[nodiscard]] Hdf5Object space(const Extents& extents) const;
     [[nodiscard]] Hdf5Object untimed(Id property_class) const;

@@ -7,7 +7,7 @@ namespace {
 
 class SingleProcess final : public Communicator {
 public:
-    SingleProcess() : Communicator({}) {}
+    explicit SingleProcess(int planned_size = 1) : Communicator({.size = planned_size}) {}
 
     void exchange(const Exchange& traffic) override {
         for (std::size_t n = 0; n < traffic.out.size(); ++n)
@@ -25,6 +25,10 @@ private:
 Communicator& single_process() {
     thread_local SingleProcess communicator;
     return communicator;
+}
+
+std::unique_ptr<Communicator> planned_ranks(int count) {
+    return std::make_unique<SingleProcess>(count);
 }
 
 }  // namespace ejecta::parallel

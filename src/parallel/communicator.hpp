@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <exception>
+#include <memory>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -37,6 +38,7 @@ struct RankLayout {
     int local_rank = 0;  ///< among those on one machine
     int local_size = 1;
     int machine = 0;  ///< the lowest rank there
+    int ranks_on_gpu = 1;
 };
 
 /// What a rank has done, for the summary.
@@ -56,6 +58,7 @@ public:
     virtual ~Communicator() = default;
 
     [[nodiscard]] const RankLayout& layout() const { return layout_; }
+    void set_ranks_on_gpu(int count) { layout_.ranks_on_gpu = count; }
     [[nodiscard]] int rank() const { return layout_.rank; }
     [[nodiscard]] int size() const { return layout_.size; }
     [[nodiscard]] bool is_distributed() const { return size() > 1; }
@@ -119,6 +122,9 @@ private:
 
 /// A communicator of one process, for this thread.
 [[nodiscard]] Communicator& single_process();
+
+/// The root of ranks that are not there, each with a machine of its own. It serves only to plan.
+[[nodiscard]] std::unique_ptr<Communicator> planned_ranks(int count);
 
 /// The sum of the counts of the ranks before `rank`.
 template <class Count>

@@ -1,42 +1,10 @@
 #include "parallel/devices.hpp"
 
-#include <sched.h>
-#include <unistd.h>
-
 #include <cstring>
 #include <utility>
 
-#include "parallel/environment.hpp"
-
 namespace ejecta::parallel {
 namespace {
-
-bool is_set(const char* variable) { return !launcher_variable(variable).empty(); }
-
-/// Unasked, Open MPI ties each of two ranks to a single core, and leaves the rest idle.
-void undo_default_binding() {
-    if (!is_set("OMPI_MCA_orte_bound_at_launch") || is_set("OMPI_MCA_hwloc_base_binding_policy") ||
-        is_set("OMPI_MCA_rmaps_base_mapping_policy") || is_set("OMPI_MCA_hwloc_base_cpu_list")) {
-        return;
-    }
-    cpu_set_t launcher;
-    if (sched_getaffinity(getppid(), sizeof launcher, &launcher) == 0)
-        sched_setaffinity(0, sizeof launcher, &launcher);
-}
-
-int share_of_cores(Communicator& communicator) {
-    struct Claim {
-        int machine;
-        cpu_set_t cores;
-    } own{communicator.layout().machine, {}};
-    sched_getaffinity(0, sizeof own.cores, &own.cores);
-    int rivals = 0;
-    for (Claim& other : communicator.gather(own)) {
-        CPU_AND(&other.cores, &other.cores, &own.cores);
-        if (other.machine == own.machine && CPU_COUNT(&other.cores) > 0) ++rivals;
-    }
-    return std::max(CPU_COUNT(&own.cores) / std::max(rivals, 1), 1);
-}
 
 std::size_t bytes_in(const std::vector<Message>& messages) {
     std::size_t bytes = 0;
@@ -45,18 +13,6 @@ std::size_t bytes_in(const std::vector<Message>& messages) {
 }
 
 }  // namespace
-
-DeviceChoice device_for_rank(Communicator& communicator, DeviceChoice choice) {
-    if (choice.threads != 1) undo_default_binding();
-    const int cores = share_of_cores(communicator);
-    if (choice.threads == 0 && !is_set("OMP_NUM_THREADS")) choice.threads = cores;
-    if (choice.device == "auto" || choice.device == "cuda") {
-        if (const std::size_t gpus = exec::list_gpus().descriptions.size(); gpus > 0)
-            choice.device = "cuda:" + std::to_string(communicator.layout().local_rank % gpus);
-    }
-    choice.team = &communicator;
-    return choice;
-}
 
 DeviceExchange::DeviceExchange(Communicator& communicator, exec::Device& device, Exchange traffic,
                                std::vector<Download> downloads)

@@ -1,15 +1,10 @@
-// Each rank's device, and the way between two ranks' devices.
+// The way between two ranks' devices.
 #pragma once
 
-#include "ejecta/simulation.hpp"
 #include "exec/device.hpp"
 #include "parallel/communicator.hpp"
 
 namespace ejecta::parallel {
-
-/// Turns "auto" and "cuda" into this rank's GPU, and no number of threads into its share of the
-/// cores. All ranks must call it.
-[[nodiscard]] DeviceChoice device_for_rank(Communicator& communicator, DeviceChoice choice);
 
 /// Messages in a device's memory, and copies from it to the host, that cost one wait between them.
 /// What is launched before `finish` runs while they travel. Only one may be under way at a time.

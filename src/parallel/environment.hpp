@@ -1,5 +1,6 @@
 #pragma once
 
+#include <charconv>
 #include <cstdlib>
 #include <string_view>
 
@@ -11,12 +12,27 @@ namespace ejecta::parallel {
     return value != nullptr ? value : "";
 }
 
-[[nodiscard]] inline bool is_launched_with_others() {
-    for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-        if (const std::string_view size = launcher_variable(variable); !size.empty())
-            return size != "1";
+[[nodiscard]] inline bool is_set(const char* variable) {
+    return !launcher_variable(variable).empty();
+}
+
+/// How many the launcher says it has started; zero if it does not say. An mpirun within a step of
+/// Slurm's has the last word.
+[[nodiscard]] inline int launched_processes() {
+    for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+        const std::string_view text = launcher_variable(variable);
+        int count = 0;
+        std::from_chars(text.data(), text.data() + text.size(), count);
+        if (count > 0) return count;
     }
-    return !launcher_variable("PMIX_RANK").empty();
+    return 0;
+}
+
+/// Whether there may be other processes, and a way for MPI to reach them. MPI can start only once
+/// in a task, so it is not started in vain.
+[[nodiscard]] inline bool is_launched_with_others() {
+    return launched_processes() != 1 &&
+           (is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMI_SIZE") || is_set("PMIX_RANK"));
 }
 
 }  // namespace ejecta::parallel

@@ -8,7 +8,7 @@
 namespace ejecta::parallel {
 
 /// The communicator of the processes that mpirun or srun started with this one; null if there are
-/// no others. In a build without MPI, it throws InputError if there are.
+/// no others that MPI can reach. In a build without MPI, it throws InputError under mpirun.
 [[nodiscard]] std::unique_ptr<Communicator> join_mpi_world();
 
 /// The library's name and version, or "none".

@@ -1,9 +1,7 @@
 // The only file that calls MPI. No call blocks for long, so that the root can hear of an error.
+#include <dlfcn.h>
 #include <fmt/core.h>
 #include <mpi.h>
-#if __has_include(<mpi-ext.h>)
-#include <mpi-ext.h>
-#endif
 
 #include <array>
 #include <chrono>
@@ -76,19 +74,22 @@ Requests post(const Exchange& traffic, Tag tag) {
     return requests;
 }
 
+/// Only on request: a library may say that it takes GPU memory, and crash when it is given some.
+bool wants_gpu_direct() { return launcher_variable("EJECTA_GPU_DIRECT") == "1"; }
+
+bool denies_gpu_direct() {
+    auto* query = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "MPIX_Query_cuda_support"));
+    return query != nullptr && query() == 0;
+}
+
 class MpiCommunicator final : public Communicator {
 public:
-    MpiCommunicator() : Communicator(start_mpi()) {}
+    MpiCommunicator()
+        : Communicator(start_mpi()), is_direct_(wants_gpu_direct() && !denies_gpu_direct()) {}
 
     void exchange(const Exchange& traffic) override { deliver(traffic, kExchange); }
 
-    [[nodiscard]] bool reaches_gpu_memory() const override {
-#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-        return MPIX_Query_cuda_support() != 0;
-#else
-        return false;
-#endif
-    }
+    [[nodiscard]] bool reaches_gpu_memory() const override { return is_direct_; }
 
     void send_command(const Command& command) override {
         Command copy = command;
@@ -191,6 +192,7 @@ private:
         return true;
     }
 
+    bool is_direct_;
     /// Once it is set, requests may be pending on memory that is gone, so MPI must not run again.
     std::exception_ptr failure_;
 };
@@ -198,7 +200,11 @@ private:
 }  // namespace
 
 std::unique_ptr<Communicator> join_mpi_world() {
-    return is_launched_with_others() ? std::make_unique<MpiCommunicator>() : nullptr;
+    if (!is_launched_with_others()) return nullptr;
+    auto world = std::make_unique<MpiCommunicator>();
+    if (world->is_distributed()) return world;
+    world->finalize(0);
+    return nullptr;
 }
 
 std::string describe_mpi() {
