@@ -37,18 +37,19 @@ struct Pull {
     static constexpr Index kBlock = 256;
     static constexpr Index kPitch = kBlock + 8;  // a sweep may read a pack past its count
     Bodies bodies;
+    Index tile_bodies;  ///< at most kBlock. It changes no bit
 
-    [[nodiscard]] Index tile_slots() const { return min(bodies.count, kBlock); }
+    [[nodiscard]] Index tile_slots() const { return min(bodies.count, tile_bodies); }
     [[nodiscard]] std::size_t tile_bytes() const {
         return (2 * D * kPitch + (D + 1) * kBlock) * sizeof(double);
     }
 
     template <class Team>
     EJECTA_HD void operator()(const Team& team, Index tile) const {
-        const Index blocks = groups_of(kBlock, bodies.count);
-        const Index member_first = tile / blocks * bodies.count;
-        const Index first = tile % blocks * kBlock;
-        const Index own = min(bodies.count - first, kBlock);
+        const Index tiles = groups_of(tile_bodies, bodies.count);
+        const Index member_first = tile / tiles * bodies.count;
+        const Index first = tile % tiles * tile_bodies;
+        const Index own = min(bodies.count - first, tile_bodies);
         auto* x = reinterpret_cast<double*>(team.memory());
         double* pull = x + D * kPitch;
         auto* others = reinterpret_cast<Vec<double, D + 1>*>(pull + D * kPitch);

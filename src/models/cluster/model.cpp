@@ -11,6 +11,9 @@
 namespace ejecta::cluster {
 namespace {
 
+/// Fewer than in other models, since each body costs as much as all of its cluster.
+constexpr double kLeastForGpu = 512;
+
 class Cluster final : public Model {
 public:
     Cluster(exec::Device& device, Problem problem, Archive* saved)
@@ -48,7 +51,7 @@ public:
             clock_.plan(stop_time, std::min(most_steps, kMostQueued));
         const auto parts = force::splitting_of<double>(problem_.integrator, stretch.dt);
         for (std::int64_t step = 0; step < stretch.steps; ++step) {
-            const exec::Range range(launch_, "step");
+            const exec::Range range(launch_, exec::Steps{problem_.all()});
             for (int part = 0; part < parts.drifts; ++part) {
                 launch_(problem_.all(), Push{bodies(), parts.kick[part], parts.drift[part]});
                 pull();
@@ -142,9 +145,16 @@ private:
     }
 
     void pull() {
-        const Index tiles = problem_.members * groups_of(Pull<2>::kBlock, problem_.count);
-        problem_.dimension == 2 ? launch_(tiles, Pull<2>{bodies()})
-                                : launch_(tiles, Pull<3>{bodies()});
+        constexpr Index kWarp = 32;
+        constexpr Index kTilesToFillGpu = 512;
+        const bool on_gpu = static_cast<exec::Device&>(launch_).kind() == exec::DeviceKind::kCuda;
+        const auto tiles = [&](Index size) {
+            return problem_.members * groups_of(size, problem_.count);
+        };
+        Index size = Pull<2>::kBlock;
+        while (on_gpu && size > kWarp && tiles(size) < kTilesToFillGpu) size /= 2;
+        problem_.dimension == 2 ? launch_(tiles(size), Pull<2>{bodies(), size})
+                                : launch_(tiles(size), Pull<3>{bodies(), size});
     }
 
     Analysis count_particles() {
@@ -217,7 +227,8 @@ ModelKind model_kind() {
                      return fmt::format(
                          "{}={:.0f}", many ? "ensemble" : "bodies",
                          std::floor(factor * (many ? problem.members : problem.count)));
-                 }});
+                 },
+                 kLeastForGpu});
         },
         UnitSystem::kReduced,
         conservation};
