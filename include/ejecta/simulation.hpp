@@ -38,7 +38,8 @@ struct KernelProfile {
     double seconds = 0;
 };
 
-/// A model on a device, advanced in this process. It writes no files unless asked to.
+/// A model on a device, advanced in this process. It writes no files unless asked to. Any thread
+/// may call it, one at a time, and a call leaves the thread with the GPU that it had chosen.
 class Simulation {
 public:
     static constexpr double kNever = std::numeric_limits<double>::infinity();
@@ -49,7 +50,8 @@ public:
     Simulation(const Configuration& configuration, ParticleColumns particles,
                const DeviceChoice& choice = {});
     /// Goes on from a checkpoint, on any device. The configuration may differ from the saved one in
-    /// its end and its output alone: any other change is an InputError that names the key.
+    /// its end, its output and `particles.max_growth` alone: any other change is an InputError that
+    /// names the key.
     Simulation(const Configuration& configuration, const Checkpoint& checkpoint,
                const DeviceChoice& choice = {});
     Simulation(Simulation&& other) noexcept;
@@ -93,13 +95,15 @@ public:
     [[nodiscard]] std::string device() const;
     [[nodiscard]] std::string device_description() const;
     [[nodiscard]] std::size_t peak_device_bytes() const;
+    /// What a GPU that has filled up now keeps in the host's memory, which is right but slow.
+    [[nodiscard]] std::size_t overflow_bytes() const;
 
     /// Times the kernels of the steps taken from now on.
     void start_profile();
     [[nodiscard]] NamedValues<KernelProfile> profile() const;
     /// A model of the bytes that the next step reads from and writes to the device's memory.
     [[nodiscard]] double step_traffic_bytes() const;
-    /// Has an attached CUDA profiler record these steps alone. The first step of a run is 1.
+    /// Has an attached profiler record these steps alone. The first step of a run is 1.
     void capture_steps(std::int64_t first, std::int64_t last);
 
 private:

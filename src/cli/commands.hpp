@@ -6,16 +6,18 @@
 #include "cli/launch.hpp"
 #include "ejecta/simulation.hpp"
 #include "run/advice.hpp"
+#include "run/driver.hpp"
 #include "run/examples.hpp"
 
 namespace ejecta::cli {
 
-enum ExitStatus { kDone = 0, kFailed = 1, kBadInput = 2, kStopped = 3 };
+enum ExitStatus { kDone = 0, kFailed = 1, kBadInput = 2, kStopped = run::kStoppedStatus };
 
 inline void add_device_options(CLI::App& command, DeviceChoice& choice) {
     constexpr int kMostThreads = 4096;
-    command.add_option("--device", choice.device,
-                       "auto (a GPU if there is one), cpu, cuda or cuda:N");
+    command.add_option(
+        "--device", choice.device,
+        "auto (a GPU, unless there is none or the run is tiny), cpu, cuda or cuda:N");
     command.add_option("--threads", choice.threads, "CPU threads; by default, one for each core")
         ->check(CLI::Range(1, kMostThreads));
 }

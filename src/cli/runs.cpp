@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
-#include "parallel/devices.hpp"
+#include "parallel/placement.hpp"
 #include "run/distributed_simulation.hpp"
 #include "run/preflight.hpp"
 #include "run/stop.hpp"
@@ -32,6 +32,7 @@ struct Common {
     std::string out;
     std::vector<std::string> settings;
     std::optional<std::string> max_wall;
+    std::optional<std::string> gpu_memory;
     DeviceChoice device;
     bool overwrite = false;
     bool dry_run = false;
@@ -47,6 +48,10 @@ struct Common {
             ->type_name("TIME");
         command.add_flag("--dry-run", dry_run,
                          "Check everything, print the size, and write nothing");
+        command
+            .add_option("--gpu-memory", gpu_memory,
+                        "Plan for a GPU that is not here and has this much, such as 24GB")
+            ->type_name("SIZE");
         command.add_flag("--overwrite", overwrite, "Replace what the folder holds");
         command.add_flag("--quiet", quiet, "Print only warnings and errors");
     }
@@ -58,6 +63,15 @@ struct Common {
                            : std::filesystem::path(out);
     }
 
+    [[nodiscard]] std::optional<double> gpu_bytes(bool only_plans) const {
+        if (!gpu_memory) return std::nullopt;
+        if (!only_plans)
+            throw InputError("--gpu-memory only plans; add --dry-run, or leave it out to run");
+        if (device.device == "cpu")
+            throw InputError("--gpu-memory plans for a GPU; leave out --device cpu");
+        return run::parse_bytes(*gpu_memory, "--gpu-memory");
+    }
+
     [[nodiscard]] double most_seconds() const {
         return max_wall ? run::parse_duration(*max_wall, "--max-wall") : Simulation::kNever;
     }
@@ -65,6 +79,7 @@ struct Common {
 
 struct RunArguments : Common {
     bool resume = false;
+    int planned_ranks = 1;
     run::RunOptions options;
 };
 
@@ -74,13 +89,17 @@ int start_run(RunArguments& arguments, Launch& launch) {
     options.device = arguments.device;
     if (parallel::Communicator* communicator =
             launch.communicator_for(std::filesystem::absolute(options.out))) {
-        options.device = parallel::device_for_rank(*communicator, options.device);
+        parallel::Placement placement = parallel::place_rank(*communicator, options.device);
+        options.device = placement.choice;
+        options.warnings = std::move(placement.warnings);
         if (!communicator->is_root()) {
             run::catch_stop_signals();
             run::DistributedSimulation::serve_root(options.device);
             return kDone;  // the root's status is that of the run
         }
     }
+    if (!launch.mismatch().empty()) options.warnings.push_back(launch.mismatch());
+    const run::Elsewhere elsewhere{arguments.gpu_bytes(arguments.dry_run), arguments.planned_ranks};
     options.quiet = arguments.quiet;
     options.most_seconds = arguments.most_seconds();
     options.terminal_columns = terminal_columns();
@@ -88,13 +107,19 @@ int start_run(RunArguments& arguments, Launch& launch) {
     if (arguments.resume) options.reuse = run::Reuse::kResume;
     const Configuration configuration = arguments.configuration();
     if (arguments.dry_run) {
-        run::dry_run(configuration, options, std::cout, std::cerr);
+        run::dry_run(configuration, options, elsewhere, std::cout, std::cerr);
         return kDone;
     }
     // Ranks must leave together.
     options.device.team == nullptr ? run::exit_on_stop_signals(kStopped)
                                    : run::catch_stop_signals();
-    return status_of(run::run(configuration, options, std::cerr));
+    try {
+        return status_of(run::run(configuration, options, std::cerr));
+    } catch (const run::FolderBusy&) {
+        if (launch.mismatch().empty()) throw;
+        throw InputError("another task is writing to " + options.out.string() + ": " +
+                         launch.mismatch());
+    }
 }
 
 struct SweepArguments : Common {
@@ -132,6 +157,7 @@ int start_sweep(SweepArguments& arguments) {
     options.quiet = arguments.quiet;
     options.dry_run = arguments.dry_run;
     options.overwrite = arguments.overwrite;
+    options.gpu_bytes = arguments.gpu_bytes(arguments.dry_run || options.slurm);
     options.most_seconds = arguments.most_seconds();
     options.terminal_columns = terminal_columns();
     options.is_new = !sweep::SweepFolder::is_one(arguments.file);
@@ -151,6 +177,9 @@ void add_run(CLI::App& app, Launch& launch, int& status) {
     command
         .add_flag("--resume", arguments->resume, "Go on from the folder's newest good checkpoint")
         ->excludes("--overwrite");
+    command.add_option("--ranks", arguments->planned_ranks, "Plan for this many, without mpirun")
+        ->check(CLI::Range(1, 1 << 20))
+        ->needs("--dry-run");
     command.add_flag("--profile", arguments->options.profile, "Print the time of each kernel");
     command
         .add_option("--capture-steps", arguments->options.capture,
@@ -185,6 +214,16 @@ void add_sweep(CLI::App& app, int& status) {
         .add_flag("--slurm", arguments->options.slurm,
                   "Write a job-array script instead of running")
         ->excludes("--index");
+    command
+        .add_option("--tasks", arguments->options.most_tasks,
+                    "The most tasks in the array, which then share the points")
+        ->capture_default_str()
+        ->check(CLI::Range(std::size_t{1}, config::kMostPoints))
+        ->needs("--slurm");
+    command.add_option("--part", arguments->options.part, "Run only every Nth point, from point K")
+        ->type_name("K/N")
+        ->delimiter('/')
+        ->excludes("--index", "--slurm", "--overwrite");
     command.add_option("--parent", arguments->options.parent)->group("");
     command.add_flag("--resume")->description("What a sweep does anyway")->excludes("--overwrite");
     command.callback([arguments, &status] { status = start_sweep(*arguments); });

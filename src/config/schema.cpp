@@ -271,6 +271,12 @@ Type Type::changeable() const {
     return marked;
 }
 
+Type Type::adjustable() const {
+    Type marked = changeable();
+    marked.is_adjustable = true;
+    return marked;
+}
+
 Type Type::original_names() const {
     Type names = choice({});
     for (const auto& original : originals) names.choices.push_back(original.first);

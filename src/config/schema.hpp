@@ -41,6 +41,7 @@ struct Type {
     std::vector<std::pair<std::string, std::string_view>> originals;
     bool is_file = false;
     bool is_changeable = false;
+    bool is_adjustable = false;
     bool is_drive = false;
 
     [[nodiscard]] Type above(double bound) const;
@@ -49,6 +50,8 @@ struct Type {
     [[nodiscard]] Type alias(std::string spelling, std::string choice) const;
     /// It is no part of the physics, and may differ when a run is resumed.
     [[nodiscard]] Type changeable() const;
+    /// It bears on the result, yet may differ when an unfinished run is resumed, with a warning.
+    [[nodiscard]] Type adjustable() const;
 
     /// The choice of `originals`.
     [[nodiscard]] Type original_names() const;

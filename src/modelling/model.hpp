@@ -2,7 +2,9 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -57,19 +59,24 @@ struct MemoryEstimate {
     double device = 0;
     double most_device = 0;  ///< if the model grows as far as its keys let it
     std::string growth;      ///< how it might: "if particles split"
-    double readout = 0;      ///< more on the device, while a snapshot is taken
-    double host_work = 0;    ///< on the host, while the state is made or read
+    double most_particles_on_a_device = std::numeric_limits<double>::infinity();
+    double readout = 0;    ///< more on the device, while a snapshot is taken
+    double host_work = 0;  ///< on the host, while the state is made or read
     double checkpoint = 0;
     double mesh = 0;     ///< of one snapshot
     double species = 0;  ///< likewise
     double history_row = 250;
 };
 
+using Fits = std::function<bool(const MemoryEstimate&)>;
+
 struct Validation {
     MemoryEstimate memory;
     std::vector<std::string> warnings;
     std::vector<std::string> grid{};  ///< a line on each axis, if it has one
 };
+
+inline constexpr double kLeastParticlesForGpu = 2048;
 
 /// A checked configuration, from which a model can be made.
 class Plan {
@@ -103,20 +110,36 @@ public:
     [[nodiscard]] virtual bool lists_material(const std::string& /*name*/) const { return false; }
 
     [[nodiscard]] virtual bool needs_cpu() const { return false; }
-    /// The device asked for, or the CPU if the model runs nowhere else.
-    [[nodiscard]] std::unique_ptr<exec::Device> open_device(std::string_view request,
-                                                            int threads) const {
-        auto device = exec::open_device(request, threads);
-        return needs_cpu() ? exec::open_device("cpu", threads) : std::move(device);
+    /// Whether it is large enough to gain from a GPU, on which the least of steps takes as long as
+    /// a core needs for a few thousand particles.
+    [[nodiscard]] virtual bool fills_gpu() const {
+        return estimate(exec::DeviceKind::kCuda).particles >= kLeastParticlesForGpu;
+    }
+    /// Whether the run would take a GPU, if that request could have one.
+    [[nodiscard]] bool wants_gpu(std::string_view request) const {
+        return request != "cpu" && !needs_cpu() && (request != "auto" || fills_gpu());
+    }
+    /// "cpu" or "cuda:N". Throws InputError if there is no such device.
+    [[nodiscard]] std::string device_for(std::string_view request) const {
+        const std::string named = exec::device_named(request);
+        return named != "cpu" && wants_gpu(request) ? named : "cpu";
     }
 
     /// Takes well under a second at any size. Throws InputError if no device could index the run.
     [[nodiscard]] virtual MemoryEstimate estimate(exec::DeviceKind device) const = 0;
+    /// The same for all of so many ranks together; nothing if it cannot be split so.
+    [[nodiscard]] virtual std::optional<MemoryEstimate> estimate_over(exec::DeviceKind device,
+                                                                      int ranks) const {
+        return ranks == 1 ? std::optional(estimate(device)) : std::nullopt;
+    }
     /// Makes every check that `start` makes, on the host and without storing the state.
     [[nodiscard]] virtual Validation validate(exec::DeviceKind device, int threads) const = 0;
-    /// Changes of key, any one of which makes the run fit: "particles.per_cell=4, or ...".
-    [[nodiscard]] virtual std::string what_would_fit(
-        exec::DeviceKind device, const std::function<bool(const MemoryEstimate&)>& fits) const = 0;
+    /// Changes of key, any one of which makes the run fit: "particles.per_cell=4, or ...". One that
+    /// takes two keys joins them by " with ".
+    [[nodiscard]] virtual std::string what_would_fit(exec::DeviceKind device,
+                                                     const Fits& fits) const = 0;
+    /// Before `start` or `restore`: has a model that can give way grow no further than fits.
+    virtual void keep_within(exec::DeviceKind /*device*/, const Fits& /*fits*/) {}
 
 private:
     virtual void check_distributable(int /*ranks*/, const std::string& source) const {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "ejecta/simulation.hpp"
+#include "exec/gpus.hpp"
 
 namespace ejecta {
 
@@ -17,7 +18,7 @@ std::string run::commit() {
 std::string run::describe_build() {
     const std::string_view processor = EJECTA_CPU_ARCH;
     return fmt::format("ejecta {}\ncommit {}\nCPU    {}\nCUDA   {}", version(), commit(),
-                       processor.empty() ? "generic" : processor, EJECTA_CUDA_BUILD);
+                       processor.empty() ? "generic" : processor, describe(exec::built_gpu_code()));
 }
 
 }  // namespace ejecta

@@ -71,9 +71,28 @@ Configuration continuing(const Configuration& given, const Configuration& stored
     return resolve_alike(given, kept) ? given : kept;
 }
 
+std::vector<std::string> adjusted_keys(const Configuration& earlier,
+                                       const Configuration& resolved) {
+    const auto values_in = [](const Configuration& configuration) {
+        const config::Document document(configuration.json(), configuration.source());
+        std::map<std::string, config::Json> values;
+        config::visit(document.root(), configuration_type(),
+                      [&](const Node& node, const Type& type) {
+                          if (type.is_adjustable) values[node.path()] = node.json();
+                      });
+        return values;
+    };
+    const auto before = values_in(earlier);
+    std::vector<std::string> keys;
+    for (const auto& [key, value] : values_in(resolved)) {
+        if (before.contains(key) && before.at(key) != value) keys.push_back(key);
+    }
+    return keys;
+}
+
 void refuse_change(const std::string& what, const std::string& earlier_source) {
     throw InputError(
-        fmt::format("--resume: {} differs from that in {}, and only the end and the output may "
+        fmt::format("--resume: {} differs from that in {}, and the physics may not "
                     "change; change it back, or start afresh with --overwrite or another --out",
                     what, earlier_source));
 }

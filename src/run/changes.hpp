@@ -19,6 +19,10 @@ namespace ejecta::run {
 /// are the caller's to compare. Returns whether anything else differs, such as the end.
 bool check_same_physics(const Configuration& earlier, const Configuration& resolved);
 
+/// The keys that bear on the result, may change all the same, and have.
+[[nodiscard]] std::vector<std::string> adjusted_keys(const Configuration& earlier,
+                                                     const Configuration& resolved);
+
 [[noreturn]] void refuse_change(const std::string& what, const std::string& earlier_source);
 
 }  // namespace ejecta::run

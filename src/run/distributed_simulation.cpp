@@ -2,6 +2,7 @@
 
 #include "config/document.hpp"
 #include "parallel/distributed_records.hpp"
+#include "run/devices.hpp"
 #include "run/selection.hpp"
 #include "run/stop.hpp"
 
@@ -41,6 +42,7 @@ void DistributedSimulation::start(const Configuration& resolved, const Checkpoin
     } else {
         simulation_.emplace(resolved, choice_);
     }
+    first_overflow_bytes_ = simulation_->overflow_bytes();
     devices_ = communicator_.gather_lists(simulation_->device());
     gather_reports();
 }
@@ -94,12 +96,27 @@ void DistributedSimulation::advance(double time, std::int64_t steps) {
 }
 
 void DistributedSimulation::gather_reports() {
-    Report own{communicator_.statistics(), simulation_->peak_device_bytes(), stop_signal_number()};
+    Report own{communicator_.statistics(), simulation_->peak_device_bytes(), stop_signal_number(),
+               simulation_->overflow_bytes(), first_overflow_bytes_};
     own.statistics.sent_bytes = sent_in_steps_;
     reports_ = communicator_.gather(own);
     for (const Report& report : reports_) {
         if (report.stop_signal != 0) note_stop_signal(report.stop_signal);
     }
+}
+
+std::vector<std::string> DistributedSimulation::warnings() const {
+    std::vector<std::string> all = warnings_;
+    if (std::ranges::any_of(reports_, [](const Report& rank) { return rank.overflow_bytes > 0; }))
+        all.emplace_back(kOverflowWarning);
+    return all;
+}
+
+// A sixteenth across the bus already takes longer than all the rest.
+bool DistributedSimulation::has_outgrown_a_gpu() const {
+    return std::ranges::any_of(reports_, [](const Report& rank) {
+        return rank.overflow_bytes > rank.first_overflow_bytes + rank.peak_bytes / 16;
+    });
 }
 
 NamedValues<double> DistributedSimulation::observe() {

@@ -32,8 +32,10 @@ public:
     void add_snapshot(RunFolder* folder, bool whole);
     void save(const std::filesystem::path& path, const NamedValues<std::string>& notes);
 
-    /// Of records that were asked for by name, and that the last snapshot lacked.
-    [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+    /// Of a full GPU, and of records that were asked for by name and that the last snapshot lacked.
+    [[nodiscard]] std::vector<std::string> warnings() const;
+    /// Whether so much has gone to the host's memory, since this spell began, that it should stop.
+    [[nodiscard]] bool has_outgrown_a_gpu() const;
     /// Fills in the memory, and what the ranks have done.
     void describe(Summary& summary) const;
 
@@ -42,6 +44,8 @@ private:
         parallel::RankStatistics statistics;
         std::size_t peak_bytes = 0;
         int stop_signal = 0;
+        std::size_t overflow_bytes = 0;
+        std::size_t first_overflow_bytes = 0;
     };
 
     explicit DistributedSimulation(const DeviceChoice& choice);
@@ -57,6 +61,7 @@ private:
     std::optional<Simulation> simulation_;
     std::vector<Report> reports_;
     std::vector<std::string> devices_;
+    std::size_t first_overflow_bytes_ = 0;
     std::int64_t steps_ = 0;
     std::int64_t sent_in_steps_ = 0;
 };

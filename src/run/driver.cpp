@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "io/text.hpp"
+#include "run/devices.hpp"
 #include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
 #include "run/recorder.hpp"
@@ -68,6 +69,17 @@ private:
         warn(distributed_->warnings());
     }
 
+    /// Returns a hint on the device, if there is one.
+    std::string look_ahead() {
+        const Preflight preflight(configuration_, options_.device.team);
+        schedule_ = preflight.schedule();
+        summary_.time_unit = preflight.time_unit();
+        const Room room = preflight.room_on(options_.device);
+        preflight.check_capacity(room);
+        warn(preflight.warnings(room, options_.out));
+        return device_hint(preflight.plan(), configuration_, options_.device.device, room.name);
+    }
+
     /// Everything that can refuse the run comes before the first write.
     void start(Earlier earlier) {
         std::optional<Checkpoint> checkpoint;
@@ -82,15 +94,8 @@ private:
             say(fmt::format("The run in {} has no checkpoint to go on from, so it starts again.\n",
                             out()));
         }
-        {
-            const Preflight preflight(configuration_, options_.device.team);
-            schedule_ = preflight.schedule();
-            const auto device =
-                preflight.plan().open_device(options_.device.device, options_.device.threads);
-            preflight.check_capacity(*device, 1);
-            summary_.time_unit = preflight.time_unit();
-            warn(preflight.warnings(*device, options_.out));
-        }
+        warn(options_.warnings);
+        const std::string hint = look_ahead();
         const Checkpoint* from = checkpoint ? &*checkpoint : nullptr;
         distributed_.emplace(configuration_, from, options_.device);
         distributed_->describe(summary_);
@@ -100,12 +105,14 @@ private:
         say(fmt::format(
             "Device: {} ({}){}\n", summary_.device, summary_.device_description,
             summary_.split ? fmt::format(", on the first of {} ranks", summary_.ranks) : ""));
+        say(hint);
         if (checkpoint) say(fmt::format("Resuming from {}\n", checkpoint->path().string()));
         pass_on_warnings();
         if (options_.profile) distributed_->own().start_profile();
         if (options_.capture) {
             distributed_->capture_steps(options_.capture->first, options_.capture->second);
-            if (summary_.device == "cpu") warn("--capture-steps does nothing on the CPU");
+            if (summary_.device == "cpu" && !exec::Ranges::are_built())
+                warn("--capture-steps does nothing on the CPU in a build without NVTX's headers");
         }
         recorder_.emplace(*distributed_, schedule_, folder_, summary_, from);
         defer_stop_signals();
@@ -187,6 +194,7 @@ private:
                              distributed_->own().progress(), summary_.energy_error);
             }
             if (distributed_->own().finished()) break;
+            if (distributed_->has_outgrown_a_gpu()) stop_for_memory();
             const double reserve =
                 std::min(stretch + 1.5 * checkpoint_seconds_, options_.most_seconds / 2);
             if (wall_.seconds() + reserve >= options_.most_seconds) return "--max-wall";
@@ -218,6 +226,15 @@ private:
                         "again with --resume to go on.\n",
                         reason, summary_.progress.step, summary_.progress.time, summary_.time_unit,
                         file.string()));
+    }
+
+    [[noreturn]] void stop_for_memory() {
+        const std::filesystem::path file = save_checkpoint();
+        throw Error(fmt::format(
+            "the GPU is out of memory at step {}. Nothing is lost: the checkpoint is {}. Go on "
+            "with --resume, and with a lower particles.max_growth, more ranks, a larger GPU or "
+            "--device cpu",
+            distributed_->own().progress().step, file.string()));
     }
 
     void finish() {

@@ -22,9 +22,12 @@ struct RunOptions {
     int terminal_columns = 0;  ///< zero if the messages go to a log
     /// If set, it gives the summary's `exact_error` from the final state.
     std::function<double(Simulation&)> exact_error;
+    std::vector<std::string> warnings{};  ///< of how it was launched
 };
 
 enum class Outcome { kDone, kStopped, kFailed };
+/// The exit status of a run that has stopped, and can be resumed.
+inline constexpr int kStoppedStatus = 3;
 
 /// Throws InputError before anything is written, or Error after noting it in summary.json.
 Outcome run(const Configuration& configuration, const RunOptions& options, std::ostream& messages);

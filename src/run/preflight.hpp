@@ -18,10 +18,12 @@ public:
     [[nodiscard]] const Schedule& schedule() const { return schedule_; }
     [[nodiscard]] const Plan& plan() const { return *plan_; }
 
-    /// Throws InputError unless this many such runs fit on the device at once, output included.
-    void check_capacity(const exec::Device& device, int runs) const;
+    /// On the device that the run would take.
+    [[nodiscard]] Room room_on(const DeviceChoice& choice) const;
+    /// Throws InputError unless the run can start there, output included.
+    void check_capacity(const Room& room) const;
     /// Of what may run out later.
-    [[nodiscard]] std::vector<std::string> warnings(const exec::Device& device,
+    [[nodiscard]] std::vector<std::string> warnings(const Room& room,
                                                     const std::filesystem::path& out) const;
 
 private:
@@ -31,8 +33,14 @@ private:
     std::string time_unit_;
 };
 
+/// What a dry run takes the machine to have, in place of what is here.
+struct Elsewhere {
+    std::optional<double> gpu_bytes;
+    int ranks = 1;
+};
+
 /// `--dry-run`: makes every check, writes nothing, and prints the run's size to `report`.
-void dry_run(const Configuration& configuration, const RunOptions& options, std::ostream& report,
-             std::ostream& messages);
+void dry_run(const Configuration& configuration, const RunOptions& options,
+             const Elsewhere& elsewhere, std::ostream& report, std::ostream& messages);
 
 }  // namespace ejecta::run

@@ -36,7 +36,7 @@ bool holds_anything(const fs::path& folder, bool summary_counts) {
     return std::any_of(fs::directory_iterator(folder), {}, [&](const fs::directory_entry& entry) {
         const std::string name = entry.path().filename();
         if (name == RunFolder::kSummary) return summary_counts;
-        return name != io::FolderLock::kFileName &&
+        return !name.starts_with(io::FolderLock::kFileName) &&
                name != std::string(kConfiguration) + io::kTemporarySuffix &&
                name != std::string(RunFolder::kSummary) + io::kTemporarySuffix;
     });
@@ -91,9 +91,12 @@ Earlier RunFolder::inspect() const {
         throw InputError(
             fmt::format("--resume: {} holds files but no run; choose another with --out", name));
     }
-    const bool differs =
-        check_same_physics(Configuration::from_file(path_ / kConfiguration), configuration_);
+    const Configuration earlier = Configuration::from_file(path_ / kConfiguration);
+    const bool differs = check_same_physics(earlier, configuration_);
     if (Summary::read(path_ / kSummary).status != Summary::kDone) return Earlier::kUnfinished;
+    // A result must not be relabelled with a value that had no part in it.
+    if (const auto keys = adjusted_keys(earlier, configuration_); !keys.empty())
+        refuse_change(keys[0], earlier.source());
     if (differs && checkpoints_.empty()) {
         throw InputError(
             fmt::format("--resume: the run in {} is done and left no checkpoint, and its end or "

@@ -14,6 +14,7 @@
 #include "run/advice.hpp"
 #include "run/capacity_check.hpp"
 #include "run/changes.hpp"
+#include "run/devices.hpp"
 #include "run/file_archive.hpp"
 #include "run/registry.hpp"
 #include "run/selection.hpp"
@@ -36,6 +37,13 @@ struct Simulation::Parts {
     std::int64_t capture_until = -1;
 
     explicit Parts(Configuration given) : configuration(std::move(given)) {}
+    Parts(const Parts&) = delete;
+    Parts& operator=(const Parts&) = delete;
+    ~Parts() {
+        if (!model) return;
+        const exec::InUse in_use(*device);
+        model.reset();
+    }
 
     /// Everything but the model.
     std::unique_ptr<Plan> prepare(const DeviceChoice& choice) {
@@ -49,24 +57,40 @@ struct Simulation::Parts {
         configuration = Configuration::from_text(document.text(), configuration.source());
         for (const auto& [key, path] : run::input_files(configuration))
             input_digests.push_back({key, io::digest(path)});
-        device = plan->open_device(choice.device, choice.threads);
+        device = exec::open_device(plan->device_for(choice.device), choice.threads);
+        for (const std::string& warning : run::missed_gpu(*plan, choice.device))
+            advice.push_back(warning);
         return plan;
     }
 
-    void start(const Plan& plan) {
-        run::check_capacity(plan, Schedule{}, *device, configuration.source());
-        check_devices_alike();
+    void start(Plan& plan) {
+        const run::Room room = run::Room::on(*device);
+        run::Capacity(plan, Schedule{}, room).check(configuration.source());
+        settle_in(plan, room);
+        const exec::InUse in_use(*device);
         model = plan.start(*device);
     }
 
     /// It also keeps any rank from taking memory before all have measured what is free.
-    void check_devices_alike() const {
-        if (communicator == nullptr ||
-            communicator->all_agree(device->id().substr(0, device->id().find(':'))))
-            return;
-        throw InputError(
-            "--device: some ranks have a GPU and some have not, and their bits would differ; give "
-            "cpu or cuda");
+    void settle_in(Plan& plan, run::Room room) {
+        parallel::Communicator& ranks = plan.communicator();
+        if (!ranks.all_agree(room.name.substr(0, room.name.find(':')))) {
+            throw InputError(
+                "--device: some ranks have a GPU and some have not, and their bits would differ; "
+                "give cpu or cuda");
+        }
+        if (room.kind != exec::DeviceKind::kCpu && !ranks.all_agree(room.description)) {
+            advice.emplace_back(
+                "the ranks have different models of GPU, so the last bits may depend on the cut, "
+                "and the slowest sets the pace; ask the scheduler for one model");
+        }
+        // The host's memory has no bearing on how far a GPU's arrays can grow.
+        room.on_host = kNever;
+        const run::Capacity capacity(plan, schedule, room);
+        plan.keep_within(room.kind, [&](const MemoryEstimate& memory) {
+            const std::vector<int> fit = ranks.gather(capacity.fits()(memory) ? 1 : 0);
+            return std::count(fit.begin(), fit.end(), 0) == 0;
+        });
     }
 
     void write_checkpoint(const std::filesystem::path& path, const NamedValues<std::string>& notes,
@@ -115,11 +139,17 @@ Simulation::Simulation(const Configuration& configuration, const Checkpoint& che
         if (checkpoint.file_->text(run::kInputPrefix + key) == digest) continue;
         run::refuse_change("the content of the file in " + key, checkpoint.path().string());
     }
-    parts_->check_devices_alike();
+    parts_->settle_in(*plan, run::Room::on(*parts_->device));
     run::Restoring archive(*checkpoint.file_);
+    const exec::InUse in_use(*parts_->device);
     parts_->model = plan->restore(*parts_->device, archive);
 
     const Progress now = progress();
+    for (const std::string& key :
+         run::adjusted_keys(checkpoint.configuration(), parts_->configuration)) {
+        parts_->advice.push_back(fmt::format(
+            "{}: it was changed on resuming, and holds only from step {}", key, now.step));
+    }
     if (now.time > parts_->schedule.end_time || now.step > parts_->schedule.max_steps) {
         throw InputError(
             fmt::format("{}: {}: the run has already reached step {}, t = {}{}; give at least that",
@@ -130,6 +160,7 @@ Simulation::Simulation(const Configuration& configuration, const Checkpoint& che
 }
 
 void Simulation::save(const std::filesystem::path& path, const NamedValues<std::string>& notes) {
+    const exec::InUse in_use(*parts_->device);
     if (parts_->communicator == nullptr) {
         parts_->write_checkpoint(path, notes, [&](io::RecordWriter& file) {
             run::Saving archive(file);
@@ -160,6 +191,7 @@ void Simulation::advance(double time, std::int64_t steps) {
         throw InputError("advance: the time must be a number, and the steps at least 0");
     const std::int64_t first = progress().step;
     const std::int64_t last = first + std::min(steps, parts_->schedule.max_steps - first);
+    const exec::InUse in_use(*parts_->device);
     parts_->device->time_kernels(parts_->profiling);
     for (Progress now = progress(); now.time < stop_time && now.step < last && ending().empty();
          now = progress()) {
@@ -168,6 +200,7 @@ void Simulation::advance(double time, std::int64_t steps) {
             if (edge > now.step) until = std::min(until, edge);
         }
         if (now.step == parts_->capture_after) parts_->device->capture(true);
+        parts_->device->ranges().set_next_step(now.step + 1);
         parts_->model->advance(stop_time, until - now.step);
         if (progress().step == parts_->capture_until) parts_->device->capture(false);
     }
@@ -180,11 +213,15 @@ bool Simulation::finished() const {
            !ending().empty();
 }
 
-std::string Simulation::ending() const { return parts_->model->ending(); }
+std::string Simulation::ending() const {
+    const exec::InUse in_use(*parts_->device);
+    return parts_->model->ending();
+}
 
 Progress Simulation::progress() const { return parts_->model->progress(); }
 std::int64_t Simulation::steps_per_pass() const { return parts_->model->steps_per_pass(); }
 NamedValues<double> Simulation::observe() {
+    const exec::InUse in_use(*parts_->device);
     NamedValues<double> values = parts_->model->observe();
     parts_->watch.note(values.get("energy_error"), progress());
     return values;
@@ -193,29 +230,38 @@ NamedValues<double> Simulation::observe() {
 void Simulation::check_conservation() const { parts_->watch.check(); }
 
 Snapshot Simulation::snapshot(bool with_particles) {
+    const exec::InUse in_use(*parts_->device);
     return parts_->model->snapshot(with_particles);
 }
 
 Snapshot Simulation::snapshot(bool with_particles, std::uint64_t particle_stride) {
     if (particle_stride == 0) throw InputError("snapshot: particle_stride must be at least 1");
+    const exec::InUse in_use(*parts_->device);
     Selection selection;
     selection.particle_stride = particle_stride;
     return run::selected(parts_->model->thinned_snapshot(with_particles, particle_stride),
                          selection);
 }
-NamedValues<std::int64_t> Simulation::counters() const { return parts_->model->counters(); }
+NamedValues<std::int64_t> Simulation::counters() const {
+    const exec::InUse in_use(*parts_->device);
+    return parts_->model->counters();
+}
+
 const Configuration& Simulation::configuration() const { return parts_->configuration; }
 
 std::vector<std::string> Simulation::warnings() const {
+    const exec::InUse in_use(*parts_->device);
     std::vector<std::string> all = parts_->model->warnings();
     for (const auto* more : {&std::as_const(parts_->advice), &parts_->watch.warnings()})
         all.insert(all.end(), more->begin(), more->end());
+    if (overflow_bytes() > 0) all.emplace_back(run::kOverflowWarning);
     return all;
 }
 
 std::string Simulation::device() const { return parts_->device->id(); }
 std::string Simulation::device_description() const { return parts_->device->description(); }
 std::size_t Simulation::peak_device_bytes() const { return parts_->device->peak_bytes(); }
+std::size_t Simulation::overflow_bytes() const { return parts_->device->overflow_bytes(); }
 
 void Simulation::start_profile() { parts_->profiling = true; }
 

@@ -65,7 +65,8 @@ def test_a_run_too_large_is_refused_with_sizes_that_fit(tmp_path):
     way = re.search(r"grid.cells=\[[\d,]+\]", refusal)[0]
     run("vortices", tmp_path / "out", brief, *flags, "--set", way, preexec_fn=limit)
 
-    unindexable = run("vortices", tmp_path / "none", {"particles.per_cell": 10**6}, status=2).stderr
+    vast = ("--dry-run", "--gpu-memory=1000TB")
+    unindexable = run("vortices", tmp_path, {"particles.per_cell": 10**6}, *vast, status=2).stderr
     count = int(re.search(r"use particles.per_cell=(\d+)", unindexable)[1])
     assert 0.9 * 2**31 < count * 768**2 < 2**31
 

@@ -1,6 +1,6 @@
-#include "models/pic/cases.hpp"
 #include "run/preflight.hpp"
 #include "run/stop.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

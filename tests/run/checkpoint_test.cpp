@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include "io/hdf5.hpp"
-#include "models/pic/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {
@@ -96,13 +96,14 @@ TEST_F(Resuming, TheEndAndOutputMayChangeButNotThePhysics) {
     const Settings allowed{{"time.end", "5"},
                            {"time.max_steps", "null"},
                            {"output.snapshots", "3"},
+                           {"particles.max_growth", "3"},
                            {"time.min_step", "1e-9"}};
     EXPECT_EQ(Simulation(with(base, allowed), Checkpoint(file())).progress().step, 3);
     for (const auto& [key, value] : Settings{{"materials.hot.gamma", "3"},
                                              {"time.courant", "0.5"},
                                              {"precision", "mixed"},
                                              {"grid.cells.0", "24"},
-                                             {"particles.max_growth", "3"}}) {
+                                             {"particles.splitting", "false"}}) {
         EXPECT_MENTIONS(refusal(with(base, {{key, value}})), key + " differs");
     }
     const char* swapped =

@@ -19,6 +19,10 @@ public:
         return parts_.make(device, &archive);
     }
 
+    [[nodiscard]] bool fills_gpu() const override {
+        return parts_.memory.particles >= parts_.least_particles_for_gpu;
+    }
+
     [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind /*device*/) const override {
         return parts_.memory;
     }
@@ -28,9 +32,8 @@ public:
         return {parts_.memory, {}};
     }
 
-    [[nodiscard]] std::string what_would_fit(
-        exec::DeviceKind /*device*/,
-        const std::function<bool(const MemoryEstimate&)>& fits) const override {
+    [[nodiscard]] std::string what_would_fit(exec::DeviceKind /*device*/,
+                                             const Fits& fits) const override {
         constexpr double kShrink = 0.95;
         MemoryEstimate memory = parts_.memory;
         while (memory.particles > 1 && !fits(memory)) {

@@ -14,6 +14,7 @@ struct PlanParts {
     MemoryEstimate memory;
     /// The change of key that scales the memory estimate by a factor below one.
     std::function<std::string(double)> scaled;
+    double least_particles_for_gpu = kLeastParticlesForGpu;
 };
 
 [[nodiscard]] std::unique_ptr<Plan> simple_plan(PlanParts parts);

@@ -192,9 +192,8 @@ public:
                 make_start(problem_, modes.get(), threads, [](Index, auto) {}).warnings};
     }
 
-    [[nodiscard]] std::string what_would_fit(
-        exec::DeviceKind /*device*/,
-        const std::function<bool(const MemoryEstimate&)>& fits) const override {
+    [[nodiscard]] std::string what_would_fit(exec::DeviceKind /*device*/,
+                                             const Fits& fits) const override {
         const Shape& shape = problem_.shape;
         std::vector<std::string> ways{
             smaller_count("bonds", shape.bonds, 2,

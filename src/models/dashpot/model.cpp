@@ -195,9 +195,8 @@ public:
         return {estimate(device), {}};
     }
 
-    [[nodiscard]] std::string what_would_fit(
-        exec::DeviceKind /*device*/,
-        const std::function<bool(const MemoryEstimate&)>& fits) const override {
+    [[nodiscard]] std::string what_would_fit(exec::DeviceKind /*device*/,
+                                             const Fits& fits) const override {
         const auto largest =
             std::max_element(problem_.zones.begin(), problem_.zones.end(),
                              [](const Zone& a, const Zone& b) { return a.cells < b.cells; });

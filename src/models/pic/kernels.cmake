@@ -1,7 +1,13 @@
 foreach(dimension 3 2 1)  # the slowest to compile first
   foreach(real double float)
-    ejecta_sources_for_devices(instances pic_${real}_${dimension}d
-"#include \"models/pic/solver/instance.hpp\"
+    set(name pic_${real}_${dimension}d)
+    set(header instance.hpp)
+    if(EJECTA_FIRST_BUILD AND NOT name STREQUAL "pic_double_2d")
+      string(APPEND name _left_out)
+      set(header left_out.hpp)
+    endif()
+    ejecta_sources_for_devices(instances ${name}
+"#include \"models/pic/solver/${header}\"
 template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
     ejecta::exec::DeviceKind::@DEVICE@, ${real}, ${dimension}>(
     exec::Device&, const Problem&, const Slabs&, Archive*);

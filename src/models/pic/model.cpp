@@ -18,6 +18,7 @@
 #include "models/pic/setup/count_particles.hpp"
 #include "models/pic/setup/memory_estimate.hpp"
 #include "models/pic/solver/grid_changes.hpp"
+#include "models/pic/solver/growth_limit.hpp"
 #include "models/pic/solver/stepping.hpp"
 
 namespace ejecta::pic {
@@ -53,9 +54,10 @@ bool strains_would_be_rounded_away(const Problem& problem, const ConservedTotals
 class PicModel final : public Model {
 public:
     PicModel(exec::Device& device, parallel::Communicator& communicator, const Problem& problem,
-             const std::string& source)
+             GrowthLimit growth, const std::string& source)
         : device_(device),
           unbacked_energy_(mean_unbacked_energy(problem)),
+          growth_(growth),
           solver_(start_solver(device, communicator, problem, nullptr)),
           warnings_(check_seeding(source, problem, solver_->findings())) {
         attach_tracers(*solver_, source);
@@ -69,8 +71,8 @@ public:
     }
 
     PicModel(exec::Device& device, parallel::Communicator& communicator, Problem problem,
-             Archive& saved)
-        : device_(device), unbacked_energy_(mean_unbacked_energy(problem)) {
+             GrowthLimit growth, Archive& saved)
+        : device_(device), unbacked_energy_(mean_unbacked_energy(problem)), growth_(growth) {
         keep(saved, problem);
         if (problem.scheme == Scheme::kApic && saved.lacks(kFormulasRecord)) {
             warnings_.emplace_back(
@@ -103,7 +105,7 @@ public:
         const bool may_regrid = problem().grid_changes_left > 0;
         const double until =
             std::min(stop_time / problem().units.time(), end_of_steady_piston(problem(), state()));
-        Stretch stretch{{until}, steps_, most_steps, may_regrid};
+        Stretch stretch{{until}, steps_, most_steps, may_regrid, growth_.value()};
         watchdog_.set_bounds(problem(), stretch);
         const Advance advance = solver_->advance(stretch);
         steps_ += advance.steps;
@@ -199,6 +201,9 @@ public:
 
     [[nodiscard]] std::vector<std::string> warnings() const override {
         std::vector<std::string> all = warnings_;
+        if (const std::string cramped = growth_.warning();
+            !cramped.empty() && state().splits_put_off > 0)
+            all.push_back(cramped);
         if (is_overdrawn_) {
             all.emplace_back(
                 "the internal energy has gone negative. Matter that starts compressed does "
@@ -263,6 +268,7 @@ private:
         std::int64_t formulas = kFormulas;
         archive.keep_or(kFormulasRecord, formulas, 0);
         watchdog_.keep(archive);
+        growth_.keep(archive);
         archive.keep("units/length", scales.units.length);
         archive.keep("units/velocity", scales.units.velocity);
         archive.keep("units/density", scales.units.density);
@@ -286,6 +292,7 @@ private:
 
     exec::Device& device_;
     double unbacked_energy_;  ///< in J/kg
+    GrowthLimit growth_;
     std::unique_ptr<Solver> solver_;
     Problem last_problem_;  ///< these two serve the summary, should a rebalance fail halfway
     SolverState last_state_;
@@ -304,7 +311,8 @@ public:
         : problem_(read_problem(root)), source_(root.source()) {}
 
     [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
-        return std::make_unique<PicModel>(device, communicator(), whole_problem(), source_);
+        return std::make_unique<PicModel>(device, communicator(), whole_problem(), growth(),
+                                          source_);
     }
 
     void supply(io::Table& particles) override {
@@ -312,6 +320,7 @@ public:
         add_particles(particles, problem_);
         complete(problem_, source_);
         problem_.awaits_particles = false;
+        sampled_count_.reset();
     }
 
     [[nodiscard]] bool lists_material(const std::string& name) const override {
@@ -324,16 +333,31 @@ public:
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
                                                  Archive& archive) const override {
-        return std::make_unique<PicModel>(device, communicator(), with_fields_of(archive), archive);
+        return std::make_unique<PicModel>(device, communicator(), with_fields_of(archive), growth(),
+                                          archive);
     }
 
     void check_resumable(const Archive& checkpoint) const override {
         static_cast<void>(with_fields_of(checkpoint));
     }
 
+    /// By the room in the grid, since particles may yet come.
+    [[nodiscard]] bool fills_gpu() const override {
+        double room = problem_.per_cell;
+        for (const GridAxis& axis : problem_.axes) room *= axis.cells;
+        return std::max(room, sampled_count()) >= kLeastParticlesForGpu;
+    }
+
+    [[nodiscard]] std::optional<MemoryEstimate> estimate_over(exec::DeviceKind device,
+                                                              int ranks) const override {
+        if (ranks > 1 && (problem_.dimension() == 1 || ranks > problem_.axes.back().cells))
+            return std::nullopt;
+        return estimate_memory(problem_, sampled_count(), device, ranks);
+    }
+
     [[nodiscard]] MemoryEstimate estimate(exec::DeviceKind device) const override {
         MemoryEstimate memory =
-            estimate_memory(problem_, sample_count(problem_), device, communicator().size());
+            estimate_memory(problem_, sampled_count(), device, communicator().size());
         if (memory.particles / communicator().size() <= binning::kMostParticles) return memory;
         throw InputError(fmt::format(
             "{}: particles.per_cell: about {:.3g} particles are too many for one "
@@ -349,13 +373,26 @@ public:
                 std::move(counted.warnings), describe_grid(problem_)};
     }
 
-    [[nodiscard]] std::string what_would_fit(
-        exec::DeviceKind device,
-        const std::function<bool(const MemoryEstimate&)>& fits) const override {
-        return smaller_problems(problem_, sample_count(problem_), device, fits);
+    [[nodiscard]] std::string what_would_fit(exec::DeviceKind device,
+                                             const Fits& fits) const override {
+        return smaller_problems(problem_, sampled_count(), device, communicator().size(), fits);
+    }
+
+    void keep_within(exec::DeviceKind device, const Fits& fits) override {
+        affordable_growth_ =
+            affordable_growth(problem_, sampled_count(), device, communicator().size(), fits);
     }
 
 private:
+    [[nodiscard]] GrowthLimit growth() const {
+        return {problem_.most_growth, affordable_growth_.value_or(problem_.most_growth)};
+    }
+
+    [[nodiscard]] double sampled_count() const {
+        if (!sampled_count_) sampled_count_ = sample_count(problem_);
+        return *sampled_count_;
+    }
+
     void check_distributable(int ranks, const std::string& source) const override {
         check_divisible(problem_, ranks, source);
     }
@@ -388,6 +425,8 @@ private:
 
     Problem problem_;
     std::string source_;
+    mutable std::optional<double> sampled_count_;
+    std::optional<double> affordable_growth_;
 };
 
 }  // namespace

@@ -225,9 +225,8 @@ public:
         return {memory, {}};
     }
 
-    [[nodiscard]] std::string what_would_fit(
-        exec::DeviceKind /*device*/,
-        const std::function<bool(const MemoryEstimate&)>& fits) const override {
+    [[nodiscard]] std::string what_would_fit(exec::DeviceKind /*device*/,
+                                             const Fits& fits) const override {
         double scale = 1;
         while (scale * problem_.particles > 1 && !fits(estimate_memory(problem_, 1.05 * scale)))
             scale *= 0.97;

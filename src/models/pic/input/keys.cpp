@@ -92,8 +92,9 @@ Key particles_key() {
               "16, 16 and 27."},
              {"splitting", config::boolean(), "true", "",
               "Whether stretched particles split. Only apic reads it."},
-             {"max_growth", number().at_least(1), "2", "",
-              "Splitting keeps the count within this factor of the start, merging to make room."},
+             {"max_growth", number().at_least(1).adjustable(), "2", "",
+              "Splitting keeps the count within this factor of the start, merging to make room. "
+              "It is lowered, with a warning, if memory is short."},
              {"sleep_threshold", number().at_least(0).at_most(0.01), "1e-7", "",
               "Matter sleeps, and costs no time, until the flow near it passes this share of the "
               "fastest flow. 0 is never. Only apic reads it.",

@@ -26,6 +26,9 @@ struct Size {
     std::vector<Index> cells;
     bool mixed;
     int ambient_fields;  ///< that far sides compare the flow with
+    double growth;
+    bool changes_grid;
+    int ranks;
 };
 
 /// Bytes for one particle or one node.
@@ -113,8 +116,9 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     }
     const double padded = nodes + 2 * margin;
     const double halos = (nodes - cells) * 5 * kIndex;
-    // Matter is taken to lie together, with a fifth more tiles round it, and to spread as it
-    // splits.
+    // Matter is taken to lie together, with a fifth more tiles round it, and to spread at most
+    // to four times its first room, or as far as it splits.
+    constexpr double kMostSpread = 4;
     const double line = size.cells[0] + 2;
     const double all_tiles = nodes / line * std::ceil(line / kTileCells);
     const auto in_tiles = [&](double particles) {
@@ -129,7 +133,8 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
                         (problem.scheme == Scheme::kApic ? 1.3 : 1) * halos;
     const auto solver = [&](double particles, bool has_grown) {
         const auto spare = binning::spare_slots(std::llround(particles), has_grown);
-        return grid + in_tiles(particles) +
+        const double spread = has_grown ? kMostSpread * size.particles : 0;
+        return grid + in_tiles(std::max(particles, spread)) +
                (particles + static_cast<double>(spare)) *
                    (2 * particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
     };
@@ -140,10 +145,9 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     const bool borrows_sums = in_tiles(size.particles) > padded * rate.readout;
     memory.readout = padded * (borrows_sums ? sizeof(double) : rate.readout);
     const bool splits = problem.scheme == Scheme::kApic && problem.splitting;
-    const bool changes_grid = problem.has(BoundaryRole::kFar) && problem.grid_changes_left > 0;
+    const bool changes_grid = size.changes_grid;
     // A larger grid has room for the old particles and its own, and keeps it until the next change.
-    const double most =
-        size.particles * ((splits ? problem.most_growth : 1) + (changes_grid ? 1 : 0));
+    const double most = size.particles * ((splits ? size.growth : 1) + (changes_grid ? 1 : 0));
     const double while_growing = most * sizeof(double);  // an array that moves, or the general sort
     memory.most_device = splits || changes_grid
                              ? (changes_grid ? 2 : 1) * solver(most, true) + while_growing
@@ -153,6 +157,13 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
                                            : "if the grid grows")
                                  : "if particles split as far as particles.max_growth lets them";
     const int dimension = problem.dimension();
+    if (problem.scheme == Scheme::kApic) {
+        double overlap = 2.0 * kWideHaloRows * (size.ranks - 1) * (rate.node + rate.occupied_node);
+        for (int a = 0; a + 1 < dimension; ++a) overlap *= size.cells[a] + 2;
+        memory.device += overlap;
+        memory.most_device += overlap;
+    }
+    memory.most_particles_on_a_device = binning::kMostParticles;
     memory.checkpoint = size.particles * particle + nodes * (rate.node_saved + kIndex);
     memory.mesh = cells * (4 + dimension + (problem.is_axisymmetric() ? 1 : 0)) * sizeof(double);
     memory.species = size.particles * snapshot_bytes(problem);
@@ -162,8 +173,14 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     return memory;
 }
 
-Size size_of(const Problem& problem, double particles) {
-    Size size{particles, {}, problem.mixed_precision, AmbientFlow(problem).fields()};
+Size size_of(const Problem& problem, double particles, int ranks) {
+    Size size{particles,
+              {},
+              problem.mixed_precision,
+              AmbientFlow(problem).fields(),
+              problem.most_growth,
+              problem.has(BoundaryRole::kFar) && problem.grid_changes_left > 0,
+              ranks};
     for (const GridAxis& axis : problem.axes) size.cells.push_back(axis.cells);
     return size;
 }
@@ -179,54 +196,129 @@ Size coarser(Size size, double factor) {
     return size;
 }
 
+/// Zero if it does not fit even with none.
+template <class SizeFits>
+double largest_growth(Size size, const SizeFits& fits) {
+    if (fits(size)) return size.growth;
+    constexpr double kParts = 100;
+    double fitting = kParts - 1;
+    for (double beyond = std::ceil(kParts * std::min(size.growth, 1e6)); beyond - fitting > 1;) {
+        const double middle = std::floor((fitting + beyond) / 2);
+        size.growth = middle / kParts;
+        (fits(size) ? fitting : beyond) = middle;
+    }
+    return fitting < kParts ? 0 : fitting / kParts;
+}
+
+/// Tries each key that bears on the memory.
+class Savings {
+public:
+    Savings(const Problem& problem, Size asked, exec::DeviceKind device, const Fits& fits)
+        : problem_(problem), asked_(std::move(asked)), device_(device), fits_(fits) {}
+
+    [[nodiscard]] std::vector<std::string> all() const {
+        std::vector<std::string> ways{fewer_to_a_cell(), fewer_cells(), less_growth(asked_),
+                                      mixed_precision(), classic_scheme()};
+        std::erase(ways, "");
+        return ways;
+    }
+
+private:
+    static constexpr double kShrink = 0.98;
+
+    [[nodiscard]] bool would_fit(const Problem& problem, Size size) const {
+        constexpr double kSafety =
+            1.03;  // the count is an estimate, and free memory comes and goes
+        size.particles *= kSafety;
+        return size.particles / size.ranks <= binning::kMostParticles &&
+               size.cells.back() >= size.ranks && fits_(estimate_at(problem, size, device_));
+    }
+
+    [[nodiscard]] std::string fewer_to_a_cell() const {
+        const bool all_usual = problem_.listed.count == 0 &&
+                               std::all_of(problem_.regions.begin(), problem_.regions.end(),
+                                           [&](const Region& region) {
+                                               return region.pattern.count == problem_.per_cell;
+                                           });
+        Size size = asked_;
+        for (Index count = problem_.per_cell - 1; all_usual && count >= 1;
+             count = static_cast<Index>(count * kShrink)) {
+            size.particles = asked_.particles * count / problem_.per_cell;
+            Problem thinner = problem_;  // the tiles that they fill are as many as before
+            thinner.per_cell = count;
+            if (would_fit(thinner, size)) return fmt::format("particles.per_cell={}", count);
+        }
+        return "";
+    }
+
+    [[nodiscard]] std::string fewer_cells() const {
+        const bool has_plain_cells = problem_.listed.count == 0 && !problem_.is_graded();
+        for (double factor = kShrink; has_plain_cells && factor > 1e-9; factor *= kShrink) {
+            const Size size = coarser(asked_, factor);
+            if (would_fit(problem_, size))
+                return fmt::format("grid.cells=[{}]", fmt::join(size.cells, ","));
+        }
+        return "";
+    }
+
+    [[nodiscard]] std::string less_growth(const Size& size) const {
+        const double growth =
+            largest_growth(size, [&](const Size& tried) { return would_fit(problem_, tried); });
+        return growth > 0 && growth < size.growth ? fmt::format("particles.max_growth={}", growth)
+                                                  : "";
+    }
+
+    [[nodiscard]] std::string mixed_precision() const {
+        if (asked_.mixed) return "";
+        Size size = asked_;
+        size.mixed = true;
+        if (would_fit(problem_, size)) return "precision=mixed";
+        const std::string growth = less_growth(size);
+        return growth.empty() ? "" : "precision=mixed with " + growth;
+    }
+
+    /// It names the particles to a cell, since that scheme's default is higher.
+    [[nodiscard]] std::string classic_scheme() const {
+        if (problem_.scheme != Scheme::kApic || has_solids(problem_.materials) ||
+            has_gas_and_condensed_matter(problem_))
+            return "";
+        Problem classic = problem_;
+        classic.scheme = Scheme::kClassic;
+        Size size = size_of(classic, asked_.particles, asked_.ranks);
+        const std::string way =
+            fmt::format("scheme=classic with particles.per_cell={}", problem_.per_cell);
+        if (would_fit(classic, size)) return way;
+        size.mixed = true;
+        return would_fit(classic, size) ? way + " with precision=mixed" : "";
+    }
+
+    const Problem& problem_;
+    Size asked_;
+    exec::DeviceKind device_;
+    const Fits& fits_;
+};
+
 }  // namespace
 
 MemoryEstimate estimate_memory(const Problem& problem, double particles, exec::DeviceKind device,
                                int ranks) {
-    MemoryEstimate memory = estimate_at(problem, size_of(problem, particles), device);
-    if (problem.scheme != Scheme::kApic) return memory;
-    const Rates rate =
-        problem.mixed_precision ? rates_of<float>(problem) : rates_of<double>(problem);
-    double overlap = 2.0 * kWideHaloRows * (ranks - 1) * (rate.node + rate.occupied_node);
-    for (int a = 0; a + 1 < problem.dimension(); ++a) overlap *= problem.axes[a].cells + 2;
-    memory.device += overlap;
-    memory.most_device += overlap;
-    return memory;
+    return estimate_at(problem, size_of(problem, particles, ranks), device);
+}
+
+double affordable_growth(const Problem& problem, double particles, exec::DeviceKind device,
+                         int ranks, const Fits& fits) {
+    if (problem.scheme != Scheme::kApic || !problem.splitting) return problem.most_growth;
+    Size size = size_of(problem, particles, ranks);
+    size.changes_grid = false;
+    return std::max(1.0, largest_growth(size, [&](const Size& tried) {
+                        return fits(estimate_at(problem, tried, device));
+                    }));
 }
 
 std::string smaller_problems(const Problem& problem, double particles, exec::DeviceKind device,
-                             const std::function<bool(const MemoryEstimate&)>& fits) {
-    constexpr double kShrink = 0.98;
-    constexpr double kSafety = 1.03;  // the count is an estimate, and free memory comes and goes
-    const auto would_fit = [&](Size size) {
-        size.particles *= kSafety;
-        return size.particles <= binning::kMostParticles &&
-               fits(estimate_at(problem, size, device));
-    };
-    const Size asked = size_of(problem, particles);
-    std::vector<std::string> ways;
-
-    const bool all_usual =
-        problem.listed.count == 0 &&
-        std::all_of(problem.regions.begin(), problem.regions.end(),
-                    [&](const Region& region) { return region.pattern.count == problem.per_cell; });
-    for (Index count = problem.per_cell - 1; all_usual && count >= 1;
-         count = static_cast<Index>(count * kShrink)) {
-        if (!would_fit({particles * count / problem.per_cell, asked.cells, asked.mixed,
-                        asked.ambient_fields}))
-            continue;
-        ways.push_back(fmt::format("particles.per_cell={}", count));
-        break;
-    }
-    const bool has_plain_cells = problem.listed.count == 0 && !problem.is_graded();
-    for (double factor = kShrink; has_plain_cells && factor > 1e-9; factor *= kShrink) {
-        const Size size = coarser(asked, factor);
-        if (!would_fit(size)) continue;
-        ways.push_back(fmt::format("grid.cells=[{}]", fmt::join(size.cells, ",")));
-        break;
-    }
-    if (!asked.mixed && would_fit({particles, asked.cells, true, asked.ambient_fields}))
-        ways.emplace_back("precision=mixed");
+                             int ranks, const Fits& fits) {
+    const std::vector<std::string> ways =
+        Savings(problem, size_of(problem, particles, ranks), device, fits).all();
     return ways.empty() ? "fewer cells and fewer particles"
                         : fmt::format("{}", fmt::join(ways, ", or "));
 }

@@ -10,9 +10,13 @@ namespace ejecta::pic {
 [[nodiscard]] MemoryEstimate estimate_memory(const Problem& problem, double particles,
                                              exec::DeviceKind device, int ranks);
 
+/// `particles.max_growth`, or else the largest number of hundredths below it that fits, and at
+/// least 1. It leaves grid changes aside, since they may never come.
+[[nodiscard]] double affordable_growth(const Problem& problem, double particles,
+                                       exec::DeviceKind device, int ranks, const Fits& fits);
+
 /// As Plan::what_would_fit.
 [[nodiscard]] std::string smaller_problems(const Problem& problem, double particles,
-                                           exec::DeviceKind device,
-                                           const std::function<bool(const MemoryEstimate&)>& fits);
+                                           exec::DeviceKind device, int ranks, const Fits& fits);
 
 }  // namespace ejecta::pic

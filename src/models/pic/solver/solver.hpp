@@ -67,6 +67,7 @@ struct Stretch : StepBounds {
     std::int64_t steps_before;
     std::int64_t most_steps;
     bool watches_far_sides;
+    double most_growth;
     double longest_step = 0;
 };
 
