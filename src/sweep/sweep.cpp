@@ -1,7 +1,6 @@
 #include "sweep/sweep.hpp"
 
 #include <fmt/core.h>
-#include <omp.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,15 +8,17 @@
 #include <csignal>
 #include <deque>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "exact/match_exact.hpp"
 #include "io/text.hpp"
-#include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
 #include "run/stop.hpp"
 #include "run/stopwatch.hpp"
 #include "sweep/jobs.hpp"
+#include "sweep/point_checks.hpp"
+#include "sweep/sharing.hpp"
 #include "sweep/slurm.hpp"
 
 namespace ejecta::sweep {
@@ -26,70 +27,15 @@ namespace {
 using run::Outcome;
 using run::Summary;
 
-constexpr int kResumable = 3;
-
-/// How the jobs share the machine.
-struct Sharing {
-    std::vector<std::string> devices;
-    int jobs = 1;
-    int threads = 1;
-
-    [[nodiscard]] int jobs_on_a_device() const {
-        return groups_of(static_cast<Index>(devices.size()), jobs);
-    }
-};
-
-Sharing share_out(const SweepOptions& options, std::size_t points) {
-    Sharing sharing;
-    const std::string& asked = options.device.device;
-    const std::size_t gpus =
-        asked == "auto" || asked == "cuda" ? exec::list_gpus().descriptions.size() : 0;
-    for (std::size_t gpu = 0; gpu < gpus; ++gpu)
-        sharing.devices.push_back(fmt::format("cuda:{}", gpu));
-    if (gpus == 0) sharing.devices.push_back(asked);
-    const std::size_t jobs = options.jobs > 0 ? options.jobs : sharing.devices.size();
-    sharing.jobs = static_cast<int>(std::clamp<std::size_t>(points, 1, jobs));
-    sharing.threads = options.device.threads > 0
-                          ? options.device.threads
-                          : std::max(omp_get_max_threads() / sharing.jobs, 1);
-    return sharing;
-}
-
 class Sweeper {
 public:
     Sweeper(const SweepFolder& sweep, const SweepOptions& options, std::ostream& messages)
         : sweep_(sweep), options_(options), messages_(messages) {}
 
-    /// Checks every point, and returns those that have work left.
-    std::deque<std::size_t> check_all(std::ostream* report) {
-        std::deque<std::size_t> unfinished;
-        // The keys first: they are quick, and most faults are there.
-        for (std::size_t index = 0; index < sweep_.size(); ++index) {
-            naming_point(index, [&] {
-                const run::RunFolder folder(sweep_.folder_of(index), reuse(),
-                                            sweep_.configuration_of(index).resolved());
-                if (folder.inspect() != run::Earlier::kFinished) unfinished.push_back(index);
-            });
-        }
-        // A job array runs on other machines, whose devices cannot be seen from here.
-        const Sharing sharing = share_out(options_, unfinished.size());
-        const auto device =
-            exec::open_device(options_.slurm ? "cpu" : sharing.devices[0], options_.device.threads);
-        for (const std::size_t index : unfinished) {
-            naming_point(index, [&] {
-                const run::Preflight preflight(sweep_.configuration_of(index));
-                static_cast<void>(preflight.plan().estimate(device->kind()));
-                if (!options_.slurm) preflight.check_capacity(*device, sharing.jobs_on_a_device());
-            });
-        }
-        validate(unfinished, device->kind(), report);
-        return unfinished;
-    }
-
     Outcome run_point(std::size_t index) const {
         run::RunOptions one{.out = sweep_.folder_of(index),
                             .device = options_.device,
-                            .reuse = reuse(),
+                            .reuse = options_.reuse(),
                             .most_seconds = options_.most_seconds,
                             .quiet = options_.quiet,
                             .capture = {},
@@ -112,21 +58,15 @@ public:
         return outcome;
     }
 
-    void check_point(std::size_t index, std::ostream* report) {
-        naming_point(index, [&] {
-            const Configuration resolved = sweep_.configuration_of(index).resolved();
-            static_cast<void>(run::RunFolder(sweep_.folder_of(index), reuse(), resolved).inspect());
-            run::Preflight(resolved).check_capacity(
-                *exec::open_device(options_.device.device, options_.device.threads), 1);
-        });
-        validate({index}, exec::DeviceKind::kCpu, report);
-    }
-
-    Outcome run_all(std::deque<std::size_t> waiting) {
+    /// Of `points`, those that are not done. Those in `on_cpu` would gain nothing from a GPU.
+    Outcome run_all(std::size_t points, std::deque<std::size_t> waiting,
+                    std::set<std::size_t> on_cpu = {}) {
+        points_ = points;
+        on_cpu_ = std::move(on_cpu);
         const Sharing sharing = share_out(options_, waiting.size());
-        say(fmt::format("Sweeping {} points into {}: {} to run, {} at a time\n", sweep_.size(),
+        say(fmt::format("Sweeping {} points into {}: {} to run, {} at a time\n", points,
                         sweep_.path().string(), waiting.size(), sharing.jobs));
-        outcomes_[Outcome::kDone] = sweep_.size() - waiting.size();
+        outcomes_[Outcome::kDone] = points - waiting.size();
         Jobs jobs(sharing.jobs);
         bool stopping = false;
         while (!jobs.idle() || !(waiting.empty() || stopping)) {
@@ -159,10 +99,6 @@ public:
     }
 
 private:
-    [[nodiscard]] run::Reuse reuse() const {
-        return options_.overwrite ? run::Reuse::kOverwrite : run::Reuse::kResume;
-    }
-
     void say(const std::string& text) const {
         if (!options_.quiet) messages_ << text << std::flush;
     }
@@ -178,52 +114,16 @@ private:
         is_table_stale_ = false;
     }
 
-    template <class Check>
-    void naming_point(std::size_t index, Check check) const {
-        try {
-            check();
-        } catch (const InputError& error) {
-            throw InputError(fmt::format("{}: {}", sweep_.name_of(index), error.what()));
-        }
-    }
-
-    void validate(const std::deque<std::size_t>& points, exec::DeviceKind device,
-                  std::ostream* report) const {
-        double disk = 0;
-        for (const std::size_t index : points) {
-            naming_point(index, [&] {
-                const Configuration resolved = sweep_.configuration_of(index).resolved();
-                const run::Preflight preflight(resolved);
-                const Validation found = preflight.plan().validate(device, options_.device.threads);
-                static_cast<void>(exact::exact_error_of(resolved));
-                const run::Needs needs = run::needs_of(found.memory, preflight.schedule(), device);
-                disk += needs.disk;
-                if (report == nullptr) return;
-                for (const std::string& warning : found.warnings)
-                    messages_ << fmt::format("warning: {}: {}\n", sweep_.name_of(index), warning);
-                *report << fmt::format("{}: {:.0f} particles, {} of memory, {} of disk\n",
-                                       sweep_.name_of(index), found.memory.particles,
-                                       run::bytes_text(needs.device), run::bytes_text(needs.disk));
-            });
-        }
-        if (report != nullptr)
-            *report << fmt::format("{} of {} points to run; {} of disk in all\n", points.size(),
-                                   sweep_.size(), run::bytes_text(disk));
-        if (const double free = run::free_disk_bytes(sweep_.path()); disk > free) {
-            messages_ << fmt::format(
-                "warning: the sweep will take about {} of disk, and {} is free\n",
-                run::bytes_text(disk), run::bytes_text(free));
-        }
-    }
-
     [[nodiscard]] std::vector<std::string> arguments(std::size_t index, const Sharing& sharing,
                                                      int slot, double seconds) const {
+        const std::string& device = sharing.devices[slot % sharing.devices.size()];
+        const bool is_spared = on_cpu_.contains(index) && device.starts_with("cuda");
         std::vector<std::string> words{"sweep",
                                        std::filesystem::absolute(sweep_.path()),
                                        "--quiet",
                                        fmt::format("--index={}", index),
                                        fmt::format("--parent={}", getpid()),
-                                       "--device=" + sharing.devices[slot % sharing.devices.size()],
+                                       "--device=" + (is_spared ? "cpu" : device),
                                        fmt::format("--threads={}", sharing.threads)};
         if (std::isfinite(seconds)) words.push_back(fmt::format("--max-wall={}s", seconds));
 
@@ -232,7 +132,8 @@ private:
 
     void note(const Ended& ended) {
         // A point that is signalled as it starts has no handler yet.
-        const bool stopped = ended.status == kResumable || run::is_stop_signal(ended.signal);
+        const bool stopped =
+            ended.status == run::kStoppedStatus || run::is_stop_signal(ended.signal);
         const Outcome outcome = ended.status == 0 ? Outcome::kDone
                                 : stopped         ? Outcome::kStopped
                                                   : Outcome::kFailed;
@@ -251,7 +152,7 @@ private:
         is_table_stale_ = true;
         const Summary summary = sweep_.summary_of(ended.index);
         say(fmt::format("[{}/{}] {}: {} after {}\n",
-                        outcomes_[Outcome::kDone] + outcomes_[Outcome::kFailed], sweep_.size(),
+                        outcomes_[Outcome::kDone] + outcomes_[Outcome::kFailed], points_,
                         sweep_.name_of(ended.index), summary.status,
                         run::duration_text(summary.wall_seconds)));
     }
@@ -259,6 +160,8 @@ private:
     const SweepFolder& sweep_;
     const SweepOptions& options_;
     std::ostream& messages_;
+    std::size_t points_ = 0;
+    std::set<std::size_t> on_cpu_;
     run::Stopwatch wall_;
     std::map<Outcome, std::size_t> outcomes_;
     run::Stopwatch since_table_;
@@ -268,41 +171,74 @@ private:
     bool signalled_ = false;
 };
 
+std::vector<std::size_t> chosen_points(const SweepFolder& sweep, const SweepOptions& options) {
+    const auto [first, stride] = options.index ? std::pair(*options.index, sweep.size())
+                                               : options.part.value_or(std::pair(0, 1));
+    if (first >= sweep.size()) {
+        throw InputError(fmt::format("{}: there is no point {}; give 0 to {}",
+                                     options.index ? "--index" : "--part", first,
+                                     sweep.size() - 1));
+    }
+    if (first >= stride)
+        throw InputError("--part: write K/N, with K from 0 to N - 1, for every Nth point from K");
+    std::vector<std::size_t> indices;
+    for (std::size_t index = first; index < sweep.size(); index += stride) indices.push_back(index);
+    return indices;
+}
+
+void hand_to_slurm(const SweepFolder& sweep, const std::vector<CheckedPoint>& points,
+                   const SweepOptions& options, std::ostream& report, std::ostream& messages) {
+    std::ostream unheard(nullptr);
+    report_sizes(sweep, points, options.quiet ? unheard : messages, messages);
+    report << write_slurm_script(sweep, points, options).string() << "\n";
+    if (options.quiet) return;
+    if (const auto large = std::ranges::count(points, false, &CheckedPoint::is_seeded); large > 0)
+        messages << fmt::format("The regions of the {} largest are checked when they start.\n",
+                                large);
+    if (!options.gpu_bytes && options.device.device.starts_with("cuda"))
+        messages << "To learn whether they fit the GPU, add its size: --gpu-memory 24GB.\n";
+    messages << fmt::format("All {} points pass their checks. Submit that script with sbatch.\n",
+                            sweep.size());
+}
+
 }  // namespace
 
 Outcome run_sweep(const SweepFolder& sweep, const SweepOptions& options, std::ostream& report,
                   std::ostream& messages) {
-    if (options.index && *options.index >= sweep.size()) {
-        throw InputError(fmt::format("--index: there is no point {}; give 0 to {}", *options.index,
-                                     sweep.size() - 1));
-    }
+    const std::vector<std::size_t> chosen = chosen_points(sweep, options);
     if (options.parent != 0 && !stop_with_parent(options.parent)) return Outcome::kStopped;
-    Sweeper sweeper(sweep, options, messages);
-    std::ostream* sizes = options.dry_run ? &report : nullptr;
-    std::deque<std::size_t> unfinished;
-    if (!options.index) {
-        unfinished = sweeper.check_all(sizes);
-    } else if (options.is_new || options.dry_run) {
-        sweeper.check_point(*options.index, sizes);
-    }
+    // In a task of an array, a point that is at fault must not hold up the others.
+    const bool is_task = options.index || options.part;
+    const bool checks = !is_task || options.is_new || options.dry_run;
+    const auto checked =
+        checks ? check_points(sweep, chosen, options) : std::vector<CheckedPoint>{};
+    if (options.dry_run) report_sizes(sweep, checked, report, messages);
+    warn_of_disk(sweep, checked, messages);
     if (options.dry_run) return Outcome::kDone;
 
     run::catch_stop_signals();
-    if (options.overwrite && !options.index && SweepFolder::is_one(sweep.path())) {
+    if (options.overwrite && !is_task && SweepFolder::is_one(sweep.path())) {
         const SweepFolder earlier(sweep.path());
         for (std::size_t index = 0; index < earlier.size(); ++index)
             run::RunFolder::remove(earlier.folder_of(index));
     }
     if (options.is_new) sweep.write_definition();
-    if (options.parent != 0) run::exit_on_stop_signals(kResumable);
+    if (options.parent != 0) run::exit_on_stop_signals(run::kStoppedStatus);
+    Sweeper sweeper(sweep, options, messages);
     if (options.index) return sweeper.run_point(*options.index);
+    if (options.part) return sweeper.run_all(chosen.size(), {chosen.begin(), chosen.end()});
     sweep.write_table();
-    if (!options.slurm) return sweeper.run_all(std::move(unfinished));
-    report << write_slurm_script(sweep, options).string() << "\n";
-    if (!options.quiet)
-        messages << fmt::format(
-            "All {} points pass their checks. Submit that script with sbatch.\n", sweep.size());
-    return Outcome::kDone;
+    if (options.slurm) {
+        hand_to_slurm(sweep, checked, options, report, messages);
+        return Outcome::kDone;
+    }
+    std::deque<std::size_t> unfinished;
+    std::set<std::size_t> on_cpu;
+    for (const CheckedPoint& point : checked) {
+        unfinished.push_back(point.index);
+        if (point.device == exec::DeviceKind::kCpu) on_cpu.insert(point.index);
+    }
+    return sweeper.run_all(sweep.size(), std::move(unfinished), std::move(on_cpu));
 }
 
 }  // namespace ejecta::sweep
