@@ -11,10 +11,13 @@
 #include <vector>
 
 #include "ejecta/simulation.hpp"
+#include "verify/small_cases/difference.hpp"
+#include "verify/small_cases/models.hpp"
+#include "verify/small_cases/pic.hpp"
 
 namespace ejecta::test {
 
-using Settings = std::vector<std::pair<std::string, std::string>>;
+using namespace small_cases;
 
 class OnDevice : public testing::TestWithParam<std::string> {
 protected:
@@ -30,10 +33,8 @@ protected:
     INSTANTIATE_TEST_SUITE_P(, Suite, testing::Values("cpu", "cuda"), \
                              [](const auto& device) { return device.param; })
 
-[[nodiscard]] Configuration with(Configuration configuration, const Settings& settings);
 /// One of the files in configs/.
 [[nodiscard]] Configuration example(const std::string& name, const Settings& settings = {});
-[[nodiscard]] Configuration parse(const std::string& json, const Settings& settings = {});
 
 /// An empty folder that is removed afterwards.
 class Scratch {
@@ -70,9 +71,6 @@ template <class Expected = InputError>
 [[nodiscard]] std::string refusal_of(const Configuration& configuration);
 
 #define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
-
-/// Every number in a snapshot, record by record, with the particles in order of id.
-[[nodiscard]] NamedValues<std::vector<double>> all_values(const Snapshot& snapshot);
 
 /// Expects each record to agree within `tolerance` of its largest value; zero asks for equal bits.
 void expect_same_state(const Snapshot& actual, const Snapshot& expected, double tolerance);

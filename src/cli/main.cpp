@@ -4,6 +4,7 @@
 #include "bench/suite.hpp"
 #include "cli/commands.hpp"
 #include "config/schema_output.hpp"
+#include "doctor/doctor.hpp"
 #include "exact/profiles.hpp"
 #include "run/build.hpp"
 #include "run/devices.hpp"
@@ -44,6 +45,7 @@ void add_suite(CLI::App& app, verify::Suite suite, int& status) {
             std::cout << verify::list_cases(options->suite);
             return;
         }
+        options->device.device = exec::device_named(options->device.device);  // even for tiny cases
         if (validates && options->out.empty() && !options->json) options->out = "runs/validate";
         if (!verify::run_suite(*options, std::cout)) status = kFailed;
         std::cout << std::flush;
@@ -74,8 +76,25 @@ void add_bench(CLI::App& app) {
         if (list->count() > 0) {
             std::cout << bench::list_cases();
         } else {
+            options->device.device = exec::device_named(options->device.device);
             bench::run_suite(*options, std::cout, std::cerr);
         }
+    });
+}
+
+void add_doctor(CLI::App& app, int& status) {
+    const auto options = std::make_shared<doctor::Options>();
+    CLI::App& command =
+        *app.add_subcommand("doctor", "Check this machine and this build, and test the GPU");
+    command.add_option("--out", options->out, "The folder that runs will go to")
+        ->capture_default_str();
+    add_device_options(command, options->device);
+    command.add_option("--only", options->only, "Run only the cases whose names have this")
+        ->type_name("TEXT");
+    command.add_flag("--json", options->json, "Print JSON, to attach to a report of a bug");
+    command.callback([options, &status] {
+        options->mpi = parallel::describe_mpi();
+        if (!doctor::examine(*options, std::cout)) status = kFailed;
     });
 }
 
@@ -188,6 +207,7 @@ int parse_and_run(int argc, char** argv, Launch& launch) {
     add_suite(app, verify::Suite::kVerify, status);
     add_suite(app, verify::Suite::kValidate, status);
     add_bench(app);
+    add_doctor(app, status);
     add_materials(app);
     add_materials_test(app);
     add_plot(app);

@@ -2,8 +2,8 @@
 #include <random>
 
 #include "modelling/counters.hpp"
-#include "models/cases.hpp"
 #include "run/preflight.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

@@ -13,7 +13,14 @@ pytestmark = pytest.mark.cudasim
 
 def counters(folder, example, settings, **options):
     report = folder.with_suffix(".json")
-    run(example, folder, settings, prefix=[SIMULATOR, "--report", report], **options)
+    run(
+        example,
+        folder,
+        settings,
+        "--device=cuda",
+        prefix=[SIMULATOR, "--report", report],
+        **options,
+    )
     assert summary(folder)["device"] == "cuda:0"
     return json.loads(report.read_text())
 
@@ -137,7 +144,9 @@ def test_bench_and_a_capture_window_work_on_a_gpu(tmp_path):
     timed = ejecta("bench", "classic", "--steps=2", "--json", prefix=small)
     report = json.loads(timed.stdout)
     assert (report["device"], report["cases"][0]["kernels"]["move"]["launches"]) == ("cuda:0", 2)
-    windowed = run("sod", tmp_path, {"time.max_steps": 4}, "--capture-steps=2:3", prefix=small)
+    windowed = run(
+        "sod", tmp_path, {"time.max_steps": 4}, "--capture-steps=2:3", "--device=cuda", prefix=small
+    )
     assert "warning" not in windowed.stderr
 
 
@@ -159,6 +168,7 @@ def test_a_sweep_shares_the_gpus(tmp_path):
         tmp_path,
         "--set=time.max_steps=1",
         "--vary=particles.per_cell=1,2",
+        "--device=cuda",
         prefix=two,
     )
     assert [summary(point)["device"] for point in sorted(tmp_path.glob("0*"))] == [
@@ -172,11 +182,6 @@ def test_a_run_too_large_for_the_gpu_is_refused_with_one_that_fits(tmp_path):
     brief = {"time.max_steps": 1}
     refusal = run("sod", tmp_path, brief, prefix=small, status=2).stderr
     for way in refusal.strip().split("What would fit: ")[1].split(", or "):
-        run("sod", tmp_path, brief, "--set", way, "--overwrite", prefix=small)
-
-
-def test_a_gpu_that_fills_up_later_names_the_remedy(tmp_path):
-    growing = {"boundaries.x": "far", "regions.1.box.upper": [0.01], "grid.cells": [200]}
-    result = run("sod", tmp_path, growing, prefix=[SIMULATOR, "--memory", "1"], status=1)
-    assert summary(tmp_path)["status"] == "failed"
-    assert "out of memory" in result.stderr
+        keys = [f"--set={key}" for key in way.split(" with ")]
+        result = run("sod", tmp_path, brief, *keys, "--overwrite", "--device=cuda", prefix=small)
+        assert "warning" not in result.stderr

@@ -14,11 +14,12 @@ from program import EJECTA, ROOT, WITH_MPI
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$|\n\n((?:    [^\n]*\n)+)", re.DOTALL | re.MULTILINE)
-OWN_COMMAND = re.compile(r"(mpirun -n \d+ )?(build/)?ejecta (?!.* \[)")
+OWN_COMMAND = re.compile(r"(mpirun -n \d+ (--bind-to none )?)?(build/)?ejecta (?!.* \[)")
 SHORTENED = """#!/bin/sh
 case $1 in
   run | sweep) exec "{program}" "$@" --set time.max_steps=2 ;;
   bench) exec "{program}" "$@" --particles 2000 --steps 1 ;;
+  doctor) exec "{program}" "$@" --only billow ;;
   verify) exec "{program}" "$@" sod ;;
   materials-test | validate) exec "{program}" "$@" --help ;;
   *) exec "{program}" "$@" ;;

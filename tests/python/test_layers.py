@@ -11,6 +11,7 @@ from program import ROOT
 # From the top. A folder may include from itself and from later rows.
 LAYERS = [
     ["src/cli", "src/python"],
+    ["src/doctor"],
     ["src/sweep", "src/bench"],
     ["src/verify"],
     ["src/exact"],

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "columns.hpp"
-#include "models/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

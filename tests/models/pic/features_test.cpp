@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/pic/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {
@@ -182,7 +182,7 @@ TEST_P(Features, EveryEquationOfStateCarriesAShockAsTheCpuDoes) {
         {R"({"eos": "stiffened_gas", "density": 2700, "gamma": 3, "p_infinity": 2.5e10})",
          R"({"eos": "mie_gruneisen", "density": 2700, "c0": 5300, "s": 1.4, "gruneisen": 2})",
          R"({"eos": "polytropic", "density": 2700, "K": 1, "gamma": 3})",
-         R"({"eos": "table", "density": 2700, "condensed": true, "file": "../tests/data/stiff_table.csv"})"}) {
+         R"({"eos": "table", "density": 2700, "condensed": true, "file": ")" EJECTA_SOURCE_DIR R"(/tests/data/stiff_table.csv"})"}) {
         SCOPED_TRACE(law);
         const Configuration impact = with(metal_cases().get("impact, apic"),
                                           {{"materials.target", law}, {"time.max_steps", "10"}});

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "models/pic/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

@@ -1,7 +1,7 @@
 // What must hold in any run: the ledger balances, and the bits repeat.
 #include <cmath>
 
-#include "models/pic/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

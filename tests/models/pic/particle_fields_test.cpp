@@ -1,10 +1,10 @@
 #include <map>
 
 #include "config/document.hpp"
-#include "models/pic/cases.hpp"
 #include "models/pic/input/read_problem.hpp"
 #include "models/pic/solver/solver.hpp"
 #include "run/file_archive.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

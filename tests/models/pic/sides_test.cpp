@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/pic/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

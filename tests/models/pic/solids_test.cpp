@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "exec/math.hpp"
-#include "models/pic/cases.hpp"
+#include "support.hpp"
 #include "verify/cases/columns.hpp"
 #include "verify/cases/elastic_noise.hpp"
 

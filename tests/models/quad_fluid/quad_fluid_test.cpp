@@ -1,4 +1,4 @@
-#include "models/cases.hpp"
+#include "support.hpp"
 
 namespace ejecta::test {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "support.hpp"
+#include "verify/small_cases/settings.hpp"
 
-namespace ejecta::test {
+namespace ejecta::small_cases {
 
 /// For each scheme and geometry: two gases in rectangular cells, with a hot spot, a vacuum, shear,
 /// gravity, and walls, open and periodic sides.
@@ -31,7 +31,10 @@ namespace ejecta::test {
 
 [[nodiscard]] NamedValues<Configuration> all_cases();
 
+/// In each dimension, what reaches the kernels that `all_cases` leaves out there.
+[[nodiscard]] NamedValues<Configuration> rare_kernel_cases();
+
 /// Metal that strikes metal through air, so that pressures relax.
 [[nodiscard]] Configuration two_phase_case();
 
-}  // namespace ejecta::test
+}  // namespace ejecta::small_cases

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "support.hpp"
+#include "verify/small_cases/settings.hpp"
 
-namespace ejecta::test {
+namespace ejecta::small_cases {
 
 /// Boundary conditions of every kind that a mesh of nodes can have.
 inline constexpr const char* kDrivenSides =
@@ -11,4 +11,7 @@ inline constexpr const char* kDrivenSides =
 /// A small, lively run of each feature of every model but PIC, short enough for a simulated GPU.
 [[nodiscard]] NamedValues<Configuration> model_cases();
 
-}  // namespace ejecta::test
+/// It ends in a RunFailure.
+[[nodiscard]] Configuration escaping_chain();
+
+}  // namespace ejecta::small_cases

@@ -1,8 +1,8 @@
-#include "models/pic/cases.hpp"
+#include "verify/small_cases/pic.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-namespace ejecta::test {
+namespace ejecta::small_cases {
 namespace {
 
 NamedValues<Configuration> for_each_scheme(const Configuration& base,
@@ -12,6 +12,59 @@ NamedValues<Configuration> for_each_scheme(const Configuration& base,
         for (const auto& [name, settings] : variants) {
             cases.push_back({name + ", " + scheme, with(base, settings).set("scheme", scheme)});
         }
+    }
+    return cases;
+}
+
+/// Gas in a box of square cells, of which a lopsided part is hot.
+Configuration plain_box(const std::vector<int>& cells) {
+    const auto on_each_axis = [&](auto value) {
+        return fmt::format("[{}]", fmt::join(std::vector(cells.size(), value), ","));
+    };
+    const std::string sizes = fmt::format("[{}]", fmt::join(cells, ","));
+    return parse(R"({
+        "model": "pic", "particles": {"per_cell": 4}, "time": {"max_steps": 10},
+        "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
+        "regions": [{"material": "gas", "density": 1, "pressure": 1},
+                    {"material": "gas", "density": 2, "energy": 40}],
+        "output": {"particle_fields": ["peak_pressure"]}})",
+                 {{"grid.cells", sizes},
+                  {"grid.lower", on_each_axis(0)},
+                  {"grid.upper", sizes},
+                  {"regions.1.box.lower", on_each_axis(0.9)},
+                  {"regions.1.box.upper", on_each_axis(2.2)},
+                  {"probes.a.at", on_each_axis(2.4)},
+                  {"probes.b.follow", on_each_axis(1.3)}});
+}
+
+/// Every kind of side, and each mixture of matter.
+NamedValues<Configuration> features_in(const std::vector<int>& cells) {
+    const Configuration box = plain_box(cells);
+    const std::string along_x = cells.size() == 1   ? "[{}]"
+                                : cells.size() == 2 ? "[{},0.1]"
+                                                    : "[{},0.1,0]";
+    const auto speed = [&](double value) { return fmt::format(fmt::runtime(along_x), value); };
+    NamedValues<Configuration> cases;
+    for (const std::string scheme : {"apic", "classic"}) {
+        for (const auto& [name, settings] : NamedValues<Settings>{
+                 {"inflow at a piston",
+                  {{"boundaries.x", R"(["inflow", "piston"])"},
+                   {"piston.speed", "0.2"},
+                   {"regions.0.velocity", speed(3.1)}}},
+                 {"wind", {{"boundaries.x", "outflow"}, {"regions.0.velocity", speed(0.93)}}},
+                 {"growing grid",
+                  {{"boundaries.x", "far"}, {"grid.max_changes", "1"}, {"time.max_steps", "5"}}}}) {
+            cases.push_back({name + ", " + scheme, with(box, settings).set("scheme", scheme)});
+        }
+    }
+    for (const char* metal : {"aluminium", "al_6061_t6"}) {
+        cases.push_back(
+            {fmt::format("{} in air", metal),
+             with(box, {{"materials", fmt::format(R"({{"gas": "air", "metal": "{}"}})", metal)},
+                        {"regions.0", R"({"material": "gas"})"},
+                        {"regions.1", R"j({"material": "metal", "where": "abs(x - 1.9) < 1.2"})j"},
+                        {"regions.1.velocity", speed(2100)},
+                        {"time.max_steps", "6"}})});
     }
     return cases;
 }
@@ -62,7 +115,7 @@ NamedValues<Configuration> gas_cases() {
 
 NamedValues<Configuration> metal_cases() {
     const Configuration base =
-        example("impact", {{"time", R"({"max_steps": 16})"}, {"particles.per_cell", "4"}});
+        built_in("impact", {{"time", R"({"max_steps": 16})"}, {"particles.per_cell", "4"}});
     return for_each_scheme(
         base, {{"impact",
                 {{"grid.cells", "[7, 12]"},
@@ -212,6 +265,28 @@ Configuration two_phase_case() {
                                    "where": "z > 0.12 && r^2 + (z - 0.149)^2 > 0.031^2"})"}});
 }
 
+NamedValues<Configuration> rare_kernel_cases() {
+    NamedValues<Configuration> cases;
+    for (const std::vector<int>& cells : {std::vector{16}, {16, 4}, {16, 3, 3}}) {
+        for (const auto& [name, configuration] : features_in(cells))
+            cases.push_back({fmt::format("{}D box, {}", cells.size(), name), configuration});
+    }
+    cases.push_back(
+        {"3D box, waking", with(plain_box({3, 3, 24}),
+                                {{"particles", R"({"per_cell": 8, "sleep_threshold": 0.01})"}})});
+    cases.push_back({"2D box, outgrowing its tiles",
+                     with(plain_box({24, 100}), {{"particles.per_cell", "2"},
+                                                 {"probes", "{}"},
+                                                 {"regions.0.where", "x > 9 && x < 11"},
+                                                 {"regions.0.velocity", "[41, 0.3]"},
+                                                 {"time.max_steps", "16"}})});
+    // Enough for the general sort to take several passes.
+    cases.push_back(
+        {"1D box, many particles",
+         with(features_in({1400}).get("growing grid, classic"), {{"time.max_steps", "3"}})});
+    return cases;
+}
+
 NamedValues<Configuration> all_cases() {
     NamedValues<Configuration> cases = gas_cases();
     for (const auto& metal : metal_cases()) cases.push_back(metal);
@@ -224,4 +299,4 @@ NamedValues<Configuration> all_cases() {
     return cases;
 }
 
-}  // namespace ejecta::test
+}  // namespace ejecta::small_cases

@@ -1,6 +1,6 @@
-#include "models/cases.hpp"
+#include "verify/small_cases/models.hpp"
 
-namespace ejecta::test {
+namespace ejecta::small_cases {
 namespace {
 
 Configuration chain(const Settings& settings) {
@@ -50,6 +50,11 @@ NamedValues<Configuration> chain_cases() {
                                 {"bonds", "2700"},
                                 {"ends", driven},
                                 {"integrator", "verlet"}})},
+        {"chain, watched, mixed", chain({{"precision", "mixed"},
+                                         {"lyapunov", "true"},
+                                         {"averages.every", "5"},
+                                         {"output.correlations", "2"},
+                                         {"time.max_steps", "140"}})},
         {"chain, rods",
          chain(
              {{"force", R"({"law": "hard_rods", "length": 0.5})"},
@@ -65,26 +70,26 @@ NamedValues<Configuration> flow_cases() {
     const Settings brief{{"time", R"({"max_steps": 20})"}};
     const Settings coarse{{"width", "0.1"}, {"time", R"({"max_steps": 8})"}};
     return {
-        {"dashpot, plates", example("dashpot_plates", brief)},
+        {"dashpot, plates", built_in("dashpot_plates", brief)},
         {"dashpot, driven shell",
          with(
-             example("dashpot_blast", brief),
+             built_in("dashpot_blast", brief),
              {{"lower", "1"},
               {"layers.1.cells", "2100"},
               {"viscosity.dynamic", "10"},
               {"layers.1.width_ratio", "3"},
               {"ends",
                R"([{"kind": "piston", "speed": "100 + 1e6*t"}, {"kind": "pressure", "pressure": 1e6}])"}})},
-        {"quanta, as printed", example("quanta_paper", {{"time.max_steps", "12"}})},
-        {"quanta, drifting", with(example("quanta_sod", coarse),
+        {"quanta, as printed", built_in("quanta_paper", {{"time.max_steps", "12"}})},
+        {"quanta, drifting", with(built_in("quanta_sod", coarse),
                                   {{"layers.0.velocity", "1"}, {"layers.1.velocity", "1"}})},
-        {"quanta, walls", with(example("quanta_sod", coarse), {{"ends", "wall"}})}};
+        {"quanta, walls", with(built_in("quanta_sod", coarse), {{"ends", "wall"}})}};
 }
 
 NamedValues<Configuration> plane_cases() {
     const std::string piston = R"([{"kind": "piston", "speed": "0.2 + t"}, "free"])";
     const auto brief = [](const char* name, const Settings& settings) {
-        return with(example(name, {{"time.end", "null"}, {"time.max_steps", "12"}}), settings);
+        return with(built_in(name, {{"time.end", "null"}, {"time.max_steps", "12"}}), settings);
     };
     return {
         {"quad_fluid", brief("quad_blast", {{"grid.cells", "[21, 21]"},
@@ -108,6 +113,15 @@ NamedValues<Configuration> plane_cases() {
         {"pair_gas, nearest",
          brief("pasta_ulam",
                {{"lattice.cells", "[16, 3]"}, {"gravity", "[0, -1]"}, {"initial.jitter", "0.1"}})},
+        {"pair_gas, 3D, nearest",
+         brief("lennard_jones",
+               {{"lattice", R"({"kind": "fcc", "cells": [3, 2, 2], "density": 0.8})"},
+                {"cutoff", "null"},
+                {"nearest", "6"},
+                {"initial.jitter", "0.1"}})},
+        {"pair_gas, damped",
+         brief("lennard_jones", {{"lattice.cells", "[8, 6]"}, {"damping", "1"}})},
+        {"cluster, plane", brief("cluster", {{"bodies", "70"}, {"dimension", "2"}})},
         {"billow", brief("billow", {{"points", "300"}})},
         {"billow, third order", brief("billow_third_order", {})},
         {"cluster", brief("cluster", {{"bodies", "30"},
@@ -124,6 +138,12 @@ NamedValues<Configuration> plane_cases() {
 
 }  // namespace
 
+Configuration escaping_chain() {
+    return chain({{"force.beta", "0"},
+                  {"time.max_steps", "1000"},
+                  {"initial", R"({"velocity": "i == 7 ? 9 : 0"})"}});
+}
+
 NamedValues<Configuration> model_cases() {
     NamedValues<Configuration> all;
     for (const auto& family : {chain_cases(), flow_cases(), plane_cases()})
@@ -131,4 +151,4 @@ NamedValues<Configuration> model_cases() {
     return all;
 }
 
-}  // namespace ejecta::test
+}  // namespace ejecta::small_cases
