@@ -16,9 +16,17 @@ function(ejecta_way_between result from to)
   set(${result} "${to}" PARENT_SCOPE)
 endfunction()
 
+# It is linked as it will be installed. To change the path later, CMake would pad it with empty
+# entries, which make the loader search the current folder.
 function(ejecta_install_binary target folder)
   ejecta_way_between(to_libraries "${folder}" "${CMAKE_INSTALL_LIBDIR}")
   set_target_properties(${target} PROPERTIES
-    INSTALL_RPATH "$ORIGIN/${to_libraries}" INSTALL_RPATH_USE_LINK_PATH ON)
+    BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$ORIGIN/${to_libraries}")
+  if(EJECTA_BUNDLE)
+    # The older kind of path also serves the bundled libraries' own needs.
+    target_link_options(${target} PRIVATE LINKER:--disable-new-dtags)
+  else()
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  endif()
   install(TARGETS ${target} ${ARGN} DESTINATION "${folder}")
 endfunction()

@@ -1,6 +1,8 @@
 """Each way to install, used from outside the checkout."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from program import EJECTA, ROOT
 
 # The flags of tools/build --dev, so that ccache already has nearly every object.
 CACHED = [f"EJECTA_WERROR={os.environ.get('EJECTA_WERROR', 'OFF')}"]
+CACHED += [f"EJECTA_GPUS={os.environ.get('EJECTA_GPUS', 'auto')}"]
 CACHED += [f"CMAKE_{x}_COMPILER_LAUNCHER=ccache" for x in ("CXX", "CUDA")]
 PIP_BUILD = ["-Cbuild-dir=build", *(f"-Ccmake.define.{setting}" for setting in CACHED)]
 
@@ -94,6 +97,7 @@ def test_pip_installs_the_command_and_a_typed_module(tmp_path, shell, copy, way)
         shutil.rmtree(copy)
 
     run_and_plot_the_impact(shell, tmp_path, "home/bin/ejecta")
+    assert "cudart" not in shell("ldd", *tmp_path.glob("home/lib/*/*/ejecta/bin/ejecta"))
     first, *build = shell("home/bin/ejecta", "--version").splitlines()
     assert commit in first + build[0]
     assert build[1:] == shell(EJECTA, "--version").splitlines()[2:]
@@ -106,3 +110,54 @@ def test_pip_installs_the_command_and_a_typed_module(tmp_path, shell, copy, way)
     shell(
         sys.executable, "-m", "mypy", "--strict", "--python-executable=home/bin/python", "mine.py"
     )
+
+
+@pytest.mark.slow
+def test_the_packages_run_with_no_checkout_and_no_toolkit(tmp_path, shell, copy):
+    shell(copy / "tools/package")
+    (copy / "dist").rename(tmp_path / "dist")
+    copy.rename(tmp_path / "gone")
+    shell("tar", "-xf", *tmp_path.glob("dist/*.tar.gz"))
+    tree = next(tmp_path.glob("ejecta-*-linux-*")).rename(tmp_path / "moved")
+    shell(sys.executable, "-m", "venv", "home")
+    shell("home/bin/pip", "install", "--no-compile", *tmp_path.glob("dist/*.whl"))
+
+    (in_wheel,) = tmp_path.glob("home/lib/*/*/ejecta")
+    for binary in (tree / "bin/ejecta", in_wheel / "bin/ejecta", *in_wheel.glob("_core*.so")):
+        needs = shell("ldd", binary).splitlines()
+        assert not [line for line in needs if re.search("cuda|libmpi|not found", line)]
+        bundled = [line for line in needs if re.search("hdf5|fmt|muparser|ejecta_cpu", line)]
+        assert len(bundled) == 4
+        assert all(str(tmp_path) in line for line in bundled)
+    for name, program in (("archive", tree / "bin/ejecta"), ("wheel", "home/bin/ejecta")):
+        assert re.search("sm_75 .* sm_120", shell(program, "--version"))
+        checks = shell(program, "validate", "crater", "--json", "--device=cpu")
+        assert json.loads(checks)["passed"]
+        shell(program, "run", "crater", "--out", name)
+        shell(program, "plot", name, EJECTA_PYTHON=str(tmp_path / "home/bin/python"))
+        assert (tmp_path / name / "plot.png").stat().st_size > 20_000
+    shell(
+        "home/bin/python",
+        "-c",
+        "import ejecta; ejecta.Simulation('archive/config.json').advance(steps=2)",
+    )
+    shell(
+        "cmake",
+        "-S",
+        tree / "share/ejecta/examples/cpp",
+        "-B",
+        "user",
+        f"-DCMAKE_PREFIX_PATH={tree}",
+    )
+    build_and_run_the_example(shell)
+
+
+@pytest.mark.slow
+def test_the_first_run_draws_its_picture_before_the_rest_is_built(tmp_path, shell, copy):
+    launchers = {f"CMAKE_{x}_COMPILER_LAUNCHER": "ccache" for x in ("CXX", "CUDA")}
+    shell(copy / "tools/build", "--first", **launchers)
+    shell(copy / "build/ejecta", "run", "crater", "--set=time.max_steps=2", "--out=first")
+    assert not list(copy.glob("build/**/pic_float_3d.*.o"))
+    shell(copy / "tools/run", copy / "configs/sod.json")
+    assert (tmp_path / "runs/sod/plot.png").is_file()
+    shell(copy / ".venv/bin/python", "-c", "import ejecta; ejecta.Simulation('first/config.json')")
