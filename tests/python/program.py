@@ -71,3 +71,25 @@ def wait_for(condition, process):
     while not condition():
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.002)
+
+
+# What flows in is not foreseen, so this fills a small GPU all the same.
+FILLING = {
+    "model": "pic",
+    "precision": "mixed",
+    "grid": {"cells": [48, 48], "lower": [0, 0], "upper": [1, 1]},
+    "boundaries": {"x": ["inflow", "wall"]},
+    "particles": {"per_cell": 16, "splitting": False},
+    "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
+    "regions": [
+        {
+            "material": "gas",
+            "box": {"lower": [0, 0], "upper": [0.06, 1]},
+            "density": 1,
+            "pressure": 0.01,
+            "velocity": [1, 0],
+        }
+    ],
+    "time": {"max_steps": 60},
+    "output": {"snapshots": 0},
+}

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from program import SIMULATOR, WITH_MPI, checkpoints, contents, ejecta, summary
+from program import FILLING, SIMULATOR, WITH_MPI, checkpoints, contents, ejecta, summary
 
 # Gas that flies apart, and splits as far as it may.
 SPREADING = {
@@ -23,7 +23,7 @@ SPREADING = {
             "velocity": ["4*x", "4*y"],
         }
     ],
-    "time": {"end": 0.24},
+    "time": {"end": 0.22},
     "output": {"snapshots": 0},
 }
 
@@ -98,7 +98,7 @@ def test_growth_may_change_on_resuming_but_not_after_the_end(tmp_path, spreading
     ejecta(*command, "--max-wall=1e-6s", status=3)
     less = "--set=particles.max_growth=1.1"
     assert "max_growth: it was changed on resuming" in ejecta(*command, less).stderr
-    assert summary(tmp_path / "out")["particles"] <= 1.1 * 24**2 * 16
+    assert summary(tmp_path / "out")["particles"] <= 1.1 * 48**2 * 4
     assert "particles.max_growth differs" in ejecta(*command, status=2).stderr
 
 
@@ -118,29 +118,25 @@ def test_a_run_that_would_outgrow_the_gpu_merges_sooner_and_can_be_repeated(tmp_
             "run", spreading, "--out", tmp_path / name, *flags, prefix=card(memory), status=status
         ).stderr
 
-    messages = go("tight", 3)
+    messages = go("tight", 4)
     assert "host's memory" not in messages
     growth = re.search(r"The run is that of (particles.max_growth=1\.\d+)", messages)[1]
     assert "warning" not in go("ample", 64, "--set", growth)
     history = (tmp_path / "tight/history.csv").read_bytes()
     assert (tmp_path / "ample/history.csv").read_bytes() == history
 
-    go("broken", 3, "--max-wall=1e-6s", status=3)
-    go("broken", 3, "--resume")
+    go("broken", 4, "--max-wall=1e-6s", status=3)
+    go("broken", 4, "--resume")
     assert contents(tmp_path / "broken") == contents(tmp_path / "tight")
     for way in ways_in(messages):
         if "ranks" not in way[0]:
-            assert "warning" not in go("other", 3, "--overwrite", *way), way
+            assert "warning" not in go("other", 4, "--overwrite", *way), way
 
 
 @pytest.mark.cudasim
 @pytest.mark.parametrize("way", ["same", "cpu", "ranks"])
 def test_a_gpu_that_fills_all_the_same_leaves_a_checkpoint(tmp_path, way):
-    """What flows in is not foreseen."""
-    filling = SPREADING | {"boundaries": {"x": ["inflow", "wall"]}, "time": {"max_steps": 60}}
-    box = {"lower": [0, 0], "upper": [0.06, 1]}
-    filling["regions"] = [SPREADING["regions"][0] | {"box": box, "velocity": [1, 0]}]
-    (tmp_path / "filling.json").write_text(json.dumps(filling))
+    (tmp_path / "filling.json").write_text(json.dumps(FILLING))
     command = ["run", tmp_path / "filling.json", "--resume", "--out"]
     stopped = ejecta(*command, tmp_path / "out", prefix=card(2), status=1).stderr
     assert re.search("out of memory at step .* Go on with --resume", stopped)

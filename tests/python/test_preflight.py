@@ -66,7 +66,9 @@ def test_a_run_too_large_is_refused_with_sizes_that_fit(tmp_path):
     run("vortices", tmp_path / "out", brief, *flags, "--set", way, preexec_fn=limit)
 
     vast = ("--dry-run", "--gpu-memory=1000TB")
-    unindexable = run("vortices", tmp_path, {"particles.per_cell": 10**6}, *vast, status=2).stderr
+    unindexable = run(
+        "vortices", tmp_path / "vast", {"particles.per_cell": 10**6}, *vast, status=2
+    ).stderr
     count = int(re.search(r"use particles.per_cell=(\d+)", unindexable)[1])
     assert 0.9 * 2**31 < count * 768**2 < 2**31
 

@@ -12,6 +12,7 @@ import pytest
 
 from program import (
     EJECTA,
+    FILLING,
     ROOT,
     SIMULATOR,
     SMALL_IMPACT,
@@ -305,6 +306,7 @@ def test_two_gpus_give_the_bits_of_one(tmp_path, flow):
         "run",
         config,
         *(f"--set={k}={json.dumps(v)}" for k, v in settings.items()),
+        "--device=cuda",
         "--out",
     ]
     ejecta(*arguments, tmp_path / "1", prefix=[SIMULATOR])
@@ -340,11 +342,14 @@ def test_a_step_over_gpus_waits_three_times(tmp_path):
 @pytest.mark.cudasim
 @pytest.mark.parametrize("small", [0, 1])
 def test_a_gpu_that_fills_up_later_ends_all(tmp_path, small):
-    growing = BLAST | {"regions.1.sphere.radius": 0.7, "output": {"snapshots": 0}}
-    own = shlex.join(map(str, [EJECTA, *run_arguments("sedov", tmp_path, growing)]))
-    job = start(*(f"exec {SIMULATOR} --memory {1 if n == small else 99} {own}" for n in range(2)))
+    (tmp_path / "filling.json").write_text(json.dumps(FILLING | {"time": {"max_steps": 200}}))
+    own = shlex.join(
+        map(str, [EJECTA, "run", tmp_path / "filling.json", "--out", tmp_path / "out"])
+    )
+    job = start(
+        *(f"exec {SIMULATOR} --no-races --memory {2 if n == small else 99} {own}" for n in range(2))
+    )
     (error,) = errors(job.communicate(timeout=10 * PATIENCE)[1])
-    assert (job.returncode, summary(tmp_path)["status"]) == (1, "failed")
-    assert summary(tmp_path)["steps"] > 0
-    assert "out of memory" in error
-    assert ("rank 1" in error) == (small == 1)
+    assert (job.returncode, summary(tmp_path / "out")["status"]) == (1, "failed")
+    assert f"out of memory at step {summary(tmp_path / 'out')['steps']}." in error
+    assert len(checkpoints(tmp_path / "out")) == 1

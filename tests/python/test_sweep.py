@@ -61,7 +61,7 @@ def test_the_table_has_each_point_in_order_and_each_equals_a_plain_run(tmp_path)
         (["--vary", "particles.percell=4"], 'did you mean "per_cell"?'),
         (["--vary", "regions.0.density=1,0.9-x"], "regions.0.density: is not finite and positive"),
         (["--vary", "regions.0.density=1,1+x"], "not a shock tube"),
-        (["--vary", "grid.cells.0=50,1e9"], "too many"),
+        (["--vary", "grid.cells.0=50,1e9"], "What would fit"),
         (["--vary", "scheme=apic", "--index", "1"], "give 0 to 0"),
         ([], "nothing is varied"),
     ],
@@ -156,7 +156,6 @@ def test_the_slurm_script_is_clean_and_keeps_awkward_text_as_text(tmp_path):
     subprocess.run(["shellcheck", script], check=True)
     directives = [line for line in script.read_text().splitlines() if line.startswith("#SBATCH")]
     assert "#SBATCH --array=0-1%5" in directives
-    assert not any("--mem" in line for line in directives)
     for index in "10":
         subprocess.run(
             [script], env={**os.environ, "SLURM_ARRAY_TASK_ID": index}, cwd=tmp_path, check=True

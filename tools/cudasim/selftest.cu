@@ -262,6 +262,7 @@ static void test_devices() {
     cudaStream_t stream;
     cudaEvent_t event;
     double* value;
+    cudaGetLastError();
     cudaEventCreate(&event), cudaSetDevice(1), cudaStreamCreate(&stream), cudaMalloc(&value, 8);
     const auto launch = [&](cudaStream_t into) {
         add<<<1, 1, 0, into>>>(value, 1);
