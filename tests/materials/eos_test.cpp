@@ -155,6 +155,17 @@ RC_GTEST_PROP(Tillotson, MatchesThePrintedFormulas, ()) {
     RC_ASSERT(std::abs(found - printed_tillotson(rho, e)) <= 1e-11 * (1 + found));
 }
 
+// Such specks, between the sheets of a shield, would make the time step ten times shorter.
+TEST(Tillotson, ThinVapourHasNoVastSoundSpeedAsItCondenses) {
+    const auto law = material("\"aluminium\"").eos;
+    for (const double density : {100.0, 1.0, 1e-2, 1e-4}) {
+        for (int decades = 1; decades < 12; ++decades)
+            EXPECT_LT(law.at(1 / density, law.vapour_energy() * (1 - std::pow(0.1, decades)))
+                          .sound_speed_squared,
+                      1e4 * 1e4);
+    }
+}
+
 RC_GTEST_PROP(Tillotson, SoundSpeedIsTheSlopeOfTheIsentrope, ()) {
     const double rho = log_uniform(0.3, 12);
     const double e = log_uniform(0.01, 3000);

@@ -62,7 +62,10 @@ struct Tillotson {
             const auto blend = [&](T cold, T heated) {
                 return vaporising ? cold * (1 - share) + heated * share : cold;
             };
-            const T latent = (hot.flow_work - state.flow_work) * inverse_vaporisation;
+            // In thin vapour the cold branch's tension is vast, and all the pressure comes within a
+            // sliver of energy. Its true slope would give a sound speed of hundreds of km/s.
+            const T latent =
+                (hot.flow_work - max(state.flow_work, -bulk_a * volume0)) * inverse_vaporisation;
             state = {blend(state.flow_work, hot.flow_work), blend(state.by_density, hot.by_density),
                      blend(state.by_energy, hot.by_energy) +
                          (vaporising && progress < 1 ? latent : T{})};
