@@ -22,6 +22,27 @@ EJECTA_HD void raise_atomically(Integer* target, std::type_identity_t<Integer> v
 }
 
 /// Returns the value before.
+EJECTA_HD Index lower_atomically(Index* target, Index value) {
+#ifdef __CUDA_ARCH__
+    return atomicMin(target, value);
+#else
+    Index seen = __atomic_load_n(target, __ATOMIC_RELAXED);
+    while (seen > value && !__atomic_compare_exchange_n(target, &seen, value, true,
+                                                        __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+    return seen;
+#endif
+}
+
+EJECTA_HD Index read_atomically(const Index* source) {
+#ifdef __CUDA_ARCH__
+    return *static_cast<const volatile Index*>(source);
+#else
+    return __atomic_load_n(source, __ATOMIC_RELAXED);
+#endif
+}
+
+/// Returns the value before.
 template <std::integral Integer>
 EJECTA_HD Integer add_atomically(Integer* target, std::type_identity_t<Integer> value) {
 #ifdef __CUDA_ARCH__

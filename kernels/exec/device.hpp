@@ -98,6 +98,8 @@ public:
 
     /// Replaces each value by the sum of those before it.
     virtual void exclusive_scan(Index* values, Index count) = 0;
+    /// Lists in rising order the items whose flags are set, and returns their number. It waits.
+    [[nodiscard]] virtual Index select(const std::uint8_t* flags, Index count, Index* chosen) = 0;
     /// The stable order of keys from 0 to `largest_key`: the general path, and rebin's oracle.
     /// It does not wait, and on a GPU allocates only for more keys than it has had before.
     virtual void stable_order(const Index* keys, Index count, Index largest_key, Index* order) = 0;

@@ -31,4 +31,24 @@ void launch_on(Device& device, Index count, const Kernels& kernels) {
         kernels);
 }
 
+template <DeviceKind Kind, class Kernels>
+void launch_on(Device& device, const Live& items, const Kernels& kernels) {
+    std::visit(
+        [&]<class Kernel>(const Kernel& kernel) {
+            if constexpr (InLanes<Kernel>) {
+                for_each_lane<double>(static_cast<Backend&>(device), items, kernel);
+            } else {
+                for_each(static_cast<Backend&>(device), items, kernel);
+            }
+        },
+        kernels);
+}
+
+template <DeviceKind Kind, class Kernels>
+void sum_on(Device& device, const Live& items, const Kernels& kernels, ReproducibleSum* totals) {
+    std::visit(
+        [&](const auto& kernel) { sum(static_cast<Backend&>(device), items, kernel, totals); },
+        kernels);
+}
+
 }  // namespace ejecta::exec

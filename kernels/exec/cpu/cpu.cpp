@@ -154,6 +154,14 @@ void Cpu::parallel(const char* name, Index count, Index grain,
     if (timing()) record_time(name, std::chrono::duration<double>(Clock::now() - began).count());
 }
 
+Index Cpu::select(const std::uint8_t* flags, Index count, Index* chosen) {
+    Index found = 0;
+    for (Index item = 0; item < count; ++item) {
+        if (flags[item] != 0) chosen[found++] = item;
+    }
+    return found;
+}
+
 void Cpu::triad(double* a, const double* b, const double* c, Index count) {
     parallel("triad", count, kPage, [=](Index begin, Index end) {
         for (Index n = begin; n < end; ++n) a[n] = b[n] + 3 * c[n];

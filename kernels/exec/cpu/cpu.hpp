@@ -31,6 +31,7 @@ public:
     void download(void* to_host, const void* from, std::size_t bytes) override;
 
     void exclusive_scan(Index* values, Index count) override;
+    [[nodiscard]] Index select(const std::uint8_t* flags, Index count, Index* chosen) override;
     void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
     void rebin(const Rebin& job) override;
     void reserve_rebin(Index items, Index bins) override;

@@ -47,6 +47,7 @@ public:
     void forget_replays() override;
 
     void exclusive_scan(Index* values, Index count) override;
+    [[nodiscard]] Index select(const std::uint8_t* flags, Index count, Index* chosen) override;
     void stable_order(const Index* keys, Index count, Index largest_key, Index* order) override;
     void rebin(const Rebin& job) override;
     void reserve_rebin(Index items, Index bins) override;

@@ -1,5 +1,9 @@
-// The only file that includes CUB, which is slow to compile. It is used on integers alone, where
-// the order of additions cannot matter.
+// The only file that includes CUB and Thrust, which are slow to compile. They are used on integers
+// alone, where the order of additions cannot matter.
+#include <thrust/copy.h>
+#include <thrust/execution_policy.h>
+#include <thrust/iterator/counting_iterator.h>
+
 #include <bit>
 #include <cub/device/device_radix_sort.cuh>
 #include <cub/device/device_scan.cuh>
@@ -21,7 +25,32 @@ struct NumberItems {
     }
 };
 
+struct IsSet {
+    __host__ __device__ bool operator()(std::uint8_t flag) const { return flag != 0; }
+};
+
+/// So that Thrust's working memory is counted, and can overflow to the host like any other.
+struct ArenaAllocator {
+    using value_type = char;
+    Arena* arena;
+
+    char* allocate(std::ptrdiff_t bytes) const { return arena->array<char>(bytes); }
+    void deallocate(char* /*memory*/, std::size_t /*bytes*/) const {}
+};
+
 }  // namespace
+
+Index Cuda::select(const std::uint8_t* flags, Index count, Index* chosen) {
+    if (count == 0) return 0;
+    Arena arena(*this);
+    ArenaAllocator allocator{&arena};
+    const thrust::counting_iterator<Index> first(0);
+    start_timer("select");
+    const Index* end = thrust::copy_if(thrust::cuda::par(allocator).on(stream_), first,
+                                       first + count, flags, chosen, IsSet{});
+    stop_timer();
+    return static_cast<Index>(end - chosen);
+}
 
 std::size_t Cuda::reserve_scan(Index count) {
     std::size_t bytes = 0;
