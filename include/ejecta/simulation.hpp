@@ -79,6 +79,10 @@ public:
     /// With the particles whose ids are multiples of `particle_stride`, as `output.particle_stride`
     /// gives.
     [[nodiscard]] Snapshot snapshot(bool with_particles, std::uint64_t particle_stride);
+    /// The answers so far: those that `measure` asks for, the probes' peaks and each material's
+    /// mass. It changes nothing. Those that other models read off their history are only in
+    /// summary.json.
+    [[nodiscard]] Results results();
     /// How often each floor, cap and removal has acted.
     [[nodiscard]] NamedValues<std::int64_t> counters() const;
 

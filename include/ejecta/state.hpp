@@ -102,6 +102,24 @@ struct Snapshot {
     NamedValues<Species> species;
 };
 
+struct Result {
+    double value = 0;  ///< NaN if it could not be measured, for which there is a warning
+    std::string unit;  ///< such as "m" or "kg/m"; empty for a pure number, and in reduced units
+};
+
+/// Rows of a table, by column.
+struct Listing {
+    NamedValues<std::vector<double>> columns;
+    std::optional<std::vector<std::string>> materials;  ///< of each row
+};
+
+/// What a run has found, as summary.json and the tables beside it have it.
+struct Results {
+    NamedValues<Result> values;
+    NamedValues<Listing> listings;
+    std::vector<std::string> warnings;
+};
+
 [[noreturn]] void throw_unknown_name(std::string_view name);
 
 template <class T>

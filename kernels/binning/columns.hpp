@@ -97,19 +97,27 @@ private:
     }
 };
 
-/// Writes the columns in the particles' new order.
+/// Writes the columns in the particles' new order, as bits. It is a lane kernel of doubles.
 struct ReorderColumns {
     static constexpr const char* kName = "reorder_columns";
     Columns from;
     Columns to;
     const Index* order;
+    const void* left_out = nullptr;  ///< one of the arrays
 
-    EJECTA_HD void operator()(Index slot) const {
-        const Index source = order[slot];
+    template <class Lanes>
+    EJECTA_HD void operator()(Lanes& lanes) const {
+        const auto sources = lanes.sources(order);
         for (int n = 0; n < from.count; ++n) {
-            from.list[n].visit([&]<class T>(const T* values) {
-                static_cast<T*>(to.list[n].array)[slot] = values[source];
-            });
+            if (from.list[n].array == left_out) continue;
+            const auto copy_as = [&]<class T>(T /*zero*/) {
+                lanes.store(static_cast<T*>(to.list[n].array),
+                            lanes.gather(static_cast<const T*>(from.list[n].array), sources));
+            };
+            const std::size_t width = width_of(from.list[n].type);
+            width == 8   ? copy_as(std::uint64_t{})
+            : width == 4 ? copy_as(Index{})
+                         : copy_as(std::uint8_t{});
         }
     }
 };

@@ -128,15 +128,22 @@ struct MaterialTable {
                             });
     }
 
-    /// Of the fastest wave: sound in a fluid, and the longitudinal one in a solid.
+    /// As `at`, but with the speed of the fastest wave: the longitudinal one in a solid.
     template <class Lanes, class T>
-    [[nodiscard]] EJECTA_HD T wave_speed_squared(const Lanes& lanes, typename Lanes::Ints material,
-                                                 T volume, T energy) const {
+    [[nodiscard]] EJECTA_HD eos::EosState<T> with_fastest_wave(const Lanes& lanes,
+                                                               typename Lanes::Ints material,
+                                                               T volume, T energy) const {
         if (!has_solids) [[likely]]
-            return at(lanes, material, volume, energy).sound_speed_squared;
-        return of_each(lanes, material, [&](const Material<Real>& own) {
-            return own.cohesion.wave_speed_squared(volume, own.eos.at(volume, energy));
+            return at(lanes, material, volume, energy);
+        eos::EosState<T> state{};
+        lanes.for_each_value(material, [&](Index which, auto holds) {
+            const eos::EosState<T> own = table[which].eos.at(volume, energy);
+            state.flow_work = holds ? own.flow_work : state.flow_work;
+            state.sound_speed_squared = holds
+                                            ? table[which].cohesion.wave_speed_squared(volume, own)
+                                            : state.sound_speed_squared;
         });
+        return state;
     }
 
     /// For each lane, what `use(its material)` gives it.

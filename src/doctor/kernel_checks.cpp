@@ -20,6 +20,7 @@ namespace {
 /// sooner, and then only the totals can be compared.
 constexpr std::int64_t kEarlySteps = 3;
 constexpr double kDoubleLimit = 1e-8;
+constexpr double kResultsLimit = 1e-4;  ///< a surface is found from a field of integers
 constexpr double kMixedLimit = 1e-3;
 constexpr double kMixedTotalsLimit = 2e-2;
 
@@ -72,6 +73,10 @@ double judge(const NamedValues<double>& differences, double limit, std::int64_t 
     return worst.value;
 }
 
+void save_with_results(Simulation& simulation, const std::filesystem::path& file) {
+    simulation.save(file, {{"results", small_cases::exact_text(simulation.results())}});
+}
+
 void check_bits(const Configuration& configuration, const DeviceChoice& device,
                 const std::filesystem::path& scratch, CaseResult& result) {
     const std::string expected = bytes_of(scratch / "last");
@@ -79,7 +84,7 @@ void check_bits(const Configuration& configuration, const DeviceChoice& device,
         again.advance();
         static_cast<void>(again.observe());
         static_cast<void>(again.snapshot(true, 3));
-        again.save(scratch / "again");
+        save_with_results(again, scratch / "again");
     };
     const auto judge_bits = [&](const char* way) {
         if (result.fault.empty() && bytes_of(scratch / "again") != expected)
@@ -114,12 +119,16 @@ void check_all(const Configuration& configuration, const DeviceChoice& device,
             result.fault = "it does not fail where the CPU does, or fails where that does not";
         return;
     }
-    if (!result.is_mixed) compare_states();
+    if (!result.is_mixed) {
+        compare_states();
+        judge(small_cases::differences(first.results(), reference.results()), kResultsLimit,
+              first.progress().step, result);
+    }
     judge(energy_differences(first, reference), result.is_mixed ? kMixedTotalsLimit : kDoubleLimit,
           first.progress().step, result);
     if (!result.fault.empty()) return;
 
-    first.save(scratch / "last");
+    save_with_results(first, scratch / "last");
     check_bits(configuration, device, scratch, result);
 }
 
@@ -127,7 +136,8 @@ void check_all(const Configuration& configuration, const DeviceChoice& device,
 
 NamedValues<Configuration> kernel_cases() {
     NamedValues<Configuration> cases;
-    for (const auto& family : {small_cases::all_cases(), small_cases::rare_kernel_cases()}) {
+    for (const auto& family : {small_cases::all_cases(), small_cases::rare_kernel_cases(),
+                               small_cases::measured_cases()}) {
         for (const auto& [name, configuration] : family) {
             cases.push_back({"pic, " + name + ", double", configuration});
             cases.push_back({"pic, " + name + ", mixed",

@@ -28,6 +28,10 @@ void write_openpmd(const std::filesystem::path& path, const Snapshot& snapshot,
                    const Columns& columns, const Storage& storage,
                    const std::string& software_version);
 
+/// The particles and the axes of a stored one, without its fields or the records' dimensions.
+/// Throws InputError, also if the particles are only a sample.
+[[nodiscard]] Snapshot read_particles(const std::filesystem::path& path);
+
 /// Of a coordinate in /view: single precision if that holds every place to a thousandth of a cell.
 [[nodiscard]] std::size_t point_bytes(const Snapshot& snapshot);
 

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <map>
+#include <vector>
 
 #include "io/text.hpp"
 
@@ -156,6 +157,28 @@ std::optional<Quantity> parse_quantity(std::string_view text) {
     const auto [stop, error] = std::from_chars(first, end, number);
     if (error != std::errc{} || !std::isfinite(number)) return std::nullopt;
     return Quantity{number, std::string(trimmed({stop, end}))};
+}
+
+std::string quantity_text(double value, const std::string& unit) {
+    using Multiples = std::vector<std::pair<double, const char*>>;
+    static const std::map<std::string, Multiples> kMultiples{
+        {"m", {{1e-9, "nm"}, {1e-6, "µm"}, {1e-3, "mm"}, {1, "m"}, {1e3, "km"}}},
+        {"m²", {{1e-12, "µm²"}, {1e-6, "mm²"}, {1e-4, "cm²"}, {1, "m²"}, {1e6, "km²"}}},
+        {"m³", {{1e-18, "µm³"}, {1e-9, "mm³"}, {1e-6, "cm³"}, {1, "m³"}, {1e9, "km³"}}},
+        {"s", {{1e-12, "ps"}, {1e-9, "ns"}, {1e-6, "µs"}, {1e-3, "ms"}, {1, "s"}}},
+        {"kg", {{1e-12, "ng"}, {1e-9, "µg"}, {1e-6, "mg"}, {1e-3, "g"}, {1, "kg"}}},
+        {"Pa", {{1, "Pa"}, {1e3, "kPa"}, {1e6, "MPa"}, {1e9, "GPa"}}},
+        {"Pa s", {{1, "Pa s"}, {1e3, "kPa s"}, {1e6, "MPa s"}}}};
+    std::pair<double, const char*> chosen{1, unit.c_str()};
+    if (const auto found = kMultiples.find(unit); found != kMultiples.end()) {
+        for (const auto& multiple : found->second) {
+            if (std::abs(value) >= 0.99995 * multiple.first) chosen = multiple;
+        }
+    }
+    const double shown = value / chosen.first;
+    const bool is_count = unit.empty() && shown == std::round(shown) && std::abs(shown) < 1e15;
+    return (is_count ? fmt::format("{:.0f}", shown) : fmt::format("{:.4g}", shown)) +
+           (unit.empty() ? "" : " ") + chosen.second;
 }
 
 }  // namespace ejecta::io

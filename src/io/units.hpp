@@ -31,4 +31,7 @@ struct Quantity {
 };
 [[nodiscard]] std::optional<Quantity> parse_quantity(std::string_view text);
 
+/// A value in SI, to four digits, in a multiple of its unit that suits its size: "12.7 mm".
+[[nodiscard]] std::string quantity_text(double value, const std::string& unit);
+
 }  // namespace ejecta::io

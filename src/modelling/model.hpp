@@ -12,6 +12,7 @@
 #include "ejecta/error.hpp"
 #include "ejecta/state.hpp"
 #include "modelling/archive.hpp"
+#include "modelling/history_results.hpp"
 #include "parallel/communicator.hpp"
 
 namespace ejecta {
@@ -42,6 +43,8 @@ public:
     [[nodiscard]] virtual Snapshot thinned_snapshot(bool with_particles, std::uint64_t /*stride*/) {
         return snapshot(with_particles);
     }
+    /// It leaves the state as it was. The listings are on the root alone.
+    [[nodiscard]] virtual Results results() { return {}; }
     [[nodiscard]] virtual NamedValues<std::int64_t> counters() const { return {}; }
     /// More may come as it runs. Their text must not depend on when they are asked for.
     [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
@@ -108,6 +111,12 @@ public:
 
     /// Whether particles from a table have that material.
     [[nodiscard]] virtual bool lists_material(const std::string& /*name*/) const { return false; }
+
+    /// The results that a stored snapshot gives, for a model that has the key `measure`.
+    [[nodiscard]] virtual Results measure(exec::Device& /*device*/, const Snapshot& /*stored*/,
+                                          const std::string& /*source*/) const {
+        return {};
+    }
 
     [[nodiscard]] virtual bool needs_cpu() const { return false; }
     /// Whether it is large enough to gain from a GPU, on which the least of steps takes as long as
@@ -176,6 +185,7 @@ struct ModelKind {
     std::function<Conservation(const config::Node&)> conservation = [](const config::Node&) {
         return Conservation{};
     };
+    std::vector<HistoryResult> history_results{};
 };
 
 }  // namespace ejecta

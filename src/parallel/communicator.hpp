@@ -100,6 +100,31 @@ public:
         return lists;
     }
 
+    /// Lists of any lengths, by rank. The others get nothing.
+    template <class T>
+    [[nodiscard]] std::vector<std::vector<T>> gather_on_root(std::vector<T> own) {
+        static_assert(std::is_trivially_copyable_v<T>);
+        const std::vector<std::size_t> sizes = gather(own.size());
+        std::vector<std::vector<T>> lists(is_root() ? size() : 0);
+        Exchange traffic;
+        if (!is_root() && !own.empty())
+            traffic.out.push_back({0, own.data(), own.size() * sizeof(T)});
+        for (int peer = 1; peer < std::ssize(lists); ++peer) {
+            lists[peer].resize(sizes[peer]);
+            if (sizes[peer] > 0)
+                traffic.in.push_back({peer, lists[peer].data(), sizes[peer] * sizeof(T)});
+        }
+        if (is_distributed()) exchange(traffic);
+        if (is_root()) lists[0] = std::move(own);
+        return lists;
+    }
+
+    /// The root's value.
+    template <class T>
+    [[nodiscard]] T from_root(const T& own) {
+        return gather(own).front();
+    }
+
     [[nodiscard]] bool all_agree(const std::string& text) {
         const std::vector<std::string> texts = gather_lists(text);
         return std::count(texts.begin(), texts.end(), text) == size();

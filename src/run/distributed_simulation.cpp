@@ -9,7 +9,7 @@
 namespace ejecta::run {
 namespace {
 
-enum CommandKind { kExit, kStart, kCapture, kAdvance, kObserve, kSnapshot, kSave };
+enum CommandKind { kExit, kStart, kCapture, kAdvance, kObserve, kSnapshot, kSave, kResults };
 
 /// What the root passes; the others' texts are ignored.
 std::string text_of_root(parallel::Communicator& communicator, const std::string& text = "") {
@@ -69,6 +69,7 @@ void DistributedSimulation::execute(const parallel::Command& command) {
         case kAdvance: return advance(command.time, command.first);
         case kObserve: return static_cast<void>(observe());
         case kSnapshot: return add_snapshot(nullptr, command.first != 0);
+        case kResults: return static_cast<void>(results());
         case kSave: return save({}, {});
         default: break;
     }
@@ -122,6 +123,11 @@ bool DistributedSimulation::has_outgrown_a_gpu() const {
 NamedValues<double> DistributedSimulation::observe() {
     communicator_.send_command({kObserve});
     return simulation_->observe();
+}
+
+Results DistributedSimulation::results() {
+    communicator_.send_command({kResults});
+    return simulation_->results();
 }
 
 void DistributedSimulation::add_snapshot(RunFolder* folder, bool whole) {

@@ -28,6 +28,7 @@ public:
     void capture_steps(std::int64_t first, std::int64_t last);
     void advance(double time, std::int64_t steps);
     [[nodiscard]] NamedValues<double> observe();
+    [[nodiscard]] Results results();
     /// With all its records, or those that the configuration selects. Only the root has a folder.
     void add_snapshot(RunFolder* folder, bool whole);
     void save(const std::filesystem::path& path, const NamedValues<std::string>& notes);

@@ -10,6 +10,7 @@
 #include "run/preflight.hpp"
 #include "run/progress_meter.hpp"
 #include "run/recorder.hpp"
+#include "run/results.hpp"
 #include "run/stop.hpp"
 #include "run/stopwatch.hpp"
 
@@ -248,11 +249,22 @@ private:
         pass_on_warnings();
         distributed_->own().check_conservation();
         if (options_.exact_error) summary_.exact_error = options_.exact_error(distributed_->own());
+        record_results();
         folder_.write_summary(summary_json(Summary::kDone));
         if (!summary_.ending.empty()) say(fmt::format("The run ends here: {}.\n", summary_.ending));
         say(summary_.closing_lines());
         say(fmt::format("  output        {} ({} snapshots); see it with `ejecta plot {}`\n", out(),
                         folder_.snapshots(), io::shell_word(out())));
+        if (!summary_.results.empty()) say("Results:\n" + result_lines(summary_.results));
+    }
+
+    void record_results() {
+        Results results = distributed_->results();
+        warn(results.warnings);
+        write_listings(folder_.path(), results.listings);
+        summary_.results = std::move(results.values);
+        for (auto& more : results_of_history(configuration_, folder_.path() / RunFolder::kHistory))
+            summary_.results.push_back(std::move(more));
     }
 
     Stopwatch wall_;

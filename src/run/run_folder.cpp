@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "run/changes.hpp"
+#include "run/results.hpp"
 #include "run/summary.hpp"
 
 namespace ejecta::run {
@@ -13,8 +14,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kConfiguration = "config.json";
-constexpr const char* kHistory = "history.csv";
-constexpr const char* kSnapshots = "snapshots";
 constexpr const char* kCheckpoints = "checkpoints";
 constexpr const char* kMarkSuffix = "_mark";
 
@@ -152,7 +151,7 @@ std::vector<std::string> RunFolder::begin(const Checkpoint* checkpoint,
                             path_.string()));
         }
     }
-    if (reuse_ == Reuse::kOverwrite) remove_run_files();
+    reuse_ == Reuse::kOverwrite ? remove_run_files() : remove_listings();
     // A changed configuration must never be found beside a summary that says "done".
     if (fs::exists(path_ / kSummary)) write_summary(summary);
     io::write_text(path_ / kConfiguration, configuration_.json());
@@ -198,7 +197,17 @@ void RunFolder::finish() {
     remove_stale_snapshots(std::numeric_limits<std::int64_t>::max());
 }
 
+// Only if the run made them, since a user's own analysis might well have such names.
+void RunFolder::remove_listings() {
+    const Summary earlier = Summary::read(path_ / kSummary);
+    for (const auto& [file, result] : kListings) {
+        if (std::ranges::count(earlier.results, result, &Named<Result>::name) > 0)
+            fs::remove(path_ / file);
+    }
+}
+
 void RunFolder::remove_run_files() {
+    remove_listings();
     fs::remove(path_ / kSummary);  // first, so that a half-cleared folder never claims to be done
     checkpoints_.clear();
     io::kSnapshotFiles.remove_temporaries(path_ / kSnapshots);

@@ -33,6 +33,8 @@ public:
 class RunFolder {
 public:
     static constexpr const char* kSummary = "summary.json";
+    static constexpr const char* kHistory = "history.csv";
+    static constexpr const char* kSnapshots = "snapshots";
 
     /// Touches nothing.
     RunFolder(std::filesystem::path path, Reuse reuse, Configuration resolved);
@@ -91,6 +93,7 @@ private:
     void count_snapshot(std::int64_t step);
     void write_snapshot(const Snapshot& layout, const io::Columns& columns,
                         const io::Storage& storage);
+    void remove_listings();
     void remove_run_files();
     void remove_stale_snapshots(std::int64_t before_step);
 

@@ -242,6 +242,12 @@ Snapshot Simulation::snapshot(bool with_particles, std::uint64_t particle_stride
     return run::selected(parts_->model->thinned_snapshot(with_particles, particle_stride),
                          selection);
 }
+
+Results Simulation::results() {
+    const exec::InUse in_use(*parts_->device);
+    return parts_->model->results();
+}
+
 NamedValues<std::int64_t> Simulation::counters() const {
     const exec::InUse in_use(*parts_->device);
     return parts_->model->counters();

@@ -19,7 +19,7 @@ double per(double amount, double base) { return base > 0 ? amount / base : 0; }
 }  // namespace
 
 Summary Summary::read(const std::filesystem::path& file) {
-    const auto stored = nlohmann::json::parse(std::ifstream(file), nullptr, false);
+    const auto stored = nlohmann::ordered_json::parse(std::ifstream(file), nullptr, false);
     Summary summary;
     const auto take = [&]<class T>(const char* key, T& value) {
         if (!stored.contains(key)) return;
@@ -41,11 +41,22 @@ Summary Summary::read(const std::filesystem::path& file) {
     take("energy_error", summary.energy_error);
     if (stored.contains("exact_error"))
         take("exact_error", summary.exact_error.emplace(std::nan("")));
+    if (!stored.contains("results") || !stored["results"].is_object()) return summary;
+    for (const auto& [name, value] : stored["results"].items()) {
+        const auto unit = nlohmann::ordered_json::json_pointer("/result_units") / name;
+        summary.results.push_back(
+            {name,
+             {value.is_number() ? value.get<double>() : std::nan(""),
+              stored.contains(unit) && stored[unit].is_string() ? stored[unit].get<std::string>()
+                                                                : ""}});
+    }
     return summary;
 }
 
 std::string Summary::json() const {
     nlohmann::ordered_json summary{{"status", status},
+                                   {"results", nlohmann::ordered_json::object()},
+                                   {"result_units", nlohmann::ordered_json::object()},
                                    {"device", device},
                                    {"device_description", device_description},
                                    {"ranks", ranks},
@@ -63,6 +74,10 @@ std::string Summary::json() const {
                                    {"version", version()},
                                    {"commit", commit()}};
     for (const auto& [name, count] : counters) summary["counters"][name] = count;
+    for (const auto& [name, result] : results) {
+        summary["results"][name] = result.value;
+        summary["result_units"][name] = result.unit;
+    }
     if (split) {
         summary["rebalances"] = split->rebalances;
         summary["rank_devices"] = split->devices;

@@ -32,6 +32,7 @@ struct Summary {
     std::optional<double> exact_error;
     std::size_t peak_device_bytes = 0;
     NamedValues<std::int64_t> counters;
+    NamedValues<Result> results;  ///< once it is done
 
     /// Since the run was last started or resumed. The lists are by rank.
     struct Split {
@@ -43,8 +44,8 @@ struct Summary {
     int ranks = 1;
     std::optional<Split> split;
 
-    /// The status, the error, the warnings, and the figures of cost and accuracy. Pending if the
-    /// file is not there.
+    /// The status, the error, the warnings, the results, and the figures of cost and accuracy.
+    /// Pending if the file is not there.
     [[nodiscard]] static Summary read(const std::filesystem::path& file);
 
     [[nodiscard]] std::string json() const;

@@ -78,6 +78,13 @@ public:
         return gas != nullptr ? *gas : IdealGas<Real>{};
     }
 
+    /// Above this, expanded matter is all vapour. Infinite if the law does not say.
+    [[nodiscard]] Real vapour_energy() const {
+        const auto* metal = std::get_if<Tillotson<Real>>(&law_);
+        return metal != nullptr ? metal->e_iv + 1 / metal->inverse_vaporisation
+                                : std::numeric_limits<Real>::infinity();
+    }
+
     /// Whether its pressure follows from its density alone.
     [[nodiscard]] bool is_barotropic() const {
         return std::holds_alternative<Polytropic<Real>>(law_);

@@ -5,6 +5,7 @@
 #include "pic/apic/ambient_pressure.hpp"
 #include "pic/apic/grid_to_particle.hpp"
 #include "pic/apic/next_step.hpp"
+#include "pic/apic/peak_pressure.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
 
 namespace ejecta::pic::apic {
@@ -35,6 +36,7 @@ struct Move {
     Real most_expansion;  ///< over the unloaded volume, of a particle that may split; zero for any
     exec::Tally* tally;
     Specks<Real>* specks;
+    MovedPeaks<Real> peaks;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
@@ -64,9 +66,12 @@ struct Move {
         request_split(lanes, p, too_long);
 
         lanes.fetch_ahead(3, 1, 4);
-        p.viscous_work =
-            prepare_next_step<Uneven>(constants, lanes, p, inverse_side, speed, limiter, specks);
+        const auto state =
+            constants.materials.with_fastest_wave(lanes, p.material, p.volume, p.energy);
+        p.viscous_work = prepare_next_step<Uneven>(constants, lanes, p, inverse_side, speed,
+                                                   state.sound_speed_squared, limiter, specks);
         binning::stream(lanes, to, p);
+        if (peaks.from != nullptr) peaks.raise(constants, lanes, order, p, state.flow_work);
     }
 
     template <class Streams>

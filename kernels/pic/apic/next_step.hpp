@@ -10,10 +10,8 @@ namespace ejecta::pic::apic {
 template <bool Uneven, class Real, int D, class Lanes, class Inverse, class T>
 EJECTA_HD T prepare_next_step(const StepConstants<Real, D>& constants, Lanes& lanes,
                               const Particle<Lanes, Real, D>& p,
-                              const Vec<Inverse, D>& inverse_side, T speed, T limiter,
-                              Specks<Real>* specks = nullptr) {
-    const T sound_squared =
-        constants.materials.wave_speed_squared(lanes, p.material, p.volume, p.energy);
+                              const Vec<Inverse, D>& inverse_side, T speed, T sound_squared,
+                              T limiter, Specks<Real>* specks = nullptr) {
     T jump = constants.least_side * p.divergence;
     T fineness = splat<T>(1);
     if constexpr (Uneven) {
@@ -57,12 +55,17 @@ struct PrepareFirstStep {
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
         const T speed = sqrt(dot(p.velocity, p.velocity));
+        const T sound_squared =
+            constants.materials.with_fastest_wave(lanes, p.material, p.volume, p.energy)
+                .sound_speed_squared;
         const Vec<T, D> inverse = constants.template inverse_sides<T>(
             [&] { return constants.grid_index.coordinates(p.cell); });
-        lanes.store(particles.viscous_work,
-                    constants.has_uneven_cells()
-                        ? prepare_next_step<true>(constants, lanes, p, inverse, speed, T{})
-                        : prepare_next_step<false>(constants, lanes, p, inverse, speed, T{}));
+        lanes.store(
+            particles.viscous_work,
+            constants.has_uneven_cells()
+                ? prepare_next_step<true>(constants, lanes, p, inverse, speed, sound_squared, T{})
+                : prepare_next_step<false>(constants, lanes, p, inverse, speed, sound_squared,
+                                           T{}));
     }
 };
 

@@ -192,7 +192,8 @@ struct FindSleepersSound {
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
         const T sound_squared =
-            constants.materials.wave_speed_squared(lanes, p.material, p.volume, p.energy);
+            constants.materials.with_fastest_wave(lanes, p.material, p.volume, p.energy)
+                .sound_speed_squared;
         const T fineness = constants.fineness(constants.template inverse_sides<T>(
             [&] { return constants.grid_index.coordinates(p.cell); }));
         lanes.report_peak(lanes.choose(is_filled) ? fineness * sqrt(sound_squared) : T{});

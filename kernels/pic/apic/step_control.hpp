@@ -40,6 +40,7 @@ struct StepControl {
     bool lacks_room_to_sort = false;  ///< the step has then not begun
     bool lacks_room_to_split = false;
     bool is_merge_due = false;
+    Index is_observer_behind = 0;  ///< the splits then wait for the host, as if they lacked room
 
     // Of all ranks. The host sets them before a run of steps, and takes them back after it.
     std::int64_t steps = 0;
@@ -70,7 +71,8 @@ struct StepControl {
         work.end = work.awake.end;
         grant_splits(before.offspring, all.offspring);
         turnover = {};
-        if (is_merge_due || lacks_room_to_split || has_passed_a_limit(status)) {
+        if (is_merge_due || lacks_room_to_split || is_observer_behind != 0 ||
+            has_passed_a_limit(status)) {
             work.stop();
         } else {
             work.start();
@@ -110,7 +112,7 @@ private:
         splits_put_off += due - added;
         if (end == work.end) return;
         work.needed_slots = static_cast<Index>(min(end, std::int64_t{kEverything.end}));
-        lacks_room_to_split = end > limits.slots;
+        lacks_room_to_split = end > limits.slots || is_observer_behind != 0;
         if (!lacks_room_to_split) allow_splits();
     }
 

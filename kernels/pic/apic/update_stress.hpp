@@ -2,6 +2,7 @@
 #pragma once
 
 #include "materials/stress_update.hpp"
+#include "pic/apic/peak_pressure.hpp"
 #include "pic/apic/solid_fields.hpp"
 #include "pic/grid/shape_functions.hpp"
 
@@ -21,6 +22,7 @@ struct UpdateStress {
     SolidParticles<Real, D> from;
     SolidParticles<Real, D> to;
     const Index* order;
+    MovedPeaks<Real> peaks;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
@@ -52,6 +54,13 @@ struct UpdateStress {
         lanes.store(moved.energy, energy.value);
         if constexpr (Compensated<T>::kIsSingle)
             lanes.store(moved.energy_residual[0], energy.residual);
+        if (peaks.from != nullptr) {
+            auto heated = p;
+            heated.set_energy(energy);
+            peaks.raise(
+                constants, lanes, order, heated,
+                constants.materials.at(lanes, p.material, p.volume, energy.value).flow_work);
+        }
 
         lanes.fetch_ahead(1, 1, 2);
         solid.stress_rate = {};

@@ -138,4 +138,15 @@ struct Sampler {
     }
 };
 
+template <class Real, int D>
+struct RaisePeakPressure {
+    static constexpr const char* kName = "raise_peak_pressure";
+    Sampler<Real, D> sampler;
+    Real* peak;
+
+    EJECTA_HD void operator()(Index n) const {
+        peak[n] = max(peak[n], static_cast<Real>(sampler(n).pressure));
+    }
+};
+
 }  // namespace ejecta::pic::classic

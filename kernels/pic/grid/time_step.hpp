@@ -67,6 +67,12 @@ struct StepController {
     }
 };
 
+/// Into a Status on the device, of either precision.
+struct Clock {
+    const double* time;  ///< at the end of the step
+    const double* step;
+};
+
 struct StepRule {
     double reach;           ///< the Courant number times the least cell side
     double bearable_reach;  ///< see Specks

@@ -109,9 +109,11 @@ struct SumTotals {
     Of which;
     const Index* list;
     FilledSlots is_filled;
+    int material = -1;  ///< of those in the slots; negative for all
 
     EJECTA_HD_FLAT Vec<double, kMomentum + D> operator()(Index n) const {
-        if (!is_filled(n)) return {};
+        if (!is_filled(n) || (material >= 0 && sampler.particles.material[n] != material))
+            return {};
         const Sample<D> p = sample_without_pressure(sampler, which == Of::kListed ? list[n] : n);
         const Vec<Index, D> at = grid_index.coordinates(p.cell);
         if (which != Of::kListed &&
@@ -202,17 +204,6 @@ private:
                 return quantity == Quantity::kEnergy ? p.energy : p.mass * p.energy;
             }
         }
-    }
-};
-
-template <class Sampler, class Real>
-struct RaisePeakPressure {
-    static constexpr const char* kName = "raise_peak_pressure";
-    Sampler sampler;
-    Real* peak;
-
-    EJECTA_HD void operator()(Index n) const {
-        peak[n] = max(peak[n], static_cast<Real>(sampler(n).pressure));
     }
 };
 

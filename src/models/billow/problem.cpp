@@ -85,12 +85,14 @@ Conservation conservation(const config::Node& /*root*/) {
 double Problem::angle(Index point) const { return 2 * std::numbers::pi * point / points; }
 
 ModelKind model_kind() {
-    return {"billow",
-            "Pasta and Ulam's billowing front, in reduced units.",
-            keys(),
-            read_plan,
-            UnitSystem::kReduced,
-            conservation};
+    ModelKind kind{"billow",
+                   "Pasta and Ulam's billowing front, in reduced units.",
+                   keys(),
+                   read_plan,
+                   UnitSystem::kReduced,
+                   conservation};
+    kind.history_results = {last_value("mean_radius"), last_value("perimeter")};
+    return kind;
 }
 
 }  // namespace ejecta::billow

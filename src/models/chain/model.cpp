@@ -7,6 +7,7 @@
 #include "models/chain/host_loop.hpp"
 #include "models/chain/keys.hpp"
 #include "models/chain/output.hpp"
+#include "models/chain/results.hpp"
 
 namespace ejecta::chain {
 namespace {
@@ -218,12 +219,14 @@ Conservation conservation(const config::Node& /*root*/) { return {.tolerance = 0
 }  // namespace
 
 ModelKind model_kind() {
-    return {"chain",
-            "A chain of masses and nonlinear springs, or hard rods, in reduced units.",
-            keys(),
-            [](const config::Node& root) { return std::make_unique<ChainPlan>(root); },
-            UnitSystem::kReduced,
-            conservation};
+    ModelKind kind{"chain",
+                   "A chain of masses and nonlinear springs, or hard rods, in reduced units.",
+                   keys(),
+                   [](const config::Node& root) { return std::make_unique<ChainPlan>(root); },
+                   UnitSystem::kReduced,
+                   conservation};
+    kind.history_results = history_results();
+    return kind;
 }
 
 }  // namespace ejecta::chain

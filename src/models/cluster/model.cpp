@@ -211,7 +211,7 @@ Conservation conservation(const config::Node& /*root*/) {
 }  // namespace
 
 ModelKind model_kind() {
-    return {
+    ModelKind kind{
         "cluster",
         "Gravitating points, in reduced units.",
         keys(),
@@ -232,6 +232,8 @@ ModelKind model_kind() {
         },
         UnitSystem::kReduced,
         conservation};
+    kind.history_results = {last_value("binaries"), last_value("triples")};
+    return kind;
 }
 
 }  // namespace ejecta::cluster

@@ -217,12 +217,14 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {"dashpot",
-            "Springs with dashpots: Lagrangian flow in one dimension.",
-            keys(),
-            [](const config::Node& root) { return std::make_unique<DashpotPlan>(root); },
-            UnitSystem::kSi,
-            Conservation::to_round_off};
+    ModelKind kind{"dashpot",
+                   "Springs with dashpots: Lagrangian flow in one dimension.",
+                   keys(),
+                   [](const config::Node& root) { return std::make_unique<DashpotPlan>(root); },
+                   UnitSystem::kSi,
+                   Conservation::to_round_off};
+    kind.history_results = {last_value("shock_position", "m")};
+    return kind;
 }
 
 }  // namespace ejecta::dashpot

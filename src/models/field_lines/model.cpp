@@ -220,7 +220,7 @@ Conservation conservation(const config::Node& /*root*/) {
 }  // namespace
 
 ModelKind model_kind() {
-    return {
+    ModelKind kind{
         "field_lines",
         "The magnetic field lines of steady currents.",
         keys(),
@@ -242,6 +242,8 @@ ModelKind model_kind() {
         },
         UnitSystem::kReduced,
         conservation};
+    kind.history_results = {last_value("greatest_distance", "m")};
+    return kind;
 }
 
 }  // namespace ejecta::field_lines

@@ -150,21 +150,24 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {"network", "A plane lattice of springs, in reduced units.", keys(),
-            [](const config::Node& root) {
-                const Problem problem = read_problem(root);
-                return simple_plan(
-                    {[problem](exec::Device& device, Archive* saved) {
-                         return std::make_unique<Network>(device, problem, saved);
-                     },
-                     [problem] { static_cast<void>(start_of(problem)); },
-                     estimate_memory(problem.crystal.count(),
-                                     {problem.is_damped() ? 82.5 : 66.5, 65, 84, 40}),
-                     [problem](double factor) {
-                         return scaled_counts("lattice.cells", problem.crystal.cells, 2, factor);
-                     }});
-            },
-            UnitSystem::kReduced};
+    ModelKind kind{
+        "network", "A plane lattice of springs, in reduced units.", keys(),
+        [](const config::Node& root) {
+            const Problem problem = read_problem(root);
+            return simple_plan({[problem](exec::Device& device, Archive* saved) {
+                                    return std::make_unique<Network>(device, problem, saved);
+                                },
+                                [problem] { static_cast<void>(start_of(problem)); },
+                                estimate_memory(problem.crystal.count(),
+                                                {problem.is_damped() ? 82.5 : 66.5, 65, 84, 40}),
+                                [problem](double factor) {
+                                    return scaled_counts("lattice.cells", problem.crystal.cells, 2,
+                                                         factor);
+                                }});
+        },
+        UnitSystem::kReduced};
+    kind.history_results = {late_mean("stress_xx"), late_mean("stress_yy"), late_mean("stress_xy")};
+    return kind;
 }
 
 }  // namespace ejecta::network

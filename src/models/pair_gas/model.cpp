@@ -335,12 +335,16 @@ Conservation conservation(const config::Node& root) {
 }  // namespace
 
 ModelKind model_kind() {
-    return {"pair_gas",
-            "Points with forces between pairs, in two or three dimensions and reduced units.",
-            keys(),
-            read_plan,
-            UnitSystem::kReduced,
-            conservation};
+    ModelKind kind{
+        "pair_gas",
+        "Points with forces between pairs, in two or three dimensions and reduced units.",
+        keys(),
+        read_plan,
+        UnitSystem::kReduced,
+        conservation};
+    kind.history_results = {late_mean("temperature"), late_mean("pressure"),
+                            late_mean("energy_ratio")};
+    return kind;
 }
 
 }  // namespace ejecta::pair_gas

@@ -15,3 +15,11 @@ template std::unique_ptr<ejecta::pic::Solver> ejecta::pic::make_solver<
   endforeach()
 endforeach()
 ejecta_kernels_for_devices(instances columns binning/kernels.hpp binning::Kernels)
+ejecta_sources_for_devices(instances pic_measures
+"#include \"exec/launch_instance.hpp\"
+#include \"pic/measure/kernels.hpp\"
+template void ejecta::exec::launch_on<ejecta::exec::DeviceKind::@DEVICE@>(
+    Device&, const Live&, const pic::measure::Kernels&);
+template void ejecta::exec::sum_on<ejecta::exec::DeviceKind::@DEVICE@>(
+    Device&, const Live&, const pic::measure::Sums&, ReproducibleSum*);
+")

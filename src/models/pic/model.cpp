@@ -11,6 +11,8 @@
 #include "models/pic/input/keys.hpp"
 #include "models/pic/input/read_problem.hpp"
 #include "models/pic/input/start_survey.hpp"
+#include "models/pic/measure/measures.hpp"
+#include "models/pic/measure/stored_snapshot.hpp"
 #include "models/pic/output/diagnosis.hpp"
 #include "models/pic/output/probes.hpp"
 #include "models/pic/output/snapshot.hpp"
@@ -60,8 +62,9 @@ public:
           growth_(growth),
           solver_(start_solver(device, communicator, problem, nullptr)),
           warnings_(check_seeding(source, problem, solver_->findings())) {
-        attach_tracers(*solver_, source);
-        initial_ = solver_->balance().present;
+        Probes::start(*solver_, source);
+        attach_measures();
+        initial_ = solver_->balance({}).present;
         if (strains_would_be_rounded_away(problem, initial_)) {
             warnings_.push_back(
                 source +
@@ -90,6 +93,8 @@ public:
                 "it goes on with sides that let the flow through");
         }
         solver_ = start_solver(device, communicator, problem, &saved);
+        attach_measures();
+        keep_measures(saved);
     }
 
     void save(Archive& archive) override {
@@ -98,6 +103,7 @@ public:
         scales.units = problem().units;
         keep(archive, scales);
         solver_->keep(archive);
+        keep_measures(archive);
     }
 
     void advance(double stop_time, std::int64_t most_steps) override {
@@ -128,7 +134,10 @@ public:
     }
 
     NamedValues<double> observe() override {
-        const auto [present, departed, entered, driven] = solver_->balance();
+        std::vector<ConservedTotals> by_material(
+            problem().measures.has_material_totals ? problem().materials.size() : 0);
+        const Balance balance = solver_->balance(by_material);
+        const auto& [present, departed, entered, driven] = balance;
         if (!std::isfinite(total_energy(present))) Watchdog::report_not_finite(*solver_, steps_);
         const double mass = problem().mass_unit();
         const double energy = mass * problem().units.energy();
@@ -172,8 +181,22 @@ public:
         values.push_back({"energy_in", total_energy(entered) * energy});
         add_momentum("impulse_", driven);
         values.push_back({"work", total_energy(driven) * energy});
-        read_probes(*solver_, values);
+        add_measured(balance, by_material, values);
         return values;
+    }
+
+    Results results() override {
+        std::vector<ConservedTotals> by_material(problem().materials.size());
+        const Balance balance = solver_->balance(by_material);
+        Results found =
+            measures_ ? measures_->results(solver_->access(), momentum_books(balance)) : Results{};
+        probes_.add_results(*solver_, found.values);
+        std::vector<double> masses;
+        masses.reserve(by_material.size());
+        for (const ConservedTotals& own : by_material)
+            masses.push_back(own[kMass].value() * problem().mass_unit());
+        measure::add_material_masses(problem(), masses, found);
+        return found;
     }
 
     Snapshot snapshot(bool with_particles) override { return thinned_snapshot(with_particles, 1); }
@@ -222,6 +245,55 @@ private:
         return solver_ ? solver_->state() : last_state_;
     }
 
+    /// To a new solver.
+    void attach_measures() {
+        if (!measure::Measures::are_wanted(problem())) return;
+        if (!measures_)
+            measures_.emplace(device_, solver_->slabs().communicator(), problem(),
+                              solver_->slabs().rows());
+        measures_->attach(*solver_);
+    }
+
+    void keep_measures(Archive& archive) {
+        probes_.keep(*solver_, archive);
+        if (measures_) measures_->keep(archive);
+    }
+
+    [[nodiscard]] measure::MomentumBooks momentum_books(const Balance& now) const {
+        measure::MomentumBooks books{};
+        for (int a = 0; a < problem().dimension(); ++a) {
+            const int term = kMomentum + a;
+            books.first[a] = initial_[term].value();
+            books.now[a] = now.present[term].value() + now.departed[term].value() -
+                           now.entered[term].value() - now.driven[term].value();
+        }
+        return books;
+    }
+
+    void add_measured(const Balance& balance, const std::vector<ConservedTotals>& by_material,
+                      NamedValues<double>& values) {
+        probes_.add_columns(*solver_, values);
+        if (measures_) {
+            for (const auto& [name, result] :
+                 measures_->values(solver_->access(), momentum_books(balance)))
+                values.push_back({name, result.value});
+        }
+        const double mass = problem().mass_unit();
+        auto material = problem().materials.begin();
+        for (const ConservedTotals& own : by_material) {
+            const auto add = [&, prefix = material++->name + "."](const std::string& name, int term,
+                                                                  double unit) {
+                values.push_back({prefix + name, own[term].value() * unit});
+            };
+            add("mass", kMass, mass);
+            for (int a = 0; a < problem().dimension(); ++a)
+                add("momentum_" + problem().axes[a].name, kMomentum + a,
+                    mass * problem().units.velocity);
+            add("kinetic_energy", kKinetic, mass * problem().units.energy());
+            add("internal_energy", kInternal, mass * problem().units.energy());
+        }
+    }
+
     /// From the memory that they take now, with some to spare.
     [[nodiscard]] double most_particles_on_a_rank() const {
         constexpr double kSpared = 0.7;
@@ -252,9 +324,12 @@ private:
             });
         last_problem_ = problem();
         last_state_ = state();
+        const std::vector<Gauge> gauges = solver_->gauges();
         solver_.reset();
         DistributedReader saved(records);
         solver_ = start_solver(device_, communicator, last_problem_, &saved, weights);
+        solver_->set_gauges(gauges);
+        attach_measures();
         ++communicator.statistics().rebalances;
     }
 
@@ -286,13 +361,18 @@ private:
             throw RunFailure(
                 fmt::format("step {}: the larger grid cannot be filled: {}", steps_, fault));
         }
+        larger->set_gauges(solver_->gauges());
         solver_ = std::move(larger);
+        solver_->read_gauges();
+        attach_measures();
         grid_changes_ = changes;
     }
 
     exec::Device& device_;
     double unbacked_energy_;  ///< in J/kg
     GrowthLimit growth_;
+    std::optional<measure::Measures> measures_;  ///< which the solver may point to
+    Probes probes_;
     std::unique_ptr<Solver> solver_;
     Problem last_problem_;  ///< these two serve the summary, should a rebalance fail halfway
     SolverState last_state_;
@@ -339,6 +419,11 @@ public:
 
     void check_resumable(const Archive& checkpoint) const override {
         static_cast<void>(with_fields_of(checkpoint));
+    }
+
+    [[nodiscard]] Results measure(exec::Device& device, const Snapshot& stored,
+                                  const std::string& source) const override {
+        return measure::measure_stored(device, problem_, stored, source);
     }
 
     /// By the room in the grid, since particles may yet come.

@@ -17,6 +17,10 @@ bool on_request(const Problem& problem, const ParticleField& field) {
     return problem.requested_fields.contains(field.name);
 }
 
+bool with_ejecta(const Problem& problem, const ParticleField& /*field*/) {
+    return problem.measures.ejecta.has_value();
+}
+
 bool with_solids(const Problem& problem, const ParticleField& /*field*/) {
     return has_solids(problem.materials);
 }
@@ -71,6 +75,15 @@ std::vector<ParticleField> make_table() {
          OnMerge::kLargest},
         {"initial_position", kLength, kVector, kDouble, on_request, kAsStored,
          FirstValue::kPosition, OnSplit::kCopy, OnMerge::kMean},
+        {"launched",
+         {},
+         kScalar,
+         kFloat,
+         with_ejecta,
+         kHidden,
+         kZero,
+         OnSplit::kCopy,
+         OnMerge::kMean},
 
         // The rest of Marker and of apic::Particle.
         {"cell", {}, kScalar, kIndex, always, kHidden},

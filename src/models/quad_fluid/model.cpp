@@ -221,7 +221,7 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {
+    ModelKind kind{
         "quad_fluid",
         "Kolsky and Goad's fluid, on a plane mesh that moves with it.",
         keys(),
@@ -240,6 +240,8 @@ ModelKind model_kind() {
         },
         UnitSystem::kSi,
         Conservation::to_round_off};
+    kind.history_results = {last_value("least_area", "m²")};
+    return kind;
 }
 
 }  // namespace ejecta::quad_fluid

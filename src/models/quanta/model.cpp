@@ -247,12 +247,15 @@ Conservation conservation(const config::Node& root) {
 }  // namespace
 
 ModelKind model_kind() {
-    return {"quanta",
-            "Dyachenko's particles of mass, momentum and energy, in one dimension.",
-            keys(),
-            [](const config::Node& root) { return std::make_unique<QuantaPlan>(root); },
-            UnitSystem::kSi,
-            conservation};
+    ModelKind kind{"quanta",
+                   "Dyachenko's particles of mass, momentum and energy, in one dimension.",
+                   keys(),
+                   [](const config::Node& root) { return std::make_unique<QuantaPlan>(root); },
+                   UnitSystem::kSi,
+                   conservation};
+    kind.history_results = {last_value("least_density", "kg/m³"),
+                            last_value("least_pressure", "Pa")};
+    return kind;
 }
 
 }  // namespace ejecta::quanta

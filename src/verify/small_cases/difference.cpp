@@ -1,5 +1,7 @@
 #include "verify/small_cases/difference.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -20,6 +22,17 @@ double relative_difference(const std::vector<double>& values, const std::vector<
         difference = std::max(difference, std::abs(values[n] - wanted[n]));
     }
     return difference == 0 ? 0 : difference / scale;
+}
+
+NamedValues<std::vector<double>> all_results(const Results& results) {
+    NamedValues<std::vector<double>> all;
+    for (const auto& [name, result] : results.values)
+        all.push_back({name, std::vector(std::isnan(result.value) ? 0 : 1, result.value)});
+    for (const auto& [name, listing] : results.listings) {
+        for (const auto& [heading, column] : listing.columns)
+            all.push_back({fmt::format("{} {}", name, heading), column});
+    }
+    return all;
 }
 
 }  // namespace
@@ -56,6 +69,26 @@ NamedValues<double> differences(const Snapshot& actual, const Snapshot& expected
     for (const auto& [name, wanted] : all_values(expected))
         all.push_back({name, relative_difference(found.get(name), wanted)});
     return all;
+}
+
+NamedValues<double> differences(const Results& actual, const Results& expected) {
+    NamedValues<std::vector<double>> found = all_results(actual);
+    NamedValues<double> all;
+    for (auto& [name, wanted] : all_results(expected)) {
+        // Rounding may swap two rows.
+        std::vector<double> values = found.get(name);
+        std::ranges::sort(values);
+        std::ranges::sort(wanted);
+        all.push_back({name, relative_difference(values, wanted)});
+    }
+    return all;
+}
+
+std::string exact_text(const Results& results) {
+    std::string text;
+    for (const auto& [name, values] : all_results(results))
+        text += fmt::format("{}: {}\n", name, fmt::join(values, " "));
+    return text;
 }
 
 }  // namespace ejecta::small_cases

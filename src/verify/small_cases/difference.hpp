@@ -12,4 +12,10 @@ namespace ejecta::small_cases {
 /// differ in length, or if a value is not finite.
 [[nodiscard]] NamedValues<double> differences(const Snapshot& actual, const Snapshot& expected);
 
+/// The same for each result, and for each column of a listing.
+[[nodiscard]] NamedValues<double> differences(const Results& actual, const Results& expected);
+
+/// Text that shows every bit of them.
+[[nodiscard]] std::string exact_text(const Results& results);
+
 }  // namespace ejecta::small_cases

@@ -10,7 +10,8 @@ NamedValues<Configuration> for_each_scheme(const Configuration& base,
     NamedValues<Configuration> cases;
     for (const char* scheme : {"apic", "classic", "rm2628"}) {
         for (const auto& [name, settings] : variants) {
-            cases.push_back({name + ", " + scheme, with(base, settings).set("scheme", scheme)});
+            cases.push_back(
+                {fmt::format("{}, {}", name, scheme), with(base, settings).set("scheme", scheme)});
         }
     }
     return cases;
@@ -54,7 +55,8 @@ NamedValues<Configuration> features_in(const std::vector<int>& cells) {
                  {"wind", {{"boundaries.x", "outflow"}, {"regions.0.velocity", speed(0.93)}}},
                  {"growing grid",
                   {{"boundaries.x", "far"}, {"grid.max_changes", "1"}, {"time.max_steps", "5"}}}}) {
-            cases.push_back({name + ", " + scheme, with(box, settings).set("scheme", scheme)});
+            cases.push_back(
+                {fmt::format("{}, {}", name, scheme), with(box, settings).set("scheme", scheme)});
         }
     }
     for (const char* metal : {"aluminium", "al_6061_t6"}) {
@@ -285,6 +287,45 @@ NamedValues<Configuration> rare_kernel_cases() {
         {"1D box, many particles",
          with(features_in({1400}).get("growing grid, classic"), {{"time.max_steps", "3"}})});
     return cases;
+}
+
+NamedValues<Configuration> measured_cases() {
+    const Configuration rings = parse(R"({
+        "model": "pic", "particles": {"per_cell": 4, "max_growth": 1.2},
+        "grid": {"geometry": "axisymmetric", "cells": [9, 12], "lower": [0, -0.8], "upper": [0.9, 0.4],
+                 "extend": {"upper": [1.3, 0.4], "ratio": 1.3}},
+        "boundaries": {"r": ["axis", "open"], "z": "open"},
+        "materials": {"target": "al_6061_t6", "bullet": "iron"},
+        "regions": [{"material": "target", "where": "z < 0 && z > -0.63 && r^2 + z^2 > 0.27^2"},
+                    {"material": "bullet", "sphere": {"center": [0, -0.11], "radius": 0.13}, "velocity": [0, -11000]},
+                    {"material": "target", "where": "z > 0.13 && abs(r - 0.5) < 0.12", "velocity": [900, 7000]}],
+        "probes": {"a": {"at": [0.13, -0.4]}, "b": {"follow": [0.35, -0.2]}},
+        "measure": {"crater": {"point": [0, 0], "normal": [0, 1]}, "hole": {"point": [0, 0], "normal": [0, 1]},
+                    "ejecta": {"point": [0, 0], "normal": [0, 1], "height": 0.19}, "fragments": true,
+                    "shock": {"pressures": [1e9, 3e10]}, "materials": true},
+        "time": {"max_steps": 24}})");
+    const Configuration plane =
+        with(rings, {{"scheme", "classic"},
+                     {"materials.target", "aluminium"},
+                     {"grid", R"({"cells": [11, 12], "lower": [0, -0.8], "upper": [1.1, 0.4]})"},
+                     {"boundaries", R"({"y": "open"})"},
+                     {"regions.0.where", "y < 0 && y > -0.63 && x^2 + y^2 > 0.27^2"},
+                     {"regions.2.where", "y > 0.13 && abs(x - 0.5) < 0.12"}});
+    Configuration box = with(
+        rings,
+        {{"grid", R"({"cells": [6, 5, 9], "lower": [0, 0, -0.6], "upper": [0.6, 0.5, 0.3]})"},
+         {"boundaries", R"({"x": ["wall", "open"], "z": "open"})"},
+         {"particles.per_cell", "3"},
+         {"regions.0.where", "z < 0 && z > -0.47 && x^2 + y^2 + z^2 > 0.23^2"},
+         {"regions.1.sphere.center", "[0, 0, -0.09]"},
+         {"regions.1.velocity", "[1000, 0, -11000]"},
+         {"regions.2",
+          R"({"material": "target", "where": "z > 0.1 && x > 0.4", "velocity": [900, 0, 9000]})"},
+         {"probes", R"({"a": {"at": [0.1, 0.1, -0.3]}, "b": {"follow": [0.3, 0.1, -0.1]}})"},
+         {"time.max_steps", "8"}});
+    for (const std::string key : {"measure.crater", "measure.hole", "measure.ejecta"})
+        box.set(key + ".point", "[0, 0, 0]").set(key + ".normal", "[0, 0, 1]");
+    return {{"rings, measured", rings}, {"2D, classic, measured", plane}, {"3D, measured", box}};
 }
 
 NamedValues<Configuration> all_cases() {

@@ -34,6 +34,9 @@ namespace ejecta::small_cases {
 /// In each dimension, what reaches the kernels that `all_cases` leaves out there.
 [[nodiscard]] NamedValues<Configuration> rare_kernel_cases();
 
+/// Quick impacts in rings, a plane and a box, with every measure and both kinds of probe.
+[[nodiscard]] NamedValues<Configuration> measured_cases();
+
 /// Metal that strikes metal through air, so that pressures relax.
 [[nodiscard]] Configuration two_phase_case();
 

@@ -385,7 +385,7 @@ private:
         exec::for_each_lane<Real>(
             device_, particles_.count(),
             pic::Rehome<Arrays, D>{grid_, particles_.current(), particles_.spare(), order});
-        exec::for_each(
+        exec::for_each_lane<double>(
             device_, particles_.count(),
             binning::ReorderColumns{particles_.columns().optional_on_device(),
                                     particles_.spare_columns().optional_on_device(), order});

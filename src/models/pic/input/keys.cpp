@@ -2,6 +2,7 @@
 
 #include "materials/keys.hpp"
 #include "modelling/schedule.hpp"
+#include "models/pic/input/measure_keys.hpp"
 #include "models/pic/particle_fields.hpp"
 
 namespace ejecta::pic {
@@ -225,6 +226,7 @@ std::vector<Key> keys() {
               "A shorter step stops the run as failed. By default, 1e-4 of the longest so far."}}),
         rm2628_key(),
         probes_key(),
+        measure_key(),
         exact_key({"riemann", "sedov"}),
         output_key(record_names()),
     };

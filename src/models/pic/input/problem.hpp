@@ -9,6 +9,7 @@
 
 #include "materials/named_material.hpp"
 #include "models/pic/input/grid_axis.hpp"
+#include "models/pic/input/measure_settings.hpp"
 #include "pic/grid/time_step.hpp"
 #include "pic/seeding/region.hpp"
 
@@ -76,6 +77,7 @@ struct Problem {
     std::vector<expression::Instruction> code;
     std::optional<Piston> piston;
     std::vector<Probe> probes;
+    MeasureSettings measures;
     std::set<std::string> requested_fields;  ///< of particles; some are stored only on request
 
     std::vector<std::string> warnings;  ///< that reading it has given

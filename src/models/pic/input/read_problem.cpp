@@ -9,6 +9,7 @@
 #include "ejecta/error.hpp"
 #include "materials/keys.hpp"
 #include "models/pic/input/ambient.hpp"
+#include "models/pic/input/measure_keys.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -182,6 +183,7 @@ Problem read_problem(const Node& root) {
     read_regions(root, problem);
     choose_far_boundaries(problem);
     complete(problem, root.source());
+    read_measures(root["measure"], problem);
     return problem;
 }
 

@@ -20,7 +20,7 @@ public:
     /// enough.
     DeviceReadout(Backend& device, const Domain<Real, D>& domain, const Markers<Real, D>& particles,
                   const binning::ColumnSet& columns, const Markers<Real, D>& spare, Index own_count,
-                  const exec::Segments& segments, const Sampler& sampler, const Tracers& tracers,
+                  const exec::Segments& segments, const Sampler& sampler,
                   std::span<std::byte> idle_memory)
         : device_(device),
           domain_(domain),
@@ -30,7 +30,6 @@ public:
           own_count_(own_count),
           segments_(segments),
           sampler_(sampler),
-          tracers_(tracers),
           idle_memory_(idle_memory),
           scratch_(device) {}
 
@@ -80,41 +79,6 @@ public:
         return download(particles_.material, own_count_);
     }
 
-    std::vector<Reading> read_points(const std::vector<Point>& points) override {
-        const exec::Range range(device_, "output");
-        const exec::Buffer<Point> places(device_, points);
-        const exec::Buffer<PointSums> own(device_, kCentres * points.size());
-        exec::for_each(device_, static_cast<Index>(own.size()),
-                       ReadPoints<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
-                                              segments_, particles_.id, places.data(), own.data()});
-        // Cell by cell: only one rank has anything for each.
-        const std::vector<PointSums> all = communicator().gather_equal(own.download());
-        std::vector<Reading> readings;
-        for (std::size_t point = 0; point < points.size(); ++point) {
-            PointSums sums{all[point * kCentres].in_grid};
-            for (std::size_t cell = point * kCentres; cell < (point + 1) * kCentres; ++cell) {
-                for (std::size_t n = cell; n < all.size(); n += own.size()) sums.add(all[n]);
-            }
-            readings.push_back(sums.reading(points[point]));
-        }
-        return readings;
-    }
-
-    std::vector<Reading> read_tracers() override {
-        if (tracers_.count == 0) return {};
-        const exec::Range range(device_, "output");
-        const exec::Buffer<Reading> readings(device_, tracers_.count);
-        exec::for_each(device_, own_count_,
-                       ReadTracers<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
-                                               particles_.id, tracers_, readings.data()});
-        std::vector<Reading> found(tracers_.count);
-        const std::vector<Reading> all = communicator().gather_equal(readings.download());
-        for (std::size_t n = 0; n < all.size(); ++n) {
-            if (all[n].found) found[n % found.size()] = all[n];
-        }
-        return found;
-    }
-
     std::vector<double> centre_sums(Quantity quantity, int axis) override {
         const exec::Range range(device_, "output");
         const GridIndex<D>& grid_index = domain_.grid_index();
@@ -149,10 +113,6 @@ public:
 
 private:
     static constexpr std::size_t kCentres = GridIndex<D>::kCentres;
-
-    [[nodiscard]] parallel::Communicator& communicator() const {
-        return domain_.slabs().communicator();
-    }
 
     [[nodiscard]] double* room_for_cell_sums() {
         const Span nodes = domain_.slabs().stored_nodes();
@@ -196,9 +156,8 @@ private:
     Index own_count_;
     exec::Segments segments_;
     Sampler sampler_;
-    Tracers tracers_;
     std::span<std::byte> idle_memory_;
-    exec::Arena scratch_;  ///< allocated when first needed, since probes need none of it
+    exec::Arena scratch_;  ///< allocated when first needed
 
     double* cell_sums_ = nullptr;  ///< in either precision, so that a weak wave shows
     double* field_ = nullptr;

@@ -14,6 +14,7 @@
 #include "pic/apic/pressure_relaxation.hpp"
 #include "pic/classic/state.hpp"
 #include "pic/grid/non_reflecting_sides.hpp"
+#include "pic/measure/ejecta.hpp"
 #include "pic/tiles/list_tiles.hpp"
 #include "pic/tiles/sort_in_tiles.hpp"
 
@@ -98,6 +99,23 @@ double side_bytes(const Problem& problem, const Size& size) {
     return bytes;
 }
 
+/// A field and its labels, and for fragments a sort of the particles.
+double measuring_bytes(const MeasureSettings& asked, double cells, double particles) {
+    constexpr double kIndex = sizeof(Index);
+    return (asked.crater || asked.hole || asked.fragments ? 2 * kIndex * cells : 0) +
+           (asked.fragments ? (3 * kIndex + 1) * particles : 0) +
+           (asked.ejecta ? 1.0 * measure::kLaunchesOnDevice * sizeof(measure::Launch) : 0);
+}
+
+void add_output(const Problem& problem, double cells, MemoryEstimate& memory) {
+    const int dimension = problem.dimension();
+    memory.mesh = cells * (4 + dimension + (problem.is_axisymmetric() ? 1 : 0)) * sizeof(double);
+    memory.species = memory.particles * snapshot_bytes(problem);
+    // Half the ledger's columns hold just a zero in most runs, and the rest some twenty digits.
+    memory.history_row = 150 + 25.0 * dimension +
+                         21.0 * (6 + dimension) * static_cast<double>(problem.probes.size());
+}
+
 MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
     const Rates rate = size.mixed ? rates_of<float>(problem) : rates_of<double>(problem);
     const double particle = particle_bytes(problem, size.mixed);
@@ -135,6 +153,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
         const auto spare = binning::spare_slots(std::llround(particles), has_grown);
         const double spread = has_grown ? kMostSpread * size.particles : 0;
         return grid + in_tiles(std::max(particles, spread)) +
+               measuring_bytes(problem.measures, cells, particles) +
                (particles + static_cast<double>(spare)) *
                    (2 * particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
     };
@@ -165,11 +184,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
     }
     memory.most_particles_on_a_device = binning::kMostParticles;
     memory.checkpoint = size.particles * particle + nodes * (rate.node_saved + kIndex);
-    memory.mesh = cells * (4 + dimension + (problem.is_axisymmetric() ? 1 : 0)) * sizeof(double);
-    memory.species = size.particles * snapshot_bytes(problem);
-    // Half the ledger's columns hold just a zero in most runs, and the rest some twenty digits.
-    memory.history_row = 150 + 25.0 * dimension +
-                         21.0 * (3 + dimension) * static_cast<double>(problem.probes.size());
+    add_output(problem, cells, memory);
     return memory;
 }
 
@@ -285,7 +300,7 @@ private:
         Problem classic = problem_;
         classic.scheme = Scheme::kClassic;
         Size size = size_of(classic, asked_.particles, asked_.ranks);
-        const std::string way =
+        std::string way =
             fmt::format("scheme=classic with particles.per_cell={}", problem_.per_cell);
         if (would_fit(classic, size)) return way;
         size.mixed = true;

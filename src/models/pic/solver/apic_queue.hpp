@@ -119,6 +119,7 @@ private:
             particles().set_counts(known_.work.awake.end, known_.work.end);
             if (known_.lacks_room_to_sort) make_room();
         } while (known_.steps == 0);
+        let_observer_catch_up();
         if (known_.lacks_room_to_split) split_in_new_room();
         return take_back(status);
     }
@@ -195,6 +196,7 @@ private:
         known_.grant = {};
         known_.finish(status, before, all);
         particles().set_counts(known_.work.awake.end, known_.work.awake.end);
+        let_observer_catch_up();
         if (known_.lacks_room_to_split || known_.grant.groups.size() > 0) split_in_new_room();
         take_back_counts();
         return status;
@@ -244,6 +246,11 @@ private:
                 std::move(messages),
                 {{&known_, this->control(), sizeof known_},
                  {status, this->status(), status != nullptr ? sizeof *status : 0}}};
+    }
+
+    void let_observer_catch_up() {
+        if (std::exchange(known_.is_observer_behind, 0) != 0)
+            this->observer()->catch_up(this->moving_particles(), known_.work.awake, this->clock());
     }
 
     void make_room() {

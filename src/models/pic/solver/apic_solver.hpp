@@ -29,7 +29,7 @@ public:
         });
         if constexpr (Compensated<Real>::kIsSingle) find_ambient_pressure();
         over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
-        optional_fields().raise_peak_pressure([this] { return sampler(); });
+        this->raise_peak_pressure();
         const Status<Real> status = this->read_status();
         const auto guess =
             static_cast<Real>(this->rule().allowed(status.allowed_step, status.tally.peak()));
@@ -62,7 +62,7 @@ public:
                                                  this->carried());
         next->tiles().lay_plainly();
         next->inherit(*this, [&] { return next->sampler(); });
-        next->optional_fields().raise_peak_pressure([&] { return next->sampler(); });
+        next->raise_peak_pressure();
         return next;
     }
 
@@ -75,8 +75,19 @@ public:
         sleep().keep(archive);
     }
 
-    Balance balance() override {
-        return this->ledger().balance(sampler(), particles().count(), tiles().filled_slots());
+    Balance balance(std::span<ConservedTotals> by_material) override {
+        return this->ledger().balance(sampler(), particles().count(), tiles().filled_slots(),
+                                      by_material);
+    }
+
+    void read_gauges() override {
+        if (this->device_gauges().empty()) return;
+        lay_in_tiles();
+        this->read_gauges_in(particles().columns(), [](Span all) { return all; });
+    }
+
+    ParticleAccess access() override {
+        return {&particles().columns(), particles().count(), tiles().filled_slots()};
     }
 
     std::unique_ptr<Readout> readout() override {
@@ -135,7 +146,7 @@ private:
     void weigh_negligible_energy() {
         const double share = negligible_share(this->problem());
         if (share == 0) return;
-        const double energy = share * balance().present[kKinetic].value();
+        const double energy = share * balance({}).present[kKinetic].value();
         const auto inverse = static_cast<Real>(std::min(ratio_or_zero(1.0, energy), 1e30));
         device().upload(&this->status()->specks.per_negligible_energy, &inverse, sizeof inverse);
     }
@@ -160,7 +171,7 @@ private:
     void bring_sleepers_to_rest() {
         sleep().bring_to_rest(particles().current(), particles().count(),
                               this->ledger().driven() + kMomentum);
-        optional_fields().raise_peak_pressure([this] { return sampler(); });
+        this->raise_peak_pressure();
     }
 
     /// Particles from outside come after every rank's new halves, so the last takes them until the
@@ -176,8 +187,7 @@ private:
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), first, first_id});
         optional_fields().start(particles().current(), slots);
-        optional_fields().raise_peak_pressure([this] { return sampler(); }, particles().columns(),
-                                              slots);
+        this->raise_peak_pressure(particles().columns(), slots);
         this->predict_cells(slots);
     }
 

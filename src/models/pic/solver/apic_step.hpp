@@ -61,6 +61,27 @@ protected:
             PredictCells<Real, D>{constants(), particles().current(), particles().keys(), tally()});
     }
 
+    template <class Slots>
+    void raise_peak_pressure(const binning::ColumnSet& set, const Slots& slots) {
+        Real* peak = this->optional_fields().peak_pressure_in(set);
+        if (peak == nullptr) return;
+        exec::for_each_lane<Real>(
+            device(), slots,
+            RaisePeakPressure<Real, D>{constants(), set.core<Particles<Real, D>>(), peak});
+    }
+    void raise_peak_pressure() {
+        raise_peak_pressure(particles().columns(), Span(particles().count()));
+    }
+
+    /// The particles must lie in tiles.
+    template <class Items>
+    void read_gauges_in(const binning::ColumnSet& set, Items items) {
+        if (this->device_gauges().empty()) return;
+        this->device_gauges().read(sampler_of(set),
+                                   has_solids() ? solids_in(set).stress : Deviator<Real*, D>{},
+                                   {this->slabs().nodes(), tiles_.bins(), nullptr}, items);
+    }
+
     void bin() {
         const exec::Range range(device(), "bin");
         const SleepMasks masks = sleep_.masks();
@@ -73,9 +94,13 @@ protected:
         tiles_.count_bins();
         exec::for_each(device(), 1,
                        BeginStep<Real>{control(), this->status(), this->rule(), tiles_.start()});
-        if (grid_index().has(Boundary::kOpen))
-            this->ledger().record_departures(sampler(), particles().order(),
-                                             tiles_.slots(&work()->departing));
+        if (grid_index().has(Boundary::kOpen)) {
+            const exec::Live departing = tiles_.slots(&work()->departing);
+            this->ledger().record_departures(sampler(), particles().order(), departing);
+            if (this->observer() != nullptr)
+                this->observer()->before_removal(this->moving_particles(), particles().order(),
+                                                 departing);
+        }
         tiles_.fill_bins(masks.sleeping);
     }
 
@@ -171,14 +196,18 @@ protected:
     void move() {
         const exec::Live moving = tiles_.slots(&work()->moving);
         const Particles<Real, D>& moved = particles().spare();
+        MovedPeaks<Real> peaks;
+        if (!has_two_phases_)  // or sharing heat changes the pressure once more
+            peaks = {this->optional_fields().peak_pressure_in(particles().columns()),
+                     this->optional_fields().peak_pressure_in(particles().spare_columns())};
         const auto launch = [&]<bool Uneven>() {
             exec::for_each_lane<Real>(
                 device(), moving,
-                Move<Real, D, Uneven>{constants(), grid_, relaxation(), solid_.firm_over_loose(),
-                                      particles().keyed(), moved, tiles_.next_keys(),
-                                      particles().current().cell, particles().order(),
-                                      half_step_work(), smoothing_.least_sound_squared,
-                                      most_expansion_, tally(), &this->status()->specks});
+                Move<Real, D, Uneven>{
+                    constants(), grid_, relaxation(), solid_.firm_over_loose(), particles().keyed(),
+                    moved, tiles_.next_keys(), particles().current().cell, particles().order(),
+                    half_step_work(), smoothing_.least_sound_squared, most_expansion_, tally(),
+                    &this->status()->specks, has_solids() ? MovedPeaks<Real>{} : peaks});
         };
         constants().has_uneven_cells() ? launch.template operator()<true>()
                                        : launch.template operator()<false>();
@@ -186,7 +215,8 @@ protected:
             exec::for_each_lane<Real>(
                 device(), moving,
                 UpdateStress<Real, D>{constants(), solid_, moved, solids_in(particles().columns()),
-                                      solids_in(particles().spare_columns()), particles().order()});
+                                      solids_in(particles().spare_columns()), particles().order(),
+                                      peaks});
         }
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
@@ -195,10 +225,14 @@ protected:
                                               constants().materials.least_energy});
         }
         reorder_optional_fields(device(), particles(), moving,
-                                has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0);
-        this->optional_fields().raise_peak_pressure(
-            [&] { return sampler_of(particles().spare_columns()); }, particles().spare_columns(),
-            moving);
+                                has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0,
+                                peaks.from);
+        if (has_two_phases_) raise_peak_pressure(particles().spare_columns(), moving);
+        read_gauges_in(particles().spare_columns(),
+                       [this](Span all) { return tiles_.while_running(all); });
+        if (this->observer() != nullptr)
+            this->observer()->after_move({&particles().spare_columns()}, moving, this->clock(),
+                                         &control()->is_observer_behind);
         if (!this->problem().splitting) return;
         exec::for_each(device(), tiles_.while_running(split_groups()),
                        CountOffspring<D>{moved.splits_left, &work()->moving, tally(),

@@ -44,7 +44,10 @@ public:
         const std::int64_t moved = this->state().particles;
         apply_pressure(stretch.stop_time);
         move();
+        if (this->observer() != nullptr)
+            this->observer()->catch_up(moving_particles(), particles().count(), this->clock());
         settle();
+        read_gauges();
         advance_piston(this->problem(), this->own_state());
         return {1, moved, this->state().step};
     }
@@ -84,13 +87,24 @@ public:
         halo().fetch_neighbours(cell_state());
     }
 
-    Balance balance() override {
-        return this->ledger().balance(sampler(grid_.flow, nullptr), particles().count());
+    Balance balance(std::span<ConservedTotals> by_material) override {
+        return this->ledger().balance(sampler(grid_.flow, nullptr), particles().count(), {},
+                                      by_material);
     }
+
+    void read_gauges() override {
+        if (this->device_gauges().empty()) return;
+        read_corners(this->device_gauges().corners_in_reach(this->problem()));
+        this->device_gauges().read(sampler(grid_.flow, nullptr), {},
+                                   {this->slabs().nodes(), nullptr, particles().start()},
+                                   [](Span all) { return all; });
+    }
+
+    ParticleAccess access() override { return access_with(grid_.flow); }
 
     std::unique_ptr<Readout> readout() override {
         const exec::Range range(device(), "output");
-        read_corners();
+        read_corners(grid_index().all_corners());
         return this->readout_of([this] {
             const Sampler<Real, D> own = sampler(grid_.flow, nullptr);
             return SamplerOverRanks<Sampler<Real, D>, D>{own, this->foreign_samples(own)};
@@ -280,15 +294,24 @@ private:
         fill_images();
         halo().fetch_neighbours(cell_state());
         this->commit(sampler(grid_.tentative, fall_heat_.data()));
-        optional_fields().raise_peak_pressure([this] {
-            read_corners();
-            return sampler(grid_.flow, nullptr);
-        });
+        Real* peak = optional_fields().peak_pressure_in(particles().columns());
+        if (peak == nullptr) return;
+        read_corners(grid_index().all_corners());
+        exec::for_each(device(), particles().count(),
+                       RaisePeakPressure<Real, D>{sampler(grid_.flow, nullptr), peak});
+    }
+
+    ParticleAccess moving_particles() override { return access_with(grid_.tentative); }
+
+    [[nodiscard]] ParticleAccess access_with(const CellFlow<D>& flow) {
+        ParticleAccess found{&particles().columns(), particles().count()};
+        std::copy_n(flow.velocity.begin(), D, found.cell_velocity.begin());
+        return found;
     }
 
     /// For a sampler's density and pressure.
-    void read_corners() {
-        over_nodes(grid_index().all_corners(),
+    void read_corners(const exec::NodeBox<D>& corners) {
+        over_nodes(corners,
                    CornerReadings<Real, D>{constants(), grid_, grid_.least_density, grid_.pressure},
                    1);
     }

@@ -61,15 +61,20 @@ public:
 
     template <class Sampler>
     [[nodiscard]] Balance balance(const Sampler& sampler, Index count,
-                                  const FilledSlots& is_filled = {}) {
+                                  const FilledSlots& is_filled = {},
+                                  std::span<ConservedTotals> by_material = {}) {
         const exec::Range range(device_, "totals");
         using Of = typename SumTotals<Sampler, D>::Of;
         sums_.upload(Vec<ConservedTotals, kAccounts>{});
         device_.copy(sums_.data(), ledgers_.data(), ledgers_.size() * sizeof(ConservedTotals));
         device_.copy(terms_.data(), pending_.data(),
                      pending_.size() * sizeof(exec::ReproducibleSum));
-        exec::sum(device_, count, totals_of(sampler, Of::kInside, nullptr, is_filled),
-                  terms_.data() + kPresent * kTerms);
+        const auto inside = totals_of(sampler, Of::kInside, nullptr, is_filled);
+        if (by_material.empty()) {
+            exec::sum(device_, count, inside, terms_.data() + kPresent * kTerms);
+        } else {
+            sum_by_material(inside, count, by_material);
+        }
         if (grid_index_.has(Boundary::kOpen)) {
             exec::sum(device_, Span(is_filled.first_awake, count),
                       totals_of(sampler, Of::kOutside, nullptr),
@@ -84,11 +89,8 @@ public:
         archive.keep("books/entered", entered_);
         archive.keep("books/departed", device_, ledgers_.data() + kDeparted, 1);
         archive.keep("books/driven", device_, ledgers_.data() + kDriven, 1);
-        if (archive.lacks("books/pending")) return;
-        std::vector<exec::ReproducibleSum> pending;
-        if (!archive.restoring()) pending = global_sums_.joint(pending_);
-        archive.keep("books/pending", pending);
-        if (archive.restoring() && global_sums_.communicator().is_root()) pending_.upload(pending);
+        if (!archive.lacks("books/pending"))
+            keep_joint_sums(archive, "books/pending", global_sums_.communicator(), pending_);
     }
 
 private:
@@ -108,6 +110,24 @@ private:
         return {sampler, grid_index_, frame_, gravity_, which, list, is_filled};
     }
 
+    /// These sums do not show their grouping, so together they serve as those of all that is
+    /// present.
+    template <class Kernel>
+    void sum_by_material(Kernel kernel, Index count, std::span<ConservedTotals> totals) {
+        material_terms_.reserve(device_, totals.size() * kTerms);
+        device_.clear(material_terms_.data(),
+                      material_terms_.size() * sizeof(exec::ReproducibleSum));
+        for (kernel.material = 0; kernel.material < std::ssize(totals); ++kernel.material)
+            exec::sum(device_, count, kernel, material_terms_.data() + kernel.material * kTerms);
+        const auto terms = joint_sums(global_sums_.communicator(), material_terms_);
+        Vec<exec::ReproducibleSum, kTerms> present{};
+        for (std::size_t n = 0; n < terms.size(); ++n) {
+            totals[n / kTerms][n % kTerms] = terms[n].total();
+            if (global_sums_.communicator().is_root()) present[n % kTerms].add(terms[n]);
+        }
+        device_.upload(terms_.data() + kPresent * kTerms, &present, sizeof present);
+    }
+
     Backend& device_;
     GlobalSums<Backend>& global_sums_;
     GridIndex<D> grid_index_;
@@ -118,7 +138,8 @@ private:
     ConservedTotals entered_;
     exec::Buffer<ConservedTotals> ledgers_;
     exec::Buffer<exec::ReproducibleSum> pending_;
-    exec::Buffer<exec::ReproducibleSum> terms_;  ///< this and the next are scratch
+    exec::Buffer<exec::ReproducibleSum> terms_;  ///< this and the rest are scratch
+    exec::Buffer<exec::ReproducibleSum> material_terms_;
     exec::Buffer<ConservedTotals> sums_;
 };
 

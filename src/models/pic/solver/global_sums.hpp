@@ -1,8 +1,7 @@
 #pragma once
 
 #include "exec/backend.hpp"
-#include "exec/reproducible_sum.hpp"
-#include "parallel/communicator.hpp"
+#include "models/pic/decomposition/joint_sums.hpp"
 
 namespace ejecta::pic {
 
@@ -15,18 +14,9 @@ public:
 
     [[nodiscard]] parallel::Communicator& communicator() const { return communicator_; }
 
-    /// Every rank's `sums` together. Over ranks it waits for the device.
-    [[nodiscard]] std::vector<exec::ReproducibleSum> joint(
-        const exec::Buffer<exec::ReproducibleSum>& sums) const {
-        std::vector<exec::ReproducibleSum> all(sums.size());
-        const auto parts = communicator_.gather_equal(sums.download());
-        for (std::size_t n = 0; n < parts.size(); ++n) all[n % all.size()].add(parts[n]);
-        return all;
-    }
-
     /// Adds every rank's `sums` to `totals`, which are on the device, and clears them.
     void post(exec::Buffer<exec::ReproducibleSum>& sums, exec::WideSum* totals) {
-        if (communicator_.is_distributed()) sums.upload(joint(sums));
+        if (communicator_.is_distributed()) sums.upload(joint_sums(communicator_, sums));
         exec::for_each(device_, static_cast<Index>(sums.size()),
                        exec::PostSums{sums.data(), totals});
     }

@@ -9,16 +9,17 @@
 namespace ejecta::pic {
 
 /// Into the spare set, in the particles' new order. `slots` may be live. The last `left_out`
-/// columns are another kernel's to write.
+/// columns are another kernel's to write, and so is any whose array is `moved`.
 template <class Backend, class Particles, class Slots>
 void reorder_optional_fields(Backend& device, const Particles& particles, const Slots& slots,
-                             int left_out = 0) {
+                             int left_out = 0, const void* moved = nullptr) {
     binning::Columns from = particles.columns().optional_on_device();
     from.count -= left_out;
-    if (from.count == 0) return;
-    exec::for_each(device, slots,
-                   binning::ReorderColumns{from, particles.spare_columns().optional_on_device(),
-                                           particles.segments().order});
+    if (from.count == (moved != nullptr ? 1 : 0)) return;
+    exec::for_each_lane<double>(
+        device, slots,
+        binning::ReorderColumns{from, particles.spare_columns().optional_on_device(),
+                                particles.segments().order, moved});
 }
 
 /// What a solver does for the fields outside its particle struct. With none, it launches nothing.
@@ -47,19 +48,10 @@ struct OptionalFields {
         return bytes;
     }
 
-    template <class MakeSampler>
-    void raise_peak_pressure(MakeSampler sampler) const {
-        raise_peak_pressure(sampler, particles.columns(), Span(particles.count()));
-    }
-
-    template <class MakeSampler, class Slots>
-    void raise_peak_pressure(MakeSampler sampler, const binning::ColumnSet& set,
-                             const Slots& slots) const {
+    /// Null if they do not carry it.
+    [[nodiscard]] static Real* peak_pressure_in(const binning::ColumnSet& set) {
         const binning::Column* peak = set.find_optional("peak_pressure");
-        if (peak == nullptr) return;
-        exec::for_each(device, slots,
-                       RaisePeakPressure<decltype(sampler()), Real>{
-                           sampler(), static_cast<Real*>(peak->array)});
+        return peak != nullptr ? static_cast<Real*>(peak->array) : nullptr;
     }
 
 private:

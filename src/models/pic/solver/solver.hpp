@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "binning/column_set.hpp"
 #include "modelling/archive.hpp"
 #include "models/pic/decomposition/slabs.hpp"
 #include "pic/readout/probe.hpp"
@@ -107,12 +108,34 @@ public:
     /// Of `everything`.
     [[nodiscard]] virtual std::vector<std::uint8_t> materials() = 0;
 
-    /// These two give the same on every rank.
-    [[nodiscard]] virtual std::vector<Reading> read_points(const std::vector<Point>& points) = 0;
-    [[nodiscard]] virtual std::vector<Reading> read_tracers() = 0;
-
     /// The weighted sum of a quantity at the centre of each real cell in this rank's rows.
     [[nodiscard]] virtual std::vector<double> centre_sums(Quantity quantity, int axis) = 0;
+};
+
+/// A rank's particles, in place on the device. It is valid until the next step.
+struct ParticleAccess {
+    const binning::ColumnSet* columns;
+    Index slots = 0;
+    FilledSlots is_filled{};
+    Vec<const double*, 3> cell_velocity{};  ///< in the classic schemes
+};
+
+/// What must see the particles in every step. Only `catch_up` may wait for the device.
+class StepObserver {
+public:
+    StepObserver() = default;
+    StepObserver(const StepObserver&) = delete;
+    StepObserver& operator=(const StepObserver&) = delete;
+    virtual ~StepObserver() = default;
+
+    /// It sets `is_behind`, on the device, if it needs `catch_up` before any particle changes.
+    virtual void after_move(const ParticleAccess& particles, const exec::Live& slots, Clock clock,
+                            Index* is_behind) = 0;
+    /// The same, for slots that the host knows. It is never behind afterwards.
+    virtual void catch_up(const ParticleAccess& particles, Span slots, Clock clock) = 0;
+    /// `places` are those in `list`. With no span, they are all of `most`.
+    virtual void before_removal(const ParticleAccess& particles, const Index* list,
+                                const exec::Live& places) = 0;
 };
 
 /// All ranks must make the calls that are not const, and those of a Readout, together.
@@ -130,6 +153,11 @@ public:
     /// The same run on a larger grid.
     [[nodiscard]] virtual std::unique_ptr<Solver> regrid() = 0;
     virtual void follow(const std::vector<std::uint64_t>& ids) = 0;
+    virtual void set_gauges(const std::vector<Gauge>& gauges) = 0;
+    /// As each step does.
+    virtual void read_gauges() = 0;
+    /// It must outlive the solver, or be null.
+    virtual void set_observer(StepObserver* observer) = 0;
     /// Saves the state, or restores it into a solver that has not been seeded.
     virtual void keep(Archive& archive) = 0;
 
@@ -138,7 +166,10 @@ public:
     [[nodiscard]] virtual const SolverState& state() const = 0;
     [[nodiscard]] virtual const Slabs& slabs() const = 0;
     [[nodiscard]] virtual RowParticles row_particles() = 0;
-    [[nodiscard]] virtual Balance balance() = 0;
+    /// `by_material` is empty, or gets each one's part of what is present.
+    [[nodiscard]] virtual Balance balance(std::span<ConservedTotals> by_material) = 0;
+    [[nodiscard]] virtual std::vector<Gauge> gauges() const = 0;
+    [[nodiscard]] virtual ParticleAccess access() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;
     [[nodiscard]] virtual std::vector<RegionFindings> findings() const = 0;
     /// A model: the bytes of the arrays that a step's kernels read and write.

@@ -13,6 +13,7 @@
 #include "models/pic/setup/seed_source.hpp"
 #include "models/pic/solver/carried_state.hpp"
 #include "models/pic/solver/conservation_ledger.hpp"
+#include "models/pic/solver/device_gauges.hpp"
 #include "models/pic/solver/driven_boundaries.hpp"
 #include "models/pic/solver/far_sides.hpp"
 #include "models/pic/solver/non_reflecting_sides.hpp"
@@ -43,6 +44,10 @@ public:
         state_.tracers = ids;
     }
 
+    void set_gauges(const std::vector<Gauge>& gauges) final { gauges_.set(gauges); }
+    [[nodiscard]] std::vector<Gauge> gauges() const final { return gauges_.download(); }
+    void set_observer(StepObserver* observer) final { observer_ = observer; }
+
 protected:
     SolverCore(Backend& device, Problem problem, const Slabs& cut,
                const CarriedState<Real>& carried)
@@ -57,7 +62,8 @@ protected:
           global_sums_(device, cut.communicator()),
           ledger_(device, global_sums_, problem_, domain_.frame(), carried.balance),
           far_sides_(device, problem_, domain_),
-          tracer_ids_(device, state_.tracers) {
+          tracer_ids_(device, state_.tracers),
+          gauges_(device, domain_) {
         device_.upload(status(), &carried.status, sizeof carried.status);
     }
 
@@ -88,7 +94,9 @@ protected:
         non_reflecting_sides_->keep(archive);
     }
 
-    [[nodiscard]] CarriedState<Real> carried() { return {state_, this->balance(), read_status()}; }
+    [[nodiscard]] CarriedState<Real> carried() {
+        return {state_, this->balance({}), read_status()};
+    }
 
     [[nodiscard]] Backend& device() const { return device_; }
     [[nodiscard]] Domain<Real, D>& domain() { return domain_; }
@@ -110,6 +118,11 @@ protected:
     [[nodiscard]] DrivenBoundaries<Backend, D>& driven_boundaries() { return *driven_boundaries_; }
     [[nodiscard]] auto& non_reflecting_sides() { return *non_reflecting_sides_; }
     [[nodiscard]] const FarSides<Real, D>& far_sides() const { return far_sides_; }
+    [[nodiscard]] DeviceGauges<Backend, Real, D>& device_gauges() { return gauges_; }
+    [[nodiscard]] StepObserver* observer() const { return observer_; }
+    [[nodiscard]] Clock clock() const { return {&status()->time, &status()->step}; }
+    /// As they are within a step.
+    [[nodiscard]] virtual ParticleAccess moving_particles() { return {&particles_.columns()}; }
     [[nodiscard]] SolverState& own_state() { return state_; }
     [[nodiscard]] exec::Tally* tally() const { return &status()->tally; }
     [[nodiscard]] Index* live_count() const { return &status()->particles; }
@@ -239,6 +252,8 @@ protected:
                             static_cast<Index>(dropped)};
             ledger_.record_departures(leaving, gone.list, Span(gone.count));
             ledger_.post();
+            if (observer_ != nullptr)
+                observer_->before_removal(moving_particles(), gone.list, {nullptr, gone.count});
         }
         particles_.commit(now.particles);
         state_.merges += merged;
@@ -329,7 +344,7 @@ protected:
         particles_.take_back(migration_.arrivals());
         return std::make_unique<DeviceReadout<Backend, Real, D, decltype(sampler())>>(
             device_, domain_, particles_.current(), particles_.columns(), particles_.spare(),
-            particles_.count(), segments, sampler(), tracers(), idle_memory);
+            particles_.count(), segments, sampler(), idle_memory);
     }
 
 private:
@@ -402,6 +417,8 @@ private:
     std::optional<NonReflectingSides<Backend, Real, D>> non_reflecting_sides_;
     std::vector<RegionFindings> findings_;
     exec::Buffer<std::uint64_t> tracer_ids_;
+    DeviceGauges<Backend, Real, D> gauges_;
+    StepObserver* observer_ = nullptr;
 };
 
 }  // namespace ejecta::pic
