@@ -9,6 +9,7 @@
 #include "run/build.hpp"
 #include "run/devices.hpp"
 #include "run/examples.hpp"
+#include "run/measure_stored.hpp"
 #include "run/plot.hpp"
 #include "run/registry.hpp"
 #include "verify/materials_test/comparison.hpp"
@@ -143,6 +144,27 @@ void add_materials_test(CLI::App& app) {
     });
 }
 
+void add_measure(CLI::App& app) {
+    struct Arguments : run::MeasureOptions {
+        std::vector<std::string> settings;
+    };
+    const auto arguments = std::make_shared<Arguments>();
+    CLI::App& command =
+        *app.add_subcommand("measure", "Measure craters, holes and fragments in a run's snapshots");
+    command.add_option("RUN", arguments->run, "A run's folder")->required();
+    add_set_option(command, arguments->settings);
+    command.add_option("--snapshot", arguments->snapshot,
+                       "Only this one, counting from 0; -1 is the last");
+    command.add_option("--out", arguments->out,
+                       "The folder for the tables; by default RUN/measured");
+    add_device_options(command, arguments->device);
+    command.callback([arguments] {
+        run::measure_stored_run(
+            with_settings(run::configuration_of_run(arguments->run), arguments->settings),
+            *arguments, std::cout, std::cerr);
+    });
+}
+
 void add_plot(CLI::App& app) {
     CLI::App* command = app.add_subcommand("plot", "Draw the folder of a run or a sweep");
     command->prefix_command()->set_help_flag();  // the plotter parses its own arguments
@@ -210,6 +232,7 @@ int parse_and_run(int argc, char** argv, Launch& launch) {
     add_doctor(app, status);
     add_materials(app);
     add_materials_test(app);
+    add_measure(app);
     add_plot(app);
     add_exact(app);
     add_examples(app);

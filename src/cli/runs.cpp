@@ -8,7 +8,7 @@
 #include "run/distributed_simulation.hpp"
 #include "run/preflight.hpp"
 #include "run/stop.hpp"
-#include "sweep/sweep.hpp"
+#include "sweep/bisection.hpp"
 
 namespace ejecta::cli {
 namespace {
@@ -124,16 +124,18 @@ int start_run(RunArguments& arguments, Launch& launch) {
 
 struct SweepArguments : Common {
     std::vector<std::string> variations;
+    sweep::Bisection bisection;
     sweep::SweepOptions options;
 };
 
 sweep::SweepFolder define_sweep(const SweepArguments& arguments) {
     if (!arguments.options.is_new) {
         if (!arguments.variations.empty() || !arguments.settings.empty() ||
-            !arguments.out.empty()) {
-            throw InputError(arguments.file +
-                             " is a sweep's folder, which takes no --vary, --set or --out; to "
-                             "change the sweep, name its configuration");
+            !arguments.bisection.range.empty() || !arguments.out.empty()) {
+            throw InputError(
+                arguments.file +
+                " is a sweep's folder, which takes no --vary, --bisect, --set or --out; to "
+                "change the sweep, name its configuration");
         }
         return sweep::SweepFolder(arguments.file);
     }
@@ -161,7 +163,35 @@ int start_sweep(SweepArguments& arguments) {
     options.most_seconds = arguments.most_seconds();
     options.terminal_columns = terminal_columns();
     options.is_new = !sweep::SweepFolder::is_one(arguments.file);
-    return status_of(sweep::run_sweep(define_sweep(arguments), options, std::cout, std::cerr));
+    if (options.is_new && !arguments.bisection.range.empty())
+        return status_of(sweep::bisect(arguments.folder("_sweep"), arguments.configuration(),
+                                       arguments.bisection, options, std::cout, std::cerr));
+    const sweep::SweepFolder sweep = define_sweep(arguments);
+    const bool is_whole = !options.index && !options.part && !options.slurm;
+    if (const auto earlier =
+            options.is_new || !is_whole ? std::nullopt : sweep::Bisection::in(sweep.path()))
+        return status_of(
+            sweep::bisect(sweep.path(), sweep.base(), *earlier, options, std::cout, std::cerr));
+    const run::Outcome outcome = sweep::run_sweep(sweep, options, std::cout, std::cerr);
+    if (options.is_new && !options.dry_run) sweep::Bisection::remove_from(sweep.path());
+    return status_of(outcome);
+}
+
+void add_bisection_options(CLI::App& command, sweep::Bisection& bisection) {
+    CLI::Option* range = command
+                             .add_option("--bisect", bisection.range,
+                                         "Instead of --vary: find where --threshold begins to hold")
+                             ->type_name("KEY.PATH=LOW:HIGH")
+                             ->excludes("--vary", "--index", "--slurm", "--part");
+    range->needs(command
+                     .add_option("--threshold", bisection.threshold,
+                                 "Of a result, such as 'hole_diameter>0'")
+                     ->type_name("RESULT>VALUE")
+                     ->needs(range));
+    command.add_option("--tolerance", bisection.tolerance, "Of the key, as a share of its value")
+        ->capture_default_str()
+        ->check(CLI::Range(1e-6, 1.0))
+        ->needs(range);
 }
 
 }  // namespace
@@ -224,6 +254,7 @@ void add_sweep(CLI::App& app, int& status) {
         ->type_name("K/N")
         ->delimiter('/')
         ->excludes("--index", "--slurm", "--overwrite");
+    add_bisection_options(command, arguments->bisection);
     command.add_option("--parent", arguments->options.parent)->group("");
     command.add_flag("--resume")->description("What a sweep does anyway")->excludes("--overwrite");
     command.callback([arguments, &status] { status = start_sweep(*arguments); });

@@ -20,6 +20,7 @@
 #include "sweep/point_checks.hpp"
 #include "sweep/sharing.hpp"
 #include "sweep/slurm.hpp"
+#include "sweep/tables.hpp"
 
 namespace ejecta::sweep {
 namespace {
@@ -54,7 +55,7 @@ public:
             messages_ << fmt::format("error: {}: {}\n", sweep_.name_of(index), error.what());
             sweep_.record_failure(index, error.what());
         }
-        if (options_.parent == 0) sweep_.write_table();
+        if (options_.parent == 0) write_tables(sweep_);
         return outcome;
     }
 
@@ -85,11 +86,12 @@ public:
             }
             update_table();
         }
-        sweep_.write_table();
+        write_tables(sweep_);
         const std::size_t unfinished = waiting.size() + outcomes_[Outcome::kStopped];
         say(fmt::format("{} done, {} failed, {} unfinished; the table is {}\n",
                         outcomes_[Outcome::kDone], outcomes_[Outcome::kFailed], unfinished,
                         (sweep_.path() / "sweep.csv").string()));
+        if (unfinished == 0 && !options_.quiet) say(convergence_lines(sweep_));
         say(fmt::format(unfinished > 0 ? fmt::runtime("Go on with `ejecta sweep {}`\n")
                                        : fmt::runtime("See it with `ejecta plot {}`\n"),
                         io::shell_word(sweep_.path())));
@@ -108,7 +110,7 @@ private:
         constexpr double kMostShareOfTime = 0.05;
         if (!is_table_stale_ || kMostShareOfTime * since_table_.seconds() < table_seconds_) return;
         const run::Stopwatch writing;
-        sweep_.write_table();
+        write_tables(sweep_);
         table_seconds_ = writing.seconds();
         since_table_ = {};
         is_table_stale_ = false;
@@ -227,7 +229,7 @@ Outcome run_sweep(const SweepFolder& sweep, const SweepOptions& options, std::os
     Sweeper sweeper(sweep, options, messages);
     if (options.index) return sweeper.run_point(*options.index);
     if (options.part) return sweeper.run_all(chosen.size(), {chosen.begin(), chosen.end()});
-    sweep.write_table();
+    write_tables(sweep);
     if (options.slurm) {
         hand_to_slurm(sweep, checked, options, report, messages);
         return Outcome::kDone;

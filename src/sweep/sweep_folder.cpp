@@ -7,7 +7,6 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "io/csv.hpp"
 #include "io/text.hpp"
 #include "run/changes.hpp"
 #include "run/run_folder.hpp"
@@ -42,12 +41,6 @@ std::string plain_name(const std::string& text) {
     }
     name.resize(std::min(name.size(), kLongest));
     return name.substr(0, name.find_last_not_of("_.") + 1);
-}
-
-/// "abc" and abc are the same value to `--set`.
-std::string unquoted(const std::string& value) {
-    const Json parsed = value.starts_with('"') ? Json::parse(value, nullptr, false) : Json();
-    return parsed.is_string() ? parsed.get<std::string>() : value;
 }
 
 }  // namespace
@@ -170,44 +163,6 @@ void SweepFolder::write_definition() const {
     const io::FolderLock lock(path_, io::FolderLock::Wait::kYes);
     io::write_text(path_ / kDefinition,
                    whole.dump(1, ' ', false, Json::error_handler_t::replace) + "\n");
-}
-
-void SweepFolder::write_table() const {
-    // The summaries are read under the lock, so the last process to write has seen them all.
-    const io::FolderLock lock(path_, io::FolderLock::Wait::kYes);
-    const bool has_exact = Json::parse(base_.json()).contains("exact") ||
-                           std::any_of(keys_.begin(), keys_.end(), [](const std::string& key) {
-                               return key.starts_with("exact");
-                           });
-    const std::vector<std::string> figures{"steps",        "particles",    "particle_steps",
-                                           "step_seconds", "wall_seconds", "energy_error"};
-    std::vector<std::string> row = keys_;
-    row.emplace_back("status");
-    row.insert(row.end(), figures.begin(), figures.end());
-    if (has_exact) row.emplace_back("error");
-    row.insert(row.end(), {"folder", "message"});
-    std::string table = io::csv_line(row);
-
-    const auto text = [](auto number) { return fmt::format("{}", number); };
-    for (std::size_t index = 0; index < size(); ++index) {
-        const run::Summary summary = summary_of(index);
-        row.clear();
-        for (const std::string& value : points_[index].values) row.push_back(unquoted(value));
-        row.push_back(summary.status);
-        if (summary.status == run::Summary::kPending) {
-            row.resize(row.size() + figures.size());
-        } else {
-            row.insert(row.end(),
-                       {text(summary.progress.step), text(summary.particles),
-                        text(summary.progress.particle_steps), text(summary.step_seconds),
-                        text(summary.wall_seconds), text(summary.energy_error)});
-        }
-        if (has_exact) row.push_back(summary.exact_error ? text(*summary.exact_error) : "");
-        row.insert(row.end(),
-                   {points_[index].folder, summary.error.substr(0, summary.error.find('\n'))});
-        table += io::csv_line(row);
-    }
-    io::write_text(path_ / "sweep.csv", table);
 }
 
 void SweepFolder::record_failure(std::size_t index, const std::string& message) const {

@@ -29,6 +29,9 @@ public:
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[nodiscard]] std::size_t size() const { return points_.size(); }
+    [[nodiscard]] const Configuration& base() const { return base_; }
+    [[nodiscard]] const std::vector<std::string>& keys() const { return keys_; }
+    [[nodiscard]] const Point& point(std::size_t index) const { return points_[index]; }
     [[nodiscard]] Configuration configuration_of(std::size_t index) const;
     [[nodiscard]] std::filesystem::path folder_of(std::size_t index) const {
         return path_ / points_[index].folder;
@@ -37,9 +40,8 @@ public:
     [[nodiscard]] std::string name_of(std::size_t index) const;
     [[nodiscard]] run::Summary summary_of(std::size_t index) const;
 
-    /// These two may be called by many processes at once.
+    /// Many processes may call it at once.
     void write_definition() const;
-    void write_table() const;
     /// For a point that could not say so itself. It does nothing while the point is running.
     void record_failure(std::size_t index, const std::string& message) const;
 
