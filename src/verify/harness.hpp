@@ -131,6 +131,7 @@ struct Case {
 // Of `ejecta validate`.
 [[nodiscard]] std::vector<Case> crater_cases();
 [[nodiscard]] std::vector<Case> taylor_cases();
+[[nodiscard]] std::vector<Case> hole_cases();
 
 /// A number as a setting's value.
 [[nodiscard]] std::string text(double number);

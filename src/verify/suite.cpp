@@ -24,7 +24,7 @@ std::vector<Case> joined(const std::vector<std::vector<Case>>& families) {
 }
 
 std::vector<Case> all_cases(Suite suite) {
-    if (suite == Suite::kValidate) return joined({crater_cases(), taylor_cases()});
+    if (suite == Suite::kValidate) return joined({crater_cases(), taylor_cases(), hole_cases()});
     return joined({tube_cases(),          piston_cases(),
                    blast_cases(),         smooth_cases(),
                    interaction_cases(),   implosion_cases(),

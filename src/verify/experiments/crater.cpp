@@ -43,10 +43,7 @@ double measured_at(const Profile& shots, double time) {
     return near.mean() - near.slope() * Profile{near.value, near.distance}.mean();
 }
 
-/// Where the bulk density is half the metal's, along the first surface and along the axis.
 Growth computed_growth(Harness& harness, int cells_to_radius) {
-    constexpr double kHalfDensity = 1350;
-    constexpr double kFloor = 0.022;
     constexpr int kEnd = 45;
     Simulation simulation = harness.start(
         Configuration::from_text(run::example("crater"), "crater"),
@@ -54,13 +51,10 @@ Growth computed_growth(Harness& harness, int cells_to_radius) {
     Growth growth;
     for (int time = 1; time <= kEnd; time += time < 20 ? 1 : 5) {
         simulation.advance(1e-6 * time);
-        const Mesh mesh = simulation.snapshot(false).mesh.value();
+        const NamedValues<double> now = simulation.observe();
         growth.radius.distance.push_back(time);
-        growth.radius.value.push_back(
-            1e3 * ray(mesh, "bulk_density", {0, 0}, {1, 0}).first_crossing(kHalfDensity));
-        growth.depth.value.push_back(
-            1e3 * (kFloor -
-                   ray(mesh, "bulk_density", {0, -kFloor}, {0, 1}).first_crossing(kHalfDensity)));
+        growth.radius.value.push_back(1e3 * now.get("crater_radius"));
+        growth.depth.value.push_back(1e3 * now.get("crater_depth"));
     }
     growth.depth.distance = growth.radius.distance;
     harness.note_energy(simulation, kRoundOff);
