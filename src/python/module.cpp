@@ -69,6 +69,21 @@ nb::tuple snapshot_of(Simulation& simulation, bool with_particles) {
     return nb::make_tuple(mesh.axisymmetric, axes, arrays_of(mesh.records), particles);
 }
 
+nb::tuple results_of(Simulation& simulation) {
+    Results results = released([&] { return simulation.results(); });
+    nb::dict values;
+    for (const auto& [name, result] : results.values)
+        values[name.c_str()] = nb::make_tuple(result.value, result.unit);
+    nb::dict listings;
+    for (auto& [name, listing] : results.listings) {
+        nb::dict columns;
+        for (auto& [heading, column] : listing.columns) columns[heading.c_str()] = array_of(column);
+        if (listing.materials) columns["material"] = *listing.materials;
+        listings[name.c_str()] = columns;
+    }
+    return nb::make_tuple(values, listings, results.warnings);
+}
+
 /// In short stretches, between which Python sees to its signals. They leave no mark on the result.
 void advance_interruptibly(Simulation& simulation, double time, std::int64_t steps) {
     constexpr double kStretchSeconds = 0.05;
@@ -136,6 +151,7 @@ void bind_simulation(nb::module_& core) {
              [](Simulation& self) { return dict_of(released([&] { return self.observe(); })); })
         .def("counters", [](const Simulation& self) { return dict_of(self.counters()); })
         .def("snapshot", snapshot_of)
+        .def("results", results_of)
         .def(
             "save", [](Simulation& self, const std::filesystem::path& path) { self.save(path); },
             Released())

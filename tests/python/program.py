@@ -10,6 +10,9 @@ ROOT = Path(__file__).resolve().parents[2]
 EJECTA = ROOT / os.environ.get("EJECTA_PROGRAM", "build/ejecta")
 SIMULATOR = ROOT / "tools/cudasim/cudasim"
 SMALL_IMPACT = {"grid.cells": [12, 18], "output.snapshots": 2}
+COARSE_CRATER = {"grid.cells": [21, 30], "time.end": 1.2e-5, "output.snapshots": 3}
+COARSE_CRATER |= {f"measure.{name}": True for name in ("fragments", "hole", "shock", "materials")}
+COARSE_CRATER |= {"probes.deep.at": [0, -0.015]}
 WITH_MPI = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",

@@ -8,6 +8,25 @@ LIQUID = {"eos": "stiffened_gas", "density": 4, "gamma": 3, "p_infinity": 4}
 AXES = {"plane": "xy", "axisymmetric": "rz", "solid": "xyz"}
 
 
+def measures_for(axes, sides):
+    heavy = {"materials": ["heavy"]}
+    asked = {
+        "fragments": heavy | {"min_density": 0.1},
+        "shock": {"pressures": [1.5]},
+        "materials": True,
+    }
+    for up, axis in reversed(list(enumerate(axes))):
+        if sides[axis] != "periodic" and axis != "r":
+            level = {"point": [0.5] * len(axes), "normal": [int(a == up) for a in range(len(axes))]}
+            light = level | {"materials": ["light"]}
+            return asked | {
+                "crater": light,
+                "hole": light,
+                "ejecta": level | heavy | {"height": 0.2},
+            }
+    return asked
+
+
 def random_flow(seed):
     chance = random.Random(seed)
     geometry = list(AXES)[seed % 3]
@@ -52,6 +71,7 @@ def random_flow(seed):
         "materials": {"light": GAS, "heavy": LIQUID if seed % 5 == 2 else GAS, "absent": GAS},
         "regions": [{"material": "light", "density": 1, "pressure": 1, "velocity": drift}, hole],
         "probes": {"fixed": {"at": point()}, "carried": {"follow": point()}},
+        "measure": measures_for(axes, sides) if seed % 2 else {},
         "time": {"max_steps": 50},
         "output": {"snapshots": 3, "history_every": 4} | (WITH_OPTIONAL if seed % 3 == 0 else {}),
     }

@@ -56,6 +56,7 @@ def assert_same_run(folder, expected):
         "particles",
         "particle_steps",
         "energy_error",
+        "results",
         "counters",
     ):
         assert summary(folder)[key] == summary(expected)[key]

@@ -31,7 +31,27 @@ def _draw_history(history: History, lines: dict[str, str], title: str, axes: Axe
     axes.set(xlabel="time", ylabel=title)
     axes.xaxis.set_major_formatter(tick_text)
     if len(lines) > 1:
-        axes.legend(fontsize="small", framealpha=0.8, edgecolor="none")
+        names = [
+            label.split()[-1] if label[-1].isdigit() and n > 0 else label
+            for n, label in enumerate(lines.values())
+        ]
+        axes.legend(
+            axes.lines,
+            names,
+            fontsize="small",
+            frameon=False,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=len(lines),
+            borderpad=0,
+            handlelength=1,
+            columnspacing=1,
+            handletextpad=0.4,
+        )
+
+
+def draw_modes(history: History, axes: Axes) -> None:
+    _draw_history(history, _numbered(history, "mode_energy_", "mode"), "mode energy", axes)
 
 
 def _draw_lyapunov(history: History, axes: Axes) -> None:
@@ -67,8 +87,8 @@ def _draw_spectrum(snapshot: Snapshot, axes: Axes) -> None:
 
 def _history_panels(history: History) -> Iterator[Panel]:
     mean = "mean_" if "mean_temperature" in history else ""
-    if modes := _numbered(history, "mode_energy_", "mode"):
-        yield partial(_draw_history, history, modes, "mode energy")
+    if "mode_energy_1" in history:
+        yield partial(draw_modes, history)
         yield partial(_draw_history, history, {"spectral_entropy": ""}, "spectral entropy")
     if "lyapunov_exponent" in history:
         yield partial(_draw_lyapunov, history)

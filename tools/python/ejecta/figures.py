@@ -1,5 +1,6 @@
 """The picture of a flow: one snapshot above its energy budget and its probes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from ejecta.exact import Exact
 from ejecta.layout import blank_figure, grid_of, stacked
+from ejecta.measures import Panel, draw_probes
 from ejecta.panels import SECONDS, draw_budget, material_colours, tick_text, unless_left_out
 from ejecta.planes import draw_plane, planes_of
 from ejecta.profiles import draw_blast_profile, draw_profiles, draw_solid_profiles
@@ -17,7 +19,6 @@ from ejecta.solids import shown_records, with_particle_fields
 
 WIDTH = 13
 BUDGET_HEIGHT = 2.7
-MOST_NAMED_GAUGES = 10
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Setting:
     exact: Exact | None = None
     guide: Snapshot | None = field(default=None, repr=False)
     """It decides where a solid is sliced."""
+    measures: Sequence[Panel] = ()
 
     def colours(self, snapshot: Snapshot) -> dict[str, str]:
         names = snapshot.positions if self.materials is None else self.materials
@@ -39,13 +41,13 @@ def run_figure(
     title: str, history: dict[str, Array], snapshot: Snapshot | None, setting: Setting | None = None
 ) -> Figure:
     setting = setting or Setting()
-    figure = blank_figure(WIDTH, BUDGET_HEIGHT + 0.7)
+    figure = blank_figure(WIDTH, _foot_height(setting) + 0.7)
     bottom: Figure | SubFigure = figure
     blast = None
     if snapshot is not None and snapshot.edges:
         title += f":  t = {SECONDS(snapshot.time)}, step {snapshot.step}"
         if len(snapshot.edges) == 1:
-            top, bottom = _divide(figure, 7.5 if shown_records(snapshot) else 5)
+            top, bottom = _divide(figure, setting, 7.5 if shown_records(snapshot) else 5)
             if shown_records(snapshot):
                 top, lower = stacked(top, 2, 1)
                 draw_solid_profiles(lower, snapshot, setting.colours(snapshot))
@@ -55,6 +57,12 @@ def run_figure(
             blast = setting.exact
     figure.suptitle(title, parse_math=False)
 
+    if setting.measures:
+        top, bottom = stacked(bottom, 1, 1)
+        for draw, axes in zip(
+            setting.measures, grid_of(top, 1, len(setting.measures)).flat, strict=True
+        ):
+            draw(axes)
     has_probes = "shock_position" in history or any(".pressure" in name for name in history)
     budget, error, *more = grid_of(bottom, 1, 2 + has_probes + (blast is not None)).flat
     draw_budget(budget, error, history, setting.energy_unit)
@@ -66,9 +74,13 @@ def run_figure(
     return figure
 
 
-def _divide(figure: Figure, height: float) -> tuple[SubFigure, SubFigure]:
-    figure.set_figheight(height + BUDGET_HEIGHT)
-    return stacked(figure, height, BUDGET_HEIGHT)
+def _foot_height(setting: Setting) -> float:
+    return BUDGET_HEIGHT * (2 if setting.measures else 1)
+
+
+def _divide(figure: Figure, setting: Setting, height: float) -> tuple[SubFigure, SubFigure]:
+    figure.set_figheight(height + _foot_height(setting))
+    return stacked(figure, height, _foot_height(setting))
 
 
 def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFigure:
@@ -89,7 +101,7 @@ def _draw_planes(figure: Figure, snapshot: Snapshot, setting: Setting) -> SubFig
     solid = shown_records(snapshot)
     side = WIDTH / max(len(solid), 1) - 1.2
     solid_height = float(np.clip(side * planes[0].aspect, 1, 5)) + 0.9 if solid else 0
-    top, bottom = _divide(figure, sum(heights) + solid_height + 0.3)
+    top, bottom = _divide(figure, setting, sum(heights) + solid_height + 0.3)
     if solid:
         top, lower = stacked(top, sum(heights), solid_height)
         binned = with_particle_fields(snapshot, solid)
@@ -112,13 +124,10 @@ def _share_colours(images: list[ScalarMappable]) -> None:
 
 
 def _draw_probes(axes: Axes, history: dict[str, Array]) -> None:
-    gauges = [name for name in history if name.endswith(".pressure")]
-    for name in gauges:
-        axes.plot(history["time"], history[name], label=" " + name.removesuffix(".pressure"))
-    if 0 < len(gauges) <= MOST_NAMED_GAUGES:
-        axes.legend(frameon=False, fontsize="small")
-    if not gauges:
+    if "shock_position" in history:
         axes.plot(history["time"][1:], history["shock_position"][1:], ".", ms=3)
-    axes.set(xlabel="time (s)", ylabel="pressure (Pa)" if gauges else "strongest shock (m)")
+        axes.set(xlabel="time (s)", ylabel="strongest shock (m)")
+    else:
+        draw_probes(history, axes)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(tick_text)

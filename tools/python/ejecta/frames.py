@@ -32,7 +32,9 @@ class Camera:
         if (setting := _setting(figure)) != self._setting or self._backdrop is None:
             for item in coloured(figure):
                 if item.colorbar is not None:
+                    formatter = item.colorbar.formatter  # which a new scale would reset
                     item.colorbar.update_normal(item)
+                    item.colorbar.formatter = formatter
             for artist in changing:
                 artist.set_visible(False)
             canvas.draw()  # type: ignore[no-untyped-call]

@@ -20,6 +20,7 @@ from ejecta.frames import Camera, coloured
 from ejecta.layout import LayoutChangedError, Stage, panels_of
 from ejecta.pictures import Painter
 from ejecta.snapshot import Array
+from ejecta.units import in_fitting_units
 
 SURVEYED_FRAMES = 8
 LEAST_FRAMES_EACH = 10
@@ -71,7 +72,7 @@ class Film:
         self._scales = _common_scales(painter)
         self._camera = Camera()
         self._stage = Stage()
-        self._last = _held(painter.figure(painter.numbers[-1]), self._scales)
+        self._last = in_fitting_units(_held(painter.figure(painter.numbers[-1]), self._scales))
         self._size = self._camera.shoot(self._last).size
 
     def frame(self, number: int) -> Image.Image:
@@ -85,7 +86,7 @@ class Film:
         for axes in figure.axes:
             if axes.get_xlabel() in ("time", "time (s)", "τ"):
                 axes.axvline(self._painter.time_of(number), color="grey", linewidth=0.8)
-        picture = self._camera.shoot(figure).resize(self._size)
+        picture = self._camera.shoot(in_fitting_units(figure)).resize(self._size)
         # Pillow's own choice of colours takes longer than the drawing.
         return picture.quantize(method=Image.Quantize.FASTOCTREE) if self._has_palette else picture
 

@@ -22,7 +22,7 @@ FIELD_LABELS = {
     "damage": "damage",
     "temperature": "temperature (K)",
 }
-UNITS = {"velocity": "m/s", "stress": "Pa", "pressure": "Pa", "position": "m"}
+UNITS = {"velocity": "m/s", "speed": "m/s", "stress": "Pa", "pressure": "Pa", "position": "m"}
 
 
 def label_of(field: str) -> str:
@@ -48,6 +48,8 @@ def unless_left_out(*panels: Axes) -> Iterator[None]:
 
 def tick_text(value: float, _position: float | None = None) -> str:
     """Each tick carries its own exponent, since a shared one is easy to miss."""
+    if 1e4 <= abs(value) < 1e5:
+        return f"{value:.5g}"
     return f"{value:.4g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 

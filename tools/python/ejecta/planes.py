@@ -14,11 +14,14 @@ from matplotlib.ticker import FuncFormatter
 from ejecta.layout import colour_bar
 from ejecta.panels import label_of, tick_text
 from ejecta.snapshot import Array, Snapshot
+from ejecta.units import quantity_text
 
 COLOUR_MAPS = {
     "bulk_density": "viridis",
     "density": "viridis",
     "pressure": "magma",
+    "peak_pressure": "magma",
+    "speed": "plasma",
     "plastic_strain": "plasma",
     "damage": "YlOrRd",
     "temperature": "inferno",
@@ -88,7 +91,7 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
         layer = {
             name: np.moveaxis(values, axis, 0)[layers[axis]] for name, values in fields.items()
         }
-        caption = f" at {normal} = {(low + high) / 2:.3g} m"
+        caption = f" at {normal} = {quantity_text(float(f'{(low + high) / 2:.3g}'), 'm')}"
         slices.append(replace(plane, fields=layer, points=points, caption=caption))
     return slices
 

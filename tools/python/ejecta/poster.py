@@ -8,12 +8,12 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from ejecta.derived import with_fields
 from ejecta.errors import FolderError
 from ejecta.figures import Setting
 from ejecta.panels import SECONDS, label_of, tick_text
 from ejecta.planes import draw_field, draw_particles, material_handles, planes_of
 from ejecta.snapshot import Snapshot
-from ejecta.solids import record_names, with_particle_fields
 
 WIDTH = 12
 
@@ -21,11 +21,7 @@ WIDTH = 12
 def poster_figure(snapshot: Snapshot, name: str, setting: Setting) -> Figure:
     if len(snapshot.edges) < 2:
         raise FolderError("--poster: it needs fields in two or three dimensions; leave it out")
-    if name in record_names(snapshot):
-        snapshot = with_particle_fields(snapshot, [name])
-    if name not in snapshot.fields:
-        known = ", ".join([*snapshot.fields, *record_names(snapshot)])
-        raise FolderError(f"--poster: there is no {name}; choose from {known}")
+    snapshot = with_fields(snapshot, [name], "--poster")
     plane = planes_of(snapshot, [name], setting.guide or snapshot)[0]
     half = replace(plane, mirrored=False)
     count = 2 if plane.points else 1
@@ -57,6 +53,6 @@ def poster_figure(snapshot: Snapshot, name: str, setting: Setting) -> Figure:
         axes.set(xlabel=f"{plane.axes[0]} (m)", ylabel=f"{plane.axes[1]} (m)")
         axes.set_title(f"t = {SECONDS(snapshot.time)}{plane.caption}")
         ticks = [x for x in axes.get_xticks() if (-right if plane.mirrored else left) <= x <= right]
-        axes.set_xticks(ticks, [tick_text(abs(x) if plane.mirrored else x) for x in ticks])
+        axes.set_xticks(ticks)
         axes.get_yticklabels()  # they are made when first asked for, in the style of the moment
     return figure

@@ -4,10 +4,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ejecta import run_folder
+from ejecta.answers import Table, column_of
 from ejecta.errors import FolderError
 
 if TYPE_CHECKING:
@@ -17,11 +15,12 @@ if TYPE_CHECKING:
 class Run(run_folder.RunFolder):
     """The folder of one run."""
 
-    def plot(self, snapshot: int | None = None) -> "Figure":
-        """What `ejecta plot` draws."""
+    def plot(self, snapshot: int | None = None, **options: Any) -> "Figure":
+        """What `ejecta plot` draws. The options are those of `ejecta.paper.Choices`."""
+        from ejecta.paper import Choices
         from ejecta.pictures import figure_of
 
-        return figure_of(self.folder, snapshot)
+        return figure_of(self.folder, snapshot, choices=Choices(**options))
 
     def __repr__(self) -> str:
         return f"<Run {self.folder}: {self.status}, {len(self.snapshots)} snapshots>"
@@ -36,16 +35,27 @@ class Sweep(run_folder.Opened[Run]):
         super().__init__([self.folder / row["folder"] for row in rows], Run)
 
     @property
-    def table(self) -> dict[str, NDArray[Any]]:
+    def table(self) -> Table:
         """The columns of sweep.csv. Where they are numbers, a blank is NaN."""
         _, rows = run_folder.read_sweep(self.folder)
-        return {name: _column(name, [row[name] for row in rows]) for name in rows[0]}
+        return {name: column_of(name, [row[name] for row in rows]) for name in rows[0]}
 
-    def plot(self) -> "Figure":
-        """What `ejecta plot` draws."""
+    @property
+    def convergence(self) -> Table:
+        """The columns of convergence.csv. It is empty unless a key refines the run."""
+        return run_folder.read_convergence(self.folder)
+
+    @property
+    def bisection(self) -> dict[str, Any]:
+        """With `holds_at` and `fails_at`, once `--bisect` has found them."""
+        return run_folder.read_bisection(self.folder)
+
+    def plot(self, **options: Any) -> "Figure":
+        """What `ejecta plot` draws. `show` names one column."""
+        from ejecta.paper import Choices
         from ejecta.pictures import figure_of
 
-        return figure_of(self.folder, None)
+        return figure_of(self.folder, None, choices=Choices(**options))
 
     def __repr__(self) -> str:
         return f"<Sweep {self.folder}: {len(self)} points, varying {self.varied}>"
@@ -58,12 +68,3 @@ def open(folder: str | os.PathLike[str]) -> Run | Sweep:
     if (Path(folder) / "config.json").is_file():
         return Run(folder)
     raise FolderError(f"{folder} holds no config.json or sweep.csv; name a run's or sweep's folder")
-
-
-def _column(name: str, texts: list[str]) -> NDArray[Any]:
-    try:
-        if name not in ("folder", "message"):
-            return np.array([float(text or "nan") for text in texts])
-    except ValueError:
-        pass
-    return np.array(texts)

@@ -11,12 +11,14 @@ from typing import Any, Generic, TypeVar, overload
 import h5py
 import numpy as np
 
+from ejecta.answers import Answers, Table, read_table
 from ejecta.errors import FolderError as FolderError
 from ejecta.snapshot import Array as Array
 from ejecta.snapshot import Snapshot as Snapshot
 from ejecta.snapshot import coordinates
 
 SWEEP_TABLE = "sweep.csv"
+MEASURED = "measured"
 
 Item = TypeVar("Item")
 
@@ -43,7 +45,7 @@ class Opened(Sequence[Item], Generic[Item]):
         return f"<{len(self)} in all>"
 
 
-class RunFolder:
+class RunFolder(Answers):
     """The files of one run, as they are at each look."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
@@ -63,6 +65,30 @@ class RunFolder:
         """pending, running, stopped, failed or done."""
         started = (self.folder / "summary.json").is_file()
         return str(self.summary["status"]) if started else "pending"
+
+    @property
+    def results(self) -> dict[str, float]:
+        """Those of summary.json. It is empty until the run is done."""
+        stored = self.summary.get("results", {}) if self.status != "pending" else {}
+        return {name: np.nan if value is None else value for name, value in stored.items()}
+
+    @property
+    def result_units(self) -> dict[str, str]:
+        return dict(self.summary.get("result_units", {})) if self.status != "pending" else {}
+
+    def listing(self, name: str) -> Table | None:
+        """The run's own, or else that of `ejecta measure`."""
+        files = (self.folder / f"{name}.csv", self.folder / MEASURED / f"{name}.csv")
+        is_own = self.configuration.get("measure", {}).get(name)
+        return next(
+            (read_table(file) for file in files[0 if is_own else 1 :] if file.is_file()), None
+        )
+
+    @property
+    def measured(self) -> Table:
+        """What `ejecta measure` has found in each snapshot. It is empty until that is run."""
+        file = self.folder / MEASURED / "measures.csv"
+        return read_table(file) if file.is_file() else {}
 
     @property
     def history(self) -> dict[str, Array]:
@@ -129,6 +155,14 @@ def read_sweep(folder: Path) -> tuple[list[str], list[dict[str, str]]]:
         if "status" not in names:
             raise FolderError(f"{folder / SWEEP_TABLE} is not a sweep's table; run the sweep again")
         return names[: names.index("status")], list(table)
+
+
+def read_convergence(folder: Path) -> Table:
+    return read_table(file) if (file := folder / "convergence.csv").is_file() else {}
+
+
+def read_bisection(folder: Path) -> dict[str, Any]:
+    return read_json(file) if (file := folder / "bisection.json").is_file() else {}
 
 
 def snapshot_files(folder: Path) -> list[Path]:

@@ -6,11 +6,12 @@ import operator
 import os
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
 
+from ejecta.answers import Answers, Table
 from ejecta.columns import Particles, particle_columns
 from ejecta.errors import InputError
 from ejecta.snapshot import Columns, Snapshot, coordinates
@@ -40,7 +41,7 @@ def example(name: str) -> dict[str, Any]:
     return dict(json.loads(_core.Configuration.from_text(_core.example(name), name).json()))
 
 
-class Simulation:
+class Simulation(Answers):
     """A model on a device. It writes no files unless asked to.
 
     `config` is a dict or the path of a JSON file. `settings` changes keys as `--set` does:
@@ -92,8 +93,8 @@ class Simulation:
         self._warned: set[str] = set()
         self._warn(stacklevel=4)
 
-    def _warn(self, stacklevel: int = 3) -> None:
-        for warning in self._core.warnings():
+    def _warn(self, stacklevel: int = 3, more: Iterable[str] = ()) -> None:
+        for warning in (*self._core.warnings(), *more):
             if warning not in self._warned:
                 self._warned.add(warning)
                 warnings.warn(warning, stacklevel=stacklevel)
@@ -141,6 +142,27 @@ class Simulation:
         """Writes a checkpoint, whole or not at all."""
         with self._busy:
             self._core.save(checkpoint)
+
+    def _measure(self) -> tuple[dict[str, tuple[float, str]], dict[str, dict[str, Any]]]:
+        with self._busy:
+            values, listings, doubts = self._core.results()
+            self._warn(4, doubts)
+        return values, listings
+
+    @property
+    def results(self) -> dict[str, float]:
+        """As they would be if the run ended now."""
+        return {name: value for name, (value, _) in self._measure()[0].items()}
+
+    @property
+    def result_units(self) -> dict[str, str]:
+        return {name: unit for name, (_, unit) in self._measure()[0].items()}
+
+    def listing(self, name: str) -> Table | None:
+        if (columns := self._measure()[1].get(name)) is None:
+            return None
+        kinds: dict[str, Any] = {"id": np.uint64, "material": str}
+        return {key: np.asarray(column, kinds.get(key)) for key, column in columns.items()}
 
     @property
     def fields(self) -> Columns:

@@ -1,16 +1,29 @@
-"""The picture of a sweep: error and cost against a varied key, with a line for each of the rest."""
+"""The picture of a sweep: results and cost against one key, and a line for each of the rest."""
 
+import json
 import math
+from functools import partial
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ejecta.run_folder import FolderError, read_sweep
+from ejecta.measures import Panel
+from ejecta.run_folder import FolderError, RunFolder, read_bisection, read_convergence, read_sweep
+from ejecta.units import quantity_text
 
 MOST_LABELLED_TICKS = 8
 MOST_LINES_IN_LEGEND = 16
+MOST_RESULTS = 8
+LETTERS_ACROSS = 34
+"""Of tick labels that fit side by side in a panel."""
+ROUND_OFF = 1e-6
+LABELS = {
+    "energy_error": "largest energy error",
+    "error": "error against the exact solution",
+    "step_seconds": "time of stepping (s)",
+}
 
 Row = dict[str, str]
 
@@ -22,12 +35,20 @@ def _number(text: str) -> float:
         return math.nan
 
 
+def _place(text: str) -> float:
+    """A list of counts stands at its first."""
+    try:
+        return float(json.loads(text)[0]) if text.startswith("[") else _number(text)
+    except (ValueError, TypeError, IndexError):
+        return math.nan
+
+
 def _values(rows: list[Row], key: str) -> list[str]:
     return list(dict.fromkeys(row[key] for row in rows))
 
 
 def _is_numeric(values: list[str]) -> bool:
-    return all(math.isfinite(_number(value)) for value in values)
+    return len({place for place in map(_place, values) if math.isfinite(place)}) == len(values)
 
 
 def _plain(text: str) -> str:
@@ -35,57 +56,175 @@ def _plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _mark_x_axis(axes: Axes, key: str, places: dict[str, float]) -> None:
-    axes.set_xlabel(_plain(key))
-    least, most = min(places.values()), max(places.values())
-    numeric = _is_numeric(list(places))
-    if numeric and least > 0 and most >= 8 * least:
-        axes.set_xscale("log")
-    if not numeric or len(places) <= MOST_LABELLED_TICKS:
-        axes.set_xticks(list(places.values()), [_plain(value) for value in places])
+def _shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length // 2] + "…" + text[-length // 2 + 1 :]
+
+
+class Points:
+    def __init__(self, folder: Path) -> None:
+        self.keys, self.rows = read_sweep(folder)
+        self.done = [row for row in self.rows if row["status"] == "done"]
+        if not self.done:
+            raise FolderError(f"no point in {folder} is done yet; run `ejecta sweep {folder}`")
+        self._convergence = read_convergence(folder)
+        self._bisection = read_bisection(folder)
+        self.units: dict[str, str] = {}
+        for row in (self.done[0], self.done[-1]):
+            self.units |= RunFolder(folder / row["folder"]).result_units
+        refining = set(self._convergence.get("key", ()))
+        self.across = max(
+            self.keys,
+            key=lambda key: (
+                key in refining,
+                _is_numeric(v := _values(self.rows, key)) and len(v) > 1,
+                len(v),
+            ),
+        )
+        values = _values(self.rows, self.across)
+        self._is_numeric = _is_numeric(values)
+        self._places = {v: _place(v) if self._is_numeric else n for n, v in enumerate(values)}
+        self.lines: dict[str, list[Row]] = {}
+        for row in sorted(self.done, key=lambda row: self._places[row[self.across]]):
+            label = ", ".join(f"{key} = {row[key]}" for key in self.keys if key != self.across)
+            self.lines.setdefault(label, []).append(row)
+
+    def columns(self) -> list[str]:
+        """Those worth a panel: the error and the results that vary, and then the cost."""
+        if self._bisection:
+            return [self._bisection["result"]]
+        results = [name for name in self.units if self._varies(name)]
+        # A material's mass varies by what leaves the grid, which is seldom the question.
+        asked = [name for name in results if not self._is_of_material(name)]
+        exact = ["error"] if any(row.get("error") for row in self.done) else []
+        return [
+            *((exact + (asked or ([] if exact else results)))[:MOST_RESULTS] or ["energy_error"]),
+            "step_seconds",
+        ]
+
+    def _is_of_material(self, name: str) -> bool:
+        return name.endswith("_mass") and name.removesuffix("_mass") not in (
+            "ejecta",
+            "largest_fragment",
+            "melted",
+            "vaporised",
+        )
+
+    def _varies(self, name: str) -> bool:
+        values = [value for row in self.done if math.isfinite(value := _number(row.get(name, "")))]
+        return bool(values) and max(values) - min(values) > ROUND_OFF * max(map(abs, values))
+
+    def draw(self, column: str, axes: Axes) -> None:
+        for label, rows in self.lines.items():
+            places = [self._places[row[self.across]] for row in rows]
+            (line,) = axes.plot(
+                places,
+                [_number(row[column]) for row in rows],
+                "o-" if self._is_numeric else "o",
+                ms=4,
+                label=_plain(_shortened(label, 90)),
+            )
+            self._draw_limit(axes, column, label, str(line.get_color()))
+        if column in LABELS and all(_number(row[column]) > 0 for row in self.done):
+            axes.set_yscale("log")
+        unit = self.units.get(column)
+        axes.set_ylabel(
+            LABELS.get(column) or column.replace("_", " ") + (f" ({unit})" if unit else "")
+        )
+        axes.grid(alpha=0.3)
+        self._mark_x_axis(axes)
+        if "holds_at" in self._bisection:
+            fails, holds = self._bisection["fails_at"], self._bisection["holds_at"]
+            axes.axvspan(fails, holds, color="grey", alpha=0.4, linewidth=0)
+            axes.set_title(
+                _plain(f"{self._bisection['threshold']} at {holds:.4g}, and not at {fails:.4g}"),
+                fontsize="medium",
+            )
+
+    def _draw_limit(self, axes: Axes, column: str, label: str, colour: str) -> None:
+        """The extrapolated value, in a band of its uncertainty."""
+        studies = self._convergence
+        for n, study in enumerate(
+            zip(*(studies.get(name, ()) for name in ("key", "others", "result")), strict=True)
+        ):
+            if study != (self.across, label, column):
+                continue
+            text, value, doubt = (
+                studies["verdict"][n],
+                studies["value"][n],
+                studies["uncertainty"][n],
+            )
+            if text == "converges":
+                axes.axhline(value, color=colour, linestyle="--", linewidth=0.8)
+                axes.axhspan(value - doubt, value + doubt, color=colour, alpha=0.12, linewidth=0)
+                unit = self.units.get(column, "")
+                within = quantity_text(float(f"{doubt:.2g}"), unit, value)
+                text = f"→ {quantity_text(value, unit)} ± {within}, order {studies['order'][n]:.1f}"
+            if len(self.lines) == 1:
+                axes.set_title(text, fontsize="medium")
+
+    def _mark_x_axis(self, axes: Axes) -> None:
+        axes.set_xlabel(_plain(_shortened(self.across, 40)))
+        places = sorted(self._places.values())
+        if (
+            self._is_numeric
+            and places[0] > 0
+            and places[-1] >= 4 * places[0]
+            and not self._bisection
+        ):
+            axes.set_xscale("log")
+        if self._is_numeric and (len(places) > MOST_LABELLED_TICKS or self._bisection):
+            if axes.get_xscale() == "linear":
+                axes.locator_params(axis="x", nbins=5)
+            return
+        labels = [_plain(_shortened(value, 24)) for value in self._places]
+        spread = axes.xaxis.get_transform().transform(places)
+        least_gap = min(spread[1:] - spread[:-1], default=1) / (spread[-1] - spread[0] or 1)
+        is_crowded = max(map(len, labels)) + 1 > LETTERS_ACROSS * least_gap
+        is_packed = least_gap < 0.1
+        axes.set_xticks(
+            list(self._places.values()),
+            labels,
+            rotation=(90 if is_packed else 35) if is_crowded else 0,
+            ha="right" if is_crowded and not is_packed else "center",
+            fontsize="x-small" if is_packed else "medium",
+        )
         axes.xaxis.set_minor_locator(NullLocator())
 
 
-def sweep_figure(folder: Path) -> Figure:
-    keys, rows = read_sweep(folder)
-    done = [row for row in rows if row["status"] == "done"]
-    if not done:
-        raise FolderError(f"no point in {folder} is done yet; run `ejecta sweep {folder}`")
-    across = max(
-        keys, key=lambda key: (_is_numeric(v := _values(rows, key)) and len(v) > 1, len(v))
-    )
-    values = _values(rows, across)
-    numeric = _is_numeric(values)
-    places = {value: _number(value) if numeric else n for n, value in enumerate(values)}
-    lines: dict[str, list[Row]] = {}
-    for row in sorted(done, key=lambda row: places[row[across]]):
-        label = ", ".join(f"{key} = {row[key]}" for key in keys if key != across)
-        lines.setdefault(label, []).append(row)
+def _draw_alone(points: Points, column: str, axes: Axes) -> None:
+    points.draw(column, axes)
+    if 1 < len(points.lines) <= MOST_LINES_IN_LEGEND:
+        axes.legend(frameon=False, fontsize="x-small")
 
-    error = ("energy_error", "largest energy error")
-    if any(row.get("error") for row in done):
-        error = ("error", "error against the exact solution")
-    figure = Figure(figsize=(9, 4), layout="constrained")
-    for number, (column, title) in enumerate((error, ("step_seconds", "time of stepping (s)")), 1):
-        axes = figure.add_subplot(1, 2, number)
-        for label, points in lines.items():
-            heights = [_number(row[column]) for row in points]
-            axes.plot(
-                [places[row[across]] for row in points],
-                heights,
-                "o-" if numeric else "o",
-                label=_plain(label),
-            )
-        if all(_number(row[column]) > 0 for row in done):
-            axes.set_yscale("log")
-        axes.set_ylabel(title)
-        axes.grid(alpha=0.3, which="both")
-        _mark_x_axis(axes, across, places)
-    if len(keys) > 1 and len(lines) <= MOST_LINES_IN_LEGEND:
-        handles = figure.axes[0].get_lines()
+
+def sweep_panel(folder: Path, column: str) -> Panel:
+    points = Points(folder)
+    if column not in (
+        known := [name for name in (*points.units, *LABELS) if name in points.done[0]]
+    ):
+        raise FolderError(f"--show: the sweep has no {column}; choose from {', '.join(known)}")
+    return partial(_draw_alone, points, column)
+
+
+def sweep_figure(folder: Path) -> Figure:
+    points = Points(folder)
+    shown = points.columns()
+    columns = 2 if len(shown) == 4 else min(len(shown), 3)
+    rows = math.ceil(len(shown) / columns)
+    width = max(4.5 * columns, 6)
+    has_legend = len(points.keys) > 1 and len(points.lines) <= MOST_LINES_IN_LEGEND
+    longest = min(max(map(len, points.lines)), 90)
+    side_by_side = max(min(len(points.lines), int(12 * width / (longest + 10))), 1)
+    legend_height = 0.22 * math.ceil(len(points.lines) / side_by_side) if has_legend else 0
+    figure = Figure(figsize=(width, 3.3 * rows + 0.6 + legend_height), layout="constrained")
+    for number, column in enumerate(shown, 1):
+        points.draw(column, figure.add_subplot(rows, columns, number))
+    if has_legend:
+        handles, _ = figure.axes[0].get_legend_handles_labels()
         figure.legend(
-            handles=handles, loc="outside lower center", ncols=min(len(lines), 4), frameon=False
+            handles=handles, loc="outside lower center", ncols=side_by_side, frameon=False
         )
-    progress = "" if len(done) == len(rows) else f": {len(done)} of {len(rows)} points done"
+    done, count = len(points.done), len(points.rows)
+    progress = "" if done == count else f": {done} of {count} points done"
     figure.suptitle(_plain(folder.resolve().name) + progress)
     return figure
