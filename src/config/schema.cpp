@@ -268,6 +268,9 @@ Type Type::alias(std::string spelling, std::string choice) const {
 Type Type::changeable() const {
     Type marked = *this;
     marked.is_changeable = true;
+    if (kind == Kind::kEither) {
+        for (Type& alternative : marked.parts) alternative.is_changeable = true;
+    }
     return marked;
 }
 
