@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
@@ -123,7 +124,7 @@ class Points:
                 ms=4,
                 label=_plain(_shortened(label, 90)),
             )
-            self._draw_limit(axes, column, label, str(line.get_color()))
+            self._draw_limit(axes, column, label, to_hex(line.get_color()))
         if column in LABELS and all(_number(row[column]) > 0 for row in self.done):
             axes.set_yscale("log")
         unit = self.units.get(column)

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "ejecta/state.hpp"
 #include "models/pic/solver/solver.hpp"
 #include "pic/measure/kernels.hpp"
 
