@@ -43,7 +43,10 @@ def family(column):
 
 
 def assert_close(found, expected, tolerance):
-    scales = {"energy_error": 1}
+    # So may a whole momentum or a net force be, and then it differs from one processor to another.
+    twice_energy = 2 * np.max(expected.get("kinetic_energy", 0)) * np.max(expected.get("mass", 1))
+    scales = {"energy_error": 1, "subsystem.force_squared": 1}
+    scales |= dict.fromkeys(("momentum", "angular_momentum"), twice_energy**0.5)
     for name, values in expected.items():
         largest = np.max(np.abs(np.nan_to_num(values)), initial=0)
         scales[family(name)] = max(scales.get(family(name), 0), largest)
@@ -221,7 +224,7 @@ def test_a_resume_fills_in_no_physics_but_the_earlier_values(stored, name):
     checkpoint = ejecta.open(stored / name / "stopped").checkpoints[-1]
     declared = json.loads(_core.Checkpoint(checkpoint).configuration().json())
     resolved = ejecta.Simulation.restore(checkpoint, device="cpu").configuration
-    no_physics = {"output": None, "watch": None}
+    no_physics = {"output": None, "watch": None, "measure": None}
     assert resolved | no_physics == declared | no_physics
 
 
