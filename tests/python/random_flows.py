@@ -121,6 +121,9 @@ def resting_flow(seed):
     flow["particles"] |= {"per_cell": chance.randint(2, 4), "sleep_threshold": 0.01}
     flow["particles"]["max_growth"] = chance.choice([1, 2])
     flow["probes"] = {"fixed": {"at": [0.1] * len(axes)}} if seed % 3 == 0 else {}
+    for asked in flow["measure"].values():
+        if isinstance(asked, dict) and "point" in asked:
+            asked["point"] = [n / 80 for n in cells]
     flow["time"] = {"max_steps": 100}
     return flow
 

@@ -66,7 +66,7 @@ def test_what_would_fit_an_absent_gpu_does_with_all_its_splitting():
 
 
 def test_classic_is_not_offered_for_solids():
-    refusal = ejecta("run", "crater", "--dry-run", "--gpu-memory=15MB", status=2).stderr
+    refusal = ejecta("run", "crater", "--dry-run", "--gpu-memory=17MB", status=2).stderr
     assert "precision=mixed" in refusal
     assert "classic" not in refusal
 

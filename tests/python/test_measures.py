@@ -99,7 +99,7 @@ def test_a_run_with_no_measure_gets_the_obvious_ones_even_on_a_grown_grid(tmp_pa
 def test_every_run_of_the_first_release_can_be_measured(tmp_path):
     with tarfile.open(ROOT / "tests/data/format_1/runs.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
-    folders = [ejecta.open(folder) for folder in tmp_path.glob("*/continued")]
+    folders = [ejecta.open(folder) for folder in tmp_path.glob("*/stopped")]
     assert sum(one.configuration["model"] == "pic" for one in folders) > 10
     for one in folders:
         program.ejecta("measure", one.folder)
@@ -134,14 +134,14 @@ def test_a_chain_gives_its_recurrence_once_it_has_passed(tmp_path):
 
 
 def test_a_sweep_has_the_results_and_extrapolates_them(tmp_path):
-    """A standing wave presses on the wall with 1.4e-4 sin(pi t)."""
+    """A standing wave presses on the wall with 1.4e-6 sin(pi t)."""
     wave = {
         "model": "pic",
         "grid": {"cells": [32], "lower": [0], "upper": [1]},
         "particles": {"per_cell": 16},
         "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
         "regions": [
-            {"material": "gas", "density": 1.4, "pressure": 1, "velocity": ["-1e-4*sin(pi*x)"]}
+            {"material": "gas", "density": 1.4, "pressure": 1, "velocity": ["-1e-6*sin(pi*x)"]}
         ],
         "probes": {"wall": {"at": [0]}},
         "time": {"end": 0.5},
@@ -149,7 +149,7 @@ def test_a_sweep_has_the_results_and_extrapolates_them(tmp_path):
     }
     (tmp_path / "wave.json").write_text(json.dumps(wave))
     said = program.ejecta(
-        "sweep", "wave.json", "--vary=grid.cells=[16],[32],[64]", cwd=tmp_path
+        "sweep", "wave.json", "--vary=grid.cells=[64],[128],[256]", cwd=tmp_path
     ).stderr
     sweep = ejecta.open(tmp_path / "runs/wave_sweep")
     assert list(sweep.table["wall_impulse"]) == [one.results["wall_impulse"] for one in sweep]
@@ -157,7 +157,7 @@ def test_a_sweep_has_the_results_and_extrapolates_them(tmp_path):
         name: column[sweep.convergence["result"] == "wall_impulse"][0]
         for name, column in sweep.convergence.items()
     }
-    exact = 1.4e-4 / np.pi
+    exact = 1.4e-6 / np.pi
     assert found["order"] == pytest.approx(2, abs=0.5)
     assert abs(found["value"] - exact) < min(
         found["uncertainty"], abs(sweep.table["wall_impulse"][-1] - exact)
@@ -172,7 +172,7 @@ BISECT = ("sweep", "sod", "--set=time.end=0", "--set=grid.cells=[40]", "--set=pr
 
 
 def test_bisection_brackets_a_threshold_and_goes_on_from_its_folder(tmp_path):
-    flags = ("--bisect=regions.0.pressure=1kPa:0.1bar", "--threshold=p_peak_pressure>3.3kPa")
+    flags = ("--bisect=regions.1.pressure=1kPa:0.1bar", "--threshold=p_peak_pressure>3.3kPa")
     said = program.ejecta(*BISECT, *flags, "--out", tmp_path).stdout
     found = ejecta.open(tmp_path).bisection
     assert 0.98 * found["holds_at"] <= found["fails_at"] < 3300 < found["holds_at"]
@@ -202,11 +202,11 @@ def test_bisection_keeps_a_count_whole(tmp_path):
         ("1:2", "p_peak_pressure>1.5mm", "unit"),
         ("1:2", "p_peak_pressure", "< or >"),
         ("1", "p_peak_pressure>1", "LOW:HIGH"),
-        ("1mm:2mm", "p_peak_pressure>1", "regions.0.pressure"),
+        ("1mm:2mm", "p_peak_pressure>1", "regions.1.pressure"),
     ],
 )
 def test_a_bisection_that_cannot_be_is_refused(tmp_path, span, threshold, said):
-    flags = (f"--bisect=regions.0.pressure={span}", f"--threshold={threshold}")
+    flags = (f"--bisect=regions.1.pressure={span}", f"--threshold={threshold}")
     assert said in program.ejecta(*BISECT, *flags, "--out", tmp_path, status=2).stderr
 
 

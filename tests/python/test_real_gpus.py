@@ -193,7 +193,7 @@ def test_the_doctor_passes_a_sound_gpu_and_launches_every_kernel(tmp_path):
     ("fault", "only", "complaint"),
     [
         (("--break", "LimitViscosity"), "pic, 2D, apic", "from the CPU's"),
-        (("--break", "UpdateStress"), "pic, 2D, solid, double", "from the CPU's"),
+        (("--break", "CornerStrainRate"), "pic, 2D, solid, double", "from the CPU's"),
         (("--break", "4Pull"), "cluster, plane", "from the CPU's"),
         (("--drop", "4Pull:16"), "cluster, plane", "a repeat gives other bits"),
         (("--drop", "4Pull:30"), "cluster, plane", "a restart gives other bits"),

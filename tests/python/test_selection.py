@@ -92,7 +92,8 @@ def test_fields_of_a_particles_past_come_on_request_and_reach_every_reader(tmp_p
     assert "peak_pressure" not in whole.snapshots[-1].particles["target"]
     start, end = first.particles["target"], last.particles["target"]
     assert_array_equal(start["initial_position_z"], start["position_z"])
-    assert (end["peak_pressure"] >= end["pressure"]).all()
+    last_bit = 1 + np.finfo(float).eps  # two kernels work the pressure out
+    assert (last_bit * end["peak_pressure"] >= end["pressure"]).all()
     assert end["peak_pressure"].max() > 2 * end["pressure"].max() > 0
 
     newest = max(tmp_path.glob("snapshots/*.h5"))

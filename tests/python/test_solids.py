@@ -53,7 +53,7 @@ def test_the_stress_is_the_whole_one_with_tension_positive(crater):
 def test_the_picture_shows_the_records_of_solids(crater):
     panels = {axes.get_title(): axes for axes in ejecta.open(crater).plot().axes}
     assert {"plastic strain", "damage", "temperature (K)"} <= set(panels)
-    stress = panels["equivalent stress (Pa)"].collections[0].get_array()
+    stress = panels["equivalent stress (MPa)"].collections[0].get_array()
     assert 3e8 < np.nanmax(stress) < 324e6 + 2 * 114e6
 
 
@@ -68,12 +68,13 @@ def test_a_plate_impact_is_drawn_with_its_stress(tmp_path):
     plates = [{"material": "it"}, {"material": "it", "where": "x < 0.2", "velocity": [300]}]
     settings = {"materials": {"it": "lead"}, "regions": plates, "exact": None}
     run("sod", tmp_path, settings | {"time.end": 1e-4})
-    assert "stress xx (Pa)" in {axes.get_ylabel() for axes in ejecta.open(tmp_path).plot().axes}
+    assert "stress xx (GPa)" in {axes.get_ylabel() for axes in ejecta.open(tmp_path).plot().axes}
 
 
 def test_a_snapshot_of_solids_can_start_another_run(crater, tmp_path):
     last = sorted(crater.glob("snapshots/*.h5"))[-1]
     settings = {"regions": [], "particles.file": str(last), "time": {"max_steps": 2}}
+    settings["measure"] = None
     said = run("crater", tmp_path, SMALL_CRATER | settings).stderr
     assert "start afresh" in said
 

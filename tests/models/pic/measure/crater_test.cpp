@@ -38,8 +38,8 @@ TEST_P(Craters, ACarvedBowlInEverySchemeAndPrecisionAndOnAGradedGrid) {
                            "extend": {"lower": [0, -20], "upper": [20, 2], "ratio": 1.08}})"}}}) {
         const Results found = of_rings(kBowl, settings);
         expect_the_bowl(found);
-        const auto& r = column_of(found, "crater", "r");
-        const auto& z = column_of(found, "crater", "z");
+        const auto& r = listed(found, "crater", "r");
+        const auto& z = listed(found, "crater", "z");
         ASSERT_GT(r.size(), 9);
         for (std::size_t n = 0; n < r.size(); ++n)
             EXPECT_NEAR(std::hypot(r[n] / 10.3, z[n] / 7.6), 1, kThirdOfACell / 7.6);

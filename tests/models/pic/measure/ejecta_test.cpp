@@ -34,7 +34,7 @@ TEST_P(Ejecta, ParticlesThrownByHandAreListedAsTheyCross) {
         Simulation simulation = thrown_by_hand(GetParam(), {{"precision", precision}});
         simulation.advance();
         const Results found = simulation.results();
-        const auto column = [&](const char* name) { return column_of(found, "ejecta", name); };
+        const auto column = [&](const char* name) { return listed(found, "ejecta", name); };
         ASSERT_EQ(column("mass"), std::vector<double>({3, 5, 2}));
         EXPECT_NEAR(column("time")[0], 3.0 / 12000, 1e-9);
         EXPECT_NEAR(column("time")[2], 5.0 / 4000, 1e-8);
@@ -76,7 +76,7 @@ TEST_P(Ejecta, MoreThanTheDevicesListHoldsAreEachListedOnceThoughTheySplit) {
         const double mass = simulation.observe().get("mass");
         simulation.advance();
         const Results found = simulation.results();
-        const std::vector<double>& ids = column_of(found, "ejecta", "id");
+        const std::vector<double>& ids = listed(found, "ejecta", "id");
         EXPECT_GT(ids.size(), 2 * 4096);
         EXPECT_EQ(std::set(ids.begin(), ids.end()).size(), ids.size());
         EXPECT_NEAR(value_of(found, "ejecta_mass") / mass, 1, 1e-12) << scheme;
@@ -92,11 +92,11 @@ TEST(EjectaOfAnImpact, TheTwoBetasAgreeAndThePeaksAreTheParticles) {
     const Results found = simulation.results();
     EXPECT_GT(value_of(found, "beta"), 1.2);
     EXPECT_NEAR(value_of(found, "beta_from_target"), value_of(found, "beta"), 0.01);
-    const std::vector<double>& mass = column_of(found, "ejecta", "mass");
+    const std::vector<double>& mass = listed(found, "ejecta", "mass");
     EXPECT_NEAR(std::accumulate(mass.begin(), mass.end(), 0.0) / value_of(found, "ejecta_mass"), 1,
                 1e-12);
     EXPECT_GE(value_of(found, "ejecta_mass"), simulation.observe().get("mass_out"));
-    EXPECT_GT(std::ranges::max(column_of(found, "ejecta", "peak_pressure")), 2e10);
+    EXPECT_GT(std::ranges::max(listed(found, "ejecta", "peak_pressure")), 2e10);
 }
 
 }  // namespace

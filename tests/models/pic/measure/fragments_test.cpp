@@ -25,7 +25,7 @@ TEST_P(Fragments, SeparateBodiesHaveTheirMassPlaceVelocityAndMaterial) {
     for (const char* precision : {"double", "mixed"}) {
         const Results found = start(with(bodies, {{"precision", precision}})).results();
         const auto expect_column = [&](const char* name, const std::vector<double>& wanted) {
-            const std::vector<double>& values = column_of(found, "fragments", name);
+            const std::vector<double>& values = listed(found, "fragments", name);
             ASSERT_EQ(values.size(), wanted.size());
             for (std::size_t n = 0; n < values.size(); ++n)
                 EXPECT_NEAR(values[n], wanted[n], 1e-6 * (1 + wanted[n])) << name << n;
@@ -95,8 +95,8 @@ TEST_P(Fragments, ScatteredParticlesGroupAsEveryPairSays) {
         shape_in(R"({"cells": [40, 30], "lower": [0, 0], "upper": [40, 30]})", "1",
                  {{"regions", "null"}, {"measure.fragments", "true"}});
     EXPECT_GT(wanted.size(), 100);
-    EXPECT_EQ(column_of(Simulation(empty, ParticleColumns(columns), {GetParam(), 2}).results(),
-                        "fragments", "mass"),
+    EXPECT_EQ(listed(Simulation(empty, ParticleColumns(columns), {GetParam(), 2}).results(),
+                     "fragments", "mass"),
               wanted);
 }
 

@@ -24,8 +24,8 @@ inline double value_of(const Results& results, const char* name) {
     return results.values.get(name).value;
 }
 
-inline const std::vector<double>& column_of(const Results& results, const char* listing,
-                                            const char* name) {
+inline const std::vector<double>& listed(const Results& results, const char* listing,
+                                         const char* name) {
     return results.listings.get(listing).columns.get(name);
 }
 
