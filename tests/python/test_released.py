@@ -45,7 +45,8 @@ def family(column):
 def assert_close(found, expected, tolerance):
     # So may a whole momentum or a net force be, and then it differs from one processor to another.
     twice_energy = 2 * np.max(expected.get("kinetic_energy", 0)) * np.max(expected.get("mass", 1))
-    scales = {"energy_error": 1, "subsystem.force_squared": 1}
+    scales = {family(name): 1 for name in expected if name.endswith("_squared")}
+    scales["energy_error"] = 1
     scales |= dict.fromkeys(("momentum", "angular_momentum"), twice_energy**0.5)
     for name, values in expected.items():
         largest = np.max(np.abs(np.nan_to_num(values)), initial=0)
