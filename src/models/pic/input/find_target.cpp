@@ -127,11 +127,22 @@ private:
         return std::nullopt;
     }
 
+    /// A glancing shot's main axis may lie along the surface, and another must then serve.
+    [[nodiscard]] std::optional<Point> normal_at(const Point& hit, const Point& way) const {
+        std::array axes{0, 1, 2};
+        std::ranges::stable_sort(axes, std::greater{}, [&](int a) { return magnitude(way[a]); });
+        for (const int along : axes) {
+            if (way[along] == 0) break;
+            if (const std::optional<Point> normal = normal_seen_along(along, hit, way))
+                return normal;
+        }
+        return std::nullopt;
+    }
+
     /// From how much farther the rays beside it go. They lie toward the grid's middle, since a
     /// shape may end at a wall.
-    [[nodiscard]] std::optional<Point> normal_at(const Point& hit, const Point& way) const {
-        const auto along =
-            static_cast<int>(std::ranges::max_element(way, {}, magnitude<double>) - way.begin());
+    [[nodiscard]] std::optional<Point> normal_seen_along(int along, const Point& hit,
+                                                         const Point& way) const {
         Point axis{};
         axis[along] = way[along] > 0 ? 1 : -1;
         if (problem_.curvature > 0) return moved({}, axis, -1);

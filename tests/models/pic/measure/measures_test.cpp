@@ -81,6 +81,10 @@ TEST(MeasureKeys, TrueFindsWhereTheProjectileIsAimed) {
     EXPECT_EQ(
         settled_crater(slope),
         Json::parse(R"({"point": [0, 2, 1], "normal": [0.6, 0, 0.8], "materials": ["rock"]})"));
+    const Configuration glancing =
+        with(slope, {{"regions.1.where", "z < 5"}, {"regions.2.velocity", "[3000, 0, -1000]"}});
+    EXPECT_EQ(settled_crater(glancing)["point"], Json::parse("[3, 2, 5]"));
+    EXPECT_EQ(settled_crater(glancing)["normal"], Json::parse("[0, 0, 1]"));
     const Configuration still = with(
         slope, {{"regions",
                  R"([{"material": "rock", "box": {"lower": [-4, -4, -9], "upper": [6, 4, 3]}}])"}});
