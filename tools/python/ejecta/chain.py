@@ -119,11 +119,14 @@ def chain_figure(title: str, history: History, snapshot: Snapshot | None) -> Fig
     if snapshot is not None and snapshot.fields:
         panels += _snapshot_panels(snapshot)
         title += f":  profiles at t = {snapshot.time:.6g}"
-    count = len(panels) + 2
+    # The modes tell where the energy is; its two kinds would swing too fast to be seen.
+    has_budget = "mode_energy_1" not in history
+    count = len(panels) + 1 + has_budget
     columns = 2 if count in (2, 4) else COLUMNS + (count in (7, 8))
     rows = math.ceil(count / columns)
     figure = blank_figure(4.3 * columns, 3.1 * rows + 0.4)
-    *own, budget, error = (panel_at(figure, rows, columns, n + 1) for n in range(count))
+    *own, error = (panel_at(figure, rows, columns, n + 1) for n in range(count))
+    budget = own.pop() if has_budget else None
     for draw, axes in zip(panels, own, strict=True):
         with unless_left_out(axes):
             draw(axes)

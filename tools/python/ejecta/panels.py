@@ -63,18 +63,21 @@ def draw_mean(
         axes.fill_between(across, low, high, color=line.get_color(), alpha=0.3, linewidth=0)
 
 
-def draw_budget(budget: Axes, error: Axes, history: dict[str, Array], unit: str | None) -> None:
+def draw_budget(
+    budget: Axes | None, error: Axes, history: dict[str, Array], unit: str | None
+) -> None:
     """`unit` is that of energy, or None in reduced units."""
     time = history["time"]
-    for part in ("kinetic", "internal", "potential"):
-        if history[f"{part}_energy"].any():
-            budget.plot(time, history[f"{part}_energy"], linewidth=1, label=part)
-    budget.plot(time, history["total_energy"], "k", label="total")
-    budget.set(ylabel=f"energy ({unit})" if unit else "energy")
-    budget.legend(frameon=False, fontsize="small")
-    budget.yaxis.set_major_formatter(tick_text)
+    if budget is not None:
+        for part in ("kinetic", "internal", "potential"):
+            if history[f"{part}_energy"].any():
+                budget.plot(time, history[f"{part}_energy"], linewidth=1, label=part)
+        budget.plot(time, history["total_energy"], "k", label="total")
+        budget.set(ylabel=f"energy ({unit})" if unit else "energy")
+        budget.legend(frameon=False, fontsize="small")
+        budget.yaxis.set_major_formatter(tick_text)
     error.plot(time, history["energy_error"], "k", linewidth=0.8)
     error.set(ylabel="relative energy error")
-    for axes in (budget, error):
+    for axes in filter(None, (budget, error)):
         axes.set(xlabel="time (s)" if unit else "time")
         axes.xaxis.set_major_formatter(tick_text)
