@@ -101,6 +101,7 @@ public:
         for (std::size_t k = 0; k < sweep_.keys().size(); ++k) {
             for (const auto& [others, series] : series_along(k)) {
                 for (const auto& [name, unit] : units_) {
+                    if (is_mass_in_grid(name)) continue;
                     std::vector<Resolved> points;
                     for (const auto& [spacing, index] : series)
                         points.push_back({spacing, result_in(summaries_[index], name)});
@@ -113,6 +114,13 @@ public:
     }
 
 private:
+    /// It goes by how far the growing cells happen to reach, and tends to nothing.
+    [[nodiscard]] bool is_mass_in_grid(const std::string& result) const {
+        constexpr std::string_view kSuffix = "_mass";
+        return result.ends_with(kSuffix) && base_.contains("materials") &&
+               base_["materials"].contains(result.substr(0, result.size() - kSuffix.size()));
+    }
+
     /// The spacings of the points that are done, by the values of the other keys.
     [[nodiscard]] std::map<std::string, std::vector<std::pair<double, std::size_t>>> series_along(
         std::size_t key) const {
