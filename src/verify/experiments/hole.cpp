@@ -42,7 +42,7 @@ void compare_holes(Harness& harness) {
         "the fit of C. J. Maiden and A. R. McMillan (1964), and the shot of S. Hiermaier and "
         "others (1997), both from secondary sources.");
     for (const SheetShot& shot : {fitted_shot("0.8 mm sheet, 6.68 km/s", 0.8, 6.68),
-                                  fitted_shot("2.225 mm sheet, 6.72 km/s", 2.225, 6.72),
+                                  fitted_shot("2.2 mm sheet, 6.72 km/s", 2.225, 6.72),
                                   SheetShot{"4 mm plate, 6.18 km/s", 10, 4, 6.18, 27.5}}) {
         Simulation simulation =
             harness.start(kSheet, {{"regions.0.box.lower.1", text(-1e-3 * shot.thickness)},
