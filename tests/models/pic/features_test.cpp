@@ -177,12 +177,13 @@ TEST_P(Features, ACollapsingStepStopsTheRun) {
 }
 
 TEST_P(Features, EveryEquationOfStateCarriesAShockAsTheCpuDoes) {
-    for (
-        const char* law :
-        {R"({"eos": "stiffened_gas", "density": 2700, "gamma": 3, "p_infinity": 2.5e10})",
-         R"({"eos": "mie_gruneisen", "density": 2700, "c0": 5300, "s": 1.4, "gruneisen": 2})",
-         R"({"eos": "polytropic", "density": 2700, "K": 1, "gamma": 3})",
-         R"({"eos": "table", "density": 2700, "condensed": true, "file": ")" EJECTA_SOURCE_DIR R"(/tests/data/stiff_table.csv"})"}) {
+    const std::string table = std::string(EJECTA_SOURCE_DIR) + "/tests/data/stiff_table.csv";
+    const std::vector<std::string> laws{
+        R"({"eos": "stiffened_gas", "density": 2700, "gamma": 3, "p_infinity": 2.5e10})",
+        R"({"eos": "mie_gruneisen", "density": 2700, "c0": 5300, "s": 1.4, "gruneisen": 2})",
+        R"({"eos": "polytropic", "density": 2700, "K": 1, "gamma": 3})",
+        R"({"eos": "table", "density": 2700, "condensed": true, "file": ")" + table + R"("})"};
+    for (const std::string& law : laws) {
         SCOPED_TRACE(law);
         const Configuration impact = with(metal_cases().get("impact, apic"),
                                           {{"materials.target", law}, {"time.max_steps", "10"}});
