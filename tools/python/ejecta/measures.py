@@ -69,7 +69,7 @@ def _draw_cumulative(axes: Axes, values: Table, name: str, weights: str | None) 
             label=f" {label}",
             marker="." if len(order) < 30 else "",
             **style,
-        )  # type: ignore[arg-type]
+        )
     axes.set(xscale="log", yscale="log")
     if len(chosen) > 1:
         axes.legend(frameon=False, fontsize="small", loc="lower left")

@@ -63,8 +63,8 @@ def _listed(names: str | Sequence[str]) -> list[str]:
 
 
 def _frame(axes: Axes, window: Sequence[Limits]) -> None:
-    for set_limits, limits in zip((axes.set_xlim, axes.set_ylim), window, strict=False):
-        set_limits(*limits)
+    for name, limits in zip(("xlim", "ylim"), window, strict=False):
+        axes.set(**{name: limits})
 
 
 def panel_figure(draw: Panel, choices: Choices) -> Figure:
