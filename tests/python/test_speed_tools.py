@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from ejecta.run_folder import read_history
-from machine_code import arithmetic_by_width, gpu_resources, hot_kernels
+from machine_code import arithmetic_by_width, assembler_options, gpu_resources, hot_kernels
 from program import EJECTA, ROOT, SMALL_IMPACT, ejecta, run, run_arguments
 
 BRIEF = ("--device", "cpu", "--particles", "3000", "--steps", "3")
@@ -74,6 +74,13 @@ def test_the_hot_gpu_kernels_use_no_stack():
         pytest.skip("this build has no CUDA code, or there is no cuobjdump")
     assert sorted(kernels) == hot_kernels(EJECTA)
     assert {name: used for name, used in kernels.items() if used.stack_bytes} == {}
+
+
+def test_a_gpu_fuses_only_what_the_simulator_has_run_fused():
+    options = assembler_options(EJECTA)
+    if not options:
+        pytest.skip("this build has no CUDA code, or there is no cuobjdump")
+    assert [line for line in options if "--fmad=false" not in line] == []
 
 
 @on_x86

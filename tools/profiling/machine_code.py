@@ -54,14 +54,24 @@ def arithmetic_by_width(program: Path) -> dict[str, Counter[int]]:
     return {name: counts for name, counts in loops.items() if counts}
 
 
-def gpu_resources(program: Path) -> dict[str, Resources]:
-    """The same figures as `-Xptxas -v` gives. Empty for a build without CUDA."""
+def _gpu_listing(program: Path, option: str) -> str:
+    """Empty for a build without CUDA, or where there is no cuobjdump."""
     wheel = Path(sysconfig.get_path("purelib"), "nvidia/cu13/bin")
     dump = shutil.which("cuobjdump") or shutil.which("cuobjdump", path=wheel)
     if dump is None:
-        return {}
-    command: list[str | Path] = [dump, "--dump-resource-usage", program]
-    listing = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        return ""
+    command: list[str | Path] = [dump, option, program]
+    return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+
+
+def assembler_options(program: Path) -> list[str]:
+    """For each unit of PTX: those with which a driver will compile it."""
+    return re.findall(r"^ptxasOptions = (.*)", _gpu_listing(program, "--dump-ptx"), re.MULTILINE)
+
+
+def gpu_resources(program: Path) -> dict[str, Resources]:
+    """The same figures as `-Xptxas -v` gives."""
+    listing = _gpu_listing(program, "--dump-resource-usage")
     readable = subprocess.check_output(["c++filt"], input=listing, text=True)
     hot = finder_of_hot_kernels(program)
     return {
