@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "ejecta/error.hpp"
+
 namespace ejecta::pic::measure {
 namespace {
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "ejecta/error.hpp"
 #include "models/pic/measure/measures.hpp"
 
 namespace ejecta::pic::measure {
