@@ -8,7 +8,7 @@ set(EJECTA_CPU_ARCH native CACHE STRING "The value of -march; empty for none; po
 option(EJECTA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(EJECTA_INSTALL "Make rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(EJECTA_PYTHON_MODULE "Build the Python module; needs nanobind" OFF)
-option(EJECTA_STATIC_CUDA "Link the CUDA runtime statically; the simulator cannot then stand in for it" ${SKBUILD})
+option(EJECTA_STATIC_CUDA "Link the CUDA runtime statically; the simulator cannot then stand in for it" OFF)
 option(EJECTA_BUNDLE "Install copies of the libraries that other machines may lack" OFF)
 option(EJECTA_FIRST_BUILD "Leave out PIC in 1D, in 3D and in mixed precision, for a first picture sooner" OFF)
 option(EJECTA_UNITY "Compile each folder's sources as one: quicker, but editors may prefer OFF" ON)
