@@ -71,6 +71,7 @@ struct TileSums {
     const Index* order;  ///< the item in each slot
     const Index* record_number;  ///< by place; negative for a tile that is to be left out
     Real* records;
+    bool is_sparse = false;  ///< whether tiles that have items are left out too
 };
 
 }  // namespace ejecta::exec

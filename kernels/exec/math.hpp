@@ -177,4 +177,17 @@ EJECTA_HD auto dot(const std::array<A, N>& a, const std::array<B, N>& b) {
     return sum;
 }
 
+template <class T, std::size_t N>
+EJECTA_HD T norm(const std::array<T, N>& vector) {
+    return sqrt(dot(vector, vector));
+}
+
+template <class T, std::size_t N>
+EJECTA_HD std::array<T, N> unit_or_zero(std::array<T, N> vector) {
+    const T size = norm(vector);
+    EJECTA_UNROLL
+    for (T& component : vector) component = ratio_or_zero(component, size);
+    return vector;
+}
+
 }  // namespace ejecta

@@ -13,7 +13,7 @@ namespace ejecta::exec {
 inline constexpr int kRunLines = 4;  ///< see cpu::Lookahead
 
 /// A kernel's view of the consecutive items in one SIMD pack. Lanes past `count()` compute with
-/// whatever they load, and neither store nor report. exec/cuda/lanes.cuh documents the members.
+/// whatever they load, and neither store nor report. exec/scalar_lane.hpp documents the members.
 template <class Real, int LinesAhead = 0>
 class PackLanes {
 public:

@@ -100,18 +100,19 @@ public:
         : kernel_(kernel), job_(job), lookahead_(kernel, job.order) {}
 
     [[gnu::flatten, gnu::noinline]] void run(Span places) {
-        const Index last_slot = job_.start[places.end * kTileCells];
+        const Index last_of_all = job_.start[places.end * kTileCells];
         Span staged(job_.start[places.first * kTileCells], job_.start[places.first * kTileCells]);
         for (Index place = places.first; place < places.end; ++place) {
             if (job_.record_number[place] < 0) continue;
             Real* record =
                 job_.records + std::ptrdiff_t{job_.record_number[place]} * Record::size();
             const Index* start = job_.start + place * kTileCells;
+            const Index last_slot = job_.is_sparse ? start[kTileCells] : last_of_all;
             Sums sums;
             for (int cell = 0; cell < kTileCells; ++cell) {
                 prefetch_share(record + Record::size(), cell);
                 for (Index slot = start[cell], end = start[cell + 1]; slot < end; ++slot) {
-                    if (slot == staged.end) [[unlikely]] {
+                    if (slot >= staged.end) [[unlikely]] {
                         staged = {slot, slot + std::min(last_slot - slot, kSlots - slot % kWidth)};
                         stage(staged);
                     }

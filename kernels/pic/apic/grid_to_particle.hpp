@@ -14,6 +14,14 @@ struct Taken {
     T heat;                   ///< the kinetic energy lost on the way to the grid and back
 };
 
+/// What a particle takes from its corners.
+template <class T>
+struct Divergences {
+    T mean;     ///< over the step
+    T viscous;  ///< what the viscous pressure works against
+    T end;
+};
+
 /// The sum of some values at the centres, and its first moments, taken a line along x at a time.
 template <class T, int D>
 struct Moments {
@@ -45,17 +53,30 @@ EJECTA_HD Vec<T, 3> brought_to_line(T own, const Vec<T, D * D>& gradient, int a,
     return {own - gradient[a * D], own, own + gradient[a * D]};
 }
 
+/// The centres round the cells in a window.
+template <class Real, int D, class Window>
+struct SharedCentres {
+    const Window& window;
+    const GridIndex<D>& grid_index;
+    const Grid<Real, D>& grid;
+
+    [[nodiscard]] EJECTA_HD auto smoothing(int centre) const { return at(grid.smoothing, centre); }
+    [[nodiscard]] EJECTA_HD auto before(int a, int centre) const { return at(grid.velocity[a], centre); }
+    [[nodiscard]] EJECTA_HD auto after(int a, int centre) const { return at(grid.new_velocity[a], centre); }
+    [[nodiscard]] EJECTA_HD auto mean(int a, int centre) const { return at(grid.mean_velocity[a], centre); }
+
+    [[nodiscard]] EJECTA_HD auto at(const Real* field, int centre) const {
+        return grid_index.at_centre(window, field, centre);
+    }
+};
+
 /// Each centre offers its own change of velocity, less the smoothing of the misfit: what the
 /// particle brought there, less the centre's old velocity. The particle takes the affine fit to the
 /// offers.
-template <class Real, int D, class Lanes, class Window, class T>
-EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
-                                    const GridIndex<D>& grid_index, const Grid<Real, D>& grid,
+template <class Real, int D, class Lanes, class Centres, class T>
+EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Centres& centres,
                                     const Vec<T, D>& fraction, const Particle<Lanes, Real, D>& p) {
     constexpr int kCentres = GridIndex<D>::kCentres;
-    const auto at = [&](const Real* field, int centre) {
-        return grid_index.at_centre(window, field, centre);
-    };
     const ShapeFunctions<T, D, 3> weights = shape_functions_at<3>(fraction);
     Taken<T, D> taken{};
     taken.mean_velocity = filled<D>(empty_sum<T>());
@@ -66,7 +87,7 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
     for (int a = 0; a < D; ++a) {
         own[a] = velocity_at_own_centre(p, a, fraction);
         if constexpr (Compensated<T>::kIsSingle)
-            base[a] = at(grid.new_velocity[a], kCentres / 2) - at(grid.velocity[a], kCentres / 2);
+            base[a] = centres.after(a, kCentres / 2) - centres.before(a, kCentres / 2);
     }
     T squares = empty_sum<T>();  // of the offers, and those that smoothing has lost
     EJECTA_UNROLL
@@ -76,7 +97,7 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
         Vec<T, 3> offers_squared = filled<3>(empty_sum<T>());
         Vec<T, 3> misfits_squared = offers_squared;
         EJECTA_UNROLL
-        for (int i = 0; i < 3; ++i) smoothing[i] = at(grid.smoothing, 3 * line + i);
+        for (int i = 0; i < 3; ++i) smoothing[i] = centres.smoothing(3 * line + i);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             // The middle half of Move's prefetching.
@@ -85,13 +106,13 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Window& window,
             Vec<T, 3> offer;
             EJECTA_UNROLL
             for (int i = 0; i < 3; ++i) {
-                const T before = at(grid.velocity[a], 3 * line + i);
+                const T before = centres.before(a, 3 * line + i);
                 const T misfit = brought[i] - before;
-                offer[i] = at(grid.new_velocity[a], 3 * line + i) - before - base[a] -
+                offer[i] = centres.after(a, 3 * line + i) - before - base[a] -
                            smoothing[i] * misfit;
                 offers_squared[i] += square(offer[i]);
                 misfits_squared[i] += square(misfit);
-                taken.mean_velocity[a] += weight[i] * at(grid.mean_velocity[a], 3 * line + i);
+                taken.mean_velocity[a] += weight[i] * centres.mean(a, 3 * line + i);
             }
             fits[a].add(line, weight, offer);
         }

@@ -34,7 +34,7 @@ struct CornerPressure {
         }
         if (has_stress_shape(constants)) {
             StressShape<T, D> shape = stress_shape<D>(
-                strain_rate(constants, lanes, at, grid.velocity),
+                strain_rate(constants, lanes, at, constants.round_corner(lanes, grid.velocity)),
                 constants.expansion(lanes, at, grid.velocity) / own,
                 constants.metric.mirrored_corner_volume(lanes, at), constants.curvature);
             if (constants.has_uneven_cells())
@@ -87,7 +87,8 @@ struct Accelerate {
             if (!has_stress_shape(constants)) return pressure + viscous;
             return pressure + viscous * lanes.load(grid.stress_shape[0] + corner);
         });
-        const Vec<T, D> shear = anisotropic_force(constants, grid, lanes, at);
+        const Vec<T, D> shear = anisotropic_force(constants, grid, lanes, at, [&](int corner) {
+ return lanes.load(grid.viscous_pressure + constants.grid_index.to_corner(corner)); });
         const T mass = lanes.load(grid.mass);
         T speed_squared{};
         auto is_real = T{} == T{};
@@ -160,7 +161,7 @@ struct CornerDivergence {
         const T expansion = constants.expansion(lanes, at, grid.mean_velocity);
         lanes.store(grid.mean_divergence, expansion * per_volume);
         lanes.store(grid.viscous_divergence,
-                    viscous_expansion(constants, grid, lanes, at, expansion) * per_volume);
+                    viscous_expansion(constants, grid, lanes, at, expansion, constants.round_corner(lanes, grid.mean_velocity)) * per_volume);
         const T new_expansion = constants.expansion(lanes, at, grid.new_velocity);
         lanes.store(grid.new_divergence, new_expansion * per_volume);
         lanes.store(grid.plain_divergence,

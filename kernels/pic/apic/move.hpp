@@ -3,7 +3,7 @@
 #pragma once
 
 #include "pic/apic/ambient_pressure.hpp"
-#include "pic/apic/grid_to_particle.hpp"
+#include "pic/apic/handover.hpp"
 #include "pic/apic/next_step.hpp"
 #include "pic/apic/peak_pressure.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
@@ -37,6 +37,7 @@ struct Move {
     exec::Tally* tally;
     Specks<Real>* specks;
     MovedPeaks<Real> peaks;
+    const std::uint8_t* is_handed;  ///< see HandedMotion; null in a run with no contact
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
@@ -48,8 +49,11 @@ struct Move {
         const auto window = lanes.window(p.cell);
         if (window.on_new_line) prefetch_grid(window);
 
-        const auto taken =
-            take_velocity(lanes, window, constants.grid_index, grid, place.fraction, p);
+        auto taken = take_velocity(
+            lanes, SharedCentres<Real, D, typename Lanes::Window>{window, constants.grid_index, grid},
+            place.fraction, p);
+        if (const auto is_own = is_in_contact(lanes); any(is_own)) [[unlikely]]
+            taken = handed(lanes, is_own, {taken, {}}).taken;
         p.velocity = taken.velocity;
         p.gradient = taken.gradient;
         const T speed = sqrt(dot(p.velocity, p.velocity));
@@ -88,6 +92,18 @@ private:
 
     template <class T>
     using InverseSides = Vec<std::conditional_t<Uneven, T, Real>, D>;
+
+    template <class Lanes, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD auto is_in_contact(const Lanes& lanes) const {
+        return is_handed != nullptr ? lanes.load(is_handed) != 0 : T{} < T{};
+    }
+
+    template <class Lanes, class Mask, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD HandedMotion<T, D> handed(
+        const Lanes& lanes, Mask is_own, HandedMotion<typename Lanes::Reals, D> motion) const {
+        motion.each(to, [&](const Real* array, T& value) { value = is_own ? lanes.load(array) : value; });
+        return motion;
+    }
 
     /// Returns the old cell's inverse sides. Uneven cells leave the lengths in the solver's unit,
     /// until `drift`.
@@ -226,14 +242,18 @@ private:
         const auto interpolate = [&](const Real* field) {
             return pic::interpolate(constants.grid_index, window, weight, field);
         };
-        const T mean_divergence = interpolate(grid.mean_divergence);
-        const T new_divergence = interpolate(grid.new_divergence);
+        const T shared_divergence = interpolate(grid.new_divergence);
+        Divergences<T> divergence{interpolate(grid.mean_divergence),
+                                  interpolate(grid.viscous_divergence), shared_divergence};
+        const auto in_contact = is_in_contact(lanes);
+        if (any(in_contact)) [[unlikely]]
+            divergence = handed(lanes, in_contact, {{}, divergence}).divergences;
         const T crowding = firm ? splat<T>(1) : interpolate(grid.crowding);
         const T half_strain = half_step_strain(p.divergence, constants.dt());
         const T half_growth = 1 + half_strain;
         const T work = lanes.load(half_step_work);
-        T strain = constants.dt() * mean_divergence;
-        heat -= constants.dt() * interpolate(grid.viscous_divergence) * p.viscous_work;
+        T strain = constants.dt() * divergence.mean;
+        heat -= constants.dt() * divergence.viscous * p.viscous_work;
         if (relaxation.heating != nullptr) {
             const auto condensed = constants.materials.solid_volume(lanes, p.material) > 0;
             strain += firm        ? T{}
@@ -253,10 +273,10 @@ private:
                            !firm && p.energy < constants.materials.least_energy -
                                                    std::numeric_limits<Real>::epsilon());
         p.set_volume(p.fine_volume().plus(p.volume * floored));
-        p.divergence = new_divergence * half_growth / (1 + floored);
+        p.divergence = divergence.end * half_growth / (1 + floored);
 
         if (solid_sound_squared > 0)
-            swell_into_gap(lanes, crowding, mean_divergence, work + p.viscous_work, inverse_side,
+            swell_into_gap(lanes, in_contact ? splat<T>(1) : crowding, divergence.mean, work + p.viscous_work, inverse_side,
                            p);
 
         // A stray particle would otherwise swell without limit.
@@ -266,10 +286,10 @@ private:
             lanes.report_event(kVolumeCap, capped);
             p.volume = capped ? max(p.volume * kMostCrowding / crowding, solid) : p.volume;
         }
-        return clamp(interpolate(grid.limited_divergence) / new_divergence, Real{0}, Real{1});
+        return clamp(interpolate(grid.limited_divergence) / shared_divergence, Real{0}, Real{1});
     }
 
-    /// Bodies stop each other while a gap still parts them. The few particles across the gap would
+    /// Parts of one body stop each other while a gap still parts them. The few particles across the gap would
     /// then carry the whole load for ever, so they swell into it. Pressure that is not making them
     /// expand tells such a gap from a free surface.
     template <class Lanes, class T>

@@ -39,6 +39,8 @@ struct MoreCornerSums {
     }
 };
 
+inline constexpr int kEveryBody = -1;
+
 /// For particles that the move has not keyed.
 template <class Real, int D>
 struct PredictCells {
@@ -78,11 +80,18 @@ struct Deposit {
     Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
     SolidParticles<Real, D> solids{};
     DepositedStress<Real, D> deposited{};
+    int body = kEveryBody;  ///< the only one to be summed
+    const std::uint8_t* body_of = nullptr;  ///< by material
 
     template <class Lanes, class T = typename Lanes::Reals>
     [[nodiscard]] EJECTA_HD auto stage(const Lanes& lanes,
                                        const typename Lanes::Sources& from) const {
-        const auto p = binning::gather(lanes, particles, from);
+        auto p = binning::gather(lanes, particles, from);
+        if (body != kEveryBody) [[unlikely]] {
+            lanes.for_each_value(p.material, [&](Index material, auto holds) {
+                if (body_of[material] != body) p.mass = holds ? T{} : p.mass;
+            });
+        }
         [[maybe_unused]] SolidParticle<Lanes, Real, D> solid;
         if constexpr (Solids) solid = binning::gather(lanes, solids, from);
         const auto old_cell = [&] { return lanes.gather(particles.cell, from); };
@@ -178,7 +187,7 @@ struct GatherNodes {
         const Index count = records.grid.nodes_from(at, Count);
         if (count == 0) return;
 
-        const auto centres = records.template at_centres<Count>(tile, at);
+        const auto centres = records.template at_centres<Count>(records, tile, at);
         const auto mass = column<0, 1 + D>(centres);
         store(grid.mass + node, mass, count);
         [&]<int... A>(std::integer_sequence<int, A...>) {
@@ -186,7 +195,7 @@ struct GatherNodes {
         }
         (std::make_integer_sequence<int, D>{});
         for (int group = 0; 3 * group < 3 + more.count; ++group) {
-            const auto corners = records.template at_corners<Count>(tile, at, group);
+            const auto corners = records.template at_corners<Count>(records, tile, at, group);
             const auto keep = [&](int k, Real* plain, const Column& values) {
                 Real* field = group == 0 ? plain : more.fields[3 * (group - 1) + k];
                 if (field != nullptr) store(field + node, values, count);

@@ -21,6 +21,13 @@ struct Relaxation {
     Real* heating;  ///< of the condensed matter, for each unit of its volume
 };
 
+/// The sums that are still there after it. Both are null in a run that has no such trade.
+template <class Real>
+struct GasAtCorners {
+    const Real* volume;
+    const Real* gauge_work;
+};
+
 /// The results may take the place of the sums.
 template <class Real, int D>
 struct RelaxPressures {

@@ -1,6 +1,7 @@
 // The state of the affine scheme: everything is on the particles, and the grid is scratch.
 #pragma once
 
+#include "exec/scalar_lane.hpp"
 #include "pic/grid/step_constants.hpp"
 #include "pic/particles/marker.hpp"
 
@@ -200,6 +201,16 @@ EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
         return plain;
     return static_cast<decltype(split_offset(midpoint))>(
         constants.grid_index.locate(cell(), midpoint));
+}
+
+/// Of the particle that has been sorted from the slot `source`, for scalar code.
+template <class Real, int D>
+EJECTA_HD Vec<Real, D> midpoint_fraction(const StepConstants<Real, D>& constants,
+                                         const Particles<Real, D>& particles, Index source) {
+    const auto p = binning::load(exec::ScalarLane<Real>(source), particles);
+    const Vec<Real, D> inverse_side = constants.template inverse_sides<Real>(
+        [&] { return constants.grid_index.coordinates(p.cell); });
+    return locate_sorted(constants, p, inverse_side, [&] { return p.cell; }).fraction;
 }
 
 inline constexpr float kLeastHalfStepStrain = -0.5F;

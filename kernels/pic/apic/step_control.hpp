@@ -27,6 +27,7 @@ struct StepLimits : StepBounds {
     std::int64_t most_particles = 0;  ///< on all ranks; zero if they do not split
     Index slots = 0;
     Index tiles = 0;
+    Vec<Index, kContactLists> for_contact{};
     bool has_ambient_pressure = false;
 };
 
@@ -143,7 +144,10 @@ struct BeginStep {
         const bool has_tiles = work.listed.end <= control->limits.tiles;
         work.needed_slots =
             has_tiles && work.listed.end > 0 ? start[work.bins.end] : work.awake.first;
-        if (!has_tiles || work.needed_slots > control->limits.slots) {
+        bool fits = has_tiles && work.needed_slots <= control->limits.slots;
+        for (int list = 0; list < kContactLists; ++list)
+            fits = fits && work.needed_for_contact[list] <= control->limits.for_contact[list];
+        if (!fits) {
             control->lacks_room_to_sort = true;
             work.stop();
             return;

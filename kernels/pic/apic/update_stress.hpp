@@ -2,8 +2,8 @@
 #pragma once
 
 #include "materials/stress_update.hpp"
+#include "pic/apic/handover.hpp"
 #include "pic/apic/peak_pressure.hpp"
-#include "pic/apic/solid_fields.hpp"
 #include "pic/grid/shape_functions.hpp"
 
 namespace ejecta::pic::apic {
@@ -23,6 +23,7 @@ struct UpdateStress {
     SolidParticles<Real, D> to;
     const Index* order;
     MovedPeaks<Real> peaks;
+    HandedRates<Real, D> handed;
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
@@ -48,6 +49,7 @@ struct UpdateStress {
                 interpolate(constants.grid_index, window, weights, grid.end_rate[n]);
             work[n] = lanes.load(deposited.work[n]);
         }
+        if (handed.is_handed != nullptr) take_handed_rates(lanes, deformation);
         // The laws see the energy without this work, so that they need not wait for it.
         const auto energy =
             p.fine_energy().plus(constants.dt() * contraction(work, deformation.mean_rate));
@@ -99,6 +101,18 @@ struct UpdateStress {
     }
 
 private:
+    template <class Lanes, class T>
+    EJECTA_HD void take_handed_rates(const Lanes& lanes, Deformation<T, D>& deformation) const {
+        const auto is_own = lanes.load(handed.is_handed) != 0;
+        if (!any(is_own)) [[likely]]
+            return;
+        EJECTA_UNROLL
+        for (int n = 0; n < kEntries; ++n) {
+            deformation.mean_rate[n] = is_own ? lanes.load(handed.mean[n]) : deformation.mean_rate[n];
+            deformation.end_rate[n] = is_own ? lanes.load(handed.end[n]) : deformation.end_rate[n];
+        }
+    }
+
     template <class Window>
     EJECTA_HD void prefetch_grid(const Window& window) const {
         for (int corner = 0; corner < GridIndex<D>::kCorners; corner += 2) {

@@ -30,20 +30,20 @@ EJECTA_HD T gradient_weight(const std::array<T, D>& inverse_corner_sides, int co
 }
 
 /// The symmetric part of the velocity's gradient at a corner. The images must have been filled.
-template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+template <class Real, int D, class Lanes, class Velocity, class T = typename Lanes::Reals>
 EJECTA_HD Vec<T, kStressEntries<D>> strain_rate(const StepConstants<Real, D>& constants,
                                                 const Lanes& lanes, const Vec<Index, D>& at,
-                                                const Vec<Real*, D>& velocity) {
+                                                const Velocity& velocity) {
     const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
     Vec<T, kStressEntries<D>> rate{};
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) {
         // Differences from one cell, so that a uniform flow has exactly no strain.
-        const T base = lanes.load(velocity[a]);
+        const T base = velocity(a, 0);
         EJECTA_UNROLL
         for (int corner = 1; corner < GridIndex<D>::kCorners; ++corner) {
             const T excess =
-                lanes.load(velocity[a] - constants.grid_index.to_corner(corner)) - base;
+                velocity(a, corner) - base;
             EJECTA_UNROLL
             for (int b = 0; b < D; ++b)
                 rate[entry_of<D>(a, b)] +=
@@ -130,16 +130,16 @@ EJECTA_HD StressShape<T, D> stress_shape(Vec<T, kStressEntries<D>> rate, T diver
 }
 
 /// The viscous stress's force on a cell, but for its isotropic part, which acts as a pressure does.
-template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+template <class Real, int D, class Lanes, class Viscous, class T = typename Lanes::Reals>
 EJECTA_HD Vec<T, D> anisotropic_force(const StepConstants<Real, D>& constants,
                                       const Grid<Real, D>& grid, const Lanes& lanes,
-                                      const Vec<Index, D>& at) {
+                                      const Vec<Index, D>& at, Viscous viscous_at) {
     Vec<T, D> force{};
     if (has_stress_shape(constants)) {
         EJECTA_UNROLL
         for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
             const Distance distance = constants.grid_index.to_corner(corner);
-            const T viscous = lanes.load(grid.viscous_pressure + distance);
+            const T viscous = viscous_at(corner);
             const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape, distance);
             const Vec<T, D> inverse = constants.metric.inverse_corner_sides(
                 lanes, constants.metric.corner_of(at, corner));
@@ -158,14 +158,14 @@ EJECTA_HD Vec<T, D> anisotropic_force(const StepConstants<Real, D>& constants,
 
 /// The transpose of the viscous force: the rate of work of a unit viscous pressure at a corner.
 /// `expansion` is that of a plain pressure.
-template <class Real, int D, class Lanes, class T>
+template <class Real, int D, class Lanes, class T, class Velocity>
 EJECTA_HD T viscous_expansion(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
-                              const Lanes& lanes, const Vec<Index, D>& at, T expansion) {
+                              const Lanes& lanes, const Vec<Index, D>& at, T expansion, const Velocity& velocity) {
     if (!has_stress_shape(constants)) return expansion;
     const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape);
     return shape.isotropic * expansion +
            constants.metric.corner_unmirrored_share(lanes, at) *
-               double_dot<D>(shape.rest, strain_rate(constants, lanes, at, grid.mean_velocity));
+               double_dot<D>(shape.rest, strain_rate(constants, lanes, at, velocity));
 }
 
 /// What the limiter reads. A long side counts for more, in proportion, or a slight flow across the
@@ -175,7 +175,7 @@ EJECTA_HD T watched_divergence(const StepConstants<Real, D>& constants, const Gr
                                const Lanes& lanes, const Vec<Index, D>& at, T divergence) {
     if (D == 1 || !constants.has_uneven_cells()) return divergence;
     const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
-    const auto rate = strain_rate(constants, lanes, at, grid.new_velocity);
+    const auto rate = strain_rate(constants, lanes, at, constants.round_corner(lanes, grid.new_velocity));
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) divergence += rate[a] * (largest(inverse) / inverse[a] - 1);
     return divergence;

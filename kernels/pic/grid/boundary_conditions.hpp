@@ -18,11 +18,21 @@ struct Image {
     }
 };
 
+/// Where a centre along a side is treated otherwise than the side's kind says: it has let go of a
+/// mirror, or it lies at a stretch of wall on a side that lets waves out.
+struct SideStates {
+    std::uint8_t* changed = nullptr;  ///< by node, with bit 2a + end; null if none ever is
+
+    [[nodiscard]] EJECTA_HD int at(Index node) const { return changed == nullptr ? 0 : changed[node]; }
+    [[nodiscard]] EJECTA_HD static bool is_changed(int state, int side) { return ((state >> side) & 1) != 0; }
+};
+
 /// One real node and all its images.
 struct GhostGroup {
     Index node;
     const Image* first;
     const Image* last;
+    int state = 0;  ///< see SideStates. `fill` makes no mirror image along an axis that has changed
 
     /// Adds to the node what was deposited on its images.
     template <class T>
@@ -87,7 +97,7 @@ private:
     template <class T>
     EJECTA_HD void fill_component(T* field, std::size_t a) const {
         for (const Image* image = first; image != last; ++image) {
-            field[image->node] = image->signed_component(a, field[node]);
+            field[image->node] = ((state >> 2 * a) & 3) != 0 ? field[node] : image->signed_component(a, field[node]);
         }
     }
 };
@@ -110,9 +120,11 @@ struct FillImages {
     Halo halo;
     Vec<Real*, Components> vector;
     Vec<Real*, Scalars> scalars;
+    SideStates states{};  ///< of mirrors that may be let go
 
     EJECTA_HD void operator()(Index n) const {
-        const GhostGroup group = halo[n];
+        GhostGroup group = halo[n];
+        group.state = states.at(group.node);
         if constexpr (Components > 0) group.fill(vector);
         if constexpr (Scalars > 0) {
             EJECTA_UNROLL

@@ -10,6 +10,19 @@
 
 namespace ejecta::pic {
 
+/// `velocity(a, corner)`, as the operators at a corner take it: that of the cell which has this one
+/// as its `corner`.
+template <class Lanes, class Stored, int D>
+struct CellVelocities {
+    const Lanes& lanes;
+    const GridIndex<D>& grid_index;
+    const Vec<Stored*, D>& field;
+
+    [[nodiscard]] EJECTA_HD auto operator()(int a, int corner) const {
+        return lanes.load(field[a] - grid_index.to_corner(corner));
+    }
+};
+
 template <class Real, int D>
 struct StepConstants {
     GridIndex<D> grid_index;
@@ -74,16 +87,22 @@ struct StepConstants {
         return has_uneven_cells() ? least_side * largest(inverse) : splat<T>(1);
     }
 
-    /// The force of the corner pressures on a cell. `pressure(distance)` loads them.
+    template <class Lanes, class Stored>
+    [[nodiscard]] EJECTA_HD CellVelocities<Lanes, Stored, D> round_corner(
+        const Lanes& lanes, const Vec<Stored*, D>& field) const {
+        return {lanes, grid_index, field};
+    }
+
+    /// The force on a cell of the `pressure(corner)`.
     template <class Lanes, class Pressure, class T = typename Lanes::Reals>
-    [[nodiscard]] EJECTA_HD Vec<T, D> force(const Lanes& lanes, const Vec<Index, D>& cell,
-                                            Pressure pressure) const {
+    [[nodiscard]] EJECTA_HD Vec<T, D> force_of(const Lanes& lanes, const Vec<Index, D>& cell,
+                                               Pressure pressure) const {
         // Differences from one corner, so that a uniform pressure gives exactly no force.
         const T base = pressure(0);
         Vec<T, D> sum{};
         EJECTA_UNROLL
         for (int corner = 1; corner < grid_index.kCorners; ++corner) {
-            const T excess = pressure(grid_index.to_corner(corner)) - base;
+            const T excess = pressure(corner) - base;
             const Vec<T, D> g = metric.coupling(lanes, cell, corner);
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) sum[a] += excess * g[a];
@@ -91,20 +110,32 @@ struct StepConstants {
         return sum;
     }
 
+    /// The same, where `pressure(distance)` loads them.
+    template <class Lanes, class Pressure>
+    [[nodiscard]] EJECTA_HD auto force(const Lanes& lanes, const Vec<Index, D>& cell,
+                                       Pressure pressure) const {
+        return force_of(lanes, cell,
+                        [&](int corner) { return pressure(grid_index.to_corner(corner)); });
+    }
+
     /// How fast a corner's volume grows with these cell velocities.
-    template <class Lanes, class Stored, class T = typename Lanes::Reals>
-    [[nodiscard]] EJECTA_HD T expansion(const Lanes& lanes, const Vec<Index, D>& at,
-                                        const Vec<Stored*, D>& velocity) const {
+    template <class Lanes, class Velocity, class T = typename Lanes::Reals>
+    [[nodiscard]] EJECTA_HD T expansion_of(const Lanes& lanes, const Vec<Index, D>& at,
+                                           const Velocity& velocity) const {
         T sum{};
         EJECTA_UNROLL
         for (int corner = 0; corner < grid_index.kCorners; ++corner) {
             const Vec<T, D> g = metric.coupling(lanes, metric.cell_of(at, corner), corner);
             EJECTA_UNROLL
-            for (int a = 0; a < D; ++a) {
-                sum += g[a] * lanes.load(velocity[a] - grid_index.to_corner(corner));
-            }
+            for (int a = 0; a < D; ++a) sum += g[a] * velocity(a, corner);
         }
         return sum;
+    }
+
+    template <class Lanes, class Stored>
+    [[nodiscard]] EJECTA_HD auto expansion(const Lanes& lanes, const Vec<Index, D>& at,
+                                           const Vec<Stored*, D>& velocity) const {
+        return expansion_of(lanes, at, round_corner(lanes, velocity));
     }
 };
 

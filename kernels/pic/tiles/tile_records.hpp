@@ -17,20 +17,30 @@ struct TileRecords {
     const Real* records;
     int record_size;
 
-    /// The sums of `Count` centres of a tile, from the one at `at` on, side by side.
-    template <int Count>
-    [[nodiscard]] EJECTA_HD auto at_centres(Index tile, const Vec<Index, D>& at) const {
-        return gather<3, Layout::kCentreSums, Count>(tile, at, 0);
+    /// Null if the tile has none.
+    [[nodiscard]] EJECTA_HD const Real* operator()(Index tile) const {
+        const Index number = by_tile[tile];
+        return number == 0 ? nullptr : records + std::ptrdiff_t{number - 1} * record_size;
     }
 
-    template <int Count>
-    [[nodiscard]] EJECTA_HD auto at_corners(Index tile, const Vec<Index, D>& at, int group) const {
-        return gather<2, Layout::kCornerSums, Count>(tile, at, Layout::corner_line(group, 0));
+    /// The sums of `Count` centres of a tile, from the one at `at` on, side by side. They are from
+    /// the `record_of(tile)`: these, or others like them.
+    template <int Count, class Records>
+    [[nodiscard]] EJECTA_HD auto at_centres(const Records& record_of, Index tile,
+                                            const Vec<Index, D>& at) const {
+        return gather<3, Layout::kCentreSums, Count>(record_of, tile, at, 0);
+    }
+
+    template <int Count, class Records>
+    [[nodiscard]] EJECTA_HD auto at_corners(const Records& record_of, Index tile,
+                                            const Vec<Index, D>& at, int group) const {
+        return gather<2, Layout::kCornerSums, Count>(record_of, tile, at,
+                                                     Layout::corner_line(group, 0));
     }
 
 private:
-    template <int Base, int Sums, int Count>
-    [[nodiscard]] EJECTA_HD Vec<Real, Count * Sums> gather(Index tile, const Vec<Index, D>& at,
+    template <int Base, int Sums, int Count, class Records>
+    [[nodiscard]] EJECTA_HD Vec<Real, Count * Sums> gather(const Records& record_of, Index tile, const Vec<Index, D>& at,
                                                            int first_line) const {
         constexpr int kBefore = Base - 2;  // the nodes of a line that lie before the tile
         constexpr int kLineNodes = kTileCells + Base - 1;
@@ -43,9 +53,9 @@ private:
         for (int line = 0; line < kLines; ++line) {
             const Index source = tile + tiles_to_line<Base>(at, line);
             const int offset = first_line + line * kLineNodes * Sums;
-            add(total, source, offset + (kBefore + first) * Sums);
-            if (first == 0) add(from_last, source - 1, offset + (kLineNodes - 1) * Sums);
-            if (kBefore > 0 && first + Count == kTileCells) add(from_next, source + 1, offset);
+            add(total, record_of(source), offset + (kBefore + first) * Sums);
+            if (first == 0) add(from_last, record_of(source - 1), offset + (kLineNodes - 1) * Sums);
+            if (kBefore > 0 && first + Count == kTileCells) add(from_next, record_of(source + 1), offset);
         }
         EJECTA_UNROLL
         for (int k = 0; k < Sums; ++k) {
@@ -73,10 +83,9 @@ private:
     }
 
     template <std::size_t N>
-    EJECTA_HD void add(std::array<Real, N>& sums, Index tile, int offset) const {
-        const Index number = by_tile[tile];
-        if (number == 0) return;
-        const Real* terms = records + std::ptrdiff_t{number - 1} * record_size + offset;
+    EJECTA_HD void add(std::array<Real, N>& sums, const Real* record, int offset) const {
+        if (record == nullptr) return;
+        const Real* terms = record + offset;
         // The records of the tiles that come next mostly follow.
         constexpr std::size_t kLine = 64 / sizeof(Real);
         for (std::size_t n = 0; N > kTileCells && n < N + kLine; n += kLine)

@@ -9,6 +9,9 @@ namespace ejecta::pic {
 
 inline constexpr Span kEverything(0, std::numeric_limits<Index>::max());
 
+/// See pic/contact/list_sites.hpp.
+enum ContactList : int { kSiteList, kBodyList, kRecordList, kContactLists };
+
 /// A step's loops take their items from these spans. Once it has stopped they are all empty, so the
 /// steps that the host has queued behind it do nothing.
 struct Work {
@@ -17,6 +20,7 @@ struct Work {
     Span listed;    ///< the places in the last list of tiles
     Index sleepers = 0;
     Index needed_slots = 0;
+    Vec<Index, kContactLists> needed_for_contact{};
 
     Span running;  ///< everything, or nothing
     Span to_sort;
@@ -26,6 +30,7 @@ struct Work {
     Span node_items;     ///< the same, as many to an item as suits the device
     Vec<Span, 3> parts;  ///< of the tiles: below the inner rows, in them, and above
     Span moving;
+    Span sites;  ///< where bodies meet
 
     constexpr void start() {
         stop();
@@ -35,7 +40,7 @@ struct Work {
     }
 
     constexpr void stop() {
-        running = to_sort = departing = tiles = bins = node_items = moving = {};
+        running = to_sort = departing = tiles = bins = node_items = moving = sites = {};
         parts = {};
     }
 
