@@ -49,11 +49,12 @@ struct Move {
         const auto window = lanes.window(p.cell);
         if (window.on_new_line) prefetch_grid(window);
 
-        auto taken = take_velocity(
-            lanes, SharedCentres<Real, D, typename Lanes::Window>{window, constants.grid_index, grid},
+        Taken<T, D> taken = take_velocity(
+            lanes,
+            SharedCentres<Real, D, typename Lanes::Window>{window, constants.grid_index, grid},
             place.fraction, p);
         if (const auto is_own = is_in_contact(lanes); any(is_own)) [[unlikely]]
-            taken = handed(lanes, is_own, {taken, {}}).taken;
+            taken = handed(lanes, is_own, HandedMotion<T, D>{taken, {}}).taken;
         p.velocity = taken.velocity;
         p.gradient = taken.gradient;
         const T speed = sqrt(dot(p.velocity, p.velocity));
@@ -98,10 +99,11 @@ private:
         return is_handed != nullptr ? lanes.load(is_handed) != 0 : T{} < T{};
     }
 
-    template <class Lanes, class Mask, class T = typename Lanes::Reals>
-    [[nodiscard]] EJECTA_HD HandedMotion<T, D> handed(
-        const Lanes& lanes, Mask is_own, HandedMotion<typename Lanes::Reals, D> motion) const {
-        motion.each(to, [&](const Real* array, T& value) { value = is_own ? lanes.load(array) : value; });
+    template <class Lanes, class Mask, class T>
+    [[nodiscard]] EJECTA_HD HandedMotion<T, D> handed(const Lanes& lanes, Mask is_own,
+                                                      HandedMotion<T, D> motion) const {
+        motion.each(
+            to, [&](const Real* array, T& value) { value = is_own ? lanes.load(array) : value; });
         return motion;
     }
 
@@ -247,7 +249,7 @@ private:
                                   interpolate(grid.viscous_divergence), shared_divergence};
         const auto in_contact = is_in_contact(lanes);
         if (any(in_contact)) [[unlikely]]
-            divergence = handed(lanes, in_contact, {{}, divergence}).divergences;
+            divergence = handed(lanes, in_contact, HandedMotion<T, D>{{}, divergence}).divergences;
         const T crowding = firm ? splat<T>(1) : interpolate(grid.crowding);
         const T half_strain = half_step_strain(p.divergence, constants.dt());
         const T half_growth = 1 + half_strain;
@@ -276,8 +278,8 @@ private:
         p.divergence = divergence.end * half_growth / (1 + floored);
 
         if (solid_sound_squared > 0)
-            swell_into_gap(lanes, in_contact ? splat<T>(1) : crowding, divergence.mean, work + p.viscous_work, inverse_side,
-                           p);
+            swell_into_gap(lanes, in_contact ? splat<T>(1) : crowding, divergence.mean,
+                           work + p.viscous_work, inverse_side, p);
 
         // A stray particle would otherwise swell without limit.
         if (const auto crowded = crowding > kMostCrowding; any(crowded)) {
@@ -289,9 +291,9 @@ private:
         return clamp(interpolate(grid.limited_divergence) / shared_divergence, Real{0}, Real{1});
     }
 
-    /// Parts of one body stop each other while a gap still parts them. The few particles across the gap would
-    /// then carry the whole load for ever, so they swell into it. Pressure that is not making them
-    /// expand tells such a gap from a free surface.
+    /// Parts of one body stop each other while a gap still parts them. The few particles across the
+    /// gap would then carry the whole load for ever, so they swell into it. Pressure that is not
+    /// making them expand tells such a gap from a free surface.
     template <class Lanes, class T>
     EJECTA_HD void swell_into_gap(Lanes& lanes, T crowding, T divergence, T work,
                                   const InverseSides<T>& inverse_side,

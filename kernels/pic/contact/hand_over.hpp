@@ -9,7 +9,7 @@ namespace ejecta::pic::contact {
 
 template <class Real, int D>
 struct CellsInContact {
-    Sites<Real, D> sites;
+    SiteList<Real, D> sites;
     TileGrid<D> tiles;
     const CellBin* bins;
     NodeMask occupied;
@@ -18,14 +18,17 @@ struct CellsInContact {
 
     /// Those that are awake.
     [[nodiscard]] EJECTA_HD Span slots_of(const Site<Real, D>& site) const {
-        return has_bit(occupied.tile(tiles.tile_of(site.at)), site.at[0] % kTileCells) ? bins[site.node].slots : Span();
+        return has_bit(occupied.tile(tiles.tile_of(site.at)), site.at[0] % kTileCells)
+                   ? bins[site.node].slots
+                   : Span();
     }
 
     [[nodiscard]] EJECTA_HD auto at_corners(Index node, int body) const {
         Vec<Index, GridIndex<D>::kCorners> own;
         EJECTA_UNROLL
         for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner)
-            own[corner] = sites.find_or_none(node + static_cast<Index>(tiles.grid_index.to_corner(corner)), body);
+            own[corner] = sites.find_or_none(
+                node + static_cast<Index>(tiles.grid_index.to_corner(corner)), body);
         return own;
     }
 };
@@ -48,7 +51,9 @@ struct HandMotion {
         if (slots.size() == 0 || !is_beside_mixed(site.node)) return;
         for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
             const int body = cells.sites.bodies[k].body;
-            const auto is_own = [&](Index slot) { return cells.body_of[from.material[order[slot]]] == body; };
+            const auto is_own = [&](Index slot) {
+                return cells.body_of[from.material[order[slot]]] == body;
+            };
             Index slot = slots.first;
             while (slot < slots.end && !is_own(slot)) ++slot;
             if (slot == slots.end) continue;
@@ -77,7 +82,9 @@ private:
         [[nodiscard]] EJECTA_HD const BodyAtSite<Real, D>& body(int centre) const {
             return kernel.cells.sites.bodies[own[centre]];
         }
-        [[nodiscard]] EJECTA_HD Real smoothing(int centre) const { return kernel.grid.smoothing[at(centre)]; }
+        [[nodiscard]] EJECTA_HD Real smoothing(int centre) const {
+            return kernel.grid.smoothing[at(centre)];
+        }
         [[nodiscard]] EJECTA_HD Real before(int a, int centre) const {
             return kernel.grid.velocity[a][at(centre)] + body(centre).before[a];
         }
@@ -91,7 +98,9 @@ private:
 
     [[nodiscard]] EJECTA_HD bool is_beside_mixed(Index node) const {
         for (int centre = 0; centre < kCentres; ++centre) {
-            if (cells.sites.bodies_at(node + static_cast<Index>(constants.grid_index.to_centre(centre))).size() > 1)
+            if (cells.sites
+                    .bodies_at(node + static_cast<Index>(constants.grid_index.to_centre(centre)))
+                    .size() > 1)
                 return true;
         }
         return false;
@@ -105,7 +114,8 @@ private:
         return centres;
     }
 
-    EJECTA_HD void hand(Index slot, const Centres& centres, const Vec<Index, kCorners>& corners) const {
+    EJECTA_HD void hand(Index slot, const Centres& centres,
+                        const Vec<Index, kCorners>& corners) const {
         const Lane lane(order[slot]);
         const auto p = binning::load(lane, from);
         const Vec<Real, D> fraction = apic::midpoint_fraction(constants, from, order[slot]);
@@ -115,13 +125,17 @@ private:
         for (int centre = 0; centre < kCentres; ++centre)
             motion.taken.heat += centre_weights[centre] * centres.body(centre).heat;
 
-        const bool is_firm = firm_over_loose != nullptr && constants.materials.is_firm(lane, p.material, p.volume);
+        const bool is_firm =
+            firm_over_loose != nullptr && constants.materials.is_firm(lane, p.material, p.volume);
         const auto corner_weights = shape_functions_at<2>(fraction);
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner) {
-            const Real weight = corner_weights[corner] *
-                                (is_firm ? firm_over_loose[centres.node + constants.grid_index.to_corner(corner)] : 1);
-            const apic::Divergences<Real>& own = cells.sites.bodies[corners[corner]].rates.divergence;
+            const Real weight =
+                corner_weights[corner] *
+                (is_firm ? firm_over_loose[centres.node + constants.grid_index.to_corner(corner)]
+                         : 1);
+            const apic::Divergences<Real>& own =
+                cells.sites.bodies[corners[corner]].rates.divergence;
             motion.divergences.mean += weight * own.mean;
             motion.divergences.viscous += weight * own.viscous;
             motion.divergences.end += weight * own.end;

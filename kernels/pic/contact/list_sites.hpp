@@ -13,10 +13,11 @@ EJECTA_HD int count_bits(unsigned bits) {
 }
 
 template <int D>
-struct Listing {
+struct SiteCounts {
     TileGrid<D> grid;
     BodyMasks masks;
-    Index* first;  ///< by ContactList and word, and then the total: the counts, until they are scanned
+    Index*
+        first;  ///< by ContactList and word, and then the total: the counts, until they are scanned
 
     [[nodiscard]] EJECTA_HD Index* of(int list, Index word) const {
         return first + std::ptrdiff_t{list} * grid.words() + word;
@@ -27,7 +28,8 @@ struct Listing {
 
     [[nodiscard]] EJECTA_HD bool is_empty(Index word) const {
         unsigned bits = masks.sites.words[word];
-        for (int body = 0; body < masks.bodies; ++body) bits |= masks.present[masks.word_of(word, body)];
+        for (int body = 0; body < masks.bodies; ++body)
+            bits |= masks.present[masks.word_of(word, body)];
         return bits == 0 || !grid.is_in(grid.rows.listed, grid.origin(word * kWordTiles));
     }
 
@@ -35,7 +37,9 @@ struct Listing {
     [[nodiscard]] EJECTA_HD int records_of(Index tile) const {
         const int bodies = masks.count_in_tile(tile, masks.bodies);
         if (bodies + (masks.in_tile(tile, masks.bodies) != 0 ? 1 : 0) < 2) return 0;
-        return masks.summed.tile(tile) != 0 || !grid.is_in(grid.rows.inner, grid.origin(tile)) ? bodies : 0;
+        return masks.summed.tile(tile) != 0 || !grid.is_in(grid.rows.inner, grid.origin(tile))
+                   ? bodies
+                   : 0;
     }
 };
 
@@ -43,7 +47,7 @@ struct Listing {
 template <int D>
 struct CountSites {
     static constexpr const char* kName = "count_sites";
-    Listing<D> listing;
+    SiteCounts<D> listing;
 
     EJECTA_HD void operator()(Index word) const {
         const BodyMasks& masks = listing.masks;
@@ -53,7 +57,8 @@ struct CountSites {
             counts[kSiteList] = count_bits(sites);
             for (int body = 0; body < masks.bodies; ++body)
                 counts[kBodyList] += count_bits(sites & masks.reach[masks.word_of(word, body)]);
-            for (int n = 0; n < kWordTiles; ++n) counts[kRecordList] += listing.records_of(word * kWordTiles + n);
+            for (int n = 0; n < kWordTiles; ++n)
+                counts[kRecordList] += listing.records_of(word * kWordTiles + n);
         }
         EJECTA_UNROLL
         for (int list = 0; list < kContactLists; ++list) *listing.of(list, word) = counts[list];
@@ -64,8 +69,8 @@ struct CountSites {
 template <class Real, int D>
 struct ListSites {
     static constexpr const char* kName = "list_sites";
-    Listing<D> listing;
-    Sites<Real, D> sites;
+    SiteCounts<D> listing;
+    SiteList<Real, D> sites;
     Index* first_record;
     Vec<Index, kContactLists> capacity;
     Work* work;
@@ -92,11 +97,13 @@ struct ListSites {
         Index end = 1 + listing.before(kBodyList, word);
         Vec<Index, D> at = listing.grid.origin(word * kWordTiles);
         unsigned bit = 1;
-        for (unsigned left = masks.sites.words[word]; left != 0; left &= ~bit, bit <<= 1U, ++at[0]) {
+        for (unsigned left = masks.sites.words[word]; left != 0;
+             left &= ~bit, bit <<= 1U, ++at[0]) {
             if ((left & bit) == 0) continue;
             const Index first = end;
             for (int body = 0; body < masks.bodies; ++body) {
-                if ((masks.reach[masks.word_of(word, body)] & bit) != 0) sites.bodies[end++] = {body};
+                if ((masks.reach[masks.word_of(word, body)] & bit) != 0)
+                    sites.bodies[end++] = {body};
             }
             const Index node = listing.grid.node_at(at);
             sites.sites[site] = {at, node, {first, end}};
@@ -117,7 +124,8 @@ struct PlaceBodyRecords {
     EJECTA_HD void operator()(Index place) const {
         const TileGrid<D>& grid = records.shared.grid;
         const Index number = records.number(ids[place], body);
-        record_by_place[place] = number >= 0 && grid.is_in(grid.rows.own, grid.origin(ids[place])) ? number : -1;
+        record_by_place[place] =
+            number >= 0 && grid.is_in(grid.rows.own, grid.origin(ids[place])) ? number : -1;
     }
 };
 

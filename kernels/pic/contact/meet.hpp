@@ -18,7 +18,7 @@ template <class Real, int D>
 struct MeetBodies {
     static constexpr const char* kName = "meet_bodies";
     apic::NodeView<Real, D> view;
-    Sites<Real, D> sites;
+    SiteList<Real, D> sites;
     BodyRecords<Real, D> records;
     BodyTable<Real> table;
     Span rows;  ///< whose centres this rank's particles reach
@@ -33,8 +33,9 @@ struct MeetBodies {
         const Surroundings round = survey(site);
         Real stiffness = 0;
         const Real mass = move_freely(site, round, stiffness);
-        const Real strain = ratio_or_zero(
-            round.pressure, stiffness * view.constants.metric.inverse_cell_volume(Lane(0), site.at));
+        const Real strain =
+            ratio_or_zero(round.pressure,
+                          stiffness * view.constants.metric.inverse_cell_volume(Lane(0), site.at));
         push(site, is_filled(round.fill, strain));
         settle(site, mass, round.per_gas_share);
         view.images.with_images(site.at, [&](const Coordinates& /*at*/, const Image& image) {
@@ -88,7 +89,8 @@ private:
 
     /// On a body, but for the sides that the centre is not pressed against.
     template <class Load>
-    [[nodiscard]] EJECTA_HD Vec<Real, D> force_within(const Coordinates& at, Vec<Real, D> force, Load load) const {
+    [[nodiscard]] EJECTA_HD Vec<Real, D> force_within(const Coordinates& at, Vec<Real, D> force,
+                                                      Load load) const {
         for (int side = 0, open = view.open_sides(at); open >> side != 0; ++side) {
             if (!has_bit(open, side)) continue;
             const Real push = view.push_of_side(at, side, load);
@@ -99,13 +101,15 @@ private:
     }
 
     /// Returns the bodies' mass.
-    EJECTA_HD Real move_freely(const Site<Real, D>& site, const Surroundings& round, Real& stiffness) const {
+    EJECTA_HD Real move_freely(const Site<Real, D>& site, const Surroundings& round,
+                               Real& stiffness) const {
         Real mass = 0;
         Vec<Real, D> momentum{};
         Vec<Real, D> impulse{};
         for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
             Body& body = sites.bodies[k];
-            const auto sums = FoldedSums<Real, D>::of(view.images, records.shared, records.of(body.body), site.at);
+            const auto sums = FoldedSums<Real, D>::of(view.images, records.shared,
+                                                      records.of(body.body), site.at);
             if (sums.mass == 0) continue;
             const Vec<Real, D> force = force_on(site.at, round, body);
             body.mass = sums.mass;
@@ -113,7 +117,8 @@ private:
             stiffness += sums.mass * table.sound_squared[body.body];
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
-                const Real own = view.constants.dt() * (force[a] + sums.falling_mass[a] * view.constants.gravity[a]);
+                const Real own = view.constants.dt() *
+                                 (force[a] + sums.falling_mass[a] * view.constants.gravity[a]);
                 body.before[a] = sums.momentum[a] / sums.mass;
                 body.kick[a] = own / sums.mass;
                 momentum[a] += sums.momentum[a];
@@ -133,7 +138,8 @@ private:
         return mass;
     }
 
-    [[nodiscard]] EJECTA_HD Vec<Real, D> force_on(const Coordinates& at, const Surroundings& round, Body& body) const {
+    [[nodiscard]] EJECTA_HD Vec<Real, D> force_on(const Coordinates& at, const Surroundings& round,
+                                                  Body& body) const {
         Vec<Index, kCorners> own;
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner)
@@ -142,8 +148,9 @@ private:
         Vec<Real, D> force = force_within(at, view.force(at, load), load);
         if (view.gas.volume == nullptr) return force;
         const auto bearing = [&](int corner) { return sites.bodies[own[corner]].bearing; };
-        body.area = force_within(at, view.constants.force_of(Lane(0), at, bearing),
-                                 [&](int corner) { return apic::CornerLoad<Real, D>{bearing(corner)}; });
+        body.area =
+            force_within(at, view.constants.force_of(Lane(0), at, bearing),
+                         [&](int corner) { return apic::CornerLoad<Real, D>{bearing(corner)}; });
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) force[a] -= round.gas_pressure * body.area[a];
         return force;
@@ -159,20 +166,24 @@ private:
                 const int along = digit(n, 4, a);
                 at[a] += along - 1;
                 EJECTA_UNROLL
-                for (int b = 0; b < D; ++b) weight[b] *= b == a ? (along < 2 ? -1 : 1) : (along % 3 == 0 ? 1 : 3);
+                for (int b = 0; b < D; ++b)
+                    weight[b] *= b == a ? (along < 2 ? -1 : 1) : (along % 3 == 0 ? 1 : 3);
             }
             const Span there = sites.bodies_at(view.node_at(view.images.corner_within(at)));
             for (Index k = there.first; k < there.end; ++k) {
                 const Index own = sites.find(site.bodies, sites.bodies[k].body);
                 if (own < 0) continue;
                 EJECTA_UNROLL
-                for (int a = 0; a < D; ++a) sites.bodies[own].slope[a] += weight[a] * sites.bodies[k].outline;
+                for (int a = 0; a < D; ++a)
+                    sites.bodies[own].slope[a] += weight[a] * sites.bodies[k].outline;
             }
         }
-        const Vec<Real, D> inverse = view.constants.template inverse_sides_at<Lane>(view.images.wrapped(site.at));
+        const Vec<Real, D> inverse =
+            view.constants.template inverse_sides_at<Lane>(view.images.wrapped(site.at));
         for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
             EJECTA_UNROLL
-            for (int a = 0; a < D; ++a) sites.bodies[k].slope[a] *= inverse[a] * view.constants.least_side;
+            for (int a = 0; a < D; ++a)
+                sites.bodies[k].slope[a] *= inverse[a] * view.constants.least_side;
         }
     }
 
@@ -187,7 +198,8 @@ private:
             const Span there = sites.bodies_at(view.corner_of(site.node, corner));
             EJECTA_UNROLL
             for (int k = 0; k < 2; ++k) {
-                const Real outline = sites.bodies[max(sites.find(there, k == 0 ? one : other), 0)].outline;
+                const Real outline =
+                    sites.bodies[max(sites.find(there, k == 0 ? one : other), 0)].outline;
                 whole[k] += outline;
                 EJECTA_UNROLL
                 for (int a = 0; a < D; ++a) upper[k][a] += digit(corner, 2, a) == 1 ? outline : 0;
@@ -196,7 +208,8 @@ private:
         Real apart = 0;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a)
-            apart += square(ratio_or_zero(upper[0][a], whole[0]) - ratio_or_zero(upper[1][a], whole[1]));
+            apart +=
+                square(ratio_or_zero(upper[0][a], whole[0]) - ratio_or_zero(upper[1][a], whole[1]));
         return apart < square(kLeastApart);
     }
 
@@ -235,8 +248,10 @@ private:
         if (!(closing > 0)) return;
         const Vec<Real, D> slip = across(now, normal);
         const Vec<Real, D> old_slip = across(old, normal);
-        const Real kept = 1 - share_of_slip(table.friction[one.body * table.count + other.body], closing, norm(slip));
-        const Vec<Real, 2> share{other.mass / (one.mass + other.mass), one.mass / (one.mass + other.mass)};
+        const Real kept = 1 - share_of_slip(table.friction[one.body * table.count + other.body],
+                                            closing, norm(slip));
+        const Vec<Real, 2> share{other.mass / (one.mass + other.mass),
+                                 one.mass / (one.mass + other.mass)};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             one.after[a] -= share[0] * (now[a] - kept * slip[a]);
@@ -255,7 +270,8 @@ private:
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
                 const Real pushed = body.after[a] - (body.before[a] + body.kick[a]);
-                twice_lost += body.kick[a] * (body.mean[a] - body.before[a]) - pushed * (body.before[a] + body.after[a]);
+                twice_lost += body.kick[a] * (body.mean[a] - body.before[a]) -
+                              pushed * (body.before[a] + body.after[a]);
                 body.mean[a] = (body.mean[a] + body.after[a]) / 2;
             }
             heat += ratio_or_zero(body.mass, mass) * twice_lost / 2;

@@ -10,14 +10,15 @@ template <class Real, int D>
 struct ShareCorners {
     static constexpr const char* kName = "share_corners";
     apic::NodeView<Real, D> view;
-    Sites<Real, D> sites;
+    SiteList<Real, D> sites;
     BodyRecords<Real, D> records;
     int firm_group;  ///< among a record's corner sums
 
     EJECTA_HD void operator()(Index n) const {
         const Site<Real, D>& site = sites.sites[n];
         if (site.bodies.size() == 0 || !view.images.is_corner(site.at)) return;
-        const bool is_alone = !site.is_mixed() && view.gas.volume == nullptr && view.obstacle_volume == nullptr;
+        const bool is_alone =
+            !site.is_mixed() && view.gas.volume == nullptr && view.obstacle_volume == nullptr;
         const Real own = view.own_volume(site.at);
         Real volume = 0;
         Real gripping = 0;
@@ -31,7 +32,9 @@ struct ShareCorners {
             BodyAtSite<Real, D>& body = sites.bodies[k];
             body.outline = body.volume / apic::bearing_volume(volume, own);
             // Each body's fringe is weakened as a free surface's is, and the others make up for it.
-            body.grip = body.volume < volume ? ratio_or_zero(apic::grip_of(body.volume / own) * volume, gripping) : 1;
+            body.grip = body.volume < volume
+                            ? ratio_or_zero(apic::grip_of(body.volume / own) * volume, gripping)
+                            : 1;
             if (body.grip != 1) regrip(site.node, body);
         }
     }
@@ -60,8 +63,8 @@ private:
                 if (n % 3 == 0) group = sums(firm_group + 1 + n / 3);
                 body.load.stress[n] = firm_weight * group[n % 3];
             }
-            hoop = apic::take_out_hoop_stress(view.constants, exec::ScalarLane<Real>(site.node), site.at,
-                                              body.load.stress);
+            hoop = apic::take_out_hoop_stress(view.constants, exec::ScalarLane<Real>(site.node),
+                                              site.at, body.load.stress);
         }
         const auto joined = [&](int k) { return loose_weight * loose[k] + firm_weight * firm[k]; };
         body.volume = loose[0] + firm[0];
@@ -81,7 +84,8 @@ private:
         scale(body.load.viscous, view.grid.viscous_pressure);
         if (!view.solid.is_present()) return;
         EJECTA_UNROLL
-        for (int n = 0; n < kDeviatorEntries<D>; ++n) scale(body.load.stress[n], view.solid.stress[n]);
+        for (int n = 0; n < kDeviatorEntries<D>; ++n)
+            scale(body.load.stress[n], view.solid.stress[n]);
     }
 };
 

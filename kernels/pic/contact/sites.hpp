@@ -21,7 +21,7 @@ struct BodyAtSite {
     Real mass = 0;
     Vec<Real, D> slope{};  ///< of the outline
     Vec<Real, D> area{};   ///< that a gas presses on
-    Real heat = 0;  ///< for each unit of mass; the same for every body
+    Real heat = 0;         ///< for each unit of mass; the same for every body
     // Less the mean of the bodies.
     Vec<Real, D> before{};
     Vec<Real, D> kick{};  ///< what its forces alone would add
@@ -33,14 +33,15 @@ template <class Real, int D>
 struct Site {
     Vec<Index, D> at;
     Index node;
-    Span bodies;           ///< those that reach the centre, in ascending order
-    Vec<Real, 2> opening{};  ///< the gap's growth, over the step and at its end, for each corner's gas
+    Span bodies;  ///< those that reach the centre, in ascending order
+    Vec<Real, 2>
+        opening{};  ///< the gap's growth, over the step and at its end, for each corner's gas
 
     [[nodiscard]] EJECTA_HD bool is_mixed() const { return bodies.size() > 1; }
 };
 
 template <class Real, int D>
-struct Sites {
+struct SiteList {
     Site<Real, D>* sites;
     BodyAtSite<Real, D>* bodies;
     Index* number;  ///< by node. It may be left over from another step
@@ -71,7 +72,8 @@ struct Sites {
     }
 };
 
-/// A tile that holds just one body has that body's sums in its record. Any other needs more records.
+/// A tile that holds just one body has that body's sums in its record. Any other needs more
+/// records.
 template <class Real, int D>
 struct BodyRecords {
     TileRecords<Real, D> shared;
@@ -91,10 +93,12 @@ struct BodyRecords {
         int body;
 
         [[nodiscard]] EJECTA_HD const Real* operator()(Index tile) const {
-            if (tile < 0 || tile >= all.shared.grid.tiles.size() || all.masks.in_tile(tile, body) == 0)
+            if (tile < 0 || tile >= all.shared.grid.tiles.size() ||
+                all.masks.in_tile(tile, body) == 0)
                 return nullptr;
             const Index own = all.number(tile, body);
-            return own < 0 ? all.shared(tile) : all.records + std::ptrdiff_t{own} * all.shared.record_size;
+            return own < 0 ? all.shared(tile)
+                           : all.records + std::ptrdiff_t{own} * all.shared.record_size;
         }
     };
 

@@ -10,7 +10,7 @@ template <class Real, int D>
 struct StrainBodies {
     static constexpr const char* kName = "strain_bodies";
     apic::NodeView<Real, D> view;
-    Sites<Real, D> sites;
+    SiteList<Real, D> sites;
 
     EJECTA_HD void operator()(Index n) const {
         const Site<Real, D>& site = sites.sites[n];
@@ -23,8 +23,8 @@ struct StrainBodies {
         bool is_mixed = false;
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner) {
-            const Site<Real, D>* cell =
-                sites.at_node(site.node - static_cast<Index>(view.constants.grid_index.to_corner(corner)));
+            const Site<Real, D>* cell = sites.at_node(
+                site.node - static_cast<Index>(view.constants.grid_index.to_corner(corner)));
             if (cell == nullptr) continue;
             cells[corner] = cell->bodies;
             is_mixed = is_mixed || cell->is_mixed();
@@ -60,12 +60,12 @@ private:
         }
     };
 
-    [[nodiscard]] EJECTA_HD apic::CornerRates<Real, D> relative_rates(const Vec<Index, D>& at,
-                                                                      const Vec<Span, kCorners>& cells,
-                                                                      int body) const {
+    [[nodiscard]] EJECTA_HD apic::CornerRates<Real, D> relative_rates(
+        const Vec<Index, D>& at, const Vec<Span, kCorners>& cells, int body) const {
         Vec<Index, kCorners> own;
         EJECTA_UNROLL
-        for (int corner = 0; corner < kCorners; ++corner) own[corner] = max(sites.find(cells[corner], body), 0);
+        for (int corner = 0; corner < kCorners; ++corner)
+            own[corner] = max(sites.find(cells[corner], body), 0);
         const Velocities mean{sites.bodies, own, true};
         const Velocities end{sites.bodies, own, false};
         apic::CornerRates<Real, D> rates = view.rates_of(at, mean, end);

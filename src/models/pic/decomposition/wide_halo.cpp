@@ -34,19 +34,24 @@ WideHalo::WideHalo(const Slabs& slabs)
 
 parallel::Exchange WideHalo::for_listed_rows(const RowAddress& address,
                                              std::size_t row_bytes) const {
-    return listed_.messages(address, row_bytes);
+    return listed_.messages(address, [&](Index /*row*/) { return row_bytes; });
 }
 
 parallel::Exchange WideHalo::for_masked_rows(const RowAddress& address,
                                              std::size_t row_bytes) const {
-    return masked_.messages(address, row_bytes);
+    return masked_.messages(address, [&](Index /*row*/) { return row_bytes; });
+}
+
+parallel::Exchange WideHalo::for_uneven_rows(const RowAddress& address,
+                                             const RowBytes& bytes) const {
+    return listed_.messages(address, bytes);
 }
 
 parallel::Exchange WideHalo::Routes::messages(const RowAddress& address,
-                                              std::size_t row_bytes) const {
+                                              const RowBytes& bytes) const {
     parallel::Exchange traffic;
-    for (const auto& [peer, row] : out) traffic.out.push_back({peer, address(row), row_bytes});
-    for (const auto& [peer, row] : in) traffic.in.push_back({peer, address(row), row_bytes});
+    for (const auto& [peer, row] : out) traffic.out.push_back({peer, address(row), bytes(row)});
+    for (const auto& [peer, row] : in) traffic.in.push_back({peer, address(row), bytes(row)});
     return traffic;
 }
 

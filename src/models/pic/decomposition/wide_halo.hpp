@@ -22,6 +22,10 @@ public:
                                                      std::size_t row_bytes) const;
     [[nodiscard]] parallel::Exchange for_masked_rows(const RowAddress& address,
                                                      std::size_t row_bytes) const;
+    /// The same, for listed rows that differ in size.
+    using RowBytes = std::function<std::size_t(Index row)>;
+    [[nodiscard]] parallel::Exchange for_uneven_rows(const RowAddress& address,
+                                                     const RowBytes& bytes) const;
 
 private:
     struct Row {
@@ -33,7 +37,7 @@ private:
         std::vector<Row> in;
 
         [[nodiscard]] parallel::Exchange messages(const RowAddress& address,
-                                                  std::size_t row_bytes) const;
+                                                  const RowBytes& bytes) const;
     };
 
     [[nodiscard]] static Routes routes_for(const Slabs& slabs, Span TileRows::*wanted);

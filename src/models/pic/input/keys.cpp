@@ -2,6 +2,7 @@
 
 #include "materials/keys.hpp"
 #include "modelling/schedule.hpp"
+#include "models/pic/input/contact_keys.hpp"
 #include "models/pic/input/measure_keys.hpp"
 #include "models/pic/particle_fields.hpp"
 
@@ -201,6 +202,7 @@ std::vector<Key> keys() {
         piston_key(),
         particles_key(),
         materials_key(),
+        contacts_key(),
         regions_key(),
         {"gravity", one_per_axis(number()), kOptional, "m/s²",
          "A uniform acceleration, not along a periodic axis; none by default."},

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "materials/named_material.hpp"
+#include "models/pic/input/contacts.hpp"
 #include "models/pic/input/grid_axis.hpp"
 #include "models/pic/input/measure_settings.hpp"
 #include "pic/grid/time_step.hpp"
@@ -69,6 +70,7 @@ struct Problem {
     Point gravity{};
 
     std::vector<NamedMaterial> materials;
+    Contacts contacts;
     std::vector<Region> regions;
     Listed listed;
     bool has_empty_file = false;

@@ -9,6 +9,7 @@
 #include "ejecta/error.hpp"
 #include "materials/keys.hpp"
 #include "models/pic/input/ambient.hpp"
+#include "models/pic/input/contact_keys.hpp"
 #include "models/pic/input/measure_keys.hpp"
 
 namespace ejecta::pic {
@@ -168,6 +169,7 @@ Problem read_problem(const Node& root) {
     for (const NamedMaterial& material : problem.materials)
         problem.warnings.insert(problem.warnings.end(), material.warnings.begin(),
                                 material.warnings.end());
+    read_contacts(root["contacts"], problem);
     if (const Node file = root["particles"]["file"]; file.exists()) {
         read_particle_file(file, problem);
         root["regions"].defaults_to("[]");

@@ -20,7 +20,7 @@ public:
 protected:
     using Step = ApicStep<Backend, Real, D>;
     using Step::device, Step::grid_index, Step::particles, Step::tally, Step::communicator,
-        Step::tiles, Step::sleep;
+        Step::tiles, Step::sleep, Step::contact;
 
     /// How often the host looks for matter at rest, and posts the ledger.
     static constexpr std::int64_t kStepsBetweenReviews = 64;
@@ -90,6 +90,10 @@ private:
         known_.work.start();
         known_.limits.slots = particles().capacity();
         known_.limits.tiles = tiles().tile_capacity();
+        if (contact() != nullptr) {
+            contact()->make_room(known_.work.needed_for_contact, particles().capacity());
+            known_.limits.for_contact = contact()->capacity();
+        }
         known_.lacks_room_to_sort = false;
         upload_control();
     }
@@ -127,12 +131,13 @@ private:
     void queue_step() {
         const exec::Range range(device(), exec::Steps{known_.particles});
         const auto launch = [this] {
-            this->bin();
+            this->bin([this] { contact()->mark_bodies(particles().current()); });
             if (!device().runs_ahead() && lacks_room())
                 return;  // a profile counts only whole steps
             {
                 const exec::Range deposit_range(device(), "deposit");
                 this->deposit(1);
+                this->deposit_bodies();
                 this->gather();
             }
             this->apply_pressure();
@@ -165,11 +170,12 @@ private:
                 static_cast<std::uint64_t>(particles().capacity()),
                 static_cast<std::uint64_t>(tiles().tile_capacity()),
                 sleep().has_begun(),
+                contact() != nullptr ? contact()->generation() : 0,
                 std::bit_cast<std::uint64_t>(this->state().ambient_pressure)};
     }
 
     /// It waits three times: for the particles that leave, for the outer rows' sums, and for the
-    /// status.
+    /// status. With contact it also waits for the bodies' cells, and for the size of their sums.
     Status<Real> step_over_ranks() {
         const exec::Range range(device(), exec::Steps{known_.particles});
         migrate();
@@ -216,16 +222,21 @@ private:
 
     /// The outer rows go first, and travel while the inner ones are summed.
     void deposit_over_ranks() {
-        for (;;) {
+        for (bool is_first_try = true;; is_first_try = false) {
             start_work();
-            this->bin();
+            this->bin([&] {
+                if (!is_first_try) return;  // the other ranks have gone on
+                contact()->mark_bodies(particles().current());
+                parallel::exchange_on_device(communicator(), device(), contact()->mask_messages());
+            });
             const exec::Range range(device(), "deposit");
             if (this->migration().arrivals() > 0)
                 exec::for_each(device(), tiles().cells(),
                                this->migration().seating(tiles().start(), particles().order()));
             this->deposit(0);
             this->deposit(2);
-            parallel::DeviceExchange sums = exchange(tiles().record_messages());
+            this->deposit_bodies();
+            parallel::DeviceExchange sums = exchange(record_messages());
             this->deposit(1);
             sums.await_downloads();
             if (known_.lacks_room_to_sort) {
@@ -236,6 +247,19 @@ private:
             this->gather();
             return;
         }
+    }
+
+    [[nodiscard]] parallel::Exchange record_messages() {
+        parallel::Exchange messages = tiles().record_messages();
+        if (contact() == nullptr) return messages;
+        auto downloads = contact()->row_downloads();
+        downloads.push_back({&known_, this->control(), sizeof known_});
+        parallel::DeviceExchange(communicator(), device(), {}, std::move(downloads)).finish();
+        if (known_.lacks_room_to_sort) return {};
+        const parallel::Exchange more = contact()->record_messages();
+        messages.out.insert(messages.out.end(), more.out.begin(), more.out.end());
+        messages.in.insert(messages.in.end(), more.in.begin(), more.in.end());
+        return messages;
     }
 
     /// With the control, and the status if it is asked for.

@@ -2,6 +2,7 @@
 
 #include "models/pic/solver/apic_fields.hpp"
 #include "models/pic/solver/apic_sleep.hpp"
+#include "models/pic/solver/body_contact.hpp"
 #include "models/pic/solver/solver_core.hpp"
 #include "pic/apic/grid_update.hpp"
 #include "pic/apic/move.hpp"
@@ -42,11 +43,17 @@ protected:
         more_sums_.add(phases_);
         more_sums_.add(solid_.firm_sums);
         more_sums_.add(solid_.stress);
+        if (const Bodies bodies(problem); bodies.can_meet())
+            contact_.emplace(backend, domain(), tiles_, bodies, work());
     }
 
     [[nodiscard]] Tiles& tiles() { return tiles_; }
     [[nodiscard]] const Tiles& tiles() const { return tiles_; }
     [[nodiscard]] Sleep<Backend, Real, D>& sleep() { return sleep_; }
+    /// Null unless two bodies may meet.
+    [[nodiscard]] contact::BodyContact<Backend, Real, D>* contact() {
+        return contact_ ? &*contact_ : nullptr;
+    }
     [[nodiscard]] const Grid<Real, D>& grid() const { return grid_; }
     /// These two are on the device.
     [[nodiscard]] StepControl<Real>* control() const { return control_.data(); }
@@ -82,7 +89,9 @@ protected:
                                    {this->slabs().nodes(), tiles_.bins(), nullptr}, items);
     }
 
-    void bin() {
+    /// `mark_bodies()` must leave the contact with the bodies' cells on all ranks.
+    template <class MarkBodies>
+    void bin(MarkBodies mark_bodies) {
         const exec::Range range(device(), "bin");
         const SleepMasks masks = sleep_.masks();
         exec::for_each(
@@ -92,6 +101,10 @@ protected:
             exec::for_each(device(), tiles_.while_running(tiles_.grid().words()),
                            Wake<D>{tiles_.grid(), masks, tiles_.occupied()});
         tiles_.count_bins();
+        if (contact_) {
+            mark_bodies();
+            contact_->list_sites();
+        }
         exec::for_each(device(), 1,
                        BeginStep<Real>{control(), this->status(), this->rule(), tiles_.start()});
         if (grid_index().has(Boundary::kOpen)) {
@@ -105,12 +118,10 @@ protected:
     }
 
     /// Of one of the three parts of the list. One process has only the middle one.
-    void deposit(int part) {
-        if (has_solids()) {
-            has_two_phases_ ? deposit_with<true, true>(part) : deposit_with<false, true>(part);
-        } else {
-            has_two_phases_ ? deposit_with<true, false>(part) : deposit_with<false, false>(part);
-        }
+    void deposit(int part) { deposit_on(tiles_.sums(part), kEveryBody, nullptr); }
+
+    void deposit_bodies() {
+        if (contact_) contact_->deposit([this](auto... arguments) { deposit_on(arguments...); });
     }
 
     void gather() {
@@ -132,6 +143,7 @@ protected:
         const exec::NodeBox<D> corners = grid_index().all_corners();
         if (has_solids()) over_tiles(corners, CornerStress<Real, D>{constants(), grid_, solid_});
         over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
+        if (contact_) contact_->share_corners(view(), corner_groups<D>(has_two_phases_, false));
         over_tiles(nodes,
                    Accelerate<Real, D>{constants(), grid_, smoothing_, solid_.firm_weight()});
         if (has_solids())
@@ -158,6 +170,7 @@ protected:
                                            this->status(), &control()->wake_speed},
                       this->ledger().driven() + kMomentum);
         }
+        if (contact_) contact_->meet(view());
         // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
         const DrivenCells<D> driven = driven_cells();
         const Vec<Span, 2> kinds{Span(driven.held_count), Span(driven.held_count, driven.size())};
@@ -187,6 +200,7 @@ protected:
         over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_, solid_.loose_weight()});
         if (has_solids())
             over_tiles(corners, CornerStrainRate<Real, D>{constants(), grid_, solid_});
+        if (contact_) contact_->strain(view());
         fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
         over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
         fill(FillImages<Real, 0, 1>{images_.corners, {}, {grid_.limited_divergence}});
@@ -207,17 +221,15 @@ protected:
                     constants(), grid_, relaxation(), solid_.firm_over_loose(), particles().keyed(),
                     moved, tiles_.next_keys(), particles().current().cell, particles().order(),
                     half_step_work(), smoothing_.least_sound_squared, most_expansion_, tally(),
-                    &this->status()->specks, has_solids() ? MovedPeaks<Real>{} : peaks});
+                    &this->status()->specks, has_solids() ? MovedPeaks<Real>{} : peaks,
+                    contact_ ? contact_->is_handed() : nullptr});
         };
+        if (contact_)
+            contact_->hand_motion(view(), particles().current(), moved, particles().order());
         constants().has_uneven_cells() ? launch.template operator()<true>()
                                        : launch.template operator()<false>();
-        if (has_solids()) {
-            exec::for_each_lane<Real>(
-                device(), moving,
-                UpdateStress<Real, D>{constants(), solid_, moved, solids_in(particles().columns()),
-                                      solids_in(particles().spare_columns()), particles().order(),
-                                      peaks});
-        }
+        if (has_solids()) update_stress(moving, peaks);
+        if (contact_) contact_->forget_handed();
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,
@@ -261,20 +273,52 @@ private:
         return this->driven_boundaries().cells(this->state().piston);
     }
 
+    void deposit_on(const exec::TileSums<Real>& job, int body, const std::uint8_t* body_of) {
+        if (has_solids()) {
+            has_two_phases_ ? deposit_with<true, true>(job, body, body_of)
+                            : deposit_with<false, true>(job, body, body_of);
+        } else {
+            has_two_phases_ ? deposit_with<true, false>(job, body, body_of)
+                            : deposit_with<false, false>(job, body, body_of);
+        }
+    }
+
     template <bool TwoPhases, bool Solids>
-    void deposit_with(int part) {
+    void deposit_with(const exec::TileSums<Real>& job, int body, const std::uint8_t* body_of) {
         Deposit<Real, D, TwoPhases, Solids> kernel{constants(), particles().current(),
                                                    half_step_work()};
         if constexpr (Solids) {
             kernel.solids = solids_in(particles().columns());
             kernel.deposited = DepositedStress<Real, D>::in(solids_in(particles().spare_columns()));
         }
-        exec::sum_on_tiles(device(), tiles_.sums(part), kernel);
+        kernel.body = body;
+        kernel.body_of = body_of;
+        exec::sum_on_tiles(device(), job, kernel);
     }
 
-    /// The results take the place of the first sums.
+    void update_stress(const exec::Live& moving, const MovedPeaks<Real>& peaks) {
+        const SolidParticles<Real, D> next = solids_in(particles().spare_columns());
+        HandedRates<Real, D> handed;
+        if (contact_)
+            handed = contact_->hand_rates(particles().current(), particles().spare(),
+                                          DepositedStress<Real, D>::in(next).fraction);
+        exec::for_each_lane<Real>(device(), moving,
+                                  UpdateStress<Real, D>{constants(), solid_, particles().spare(),
+                                                        solids_in(particles().columns()), next,
+                                                        particles().order(), peaks, handed});
+    }
+
+    [[nodiscard]] NodeView<Real, D> view() const {
+        return {constants(),    grid_,
+                solid_,         {phases_[kPhaseVolume], phases_[kPhaseWork]},
+                nullptr,        {tiles_.grid(), {}},
+                tiles_.listed()};
+    }
+
+    /// The results take the place of sums that GasAtCorners does not have.
     [[nodiscard]] Relaxation<Real> relaxation() const {
-        return {phases_[0], phases_[1], phases_[2]};
+        return {phases_[kPhaseStiffness], phases_[kPhaseSums + kPhaseVolume],
+                phases_[kPhaseSums + kPhaseWork]};
     }
 
     /// Borrows an array that Move is about to overwrite, slot for slot.
@@ -314,6 +358,7 @@ private:
     Images images_;
     Smoothing<Real> smoothing_;
     Real most_expansion_;
+    std::optional<contact::BodyContact<Backend, Real, D>> contact_;
 };
 
 }  // namespace ejecta::pic::apic

@@ -208,6 +208,20 @@ public:
         return std::as_writable_bytes(std::span(records_.data(), records_.size()));
     }
 
+    /// The chains borrow the keys that the move has yet to write.
+    [[nodiscard]] TileSort<D> sort() const {
+        return {grid_,
+                work_,
+                bins_,
+                occupied_,
+                ids(),
+                particles_.current().cell,
+                particles_.keys(),
+                next_keys(),
+                start(),
+                particles_.order()};
+    }
+
     /// After a move: what it wrote becomes current.
     void swap() {
         particles_.swap_sets();
@@ -237,20 +251,6 @@ private:
     [[nodiscard]] Index row_tiles() const {
         return groups_of(kTileCells, grid_.grid_index.cells[0] + 2) *
                (D == 3 ? grid_.tiles.extent[D / 2] : 1);
-    }
-
-    /// The chains borrow the keys that the move has yet to write.
-    [[nodiscard]] TileSort<D> sort() const {
-        return {grid_,
-                work_,
-                bins_,
-                occupied_,
-                ids(),
-                particles_.current().cell,
-                particles_.keys(),
-                next_keys(),
-                start(),
-                particles_.order()};
     }
 
     /// The order must be written up to `sorted`. The new particles follow.
