@@ -9,6 +9,17 @@
 #include "io/text.hpp"
 
 namespace ejecta::config {
+namespace {
+
+void check_as_name(const Node& node, const std::string& name) {
+    const auto allowed = [](unsigned char c) {
+        return c < 128 && (std::isalnum(c) != 0 || c == '_');
+    };
+    if (name.empty() || !std::all_of(name.begin(), name.end(), allowed))
+        node.fail("a name may hold only letters, digits and underscores; rename it");
+}
+
+}  // namespace
 
 Node Node::operator[](std::string_view key) const {
     Node child(*root_, source_);
@@ -76,14 +87,8 @@ std::filesystem::path Node::file() const {
 
 void Node::remove() const { find(steps_.size() - 1)->erase(name()); }
 
-void Node::check_name() const {
-    const auto allowed = [](unsigned char c) {
-        return c < 128 && (std::isalnum(c) != 0 || c == '_');
-    };
-    if (name().empty() || !std::all_of(name().begin(), name().end(), allowed)) {
-        fail("a name may hold only letters, digits and underscores; rename it");
-    }
-}
+void Node::check_name() const { check_as_name(*this, name()); }
+void Node::check_text_as_name() const { check_as_name(*this, text()); }
 
 std::vector<Node> Node::children() const {
     std::vector<Node> nodes;

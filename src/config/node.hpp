@@ -50,6 +50,8 @@ public:
 
     /// For a key that is a user's own name, and will name a group or a column in the output.
     void check_name() const;
+    /// The same, where the name is the value.
+    void check_text_as_name() const;
 
     /// The value itself, which must exist.
     [[nodiscard]] Json& json() const;

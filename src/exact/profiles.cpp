@@ -36,6 +36,8 @@ void refuse_other_forces(const Configuration& configuration, const Json& given) 
     if (given.contains("piston"))
         refuse(configuration, "the solutions have no piston; leave it out");
     for (const Json& region : given.value("regions", Json::array())) {
+        if (region.contains("obstacle"))
+            refuse(configuration, "the solutions have no obstacle; leave it out");
         if (region.value("density", Json()).is_string())
             refuse(configuration, "the solutions are for uniform gases; give densities as numbers");
     }

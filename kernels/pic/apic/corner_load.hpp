@@ -1,5 +1,5 @@
-// The force on one cell and the strain at one corner, for the scalar kernels of contacts, rigid sides
-// and obstacles. They are transposes of each other, as those of the whole grid are.
+// The force on one cell and the strain at one corner, for the scalar kernels of contacts, rigid
+// sides and obstacles. They are transposes of each other, as those of the whole grid are.
 #pragma once
 
 #include "pic/apic/grid_to_particle.hpp"
@@ -60,8 +60,11 @@ struct NodeView {
     const Real* obstacle_volume;  ///< at corners; null if there are no obstacles
     NodeImages<D> images;
     NodeMask listed;
+    Real least_sound_squared;  ///< among the condensed materials; zero if there are none
 
-    [[nodiscard]] EJECTA_HD Index node_at(const Coordinates& at) const { return images.tiles.node_at(at); }
+    [[nodiscard]] EJECTA_HD Index node_at(const Coordinates& at) const {
+        return images.tiles.node_at(at);
+    }
     [[nodiscard]] EJECTA_HD Index corner_of(Index node, int corner) const {
         return node + static_cast<Index>(constants.grid_index.to_corner(corner));
     }
@@ -86,8 +89,9 @@ struct NodeView {
     /// What a corner's sums are multiplied by.
     [[nodiscard]] EJECTA_HD Real loose_weight(const Coordinates& corner) const {
         const Index node = node_at(corner);
-        return solid.is_present() ? solid.loose_weight()[node]
-                                  : 1 / bearing_volume(grid.filled_volume[node], own_volume(corner));
+        return solid.is_present()
+                   ? solid.loose_weight()[node]
+                   : 1 / bearing_volume(grid.filled_volume[node], own_volume(corner));
     }
     [[nodiscard]] EJECTA_HD Real firm_weight(Index corner) const {
         return solid.is_present() ? solid.firm_weight()[corner] : 0;
@@ -97,6 +101,36 @@ struct NodeView {
         return gas.volume == nullptr
                    ? 0
                    : gas.gauge_work[corner] + constants.ambient_pressure * gas.volume[corner];
+    }
+    /// Its mean round a centre, or zero.
+    [[nodiscard]] EJECTA_HD Real gas_pressure_round(Index node) const {
+        Real work = 0;
+        Real volume = 0;
+        for (int corner = 0; gas.volume != nullptr && corner < kCorners; ++corner) {
+            work += gas_work(corner_of(node, corner));
+            volume += gas.volume[corner_of(node, corner)];
+        }
+        return ratio_or_zero(work, volume);
+    }
+    /// Whether a centre has so little condensed matter that gas makes up much of its mass.
+    [[nodiscard]] EJECTA_HD bool is_gaseous(Index node) const {
+        constexpr auto kLeastShare = static_cast<Real>(0.02);
+        Real condensed = 0;
+        Real volume = 0;
+        for (int corner = 0; gas.volume != nullptr && corner < kCorners; ++corner) {
+            condensed += condensed_volume(corner_of(node, corner));
+            volume += gas.volume[corner_of(node, corner)];
+        }
+        return least_sound_squared == 0 || condensed < kLeastShare * volume;
+    }
+    /// The pressure round a centre over the bulk modulus of condensed matter.
+    [[nodiscard]] EJECTA_HD Real squeeze_round(const Coordinates& at) const {
+        const Index node = node_at(at);
+        Real pressure = 0;
+        for (int corner = 0; corner < kCorners; ++corner)
+            pressure += max(grid.pressure[corner_of(node, corner)], Real{0}) / kCorners;
+        return pressure / (least_sound_squared * grid.mass[node] *
+                           constants.metric.inverse_cell_volume(Lane(0), at));
     }
     /// The share of the viscous pressure that acts as a pressure does.
     [[nodiscard]] EJECTA_HD Real isotropic_share(Index corner) const {
@@ -146,13 +180,15 @@ struct NodeView {
         const Index node = node_at(at);
         const Lane lane(node);
         Vec<Real, D> sum = constants.force_of(lane, at, [&](int corner) {
-            return load(corner).pressure + load(corner).viscous * isotropic_share(corner_of(node, corner));
+            return load(corner).pressure +
+                   load(corner).viscous * isotropic_share(corner_of(node, corner));
         });
-        const Vec<Real, D> shear = anisotropic_force(constants, grid, lane, at,
-                                                     [&](int corner) { return load(corner).viscous; });
+        const Vec<Real, D> shear = anisotropic_force(
+            constants, grid, lane, at, [&](int corner) { return load(corner).viscous; });
         Vec<Real, D> strength{};
         if (solid.is_present())
-            strength = stress_force(constants, lane, at, [&](int corner) { return load(corner).stress; });
+            strength =
+                stress_force(constants, lane, at, [&](int corner) { return load(corner).stress; });
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) sum[a] += shear[a] + strength[a];
         return sum;
@@ -177,9 +213,10 @@ struct NodeView {
                 push += (own.pressure + own.viscous * isotropic_share(there)) * g[a] -
                         deviator_at(own.stress, a, a) * plain[a];
                 if (!has_stress_shape(constants)) continue;
-                const Vec<Real, D> inverse =
-                    constants.metric.inverse_corner_sides(lane, constants.metric.corner_of(at, corner));
-                push += own.viscous * grid.stress_shape[1 + a][there] * gradient_weight(inverse, corner, a);
+                const Vec<Real, D> inverse = constants.metric.inverse_corner_sides(
+                    lane, constants.metric.corner_of(at, corner));
+                push += own.viscous * grid.stress_shape[1 + a][there] *
+                        gradient_weight(inverse, corner, a);
             }
         }
         return push;
@@ -199,7 +236,8 @@ struct NodeView {
 
     /// Times the corner's volume, for velocities like CellVelocities. It lacks `of_changed_sides`.
     template <class Velocity>
-    [[nodiscard]] EJECTA_HD CornerRates<Real, D> rates_of(const Coordinates& at, const Velocity& mean,
+    [[nodiscard]] EJECTA_HD CornerRates<Real, D> rates_of(const Coordinates& at,
+                                                          const Velocity& mean,
                                                           const Velocity& end) const {
         const Lane lane(node_at(at));
         const Real expansion = constants.expansion_of(lane, at, mean);

@@ -108,8 +108,9 @@ private:
         Vec<Real, D> impulse{};
         for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
             Body& body = sites.bodies[k];
-            const auto sums = FoldedSums<Real, D>::of(view.images, records.shared,
-                                                      records.of(body.body), site.at);
+            const auto sums =
+                FoldedSums<Real, D>::of(view.images, records.shared, records.of(body.body), site.at,
+                                        view.images.states.at(site.node));
             if (sums.mass == 0) continue;
             const Vec<Real, D> force = force_on(site.at, round, body);
             body.mass = sums.mass;

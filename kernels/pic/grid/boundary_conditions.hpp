@@ -22,9 +22,14 @@ struct Image {
 /// mirror, or it lies at a stretch of wall on a side that lets waves out.
 struct SideStates {
     std::uint8_t* changed = nullptr;  ///< by node, with bit 2a + end; null if none ever is
+    int mirrors = 0;                  ///< the sides that may be let go of
 
-    [[nodiscard]] EJECTA_HD int at(Index node) const { return changed == nullptr ? 0 : changed[node]; }
-    [[nodiscard]] EJECTA_HD static bool is_changed(int state, int side) { return ((state >> side) & 1) != 0; }
+    [[nodiscard]] EJECTA_HD int at(Index node) const {
+        return changed == nullptr ? 0 : changed[node];
+    }
+    [[nodiscard]] EJECTA_HD static bool is_changed(int state, int side) {
+        return ((state >> side) & 1) != 0;
+    }
 };
 
 /// One real node and all its images.
@@ -32,7 +37,7 @@ struct GhostGroup {
     Index node;
     const Image* first;
     const Image* last;
-    int state = 0;  ///< see SideStates. `fill` makes no mirror image along an axis that has changed
+    int released = 0;  ///< the sides, 2a + end, across which `fill` does not mirror
 
     /// Adds to the node what was deposited on its images.
     template <class T>
@@ -97,7 +102,9 @@ private:
     template <class T>
     EJECTA_HD void fill_component(T* field, std::size_t a) const {
         for (const Image* image = first; image != last; ++image) {
-            field[image->node] = ((state >> 2 * a) & 3) != 0 ? field[node] : image->signed_component(a, field[node]);
+            field[image->node] = ((released >> 2 * a) & 3) != 0
+                                     ? field[node]
+                                     : image->signed_component(a, field[node]);
         }
     }
 };
@@ -120,11 +127,11 @@ struct FillImages {
     Halo halo;
     Vec<Real*, Components> vector;
     Vec<Real*, Scalars> scalars;
-    SideStates states{};  ///< of mirrors that may be let go
+    SideStates states{};
 
     EJECTA_HD void operator()(Index n) const {
         GhostGroup group = halo[n];
-        group.state = states.at(group.node);
+        group.released = states.at(group.node) & states.mirrors;
         if constexpr (Components > 0) group.fill(vector);
         if constexpr (Scalars > 0) {
             EJECTA_UNROLL

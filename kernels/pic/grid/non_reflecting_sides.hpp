@@ -46,7 +46,7 @@ struct SideCell {
     enum class Kind : std::uint8_t {
         kAbsorbing,
         kOutflow,
-        kGhost,  ///< beyond an open side that meets this one. It keeps its own pressure
+        kOwnPressure,  ///< beyond an open side that meets this one, by an obstacle, or of an inflow
     } kind;
     Ambient<D> ambient;
     Span depths;  ///< in the list of the distinct offsets, along the axis, of its first particles
@@ -90,7 +90,7 @@ struct PushSides {
         const auto ambient = static_cast<double>(constants.ambient_pressure);
         const auto [area, own_force] = face_of(cell);
         double force = own_force;
-        if (cell.kind != SideCell<D>::Kind::kGhost) {
+        if (cell.kind != SideCell<D>::Kind::kOwnPressure) {
             // The corners on the side have pushed already, and that is taken back.
             const double free = cell.outwards() * cells.change(cell.axis, cell.node) +
                                 dt * (own_force + area * ambient) / mass;

@@ -184,6 +184,7 @@ private:
 
 /// In place of a region's number.
 inline constexpr int kVacuum = -1;
+inline constexpr int kNoObstacle = -1;
 
 struct Region {
     enum class Heat : std::uint8_t {
@@ -201,7 +202,10 @@ struct Region {
     Vec<Formula, 3> velocity;
     Heat heat_kind = Heat::kSpecificEnergy;
     Formula heat;
-    double mass = 0;  ///< in kg, found before seeding if the heat is a total
+    double mass = 0;             ///< in kg, found before seeding if the heat is a total
+    int obstacle = kNoObstacle;  ///< the one that it is a part of. It then has no matter
+
+    [[nodiscard]] EJECTA_HD bool is_obstacle() const { return obstacle != kNoObstacle; }
 };
 
 /// What seeding found out about a region: the last cell where each thing is so, or else zero.

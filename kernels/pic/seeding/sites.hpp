@@ -36,7 +36,8 @@ struct Sites {
     const Index* fitted_cell = nullptr;
     Index fitted_count = 0;
 
-    template <class Visit>
+    /// Of matter; or else the pieces that obstacles take up.
+    template <bool OfObstacles = false, class Visit>
     EJECTA_HD void for_each_site(Index cell, Visit visit) const {
         const Vec<Index, D> at = grid_index.coordinates(cell);
         if (!is_to_fill(at)) return;
@@ -49,7 +50,8 @@ struct Sites {
             Site site = owner == kVacuum ? fitted[first + n]
                                          : whole_site(at, regions[owner].pattern, n, extent);
             if (owner != kVacuum) site.region = owner;
-            if (site.region != kVacuum) visit(site);
+            if (site.region != kVacuum && regions[site.region].is_obstacle() == OfObstacles)
+                visit(site);
         }
     }
 

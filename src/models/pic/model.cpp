@@ -14,6 +14,7 @@
 #include "models/pic/measure/measures.hpp"
 #include "models/pic/measure/stored_snapshot.hpp"
 #include "models/pic/output/diagnosis.hpp"
+#include "models/pic/output/obstacle_loads.hpp"
 #include "models/pic/output/probes.hpp"
 #include "models/pic/output/snapshot.hpp"
 #include "models/pic/particle_fields.hpp"
@@ -191,6 +192,7 @@ public:
         Results found =
             measures_ ? measures_->results(solver_->access(), momentum_books(balance)) : Results{};
         probes_.add_results(*solver_, found.values);
+        for (const auto& load : obstacle_results(*solver_, '_')) found.values.push_back(load);
         std::vector<double> masses;
         masses.reserve(by_material.size());
         for (const ConservedTotals& own : by_material)
@@ -273,6 +275,8 @@ private:
     void add_measured(const Balance& balance, const std::vector<ConservedTotals>& by_material,
                       NamedValues<double>& values) {
         probes_.add_columns(*solver_, values);
+        for (const auto& [name, load] : obstacle_results(*solver_, '.'))
+            values.push_back({name, load.value});
         if (measures_) {
             for (const auto& [name, result] :
                  measures_->values(solver_->access(), momentum_books(balance)))

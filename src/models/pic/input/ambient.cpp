@@ -23,13 +23,6 @@ double value_of(const Problem& problem, Formula formula, const Point& x) {
     return expression::evaluate(problem.code.data(), formula, x).value;
 }
 
-Point velocity_of(const Problem& problem, int region, const Point& x) {
-    Point velocity{};
-    for (int a = 0; a < problem.dimension(); ++a)
-        velocity[a] = value_of(problem, problem.regions[region].velocity[a], x);
-    return velocity;
-}
-
 SideSample sample_at(const Problem& problem, int number, const Point& x) {
     const Region& region = problem.regions[number];
     const eos::EosState<double> state = state_of_region(problem, number, x).state;
@@ -37,7 +30,7 @@ SideSample sample_at(const Problem& problem, int number, const Point& x) {
         region.heat_kind == Region::Heat::kTotalEnergy && value_of(problem, region.heat, x) > 0;
     const bool is_gas = problem.materials[region.material].eos.solid_volume() == 0 &&
                         (is_heated || state.flow_work > 0);
-    return {number, velocity_of(problem, number, x), std::sqrt(state.sound_speed_squared), is_gas};
+    return {number, velocity_of(problem, region, x), std::sqrt(state.sound_speed_squared), is_gas};
 }
 
 /// At the centres of the cells along a side, or of some of them. Vacuum gives none.
@@ -70,7 +63,7 @@ std::string side_warning(const Problem& problem, int a, int end) {
     const GridAxis& axis = problem.axes[a];
     const bool is_open =
         axis.boundaries[end] == Boundary::kOpen && axis.roles[end] == BoundaryRole::kPlain;
-    if (!is_open && !axis.is_non_reflecting(end)) return "";
+    if ((!is_open && !axis.is_non_reflecting(end)) || axis.is_in_stretches(end)) return "";
     const std::vector<SideSample> samples = sample_side(problem, a, end);
     const char* which = end == 0 ? "low" : "high";
     // No signal from a side can meet a flow that leaves faster than sound, or overtake one that
@@ -164,7 +157,8 @@ Point AmbientFlow::wind_in(const Vec<Index, 3>& cell) const {
         x[a] = axis.ruler().position(std::clamp(cell[a], 1, axis.cells), 0.5);
     }
     for (const int region : regions_) {
-        if (region_holds(problem_, region, x)) return velocity_of(problem_, region, x);
+        if (region_holds(problem_, region, x))
+            return velocity_of(problem_, problem_.regions[region], x);
     }
     return {};
 }

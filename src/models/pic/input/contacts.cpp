@@ -12,9 +12,19 @@ namespace {
 /// A program's particles are not known again after a restart, so any material may be among them.
 bool has_particles(const Problem& problem, int material) {
     const std::vector<bool>& listed = problem.listed.has_material;
+    const auto is_of_it = [&](const Region& region) {
+        return !region.is_obstacle() && region.material == material;
+    };
+    for (const GridAxis& axis : problem.axes) {
+        for (const std::vector<SidePart>& side : axis.parts) {
+            if (std::ranges::any_of(side, [&](const SidePart& part) {
+                    return part.state && is_of_it(*part.state);
+                }))
+                return true;
+        }
+    }
     return problem.is_supplied || (material < std::ssize(listed) && listed[material]) ||
-           std::ranges::any_of(problem.regions,
-                               [&](const Region& region) { return region.material == material; });
+           std::ranges::any_of(problem.regions, is_of_it);
 }
 
 }  // namespace

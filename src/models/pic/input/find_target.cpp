@@ -27,7 +27,7 @@ public:
         : problem_(problem), cell_(problem.least_spacing()) {
         const std::vector<double> densities = unloaded_densities(problem);
         for (const Region& region : problem.regions) {
-            if (!is_dense(problem, densities, region.material)) continue;
+            if (region.is_obstacle() || !is_dense(problem, densities, region.material)) continue;
             (velocity_of(region) == Point{} ? resting_ : moving_).push_back(&region);
         }
     }
@@ -84,12 +84,7 @@ private:
     }
 
     [[nodiscard]] Point velocity_of(const Region& region) const {
-        Point velocity{};
-        for (int a = 0; a < problem_.dimension(); ++a)
-            velocity[a] = expression::evaluate(problem_.code.data(), region.velocity[a],
-                                               centre_of(region.shape))
-                              .value;
-        return velocity;
+        return pic::velocity_of(problem_, region, centre_of(region.shape));
     }
 
     [[nodiscard]] std::optional<Target> top_of(const Shape& shape) const {

@@ -4,6 +4,13 @@
 
 namespace ejecta::pic {
 
+bool GridAxis::has(BoundaryRole role) const {
+    return roles[0] == role || roles[1] == role ||
+           std::ranges::any_of(parts, [&](const auto& side) {
+               return std::ranges::count(side, role, &SidePart::role) > 0;
+           });
+}
+
 Ruler GridAxis::ruler(double unit) const {
     return {lower / unit, (upper - lower) / cells / unit, is_graded() ? edges->data() : nullptr,
             1 / unit, cells};

@@ -2,17 +2,34 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "pic/grid/frame.hpp"
 #include "pic/grid/grid_index.hpp"
+#include "pic/seeding/region.hpp"
 
 namespace ejecta::pic {
 
 /// What a side does beyond its Boundary, which is what it does to a particle. That of an absorbing
-/// side is a wall, and a far side may be either. The rest are open.
-enum class BoundaryRole { kPlain, kFar, kInflow, kPiston, kAbsorbing, kOutflow };
+/// or a rigid side is a wall, and a far side may be either. The rest are open.
+enum class BoundaryRole { kPlain, kFar, kInflow, kPiston, kAbsorbing, kOutflow, kRigid };
+
+/// A side, or a stretch of one.
+struct SidePart {
+    Boundary boundary = Boundary::kWall;
+    BoundaryRole role = BoundaryRole::kPlain;
+    std::optional<Formula> where{};
+    double friction = 0;
+    /// What flows in, unless that is what the regions began with. In its formulas the time takes
+    /// the place of the axis across the side.
+    std::optional<Region> state{};
+
+    [[nodiscard]] bool is_plain_wall() const {
+        return boundary == Boundary::kWall && role == BoundaryRole::kPlain;
+    }
+};
 
 /// Cells are counted from 1.
 struct GridAxis {
@@ -22,13 +39,17 @@ struct GridAxis {
     double upper = 1;
     Vec<Boundary, 2> boundaries{};
     Vec<BoundaryRole, 2> roles{};
+    /// Later over earlier. A side of several is built as an outflow side, and they then amend it.
+    Vec<std::vector<SidePart>, 2> parts{};
     /// After a grid change: the cells that the old grid became.
     Index old_first = 0;
     Index old_cells = 0;
     /// Null if the cells are all alike. Copies share them, so that a Ruler outlives its copy.
     std::shared_ptr<const std::vector<double>> edges{};
 
-    [[nodiscard]] bool has(BoundaryRole role) const { return roles[0] == role || roles[1] == role; }
+    /// On either side, or a stretch of one.
+    [[nodiscard]] bool has(BoundaryRole role) const;
+    [[nodiscard]] bool is_in_stretches(int end) const { return parts[end].size() > 1; }
     [[nodiscard]] bool is_graded() const { return edges != nullptr; }
     [[nodiscard]] bool is_periodic() const { return boundaries[0] == Boundary::kPeriodic; }
     /// Whether the ambient matter lies beyond a side, and can enter.

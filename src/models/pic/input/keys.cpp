@@ -64,13 +64,46 @@ Key grid_key() {
         kRequired, "", "The cells, uniform or graded."};
 }
 
+/// Of a region, or of an inflow.
+std::vector<Key> state_keys() {
+    return {
+        {"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
+        {"velocity", one_per_axis(formula()), kOptional, "m/s", "By default, at rest."},
+        {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
+        {"specific_internal_energy", formula(), kOptional, "J/kg",
+         "Another way; negative only in a table that has such rows. With no heat given it is zero, "
+         "or for a polytrope its work of compression."},
+        {"temperature", formula().above(0), kOptional, "K",
+         "A third, for a material with a `specific_heat`, which has 293 by default. Hotter "
+         "condensed matter has by default the density at which it is unloaded."}};
+}
+
+std::vector<Key> joined(std::initializer_list<std::vector<Key>> lists) {
+    std::vector<Key> all;
+    for (const std::vector<Key>& keys : lists) all.insert(all.end(), keys.begin(), keys.end());
+    return all;
+}
+
 Key boundaries_key() {
-    const Type kind = choice(
-        {"wall", "open", "periodic", "axis", "inflow", "piston", "far", "absorbing", "outflow"});
+    const Type kind = choice({"wall", "rigid", "open", "periodic", "axis", "inflow", "piston",
+                              "far", "absorbing", "outflow"});
+    const Type side =
+        object(joined({{{"kind", kind, kRequired, "", "What the side does."},
+                        {"where", config::text(), kOptional, "",
+                         "For a stretch after the first: wherever this expression is not zero."},
+                        {"friction", number().at_least(0), kOptional, "",
+                         "Coulomb's, of a `rigid` side; none by default."},
+                        {"material", config::text(), kOptional, "",
+                         "Gives an `inflow` a state of its own: the keys below, as expressions of "
+                         "t and the axes along the side."}},
+                       state_keys()}));
+    const Type stretches = config::list(config::either({kind, side})).at_least(1).at_most(1000);
+    const Type pair = config::list(config::either({kind, side, stretches})).at_least(2).at_most(2);
     std::vector<Key> axes;
     for (const char* axis : {"x", "y", "z", "r"}) {
-        axes.push_back({axis, config::either({kind, config::list(kind).at_least(2).at_most(2)}),
-                        kOptional, "", "One kind for both sides, or [low, high]."});
+        axes.push_back({axis, config::either({kind, side, pair}), kOptional, "",
+                        "One kind for both sides, or [low, high]. Each of those may be a list of "
+                        "stretches, later over earlier."});
     }
     return {"boundaries", object(axes), "{}", "",
             "Sides are walls by default, and r = 0 is the axis."};
@@ -141,8 +174,12 @@ Key rm2628_key() {
 
 Key regions_key() {
     const Key radius{"radius", number().above(0), kRequired, "m", "Its radius."};
-    const Type region = object({
-        {"material", config::text(), kRequired, "", "A name from `materials`."},
+    const std::vector<Key> first{
+        {"material", config::text(), kOptional, "", "A name from `materials`."},
+        {"obstacle", config::text(), kOptional, "",
+         "Or your name for a fixed, rigid obstacle. Several regions may have the same."},
+        {"friction", number().at_least(0), kOptional, "",
+         "Coulomb's, of an obstacle on condensed matter; none by default."},
         shape_key("box",
                   {point_key("lower", "One corner."), point_key("upper", "The opposite corner.")}),
         shape_key("sphere", {point_key("center", "Its centre."), radius}),
@@ -158,20 +195,13 @@ Key regions_key() {
         {"wrap", config::boolean(), kOptional, "",
          "Whether a shape that crosses a periodic side comes back in at the other. By default a "
          "sphere or an ellipsoid does, and a box or a cylinder is cut off, with a warning."},
-        {"density", formula().above(0), kOptional, "kg/m³", "By default, the material's own."},
-        {"velocity", one_per_axis(formula()), kOptional, "m/s", "By default, at rest."},
-        {"pressure", formula().at_least(0), kOptional, "Pa", "One way to give the heat."},
-        {"specific_internal_energy", formula(), kOptional, "J/kg",
-         "Another way; negative only in a table that has such rows. With no heat given it is zero, "
-         "or for a polytrope its work of compression."},
+    };
+    const std::vector<Key> last{
         {"energy", number().at_least(0), kOptional, "J",
-         "The third way: the region's total internal energy, spread evenly over its mass."},
-        {"temperature", formula().above(0), kOptional, "K",
-         "The fourth, for a material with a `specific_heat`, which has 293 by default. Hotter "
-         "condensed matter has by default the density at which it is unloaded."},
+         "A fourth: the region's total internal energy, spread evenly over its mass."},
         {"particles_per_cell", particle_count(), kOptional, "",
-         "Replaces `particles.per_cell` in the cells that the region reaches."},
-    });
+         "Replaces `particles.per_cell` in the cells that the region reaches."}};
+    const Type region = object(joined({first, state_keys(), last}));
     return {"regions", config::list(region).at_most(1e5), kOptional, "",
             "In order, later over earlier. Each has at most one shape; with none it is everywhere. "
             "Space that no region covers is vacuum."};

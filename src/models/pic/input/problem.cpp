@@ -55,6 +55,32 @@ bool Problem::has_outflow() const {
     });
 }
 
+bool Problem::has_side_in_stretches() const {
+    return std::ranges::any_of(axes, [](const GridAxis& axis) {
+        return axis.is_in_stretches(0) || axis.is_in_stretches(1);
+    });
+}
+
+Point Problem::face_on_side(int axis, int end, const Vec<Index, 3>& cell) const {
+    Point x{};
+    for (int a = 0; a < dimension(); ++a) {
+        const GridAxis& own = axes[a];
+        const Index along = own.is_periodic() ? (cell[a] - 1 + 8 * own.cells) % own.cells + 1
+                                              : std::clamp(cell[a], 1, own.cells);
+        x[a] = a != axis ? own.ruler().position(along, 0.5) : end == 0 ? own.lower : own.upper;
+    }
+    return x;
+}
+
+const SidePart& Problem::side_part(int axis, int end, const Vec<Index, 3>& cell) const {
+    return *std::find_if(
+        axes[axis].parts[end].rbegin(), axes[axis].parts[end].rend(), [&](const SidePart& part) {
+            return !part.where ||
+                   expression::evaluate(code.data(), *part.where, face_on_side(axis, end, cell))
+                           .value != 0;
+        });
+}
+
 bool Problem::has_vacuum_beyond() const {
     return std::any_of(axes.begin(), axes.end(), [](const GridAxis& axis) {
         return (axis.boundaries[0] == Boundary::kOpen && !axis.is_outflow(0)) ||
@@ -147,6 +173,8 @@ eos::Units natural_units(const Problem& problem) {
 
     if (problem.piston) raise(speed_squared, square(problem.piston->fastest));
     raise(speed_squared, problem.listed.largest_speed_squared);
+    raise(speed_squared, square(problem.inflow_bounds.signal_speed));
+    raise(density, problem.inflow_bounds.density);
     for (int sample = 0; sample < power(kSamples, problem.dimension()); ++sample) {
         Point x{};
         for (int a = 0; a < problem.dimension(); ++a) {
@@ -157,6 +185,7 @@ eos::Units natural_units(const Problem& problem) {
             return expression::evaluate(problem.code.data(), formula, x).value;
         };
         for (const Region& region : problem.regions) {
+            if (region.is_obstacle()) continue;
             const double own_density = value(region.density);
             double energy = value(region.heat);
             if (region.heat_kind == Region::Heat::kTemperature) {

@@ -54,6 +54,17 @@ struct Piston {
     double fastest = 0;
 };
 
+struct Obstacle {
+    std::string name;
+    double friction = 0;
+};
+
+/// The greatest that the sides with a state of their own let in.
+struct InflowBounds {
+    double density = 0;
+    double signal_speed = 0;
+};
+
 struct Rm2628Options {
     bool weigh_by_mass = false;
     bool assume_subsonic = false;
@@ -72,6 +83,8 @@ struct Problem {
     std::vector<NamedMaterial> materials;
     Contacts contacts;
     std::vector<Region> regions;
+    std::vector<Obstacle> obstacles;
+    InflowBounds inflow_bounds;
     Listed listed;
     bool has_empty_file = false;
     bool is_supplied = false;       ///< with particles by a program, which a restart lacks
@@ -107,6 +120,16 @@ struct Problem {
     [[nodiscard]] bool is_axisymmetric() const { return curvature > 0 && dimension() == 2; }
     [[nodiscard]] bool has(BoundaryRole role) const;
     [[nodiscard]] bool has_outflow() const;
+    [[nodiscard]] bool has_side_in_stretches() const;
+    /// In metres: the middle of a cell's face on a side.
+    [[nodiscard]] Point face_on_side(int axis, int end, const Vec<Index, 3>& cell) const;
+    [[nodiscard]] const SidePart& side_part(int axis, int end, const Vec<Index, 3>& cell) const;
+    template <std::size_t D>
+    [[nodiscard]] const SidePart& side_part(int axis, int end,
+                                            const std::array<Index, D>& cell) const
+        requires(D < 3) {
+        return side_part(axis, end, Vec<Index, 3>{cell[0], cell[D - 1], 0});
+    }
     [[nodiscard]] bool has_vacuum_beyond() const;
     [[nodiscard]] bool is_graded() const;
     /// Whether the cells differ from one cube by more than round-off, and the scheme must allow for

@@ -182,6 +182,8 @@ Problem read_problem(const Node& root) {
         problem.is_supplied = problem.awaits_particles = true;
         root["regions"].defaults_to("[]");
     }
+    read_inflow_states(root, problem);
+    if (problem.inflow_bounds.density > 0) root["regions"].defaults_to("[]");
     read_regions(root, problem);
     choose_far_boundaries(problem);
     complete(problem, root.source());

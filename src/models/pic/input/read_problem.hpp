@@ -12,8 +12,12 @@ namespace ejecta::pic {
 void read_grid(const config::Node& grid, Problem& problem);
 /// The checks of a graded axis that depend on its sides.
 void check_grading(const config::Node& root, const GridAxis& axis, int number);
-// These need the problem's grid; the last two, its materials too.
+// These need the problem's grid; all but the first, its materials too.
 void read_boundaries(const config::Node& root, Problem& problem);
+void read_inflow_states(const config::Node& root, Problem& problem);
+/// The material, density, velocity and heat of a region with no shape.
+[[nodiscard]] Region read_state(const config::Node& node, const std::vector<std::string>& variables,
+                                Problem& problem);
 void read_regions(const config::Node& root, Problem& problem);
 void read_particle_file(const config::Node& file, Problem& problem);
 

@@ -17,18 +17,29 @@ using config::Node;
 
 class RegionReader {
 public:
-    explicit RegionReader(Problem& problem) : problem_(problem), dimension_(problem.dimension()) {}
+    RegionReader(Problem& problem, std::vector<std::string> variables)
+        : problem_(problem), dimension_(problem.dimension()), variables_(std::move(variables)) {}
 
     Region read(const Node& node, const Pattern& usual_pattern) {
-        Region region;
-        region.material = material_number(node["material"], problem_.materials);
+        Region region = node["obstacle"].exists() ? read_obstacle(node) : read_state(node);
         region.shape = read_shape(node);
         wrap(node, region.shape);
         const Node count = node["particles_per_cell"];
         region.pattern = count.exists()
                              ? even_pattern(static_cast<Index>(count.integer()), dimension_)
                              : usual_pattern;
+        return region;
+    }
 
+    Region read_state(const Node& node) {
+        if (!node["material"].exists())
+            node["material"].fail(
+                R"(is missing; give a name from materials, or make the region an "obstacle")");
+        if (node["friction"].exists())
+            node["friction"].fail(
+                "only an obstacle has any here; for two materials, give it in contacts");
+        Region region;
+        region.material = material_number(node["material"], problem_.materials);
         const NamedMaterial& material = problem_.materials[region.material];
         std::optional<Node> heat =
             at_most_one(node, {"pressure", "specific_internal_energy", "energy", "temperature"});
@@ -56,6 +67,31 @@ public:
     }
 
 private:
+    /// Regions with one name are parts of one obstacle.
+    Region read_obstacle(const Node& node) {
+        const Node name = node["obstacle"];
+        if (problem_.scheme != Scheme::kApic)
+            name.fail(R"(only the scheme "apic" has obstacles; use that)");
+        for (const char* key :
+             {"material", "density", "velocity", "pressure", "specific_internal_energy", "energy",
+              "temperature", "particles_per_cell"}) {
+            if (node[key].exists())
+                node[key].fail("an obstacle is fixed, and holds no matter; remove this");
+        }
+        name.check_text_as_name();
+        const double friction = node["friction"].exists() ? node["friction"].number() : 0;
+        std::vector<Obstacle>& all = problem_.obstacles;
+        Region region;
+        region.obstacle =
+            static_cast<int>(std::ranges::find(all, name.text(), &Obstacle::name) - all.begin());
+        if (region.obstacle == std::ssize(all)) all.push_back({name.text(), friction});
+        if (all[region.obstacle].friction != friction)
+            node["friction"].fail(fmt::format(
+                "another part of {} has {}; make them agree, or give this one a name of its own",
+                name.quoted(), all[region.obstacle].friction));
+        return region;
+    }
+
     /// Returns the density at which the region would start unloaded.
     double check_temperature(const Node& region, const NamedMaterial& material) {
         const Node temperature = region["temperature"];
@@ -125,7 +161,7 @@ private:
     }
 
     Formula compile(const Node& node) {
-        return compile_expression(node, problem_.axis_names(), problem_.code);
+        return compile_expression(node, variables_, problem_.code);
     }
 
     [[nodiscard]] Point point(const Node& node) const { return read_point(node, dimension_); }
@@ -165,13 +201,18 @@ private:
 
     Problem& problem_;
     int dimension_;
+    std::vector<std::string> variables_;
 };
 
 }  // namespace
 
+Region read_state(const Node& node, const std::vector<std::string>& variables, Problem& problem) {
+    return RegionReader(problem, variables).read_state(node);
+}
+
 void read_regions(const Node& root, Problem& problem) {
     const Pattern pattern = even_pattern(problem.per_cell, problem.dimension());
-    RegionReader reader(problem);
+    RegionReader reader(problem, problem.axis_names());
     for (const Node& node : root["regions"].children())
         problem.regions.push_back(reader.read(node, pattern));
 }

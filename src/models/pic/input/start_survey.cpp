@@ -19,14 +19,15 @@ bool region_holds(const Problem& problem, int region, const Point& x) {
     return problem.regions[region].shape.holds(problem.code.data(), problem.dimension(), x);
 }
 
-int region_at(const Problem& problem, const Point& x) {
+namespace {
+
+int last_region_at(const Problem& problem, const Point& x) {
     auto region = static_cast<int>(problem.regions.size()) - 1;
     while (region != kVacuum && !region_holds(problem, region, x)) --region;
     return region;
 }
 
-RegionState state_of_region(const Problem& problem, int region, const Point& x) {
-    const Region& own = problem.regions[region];
+RegionState state_of(const Problem& problem, const Region& own, int region, const Point& x) {
     const NamedMaterial& material = problem.materials[own.material];
     const double density = expression::evaluate(problem.code.data(), own.density, x).value;
     double energy = expression::evaluate(problem.code.data(), own.heat, x).value;
@@ -41,6 +42,43 @@ RegionState state_of_region(const Problem& problem, int region, const Point& x) 
         case Region::Heat::kSpecificEnergy: break;
     }
     return {region, density, energy, material.eos.at(1 / density, energy)};
+}
+
+}  // namespace
+
+int region_at(const Problem& problem, const Point& x) {
+    const int region = last_region_at(problem, x);
+    return region != kVacuum && problem.regions[region].is_obstacle() ? kVacuum : region;
+}
+
+bool is_in_obstacle(const Problem& problem, const Point& x) {
+    return !problem.obstacles.empty() && last_region_at(problem, x) != region_at(problem, x);
+}
+
+RegionState state_of_region(const Problem& problem, int region, const Point& x) {
+    return state_of(problem, problem.regions[region], region, x);
+}
+
+Point velocity_of(const Problem& problem, const Region& region, const Point& x) {
+    Point velocity{};
+    for (int a = 0; a < problem.dimension(); ++a)
+        velocity[a] = expression::evaluate(problem.code.data(), region.velocity[a], x).value;
+    return velocity;
+}
+
+EnteringState entering_state(const Problem& problem, const Region& state, const Point& x) {
+    const RegionState own = state_of(problem, state, kVacuum, x);
+    const NamedMaterial& material = problem.materials[state.material];
+    const double least = state.heat_kind == Region::Heat::kTemperature
+                             ? material.energy_at_temperature(1 / own.density, 0)
+                             : material.eos.least_energy();
+    const Point velocity = velocity_of(problem, state, x);
+    return {own.density, velocity, own.energy, std::sqrt(own.state.sound_speed_squared),
+            !(own.density > 0 && std::isfinite(own.density)) ? "density is not finite and positive"
+            : !std::isfinite(norm(velocity))                 ? "velocity is not finite"
+            : !(own.energy >= least && std::isfinite(own.energy))
+                ? "heat is not one that the material can have"
+                : ""};
 }
 
 std::vector<RegionState> survey_regions(const Problem& problem) {
@@ -59,8 +97,8 @@ std::vector<RegionState> survey_regions(const Problem& problem) {
     }
     for (int region = 0; region < count; ++region) {
         const Shape& shape = problem.regions[region].shape;
-        if (!is_seen[region] && shape.kind != Shape::Kind::kEverywhere &&
-            region_holds(problem, region, shape.first))
+        if (!is_seen[region] && !problem.regions[region].is_obstacle() &&
+            shape.kind != Shape::Kind::kEverywhere && region_holds(problem, region, shape.first))
             samples.push_back(state_of_region(problem, region, shape.first));
     }
     std::erase_if(samples, [](const RegionState& sample) {

@@ -18,6 +18,21 @@ struct RegionState {
 [[nodiscard]] bool region_holds(const Problem& problem, int region, const Point& x);
 /// The last that holds the point, or kVacuum.
 [[nodiscard]] int region_at(const Problem& problem, const Point& x);
+/// There `region_at` finds vacuum.
+[[nodiscard]] bool is_in_obstacle(const Problem& problem, const Point& x);
+[[nodiscard]] Point velocity_of(const Problem& problem, const Region& region, const Point& x);
+
+struct EnteringState {
+    double density;
+    Point velocity;
+    double energy;
+    double sound_speed;
+    std::string fault;  ///< empty if there is none
+};
+
+/// Of a SidePart.
+[[nodiscard]] EnteringState entering_state(const Problem& problem, const Region& state,
+                                           const Point& x);
 [[nodiscard]] RegionState state_of_region(const Problem& problem, int region, const Point& x);
 
 /// At places spread evenly over the grid, and in each region that those miss. Vacuum gives none.

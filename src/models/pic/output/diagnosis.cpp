@@ -156,7 +156,7 @@ std::vector<std::string> check_seeding(const std::string& source, const Problem&
     if (problem.has_empty_file) warnings.push_back(source + ": particles.file holds no particle");
     std::vector<std::size_t> empty;
     for (std::size_t n = 0; n < findings.size(); ++n) {
-        if (findings[n].has_particles == 0) empty.push_back(n);
+        if (findings[n].has_particles == 0 && !problem.regions[n].is_obstacle()) empty.push_back(n);
     }
     constexpr std::size_t kMostNamed = 5;
     for (std::size_t n = 0; n < std::min(empty.size(), kMostNamed); ++n) {

@@ -60,7 +60,7 @@ ParticleCount count_in(const Problem& problem, const std::string& source, int th
     exec::WideSum count;
     exec::sum(host, seeds.seeder().grid_index.nodes, VisitSeeds<D>{seeds.seeder()}, &count);
 
-    const Inflow<D> checks_its_sides(problem, 0);
+    const Inflow<D> checks_its_sides(problem, 0, 0);
     ParticleCount counted{count.value(), check_seeding(source, problem, seeds.findings())};
     for (const Probe& probe : problem.probes) {
         if (probe.follows && !has_seed_within_a_cell(seeds.seeder(), probe.position))
@@ -99,9 +99,12 @@ std::vector<double> sample_regions_in(const Problem& problem) {
         const Claimants claimants = cutter.claimants_of(at);
         double particles = 0;
         if (!claimants.are_settled()) {
-            cutter.for_each_cut_site(at, [&](const auto& /*site*/) { ++particles; });
+            cutter.for_each_cut_site(at, [&](const auto& site) {
+                particles += problem.regions[site.region].is_obstacle() ? 0 : 1;
+            });
             work += work_of_cut_cell + particles;
-        } else if (claimants.beneath != kVacuum) {
+        } else if (claimants.beneath != kVacuum &&
+                   !problem.regions[claimants.beneath].is_obstacle()) {
             particles = problem.regions[claimants.beneath].pattern.count;
         }
         rows[at[D - 1]] += particles;

@@ -167,7 +167,11 @@ HaloLists halo_lists(const Problem& problem, NodeKind kind, Span rows, bool unro
                                           : original_of(problem.axes[a], at[a], kind);
             node = node * extent[a] + at[a];
             real = real * extent[a] + original.coordinate;
-            mirrored |= original.mirrored ? 1 << a : 0;
+            const int end = at[a] == 0 ? 0 : 1;
+            const bool is_on_wall = original.coordinate != at[a] &&
+                                    problem.axes[a].is_in_stretches(end) &&
+                                    problem.side_part(a, end, at).is_plain_wall();
+            mirrored |= original.mirrored || is_on_wall ? 1 << a : 0;
         }
         if (real != node) links.emplace_back(real, node, mirrored);
     };

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "models/pic/input/pattern.hpp"
+#include "models/pic/input/start_survey.hpp"
 #include "models/pic/setup/seed_source.hpp"
 
 namespace ejecta::pic {
@@ -79,13 +80,37 @@ void AmbientLayer<D>::add_side(const Seeder<D>& seeder, int axis, int end) {
     const exec::NodeBox<D> layer = centres_along(grid_index_, axis, end, 1);
     for (Index n = 0; n < layer.size(); ++n) {
         const Index node = layer.index(layer.place(n));
-        const Kind kind = !grid_index_.real_cells().holds(layer.place(n)) ? Kind::kGhost
-                          : problem_.axes[axis].is_outflow(end)           ? Kind::kOutflow
-                                                                          : Kind::kAbsorbing;
+        const SidePart& part = problem_.side_part(axis, end, layer.place(n));
+        const bool is_stretch = problem_.axes[axis].is_in_stretches(end);
+        if (is_stretch && part.is_plain_wall()) continue;
+        const bool is_obstructed = is_near_obstacle(layer.place(n));
+        meets_obstacle_ = meets_obstacle_ || is_obstructed;
+        const bool keeps_own = is_obstructed || part.role == BoundaryRole::kInflow ||
+                               !grid_index_.real_cells().holds(layer.place(n));
+        const Kind kind = keeps_own                               ? Kind::kOwnPressure
+                          : part.role == BoundaryRole::kAbsorbing ? Kind::kAbsorbing
+                                                                  : Kind::kOutflow;
         std::vector<Seed<D>> seeds;
-        seeder.for_each_seed(node, [&](const Seed<D>& seed) { seeds.push_back(seed); });
+        if (!keeps_own && part.role != BoundaryRole::kPlain)
+            seeder.for_each_seed(node, [&](const Seed<D>& seed) { seeds.push_back(seed); });
         add_cell({node, 0, axis, end, kind, {}, {}}, std::move(seeds));
     }
+}
+
+template <int D>
+bool AmbientLayer<D>::is_near_obstacle(const Vec<Index, D>& at) const {
+    constexpr std::array kOffsets{-0.99, 0.01, 0.99, 1.99};
+    for (int n = 0; n < power(4, D) && !problem_.obstacles.empty(); ++n) {
+        Point x{};
+        for (int a = 0; a < D; ++a) {
+            const GridAxis& axis = problem_.axes[a];
+            const double cells =
+                std::clamp(at[a] - 1 + kOffsets[digit(n, 4, a)], 0.01, axis.cells - 0.01);
+            x[a] = axis.ruler().position(1, cells);
+        }
+        if (is_in_obstacle(problem_, x)) return true;
+    }
+    return false;
 }
 
 /// From a corner to the place whose pressure it has in matter at rest: the centroid of its weights

@@ -24,8 +24,10 @@ public:
 
     /// Appends the particles that have come in, in an order that owes nothing to that of `entries`.
     void add_entering(std::vector<Entry<D>> entries, std::vector<InflowParticle<D>>& due) const;
+    [[nodiscard]] bool meets_obstacle() const { return meets_obstacle_; }
 
 private:
+    [[nodiscard]] bool is_near_obstacle(const Vec<Index, D>& at) const;
     void add_side(const Seeder<D>& seeder, int axis, int end);
     void add_cell(SideCell<D> cell, std::vector<Seed<D>> seeds);
     [[nodiscard]] Ambient<D> ambient_of(const SideCell<D>& cell,
@@ -45,6 +47,7 @@ private:
     std::vector<HeldCell<D>> sources_;
     std::vector<Seed<D>> seeds_;
     std::vector<std::size_t> first_seed_{0};  ///< by cell, and then the end
+    bool meets_obstacle_ = false;
 };
 
 }  // namespace ejecta::pic

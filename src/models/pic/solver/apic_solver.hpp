@@ -42,6 +42,7 @@ public:
         if (tiles().has_many_holes()) tiles().lay_plainly();
         lay_in_tiles();
         const Status<Real> status = this->take_steps(stretch);
+        if (this->border() != nullptr) this->border()->note_step();
         if (status.tally.events[kFarBelowAmbient] > 0) set_ambient_pressure(0);
         const std::int64_t step = stretch.steps_before + known().steps;
         const bool is_drowsy = (step == 1 || step % kStepsBetweenReviews == 0) && review(step);
@@ -63,6 +64,7 @@ public:
         next->tiles().lay_plainly();
         next->inherit(*this, [&] { return next->sampler(); });
         next->raise_peak_pressure();
+        if (!larger.obstacles.empty()) next->border()->inherit(*this->border());
         return next;
     }
 
@@ -73,6 +75,11 @@ public:
         archive.keep("apic/steps_since_merging", known().steps_since_merging);
         archive.keep("apic/splits_requested", this->own_state().retired_counts[1]);
         sleep().keep(archive);
+        if (this->border() != nullptr) this->border()->keep(archive);
+    }
+
+    std::vector<ObstacleLoad> obstacle_loads() override {
+        return this->border() != nullptr ? this->border()->loads() : std::vector<ObstacleLoad>{};
     }
 
     Balance balance(std::span<ConservedTotals> by_material) override {
@@ -116,9 +123,14 @@ public:
     }
 
 private:
-    /// A larger grid can only lower it. Beyond an open side there is vacuum.
+    /// A larger grid can only lower it. Beyond an open side there is vacuum; and a side's work is
+    /// booked for its whole face, which a stretch of wall or an obstacle would spoil.
     void find_ambient_pressure() {
-        if (this->problem().has_vacuum_beyond()) return;
+        if (this->problem().has_vacuum_beyond() || this->problem().has_side_in_stretches() ||
+            this->non_reflecting_sides().layer().meets_obstacle()) {
+            set_ambient_pressure(0);
+            return;
+        }
         const exec::Buffer<exec::Tally> found(device(), 1);
         over_particles(
             FindLeastPressure<Real, D>{constants().materials, particles().current(), found.data()});

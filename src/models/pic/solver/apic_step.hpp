@@ -3,6 +3,7 @@
 #include "models/pic/solver/apic_fields.hpp"
 #include "models/pic/solver/apic_sleep.hpp"
 #include "models/pic/solver/body_contact.hpp"
+#include "models/pic/solver/border_contact.hpp"
 #include "models/pic/solver/solver_core.hpp"
 #include "pic/apic/grid_update.hpp"
 #include "pic/apic/move.hpp"
@@ -43,6 +44,7 @@ protected:
         more_sums_.add(phases_);
         more_sums_.add(solid_.firm_sums);
         more_sums_.add(solid_.stress);
+        if (has_border(problem)) border_.emplace(backend, problem, domain(), tiles_);
         if (const Bodies bodies(problem); bodies.can_meet())
             contact_.emplace(backend, domain(), tiles_, bodies, work());
     }
@@ -53,6 +55,10 @@ protected:
     /// Null unless two bodies may meet.
     [[nodiscard]] contact::BodyContact<Backend, Real, D>* contact() {
         return contact_ ? &*contact_ : nullptr;
+    }
+    /// Null if the run has none.
+    [[nodiscard]] contact::BorderContact<Backend, Real, D>* border() {
+        return border_ ? &*border_ : nullptr;
     }
     [[nodiscard]] const Grid<Real, D>& grid() const { return grid_; }
     /// These two are on the device.
@@ -97,6 +103,7 @@ protected:
         exec::for_each(
             device(), tiles_.while_running(driven_cells().size()),
             MarkDriven<D>{driven_cells(), tiles_.grid(), tiles_.needed(), masks.stirred});
+        if (border_) border_->stir(masks.stirred);
         if (sleep_.has_begun())
             exec::for_each(device(), tiles_.while_running(tiles_.grid().words()),
                            Wake<D>{tiles_.grid(), masks, tiles_.occupied()});
@@ -141,6 +148,7 @@ protected:
         const exec::Range range(device(), "pressure");
         const exec::NodeBox<D> nodes = grid_index().all_nodes();
         const exec::NodeBox<D> corners = grid_index().all_corners();
+        if (border_) border_->fill_corners(view());
         if (has_solids()) over_tiles(corners, CornerStress<Real, D>{constants(), grid_, solid_});
         over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
         if (contact_) contact_->share_corners(view(), corner_groups<D>(has_two_phases_, false));
@@ -170,6 +178,7 @@ protected:
                                            this->status(), &control()->wake_speed},
                       this->ledger().driven() + kMomentum);
         }
+        if (border_) border_->push(view());
         if (contact_) contact_->meet(view());
         // A driven cell's acceleration is not what it will do, and must not reach its neighbours.
         const DrivenCells<D> driven = driven_cells();
@@ -177,8 +186,10 @@ protected:
         for (const Span kind : kinds)  // a cell may be of both
             exec::for_each(device(), tiles_.while_running(kind),
                            ClearDriven<Real, D>{driven, grid_.sharpening});
-        fill(FillImages<Real, D, 2>{
-            images_.centres, grid_.mean_velocity, {grid_.smoothing, grid_.sharpening}});
+        fill(FillImages<Real, D, 2>{images_.centres,
+                                    grid_.mean_velocity,
+                                    {grid_.smoothing, grid_.sharpening},
+                                    side_states()});
         over_tiles(nodes, SharpenAcceleration<Real, D>{constants(), grid_});
         this->driven_boundaries().drive(
             DrivenGrid<Real, Real, D>{grid_.mass,
@@ -192,14 +203,15 @@ protected:
                                     exec::for_each_node<Real>(device(), this->slabs().own(box),
                                                               tiles_.list(&work()->tiles), kernel);
                                 });
-        fill(FillImages<Real, D, 0>{images_.centres, grid_.new_velocity, {}});
+        fill(FillImages<Real, D, 0>{images_.centres, grid_.new_velocity, {}, side_states()});
         over_tiles(nodes, SharpenMeanVelocity<Real, D>{grid_index(), grid_});
-        fill(FillImages<Real, D, 0>{images_.centres, grid_.mean_velocity, {}});
+        fill(FillImages<Real, D, 0>{images_.centres, grid_.mean_velocity, {}, side_states()});
         this->non_reflecting_sides().book(side_cells, this->slabs().nodes_of(rows().own),
                                           this->ledger().driven(), while_running);
         over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_, solid_.loose_weight()});
         if (has_solids())
             over_tiles(corners, CornerStrainRate<Real, D>{constants(), grid_, solid_});
+        if (border_) border_->strain_and_book(view(), this->ledger().driven() + kMomentum);
         if (contact_) contact_->strain(view());
         fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
         over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
@@ -211,7 +223,7 @@ protected:
         const exec::Live moving = tiles_.slots(&work()->moving);
         const Particles<Real, D>& moved = particles().spare();
         MovedPeaks<Real> peaks;
-        if (!has_two_phases_)  // or sharing heat changes the pressure once more
+        if (!is_heated_after_move())
             peaks = {this->optional_fields().peak_pressure_in(particles().columns()),
                      this->optional_fields().peak_pressure_in(particles().spare_columns())};
         const auto launch = [&]<bool Uneven>() {
@@ -228,6 +240,7 @@ protected:
             contact_->hand_motion(view(), particles().current(), moved, particles().order());
         constants().has_uneven_cells() ? launch.template operator()<true>()
                                        : launch.template operator()<false>();
+        if (border_) border_->keep_out(particles().current(), moved, particles().order(), tally());
         if (has_solids()) update_stress(moving, peaks);
         if (contact_) contact_->forget_handed();
         if (has_two_phases_) {
@@ -239,7 +252,7 @@ protected:
         reorder_optional_fields(device(), particles(), moving,
                                 has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0,
                                 peaks.from);
-        if (has_two_phases_) raise_peak_pressure(particles().spare_columns(), moving);
+        if (is_heated_after_move()) raise_peak_pressure(particles().spare_columns(), moving);
         read_gauges_in(particles().spare_columns(),
                        [this](Span all) { return tiles_.while_running(all); });
         if (this->observer() != nullptr)
@@ -308,11 +321,22 @@ private:
                                                         particles().order(), peaks, handed});
     }
 
+    [[nodiscard]] bool is_heated_after_move() const {
+        return has_two_phases_ || border_changes_particles(this->problem());
+    }
+    [[nodiscard]] SideStates side_states() const {
+        return border_ ? border_->side_states() : SideStates{};
+    }
+
     [[nodiscard]] NodeView<Real, D> view() const {
-        return {constants(),    grid_,
-                solid_,         {phases_[kPhaseVolume], phases_[kPhaseWork]},
-                nullptr,        {tiles_.grid(), {}},
-                tiles_.listed()};
+        return {constants(),
+                grid_,
+                solid_,
+                {phases_[kPhaseVolume], phases_[kPhaseWork]},
+                border_ ? border_->obstacle_volume() : nullptr,
+                {tiles_.grid(), side_states()},
+                tiles_.listed(),
+                smoothing_.least_sound_squared};
     }
 
     /// The results take the place of sums that GasAtCorners does not have.
@@ -359,6 +383,7 @@ private:
     Smoothing<Real> smoothing_;
     Real most_expansion_;
     std::optional<contact::BodyContact<Backend, Real, D>> contact_;
+    std::optional<contact::BorderContact<Backend, Real, D>> border_;
 };
 
 }  // namespace ejecta::pic::apic

@@ -17,15 +17,23 @@ class DrivenBoundaries {
 public:
     /// It drives `rows`, which may reach into the next ranks', and across a periodic side.
     DrivenBoundaries(Backend& device, const Problem& problem, const Slabs& slabs, Span rows,
-                     double time)
+                     const SolverState& state)
         : device_(device),
           problem_(problem),
           slabs_(slabs),
           rows_(rows),
-          inflow_(problem, time),
+          inflow_(problem, state.time, state.allowed_step),
           held_(device, slabs.in_rows(inflow_.held_cells(), rows, problem.scheme)) {}
 
     [[nodiscard]] Inflow<D>& inflow() { return inflow_; }
+
+    /// Those that have entered by the end of the last step. It readies the sides for the next.
+    [[nodiscard]] std::vector<InflowParticle<D>> due_particles(const SolverState& state) {
+        std::vector<InflowParticle<D>> due = inflow_.due_particles(state.time, state.allowed_step);
+        if (inflow_.is_unsteady())
+            held_.upload(slabs_.in_rows(inflow_.held_cells(), rows_, problem_.scheme));
+        return due;
+    }
 
     /// Copies inflow particles to the device. The memory is kept from step to step.
     [[nodiscard]] const InflowParticle<D>* upload(const std::vector<InflowParticle<D>>& incoming) {

@@ -28,6 +28,12 @@ struct Balance {
     ConservedTotals driven{};    ///< the impulse, and as kinetic energy the work, of the sides
 };
 
+/// The impulse that matter has given it.
+struct ObstacleLoad {
+    Vec<double, 3> impulse{};
+    Vec<double, 3> in_last_step{};
+};
+
 struct PistonState {
     double position = 0;
     double speed = 0;  ///< into the grid, for the coming step
@@ -168,6 +174,7 @@ public:
     [[nodiscard]] virtual RowParticles row_particles() = 0;
     /// `by_material` is empty, or gets each one's part of what is present.
     [[nodiscard]] virtual Balance balance(std::span<ConservedTotals> by_material) = 0;
+    [[nodiscard]] virtual std::vector<ObstacleLoad> obstacle_loads() { return {}; }
     [[nodiscard]] virtual std::vector<Gauge> gauges() const = 0;
     [[nodiscard]] virtual ParticleAccess access() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;

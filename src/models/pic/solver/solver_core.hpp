@@ -313,8 +313,7 @@ protected:
 
     /// Books those that have come in through the sides by the end of the last step, on all ranks.
     [[nodiscard]] std::vector<InflowParticle<D>> due_particles() {
-        std::vector<InflowParticle<D>> due =
-            driven_boundaries_->inflow().due_particles(state_.time);
+        std::vector<InflowParticle<D>> due = driven_boundaries_->due_particles(state_);
         non_reflecting_sides_->add_entering(state_.entries, due);
         Index number = 0;
         for (InflowParticle<D>& particle : due) {
@@ -387,7 +386,7 @@ private:
     void start_driving() {
         const Span rows =
             problem_.scheme == Scheme::kApic ? WideHalo(slabs()).rows().listed : slabs().rows();
-        driven_boundaries_.emplace(device_, problem_, slabs(), rows, state_.time);
+        driven_boundaries_.emplace(device_, problem_, slabs(), rows, state_);
         non_reflecting_sides_.emplace(device_, problem_, domain_, rows);
     }
 

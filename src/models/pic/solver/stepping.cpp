@@ -24,7 +24,8 @@ StepRule step_rule(const Problem& problem) {
     // shock into it that is faster than the piston.
     constexpr double kSlowest = 1e-12;
     const double outside_speed =
-        std::max(fall_speed, problem.piston ? 2 * problem.piston->fastest : 0);
+        std::max({fall_speed, problem.piston ? 2 * problem.piston->fastest : 0,
+                  problem.inflow_bounds.signal_speed});
     // The affine scheme learns the divergence from its first steps, so they are short.
     const bool ramp = problem.scheme == Scheme::kApic;
     constexpr double kUsualCourant = 0.7;

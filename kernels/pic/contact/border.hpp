@@ -1,0 +1,94 @@
+// The border is the centres along rigid sides, obstacles, and walls that may let matter go.
+#pragma once
+
+#include "pic/apic/corner_load.hpp"
+#include "pic/contact/contact_law.hpp"
+
+namespace ejecta::pic::contact {
+
+template <int D>
+struct BorderCentre {
+    Vec<Index, D> at;
+    int sides;     ///< bit 2a + end for each that it may let go of
+    int obstacle;  ///< the one that it is nearest to; negative if there is none near
+};
+
+/// What the border has done to a centre in this step.
+template <class Real, int D>
+struct BorderPush {
+    Vec<Real, D> drag;        ///< a change of velocity that strains nothing, so its work is heat
+    Vec<Real, D> impulse;     ///< of an obstacle, with the absolute pressure
+    Vec<Real, D> of_ambient;  ///< the part of that which the solver does not see
+};
+
+template <class Real, int D>
+struct Border {
+    const BorderCentre<D>* centres;
+    BorderPush<Real, D>* pushes;
+};
+
+/// A face has met a rigid surface if it fills the corners there as well as those behind it. That
+/// holds at the face's edges too. `squeeze` is as for `is_filled`.
+template <class Real>
+EJECTA_HD bool has_arrived(Real fill_at_surface, Real fill_behind, Real squeeze) {
+    return fill_at_surface >= (static_cast<Real>(0.96) - 4 * squeeze) * fill_behind;
+}
+
+/// A centre's velocity at the end of the step, as its acceleration now stands.
+template <class Real, int D>
+EJECTA_HD Vec<Real, D> coming_velocity(const apic::NodeView<Real, D>& view, Index node) {
+    Vec<Real, D> velocity;
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a)
+        velocity[a] =
+            view.grid.velocity[a][node] + view.constants.dt() * view.grid.mean_velocity[a][node];
+    return velocity;
+}
+
+/// Coulomb's friction on a centre that a surface has pushed to `push` more speed along its normal.
+template <class Real, int D>
+EJECTA_HD Vec<Real, D> rub(const apic::NodeView<Real, D>& view, Index node,
+                           const std::type_identity_t<Vec<Real, D>>& normal, Real friction,
+                           Real push) {
+    Vec<Real, D> change{};
+    if (!(friction > 0 && push > 0)) return change;
+    const Vec<Real, D> slip = across(coming_velocity(view, node), normal);
+    const Real share = share_of_slip(friction, push, norm(slip));
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) {
+        change[a] = -share * slip[a];
+        view.grid.mean_velocity[a][node] += change[a] / view.constants.dt();
+    }
+    view.grid.sharpening[node] = 0;
+    return change;
+}
+
+/// Once the mean velocities are known: turns the drag's work into heat, for KeepOut to hand to the
+/// particles. Returns the obstacles' impulse, for the ledger.
+template <class Real, int D>
+struct BookBorder {
+    static constexpr const char* kName = "book_border";
+    apic::NodeView<Real, D> view;
+    Border<Real, D> border;
+    Real* heat;  ///< for each unit of mass
+
+    EJECTA_HD Vec<double, D> operator()(Index n) const {
+        const Vec<Index, D>& at = border.centres[n].at;
+        const BorderPush<Real, D>& push = border.pushes[n];
+        Vec<double, D> impulse{};
+        if (!view.is_listed(at)) return impulse;
+        Real work = 0;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            work += push.drag[a] * view.grid.mean_velocity[a][view.node_at(at)];
+            if (TileGrid<D>::is_in(view.images.tiles.rows.own, at))
+                impulse[a] = static_cast<double>(push.impulse[a] - push.of_ambient[a]);
+        }
+        view.images.with_images(at, [&](const Vec<Index, D>& /*there*/, const Image& image) {
+            heat[image.node] = -work;
+        });
+        return impulse;
+    }
+};
+
+}  // namespace ejecta::pic::contact
