@@ -9,8 +9,12 @@ namespace ejecta::pic::contact {
 template <int D>
 struct BorderCentre {
     Vec<Index, D> at;
-    int sides;     ///< bit 2a + end for each that it may let go of
-    int obstacle;  ///< the one that it is nearest to; negative if there is none near
+    int sides;               ///< bit 2a + end for each that it may let go of
+    int obstacle;            ///< the one that it is nearest to; negative if there is none near
+    Vec<float, D> normal{};  ///< out of that
+    float extra_weight =
+        0;  ///< the open part of the cell over that of the centre's weight, less one
+    Vec<Vec<float, D>, GridIndex<D>::kCorners> apertures{};  ///< the open share of each G
 };
 
 /// What the border has done to a centre in this step.
@@ -19,6 +23,7 @@ struct BorderPush {
     Vec<Real, D> drag;        ///< a change of velocity that strains nothing, so its work is heat
     Vec<Real, D> impulse;     ///< of an obstacle, with the absolute pressure
     Vec<Real, D> of_ambient;  ///< the part of that which the solver does not see
+    Vec<Vec<Real, D>, GridIndex<D>::kCorners> coupling;  ///< what the obstacle adds to each G
 };
 
 template <class Real, int D>
@@ -26,13 +31,6 @@ struct Border {
     const BorderCentre<D>* centres;
     BorderPush<Real, D>* pushes;
 };
-
-/// A face has met a rigid surface if it fills the corners there as well as those behind it. That
-/// holds at the face's edges too. `squeeze` is as for `is_filled`.
-template <class Real>
-EJECTA_HD bool has_arrived(Real fill_at_surface, Real fill_behind, Real squeeze) {
-    return fill_at_surface >= (static_cast<Real>(0.96) - 4 * squeeze) * fill_behind;
-}
 
 /// A centre's velocity at the end of the step, as its acceleration now stands.
 template <class Real, int D>

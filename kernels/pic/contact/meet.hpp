@@ -157,28 +157,18 @@ private:
         return force;
     }
 
-    /// Over the corners of the centre and of its neighbours, which count as 1, 2, 1.
     EJECTA_HD void find_slopes(const Site<Real, D>& site) const {
-        for (int n = 0; n < power(4, D); ++n) {
-            Coordinates at = site.at;
-            Vec<Real, D> weight = filled<D>(Real{1});
-            EJECTA_UNROLL
-            for (int a = 0; a < D; ++a) {
-                const int along = digit(n, 4, a);
-                at[a] += along - 1;
-                EJECTA_UNROLL
-                for (int b = 0; b < D; ++b)
-                    weight[b] *= b == a ? (along < 2 ? -1 : 1) : (along % 3 == 0 ? 1 : 3);
-            }
-            const Span there = sites.bodies_at(view.node_at(view.images.corner_within(at)));
-            for (Index k = there.first; k < there.end; ++k) {
-                const Index own = sites.find(site.bodies, sites.bodies[k].body);
-                if (own < 0) continue;
-                EJECTA_UNROLL
-                for (int a = 0; a < D; ++a)
-                    sites.bodies[own].slope[a] += weight[a] * sites.bodies[k].outline;
-            }
-        }
+        for_wide_corners<Real>(
+            site.at, [&](const Coordinates& at, Real /*plain*/, const Vec<Real, D>& weight) {
+                const Span there = sites.bodies_at(view.node_at(view.images.corner_within(at)));
+                for (Index k = there.first; k < there.end; ++k) {
+                    const Index own = sites.find(site.bodies, sites.bodies[k].body);
+                    if (own < 0) continue;
+                    EJECTA_UNROLL
+                    for (int a = 0; a < D; ++a)
+                        sites.bodies[own].slope[a] += weight[a] * sites.bodies[k].outline;
+                }
+            });
         const Vec<Real, D> inverse =
             view.constants.template inverse_sides_at<Lane>(view.images.wrapped(site.at));
         for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
@@ -214,6 +204,16 @@ private:
         return apart < square(kLeastApart);
     }
 
+    /// Out of the first; or zero, unless they are closing.
+    [[nodiscard]] EJECTA_HD static Vec<Real, D> closing_normal(const Body& one, const Body& other) {
+        Vec<Real, D> now;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) now[a] = one.after[a] - other.after[a];
+        const Vec<Real, D> normal = normal_between(one.slope, other.slope);
+        if (dot(normal, normal) == 0) return unit_or_zero(now);
+        return where(dot(now, normal) > 0, normal, {});
+    }
+
     /// Pair by pair. With a third body, a push must be passed on.
     EJECTA_HD void push(const Site<Real, D>& site, bool is_full) const {
         bool has_slopes = false;
@@ -227,7 +227,8 @@ private:
                     if (!is_full && !overlap(site, one.body, other.body)) continue;
                     if (!has_slopes) find_slopes(site);
                     has_slopes = true;
-                    collide(one, other);
+                    const Vec<Real, D> normal = closing_normal(one, other);
+                    if (dot(normal, normal) > 0) collide(one, other, normal);
                 }
             }
         }
@@ -235,7 +236,7 @@ private:
 
     /// The old velocities are joined as the new ones are, so that the step's forces do no work
     /// across the contact.
-    EJECTA_HD void collide(Body& one, Body& other) const {
+    EJECTA_HD void collide(Body& one, Body& other, const Vec<Real, D>& normal) const {
         Vec<Real, D> now;
         Vec<Real, D> old;
         EJECTA_UNROLL
@@ -243,10 +244,7 @@ private:
             now[a] = one.after[a] - other.after[a];
             old[a] = one.mean[a] - other.mean[a];
         }
-        Vec<Real, D> normal = normal_between(one.slope, other.slope);
-        if (dot(normal, normal) == 0) normal = unit_or_zero(now);
         const Real closing = dot(now, normal);
-        if (!(closing > 0)) return;
         const Vec<Real, D> slip = across(now, normal);
         const Vec<Real, D> old_slip = across(old, normal);
         const Real kept = 1 - share_of_slip(table.friction[one.body * table.count + other.body],

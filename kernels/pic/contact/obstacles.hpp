@@ -1,6 +1,7 @@
-// An obstacle takes up a part of some corners' volume. It pushes on each centre near it with the
-// stress across its surface there, and the centre's motion toward it squeezes the matter round that
-// centre. Those two are transposes, and a uniform pressure gives no force.
+// An obstacle cuts cells. Pressure acts on a cut cell through the open part of its G alone, so a
+// uniform pressure gives no force, and a flow along the surface is not squeezed. The kernels of the
+// whole grid treat that surface as a free one, and these add the difference: a force from the
+// stress across the surface, and its transpose.
 #pragma once
 
 #include "pic/contact/border.hpp"
@@ -47,6 +48,14 @@ struct SumImpulse {
     }
 };
 
+template <class Real, int D>
+EJECTA_HD Vec<Real, D> normal_of(const BorderCentre<D>& centre) {
+    Vec<Real, D> normal;
+    EJECTA_UNROLL
+    for (int a = 0; a < D; ++a) normal[a] = static_cast<Real>(centre.normal[a]);
+    return unit_or_zero(normal);
+}
+
 /// The deviator of n n, for a unit vector n.
 template <class Real, int D>
 EJECTA_HD Deviator<Real, D> stretch_along(const apic::NodeView<Real, D>& view,
@@ -85,112 +94,164 @@ struct PressOnObstacles {
     static constexpr const char* kName = "press_on_obstacles";
     apic::NodeView<Real, D> view;
     Border<Real, D> border;
-    const Real* friction;    ///< by obstacle
-    Vec<Real*, D> coupling;  ///< what is added to each of a centre's G; zero if it does not press
+    const Real* friction;  ///< by obstacle
 
     EJECTA_HD void operator()(Index n) const {
         const BorderCentre<D>& centre = border.centres[n];
-        if (!view.is_listed(centre.at)) return;
-        const Vec<Real, D> own =
-            view.is_free(centre.at) ? press(centre, border.pushes[n]) : Vec<Real, D>{};
-        view.images.with_images(centre.at, [&](const Coordinates& at, const Image& image) {
-            if (view.images.wrapped(at) != view.images.wrapped(centre.at)) return;
-            EJECTA_UNROLL
-            for (int a = 0; a < D; ++a) coupling[a][image.node] = own[a];
-        });
+        if (!view.is_free(centre.at)) return;
+        BorderPush<Real, D>& push = border.pushes[n];
+        const Index node = view.node_at(centre.at);
+        const Real dt = view.constants.dt();
+        const Real mass = view.grid.mass[node];
+        const Vec<Real, D> normal = normal_of<Real>(centre);
+        Vec<Cut, kCorners> cuts{};
+        EJECTA_UNROLL
+        for (int corner = 0; corner < kCorners; ++corner)
+            cuts[corner] = cut_at(view.constants.metric.corner_of(centre.at, corner), normal);
+        const Vec<Real, D> area = view.constants.force_of(
+            exec::ScalarLane<Real>(0), centre.at, [&](int corner) { return cuts[corner].blocked; });
+
+        const Real ambient = view.constants.ambient_pressure;
+        const Real by_gas = view.gas_pressure_round(node);
+        const Real free = dot(coming_velocity(view, node), normal) +
+                          dt * (by_gas - ambient) * dot(area, normal) / mass;
+        bool is_firm = false;
+        EJECTA_UNROLL
+        for (int corner = 0; corner < kCorners; ++corner)
+            is_firm = is_firm || view.firm_weight(view.corner_of(node, corner)) > 0;
+        const bool presses =
+            view.is_gaseous(node) || ((!is_firm || free < 0) && touches(centre.at));
+        // A solid presses here and not there, and its sliding must not be taken for a squeeze.
+        const bool only_across = is_firm && !view.is_gaseous(node);
+        Vec<Real, D> force;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) force[a] = by_gas * area[a];
+        if (presses) force = couple(centre, cuts, only_across, push.coupling);
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a)
+            view.grid.mean_velocity[a][node] += (force[a] - ambient * area[a]) / mass;
+
+        Vec<Real, D> change{};
+        if (presses)
+            change = weigh_and_rub(centre, only_across,
+                                   dt * (dot(force, normal) - by_gas * norm(area)) / mass);
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            push.drag[a] += presses ? change[a] : dt * force[a] / mass;
+            push.of_ambient[a] = dt * ambient * area[a];
+            push.impulse[a] = mass * change[a] + dt * force[a];
+        }
     }
 
 private:
     using Coordinates = Vec<Index, D>;
     static constexpr int kCorners = GridIndex<D>::kCorners;
 
-    EJECTA_HD Vec<Real, D> press(const BorderCentre<D>& centre, BorderPush<Real, D>& push) const {
-        const Index node = view.node_at(centre.at);
-        const Real dt = view.constants.dt();
-        const Real ambient = view.constants.ambient_pressure;
-        Vec<Real, kCorners> blocked{};
-        Real open = 0;
-        EJECTA_UNROLL
-        for (int corner = 0; corner < kCorners; ++corner) {
-            const Coordinates at = view.constants.metric.corner_of(centre.at, corner);
-            if (view.images.is_corner(at))
-                blocked[corner] = view.loose_weight(at) * view.obstacle_volume[view.node_at(at)];
-            open += max(1 - blocked[corner], Real{0});
-        }
-        const Vec<Real, D> area = view.constants.force_of(
-            exec::ScalarLane<Real>(0), centre.at,
-            [&](int corner) { return blocked[corner]; });  // out of the obstacle
-        const Vec<Real, D> normal = unit_or_zero(area);
-        if (open == 0 || dot(normal, normal) == 0) return {};
+    /// Of a corner.
+    struct Cut {
+        Real blocked;   ///< the obstacle's share of the weights
+        Real room;      ///< the volume that it leaves
+        Real gain;      ///< turns a load over the whole corner into one over that room
+        Real shortage;  ///< the share of the room that is empty only for want of finer particles
+        Real stress;    ///< across the surface, as an absolute pressure
+    };
 
-        const Real mass = view.grid.mass[node];
-        const Real by_gas = view.gas_pressure_round(node);
-        const Real free =
-            dot(coming_velocity(view, node), normal) + dt * (by_gas - ambient) * norm(area) / mass;
-        const bool presses = view.is_gaseous(node) || (free < 0 && touches(centre.at));
-        const Real gauge = presses ? stress_across(centre.at, normal) / open : by_gas - ambient;
-        // The deeper a centre lies, the less can the stress round it bear its weight.
-        const Real borne =
-            presses ? -dot(view.constants.gravity, normal) * min(2 - 2 * open / kCorners, Real{1})
-                    : 0;
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a)
-            view.grid.mean_velocity[a][node] += gauge * area[a] / mass + borne * normal[a];
-        Vec<Real, D> rubbed{};
-        if (presses && !view.is_gaseous(node))
-            rubbed = rub(view, node, normal, friction[centre.obstacle],
-                         dt * ((gauge + ambient - by_gas) * norm(area) / mass + borne));
-        Vec<Real, D> added{};
-        EJECTA_UNROLL
-        for (int a = 0; a < D; ++a) {
-            const Real change = rubbed[a] + dt * borne * normal[a];
-            push.drag[a] += change + (presses ? 0 : dt * by_gas * area[a] / mass);
-            push.of_ambient[a] = dt * ambient * area[a];
-            push.impulse[a] = mass * change + dt * (gauge + ambient) * area[a];
-            added[a] = presses ? area[a] / open : 0;
+    [[nodiscard]] EJECTA_HD Cut cut_at(const Coordinates& at, const Vec<Real, D>& normal) const {
+        if (!view.images.is_corner(at)) return {};
+        const Index node = view.node_at(at);
+        const Real own = view.own_volume(at);
+        const Real solid = view.obstacle_volume[node];
+        const Real matter = max(view.grid.filled_volume[node] - solid, Real{0});
+        const Real weight = view.loose_weight(at);
+        Cut cut{min(weight * solid, Real{1}), max(own - solid, Real{0}), 1, 0, 0};
+        if (solid > 0) {
+            // Round-off leaves a little room in any corner.
+            constexpr auto kLeastRoom = static_cast<Real>(1e-4);
+            cut.gain = 1 / (weight * apic::bearing_volume(matter, max(cut.room, kLeastRoom * own)));
+            const Real borne =
+                cut.gain * (1 - cut.blocked) *
+                ratio_or_zero(matter, apic::bearing_volume(matter + solid, own) - solid);
+            cut.shortage = max(1 - borne, Real{0}) * clamp(4 * solid / own - 2, Real{0}, Real{1});
         }
-        return added;
+        const apic::CornerLoad<Real, D> load = view.load_at(node);
+        cut.stress = load.pressure + view.constants.ambient_pressure * (1 - cut.blocked) +
+                     load.viscous * viscous_share_across(view, at, normal);
+        EJECTA_UNROLL
+        for (int n = 0; n < D * D; ++n)
+            cut.stress -= deviator_at(load.stress, n / D, n % D) * normal[n / D] * normal[n % D];
+        return cut;
     }
 
-    /// Summed over a centre's corners, as a pressure less the ambient one.
-    [[nodiscard]] EJECTA_HD Real stress_across(const Coordinates& centre,
-                                               const Vec<Real, D>& normal) const {
-        Real sum = 0;
+    /// A corner that is short of particles takes the mean stress of the cell's. Returns the force.
+    EJECTA_HD Vec<Real, D> couple(const BorderCentre<D>& centre, const Vec<Cut, kCorners>& cuts,
+                                  bool only_across, Vec<Vec<Real, D>, kCorners>& coupling) const {
+        Vec<Real, D> wanting{};
+        Real room = 0;
+        Real supplied = 0;
+        EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner) {
-            const Coordinates at = view.constants.metric.corner_of(centre, corner);
-            if (!view.images.is_corner(at)) continue;
-            const apic::CornerLoad<Real, D> load = view.load_at(view.node_at(at));
-            sum += load.pressure + load.viscous * viscous_share_across(view, at, normal);
+            const Vec<Real, D> g = view.constants.metric.coupling_of_one(centre.at, corner);
             EJECTA_UNROLL
-            for (int n = 0; n < D * D; ++n)
-                sum -= deviator_at(load.stress, n / D, n % D) * normal[n / D] * normal[n % D];
+            for (int a = 0; a < D; ++a)
+                wanting[a] +=
+                    cuts[corner].shortage * static_cast<Real>(centre.apertures[corner][a]) * g[a];
+            room += cuts[corner].room;
+            supplied += cuts[corner].room * (1 - cuts[corner].shortage);
         }
-        return sum;
+        const Real per_room = ratio_or_zero(Real{1}, max(supplied, room / 4));
+        Vec<Real, D> force{};
+        EJECTA_UNROLL
+        for (int corner = 0; corner < kCorners; ++corner) {
+            const Cut& cut = cuts[corner];
+            const Vec<Real, D> g = view.constants.metric.coupling_of_one(centre.at, corner);
+            Vec<Real, D> added;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a)
+                added[a] = cut.gain * (static_cast<Real>(centre.apertures[corner][a]) * g[a] +
+                                       wanting[a] * cut.room * per_room) -
+                           g[a];
+            if (only_across) added = along(added, normal_of<Real>(centre));
+            coupling[corner] = added;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) force[a] += added[a] * cut.stress;
+        }
+        return force;
+    }
+
+    /// Pressure bears the open part of a cell, and not the centre's mass, so gravity must pull on
+    /// the same. Returns the change of velocity, friction's included.
+    [[nodiscard]] EJECTA_HD Vec<Real, D> weigh_and_rub(const BorderCentre<D>& centre,
+                                                       bool only_across, Real push) const {
+        const Index node = view.node_at(centre.at);
+        const Vec<Real, D> normal = normal_of<Real>(centre);
+        Vec<Real, D> fall =
+            only_across ? along(view.constants.gravity, normal) : view.constants.gravity;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) {
+            fall[a] *= static_cast<Real>(centre.extra_weight);
+            view.grid.mean_velocity[a][node] += fall[a];
+        }
+        const Real dt = view.constants.dt();
+        Vec<Real, D> change =
+            rub(view, node, normal, view.is_gaseous(node) ? 0 : friction[centre.obstacle],
+                push + dt * dot(fall, normal));
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) change[a] += dt * fall[a];
+        return change;
     }
 
     /// By the corners of the centre and its neighbours, since its own may all be alike.
     [[nodiscard]] EJECTA_HD bool touches(const Coordinates& centre) const {
-        Vec<Real, 2> held{};
-        Vec<Real, 2> room{};
-        for (int n = 0; n < power(4, D); ++n) {
-            Coordinates at = centre;
-            Real weight = 1;
-            EJECTA_UNROLL
-            for (int a = 0; a < D; ++a) {
-                at[a] += digit(n, 4, a) - 1;
-                weight *= digit(n, 4, a) % 3 == 0 ? 1 : 3;
-            }
-            at = view.images.corner_within(at);
-            const Index node = view.node_at(at);
-            const Real own = view.own_volume(at);
-            const Real open = max(1 - view.obstacle_volume[node] / own, Real{0});
-            const Real fill = view.is_listed(at) ? view.condensed_volume(node) / own : 0;
-            const Vec<Real, 2> counts{weight * (1 - open), weight * square(open)};
-            held = {held[0] + counts[0] * fill, held[1] + counts[1] * fill};
-            room = {room[0] + counts[0] * open, room[1] + counts[1] * open};
-        }
-        return has_arrived(ratio_or_zero(held[0], room[0]), ratio_or_zero(held[1], room[1]),
-                           view.squeeze_round(centre));
+        Arrival<Real> arrival;
+        for_wide_corners<Real>(
+            centre, [&](Coordinates at, Real weight, const Vec<Real, D>& /*slope*/) {
+                at = view.images.corner_within(at);
+                const Index node = view.node_at(at);
+                const Real own = view.own_volume(at);
+                arrival.add(weight, view.obstacle_volume[node] / own,
+                            view.is_listed(at) ? view.condensed_volume(node) / own : 0);
+            });
+        return arrival.is_over(view.squeeze_round(centre));
     }
 };
 
@@ -200,7 +261,8 @@ struct SqueezeAtObstacles {
     static constexpr const char* kName = "squeeze_at_obstacles";
     apic::NodeView<Real, D> view;
     const Vec<Index, D>* corners;
-    Vec<Real*, D> coupling;
+    Border<Real, D> border;
+    const Index* centre_number;  ///< by node: one more than its place in the border, or zero
 
     EJECTA_HD void operator()(Index n) const {
         const Vec<Index, D>& at = corners[n];
@@ -209,17 +271,17 @@ struct SqueezeAtObstacles {
         apic::CornerRates<Real, D> more{};
         for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
             const Index cell = view.node_at(view.constants.metric.cell_of(at, corner));
-            Vec<Real, D> added;
+            const Index number = centre_number[cell] - 1;
+            if (number < 0) continue;
             Real mean = 0;
             Real end = 0;
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
-                added[a] = coupling[a][cell];
-                mean += added[a] * view.grid.mean_velocity[a][cell];
-                end += added[a] * view.grid.new_velocity[a][cell];
+                const Real added = border.pushes[number].coupling[corner][a];
+                mean += added * view.grid.mean_velocity[a][cell];
+                end += added * view.grid.new_velocity[a][cell];
             }
-            const Vec<Real, D> normal = unit_or_zero(added);
-            if (dot(normal, normal) == 0) continue;
+            const Vec<Real, D> normal = normal_of<Real>(border.centres[number]);
             apic::CornerRates<Real, D> term{
                 {mean, mean * viscous_share_across(view, at, normal), end}};
             const Deviator<Real, D> stretch = stretch_along(view, at, normal);

@@ -109,15 +109,14 @@ private:
         }
 
         const Real dt = view.constants.dt();
-        const Real speed =
-            dot(FoldedSums<Real, D>::of(view.images, records, records, at, state | 1 << side)
-                    .momentum,
-                inward) /
-            mass;
+        const auto folded = [&](int own_state) {
+            return FoldedSums<Real, D>::of(view.images, records, records, at, own_state);
+        };
+        const FoldedSums<Real, D> turned = folded(state);
+        const FoldedSums<Real, D> unturned = folded(state | 1 << side);
+        const Real speed = dot(unturned.momentum, inward) / mass;
         const Real held_share =
-            dot(FoldedSums<Real, D>::of(view.images, records, records, at, state).falling_mass,
-                inward) *
-            static_cast<Real>(1 - 2 * (side % 2)) / mass;
+            dot(turned.falling_mass, inward) * static_cast<Real>(1 - 2 * (side % 2)) / mass;
         const Real area = magnitude(view.push_of_side(
             at, side, [](int /*corner*/) { return apic::CornerLoad<Real, D>{1}; }));
         const Real push =
@@ -131,7 +130,7 @@ private:
         const Real free = held + speed - mirrored + dt * gain;
 
         if (is_rigid ? free < 0 && has_arrived(face.fill[0], face.fill[1], view.squeeze_round(at))
-                     : speed <= mirrored) {
+                     : dot(unturned.momentum, inward) < dot(turned.momentum, inward)) {
             Real friction = 0;
             EJECTA_UNROLL
             for (int k = 0; k < 2 * D; ++k) friction = k == side ? rules.friction[k] : friction;

@@ -30,7 +30,7 @@ struct ShareCorners {
         }
         for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
             BodyAtSite<Real, D>& body = sites.bodies[k];
-            body.outline = body.volume / apic::bearing_volume(volume, own);
+            body.outline = body.volume / max(volume, own);
             // Each body's fringe is weakened as a free surface's is, and the others make up for it.
             body.grip = body.volume < volume
                             ? ratio_or_zero(apic::grip_of(body.volume / own) * volume, gripping)

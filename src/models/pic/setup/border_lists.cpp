@@ -78,7 +78,11 @@ public:
             const int obstacle = obstacle_at(field, at);
             if (obstacle == kNoObstacle || images_.is_image(at) || !is_on_border[n]) continue;
             lists_.wakeful.push_back(tiles_.node_at(at));
-            if (is_worked_on(at)) centre_at(at).obstacle = obstacle;
+            if (!is_worked_on(at)) continue;
+            centre_at(at).obstacle = obstacle;
+            centre_at(at).normal = normal_at(field, at);
+            centre_at(at).extra_weight = static_cast<float>(field.open_cell_over_centre(at) - 1);
+            centre_at(at).apertures = field.apertures_of(at);
         }
     }
 
@@ -93,6 +97,7 @@ public:
             lists_.of_obstacle.emplace_back(own.begin() - lists_.centres.begin(),
                                             own.end() - lists_.centres.begin());
         }
+        if (!problem_.obstacles.empty()) number_centres();
         lists_.side_corners.assign(side_corners_.begin(), side_corners_.end());
         for (const auto& entry : cells_) lists_.cells.push_back(entry.second);
     }
@@ -106,6 +111,17 @@ private:
 
     [[nodiscard]] Index number_of(const Coordinates& at) const {
         return listed_.index(at) - listed_.index(listed_.first);
+    }
+
+    void number_centres() {
+        lists_.obstacle_centre.assign(listed_.size(), 0);
+        for (Index n = 0; n < lists_.of_obstacle.back().end; ++n) {
+            const Coordinates& centre = lists_.centres[n].at;
+            images_.with_images(centre, [&](const Coordinates& at, const Image& /*image*/) {
+                if (images_.wrapped(at) == images_.wrapped(centre))
+                    lists_.obstacle_centre[number_of(at)] = n + 1;
+            });
+        }
     }
 
     /// Within so many rows below this rank's own, and above.
@@ -170,6 +186,29 @@ private:
         for (Index n = 0; n < listed_.size(); ++n)
             is_near[n] = seen[wide.index(listed_.place(n)) - wide.index(listed_.first)] == 3;
         return is_near;
+    }
+
+    /// Away from the surface a gradient leans toward the grid's axes, so the steepest nearby
+    /// decide.
+    [[nodiscard]] Vec<float, D> normal_at(const ObstacleField<D>& field,
+                                          const Coordinates& centre) const {
+        Vec<double, D> outward{};
+        for (int n = 0; n < GridIndex<D>::kCentres; ++n) {
+            Coordinates beside = centre;
+            for (int a = 0; a < D; ++a) beside[a] += digit(n, 3, a) - 1;
+            Vec<double, D> gradient{};
+            contact::for_wide_corners<double>(
+                beside, [&](const Coordinates& at, double /*weight*/, const Vec<double, D>& slope) {
+                    for (int a = 0; a < D; ++a)
+                        gradient[a] += slope[a] * field.at(images_.corner_within(at)).share;
+                });
+            for (int a = 0; a < D; ++a) outward[a] -= norm(gradient) * gradient[a];
+        }
+        for (int a = 0; a < D; ++a)
+            outward[a] /= problem_.axes[a].side(std::clamp(centre[a], 1, problem_.axes[a].cells));
+        Vec<float, D> normal;
+        for (int a = 0; a < D; ++a) normal[a] = static_cast<float>(unit_or_zero(outward)[a]);
+        return normal;
     }
 
     [[nodiscard]] static int obstacle_at(const ObstacleField<D>& field, const Coordinates& centre) {

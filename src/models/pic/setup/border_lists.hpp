@@ -32,6 +32,7 @@ struct BorderLists {
     std::vector<std::uint8_t> side_states;
     std::vector<double> obstacle_volume;
     std::vector<double> depth;
+    std::vector<Index> obstacle_centre;  ///< one more than its place in `centres`; zero for none
 };
 
 }  // namespace ejecta::pic

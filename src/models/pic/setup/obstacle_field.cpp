@@ -26,14 +26,78 @@ ObstacleField<D>::ObstacleField(const Problem& problem, Span rows)
         if (claimants.are_settled() &&
             (claimants.beneath == kVacuum || !problem.regions[claimants.beneath].is_obstacle()))
             continue;
+        Vec<Interval, D> extent;
+        const auto middle = cutter.whole_site(cell, {}, 0, extent);
+        Moments blocked{};
         const auto take = [&](const auto& site) {
             const Region& region = problem.regions[site.region];
-            if (region.is_obstacle()) add(cell, site.offset, site.volume, region.obstacle);
+            if (!region.is_obstacle()) return;
+            add(cell, site.offset, site.volume, region.obstacle);
+            add_moments(site.offset, site.volume, blocked);
+            add_to_centres(cell, site.offset, site.volume / middle.volume);
         };
         if (!cutter.for_each_cut_site(cell, take))
             cutter.template for_each_site<true>(cells.index(cell), take);
+        corners_[number_of(cell)].is_cell_blocked = claimants.are_settled();
+        if (claimants.are_settled()) continue;
+        Moments whole{};
+        add_moments(middle.offset, middle.volume, whole);
+        Apertures& open = cut_cells_[number_of(cell)];
+        for (int k = 0; k < GridIndex<D>::kCorners * D; ++k)
+            open[k / D][k % D] = static_cast<float>(
+                clamp(1 - blocked[k / D][k % D] / whole[k / D][k % D], 0.0, 1.0));
     }
     find_shares(problem);
+}
+
+template <int D>
+Vec<Index, D> ObstacleField<D>::real_cell(Vec<Index, D> cell) const {
+    for (int a = 0; a < D; ++a) {
+        if (grid_index_.boundaries[a][0] != Boundary::kPeriodic)
+            cell[a] = min(cell[a], grid_index_.cells[a]);
+    }
+    return cell;
+}
+
+template <int D>
+typename ObstacleField<D>::Apertures ObstacleField<D>::apertures_of(
+    const Vec<Index, D>& cell) const {
+    if (const auto cut = cut_cells_.find(number_of(real_cell(cell))); cut != cut_cells_.end())
+        return cut->second;
+    return filled<GridIndex<D>::kCorners>(
+        filled<D>(at(real_cell(cell)).is_cell_blocked ? 0.0F : 1.0F));
+}
+
+template <int D>
+double ObstacleField<D>::open_cell_over_centre(const Vec<Index, D>& cell) const {
+    double open = 0;
+    for (const Vec<float, D>& of_corner : apertures_of(cell))
+        open += static_cast<double>(of_corner[0]) / GridIndex<D>::kCorners;
+    return ratio_or_zero(open, 1 - static_cast<double>(at(real_cell(cell)).share_of_centre));
+}
+
+template <int D>
+void ObstacleField<D>::add_to_centres(const Vec<Index, D>& cell, const Vec<double, D>& offset,
+                                      double share) {
+    const auto weights = shape_functions_at<3>(offset);
+    for (int n = 0; n < GridIndex<D>::kCentres; ++n) {
+        Vec<Index, D> centre = cell;
+        for (int a = 0; a < D; ++a) centre[a] += digit(n, 3, a) - 1;
+        corners_[number_of(real_cell(centre))].share_of_centre +=
+            static_cast<float>(weights[n] * share);
+    }
+}
+
+template <int D>
+void ObstacleField<D>::add_moments(const Vec<double, D>& offset, double volume, Moments& moments) {
+    const auto weights = shape_functions_at<2>(offset);
+    for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
+        for (int a = 0; a < D; ++a) {
+            double term = volume;
+            for (int b = 0; b < D; ++b) term *= b == a ? 1 : weights.along[b][digit(corner, 2, b)];
+            moments[corner][a] += term;
+        }
+    }
 }
 
 template <int D>

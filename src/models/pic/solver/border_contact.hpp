@@ -38,14 +38,14 @@ public:
         over(centres_, ReleaseSides<Real, D>{view, border(), tiles_.records(), rules_});
         if (of_obstacle_.empty() || of_obstacle_.back().end == 0) return;
         exec::for_each(device_, tiles_.while_running(of_obstacle_.back().end),
-                       PressOnObstacles<Real, D>{view, border(), friction_, coupling_});
+                       PressOnObstacles<Real, D>{view, border(), friction_});
     }
 
     /// Once the rates are known. The obstacles' impulse goes to `ledger`.
     void strain_and_book(const View& view, exec::ReproducibleSum* ledger) {
         over(side_corners_, CorrectSideCorners<Real, D>{view, side_corners_.data()});
         over(obstacle_corners_,
-             SqueezeAtObstacles<Real, D>{view, obstacle_corners_.data(), coupling_});
+             SqueezeAtObstacles<Real, D>{view, obstacle_corners_.data(), border(), centre_number_});
         if (pushes_.size() == 0) return;
         exec::sum(device_, tiles_.while_running(static_cast<Index>(centres_.size())),
                   BookBorder<Real, D>{view, border(), heat_}, ledger);
@@ -112,7 +112,7 @@ private:
           impulses_(device, D * of_obstacle_.size()),
           last_impulses_(device, D * of_obstacle_.size()) {
         if (problem.obstacles.empty()) return;
-        for (Real*& component : coupling_) component = zeros<Real>();
+        centre_number_ = field_of<Index>(lists.obstacle_centre);
         std::vector<Real> friction;
         for (const Obstacle& obstacle : problem.obstacles)
             friction.push_back(static_cast<Real>(obstacle.friction));
@@ -192,7 +192,7 @@ private:
     const Real* obstacle_volume_;
     const Real* depth_;
     Real* heat_;
-    Vec<Real*, D> coupling_{};
+    const Index* centre_number_ = nullptr;
     const Real* friction_ = nullptr;
     exec::Buffer<exec::ReproducibleSum> impulses_;
     exec::Buffer<exec::ReproducibleSum> last_impulses_;
