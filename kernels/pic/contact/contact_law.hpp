@@ -39,19 +39,35 @@ struct Arrival {
     }
 };
 
-/// Out of the first body, from the gradients of the two outlines. The steeper one decides, so that
-/// at a block's edge it is the ground's. It is zero if there is no surface.
-template <class Real, std::size_t D>
-EJECTA_HD std::array<Real, D> normal_between(const std::array<Real, D>& one,
-                                             const std::array<Real, D>& other) {
-    const Real steepest = max(dot(one, one), dot(other, other));
-    const auto weight = [&](const std::array<Real, D>& slope) {
-        const Real squared = ratio_or_zero(dot(slope, slope), steepest);
-        return square(square(square(squared)) * squared);  // the twentieth power
+/// A body's outline round a centre, from its gradients there and at the neighbours.
+template <class Real, int D>
+struct Slope {
+    Vec<Real, D> sum{};
+    Real lengths = 0;
+
+    EJECTA_HD void add(Real weight, const Vec<Real, D>& gradient) {
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) sum[a] += weight * gradient[a];
+        lengths += weight * norm(gradient);
+    }
+
+    /// It is least where the gradients agree, as a plane's do but for the grid's steps.
+    [[nodiscard]] EJECTA_HD Real roughness() const {
+        return static_cast<Real>(1.001) - ratio_or_zero(norm(sum), lengths);
+    }
+};
+
+/// Out of the first body. The flatter one decides, so that at a block's edge it is the ground's. It
+/// is zero if there is no surface.
+template <class Real, int D>
+EJECTA_HD Vec<Real, D> normal_between(const Slope<Real, D>& one, const Slope<Real, D>& other) {
+    const Real least = min(one.roughness(), other.roughness());
+    const auto weight = [&](const Slope<Real, D>& slope) {
+        return square(square(least / slope.roughness()));
     };
-    std::array<Real, D> normal;
+    Vec<Real, D> normal;
     EJECTA_UNROLL
-    for (std::size_t a = 0; a < D; ++a) normal[a] = weight(other) * other[a] - weight(one) * one[a];
+    for (int a = 0; a < D; ++a) normal[a] = weight(other) * other.sum[a] - weight(one) * one.sum[a];
     return unit_or_zero(normal);
 }
 

@@ -114,8 +114,8 @@ private:
         return centres;
     }
 
-    EJECTA_HD void hand(Index slot, const Centres& centres,
-                        const Vec<Index, kCorners>& corners) const {
+    EJECTA_HD_FLAT void hand(Index slot, const Centres& centres,
+                             const Vec<Index, kCorners>& corners) const {
         const Lane lane(order[slot]);
         const auto p = binning::load(lane, from);
         const Vec<Real, D> fraction = apic::midpoint_fraction(constants, from, order[slot]);
@@ -154,7 +154,7 @@ struct HandRates {
     Vec<Real*, D> fraction;
     apic::HandedRates<Real, D> rates;
 
-    EJECTA_HD void operator()(Index n) const {
+    EJECTA_HD_FLAT void operator()(Index n) const {
         const Site<Real, D>& site = cells.sites.sites[n];
         const Span slots = cells.slots_of(site);
         int body = -1;

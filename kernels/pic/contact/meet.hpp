@@ -157,24 +157,36 @@ private:
         return force;
     }
 
+    /// The centre and its neighbours count as 1, 2, 1.
     EJECTA_HD void find_slopes(const Site<Real, D>& site) const {
-        for_wide_corners<Real>(
-            site.at, [&](const Coordinates& at, Real /*plain*/, const Vec<Real, D>& weight) {
-                const Span there = sites.bodies_at(view.node_at(view.images.corner_within(at)));
-                for (Index k = there.first; k < there.end; ++k) {
-                    const Index own = sites.find(site.bodies, sites.bodies[k].body);
-                    if (own < 0) continue;
-                    EJECTA_UNROLL
-                    for (int a = 0; a < D; ++a)
-                        sites.bodies[own].slope[a] += weight[a] * sites.bodies[k].outline;
-                }
-            });
         const Vec<Real, D> inverse =
             view.constants.template inverse_sides_at<Lane>(view.images.wrapped(site.at));
-        for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
+        for (int centre = 0; centre < GridIndex<D>::kCentres; ++centre) {
+            Coordinates beside = site.at;
+            Real weight = view.constants.least_side;
             EJECTA_UNROLL
-            for (int a = 0; a < D; ++a)
-                sites.bodies[k].slope[a] *= inverse[a] * view.constants.least_side;
+            for (int a = 0; a < D; ++a) {
+                beside[a] += digit(centre, 3, a) - 1;
+                weight *= digit(centre, 3, a) == 1 ? 2 : 1;
+            }
+            Vec<Span, kCorners> there;
+            EJECTA_UNROLL
+            for (int corner = 0; corner < kCorners; ++corner)
+                there[corner] = sites.bodies_at(view.node_at(
+                    view.images.corner_within(view.constants.metric.corner_of(beside, corner))));
+            for (Index k = site.bodies.first; k < site.bodies.end; ++k) {
+                Vec<Real, D> gradient{};
+                EJECTA_UNROLL
+                for (int corner = 0; corner < kCorners; ++corner) {
+                    const Real outline =
+                        sites.bodies[max(sites.find(there[corner], sites.bodies[k].body), 0)]
+                            .outline;
+                    EJECTA_UNROLL
+                    for (int a = 0; a < D; ++a)
+                        gradient[a] += (digit(corner, 2, a) == 1 ? outline : -outline) * inverse[a];
+                }
+                sites.bodies[k].slope.add(weight, gradient);
+            }
         }
     }
 

@@ -4,6 +4,7 @@
 
 #include "pic/apic/corner_load.hpp"
 #include "pic/contact/body_masks.hpp"
+#include "pic/contact/contact_law.hpp"
 
 namespace ejecta::pic::contact {
 
@@ -19,9 +20,9 @@ struct BodyAtSite {
     apic::CornerRates<Real, D> rates{};
 
     Real mass = 0;
-    Vec<Real, D> slope{};  ///< of the outline
-    Vec<Real, D> area{};   ///< that a gas presses on
-    Real heat = 0;         ///< for each unit of mass; the same for every body
+    Slope<Real, D> slope{};
+    Vec<Real, D> area{};  ///< that a gas presses on
+    Real heat = 0;        ///< for each unit of mass; the same for every body
     // Less the mean of the bodies.
     Vec<Real, D> before{};
     Vec<Real, D> kick{};  ///< what its forces alone would add
