@@ -120,6 +120,8 @@ struct Case {
 [[nodiscard]] std::vector<Case> solid_wave_cases();
 [[nodiscard]] std::vector<Case> solid_body_cases();
 [[nodiscard]] std::vector<Case> elastic_noise_cases();
+[[nodiscard]] std::vector<Case> contact_cases();
+[[nodiscard]] std::vector<Case> obstacle_cases();
 [[nodiscard]] std::vector<Case> rm2628_cases();
 [[nodiscard]] std::vector<Case> chain_motion_cases();
 [[nodiscard]] std::vector<Case> chain_thermal_cases();

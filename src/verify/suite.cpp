@@ -32,6 +32,7 @@ std::vector<Case> all_cases(Suite suite) {
                    instability_cases(),   gas_beside_dense_cases(),
                    small_strain_cases(),  solid_wave_cases(),
                    solid_body_cases(),    elastic_noise_cases(),
+                   contact_cases(),       obstacle_cases(),
                    rm2628_cases(),        chain_motion_cases(),
                    chain_thermal_cases(), dashpot_cases(),
                    quanta_cases(),        plane_cases(),

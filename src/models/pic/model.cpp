@@ -14,7 +14,7 @@
 #include "models/pic/measure/measures.hpp"
 #include "models/pic/measure/stored_snapshot.hpp"
 #include "models/pic/output/diagnosis.hpp"
-#include "models/pic/output/obstacle_loads.hpp"
+#include "models/pic/output/obstacles.hpp"
 #include "models/pic/output/probes.hpp"
 #include "models/pic/output/snapshot.hpp"
 #include "models/pic/particle_fields.hpp"
@@ -205,8 +205,10 @@ public:
 
     Snapshot thinned_snapshot(bool with_particles, std::uint64_t stride) override {
         const std::unique_ptr<Readout> readout = solver_->readout();
+        Mesh mesh = read_mesh(*readout, problem(), solver_->slabs());
+        add_obstacles(*solver_, mesh);
         return {
-            progress(), read_mesh(*readout, problem(), solver_->slabs()),
+            progress(), std::move(mesh),
             with_particles ? read_species(*readout, problem(), stride) : NamedValues<Species>{}};
     }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
 #include <string_view>
 
 #include "exact/measures.hpp"
@@ -31,6 +32,15 @@ namespace ejecta::verify {
                                             std::string_view component = "") {
     return {column_of(snapshot, species, "position", "x"),
             column_of(snapshot, species, record, component)};
+}
+
+/// Of a species' centre of mass.
+[[nodiscard]] inline double mean_velocity(const Snapshot& snapshot, std::string_view species,
+                                          std::string_view axis) {
+    const std::vector<double> mass = column_of(snapshot, species, "mass");
+    const std::vector<double> velocity = column_of(snapshot, species, "velocity", axis);
+    return std::inner_product(mass.begin(), mass.end(), velocity.begin(), 0.0) /
+           std::accumulate(mass.begin(), mass.end(), 0.0);
 }
 
 /// Of any component of any particle. NaN if any is.

@@ -335,6 +335,7 @@ NamedValues<Configuration> all_cases() {
     for (const auto& graded : graded_cases()) cases.push_back(graded);
     for (const auto& sides : non_reflecting_cases()) cases.push_back(sides);
     for (const auto& solid : solid_cases()) cases.push_back(solid);
+    for (const auto& contact : contact_cases()) cases.push_back(contact);
     cases.push_back({"stretching", stretching_case()});
     cases.push_back({"metal in air", two_phase_case()});
     return cases;

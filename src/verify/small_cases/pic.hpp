@@ -25,6 +25,8 @@ namespace ejecta::small_cases {
 
 /// Solids in every geometry: they yield, melt, spall, split, and meet gas, fluids and every side.
 [[nodiscard]] NamedValues<Configuration> solid_cases();
+/// Bodies that meet, rigid sides, obstacles, and sides that vary.
+[[nodiscard]] NamedValues<Configuration> contact_cases();
 
 /// Affine particles that split until they have to merge.
 [[nodiscard]] Configuration stretching_case();

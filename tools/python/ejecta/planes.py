@@ -26,6 +26,8 @@ COLOUR_MAPS = {
     "damage": "YlOrRd",
     "temperature": "inferno",
 }
+MOSTLY = 0.5
+OBSTACLE_GREY = 0.6
 MOST_DOTS = 100_000
 MOST_PIXELS = 1_000_000
 
@@ -44,6 +46,8 @@ class Plane:
     mirrored: bool = False
     grading: tuple[Array, Array] | None = None
     """If the cells differ: their edges across and up, as shares of the extent."""
+    blocked: Array | None = None
+    """The share of each cell that obstacles take up."""
 
     @property
     def whole_extent(self) -> Extent:
@@ -65,6 +69,11 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
     if density := [name for name in ("bulk_density", "density") if name in snapshot.fields]:
         empty = snapshot.fields[density[0]] == 0
         fields = {name: np.where(empty, np.nan, values) for name, values in fields.items()}
+    blocked = snapshot.fields.get("obstacle")
+    if blocked is not None:
+        fields = {
+            name: np.where(blocked > MOSTLY, np.nan, values) for name, values in fields.items()
+        }
     positions = {name: dict(own) for name, own in snapshot.positions.items()}
 
     def whole(across: str, up: str) -> Plane:
@@ -75,7 +84,7 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
         shares = (_shares(snapshot.edges[across]), _shares(snapshot.edges[up]))
         is_uniform = all(np.allclose(own, np.linspace(0, 1, len(own)), 0, 1e-9) for own in shares)
         extent, grading = (left, right, bottom, top), None if is_uniform else shares
-        return Plane((across, up), extent, fields, points, "", mirrored, grading)
+        return Plane((across, up), extent, fields, points, "", mirrored, grading, blocked)
 
     if len(snapshot.edges) == 2:
         return [whole(*snapshot.edges)]
@@ -92,7 +101,8 @@ def planes_of(snapshot: Snapshot, names: list[str], guide: Snapshot) -> list[Pla
             name: np.moveaxis(values, axis, 0)[layers[axis]] for name, values in fields.items()
         }
         caption = f" at {normal} = {quantity_text(float(f'{(low + high) / 2:.3g}'), 'm')}"
-        slices.append(replace(plane, fields=layer, points=points, caption=caption))
+        cut = None if blocked is None else np.moveaxis(blocked, axis, 0)[layers[axis]]
+        slices.append(replace(plane, fields=layer, points=points, caption=caption, blocked=cut))
     return slices
 
 
@@ -144,8 +154,16 @@ def _draw_image(axes: Axes, plane: Plane, pixels: Array) -> ScalarMappable:
     )
 
 
+def _draw_obstacles(axes: Axes, plane: Plane) -> None:
+    if plane.blocked is not None:
+        paint = np.full((*plane.blocked.shape, 4), OBSTACLE_GREY)
+        paint[..., 3] = plane.blocked > MOSTLY
+        _draw_image(axes, plane, paint)
+
+
 def draw_field(axes: Axes, plane: Plane, name: str) -> ScalarMappable:
     image = _draw_image(axes, plane, plane.fields[name])
+    _draw_obstacles(axes, plane)
     image.set_cmap(COLOUR_MAPS.get(name, "cividis"))
     if name.startswith(("velocity", "stress")):
         largest = np.abs(np.nan_to_num(plane.fields[name])).max()
@@ -159,6 +177,7 @@ def draw_field(axes: Axes, plane: Plane, name: str) -> ScalarMappable:
 
 
 def draw_particles(axes: Axes, plane: Plane, colours: dict[str, str]) -> None:
+    _draw_obstacles(axes, plane)
     count = sum(len(across) for across, _ in plane.points.values())
     if count > MOST_DOTS:
         _draw_image(axes, plane, _raster(plane, colours, count))

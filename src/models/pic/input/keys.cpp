@@ -208,7 +208,7 @@ Key regions_key() {
 }
 
 RecordNames record_names() {
-    RecordNames names = flow_records({"bulk_density"}, {});
+    RecordNames names = flow_records({"bulk_density", "obstacle"}, {});
     for (const ParticleField& field : particle_fields()) {
         if (std::holds_alternative<ParticleField::Hidden>(field.shown) ||
             field.name == std::string("position"))

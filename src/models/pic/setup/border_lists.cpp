@@ -72,6 +72,8 @@ public:
             const Coordinates at = listed_.place(n);
             lists_.obstacle_volume.push_back(images_.is_corner(at) ? field.at(at).volume : 0);
             lists_.depth.push_back(depth_of(field.at(at).share));
+            if (is_own_cell(at))
+                lists_.blocked_shares.push_back(static_cast<float>(1 - field.open_share(at)));
             if (!is_reached[n]) continue;
             if (images_.is_corner(at)) lists_.obstacle_corners.push_back(at);
             add_cell(at, 0);
@@ -129,6 +131,10 @@ private:
         return TileGrid<D>::is_in({tiles_.rows.own.first - below, tiles_.rows.own.end + above}, at);
     }
 
+    [[nodiscard]] bool is_own_cell(const Coordinates& at) const {
+        return tiles_.grid_index.real_cells().holds(at) && is_within(at, 0, 0);
+    }
+
     /// Accelerations are needed three rows out.
     [[nodiscard]] bool is_worked_on(const Coordinates& at) const {
         return !images_.is_image(at) && is_within(at, 3, 3);
@@ -152,9 +158,7 @@ private:
     }
 
     void add_cell(const Coordinates& at, int walls) {
-        if (!tiles_.grid_index.real_cells().holds(at) || !is_within(at, 0, 0) ||
-            !border_changes_particles(problem_))
-            return;
+        if (!is_own_cell(at) || !border_changes_particles(problem_)) return;
         cells_.try_emplace(tiles_.node_at(at), contact::BorderCell<D>{at, 0}).first->second.walls |=
             walls;
     }

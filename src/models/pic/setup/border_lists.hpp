@@ -27,6 +27,7 @@ struct BorderLists {
     std::vector<Coordinates> obstacle_corners;
     std::vector<Index> wakeful;  ///< the centres by obstacles, whose force must not sleep
     std::vector<contact::BorderCell<D>> cells;
+    std::vector<float> blocked_shares;  ///< of this rank's own cells
 
     // By node of the listed rows, or empty.
     std::vector<std::uint8_t> side_states;

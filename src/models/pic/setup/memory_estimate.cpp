@@ -9,6 +9,7 @@
 #include "models/pic/decomposition/halo_depth.hpp"
 #include "models/pic/input/ambient.hpp"
 #include "models/pic/particle_fields.hpp"
+#include "models/pic/setup/border_lists.hpp"
 #include "models/pic/solver/stepping.hpp"
 #include "pic/apic/particle_to_grid.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
@@ -99,6 +100,26 @@ double side_bytes(const Problem& problem, const Size& size) {
     return bytes;
 }
 
+/// The lists of the sites where bodies meet follow their surfaces, and are not foreseen.
+double contact_bytes(const Problem& problem, const Size& size, double nodes, double particles) {
+    if (problem.scheme != Scheme::kApic) return 0;
+    const double real = size.mixed ? sizeof(float) : sizeof(double);
+    const Bodies bodies(problem);
+    double bytes =
+        bodies.can_meet() ? particles + nodes * (sizeof(Index) + 1 + bodies.count / 4.0) : 0;
+    if (!has_border(problem)) return bytes;
+    const bool changes_particles = border_changes_particles(problem);
+    const int dimension = problem.dimension();
+    const double of_centre = sizeof(Index) * (3 * dimension + 3 + dimension * power(2, dimension)) +
+                             (changes_particles ? real * dimension * (3 + power(2, dimension)) : 0);
+    for (int side = 0; side < 2 * dimension; ++side) {
+        if (has_bit(releasable_sides(problem), side))
+            bytes += nodes / (size.cells[side / 2] + 2) * of_centre;
+    }
+    return bytes + nodes * (1 + (changes_particles ? real : 0) +
+                            (problem.obstacles.empty() ? 0 : 2 * real + sizeof(Index)));
+}
+
 /// A field and its labels, and for fragments a sort of the particles.
 double measuring_bytes(const MeasureSettings& asked, double cells, double particles) {
     constexpr double kIndex = sizeof(Index);
@@ -154,6 +175,7 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
         const double spread = has_grown ? kMostSpread * size.particles : 0;
         return grid + in_tiles(std::max(particles, spread)) +
                measuring_bytes(problem.measures, cells, particles) +
+               contact_bytes(problem, size, nodes, particles) +
                (particles + static_cast<double>(spare)) *
                    (2 * particle + rate.particle_scratch + (gpu ? 3 : 2) * kIndex);
     };

@@ -69,11 +69,17 @@ typename ObstacleField<D>::Apertures ObstacleField<D>::apertures_of(
 }
 
 template <int D>
-double ObstacleField<D>::open_cell_over_centre(const Vec<Index, D>& cell) const {
+double ObstacleField<D>::open_share(const Vec<Index, D>& cell) const {
     double open = 0;
     for (const Vec<float, D>& of_corner : apertures_of(cell))
         open += static_cast<double>(of_corner[0]) / GridIndex<D>::kCorners;
-    return ratio_or_zero(open, 1 - static_cast<double>(at(real_cell(cell)).share_of_centre));
+    return open;
+}
+
+template <int D>
+double ObstacleField<D>::open_cell_over_centre(const Vec<Index, D>& cell) const {
+    return ratio_or_zero(open_share(cell),
+                         1 - static_cast<double>(at(real_cell(cell)).share_of_centre));
 }
 
 template <int D>

@@ -30,6 +30,7 @@ public:
     /// them.
     using Apertures = Vec<Vec<float, D>, GridIndex<D>::kCorners>;
     [[nodiscard]] Apertures apertures_of(const Vec<Index, D>& cell) const;
+    [[nodiscard]] double open_share(const Vec<Index, D>& cell) const;
     /// The open share of a cell over that of its centre's weight.
     [[nodiscard]] double open_cell_over_centre(const Vec<Index, D>& cell) const;
 

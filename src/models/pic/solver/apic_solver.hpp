@@ -78,6 +78,10 @@ public:
         if (this->border() != nullptr) this->border()->keep(archive);
     }
 
+    std::vector<float> blocked_shares() override {
+        return this->border() != nullptr ? this->border()->blocked_shares() : std::vector<float>{};
+    }
+
     std::vector<ObstacleLoad> obstacle_loads() override {
         return this->border() != nullptr ? this->border()->loads() : std::vector<ObstacleLoad>{};
     }

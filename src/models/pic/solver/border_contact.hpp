@@ -25,6 +25,8 @@ public:
     [[nodiscard]] SideStates side_states() const { return states_; }
     [[nodiscard]] const Real* obstacle_volume() const { return obstacle_volume_; }
 
+    [[nodiscard]] const std::vector<float>& blocked_shares() const { return blocked_shares_; }
+
     void stir(NodeMask stirred) {
         if (stirred.words != nullptr)
             over(wakeful_, StirBorder<D>{wakeful_.data(), tiles_.grid(), stirred});
@@ -101,6 +103,7 @@ private:
           centres_(device, lists.centres),
           pushes_(device, border_changes_particles(problem) ? lists.centres.size() : 0),
           of_obstacle_(lists.of_obstacle),
+          blocked_shares_(lists.blocked_shares),
           side_corners_(device, lists.side_corners),
           obstacle_corners_(device, lists.obstacle_corners),
           wakeful_(device, lists.wakeful),
@@ -184,6 +187,7 @@ private:
     exec::Buffer<BorderCentre<D>> centres_;
     exec::Buffer<BorderPush<Real, D>> pushes_;
     std::vector<Span> of_obstacle_;
+    std::vector<float> blocked_shares_;
     exec::Buffer<Vec<Index, D>> side_corners_;
     exec::Buffer<Vec<Index, D>> obstacle_corners_;
     exec::Buffer<Index> wakeful_;

@@ -175,6 +175,8 @@ public:
     /// `by_material` is empty, or gets each one's part of what is present.
     [[nodiscard]] virtual Balance balance(std::span<ConservedTotals> by_material) = 0;
     [[nodiscard]] virtual std::vector<ObstacleLoad> obstacle_loads() { return {}; }
+    /// What the obstacles take up of each real cell in this rank's rows.
+    [[nodiscard]] virtual std::vector<float> blocked_shares() { return {}; }
     [[nodiscard]] virtual std::vector<Gauge> gauges() const = 0;
     [[nodiscard]] virtual ParticleAccess access() = 0;
     [[nodiscard]] virtual std::unique_ptr<Readout> readout() = 0;

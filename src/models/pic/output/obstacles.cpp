@@ -1,4 +1,4 @@
-#include "models/pic/output/obstacle_loads.hpp"
+#include "models/pic/output/obstacles.hpp"
 
 #include <fmt/core.h>
 
@@ -23,6 +23,12 @@ NamedValues<Result> obstacle_results(Solver& solver, char separator) {
             add("impulse", a, loads[n].impulse[a] * momentum, "N s");
     }
     return found;
+}
+
+void add_obstacles(Solver& solver, Mesh& mesh) {
+    if (solver.problem().obstacles.empty()) return;
+    const std::vector<float> shares = solver.blocked_shares();
+    mesh.records.push_back({"obstacle", {{}, {{"", {shares.begin(), shares.end()}}}}});
 }
 
 }  // namespace ejecta::pic

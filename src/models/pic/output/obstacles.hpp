@@ -9,4 +9,7 @@ namespace ejecta::pic {
 /// follows the obstacle's name.
 [[nodiscard]] NamedValues<Result> obstacle_results(Solver& solver, char separator);
 
+/// Adds the record "obstacle", if there is any.
+void add_obstacles(Solver& solver, Mesh& mesh);
+
 }  // namespace ejecta::pic
