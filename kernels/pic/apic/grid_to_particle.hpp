@@ -61,9 +61,15 @@ struct SharedCentres {
     const Grid<Real, D>& grid;
 
     [[nodiscard]] EJECTA_HD auto smoothing(int centre) const { return at(grid.smoothing, centre); }
-    [[nodiscard]] EJECTA_HD auto before(int a, int centre) const { return at(grid.velocity[a], centre); }
-    [[nodiscard]] EJECTA_HD auto after(int a, int centre) const { return at(grid.new_velocity[a], centre); }
-    [[nodiscard]] EJECTA_HD auto mean(int a, int centre) const { return at(grid.mean_velocity[a], centre); }
+    [[nodiscard]] EJECTA_HD auto before(int a, int centre) const {
+        return at(grid.velocity[a], centre);
+    }
+    [[nodiscard]] EJECTA_HD auto after(int a, int centre) const {
+        return at(grid.new_velocity[a], centre);
+    }
+    [[nodiscard]] EJECTA_HD auto mean(int a, int centre) const {
+        return at(grid.mean_velocity[a], centre);
+    }
 
     [[nodiscard]] EJECTA_HD auto at(const Real* field, int centre) const {
         return grid_index.at_centre(window, field, centre);
@@ -108,8 +114,8 @@ EJECTA_HD Taken<T, D> take_velocity(const Lanes& lanes, const Centres& centres,
             for (int i = 0; i < 3; ++i) {
                 const T before = centres.before(a, 3 * line + i);
                 const T misfit = brought[i] - before;
-                offer[i] = centres.after(a, 3 * line + i) - before - base[a] -
-                           smoothing[i] * misfit;
+                offer[i] =
+                    centres.after(a, 3 * line + i) - before - base[a] - smoothing[i] * misfit;
                 offers_squared[i] += square(offer[i]);
                 misfits_squared[i] += square(misfit);
                 taken.mean_velocity[a] += weight[i] * centres.mean(a, 3 * line + i);

@@ -88,7 +88,8 @@ struct Accelerate {
             return pressure + viscous * lanes.load(grid.stress_shape[0] + corner);
         });
         const Vec<T, D> shear = anisotropic_force(constants, grid, lanes, at, [&](int corner) {
- return lanes.load(grid.viscous_pressure + constants.grid_index.to_corner(corner)); });
+            return lanes.load(grid.viscous_pressure + constants.grid_index.to_corner(corner));
+        });
         const T mass = lanes.load(grid.mass);
         T speed_squared{};
         auto is_real = T{} == T{};
@@ -161,7 +162,9 @@ struct CornerDivergence {
         const T expansion = constants.expansion(lanes, at, grid.mean_velocity);
         lanes.store(grid.mean_divergence, expansion * per_volume);
         lanes.store(grid.viscous_divergence,
-                    viscous_expansion(constants, grid, lanes, at, expansion, constants.round_corner(lanes, grid.mean_velocity)) * per_volume);
+                    viscous_expansion(constants, grid, lanes, at, expansion,
+                                      constants.round_corner(lanes, grid.mean_velocity)) *
+                        per_volume);
         const T new_expansion = constants.expansion(lanes, at, grid.new_velocity);
         lanes.store(grid.new_divergence, new_expansion * per_volume);
         lanes.store(grid.plain_divergence,

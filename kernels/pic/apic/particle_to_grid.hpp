@@ -80,7 +80,7 @@ struct Deposit {
     Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
     SolidParticles<Real, D> solids{};
     DepositedStress<Real, D> deposited{};
-    int body = kEveryBody;  ///< the only one to be summed
+    int body = kEveryBody;                  ///< the only one to be summed
     const std::uint8_t* body_of = nullptr;  ///< by material
 
     template <class Lanes, class T = typename Lanes::Reals>

@@ -42,8 +42,8 @@ EJECTA_HD Vec<T, D> stress_force(const StepConstants<Real, D>& constants, const 
     Vec<T, D> force{};
     EJECTA_UNROLL
     for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
-        const Vec<T, D> g = constants.metric.plain_coupling(
-            lanes, at, corner, constants.metric.mirrored_corner_width);
+        const Vec<T, D> g = constants.metric.plain_coupling(lanes, at, corner,
+                                                            constants.metric.mirrored_corner_width);
         const Deviator<T, D> stress = stress_at(corner);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
@@ -74,8 +74,8 @@ EJECTA_HD Deviator<T, D> deviatoric_rate_times_volume(const StepConstants<Real, 
     Vec<T, D * D> gradient{};
     EJECTA_UNROLL
     for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
-        const Vec<T, D> g = metric.plain_coupling(lanes, metric.cell_of(at, corner), corner,
-                                                  metric.corner_width);
+        const Vec<T, D> g =
+            metric.plain_coupling(lanes, metric.cell_of(at, corner), corner, metric.corner_width);
         // Differences across the corner, so that a uniform flow has exactly no strain.
         EJECTA_UNROLL
         for (int n = 0; n < D * D; ++n) {
@@ -96,8 +96,9 @@ EJECTA_HD Deviator<T, D> deviatoric_rate_times_volume(const StepConstants<Real, 
     }
     drop_mirrored_shears(metric, lanes, at, rate);
     // The hoops have what is left of the divergence, so nothing divides by the radius.
-    const T hoops =
-        D < 3 && constants.curvature > 0 ? constants.expansion_of(lanes, at, velocity) - trace : T{};
+    const T hoops = D < 3 && constants.curvature > 0
+                        ? constants.expansion_of(lanes, at, velocity) - trace
+                        : T{};
     return with_hoops<D>(rate, trace, hoops, constants.curvature);
 }
 
@@ -199,7 +200,8 @@ struct CornerStrainRate {
     EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         const T weight = lanes.load(solid.firm_weight());
         const auto store = [&](const Deviator<Real*, D>& fields, const Vec<Real*, D>& velocity) {
-            const Deviator<T, D> rate = deviatoric_rate_times_volume(constants, lanes, at, constants.round_corner(lanes, velocity));
+            const Deviator<T, D> rate = deviatoric_rate_times_volume(
+                constants, lanes, at, constants.round_corner(lanes, velocity));
             EJECTA_UNROLL
             for (int n = 0; n < kDeviatorEntries<D>; ++n) lanes.store(fields[n], weight * rate[n]);
         };

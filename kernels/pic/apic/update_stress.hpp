@@ -108,7 +108,8 @@ private:
             return;
         EJECTA_UNROLL
         for (int n = 0; n < kEntries; ++n) {
-            deformation.mean_rate[n] = is_own ? lanes.load(handed.mean[n]) : deformation.mean_rate[n];
+            deformation.mean_rate[n] =
+                is_own ? lanes.load(handed.mean[n]) : deformation.mean_rate[n];
             deformation.end_rate[n] = is_own ? lanes.load(handed.end[n]) : deformation.end_rate[n];
         }
     }

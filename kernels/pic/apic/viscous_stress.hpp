@@ -42,8 +42,7 @@ EJECTA_HD Vec<T, kStressEntries<D>> strain_rate(const StepConstants<Real, D>& co
         const T base = velocity(a, 0);
         EJECTA_UNROLL
         for (int corner = 1; corner < GridIndex<D>::kCorners; ++corner) {
-            const T excess =
-                velocity(a, corner) - base;
+            const T excess = velocity(a, corner) - base;
             EJECTA_UNROLL
             for (int b = 0; b < D; ++b)
                 rate[entry_of<D>(a, b)] +=
@@ -160,7 +159,8 @@ EJECTA_HD Vec<T, D> anisotropic_force(const StepConstants<Real, D>& constants,
 /// `expansion` is that of a plain pressure.
 template <class Real, int D, class Lanes, class T, class Velocity>
 EJECTA_HD T viscous_expansion(const StepConstants<Real, D>& constants, const Grid<Real, D>& grid,
-                              const Lanes& lanes, const Vec<Index, D>& at, T expansion, const Velocity& velocity) {
+                              const Lanes& lanes, const Vec<Index, D>& at, T expansion,
+                              const Velocity& velocity) {
     if (!has_stress_shape(constants)) return expansion;
     const auto shape = StressShape<T, D>::load(lanes, grid.stress_shape);
     return shape.isotropic * expansion +
@@ -175,7 +175,8 @@ EJECTA_HD T watched_divergence(const StepConstants<Real, D>& constants, const Gr
                                const Lanes& lanes, const Vec<Index, D>& at, T divergence) {
     if (D == 1 || !constants.has_uneven_cells()) return divergence;
     const Vec<T, D> inverse = constants.metric.inverse_corner_sides(lanes, at);
-    const auto rate = strain_rate(constants, lanes, at, constants.round_corner(lanes, grid.new_velocity));
+    const auto rate =
+        strain_rate(constants, lanes, at, constants.round_corner(lanes, grid.new_velocity));
     EJECTA_UNROLL
     for (int a = 0; a < D; ++a) divergence += rate[a] * (largest(inverse) / inverse[a] - 1);
     return divergence;

@@ -122,7 +122,9 @@ struct GridIndex {
     [[nodiscard]] EJECTA_HD bool is_mirror(int a, int end) const {
         return boundaries[a][end] == Boundary::kWall && !is_non_reflecting[a][end];
     }
-    [[nodiscard]] EJECTA_HD bool has_mirror(int a) const { return is_mirror(a, 0) || is_mirror(a, 1); }
+    [[nodiscard]] EJECTA_HD bool has_mirror(int a) const {
+        return is_mirror(a, 0) || is_mirror(a, 1);
+    }
 
     /// Bit a is set if a cell's corner lies on a non-reflecting side across axis a.
     [[nodiscard]] EJECTA_HD int non_reflecting_axes(const Vec<Index, D>& cell, int corner) const {

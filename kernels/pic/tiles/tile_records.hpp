@@ -40,7 +40,8 @@ struct TileRecords {
 
 private:
     template <int Base, int Sums, int Count, class Records>
-    [[nodiscard]] EJECTA_HD Vec<Real, Count * Sums> gather(const Records& record_of, Index tile, const Vec<Index, D>& at,
+    [[nodiscard]] EJECTA_HD Vec<Real, Count * Sums> gather(const Records& record_of, Index tile,
+                                                           const Vec<Index, D>& at,
                                                            int first_line) const {
         constexpr int kBefore = Base - 2;  // the nodes of a line that lie before the tile
         constexpr int kLineNodes = kTileCells + Base - 1;
@@ -55,7 +56,8 @@ private:
             const int offset = first_line + line * kLineNodes * Sums;
             add(total, record_of(source), offset + (kBefore + first) * Sums);
             if (first == 0) add(from_last, record_of(source - 1), offset + (kLineNodes - 1) * Sums);
-            if (kBefore > 0 && first + Count == kTileCells) add(from_next, record_of(source + 1), offset);
+            if (kBefore > 0 && first + Count == kTileCells)
+                add(from_next, record_of(source + 1), offset);
         }
         EJECTA_UNROLL
         for (int k = 0; k < Sums; ++k) {

@@ -69,15 +69,19 @@ NamedValues<Configuration> obstacle_cases() {
                {"regions", R"([{"material": "gas", "density": 1, "pressure": 1, "velocity": [1.1]},
                                      {"obstacle": "shell", "where": "r > 12.3"}])"}})},
         {"2D, obstacles and a side in stretches",
-         with(base, {{"grid", R"({"cells": [12, 11], "lower": [0, 0], "upper": [12, 11]})"},
-                     {"boundaries", R"j({"x": [["wall", {"kind": "inflow", "where": "abs(y - 4.4) < 2", "material": "gas",
+         with(
+             base,
+             {{"grid", R"({"cells": [12, 11], "lower": [0, 0], "upper": [12, 11]})"},
+              {"boundaries",
+               R"j({"x": [["wall", {"kind": "inflow", "where": "abs(y - 4.4) < 2", "material": "gas",
                                                         "density": "1 + y/9", "pressure": 1, "velocity": ["1.7 + t/9", 0.2]},
                                                 {"kind": "open", "where": "y > 9"}], "outflow"],
                                          "y": [["outflow", {"kind": "wall", "where": "x > 3"}], "wall"]})j"},
-                     {"gravity", "[0, -0.03]"},
-                     {"regions", R"([{"material": "gas", "density": 1, "pressure": 1, "velocity": [0.9, -0.4]},
+              {"gravity", "[0, -0.03]"},
+              {"regions",
+               R"j([{"material": "gas", "density": 1, "pressure": 1, "velocity": [0.9, -0.4]},
                                      {"obstacle": "ball", "sphere": {"center": [5.3, 6.1], "radius": 1.9}},
-                                     {"obstacle": "ramp", "where": "y < 0.6*(x - 7.7)"}])"}})},
+                                     {"obstacle": "ramp", "where": "y < 0.6*(x - 7.7)"}])j"}})},
         {"2D, bodies on an obstacle",
          with(metal, {{"grid", R"({"cells": [9, 10], "lower": [0, 0], "upper": [9, 10]})"},
                       {"boundaries.y", "periodic"},
@@ -86,20 +90,22 @@ NamedValues<Configuration> obstacle_cases() {
                           {"material": "water", "where": "x < 4.7 && y < 3.3", "velocity": [-200, 100]},
                           {"obstacle": "ground", "where": "x < 2.2 + 0.7*sin(0.2*pi*y)", "friction": 0.3}])j"}})},
         {"3D, obstacle",
-         with(base, {{"grid", R"({"cells": [5, 4, 6], "lower": [0, 0, 0], "upper": [5, 4, 6]})"},
-                     {"boundaries", R"({"y": "periodic", "z": "outflow"})"},
-                     {"particles.per_cell", "3"},
-                     {"time.max_steps", "8"},
-                     {"regions", R"([{"material": "gas", "density": 1, "pressure": 1, "velocity": [-0.3, 0.5, 1.4]},
+         with(base,
+              {{"grid", R"({"cells": [5, 4, 6], "lower": [0, 0, 0], "upper": [5, 4, 6]})"},
+               {"boundaries", R"({"y": "periodic", "z": "outflow"})"},
+               {"particles.per_cell", "3"},
+               {"time.max_steps", "8"},
+               {"regions",
+                R"([{"material": "gas", "density": 1, "pressure": 1, "velocity": [-0.3, 0.5, 1.4]},
                                      {"obstacle": "bump", "sphere": {"center": [0.2, 3.4, 3.1], "radius": 1.8}}])"}})}};
-        }
+}
 
-    }  // namespace
+}  // namespace
 
-    NamedValues<Configuration> contact_cases() {
-        NamedValues<Configuration> cases = body_cases();
-        for (const auto& obstacle : obstacle_cases()) cases.push_back(obstacle);
-        return cases;
-    }
+NamedValues<Configuration> contact_cases() {
+    NamedValues<Configuration> cases = body_cases();
+    for (const auto& obstacle : obstacle_cases()) cases.push_back(obstacle);
+    return cases;
+}
 
 }  // namespace ejecta::small_cases

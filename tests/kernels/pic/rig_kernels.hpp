@@ -69,7 +69,10 @@ struct TakeVelocity {
     EJECTA_HD void operator()(Lanes& lanes) const {
         auto p = binning::load(lanes, from);
         const auto taken =
-            pic::apic::take_velocity(lanes, pic::apic::SharedCentres<Real, D, typename Lanes::Window>{lanes.window(p.cell), grid_index, grid}, p.offset, p);
+            pic::apic::take_velocity(lanes,
+                                     pic::apic::SharedCentres<Real, D, typename Lanes::Window>{
+                                         lanes.window(p.cell), grid_index, grid},
+                                     p.offset, p);
         p.velocity = taken.velocity;
         p.gradient = taken.gradient;
         p.offset = taken.mean_velocity;
