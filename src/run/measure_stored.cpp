@@ -18,8 +18,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kSeries = "measures.csv";
 
-Configuration with_obvious_measures(Configuration configuration) {
-    const config::Json asked = config::Json::parse(configuration.resolved().json())["measure"];
+Configuration with_obvious_measures(Configuration configuration, const config::Json& asked) {
     for (const char* name : {"crater", "fragments", "hole", "shock"}) {
         if (asked.contains(name)) return configuration;
     }
@@ -82,12 +81,13 @@ Configuration configuration_of_run(const fs::path& run) {
 
 void measure_stored_run(Configuration configuration, const MeasureOptions& options,
                         std::ostream& report, std::ostream& messages) {
-    if (!config::Json::parse(configuration.resolved().json()).contains("measure")) {
+    const config::Json resolved = config::Json::parse(configuration.resolved().json());
+    if (!resolved.contains("measure")) {
         report << result_lines(
             results_of_history(configuration, options.run / RunFolder::kHistory));
         return;
     }
-    configuration = with_obvious_measures(configuration);
+    configuration = with_obvious_measures(configuration, resolved["measure"]);
     const config::Document document(configuration.json(), configuration.source());
     const std::unique_ptr<Plan> plan = read_model(document.root());
     const fs::path out = options.out.empty() ? options.run / "measured" : options.out;

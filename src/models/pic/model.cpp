@@ -13,6 +13,7 @@
 #include "models/pic/input/start_survey.hpp"
 #include "models/pic/measure/measures.hpp"
 #include "models/pic/measure/stored_snapshot.hpp"
+#include "models/pic/output/books.hpp"
 #include "models/pic/output/diagnosis.hpp"
 #include "models/pic/output/obstacles.hpp"
 #include "models/pic/output/probes.hpp"
@@ -31,42 +32,19 @@ namespace {
 constexpr std::int64_t kFormulas = 2;
 constexpr const char* kFormulasRecord = "formulas";
 
-double total_energy(const ConservedTotals& ledger) {
-    return ledger[kKinetic].value() + ledger[kInternal].value() + ledger[kPotential].value();
-}
-
-double energy_scale(const ConservedTotals& ledger) {
-    return ledger[kKinetic].value() + std::abs(ledger[kInternal].value()) +
-           std::abs(ledger[kPotential].value());
-}
-
-/// The internal energy above the least that the materials can have.
-double heat_of(const ConservedTotals& ledger, const Problem& problem) {
-    return ledger[kInternal].value() -
-           ledger[kMass].value() * least_energy(problem.materials) / problem.units.energy();
-}
-
-/// The classic schemes find the density from the particles' places, which are in single precision.
-bool strains_would_be_rounded_away(const Problem& problem, const ConservedTotals& start) {
-    constexpr double kLeastStrain = 1e-4;
-    return problem.mixed_precision && problem.scheme != Scheme::kApic && !problem.piston &&
-           2 * (start[kKinetic].value() + heat_of(start, problem)) <
-               square(kLeastStrain) * slowest_solid_sound_squared(problem) * start[kMass].value();
-}
-
 class PicModel final : public Model {
 public:
     PicModel(exec::Device& device, parallel::Communicator& communicator, const Problem& problem,
              GrowthLimit growth, const std::string& source)
         : device_(device),
-          unbacked_energy_(mean_unbacked_energy(problem)),
+          books_(problem),
           growth_(growth),
           solver_(start_solver(device, communicator, problem, nullptr)),
           warnings_(check_seeding(source, problem, solver_->findings())) {
         Probes::start(*solver_, source);
         attach_measures();
-        initial_ = solver_->balance({}).present;
-        if (strains_would_be_rounded_away(problem, initial_)) {
+        books_.open(solver_->balance({}).present);
+        if (books_.strains_would_be_rounded_away(problem)) {
             warnings_.push_back(
                 source +
                 ": precision: in mixed precision this scheme cannot hold the strains, under 1e-4, "
@@ -76,7 +54,7 @@ public:
 
     PicModel(exec::Device& device, parallel::Communicator& communicator, Problem problem,
              GrowthLimit growth, Archive& saved)
-        : device_(device), unbacked_energy_(mean_unbacked_energy(problem)), growth_(growth) {
+        : device_(device), books_(problem), growth_(growth) {
         keep(saved, problem);
         if (problem.scheme == Scheme::kApic && saved.lacks(kFormulasRecord)) {
             warnings_.emplace_back(
@@ -138,51 +116,16 @@ public:
         std::vector<ConservedTotals> by_material(
             problem().measures.has_material_totals ? problem().materials.size() : 0);
         const Balance balance = solver_->balance(by_material);
-        const auto& [present, departed, entered, driven] = balance;
-        if (!std::isfinite(total_energy(present))) Watchdog::report_not_finite(*solver_, steps_);
-        const double mass = problem().mass_unit();
-        const double energy = mass * problem().units.energy();
-        // What has passed through counts too, since its round-off stays in the ledger.
-        // So does the strain of the start: as it relaxes, energies of both signs add up to nothing.
-        const double least = least_energy(problem().materials);
-        const double strain =
-            initial_[kMass].value() * (unbacked_energy_ - least) / problem().units.energy();
-        const double scale = std::max({energy_scale(initial_) + energy_scale(entered),
-                                       energy_scale(present) + energy_scale(departed), strain});
-        const double change = total_energy(present) - total_energy(initial_) +
-                              total_energy(departed) - total_energy(entered) - total_energy(driven);
-
-        // Cold solids, and solids in tension, rightly have less.
-        constexpr double kMostOverdraft = 0.01;
-        is_overdrawn_ |= !has_solids(problem().materials) &&
-                         heat_of(present, problem()) < -kMostOverdraft * scale;
-
-        NamedValues<double> values{{"particles", present[kCount].value()}};
-        const auto add_mass = [&](const char* name, const ConservedTotals& ledger) {
-            values.push_back({name, ledger[kMass].value() * mass});
+        if (!std::isfinite(total_energy(balance.present)))
+            Watchdog::report_not_finite(*solver_, steps_);
+        NamedValues<double> values = books_.columns(problem(), balance);
+        probes_.add_columns(*solver_, values);
+        const auto add = [&](const NamedValues<Result>& results) {
+            for (const auto& [name, result] : results) values.push_back({name, result.value});
         };
-        const auto add_momentum = [&](const char* prefix, const ConservedTotals& ledger) {
-            for (int a = 0; a < problem().dimension(); ++a) {
-                values.push_back({prefix + problem().axes[a].name,
-                                  ledger[kMomentum + a].value() * mass * problem().units.velocity});
-            }
-        };
-        add_mass("mass", present);
-        add_momentum("momentum_", present);
-        values.insert(values.end(), {{"kinetic_energy", present[kKinetic].value() * energy},
-                                     {"internal_energy", present[kInternal].value() * energy},
-                                     {"potential_energy", present[kPotential].value() * energy},
-                                     {"total_energy", total_energy(present) * energy},
-                                     {"energy_error", scale == 0 ? 0 : change / scale}});
-        add_mass("mass_out", departed);
-        add_momentum("momentum_out_", departed);
-        values.push_back({"energy_out", total_energy(departed) * energy});
-        add_mass("mass_in", entered);
-        add_momentum("momentum_in_", entered);
-        values.push_back({"energy_in", total_energy(entered) * energy});
-        add_momentum("impulse_", driven);
-        values.push_back({"work", total_energy(driven) * energy});
-        add_measured(balance, by_material, values);
+        add(obstacle_results(*solver_, '.'));
+        if (measures_) add(measures_->values(solver_->access(), books_.momentum(balance)));
+        add_material_columns(problem(), by_material, values);
         return values;
     }
 
@@ -190,7 +133,7 @@ public:
         std::vector<ConservedTotals> by_material(problem().materials.size());
         const Balance balance = solver_->balance(by_material);
         Results found =
-            measures_ ? measures_->results(solver_->access(), momentum_books(balance)) : Results{};
+            measures_ ? measures_->results(solver_->access(), books_.momentum(balance)) : Results{};
         probes_.add_results(*solver_, found.values);
         for (const auto& load : obstacle_results(*solver_, '_')) found.values.push_back(load);
         std::vector<double> masses;
@@ -231,7 +174,7 @@ public:
         if (const std::string cramped = growth_.warning();
             !cramped.empty() && state().splits_put_off > 0)
             all.push_back(cramped);
-        if (is_overdrawn_) {
+        if (books_.is_overdrawn()) {
             all.emplace_back(
                 "the internal energy has gone negative. Matter that starts compressed does "
                 "work that it was not given; give its region a pressure or a "
@@ -261,43 +204,6 @@ private:
     void keep_measures(Archive& archive) {
         probes_.keep(*solver_, archive);
         if (measures_) measures_->keep(archive);
-    }
-
-    [[nodiscard]] measure::MomentumBooks momentum_books(const Balance& now) const {
-        measure::MomentumBooks books{};
-        for (int a = 0; a < problem().dimension(); ++a) {
-            const int term = kMomentum + a;
-            books.first[a] = initial_[term].value();
-            books.now[a] = now.present[term].value() + now.departed[term].value() -
-                           now.entered[term].value() - now.driven[term].value();
-        }
-        return books;
-    }
-
-    void add_measured(const Balance& balance, const std::vector<ConservedTotals>& by_material,
-                      NamedValues<double>& values) {
-        probes_.add_columns(*solver_, values);
-        for (const auto& [name, load] : obstacle_results(*solver_, '.'))
-            values.push_back({name, load.value});
-        if (measures_) {
-            for (const auto& [name, result] :
-                 measures_->values(solver_->access(), momentum_books(balance)))
-                values.push_back({name, result.value});
-        }
-        const double mass = problem().mass_unit();
-        auto material = problem().materials.begin();
-        for (const ConservedTotals& own : by_material) {
-            const auto add = [&, prefix = material++->name + "."](const std::string& name, int term,
-                                                                  double unit) {
-                values.push_back({prefix + name, own[term].value() * unit});
-            };
-            add("mass", kMass, mass);
-            for (int a = 0; a < problem().dimension(); ++a)
-                add("momentum_" + problem().axes[a].name, kMomentum + a,
-                    mass * problem().units.velocity);
-            add("kinetic_energy", kKinetic, mass * problem().units.energy());
-            add("internal_energy", kInternal, mass * problem().units.energy());
-        }
     }
 
     /// From the memory that they take now, with some to spare.
@@ -345,7 +251,7 @@ private:
         archive.keep("steps", steps_);
         archive.keep("particle_steps", particle_steps_);
         grid_changes_.keep(archive);
-        archive.keep("books/initial", initial_);
+        books_.keep(archive);
         std::int64_t formulas = kFormulas;
         archive.keep_or(kFormulasRecord, formulas, 0);
         watchdog_.keep(archive);
@@ -375,7 +281,7 @@ private:
     }
 
     exec::Device& device_;
-    double unbacked_energy_;  ///< in J/kg
+    Books books_;
     GrowthLimit growth_;
     std::optional<measure::Measures> measures_;  ///< which the solver may point to
     Probes probes_;
@@ -383,12 +289,10 @@ private:
     Problem last_problem_;  ///< these two serve the summary, should a rebalance fail halfway
     SolverState last_state_;
     Watchdog watchdog_;
-    ConservedTotals initial_{};
     std::int64_t steps_ = 0;
     std::int64_t particle_steps_ = 0;
     GridChanges grid_changes_;
     std::vector<std::string> warnings_;
-    bool is_overdrawn_ = false;
 };
 
 class PicPlan final : public Plan {

@@ -102,13 +102,14 @@ CraterSize CraterFinder::measure(const ParticleAccess& particles, Listing* profi
         window_ = overlap(hull(window_, cells_within(0)), under);
         const FillField field = workspace_.fill(window_, particles, matter_, surface_);
         const Verdict verdict = workspace_.ranks().from_root(
-            workspace_.ranks().is_root() ? search(field, profile) : Verdict{});
+            workspace_.ranks().is_root() ? search(field, under, profile) : Verdict{});
         window_ = verdict.window;
         if (verdict.is_final) return verdict.size;
     }
 }
 
-CraterFinder::Verdict CraterFinder::search(const FillField& field, Listing* profile) {
+CraterFinder::Verdict CraterFinder::search(const FillField& field, const CellBox& under,
+                                           Listing* profile) {
     const AnyGrid& grid = workspace_.grid();
     const Ground ground{workspace_.grid_on_device(), surface_, field, workspace_.labels(window_)};
     CavitySearch* search = search_.data();
@@ -119,7 +120,6 @@ CraterFinder::Verdict CraterFinder::search(const FillField& field, Listing* prof
                       BoundCavity{ground, &search->nearest, &search->cavity, &search->mouth});
     const CavitySearch found = search_.read();
 
-    const CellBox under = workspace_.cells_under(surface_);
     const auto is_seen = [&](const CellBox& box) {
         return hull(window_, overlap(box, under)) == window_;
     };

@@ -28,7 +28,7 @@ private:
         CraterSize size{};
     };
 
-    [[nodiscard]] Verdict search(const FillField& field, Listing* profile);
+    [[nodiscard]] Verdict search(const FillField& field, const CellBox& under, Listing* profile);
     /// The cells that may be within a distance of the point, along the surface.
     [[nodiscard]] CellBox cells_within(double distance) const;
     [[nodiscard]] bool has_broken_out(const CellBox& cavity) const;

@@ -30,10 +30,6 @@ void Measures::keep(Archive& archive) {
     if (shock_) shock_->keep(archive);
 }
 
-NamedValues<Result> Measures::values(const ParticleAccess& particles, const MomentumBooks& books) {
-    return values(particles, books, nullptr);
-}
-
 NamedValues<Result> Measures::values(const ParticleAccess& particles, const MomentumBooks& books,
                                      Listing* profile) {
     const exec::Range range(workspace_.device(), "measure");

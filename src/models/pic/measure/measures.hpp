@@ -21,7 +21,8 @@ public:
 
     /// Those that are in the history.
     [[nodiscard]] NamedValues<Result> values(const ParticleAccess& particles,
-                                             const MomentumBooks& books);
+                                             const MomentumBooks& books,
+                                             Listing* profile = nullptr);
     [[nodiscard]] Results results(const ParticleAccess& particles, const MomentumBooks& books);
 
     void after_move(const ParticleAccess& particles, const exec::Live& slots, Clock clock,
@@ -31,9 +32,6 @@ public:
                         const exec::Live& places) override;
 
 private:
-    [[nodiscard]] NamedValues<Result> values(const ParticleAccess& particles,
-                                             const MomentumBooks& books, Listing* profile);
-
     Workspace workspace_;
     std::optional<CraterFinder> crater_;
     std::optional<EjectaCatcher> ejecta_;
