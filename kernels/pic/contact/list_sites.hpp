@@ -106,7 +106,7 @@ struct ListSites {
                     sites.bodies[end++] = {body};
             }
             const Index node = listing.grid.node_at(at);
-            sites.sites[site] = {at, node, {first, end}};
+            sites.sites[site] = {at, node, Span(first, end)};
             sites.number[node] = site++;
         }
     }
