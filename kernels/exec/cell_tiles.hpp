@@ -71,7 +71,9 @@ struct TileSums {
     const Index* order;  ///< the item in each slot
     const Index* record_number;  ///< by place; negative for a tile that is to be left out
     Real* records;
-    bool is_sparse = false;  ///< whether tiles that have items are left out too
+    /// By place, a bit for each cell: the items of the others may be left out. It is needed if any
+    /// tile that has items is left out.
+    const std::uint8_t* cells = nullptr;
 };
 
 }  // namespace ejecta::exec

@@ -2,6 +2,7 @@
 
 #include <type_traits>
 
+#include "exec/kernel.hpp"
 #include "exec/math.hpp"
 
 namespace ejecta::exec {
@@ -10,6 +11,7 @@ namespace ejecta::exec {
 template <class Real>
 class ScalarLane {
 public:
+    static constexpr int kWidth = 1;
     using Reals = Real;
     using Ints = Index;
     /// What an element of an array of T is computed with.
@@ -31,9 +33,9 @@ public:
         }
     };
 
-    EJECTA_HD explicit ScalarLane(Index item) : item_(item) {}
+    EJECTA_HD explicit ScalarLane(Index item = 0) : item_(item) {}
 
-    EJECTA_HD void move_to(Index item) { item_ = item; }
+    EJECTA_HD void move_to(Index item, Index /*count*/ = 1) { item_ = item; }
 
     [[nodiscard]] EJECTA_HD static Index lane_numbers() { return 0; }
     [[nodiscard]] EJECTA_HD Index index() const { return item_; }
@@ -113,5 +115,15 @@ public:
 private:
     Index item_;
 };
+
+/// Calls `visit(lanes)` for a few items, as many at a time as these lanes hold.
+template <class Lanes, class Visit>
+EJECTA_HD void in_lanes(Span items, Visit visit) {
+    Lanes lanes;
+    for (Index first = items.first; first < items.end; first += Lanes::kWidth) {
+        lanes.move_to(first, min(items.end - first, Index{Lanes::kWidth}));
+        visit(lanes);
+    }
+}
 
 }  // namespace ejecta::exec

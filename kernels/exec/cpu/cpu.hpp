@@ -9,6 +9,9 @@
 
 namespace ejecta::exec {
 
+template <class Real, int LinesAhead>
+class PackLanes;
+
 class Cpu final : public Device {
 public:
     /// Lanes past the end of an array load from this much spare memory, and are then ignored.
@@ -16,6 +19,10 @@ public:
 
     /// How many of a tile's nodes one item of a scalar kernel should take.
     static constexpr int kNodesPerItem = 8;
+
+    /// For `in_lanes`, within one item of a scalar kernel.
+    template <class Real>
+    using ItemLanes = PackLanes<Real, 0>;
 
     explicit Cpu(int threads);
 

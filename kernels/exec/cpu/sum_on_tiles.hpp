@@ -107,12 +107,16 @@ public:
             Real* record =
                 job_.records + std::ptrdiff_t{job_.record_number[place]} * Record::size();
             const Index* start = job_.start + place * kTileCells;
-            const Index last_slot = job_.is_sparse ? start[kTileCells] : last_of_all;
+            const unsigned cells = job_.cells == nullptr ? ~0U : job_.cells[place];
             Sums sums;
             for (int cell = 0; cell < kTileCells; ++cell) {
                 prefetch_share(record + Record::size(), cell);
-                for (Index slot = start[cell], end = start[cell + 1]; slot < end; ++slot) {
+                const Index end = start[cell + (cells >> cell & 1U)];
+                for (Index slot = start[cell]; slot < end; ++slot) {
                     if (slot >= staged.end) [[unlikely]] {
+                        const Index last_slot = job_.cells == nullptr
+                                                    ? last_of_all
+                                                    : start[cell + std::countr_one(cells >> cell)];
                         staged = {slot, slot + std::min(last_slot - slot, kSlots - slot % kWidth)};
                         stage(staged);
                     }

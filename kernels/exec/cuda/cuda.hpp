@@ -8,6 +8,7 @@
 #include "exec/buffer.hpp"
 #include "exec/device.hpp"
 #include "exec/kernel.hpp"
+#include "exec/scalar_lane.hpp"
 
 namespace ejecta::exec {
 
@@ -21,6 +22,8 @@ public:
     static constexpr int kRegisters = 65536;  ///< of a multiprocessor
     static constexpr unsigned kWholeWarp = 0xFFFFFFFF;
     static constexpr int kNodesPerItem = 1;  ///< see Cpu
+    template <class Real>
+    using ItemLanes = ScalarLane<Real>;
 
     explicit Cuda(const Gpu& gpu);
     ~Cuda() override;

@@ -15,6 +15,17 @@ struct HandedMotion {
     Taken<T, D> taken;
     Divergences<T> divergences;
 
+    template <class Mask>
+    EJECTA_HD void take_where(Mask holds, const HandedMotion& other) {
+        const Taken<T, D>& own = other.taken;
+        taken = {
+            where(holds, own.velocity, taken.velocity), where(holds, own.gradient, taken.gradient),
+            where(holds, own.mean_velocity, taken.mean_velocity), holds ? own.heat : taken.heat};
+        divergences = {holds ? other.divergences.mean : divergences.mean,
+                       holds ? other.divergences.viscous : divergences.viscous,
+                       holds ? other.divergences.end : divergences.end};
+    }
+
     /// Calls `visit(array, value)`.
     template <class Real, class Visit>
     EJECTA_HD void each(const Particles<Real, D>& spare, Visit visit) {

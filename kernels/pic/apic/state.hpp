@@ -203,12 +203,11 @@ EJECTA_HD auto locate_sorted(const StepConstants<Real, D>& constants,
         constants.grid_index.locate(cell(), midpoint));
 }
 
-/// Of the particle that has been sorted from the slot `source`, for scalar code.
-template <class Real, int D>
-EJECTA_HD Vec<Real, D> midpoint_fraction(const StepConstants<Real, D>& constants,
-                                         const Particles<Real, D>& particles, Index source) {
-    const auto p = binning::load(exec::ScalarLane<Real>(source), particles);
-    const Vec<Real, D> inverse_side = constants.template inverse_sides<Real>(
+/// Of sorted particles that still have their old cells.
+template <class Real, int D, class Lanes, class T = typename Lanes::Reals>
+EJECTA_HD Vec<T, D> midpoint_fraction(const StepConstants<Real, D>& constants,
+                                      const Particle<Lanes, Real, D>& p) {
+    const Vec<T, D> inverse_side = constants.template inverse_sides<T>(
         [&] { return constants.grid_index.coordinates(p.cell); });
     return locate_sorted(constants, p, inverse_side, [&] { return p.cell; }).fraction;
 }

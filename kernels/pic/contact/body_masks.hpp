@@ -5,10 +5,6 @@
 
 namespace ejecta::pic::contact {
 
-/// A mixed centre is one that two bodies reach. Its corners, its neighbours' and those of the cells
-/// that it serves lie this near; and the cells that they have sums from, one farther.
-inline constexpr int kSiteReach = 2;
-
 struct BodyMasks {
     int bodies;         ///< all gas counts as one more, the last
     unsigned* present;  ///< by word, and then by body and gas: the cells that hold some, awake
@@ -28,6 +24,7 @@ struct BodyMasks {
         for (int other = 0; other < body; ++other) count += in_tile(tile, other) != 0 ? 1 : 0;
         return count;
     }
+    [[nodiscard]] EJECTA_HD bool has_gas(Index tile) const { return in_tile(tile, bodies) != 0; }
 };
 
 /// Between the two halves of the sort. An item is a tile, listed or not.
@@ -43,6 +40,7 @@ struct MarkBodies {
         const unsigned occupied = sort.occupied.tile(tile);
         if (occupied == 0) return;
         const CellBin* bins = sort.bins + sort.grid.node_at(sort.grid.origin(tile));
+        if (mark_plain_tile(tile, occupied, bins)) return;
         int last = -1;
         unsigned cells = 0;  // that hold it
         const auto flush = [&] {
@@ -67,6 +65,32 @@ struct MarkBodies {
         }
         flush();
     }
+
+private:
+    /// Most tiles have one material, and one sweep along their slots shows it.
+    EJECTA_HD bool mark_plain_tile(Index tile, unsigned occupied, const CellBin* bins) const {
+        Span all;
+        for (int n = 0; n < kTileCells; ++n) {
+            if (!has_bit(occupied, n) || bins[n].slots.size() == 0) continue;
+            if (all.size() > 0 && bins[n].slots.first != all.end) return false;
+            all = {all.size() > 0 ? all.first : bins[n].slots.first, bins[n].slots.end};
+        }
+        if (all.size() == 0) return false;
+        const std::uint8_t own = material[all.first];
+        std::uint8_t others = 0;
+        for (Index slot = all.first; slot < all.end; ++slot) others |= material[slot] ^ own;
+        unsigned cells = 0;
+        for (int n = 0; n < kTileCells; ++n) {
+            if (!has_bit(occupied, n)) continue;
+            if (bins[n].slots.size() > bins[n].leavers || bins[n].last_arrival != 0)
+                cells |= 1U << n;
+            for (Index next = bins[n].last_arrival; next != 0;
+                 next = sort.earlier_arrival[next - 1])
+                others |= material[next - 1] ^ own;
+        }
+        if (others == 0) masks.in_tile(tile, body_of[own]) = static_cast<std::uint8_t>(cells);
+        return others == 0;
+    }
 };
 
 /// An item is a word.
@@ -87,7 +111,8 @@ struct SpreadBodies {
     }
 };
 
-/// An item is a word.
+/// A mixed centre is one that two bodies reach. The sites are the cells that it serves, and their
+/// corners. An item is a word.
 template <int D>
 struct MarkSites {
     static constexpr const char* kName = "mark_sites";
@@ -103,12 +128,13 @@ struct MarkSites {
             reached |= bits;
         }
         if (mixed == 0) return;
-        for (int reach = kSiteReach; reach <= kSiteReach + 1; ++reach) {
-            unsigned* words = reach == kSiteReach ? masks.sites.words : masks.summed.words;
+        const auto mark = [&](NodeMask mask, Vec<int, 2> reach) {
             grid.dilate(word, mixed, reach, [&](Index to, unsigned bits) {
-                exec::set_bits_atomically(&words[to], bits);
+                exec::set_bits_atomically(&mask.words[to], bits);
             });
-        }
+        };
+        mark(masks.sites, {1, 2});
+        mark(masks.summed, {2, 2});
     }
 };
 

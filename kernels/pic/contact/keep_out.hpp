@@ -40,7 +40,8 @@ struct KeepOut {
         for (Index slot = bins[node].slots.first; slot < bins[node].slots.end; ++slot) {
             const exec::ScalarLane<Real> lane(slot);
             auto p = binning::load(lane, moved);
-            const Vec<Real, D> fraction = apic::midpoint_fraction(constants, from, order[slot]);
+            const Vec<Real, D> fraction = apic::midpoint_fraction(
+                constants, binning::load(exec::ScalarLane<Real>(order[slot]), from));
             const auto weights = shape_functions_at<3>(fraction);
             Real gained = 0;
             EJECTA_UNROLL

@@ -36,7 +36,7 @@ struct SiteCounts {
     /// Of the rows that ranks share, neither knows all that is near, so both take every tile.
     [[nodiscard]] EJECTA_HD int records_of(Index tile) const {
         const int bodies = masks.count_in_tile(tile, masks.bodies);
-        if (bodies + (masks.in_tile(tile, masks.bodies) != 0 ? 1 : 0) < 2) return 0;
+        if (bodies + (masks.has_gas(tile) ? 1 : 0) < 2) return 0;
         return masks.summed.tile(tile) != 0 || !grid.is_in(grid.rows.inner, grid.origin(tile))
                    ? bodies
                    : 0;
@@ -120,12 +120,17 @@ struct PlaceBodyRecords {
     const Index* ids;
     int body;
     Index* record_by_place;
+    std::uint8_t* cells_by_place;  ///< those that are worth summing
 
     EJECTA_HD void operator()(Index place) const {
         const TileGrid<D>& grid = records.shared.grid;
-        const Index number = records.number(ids[place], body);
+        const Index tile = ids[place];
+        const Vec<Index, D> origin = grid.origin(tile);
         record_by_place[place] =
-            number >= 0 && grid.is_in(grid.rows.own, grid.origin(ids[place])) ? number : -1;
+            grid.is_in(grid.rows.own, origin) ? records.number(tile, body) : -1;
+        const std::uint8_t held = records.masks.in_tile(tile, body);
+        cells_by_place[place] =
+            grid.is_in(grid.rows.inner, origin) ? held & records.masks.summed.tile(tile) : held;
     }
 };
 

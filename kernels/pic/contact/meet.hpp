@@ -36,7 +36,8 @@ struct MeetBodies {
         const Real strain =
             ratio_or_zero(round.pressure,
                           stiffness * view.constants.metric.inverse_cell_volume(Lane(0), site.at));
-        push(site, is_filled(round.fill, strain));
+        site.is_shut = is_filled(round.fill, strain);
+        push(site);
         settle(site, mass, round.per_gas_share);
         view.images.with_images(site.at, [&](const Coordinates& /*at*/, const Image& image) {
             if (image.node != site.node) copy_to(image, site);
@@ -227,7 +228,7 @@ private:
     }
 
     /// Pair by pair. With a third body, a push must be passed on.
-    EJECTA_HD void push(const Site<Real, D>& site, bool is_full) const {
+    EJECTA_HD void push(const Site<Real, D>& site) const {
         bool has_slopes = false;
         const int sweeps = site.bodies.size() == 2 ? 1 : 4;
         for (int sweep = 0; sweep < sweeps; ++sweep) {
@@ -236,7 +237,7 @@ private:
                     Body& one = sites.bodies[k];
                     Body& other = sites.bodies[j];
                     if (one.mass == 0 || other.mass == 0) continue;
-                    if (!is_full && !overlap(site, one.body, other.body)) continue;
+                    if (!site.is_shut && !overlap(site, one.body, other.body)) continue;
                     if (!has_slopes) find_slopes(site);
                     has_slopes = true;
                     const Vec<Real, D> normal = closing_normal(one, other);
@@ -296,6 +297,7 @@ private:
         Site<Real, D>* ghost = sites.at_node(image.node);
         if (ghost == nullptr) return;
         if (view.images.wrapped(ghost->at) == original.at) ghost->opening = original.opening;
+        ghost->is_shut = original.is_shut;
         for (Index k = ghost->bodies.first; k < ghost->bodies.end; ++k) {
             Body& body = sites.bodies[k];
             const Body& own = sites.bodies[max(sites.find(original.bodies, body.body), 0)];

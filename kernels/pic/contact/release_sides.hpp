@@ -85,7 +85,8 @@ private:
 
     /// If so, it changes the centre's velocity and acceleration to suit.
     EJECTA_HD bool lets_go(const Coordinates& at, int side, int state, Vec<Real, D>& drag) const {
-        // Matter that recedes at several times its speed of sound leaves a vacuum.
+        // Gas leaves a vacuum at several times its speed of sound, and condensed matter once its
+        // unloading is far more than its pressure.
         constexpr Real kLeastRecession = 50;
         const Index node = view.node_at(at);
         Vec<Real, D> inward{};
@@ -103,8 +104,9 @@ private:
         if (!is_rigid) {
             const Real density =
                 mass * view.constants.metric.inverse_cell_volume(exec::ScalarLane<Real>(0), at);
+            const Real sound = view.is_gaseous(node) ? 0 : sqrt(view.least_sound_squared);
             if ((face.is_firm && rules.solids_bear_tension && !has_bit(rules.rigid, side)) ||
-                kLeastRecession * face.pressure > density * square(mirrored))
+                kLeastRecession * face.pressure > density * mirrored * (mirrored + sound))
                 return false;
         }
 

@@ -35,8 +35,10 @@ struct Site {
     Vec<Index, D> at;
     Index node;
     Span bodies;  ///< those that reach the centre, in ascending order
-    Vec<Real, 2>
-        opening{};  ///< the gap's growth, over the step and at its end, for each corner's gas
+    /// The gap's growth, over the step and at its end, for each corner's gas.
+    Vec<Real, 2> opening{};
+    bool is_shut = false;    ///< the bodies touch
+    bool is_handed = false;  ///< the particles in its cell take their own bodies' motion
 
     [[nodiscard]] EJECTA_HD bool is_mixed() const { return bodies.size() > 1; }
 };

@@ -11,16 +11,18 @@ struct StrainBodies {
     static constexpr const char* kName = "strain_bodies";
     apic::NodeView<Real, D> view;
     SiteList<Real, D> sites;
+    apic::Relaxation<Real> relaxation;
 
     EJECTA_HD void operator()(Index n) const {
         const Site<Real, D>& site = sites.sites[n];
         const Span own_rows = view.images.tiles.rows.own;
-        if (site.bodies.size() == 0 || !view.images.is_corner(site.at) ||
+        if (!view.images.is_corner(site.at) || !view.is_listed(site.at) ||
             !TileGrid<D>::is_in({own_rows.first, own_rows.end + 1}, site.at))
             return;
         Vec<Span, kCorners> cells{};
         Vec<Real, 2> opening{};
         bool is_mixed = false;
+        bool is_shut = false;
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner) {
             const Site<Real, D>* cell = sites.at_node(
@@ -28,6 +30,7 @@ struct StrainBodies {
             if (cell == nullptr) continue;
             cells[corner] = cell->bodies;
             is_mixed = is_mixed || cell->is_mixed();
+            is_shut = is_shut || cell->is_shut;
             opening = {opening[0] + cell->opening[0], opening[1] + cell->opening[1]};
         }
         const apic::CornerRates<Real, D> shared = view.rates_at(site.node);
@@ -45,6 +48,11 @@ struct StrainBodies {
         // Only gas still reads the shared divergences here.
         view.grid.mean_divergence[site.node] += loose_weight * opening[0];
         view.grid.new_divergence[site.node] += loose_weight * opening[1];
+        // Liquids that touch would go on to crush the last film of gas, which would soften the
+        // blow.
+        if (is_shut && relaxation.heating != nullptr)
+            relaxation.gas_strain[site.node] = relaxation.condensed_strain[site.node] =
+                relaxation.heating[site.node] = 0;
     }
 
 private:

@@ -97,9 +97,16 @@ struct TileGrid {
     /// axis and across periodic sides. The radius must not pass the length of a tile.
     template <class Paint>
     EJECTA_HD void dilate(Index word, unsigned bits, int radius, Paint paint) const {
+        dilate(word, bits, Vec<int, 2>{radius, radius}, paint);
+    }
+
+    /// The same, with one reach downward and another upward.
+    template <class Paint>
+    EJECTA_HD void dilate(Index word, unsigned bits, Vec<int, 2> reach, Paint paint) const {
         const Vec<Index, D> at = origin(word * kWordTiles);
         std::uint64_t wide = std::uint64_t{bits} << kTileCells;
-        for (int n = 0; n < radius; ++n) wide |= wide << 1U | wide >> 1U;
+        for (int n = 0; n < reach[0]; ++n) wide |= wide >> 1U;
+        for (int n = 0; n < reach[1]; ++n) wide |= wide << 1U;
         const int turns = wraps(0) ? 1 : 0;
         for (int turn = -turns; turn <= turns; ++turn) {
             const Index first = at[0] - kTileCells + turn * grid_index.cells[0];
@@ -111,7 +118,7 @@ struct TileGrid {
                 const unsigned part =
                     static_cast<unsigned>(x >= first ? wide >> (x - first) : wide << (first - x)) &
                     first_bits(nodes_from(to, kWordCells));
-                if (part != 0) across<D - 1>(to, radius, [&](Index into) { paint(into, part); });
+                if (part != 0) across<D - 1>(to, reach, [&](Index into) { paint(into, part); });
             }
         }
     }
@@ -121,9 +128,9 @@ struct TileGrid {
     }
 
 private:
-    /// Visits the words within `radius` of `at` along axes 1 to `Axis`.
+    /// Visits the words within reach of `at` along axes 1 to `Axis`.
     template <int Axis, class Visit>
-    EJECTA_HD void across(Vec<Index, D> at, int radius, Visit visit) const {
+    EJECTA_HD void across(Vec<Index, D> at, Vec<int, 2> reach, Visit visit) const {
         if constexpr (Axis == 0) {
             visit(tile_of(at) / kWordTiles);
         } else {
@@ -131,9 +138,11 @@ private:
             const int turns = wraps(Axis) ? 1 : 0;
             for (int turn = -turns; turn <= turns; ++turn) {
                 const Index centre = middle + turn * grid_index.cells[Axis];
-                const Index end = min(centre + radius + 1, tiles.first[Axis] + tiles.extent[Axis]);
-                for (at[Axis] = max(centre - radius, tiles.first[Axis]); at[Axis] < end; ++at[Axis])
-                    across<Axis - 1>(at, radius, visit);
+                const Index end =
+                    min(centre + reach[1] + 1, tiles.first[Axis] + tiles.extent[Axis]);
+                for (at[Axis] = max(centre - reach[0], tiles.first[Axis]); at[Axis] < end;
+                     ++at[Axis])
+                    across<Axis - 1>(at, reach, visit);
             }
         }
     }

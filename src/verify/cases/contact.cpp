@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "exact/air_cushion.hpp"
 #include "verify/cases/columns.hpp"
 #include "verify/harness.hpp"
 
@@ -16,7 +17,7 @@ std::string slab(const char* material, double from, double to, double velocity) 
         material, from, to, velocity);
 }
 
-/// The pulse should be that of no gap at all.
+/// The pulse should be that of no gap at all, but for what trapped air really takes off it.
 void fly_across(Harness& harness, double speed, double gap, bool is_in_air) {
     constexpr double kCell = 1e-4;
     constexpr double kFace = 0.008;
@@ -24,7 +25,7 @@ void fly_across(Harness& harness, double speed, double gap, bool is_in_air) {
     constexpr const char* kMetal =
         R"({"eos": "mie_gruneisen", "density": 2700, "c0": 5350, "s": 1.34, "gruneisen": 2})";
     const double shock_speed = 5350 + 1.34 * speed / 2;
-    const double exact = 2700 * shock_speed * speed / 2;
+    const double plateau = 2700 * shock_speed * speed / 2;
     const double arrival = gap * kCell / speed + kDepth / shock_speed;
     Settings settings{
         {"materials.flyer", kMetal},
@@ -40,26 +41,35 @@ void fly_across(Harness& harness, double speed, double gap, bool is_in_air) {
         R"({"model": "pic", "grid": {"cells": [200], "lower": [0], "upper": [0.02]}, "boundaries": {"x": "open"}})",
         settings);
     Profile gauge;
+    std::vector<double> times;
     while (!simulation.finished()) {
         simulation.advance(Simulation::kNever, 1);
-        gauge.distance.push_back(simulation.progress().time - arrival);
-        gauge.value.push_back(simulation.observe().get("gauge.pressure") / exact);
+        times.push_back(simulation.progress().time);
+        gauge.distance.push_back(times.back() - arrival);
+        gauge.value.push_back(simulation.observe().get("gauge.pressure") / plateau);
     }
     harness.note_energy(simulation, kRoundOff);
     const std::string name =
-        fmt::format("{} m/s, {} cells{}", speed, gap, is_in_air ? " of air" : "");
-    harness.expect(name, "pulse, %", 100 * (gauge.between(0.2e-6, 0.9e-6).mean() - 1), 1);
-    const double half_way = gauge.first_crossing(0.5);
-    harness.expect(name, "arrival, cells of flight", half_way * speed / kCell, 0.25);
-    if (gap > 4) harness.draw(name, gauge.between(-0.4e-6, 1e-6));
+        fmt::format("{} m/s, {} {}", speed, gap, is_in_air ? "of air" : "cells");
+    const auto pulse = [](const Profile& own) { return own.between(0.2e-6, 0.9e-6).mean(); };
+    const exact::AirCushion cushion{speed,       gap * kCell, 0.004,  0.008,
+                                    shock_speed, 2700,        101325, 1.4};
+    const Profile cushioned{gauge.distance,
+                            is_in_air ? cushion.pressures(kDepth, times) : gauge.value};
+    harness.expect(name, "pulse, %", 100 * (pulse(gauge) / (is_in_air ? pulse(cushioned) : 1) - 1),
+                   1);
+    const double lateness =
+        gauge.first_crossing(0.5) - (is_in_air ? cushioned.first_crossing(0.5) : 0);
+    harness.expect(name, "arrival, cells of flight", lateness * speed / kCell, 0.25);
+    if (gap > 4 && speed != 200) harness.draw(name, gauge.between(-0.4e-6, 1e-6));
 }
 
-/// A slow flyer is really cushioned by the air that it traps, so there the gap is narrow.
 void flyer_with_gap(Harness& harness) {
     harness.label_axes("time after the shock is due (s)", "pressure over the exact one");
     for (const double speed : {50.0, 200.0, 500.0}) {
-        for (const double gap : {0.3, 2.5, 10.0}) fly_across(harness, speed, gap, false);
-        fly_across(harness, speed, speed > 50 ? 10 : 0.3, true);
+        for (const double gap : {0.3, 2.5, 10.0}) {
+            for (const bool is_in_air : {false, true}) fly_across(harness, speed, gap, is_in_air);
+        }
     }
     harness.draw_exact(-0.4e-6, 1e-6, [](double time) { return time > 0 ? 1 : 0; });
 }
@@ -92,10 +102,9 @@ void rebound(Harness& harness) {
     };
     for (const auto& [name, side, regions] :
          std::vector<std::tuple<std::string, const char*, std::string>>{
-             {"from each other", "open",
-              bar("b", 0.00145, kSpeed) + "," + bar("a", 0.00655, -kSpeed)},
-             {"from a rigid side", "rigid", bar("a", 0.00005, -kSpeed)},
-             {"from an obstacle", "open",
+             {"each other", "open", bar("b", 0.00145, kSpeed) + "," + bar("a", 0.00655, -kSpeed)},
+             {"rigid side", "rigid", bar("a", 0.00005, -kSpeed)},
+             {"obstacle", "open",
               R"({"obstacle": "anvil", "where": "x < 0.00103"},)" + bar("a", 0.00108, -kSpeed)}}) {
         double limit = 6;
         for (const int cells : {50, 100}) {
@@ -200,7 +209,7 @@ struct Slope {
     }
 
     [[nodiscard]] std::string name() const {
-        return fmt::format("on a {}, at {} degrees to the grid", ground, tilt);
+        return fmt::format("{}, tilted {} degrees", ground, tilt);
     }
 };
 
@@ -218,7 +227,7 @@ void block_on_slope(Harness& harness) {
         const Slope steep{ground, tilt, 30, kFriction};
         harness.expect(steep.name(), "acceleration, %",
                        100 * (steep.acceleration(harness) / sliding - 1), tilt == 0 ? 5 : 20);
-        harness.expect(steep.name(), "acceleration when it holds, over g",
+        harness.expect(steep.name(), "creep below the limit, g",
                        Slope{ground, tilt, holding_angle, kFriction}.acceleration(harness), 0.005);
     }
 }

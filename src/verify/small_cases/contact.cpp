@@ -38,7 +38,7 @@ NamedValues<Configuration> body_cases() {
                {"materials.air", "null"},
                {"regions",
                 R"j([{"material": "ground", "where": "z < 2.6", "velocity": ["40*r", "300*cos(r)"]},
-                         {"material": "block", "sphere": {"center": [0, 5.3], "radius": 2.6}, "velocity": [0, -1500]}])j"}})},
+                         {"material": "block", "sphere": {"center": [0, 4.7], "radius": 2.6}, "velocity": [0, -1500]}])j"}})},
         {"3D, two bodies",
          with(
              base,

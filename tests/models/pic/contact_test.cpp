@@ -137,11 +137,14 @@ Configuration tunnel(const Settings& settings = {}) {
 
 TEST_P(Contact, GasRestsRoundAnObstacleThatCostsNoParticleAndNoStep) {
     Simulation still = finish(tunnel());
-    Simulation empty =
-        finish(tunnel({{"regions", R"([{"material": "gas", "density": 1.4, "pressure": 1}])"}}));
     EXPECT_LT(verify::largest_of(still.snapshot(), "gas", "velocity"), 1e-13);
-    EXPECT_NEAR(still.progress().time, empty.progress().time, 1e-12);
-    EXPECT_LT(still.observe().get("particles"), empty.observe().get("particles"));
+    // Any compression at all turns the viscosity on, and that sets the step.
+    const Settings::value_type ripple{"regions.0.velocity", R"j(["1e-6*sin(pi*x/2)", 0])j"};
+    Simulation blocked = finish(tunnel({ripple}));
+    Simulation empty = finish(
+        tunnel({{"regions", R"([{"material": "gas", "density": 1.4, "pressure": 1}])"}, ripple}));
+    EXPECT_NEAR(blocked.progress().time / empty.progress().time, 1, 1e-3);
+    EXPECT_LT(blocked.observe().get("particles"), empty.observe().get("particles"));
 }
 
 TEST_P(Contact, AnObstacleTakesTheMomentumThatTheFlowLosesAndKeepsItOut) {

@@ -28,7 +28,7 @@ public:
           work_(work),
           arena_(device),
           body_of_(arena_.copy_of(bodies.of_material)),
-          table_{bodies.count, in_lanes(bodies.friction), in_lanes(bodies.sound_squared)},
+          table_{bodies.count, uploaded(bodies.friction), uploaded(bodies.sound_squared)},
           mask_words_(device, std::size_t{2} * (bodies.count + 2) * words()),
           masks_(masks_in(mask_words_.data(), bodies.count)),
           first_(arena_.array<Index>(std::size_t{kContactLists} * words() + 1)),
@@ -54,6 +54,7 @@ public:
         records_.reserve(device_,
                          std::size_t{1} * capacity_[kRecordList] * tiles_.records().record_size);
         record_by_place_.reserve(device_, tiles_.tile_capacity());
+        cells_by_place_.reserve(device_, tiles_.tile_capacity());
         is_handed_.reserve(device_, slots + exec::kStreamAlignment);
     }
 
@@ -84,14 +85,17 @@ public:
     template <class Sum>
     void deposit(Sum sum) {
         exec::TileSums<Real> job = tiles_.sums(0);
+
         job.places = tiles_.places(&work_->tiles);
+
         job.record_number = record_by_place_.data();
         job.records = records_.data();
-        job.is_sparse = true;
+        job.cells = cells_by_place_.data();
         for (int body = 0; body < table_.count; ++body) {
             exec::for_each(
                 device_, job.places,
-                PlaceBodyRecords<Real, D>{records(), tiles_.ids(), body, record_by_place_.data()});
+                PlaceBodyRecords<Real, D>{records(), tiles_.ids(), body, record_by_place_.data(),
+                                          cells_by_place_.data()});
             sum(job, body, body_of_);
         }
     }
@@ -129,31 +133,36 @@ public:
             MeetBodies<Real, D>{view, sites(), records(), table_, {own.first - 1, own.end + 1}});
     }
 
-    void strain(const View& view) { over_sites(StrainBodies<Real, D>{view, sites()}); }
+    void strain(const View& view, const apic::Relaxation<Real>& relaxation) {
+        over_sites(StrainBodies<Real, D>{view, sites(), relaxation});
+    }
 
     void hand_motion(const View& view, const Particles& from, const Particles& to,
                      const Index* order) {
-        over_sites(HandMotion<Real, D>{cells(), view.constants, view.grid,
-                                       view.solid.firm_over_loose(), from, to, order});
+        over_sites(HandMotion<Real, D, Lanes>{cells(), view.constants, view.grid,
+                                              view.solid.firm_over_loose(), from, to, order,
+                                              table_.count});
     }
 
     [[nodiscard]] apic::HandedRates<Real, D> hand_rates(const Particles& old,
                                                         const Particles& moved,
                                                         const Vec<Real*, D>& fraction) {
         const auto rates = apic::HandedRates<Real, D>::in(is_handed(), old);
-        over_sites(HandRates<Real, D>{cells(), moved.material, fraction, rates});
+        over_sites(HandRates<Real, D, Lanes>{cells(), moved.material, fraction, rates});
         return rates;
     }
 
     void forget_handed() { over_sites(ForgetHanded<Real, D>{cells()}); }
 
 private:
+    using Lanes = typename Backend::template ItemLanes<Real>;
+
     [[nodiscard]] Index words() const { return tiles_.grid().words(); }
     [[nodiscard]] Index first_word(Index row) const {
         return (row - tiles_.grid().rows.masked.first) * tiles_.row_words();
     }
 
-    [[nodiscard]] const Real* in_lanes(const std::vector<double>& values) {
+    [[nodiscard]] const Real* uploaded(const std::vector<double>& values) {
         return arena_.copy_of(std::vector<Real>(values.begin(), values.end()));
     }
 
@@ -197,6 +206,7 @@ private:
     exec::Buffer<BodyAtSite<Real, D>> bodies_;
     exec::Buffer<Real> records_;
     exec::Buffer<Index> record_by_place_;
+    exec::Buffer<std::uint8_t> cells_by_place_;
     exec::Buffer<std::uint8_t> is_handed_;
     std::map<Index, Index> row_start_;
 };
