@@ -33,6 +33,16 @@ Point corner_of(const CellBox& box, int corner) {
     return place;
 }
 
+/// So that it seldom changes as a crater grows.
+CellBox rounded_out(CellBox box) {
+    constexpr Index kStep = 8;
+    for (int a = 0; a < 3; ++a) {
+        box.first[a] -= box.first[a] % kStep;
+        box.end[a] = kStep * groups_of(kStep, box.end[a]);
+    }
+    return box;
+}
+
 /// Of the mouth, with its mirror images.
 Point centre_of(const AnyGrid& grid, const Surface& surface, const CellBox& mouth,
                 const Mirrors& mirrors) {
@@ -99,7 +109,7 @@ CraterSize CraterFinder::measure(const ParticleAccess& particles, Listing* profi
     if (profile != nullptr) *profile = profile_of(workspace_.problem(), {}, spokes_, {});
     const CellBox under = workspace_.cells_under(surface_);
     for (;;) {
-        window_ = overlap(hull(window_, cells_within(0)), under);
+        window_ = fitted(window_, under);
         const FillField field = workspace_.fill(window_, particles, matter_, surface_);
         const Verdict verdict = workspace_.ranks().from_root(
             workspace_.ranks().is_root() ? search(field, under, profile) : Verdict{});
@@ -140,8 +150,15 @@ CraterFinder::Verdict CraterFinder::search(const FillField& field, const CellBox
         const Index more = std::max({cavity.extent(0), cavity.extent(1), cavity.extent(2), 16}) / 2;
         return {false, hull(window_, workspace_.grown(cavity, more))};
     }
-    return {true, hull(nearer, workspace_.grown(cavity, 2 * kCellsRoundCavity)),
-            size_of(cleared(ground, found.nearest.number()), found, profile)};
+    // The size depends a little on the window, which must therefore not depend on the last one.
+    const CellBox own =
+        fitted(rounded_out(hull(nearer, workspace_.grown(cavity, kCellsRoundCavity))), under);
+    if (own != window_) return {false, own};
+    return {true, own, size_of(cleared(ground, found.nearest.number()), found, profile)};
+}
+
+CellBox CraterFinder::fitted(const CellBox& window, const CellBox& under) const {
+    return overlap(hull(window, cells_within(0)), under);
 }
 
 CellBox CraterFinder::cells_within(double distance) const {

@@ -29,6 +29,7 @@ private:
     };
 
     [[nodiscard]] Verdict search(const FillField& field, const CellBox& under, Listing* profile);
+    [[nodiscard]] CellBox fitted(const CellBox& window, const CellBox& under) const;
     /// The cells that may be within a distance of the point, along the surface.
     [[nodiscard]] CellBox cells_within(double distance) const;
     [[nodiscard]] bool has_broken_out(const CellBox& cavity) const;
