@@ -146,3 +146,44 @@ def solid_flow(seed):
     if surroundings == "vacuum":
         flow["regions"][0]["where"] = f"{next(iter(flow['boundaries']))} < 0.8"
     return flow | {"scheme": "apic", "time": {"max_steps": 70}}
+
+
+def contact_flow(seed):
+    """Any of those with more bodies, rigid sides and obstacles; or a gas with sides that vary."""
+    chance = random.Random(seed)
+    is_gas = seed % 4 == 3
+    flow = (random_flow, graded_flow)[seed // 4 % 2](5 * seed) if is_gas else solid_flow(seed)
+    sides, upper = flow["boundaries"], flow["grid"]["upper"]
+    near = flow["regions"][1]["sphere"]
+
+    def ball():
+        center = [x + chance.uniform(-1.5, 1.5) * near["radius"] for x in near["center"]]
+        center = [min(max(x, 0), most) for x, most in zip(center, upper, strict=True)]
+        return {"center": center, "radius": near["radius"] * chance.uniform(0.7, 1.1)}
+
+    def varied(axis, side):
+        if side != "wall" or chance.random() < 0.3:
+            return side
+        if not is_gas:
+            return {"kind": "rigid", "friction": chance.choice([0, 0.4])}
+        along = chance.choice([other for other in sides if other != axis])
+        jet = {"kind": "inflow", "material": "light", "density": f"1 + t*{along}", "pressure": 1}
+        jet["velocity"] = ["0.5*cos(4*t)"] * len(sides)
+        stretch = chance.choice([jet, {"kind": "open"}, {"kind": "outflow"}])
+        return ["wall", stretch | {"where": f"{along} > {chance.uniform(0.2, 0.6)}"}]
+
+    for axis, pair in sides.items():
+        if pair != "periodic":
+            sides[axis] = [varied(axis, side) for side in pair]
+    if (is_gas or seed % 3 == 0) and "piston" not in flow:
+        post = {"obstacle": "post", "sphere": ball(), "friction": chance.choice([0, 0.3])}
+        flow["regions"].insert(1, post)
+    if not is_gas:
+        flow["materials"] |= {"drop": LIQUID, "chip": flow["materials"]["heavy"]}
+        for name in ("drop", "chip"):
+            velocity = [chance.uniform(-2, 2) for _ in sides]
+            flow["regions"].insert(1, {"material": name, "sphere": ball(), "velocity": velocity})
+        rule = chance.choice([{"friction": 0}, {"friction": 0.3}, {"bonded": True}])
+        flow["contacts"] = [{"between": ["heavy", chance.choice(["drop", "chip"])]} | rule]
+    flow["probes"].pop("carried", None)
+    return flow | {"scheme": "apic", "time": {"max_steps": 70}}

@@ -25,7 +25,14 @@ from program import (
     summary,
     wait_for,
 )
-from random_flows import WITH_OPTIONAL, graded_flow, random_flow, resting_flow, solid_flow
+from random_flows import (
+    WITH_OPTIONAL,
+    contact_flow,
+    graded_flow,
+    random_flow,
+    resting_flow,
+    solid_flow,
+)
 from test_resume import BLAST, assert_same_run
 
 CPU = ("--device=cpu", "--threads=1")
@@ -140,6 +147,11 @@ def test_graded_cells_and_open_air_are_the_same_over_ranks_and_a_restart(tmp_pat
 @pytest.mark.parametrize("seed", seeds(9, 60))
 def test_solids_are_the_same_over_ranks_and_a_restart(tmp_path, seed):
     assert_same_in_spells(tmp_path, solid_flow(seed), ((2 + seed % 2, 35), (2, 70)))
+
+
+@pytest.mark.parametrize("seed", seeds(8, 100))
+def test_contacts_and_obstacles_are_the_same_over_ranks_and_a_restart(tmp_path, seed):
+    assert_same_in_spells(tmp_path, contact_flow(seed), ((2 + seed % 2, 35), (2, 70)))
 
 
 def test_particles_from_a_file_go_to_their_ranks(tmp_path):

@@ -46,6 +46,16 @@ struct CornerRates {
     }
 };
 
+/// Gas in a gap that is nearly shut would be too stiff for the step, so it counts as this share.
+inline constexpr float kLeastGasShare = 0.125F;
+
+/// The gas at a centre's corners, as it parts their other matter from a surface.
+template <class Real>
+struct GasFilm {
+    Real pressure = 0;    ///< absolute. It fades where the corners are empty
+    Real per_volume = 0;  ///< its strain at those corners, for each unit that the gap grows by
+};
+
 /// The shared fields, a node at a time.
 template <class Real, int D>
 struct NodeView {
@@ -102,15 +112,25 @@ struct NodeView {
                    ? 0
                    : gas.gauge_work[corner] + constants.ambient_pressure * gas.volume[corner];
     }
-    /// Its mean round a centre, or zero.
-    [[nodiscard]] EJECTA_HD Real gas_pressure_round(Index node) const {
+    [[nodiscard]] EJECTA_HD GasFilm<Real> gas_round(const Coordinates& at) const {
+        if (gas.volume == nullptr) return {};
         Real work = 0;
         Real volume = 0;
-        for (int corner = 0; gas.volume != nullptr && corner < kCorners; ++corner) {
-            work += gas_work(corner_of(node, corner));
-            volume += gas.volume[corner_of(node, corner)];
+        Real matter = 0;
+        Real room = 0;
+        for (int corner = 0; corner < kCorners; ++corner) {
+            const Coordinates there = constants.metric.corner_of(at, corner);
+            if (!images.is_corner(there)) continue;
+            const Index node = node_at(there);
+            work += gas_work(node);
+            volume += gas.volume[node];
+            matter += max(grid.filled_volume[node] - blocked_volume(node), Real{0});
+            room += own_volume(there) - blocked_volume(node);
         }
-        return ratio_or_zero(work, volume);
+        const Real per_volume =
+            ratio_or_zero(ratio_or_zero(matter, bearing_volume(matter, room)),
+                          max(volume, static_cast<Real>(kLeastGasShare) * matter));
+        return {work * per_volume, per_volume};
     }
     /// Whether a centre has so little condensed matter that gas makes up much of its mass.
     [[nodiscard]] EJECTA_HD bool is_gaseous(Index node) const {

@@ -21,6 +21,7 @@ struct BorderCentre {
 template <class Real, int D>
 struct BorderPush {
     Vec<Real, D> drag;        ///< a change of velocity that strains nothing, so its work is heat
+    Vec<Real, D> opening;     ///< the strain of its GasFilm, for each unit that it moves
     Vec<Real, D> impulse;     ///< of an obstacle, with the absolute pressure
     Vec<Real, D> of_ambient;  ///< the part of that which the solver does not see
     Vec<Vec<Real, D>, GridIndex<D>::kCorners> coupling;  ///< what the obstacle adds to each G
@@ -68,7 +69,8 @@ struct BookBorder {
     static constexpr const char* kName = "book_border";
     apic::NodeView<Real, D> view;
     Border<Real, D> border;
-    Real* heat;  ///< for each unit of mass
+    Real* heat;        ///< for each unit of mass; null if nothing drags
+    Real* gas_strain;  ///< for SqueezeFilms; null unless there is both gas and condensed matter
 
     EJECTA_HD Vec<double, D> operator()(Index n) const {
         const Vec<Index, D>& at = border.centres[n].at;
@@ -76,16 +78,39 @@ struct BookBorder {
         Vec<double, D> impulse{};
         if (!view.is_listed(at)) return impulse;
         Real work = 0;
+        Real opening = 0;
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
             work += push.drag[a] * view.grid.mean_velocity[a][view.node_at(at)];
+            opening += push.opening[a] * view.grid.mean_velocity[a][view.node_at(at)];
             if (TileGrid<D>::is_in(view.images.tiles.rows.own, at))
                 impulse[a] = static_cast<double>(push.impulse[a] - push.of_ambient[a]);
         }
-        view.images.with_images(at, [&](const Vec<Index, D>& /*there*/, const Image& image) {
-            heat[image.node] = -work;
+        view.images.with_images(at, [&](const Vec<Index, D>& there, const Image& image) {
+            if (heat != nullptr) heat[image.node] = -work;
+            if (gas_strain != nullptr && view.images.wrapped(there) == at)
+                gas_strain[image.node] = view.constants.dt() * opening;
         });
         return impulse;
+    }
+};
+
+/// The gas that pushes matter off a surface pays for that work. An item is a corner of the border.
+template <class Real, int D>
+struct SqueezeFilms {
+    static constexpr const char* kName = "squeeze_films";
+    apic::NodeView<Real, D> view;
+    const Vec<Index, D>* corners;
+    const Real* of_centres;
+    Real* gas_strain;
+
+    EJECTA_HD void operator()(Index n) const {
+        if (!view.is_listed(corners[n])) return;
+        for (int corner = 0; corner < GridIndex<D>::kCorners; ++corner) {
+            const Vec<Index, D> cell = view.constants.metric.cell_of(corners[n], corner);
+            if (view.is_listed(cell))
+                gas_strain[view.node_at(corners[n])] += of_centres[view.node_at(cell)];
+        }
     }
 };
 

@@ -60,8 +60,6 @@ private:
     };
 
     [[nodiscard]] EJECTA_HD Surroundings survey(const Site<Real, D>& site) const {
-        // A gas in a gap that is nearly shut would be too stiff for the step.
-        constexpr Real kLeastGasShare = 0.125;
         Surroundings round{};
         Real room = 0;
         Real bearing = 0;
@@ -83,7 +81,8 @@ private:
             open += 1 - view.loose_weight(at) * view.blocked_volume(node);
         }
         round.fill = ratio_or_zero(round.fill, room);
-        round.per_gas_share = ratio_or_zero(Real{1}, max(open - bearing, kLeastGasShare * bearing));
+        round.per_gas_share = ratio_or_zero(
+            Real{1}, max(open - bearing, static_cast<Real>(apic::kLeastGasShare) * bearing));
         round.gas_pressure *= round.per_gas_share;
         return round;
     }

@@ -112,7 +112,7 @@ struct PressOnObstacles {
             exec::ScalarLane<Real>(0), centre.at, [&](int corner) { return cuts[corner].blocked; });
 
         const Real ambient = view.constants.ambient_pressure;
-        const Real by_gas = view.gas_pressure_round(node);
+        const auto [by_gas, per_gas_volume] = view.gas_round(centre.at);
         const Real free = dot(coming_velocity(view, node), normal) +
                           dt * (by_gas - ambient) * dot(area, normal) / mass;
         bool is_firm = false;
@@ -137,7 +137,8 @@ struct PressOnObstacles {
                                    dt * (dot(force, normal) - by_gas * norm(area)) / mass);
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
-            push.drag[a] += presses ? change[a] : dt * force[a] / mass;
+            push.drag[a] += change[a];
+            push.opening[a] += presses ? 0 : area[a] * per_gas_volume;
             push.of_ambient[a] = dt * ambient * area[a];
             push.impulse[a] = mass * change[a] + dt * force[a];
         }

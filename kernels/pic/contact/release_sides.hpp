@@ -32,11 +32,15 @@ struct ReleaseSides {
         int state = last & ~centre.sides;
         if (view.is_free(centre.at)) {
             Vec<Real, D> drag{};
+            Vec<Real, D> opening{};
             for (int side = 0; side < 2 * D; ++side) {
-                if (has_bit(centre.sides, side) && lets_go(centre.at, side, state, drag))
+                if (has_bit(centre.sides, side) && lets_go(centre.at, side, state, drag, opening))
                     state |= 1 << side;
             }
-            if (border.pushes != nullptr) border.pushes[n].drag = drag;
+            if (border.pushes != nullptr) {
+                border.pushes[n].drag = drag;
+                border.pushes[n].opening = opening;
+            }
         }
         if (state == last && (state & centre.sides) == 0) return;
         view.images.states.changed[node] = static_cast<std::uint8_t>(state);
@@ -84,7 +88,8 @@ private:
     }
 
     /// If so, it changes the centre's velocity and acceleration to suit.
-    EJECTA_HD bool lets_go(const Coordinates& at, int side, int state, Vec<Real, D>& drag) const {
+    EJECTA_HD bool lets_go(const Coordinates& at, int side, int state, Vec<Real, D>& drag,
+                           Vec<Real, D>& opening) const {
         // Gas leaves a vacuum at several times its speed of sound, and condensed matter once its
         // unloading is far more than its pressure.
         constexpr Real kLeastRecession = 50;
@@ -125,8 +130,8 @@ private:
             static_cast<Real>(1 - 2 * (side % 2)) * view.push_of_side(at, side, [&](int corner) {
                 return view.load_at(view.corner_of(node, corner));
             });
-        const Real by_gas = view.gas_pressure_round(node) * area / mass;
-        const Real gain = by_gas - (push + view.constants.ambient_pressure * area) / mass +
+        const apic::GasFilm<Real> film = view.gas_round(at);
+        const Real gain = ((film.pressure - view.constants.ambient_pressure) * area - push) / mass +
                           (1 - held_share) * dot(view.constants.gravity, inward);
         const Real held = dot(coming_velocity(view, node), inward);
         const Real free = held + speed - mirrored + dt * gain;
@@ -146,7 +151,7 @@ private:
             if (a != side / 2) continue;
             view.grid.velocity[a][node] = inward[a] * speed;
             view.grid.mean_velocity[a][node] += inward[a] * gain;
-            drag[a] += inward[a] * dt * by_gas;
+            opening[a] += inward[a] * area * film.per_volume;
         }
         view.grid.sharpening[node] = 0;
         return true;

@@ -321,7 +321,7 @@ NamedValues<Configuration> measured_cases() {
          {"regions.1.velocity", "[1000, 0, -11000]"},
          {"regions.2",
           R"({"material": "target", "where": "z > 0.1 && x > 0.4", "velocity": [900, 0, 9000]})"},
-         {"probes", R"({"a": {"at": [0.1, 0.1, -0.3]}, "b": {"follow": [0.3, 0.1, -0.1]}})"},
+         {"probes", R"({"a": {"at": [0.1, 0.1, -0.3]}, "b": {"follow": [0.15, 0.1, -0.23]}})"},
          {"time.max_steps", "8"}});
     for (const std::string key : {"measure.crater", "measure.hole", "measure.ejecta"})
         box.set(key + ".point", "[0, 0, 0]").set(key + ".normal", "[0, 0, 1]");

@@ -143,7 +143,7 @@ TEST_P(Contact, GasRestsRoundAnObstacleThatCostsNoParticleAndNoStep) {
     Simulation blocked = finish(tunnel({ripple}));
     Simulation empty = finish(
         tunnel({{"regions", R"([{"material": "gas", "density": 1.4, "pressure": 1}])"}, ripple}));
-    EXPECT_NEAR(blocked.progress().time / empty.progress().time, 1, 1e-3);
+    EXPECT_NEAR(blocked.progress().dt / empty.progress().dt, 1, 1e-3);
     EXPECT_LT(blocked.observe().get("particles"), empty.observe().get("particles"));
 }
 

@@ -102,6 +102,7 @@ public:
         if (!problem_.obstacles.empty()) number_centres();
         lists_.side_corners.assign(side_corners_.begin(), side_corners_.end());
         for (const auto& entry : cells_) lists_.cells.push_back(entry.second);
+        if (has_gas_and_condensed_matter(problem_)) list_film_corners();
     }
 
 private:
@@ -113,6 +114,20 @@ private:
 
     [[nodiscard]] Index number_of(const Coordinates& at) const {
         return listed_.index(at) - listed_.index(listed_.first);
+    }
+
+    void list_film_corners() {
+        std::set<Coordinates> corners;
+        for (const auto& centre : lists_.centres) {
+            images_.with_images(centre.at, [&](const Coordinates& at, const Image& /*image*/) {
+                for (int n = 0; n < GridIndex<D>::kCorners; ++n) {
+                    const Coordinates corner = Metric<double, D>::corner_of(at, n);
+                    if (images_.is_corner(corner) && is_within(corner, 0, 1))
+                        corners.insert(corner);
+                }
+            });
+        }
+        lists_.film_corners.assign(corners.begin(), corners.end());
     }
 
     void number_centres() {
@@ -208,8 +223,11 @@ private:
                 });
             for (int a = 0; a < D; ++a) outward[a] -= norm(gradient) * gradient[a];
         }
-        for (int a = 0; a < D; ++a)
-            outward[a] /= problem_.axes[a].side(std::clamp(centre[a], 1, problem_.axes[a].cells));
+        for (int a = 0; a < D; ++a) {
+            const GridAxis& axis = problem_.axes[a];
+            outward[a] /=
+                axis.side(axis.is_periodic() ? centre[a] : std::clamp(centre[a], 1, axis.cells));
+        }
         Vec<float, D> normal;
         for (int a = 0; a < D; ++a) normal[a] = static_cast<float>(unit_or_zero(outward)[a]);
         return normal;
@@ -261,8 +279,7 @@ bool border_changes_particles(const Problem& problem) {
         return axis.parts[0][0].friction + axis.parts[1][0].friction > 0;
     };
     return !problem.obstacles.empty() || problem.has_side_in_stretches() ||
-           std::ranges::any_of(problem.axes, rubs) ||
-           (has_gas_and_condensed_matter(problem) && releasable_sides(problem) != 0);
+           std::ranges::any_of(problem.axes, rubs);
 }
 
 template <int D>

@@ -25,6 +25,7 @@ struct BorderLists {
     std::vector<Span> of_obstacle;
     std::vector<Coordinates> side_corners;
     std::vector<Coordinates> obstacle_corners;
+    std::vector<Coordinates> film_corners;  ///< of all the centres, if there are two phases
     std::vector<Index> wakeful;  ///< the centres by obstacles, whose force must not sleep
     std::vector<contact::BorderCell<D>> cells;
     std::vector<float> blocked_shares;  ///< of this rank's own cells

@@ -109,14 +109,16 @@ double contact_bytes(const Problem& problem, const Size& size, double nodes, dou
         bodies.can_meet() ? particles + nodes * (sizeof(Index) + 1 + bodies.count / 4.0) : 0;
     if (!has_border(problem)) return bytes;
     const bool changes_particles = border_changes_particles(problem);
+    const bool has_films = has_gas_and_condensed_matter(problem);
     const int dimension = problem.dimension();
-    const double of_centre = sizeof(Index) * (3 * dimension + 3 + dimension * power(2, dimension)) +
-                             (changes_particles ? real * dimension * (3 + power(2, dimension)) : 0);
+    const double of_centre =
+        sizeof(Index) * (3 * dimension + 3 + dimension * power(2, dimension)) +
+        (changes_particles || has_films ? real * dimension * (4 + power(2, dimension)) : 0);
     for (int side = 0; side < 2 * dimension; ++side) {
         if (has_bit(releasable_sides(problem), side))
             bytes += nodes / (size.cells[side / 2] + 2) * of_centre;
     }
-    return bytes + nodes * (1 + (changes_particles ? real : 0) +
+    return bytes + nodes * (1 + (changes_particles ? real : 0) + (has_films ? real : 0) +
                             (problem.obstacles.empty() ? 0 : 2 * real + sizeof(Index)));
 }
 

@@ -213,6 +213,7 @@ protected:
             over_tiles(corners, CornerStrainRate<Real, D>{constants(), grid_, solid_});
         if (border_) border_->strain_and_book(view(), this->ledger().driven() + kMomentum);
         if (contact_) contact_->strain(view(), relaxation());
+        if (border_) border_->squeeze_films(view(), relaxation());
         fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
         over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
         fill(FillImages<Real, 0, 1>{images_.corners, {}, {grid_.limited_divergence}});

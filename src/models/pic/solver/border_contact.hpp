@@ -50,8 +50,14 @@ public:
              SqueezeAtObstacles<Real, D>{view, obstacle_corners_.data(), border(), centre_number_});
         if (pushes_.size() == 0) return;
         exec::sum(device_, tiles_.while_running(static_cast<Index>(centres_.size())),
-                  BookBorder<Real, D>{view, border(), heat_}, ledger);
+                  BookBorder<Real, D>{view, border(), heat_, gas_strain_}, ledger);
         add_impulses(impulses_, [this](Span all) { return tiles_.while_running(all); });
+    }
+
+    /// After that, and after the bodies have been strained.
+    void squeeze_films(const View& view, const apic::Relaxation<Real>& relaxation) {
+        over(film_corners_,
+             SqueezeFilms<Real, D>{view, film_corners_.data(), gas_strain_, relaxation.gas_strain});
     }
 
     /// After Move.
@@ -101,17 +107,21 @@ private:
           arena_(device),
           rules_(rules_of(problem)),
           centres_(device, lists.centres),
-          pushes_(device, border_changes_particles(problem) ? lists.centres.size() : 0),
+          pushes_(device, border_changes_particles(problem) || !lists.film_corners.empty()
+                              ? lists.centres.size()
+                              : 0),
           of_obstacle_(lists.of_obstacle),
           blocked_shares_(lists.blocked_shares),
           side_corners_(device, lists.side_corners),
           obstacle_corners_(device, lists.obstacle_corners),
+          film_corners_(device, lists.film_corners),
           wakeful_(device, lists.wakeful),
           cells_(device, lists.cells),
           states_{field_of<std::uint8_t>(lists.side_states), releasable_sides(problem)},
           obstacle_volume_(field_of<Real>(lists.obstacle_volume)),
           depth_(field_of<Real>(lists.depth)),
           heat_(border_changes_particles(problem) ? zeros<Real>() : nullptr),
+          gas_strain_(lists.film_corners.empty() ? nullptr : zeros<Real>()),
           impulses_(device, D * of_obstacle_.size()),
           last_impulses_(device, D * of_obstacle_.size()) {
         if (problem.obstacles.empty()) return;
@@ -190,12 +200,14 @@ private:
     std::vector<float> blocked_shares_;
     exec::Buffer<Vec<Index, D>> side_corners_;
     exec::Buffer<Vec<Index, D>> obstacle_corners_;
+    exec::Buffer<Vec<Index, D>> film_corners_;
     exec::Buffer<Index> wakeful_;
     exec::Buffer<BorderCell<D>> cells_;
     SideStates states_;
     const Real* obstacle_volume_;
     const Real* depth_;
     Real* heat_;
+    Real* gas_strain_;
     const Index* centre_number_ = nullptr;
     const Real* friction_ = nullptr;
     exec::Buffer<exec::ReproducibleSum> impulses_;
