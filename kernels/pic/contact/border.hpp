@@ -20,10 +20,9 @@ struct BorderCentre {
 /// What the border has done to a centre in this step.
 template <class Real, int D>
 struct BorderPush {
-    Vec<Real, D> drag;        ///< a change of velocity that strains nothing, so its work is heat
-    Vec<Real, D> opening;     ///< the strain of its GasFilm, for each unit that it moves
-    Vec<Real, D> impulse;     ///< of an obstacle, with the absolute pressure
-    Vec<Real, D> of_ambient;  ///< the part of that which the solver does not see
+    Vec<Real, D> drag;     ///< a change of velocity that strains nothing, so its work is heat
+    Vec<Real, D> opening;  ///< the strain of its GasFilm, for each unit that it moves
+    Vec<Real, D> impulse;  ///< of an obstacle, with the absolute pressure
     Vec<Vec<Real, D>, GridIndex<D>::kCorners> coupling;  ///< what the obstacle adds to each G
 };
 
@@ -84,7 +83,7 @@ struct BookBorder {
             work += push.drag[a] * view.grid.mean_velocity[a][view.node_at(at)];
             opening += push.opening[a] * view.grid.mean_velocity[a][view.node_at(at)];
             if (TileGrid<D>::is_in(view.images.tiles.rows.own, at))
-                impulse[a] = static_cast<double>(push.impulse[a] - push.of_ambient[a]);
+                impulse[a] = static_cast<double>(push.impulse[a]);
         }
         view.images.with_images(at, [&](const Vec<Index, D>& there, const Image& image) {
             if (heat != nullptr) heat[image.node] = -work;

@@ -8,7 +8,8 @@
 
 namespace ejecta::pic::contact {
 
-/// Before CornerStress. An item is a corner near a surface.
+/// An obstacle fills corners, with no pressure at all. Before CornerStress. An item is a corner
+/// near a surface.
 template <class Real, int D>
 struct FillObstacles {
     static constexpr const char* kName = "fill_obstacles";
@@ -17,7 +18,9 @@ struct FillObstacles {
 
     EJECTA_HD void operator()(Index n) const {
         const Index node = view.node_at(corners[n]);
-        if (view.is_listed(corners[n])) view.grid.filled_volume[node] += view.obstacle_volume[node];
+        if (!view.is_listed(corners[n])) return;
+        view.grid.filled_volume[node] += view.obstacle_volume[node];
+        view.grid.pressure[node] -= view.constants.ambient_pressure * view.obstacle_volume[node];
     }
 };
 
@@ -111,10 +114,9 @@ struct PressOnObstacles {
         const Vec<Real, D> area = view.constants.force_of(
             exec::ScalarLane<Real>(0), centre.at, [&](int corner) { return cuts[corner].blocked; });
 
-        const Real ambient = view.constants.ambient_pressure;
         const auto [by_gas, per_gas_volume] = view.gas_round(centre.at);
-        const Real free = dot(coming_velocity(view, node), normal) +
-                          dt * (by_gas - ambient) * dot(area, normal) / mass;
+        const Real free =
+            dot(coming_velocity(view, node), normal) + dt * by_gas * dot(area, normal) / mass;
         bool is_firm = false;
         EJECTA_UNROLL
         for (int corner = 0; corner < kCorners; ++corner)
@@ -128,8 +130,7 @@ struct PressOnObstacles {
         for (int a = 0; a < D; ++a) force[a] = by_gas * area[a];
         if (presses) force = couple(centre, cuts, only_across, push.coupling);
         EJECTA_UNROLL
-        for (int a = 0; a < D; ++a)
-            view.grid.mean_velocity[a][node] += (force[a] - ambient * area[a]) / mass;
+        for (int a = 0; a < D; ++a) view.grid.mean_velocity[a][node] += force[a] / mass;
 
         Vec<Real, D> change{};
         if (presses)
@@ -139,7 +140,7 @@ struct PressOnObstacles {
         for (int a = 0; a < D; ++a) {
             push.drag[a] += change[a];
             push.opening[a] += presses ? 0 : area[a] * per_gas_volume;
-            push.of_ambient[a] = dt * ambient * area[a];
+
             push.impulse[a] = mass * change[a] + dt * force[a];
         }
     }
@@ -175,7 +176,7 @@ private:
             cut.shortage = max(1 - borne, Real{0}) * clamp(4 * solid / own - 2, Real{0}, Real{1});
         }
         const apic::CornerLoad<Real, D> load = view.load_at(node);
-        cut.stress = load.pressure + view.constants.ambient_pressure * (1 - cut.blocked) +
+        cut.stress = load.pressure + view.constants.ambient_pressure +
                      load.viscous * viscous_share_across(view, at, normal);
         EJECTA_UNROLL
         for (int n = 0; n < D * D; ++n)

@@ -140,10 +140,19 @@ TEST_P(Contact, GasRestsRoundAnObstacleThatCostsNoParticleAndNoStep) {
     EXPECT_LT(verify::largest_of(still.snapshot(), "gas", "velocity"), 1e-13);
     // Any compression at all turns the viscosity on, and that sets the step.
     const Settings::value_type ripple{"regions.0.velocity", R"j(["1e-6*sin(pi*x/2)", 0])j"};
-    Simulation blocked = finish(tunnel({ripple}));
-    Simulation empty = finish(
+    const auto least_step = [](Simulation& simulation) {
+        simulation.advance(Simulation::kNever, 12);
+        double least = simulation.progress().dt;
+        while (!simulation.finished()) {
+            simulation.advance(Simulation::kNever, 1);
+            least = std::min(least, simulation.progress().dt);
+        }
+        return least;
+    };
+    Simulation blocked = start(tunnel({ripple}));
+    Simulation empty = start(
         tunnel({{"regions", R"([{"material": "gas", "density": 1.4, "pressure": 1}])"}, ripple}));
-    EXPECT_NEAR(blocked.progress().dt / empty.progress().dt, 1, 1e-3);
+    EXPECT_NEAR(least_step(blocked) / least_step(empty), 1, 1e-3);
     EXPECT_LT(blocked.observe().get("particles"), empty.observe().get("particles"));
 }
 

@@ -113,7 +113,7 @@ double contact_bytes(const Problem& problem, const Size& size, double nodes, dou
     const int dimension = problem.dimension();
     const double of_centre =
         sizeof(Index) * (3 * dimension + 3 + dimension * power(2, dimension)) +
-        (changes_particles || has_films ? real * dimension * (4 + power(2, dimension)) : 0);
+        (changes_particles || has_films ? real * dimension * (3 + power(2, dimension)) : 0);
     for (int side = 0; side < 2 * dimension; ++side) {
         if (has_bit(releasable_sides(problem), side))
             bytes += nodes / (size.cells[side / 2] + 2) * of_centre;
