@@ -2,6 +2,7 @@
 // axis that has a far side.
 #pragma once
 
+#include "pic/grid/metric.hpp"
 #include "pic/particles/merge.hpp"
 
 namespace ejecta::pic {
@@ -37,10 +38,12 @@ struct WatchDisturbance {
     Vec<Stored*, D> velocity;
     const Stored* mass;
     Undisturbed<Real, D> ambient;
+    Metric<Real, D> metric;
+    Real least_density;  ///< of a cell that counts
     exec::Tally* tally;
 
     template <class Lanes, class T = typename Lanes::Reals>
-    EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& /*at*/) const {
+    EJECTA_HD void operator()(Lanes& lanes, const Vec<Index, D>& at) const {
         T squared{};
         EJECTA_UNROLL
         for (int a = 0; a < D; ++a) {
@@ -49,7 +52,8 @@ struct WatchDisturbance {
         }
         const T error =
             ambient.noise + (ambient.error != nullptr ? lanes.load(ambient.error) : T{});
-        lanes.report_peak(squared > square(error) && lanes.load(mass) > 0 ? squared : T{});
+        const T density = lanes.load(mass) * metric.inverse_cell_volume(lanes, at);
+        lanes.report_peak(squared > square(error) && density > least_density ? squared : T{});
     }
 };
 

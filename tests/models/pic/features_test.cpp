@@ -74,6 +74,22 @@ TEST_P(Features, AQuietFarSideLeavesTheGridAlone) {
     EXPECT_EQ(simulation.counters().get("grid_changes"), 0);
 }
 
+TEST_P(Features, FastThinGasDoesNotHideAWaveFromAFarSide) {
+    for (const char* scheme : {"apic", "classic"}) {
+        const Simulation simulation = finish(parse(R"({
+            "model": "pic", "grid": {"cells": [32, 16], "lower": [0, 0], "upper": [32, 16]},
+            "boundaries": {"x": ["wall", "far"], "y": "periodic"}, "particles": {"per_cell": 4},
+            "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
+            "regions": [{"material": "gas", "density": 1e-4, "pressure": 1, "velocity": [0, 20], "where": "x < 10"},
+                        {"material": "gas", "density": 1e-4, "pressure": 1, "where": "x > 10"},
+                        {"material": "gas", "density": 1, "pressure": 1, "where": "x > 20"},
+                        {"material": "gas", "density": 1, "pressure": 1, "velocity": [0.1, 0], "where": "abs(x - 29) < 1"}],
+            "time": {"max_steps": 2}})",
+                                                   {{"scheme", scheme}}));
+        EXPECT_EQ(simulation.counters().get("grid_changes"), 1) << scheme;
+    }
+}
+
 TEST_P(Features, InflowKeepsAUniformStreamUniform) {
     for (const char* scheme : {"apic", "classic", "rm2628"}) {
         for (const double direction : {1, -1}) {

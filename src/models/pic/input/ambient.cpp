@@ -15,6 +15,7 @@ namespace {
 struct SideSample {
     int region;
     Point velocity;
+    double density;
     double sound_speed;
     bool is_gas_under_pressure;
 };
@@ -25,12 +26,14 @@ double value_of(const Problem& problem, Formula formula, const Point& x) {
 
 SideSample sample_at(const Problem& problem, int number, const Point& x) {
     const Region& region = problem.regions[number];
-    const eos::EosState<double> state = state_of_region(problem, number, x).state;
+    const RegionState own = state_of_region(problem, number, x);
+    const eos::EosState<double>& state = own.state;
     const bool is_heated =
         region.heat_kind == Region::Heat::kTotalEnergy && value_of(problem, region.heat, x) > 0;
     const bool is_gas = problem.materials[region.material].eos.solid_volume() == 0 &&
                         (is_heated || state.flow_work > 0);
-    return {number, velocity_of(problem, region, x), std::sqrt(state.sound_speed_squared), is_gas};
+    return {number, velocity_of(problem, region, x), own.density,
+            std::sqrt(state.sound_speed_squared), is_gas};
 }
 
 /// At the centres of the cells along a side, or of some of them. Vacuum gives none.
@@ -129,6 +132,8 @@ AmbientFlow::AmbientFlow(const Problem& problem) : problem_(problem) {
             for (const SideSample& sample : sample_side(problem, a, end)) {
                 if (regions.empty() || sample.sound_speed < least_sound_)
                     least_sound_ = sample.sound_speed;
+                if (regions.empty() || sample.density < least_density_)
+                    least_density_ = sample.density;
                 regions.insert(sample.region);
                 fastest_wind_ =
                     std::max(fastest_wind_, std::sqrt(dot(sample.velocity, sample.velocity)));

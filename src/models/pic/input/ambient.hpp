@@ -26,6 +26,7 @@ public:
     explicit AmbientFlow(const Problem& problem);
 
     [[nodiscard]] bool has_wind() const { return fastest_wind_ > 0; }
+    [[nodiscard]] double least_density() const { return least_density_; }
     /// The numbers that a cell must store of it.
     [[nodiscard]] int fields() const;
     [[nodiscard]] Point wind_in(const Vec<Index, 3>& cell) const;
@@ -38,6 +39,7 @@ private:
     const Problem& problem_;
     std::vector<int> regions_;  ///< that reach a far side, the latest first
     double fastest_wind_ = 0;
+    double least_density_ = 0;
     double least_sound_ = 0;
     double fall_speed_ = 0;  ///< that gravity gives while sound crosses a cell
     double strata_ = 1;      ///< the particles along a cell, once merged

@@ -18,6 +18,9 @@ public:
         if (!problem.has(BoundaryRole::kFar)) return;
         const AmbientFlow flow(problem);
         ambient_.noise = static_cast<Real>(flow.noise() / problem.units.velocity);
+        // A blast's thin core may stir far faster than its front, and must not hide that.
+        constexpr double kThin = 0.01;
+        thin_density_ = static_cast<Real>(kThin * flow.least_density() / problem.units.density);
         if (flow.fields() == 0) return;
         const auto upload = [&](auto value_in) {
             const Span nodes = domain.slabs().nodes();
@@ -44,12 +47,14 @@ public:
         if (!problem_.has(BoundaryRole::kFar)) return;
         using Watch = WatchDisturbance<Stored, Real, D>;
         Status<Real>* status = domain_.status().data();
-        loop(domain_.grid_index().real_cells(), Watch{velocity, mass, ambient_, &status->flow});
+        const Metric<Real, D>& metric = domain_.constants().metric;
+        loop(domain_.grid_index().real_cells(),
+             Watch{velocity, mass, ambient_, metric, thin_density_, &status->flow});
         for (int a = 0; a < D; ++a) {
             for (int end = 0; end < 2; ++end) {
                 if (problem_.axes[a].roles[end] != BoundaryRole::kFar) continue;
                 loop(cells_along(domain_.grid_index(), a, end, kFarSideDepth),
-                     Watch{velocity, mass, ambient_, &status->edge_flow});
+                     Watch{velocity, mass, ambient_, metric, 0, &status->edge_flow});
             }
         }
     }
@@ -58,6 +63,7 @@ private:
     const Problem& problem_;
     const Domain<Real, D>& domain_;
     Undisturbed<Real, D> ambient_{};
+    Real thin_density_ = 0;
 };
 
 }  // namespace ejecta::pic
