@@ -36,6 +36,16 @@ def test_an_axisymmetric_field_is_mirrored_and_labelled(impact):
     assert axes.images[0].colorbar.formatter(2e9) == "2"
 
 
+def test_an_obstacle_is_painted_over_the_flow(tmp_path):
+    run("mach_3_step", tmp_path, {"grid.cells": [30, 10], "time": {"max_steps": 3}})
+    step = np.zeros((10, 30), dtype=bool)
+    step[:2, 6:] = True
+    assert_allclose(ejecta.open(tmp_path).snapshots[-1].fields["obstacle"], step, atol=1e-6)
+    field, paint = ejecta.open(tmp_path).plot(field="density").axes[0].images
+    assert_array_equal(field.get_array().mask, step)
+    assert_array_equal(paint.get_array()[..., 3], step)
+
+
 @pytest.fixture(scope="module")
 def crater(tmp_path_factory):
     folder = tmp_path_factory.mktemp("crater")

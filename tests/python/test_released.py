@@ -156,7 +156,7 @@ def test_a_run_resumes_as_its_release_went_on(stored, tmp_path, name, device):
     assert_same_state(resumed.snapshots[-1], expected.snapshots[-1], tolerance_of(name))
 
 
-def test_an_older_run_keeps_its_viscosity_and_is_told_of_the_correction_once(stored, tmp_path):
+def test_an_older_run_keeps_its_old_keys_and_is_told_of_the_correction_once(stored, tmp_path):
     case = stored / "pic_apic_2d_double"
     folder = shutil.copytree(case / "stopped", tmp_path / "run")
     for steps, warnings in ((30, 1), (34, 0)):
@@ -164,8 +164,9 @@ def test_an_older_run_keeps_its_viscosity_and_is_told_of_the_correction_once(sto
         assert (
             program.ejecta("run", case / "input.json", *flags).stderr.count(CORRECTED) == warnings
         )
-        viscosity = json.loads((folder / "config.json").read_text())["viscosity"]
-        assert viscosity == {"linear": 0.5, "quadratic": 2, "smoothing_courant": 0.05}
+        keys = json.loads((folder / "config.json").read_text())
+        assert keys["viscosity"] == {"linear": 0.5, "quadratic": 2, "smoothing_courant": 0.05}
+        assert keys["contacts"] == "shared"
 
 
 @pytest.mark.parametrize("name", CASES)
