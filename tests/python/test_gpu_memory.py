@@ -11,7 +11,7 @@ from program import FILLING, SIMULATOR, WITH_MPI, checkpoints, contents, ejecta,
 SPREADING = {
     "model": "pic",
     "precision": "mixed",
-    "grid": {"cells": [96, 96], "lower": [0, 0], "upper": [1, 1]},
+    "grid": {"cells": [92, 92], "lower": [0, 0], "upper": [1, 1]},
     "particles": {"per_cell": 4},
     "materials": {"gas": {"eos": "ideal_gas", "gamma": 1.4}},
     "regions": [

@@ -87,7 +87,7 @@ struct BookBorder {
         }
         view.images.with_images(at, [&](const Vec<Index, D>& there, const Image& image) {
             if (heat != nullptr) heat[image.node] = -work;
-            if (gas_strain != nullptr && view.images.wrapped(there) == at)
+            if (gas_strain != nullptr && view.images.wraps_to(there, at))
                 gas_strain[image.node] = view.constants.dt() * opening;
         });
         return impulse;

@@ -51,7 +51,10 @@ struct KeepOut {
             const Vec<Real, D> strayed = p.offset;
             if (depth != nullptr) leave_obstacle(cell.at, fraction, p.offset);
             if (cell.walls != 0) leave_walls(cell, p);
-            if (p.offset != strayed) gained += settle(cell.at, slot, strayed, p);
+            bool is_put_back = false;
+            EJECTA_UNROLL
+            for (int a = 0; a < D; ++a) is_put_back = is_put_back || p.offset[a] != strayed[a];
+            if (is_put_back) gained += settle(cell.at, slot, strayed, p);
             if (gained == 0) continue;
             p.set_energy(p.fine_energy().plus(gained));
             moved.energy[slot] = p.energy;

@@ -295,7 +295,7 @@ private:
     EJECTA_HD void copy_to(const Image& image, const Site<Real, D>& original) const {
         Site<Real, D>* ghost = sites.at_node(image.node);
         if (ghost == nullptr) return;
-        if (view.images.wrapped(ghost->at) == original.at) ghost->opening = original.opening;
+        if (view.images.wraps_to(ghost->at, original.at)) ghost->opening = original.opening;
         ghost->is_shut = original.is_shut;
         for (Index k = ghost->bodies.first; k < ghost->bodies.end; ++k) {
             Body& body = sites.bodies[k];

@@ -44,6 +44,15 @@ struct NodeImages {
         return at;
     }
 
+    /// Whether an image is a plain copy. nvcc silently drops a branch on an array's own `==`.
+    [[nodiscard]] EJECTA_HD bool wraps_to(const Coordinates& image, const Coordinates& at) const {
+        const Coordinates there = wrapped(image);
+        bool found = true;
+        EJECTA_UNROLL
+        for (int a = 0; a < D; ++a) found = found && there[a] == at[a];
+        return found;
+    }
+
     /// For a corner beyond the grid, the one that it would be if every side were a mirror.
     [[nodiscard]] EJECTA_HD Coordinates corner_within(Coordinates at) const {
         EJECTA_UNROLL

@@ -93,9 +93,10 @@ TEST_P(Contact, RandomBodiesKeepTheirMomentumAndEnergy) {
 
 TEST_P(Contact, TheBitsAreTheSameOnAnyRanksAndAcrossARestart) {
     const Scratch scratch;
-    for (const auto& [name, configuration] : contact_cases()) {
-        if (name.starts_with("1D")) continue;
-        SCOPED_TRACE(name);
+    for (const auto& each : contact_cases()) {
+        if (each.name.starts_with("1D")) continue;
+        SCOPED_TRACE(each.name);
+        const Configuration& configuration = each.value;
         Simulation whole = finish(configuration);
         const std::string wanted = exact_text(whole.results());
         parallel::on_thread_ranks(3, [&](parallel::Communicator& rank) {

@@ -94,10 +94,11 @@ public:
             return static_cast<unsigned>(centre.obstacle);
         };
         std::ranges::stable_sort(lists_.centres, {}, by_obstacle);
-        for (unsigned n = 0; n < problem_.obstacles.size(); ++n) {
-            const auto own = std::ranges::equal_range(lists_.centres, n, {}, by_obstacle);
-            lists_.of_obstacle.emplace_back(own.begin() - lists_.centres.begin(),
-                                            own.end() - lists_.centres.begin());
+        Index end = 0;
+        for (int n = 0; n < std::ssize(problem_.obstacles); ++n) {
+            const Index first = end;
+            while (end < std::ssize(lists_.centres) && lists_.centres[end].obstacle == n) ++end;
+            lists_.of_obstacle.emplace_back(first, end);
         }
         if (!problem_.obstacles.empty()) number_centres();
         lists_.side_corners.assign(side_corners_.begin(), side_corners_.end());

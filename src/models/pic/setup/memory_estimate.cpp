@@ -139,6 +139,14 @@ void add_output(const Problem& problem, double cells, MemoryEstimate& memory) {
                          21.0 * (6 + dimension) * static_cast<double>(problem.probes.size());
 }
 
+/// Of the rows that ranks repeat.
+double overlap_bytes(const Problem& problem, const Size& size, const Rates& rate) {
+    if (problem.scheme != Scheme::kApic) return 0;
+    double bytes = 2.0 * kWideHaloRows * (size.ranks - 1) * (rate.node + rate.occupied_node);
+    for (int a = 0; a + 1 < problem.dimension(); ++a) bytes *= size.cells[a] + 2;
+    return bytes;
+}
+
 MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::DeviceKind device) {
     const Rates rate = size.mixed ? rates_of<float>(problem) : rates_of<double>(problem);
     const double particle = particle_bytes(problem, size.mixed);
@@ -199,13 +207,8 @@ MemoryEstimate estimate_at(const Problem& problem, const Size& size, exec::Devic
                                              "particles.max_growth lets them"
                                            : "if the grid grows")
                                  : "if particles split as far as particles.max_growth lets them";
-    const int dimension = problem.dimension();
-    if (problem.scheme == Scheme::kApic) {
-        double overlap = 2.0 * kWideHaloRows * (size.ranks - 1) * (rate.node + rate.occupied_node);
-        for (int a = 0; a + 1 < dimension; ++a) overlap *= size.cells[a] + 2;
-        memory.device += overlap;
-        memory.most_device += overlap;
-    }
+    memory.device += overlap_bytes(problem, size, rate);
+    memory.most_device += overlap_bytes(problem, size, rate);
     memory.most_particles_on_a_device = binning::kMostParticles;
     memory.checkpoint = size.particles * particle + nodes * (rate.node_saved + kIndex);
     add_output(problem, cells, memory);

@@ -146,16 +146,8 @@ protected:
 
     void apply_pressure() {
         const exec::Range range(device(), "pressure");
+        accelerate();
         const exec::NodeBox<D> nodes = grid_index().all_nodes();
-        const exec::NodeBox<D> corners = grid_index().all_corners();
-        if (border_) border_->fill_corners(view());
-        if (has_solids()) over_tiles(corners, CornerStress<Real, D>{constants(), grid_, solid_});
-        over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
-        if (contact_) contact_->share_corners(view(), corner_groups<D>(has_two_phases_, false));
-        over_tiles(nodes,
-                   Accelerate<Real, D>{constants(), grid_, smoothing_, solid_.firm_weight()});
-        if (has_solids())
-            over_tiles(nodes, AccelerateByStress<Real, D>{constants(), grid_, solid_});
         const auto while_running = [this](Span all) { return tiles_.while_running(all); };
         const SideCells<Real, D> side_cells{grid_, tiles_.grid(), tiles_.listed(), this->status(),
                                             has_stress_shape(constants())};
@@ -208,15 +200,7 @@ protected:
         fill(FillImages<Real, D, 0>{images_.centres, grid_.mean_velocity, {}, side_states()});
         this->non_reflecting_sides().book(side_cells, this->slabs().nodes_of(rows().own),
                                           this->ledger().driven(), while_running);
-        over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_, solid_.loose_weight()});
-        if (has_solids())
-            over_tiles(corners, CornerStrainRate<Real, D>{constants(), grid_, solid_});
-        if (border_) border_->strain_and_book(view(), this->ledger().driven() + kMomentum);
-        if (contact_) contact_->strain(view(), relaxation());
-        if (border_) border_->squeeze_films(view(), relaxation());
-        fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
-        over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
-        fill(FillImages<Real, 0, 1>{images_.corners, {}, {grid_.limited_divergence}});
+        strain();
     }
 
     /// It writes the spare set.
@@ -285,6 +269,32 @@ private:
     [[nodiscard]] Index split_groups() { return groups_of(kSplitGroup, particles().capacity()); }
     [[nodiscard]] DrivenCells<D> driven_cells() {
         return this->driven_boundaries().cells(this->state().piston);
+    }
+
+    void accelerate() {
+        const exec::NodeBox<D> nodes = grid_index().all_nodes();
+        const exec::NodeBox<D> corners = grid_index().all_corners();
+        if (border_) border_->fill_corners(view());
+        if (has_solids()) over_tiles(corners, CornerStress<Real, D>{constants(), grid_, solid_});
+        over_tiles(corners, CornerPressure<Real, D>{constants(), grid_});
+        if (contact_) contact_->share_corners(view(), corner_groups<D>(has_two_phases_, false));
+        over_tiles(nodes,
+                   Accelerate<Real, D>{constants(), grid_, smoothing_, solid_.firm_weight()});
+        if (has_solids())
+            over_tiles(nodes, AccelerateByStress<Real, D>{constants(), grid_, solid_});
+    }
+
+    void strain() {
+        const exec::NodeBox<D> corners = grid_index().all_corners();
+        over_tiles(corners, CornerDivergence<Real, D>{constants(), grid_, solid_.loose_weight()});
+        if (has_solids())
+            over_tiles(corners, CornerStrainRate<Real, D>{constants(), grid_, solid_});
+        if (border_) border_->strain_and_book(view(), this->ledger().driven() + kMomentum);
+        if (contact_) contact_->strain(view(), relaxation());
+        if (border_) border_->squeeze_films(view(), relaxation());
+        fill(FillImages<Real, 0, 1>{images_.ringed_corners, {}, {grid_.plain_divergence}});
+        over_tiles(corners, LimitViscosity<Real, D>{grid_index(), grid_});
+        fill(FillImages<Real, 0, 1>{images_.corners, {}, {grid_.limited_divergence}});
     }
 
     void deposit_on(const exec::TileSums<Real>& job, int body, const std::uint8_t* body_of) {

@@ -46,7 +46,7 @@ public:
     void make_room(const Vec<Index, kContactLists>& needed, Index slots) {
         for (int list = 0; list < kContactLists; ++list) {
             if (needed[list] <= capacity_[list]) continue;
-            capacity_[list] = needed[list] + needed[list] / 4 + 64;
+            capacity_[list] = 2 * needed[list] + 64;
             ++generation_;
         }
         sites_.reserve(device_, capacity_[kSiteList]);
