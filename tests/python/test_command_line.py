@@ -53,7 +53,8 @@ def test_quiet_prints_nothing_and_profile_prints_the_kernels(tmp_path):
     assert run("impact", tmp_path / "a", SMALL_IMPACT, "--quiet").stderr == ""
     table = run("impact", tmp_path / "b", SMALL_IMPACT, "--quiet", "--profile").stderr
     launches = {line.split()[0]: line.split()[1] for line in table.splitlines()}
-    assert int(launches["move"]) == int(launches["deposit"]) == summary(tmp_path / "b")["steps"]
+    assert int(launches["move"]) == summary(tmp_path / "b")["steps"]
+    assert int(launches["deposit"]) == 3 * int(launches["move"])  # all matter, and each body
 
 
 def test_without_a_gpu_asking_for_one_is_bad_input(tmp_path):

@@ -84,7 +84,7 @@ def test_snapshots_give_what_the_run_found_and_are_left_alone(crater, tmp_path):
 
 def test_a_run_with_no_measure_gets_the_obvious_ones_even_on_a_grown_grid(tmp_path):
     growing = {"grid.cells": [16, 24], "boundaries": {"r": ["axis", "far"], "z": ["far", "open"]}}
-    growing |= {"time.end": 4e-5, "output.snapshots": 1}
+    growing |= {"time.end": 3.2e-5, "output.snapshots": 1}
     run("impact", tmp_path / "plain", growing)
     run("impact", tmp_path / "measured", growing | {"measure.crater": True})
     assert summary(tmp_path / "plain")["counters"]["grid_changes"] > 0

@@ -252,9 +252,9 @@ struct FoldImages {
     EJECTA_HD void operator()(Index n) const {
         const bool is_centre = n < centres.groups;
         const GhostGroup group = is_centre ? centres[n] : corners[n - centres.groups];
-        if (!is_listed(group.node)) return;
+        if (!tiles.has_tile_of(listed, group.node)) return;
         for (const Image* image = group.first; image != group.last; ++image) {
-            if (is_listed(image->node)) continue;
+            if (tiles.has_tile_of(listed, image->node)) continue;
             // It still has the sums of some earlier step.
             if (is_centre) {
                 grid.mass[image->node] = 0;
@@ -276,16 +276,25 @@ struct FoldImages {
     }
 
 private:
-    [[nodiscard]] EJECTA_HD bool is_listed(Index node) const {
-        return listed.tile(static_cast<Index>(tiles.bit_of(node) / kTileCells)) != 0;
-    }
-
     template <class Visit>
     EJECTA_HD void each_corner_sum(Visit visit) const {
         visit(grid.filled_volume);
         visit(grid.pressure);
         visit(grid.viscous_pressure);
         for (int n = 0; n < more.count; ++n) visit(more.fields[n]);
+    }
+};
+
+/// FillImages, but not along sleepers or vacuum.
+template <class Fill, int D>
+struct FillListedImages {
+    static constexpr const char* kName = Fill::kName;
+    Fill fill;
+    TileGrid<D> tiles;
+    NodeMask listed;
+
+    EJECTA_HD void operator()(Index n) const {
+        if (tiles.has_tile_of(listed, fill.halo[n].node)) fill(n);
     }
 };
 

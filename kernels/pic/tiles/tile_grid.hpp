@@ -93,6 +93,11 @@ struct TileGrid {
         return is_own;
     }
 
+    /// Whether a mask has any node of the tile that this one is in.
+    [[nodiscard]] EJECTA_HD bool has_tile_of(NodeMask mask, Index node) const {
+        return mask.tile(static_cast<Index>(bit_of(node) / kTileCells)) != 0;
+    }
+
     /// Calls `paint(word, bits)` for the nodes within `radius` of a word's `bits`, along every
     /// axis and across periodic sides. The radius must not pass the length of a tile.
     template <class Paint>

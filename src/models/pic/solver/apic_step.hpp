@@ -379,7 +379,8 @@ private:
 
     template <class Fill>
     void fill(const Fill& kernel) {
-        exec::for_each(device(), tiles_.while_running(kernel.halo.groups), kernel);
+        exec::for_each(device(), tiles_.while_running(kernel.halo.groups),
+                       FillListedImages<Fill, D>{kernel, tiles_.grid(), tiles_.listed()});
     }
 
     bool has_two_phases_;

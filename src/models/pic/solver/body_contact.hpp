@@ -32,7 +32,7 @@ public:
           mask_words_(device, std::size_t{2} * (bodies.count + 2) * words()),
           masks_(masks_in(mask_words_.data(), bodies.count)),
           first_(arena_.array<Index>(std::size_t{kContactLists} * words() + 1)),
-          first_record_(arena_.array<Index>(tiles.grid().tiles.size())),
+          first_record_(arena_.copy_of(std::vector<Index>(tiles.grid().tiles.size(), -1))),
           site_number_(domain.template field_in<Index>(
               arena_, domain.slabs().nodes_of(tiles.grid().rows.listed))),
           bodies_(device, 1) {}
@@ -45,7 +45,8 @@ public:
     /// Between steps. `needed` is from the last that began, or tried to.
     void make_room(const Vec<Index, kContactLists>& needed, Index slots) {
         for (int list = 0; list < kContactLists; ++list) {
-            if (needed[list] <= capacity_[list]) continue;
+            if (needed[list] < capacity_[list] - capacity_[list] / 4)
+                continue;  // or steps would be wasted
             capacity_[list] = 2 * needed[list] + 64;
             ++generation_;
         }
@@ -197,7 +198,7 @@ private:
     exec::Buffer<unsigned> mask_words_;
     BodyMasks masks_;
     Index* first_;
-    Index* first_record_;
+    Index* first_record_;  ///< negative for good in the rows that are never listed
     Index* site_number_;
 
     Vec<Index, kContactLists> capacity_{};
