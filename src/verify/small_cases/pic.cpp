@@ -268,16 +268,18 @@ Configuration two_phase_case() {
 }
 
 NamedValues<Configuration> rare_kernel_cases() {
+    // Aslant, so that no part of their load is mere round-off.
+    constexpr std::array kRamps{"x > 29.6", "x + y/3 > 29.6", "x + y/3 + z/4 > 29.6"};
     NamedValues<Configuration> cases;
     for (const std::vector<int>& cells : {std::vector{16}, {16, 4}, {16, 3, 3}}) {
         for (const auto& [name, configuration] : features_in(cells))
             cases.push_back({fmt::format("{}D box, {}", cells.size(), name), configuration});
         std::vector<int> longer = cells;
         longer[0] *= 2;
-        cases.push_back(
-            {fmt::format("{}D box, asleep beside an obstacle", cells.size()),
-             with(plain_box(longer), {{"regions.2", R"({"obstacle": "end", "where": "x > 29.6"})"},
-                                      {"time.max_steps", "4"}})});
+        cases.push_back({fmt::format("{}D box, asleep beside an obstacle", cells.size()),
+                         with(plain_box(longer), {{"regions.2.obstacle", "ramp"},
+                                                  {"regions.2.where", kRamps[cells.size() - 1]},
+                                                  {"time.max_steps", "4"}})});
     }
     cases.push_back(
         {"3D box, waking", with(plain_box({3, 3, 24}),
