@@ -276,10 +276,12 @@ NamedValues<Configuration> rare_kernel_cases() {
             cases.push_back({fmt::format("{}D box, {}", cells.size(), name), configuration});
         std::vector<int> longer = cells;
         longer[0] *= 2;
-        cases.push_back({fmt::format("{}D box, asleep beside an obstacle", cells.size()),
-                         with(plain_box(longer), {{"regions.2.obstacle", "ramp"},
-                                                  {"regions.2.where", kRamps[cells.size() - 1]},
-                                                  {"time.max_steps", "4"}})});
+        cases.push_back(
+            {fmt::format("{}D box, asleep beside an obstacle", cells.size()),
+             with(plain_box(longer), {{"particles", R"({"per_cell": 8, "sleep_threshold": 0.01})"},
+                                      {"regions.2.obstacle", "ramp"},
+                                      {"regions.2.where", kRamps[cells.size() - 1]},
+                                      {"time.max_steps", "4"}})});
     }
     cases.push_back(
         {"3D box, waking", with(plain_box({3, 3, 24}),
@@ -290,6 +292,7 @@ NamedValues<Configuration> rare_kernel_cases() {
                                                  {"regions.0.where", "x > 9 && x < 11"},
                                                  {"regions.0.velocity", "[41, 0.3]"},
                                                  {"time.max_steps", "16"}})});
+    cases.push_back({"1D box, periodic", with(plain_box({16}), {{"boundaries.x", "periodic"}})});
     // Enough for the general sort to take several passes.
     cases.push_back(
         {"1D box, many particles",
