@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 namespace ejecta::small_cases {
 namespace {
 
@@ -269,7 +271,8 @@ Configuration two_phase_case() {
 
 NamedValues<Configuration> rare_kernel_cases() {
     // Aslant, so that no part of their load is mere round-off.
-    constexpr std::array kRamps{"x > 29.6", "x + y/3 > 29.6", "x + y/3 + z/4 > 29.6"};
+    constexpr std::array<const char*, 3> kRamps{"x > 29.6", "x + y/3 > 29.6",
+                                                "x + y/3 + z/4 > 29.6"};
     NamedValues<Configuration> cases;
     for (const std::vector<int>& cells : {std::vector{16}, {16, 4}, {16, 3, 3}}) {
         for (const auto& [name, configuration] : features_in(cells))
