@@ -49,6 +49,7 @@ template <class To, class From>
 
 EJECTA_HD Index quotient(Index dividend, Index divisor) { return dividend / divisor; }
 EJECTA_HD Index times(Index a, Index b) { return a * b; }
+EJECTA_HD bool has_bit(unsigned bits, int n) { return ((bits >> n) & 1) != 0; }
 
 /// Entry `index`, from 0 to `last`, of `Count` tables that lie `pitch` apart. Packs read up to half
 /// their width beyond either end.

@@ -287,7 +287,7 @@ struct NodeView {
                 constants.metric.coupling_of_one(constants.metric.cell_of(at, corner), corner);
             EJECTA_UNROLL
             for (int a = 0; a < D; ++a) {
-                if (!SideStates::is_changed(state, 2 * a + digit(corner, 2, a))) continue;
+                if (!has_bit(state, 2 * a + digit(corner, 2, a))) continue;
                 excess = {excess[0] + g[a] * mean(a, corner), excess[1] + g[a] * end(a, corner)};
             }
         }

@@ -18,9 +18,7 @@ struct CellsInContact {
 
     /// Those that are awake.
     [[nodiscard]] EJECTA_HD Span slots_of(const Site<Real, D>& site) const {
-        return has_bit(occupied.tile(tiles.tile_of(site.at)), site.at[0] % kTileCells)
-                   ? bins[site.node].slots
-                   : Span();
+        return tiles.has_node(occupied, site.at) ? bins[site.node].slots : Span();
     }
 
     template <class Lanes, class I = typename Lanes::Ints>

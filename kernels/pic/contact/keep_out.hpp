@@ -35,7 +35,7 @@ struct KeepOut {
 
     EJECTA_HD void operator()(Index n) const {
         const BorderCell<D>& cell = cells[n];
-        if (!has_bit(occupied.tile(tiles.tile_of(cell.at)), cell.at[0] % kTileCells)) return;
+        if (!tiles.has_node(occupied, cell.at)) return;
         const Index node = tiles.node_at(cell.at);
         for (Index slot = bins[node].slots.first; slot < bins[node].slots.end; ++slot) {
             const exec::ScalarLane<Real> lane(slot);

@@ -27,9 +27,6 @@ struct SideStates {
     [[nodiscard]] EJECTA_HD int at(Index node) const {
         return changed == nullptr ? 0 : changed[node];
     }
-    [[nodiscard]] EJECTA_HD static bool is_changed(int state, int side) {
-        return ((state >> side) & 1) != 0;
-    }
 };
 
 /// One real node and all its images.

@@ -47,6 +47,11 @@ EJECTA_HD double mean_radial_weight(int curvature, double middle, double width) 
     return curvature == 0 ? 1 : curvature == 1 ? middle : square(middle) + square(width) / 12;
 }
 
+/// The factor in the volume of a thin ring or shell that is moved to another radius.
+EJECTA_HD double ring_growth(int curvature, double from, double to) {
+    return curvature == 0 ? 1 : curvature == 1 ? to / from : square(to / from);
+}
+
 /// How far beyond its middle the centroid of such a ring or shell lies.
 EJECTA_HD double centroid_beyond_middle(int curvature, double middle, double width) {
     return square(width) / (12 * mean_radial_weight(curvature, middle, width)) *

@@ -136,8 +136,7 @@ private:
                 const int a = side / 2;
                 if (!has_bit(sides, side)) continue;
                 there[a] = side % 2 == 0 ? 0 : grid_index.cells[a] + 1;
-                if (grid_index.is_mirror(a, side % 2) != SideStates::is_changed(state, side))
-                    mirrored |= 1 << a;
+                if (grid_index.is_mirror(a, side % 2) != has_bit(state, side)) mirrored |= 1 << a;
             }
             visit(there, Image{tiles.node_at(there), mirrored});
         }

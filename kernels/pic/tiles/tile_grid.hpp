@@ -28,8 +28,6 @@ struct NodeMask {
     }
 };
 
-EJECTA_HD bool has_bit(unsigned bits, int n) { return ((bits >> n) & 1) != 0; }
-
 /// Which rows a rank works on. With one rank, all four are the whole grid.
 struct TileRows {
     Span own;
@@ -91,6 +89,10 @@ struct TileGrid {
                      (at[a] <= grid_index.cells[a] || grid_index.has_free_ghosts(a, 1));
         }
         return is_own;
+    }
+
+    [[nodiscard]] EJECTA_HD bool has_node(NodeMask mask, const Vec<Index, D>& at) const {
+        return has_bit(mask.tile(tile_of(at)), at[0] % kTileCells);
     }
 
     /// Whether a mask has any node of the tile that this one is in.

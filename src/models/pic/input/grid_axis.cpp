@@ -4,11 +4,8 @@
 
 namespace ejecta::pic {
 
-bool GridAxis::has(BoundaryRole role) const {
-    return roles[0] == role || roles[1] == role ||
-           std::ranges::any_of(parts, [&](const auto& side) {
-               return std::ranges::count(side, role, &SidePart::role) > 0;
-           });
+bool GridAxis::has(BoundaryRole role, int end) const {
+    return roles[end] == role || std::ranges::count(parts[end], role, &SidePart::role) > 0;
 }
 
 Ruler GridAxis::ruler(double unit) const {
@@ -17,7 +14,7 @@ Ruler GridAxis::ruler(double unit) const {
 }
 
 double GridAxis::side(Index cell) const {
-    return ruler().side(is_periodic() ? ((cell - 1) % cells + cells) % cells + 1 : cell);
+    return ruler().side(is_periodic() ? periodic_cell(cell, cells) : cell);
 }
 
 double GridAxis::least_side() const {

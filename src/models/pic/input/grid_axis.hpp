@@ -31,6 +31,11 @@ struct SidePart {
     }
 };
 
+/// Among cells that are counted from 1 and repeat, the one that this stands for.
+[[nodiscard]] inline Index periodic_cell(Index cell, Index cells) {
+    return ((cell - 1) % cells + cells) % cells + 1;
+}
+
 /// Cells are counted from 1.
 struct GridAxis {
     std::string name;
@@ -48,7 +53,8 @@ struct GridAxis {
     std::shared_ptr<const std::vector<double>> edges{};
 
     /// On either side, or a stretch of one.
-    [[nodiscard]] bool has(BoundaryRole role) const;
+    [[nodiscard]] bool has(BoundaryRole role) const { return has(role, 0) || has(role, 1); }
+    [[nodiscard]] bool has(BoundaryRole role, int end) const;
     [[nodiscard]] bool is_in_stretches(int end) const { return parts[end].size() > 1; }
     [[nodiscard]] bool is_graded() const { return edges != nullptr; }
     [[nodiscard]] bool is_periodic() const { return boundaries[0] == Boundary::kPeriodic; }

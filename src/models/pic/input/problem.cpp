@@ -65,7 +65,7 @@ Point Problem::face_on_side(int axis, int end, const Vec<Index, 3>& cell) const 
     Point x{};
     for (int a = 0; a < dimension(); ++a) {
         const GridAxis& own = axes[a];
-        const Index along = own.is_periodic() ? (cell[a] - 1 + 8 * own.cells) % own.cells + 1
+        const Index along = own.is_periodic() ? periodic_cell(cell[a], own.cells)
                                               : std::clamp(cell[a], 1, own.cells);
         x[a] = a != axis ? own.ruler().position(along, 0.5) : end == 0 ? own.lower : own.upper;
     }
@@ -73,11 +73,10 @@ Point Problem::face_on_side(int axis, int end, const Vec<Index, 3>& cell) const 
 }
 
 const SidePart& Problem::side_part(int axis, int end, const Vec<Index, 3>& cell) const {
+    const Point face = face_on_side(axis, end, cell);
     return *std::find_if(
         axes[axis].parts[end].rbegin(), axes[axis].parts[end].rend(), [&](const SidePart& part) {
-            return !part.where ||
-                   expression::evaluate(code.data(), *part.where, face_on_side(axis, end, cell))
-                           .value != 0;
+            return !part.where || expression::evaluate(code.data(), *part.where, face).value != 0;
         });
 }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 
 #include "exec/cpu/loops.hpp"
 #include "models/pic/input/start_survey.hpp"
@@ -15,6 +15,9 @@
 
 namespace ejecta::pic {
 namespace {
+
+/// The particles in the rows that were sampled. A grid that will be refused may have billions.
+using Rows = std::map<Index, double>;
 
 template <int D>
 struct VisitSeeds {
@@ -71,7 +74,7 @@ ParticleCount count_in(const Problem& problem, const std::string& source, int th
 
 /// The regions' particles in each row, from a sample of the cells; or from all, if they are few.
 template <int D>
-std::vector<double> sample_regions_in(const Problem& problem) {
+Rows sample_regions_in(const Problem& problem) {
     constexpr double kMostWork = 2e6;
     // A cut cell evaluates the shapes along many lines, and in 3D along many more.
     const double work_of_cut_cell =
@@ -83,7 +86,7 @@ std::vector<double> sample_regions_in(const Problem& problem) {
     const CellCutter<D> cutter(problem, {});
     const exec::NodeBox<D> cells = cutter.grid_index.real_cells();
 
-    std::vector<double> rows(problem.axes.back().cells + 2);
+    Rows rows;
     double work = 0;
     Index samples = 0;
     const bool takes_all = cells.size() <= 10 * kLeastSamples;
@@ -109,11 +112,11 @@ std::vector<double> sample_regions_in(const Problem& problem) {
         }
         rows[at[D - 1]] += particles;
     }
-    for (double& row : rows) row *= 1.0 * cells.size() / samples;
+    for (auto& [row, particles] : rows) particles *= 1.0 * cells.size() / samples;
     return rows;
 }
 
-std::vector<double> sample_regions(const Problem& problem) {
+Rows sample_regions(const Problem& problem) {
     switch (problem.dimension()) {
         case 1: return sample_regions_in<1>(problem);
         case 2: return sample_regions_in<2>(problem);
@@ -124,13 +127,14 @@ std::vector<double> sample_regions(const Problem& problem) {
 }  // namespace
 
 double sample_count(const Problem& problem) {
-    const std::vector<double> rows = sample_regions(problem);
-    return std::round(std::accumulate(rows.begin(), rows.end(), 0.0)) +
-           static_cast<double>(problem.listed.count);
+    double count = 0;
+    for (const auto& [row, particles] : sample_regions(problem)) count += particles;
+    return std::round(count) + static_cast<double>(problem.listed.count);
 }
 
 std::vector<double> sample_rows(const Problem& problem) {
-    std::vector<double> rows = sample_regions(problem);
+    std::vector<double> rows(problem.axes.back().cells + 2);
+    for (const auto& [row, particles] : sample_regions(problem)) rows[row] = particles;
     for (std::size_t row = 0; row < problem.listed.by_row.size(); ++row)
         rows[row] += problem.listed.by_row[row];
     return rows;

@@ -111,7 +111,7 @@ std::size_t ObstacleField<D>::number_of(Vec<Index, D> corner) const {
     for (int a = 0; a < D; ++a) {
         const Index cells = grid_index_.cells[a];
         corner[a] = grid_index_.boundaries[a][0] == Boundary::kPeriodic
-                        ? ((corner[a] - 1) % cells + cells) % cells + 1
+                        ? periodic_cell(corner[a], cells)
                         : clamp(corner[a], 1, cells + 1);
     }
     corner[D - 1] = clamp(corner[D - 1], rows_.first, rows_.end - 1) - rows_.first;

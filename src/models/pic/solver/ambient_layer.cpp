@@ -203,10 +203,10 @@ void AmbientLayer<D>::add_cell(SideCell<D> cell, std::vector<Seed<D>> seeds) {
         std::set<double> depths;
         for (Seed<D>& seed : seeds) {
             depths.insert(seed.offset[cell.axis]);
-            if (cell.axis == 0 && problem_.curvature > 0) {
-                seed.mass *= std::pow(frame_[0].position(column, cell.end) /
-                                          frame_[0].position(column, seed.offset[0]),
-                                      problem_.curvature);
+            if (cell.axis == 0) {
+                seed.mass *=
+                    ring_growth(problem_.curvature, frame_[0].position(column, seed.offset[0]),
+                                frame_[0].position(column, cell.end));
             }
             if (problem_.scheme != Scheme::kApic) {
                 seed.velocity = mean.velocity;

@@ -6,25 +6,10 @@
 #include <cmath>
 
 #include "ejecta/error.hpp"
-#include "models/pic/input/pattern.hpp"
 #include "models/pic/setup/geometry.hpp"
 #include "models/pic/setup/seed_source.hpp"
 
 namespace ejecta::pic {
-
-namespace {
-
-bool depends_on(const Problem& problem, const Region& state, int variable) {
-    return std::ranges::any_of(state.velocity, [&](Formula formula) {
-        return std::ranges::any_of(std::span(problem.code).subspan(formula.first, formula.length),
-                                   [&](const expression::Instruction& one) {
-                                       return one.op == expression::Op::kVariable &&
-                                              one.operand == variable;
-                                   });
-    });
-}
-
-}  // namespace
 
 template <int D>
 Inflow<D>::Inflow(const Problem& problem, double time, double step)
@@ -32,15 +17,15 @@ Inflow<D>::Inflow(const Problem& problem, double time, double step)
       grid_index_(grid_index_of<D>(problem)),
       frame_(frame_of<D>(problem)),
       start_time_(time),
-      last_time_(time) {
+      nozzles_(problem, time) {
     if (!problem.has(BoundaryRole::kInflow)) return;
     const std::unique_ptr<exec::Device> host = exec::open_device("cpu", 1);
     const SeedSource<D> source(*host, problem, grid_index_.nodes, SeedsFor::kSides);
     for (int a = 0; a < D; ++a) {
         for (int end = 0; end < 2; ++end) {
-            const bool has_inflow = std::ranges::count(problem.axes[a].parts[end],
-                                                       BoundaryRole::kInflow, &SidePart::role) > 0;
-            if (!has_inflow || add_side(source.seeder(), a, end)) continue;
+            if (!problem.axes[a].has(BoundaryRole::kInflow, end) ||
+                add_side(source.seeder(), a, end))
+                continue;
             throw InputError(fmt::format(
                 "boundaries.{}: nothing would flow in at the {} side; give the region that touches "
                 "it a velocity into the grid{}",
@@ -55,25 +40,24 @@ Inflow<D>::Inflow(const Problem& problem, double time, double step)
     const auto same_node = [](const auto& a, const auto& b) { return a.node == b.node; };
     std::stable_sort(held_.begin(), held_.end(), by_node);
     held_.erase(std::unique(held_.begin(), held_.end(), same_node), held_.end());
-    travel_.resize(nozzles_.size());
     aim_nozzles(time + step / 2);
 }
 
 template <int D>
 bool Inflow<D>::add_side(const Seeder<D>& seeder, int axis, int end) {
-    const std::size_t before = inflow_sources_.size() + nozzles_.size();
+    const std::size_t before = inflow_sources_.size() + nozzles_.all().size();
     const exec::NodeBox<D> layer = cells_along(grid_index_, axis, end, 1);
     for (Index n = 0; n < layer.size(); ++n) {
         const SidePart& part = problem_.side_part(axis, end, layer.place(n));
         if (part.role != BoundaryRole::kInflow) continue;
         const Index cell = layer.index(layer.place(n));
-        if (part.state) {
-            add_nozzle(seeder, cell, axis, end, *part.state);
-        } else {
+        if (!part.state) {
             add_cell(seeder, cell, axis, 1 - 2 * end, problem_.scheme != Scheme::kApic);
+        } else if (nozzles_.add(seeder, cell, axis, end, *part.state)) {
+            hold(cell, axis, 1 - 2 * end, {}, 0);
         }
     }
-    return inflow_sources_.size() + nozzles_.size() > before;
+    return inflow_sources_.size() + nozzles_.all().size() > before;
 }
 
 template <int D>
@@ -86,77 +70,15 @@ void Inflow<D>::hold(Index cell, int axis, int inwards, const Vec<double, D>& ve
     held_.push_back({cell, velocity, energy});
 }
 
-template <int D>
-void Inflow<D>::add_nozzle(const Seeder<D>& seeder, Index cell, int axis, int end,
-                           const Region& state) {
-    const Vec<Index, D> at = grid_index_.coordinates(cell);
-    const Point face = problem_.face_on_side(axis, end, {at[0], at[D / 2], at[D - 1]});
-    Nozzle nozzle{cell, axis, end, &state, face, {}};
-    const Pattern pattern = even_pattern(problem_.per_cell, D);
-    for (Index point = 0; point < pattern.count; ++point) {
-        Vec<Interval, D> extent;
-        auto site = seeder.whole_site(at, pattern, point, extent);
-        // A ring has the mass of the radius at which it enters.
-        if (axis == 0 && problem_.curvature > 0) {
-            site.volume *= std::pow(face[0] / site.metres[0], problem_.curvature);
-        }
-        if (!is_in_obstacle(problem_, site.metres)) nozzle.lattice.push_back(site);
-    }
-    if (nozzle.lattice.empty()) return;
-    is_unsteady_ = is_unsteady_ || depends_on(problem_, state, axis);
-    nozzles_.push_back(std::move(nozzle));
-    hold(cell, axis, 1 - 2 * end, {}, 0);
-}
-
-template <int D>
-EnteringState Inflow<D>::state_at(const Nozzle& nozzle, Point x, double time) const {
-    x[nozzle.axis] = time * problem_.units.time();
-    EnteringState state = entering_state(problem_, *nozzle.state, x);
-    if (state.fault.empty()) return state;
-    throw InputError(fmt::format(
-        "boundaries.{}: at the {} side and t = {:.6g} s, the inflow's {}; change the expression",
-        problem_.axes[nozzle.axis].name, nozzle.end == 0 ? "low" : "high", x[nozzle.axis],
-        state.fault));
-}
-
 /// Where two sides meet, the later has the cell.
 template <int D>
 void Inflow<D>::aim_nozzles(double time) {
-    for (Nozzle& nozzle : nozzles_) {
-        const Point velocity = state_at(nozzle, nozzle.face, time).velocity;
-        for (int a = 0; a < D; ++a) nozzle.velocity[a] = velocity[a] / problem_.units.velocity;
+    nozzles_.aim(time);
+    for (const auto& nozzle : nozzles_.all()) {
         for (const Index node :
              {nozzle.cell, nozzle.cell + (2 * nozzle.end - 1) * grid_index_.stride[nozzle.axis]}) {
             const auto held = std::ranges::lower_bound(held_, node, {}, &HeldCell<D>::node);
             if (held != held_.end() && held->node == node) held->velocity = nozzle.velocity;
-        }
-    }
-}
-
-/// The points that have crossed as the lattice travelled, each in the state of when it did.
-template <int D>
-void Inflow<D>::add_through(const Nozzle& nozzle, double before, double after, double time,
-                            std::vector<InflowParticle<D>>& entered) const {
-    const eos::Units& units = problem_.units;
-    const auto from_side = [&](double offset) { return nozzle.end == 0 ? offset : 1 - offset; };
-    for (const auto& site : nozzle.lattice) {
-        const double first = from_side(site.offset[nozzle.axis]);
-        for (auto copy = static_cast<int>(first + before) + 1; copy <= first + after; ++copy) {
-            const double depth = first + after - copy;
-            const EnteringState state = state_at(
-                nozzle, site.metres, std::lerp(time, last_time_, depth / (after - before)));
-            Seed<D> seed{site.offset,
-                         state.density / units.density * site.volume,
-                         nozzle.state->material,
-                         {},
-                         {},
-                         0,
-                         units.density / state.density,
-                         state.energy / units.energy(),
-                         site.length};
-            seed.offset[nozzle.axis] = from_side(std::clamp(depth, 0x1p-24, 1.0));
-            for (int a = 0; a < D; ++a) seed.velocity[a] = state.velocity[a] / units.velocity;
-            entered.push_back({nozzle.cell, nozzle.cell, seed});
         }
     }
 }
@@ -203,17 +125,8 @@ std::vector<InflowParticle<D>> Inflow<D>::due_particles(double time, double step
             entered.push_back(particle);
         }
     }
-    for (std::size_t n = 0; n < nozzles_.size(); ++n) {
-        const Nozzle& nozzle = nozzles_[n];
-        const double side =
-            frame_[nozzle.axis].side(nozzle.end == 0 ? 1 : grid_index_.cells[nozzle.axis]);
-        const double speed = std::max((1 - 2 * nozzle.end) * nozzle.velocity[nozzle.axis], 0.0);
-        const double after = travel_[n] + speed * (time - last_time_) / side;
-        add_through(nozzle, travel_[n], after, time, entered);
-        travel_[n] = after - std::floor(after);
-    }
-    last_time_ = time;
-    if (is_unsteady_) aim_nozzles(time + step / 2);
+    nozzles_.add_due(time, entered);
+    if (is_unsteady()) aim_nozzles(time + step / 2);
     return entered;
 }
 
@@ -221,7 +134,7 @@ template <int D>
 void Inflow<D>::keep(Archive& archive) {
     std::vector<std::int64_t> copies;
     for (const InflowSource& source : inflow_sources_) copies.push_back(source.copies);
-    if (!nozzles_.empty()) archive.keep("inflow/travel", travel_);
+    nozzles_.keep(archive);
     const double now = start_time_;  // when restoring
     archive.keep("inflow/start_time", start_time_);
     archive.keep("inflow/copies", copies);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "models/pic/input/start_survey.hpp"
+#include "models/pic/solver/nozzles.hpp"
 #include "models/pic/solver/solver.hpp"
 #include "pic/grid/driven_boundaries.hpp"
 
@@ -23,7 +24,7 @@ public:
     [[nodiscard]] const std::vector<HeldCell<D>>& sources() const { return sources_; }
 
     /// Whether `held_cells` change.
-    [[nodiscard]] bool is_unsteady() const { return is_unsteady_; }
+    [[nodiscard]] bool is_unsteady() const { return nozzles_.are_unsteady(); }
 
     /// Those that have crossed a side since the last call. The next step should be like `step`.
     [[nodiscard]] std::vector<InflowParticle<D>> due_particles(double time, double step);
@@ -39,26 +40,11 @@ private:
         std::int64_t copies = 0;
     };
 
-    /// A cell of a side that has a state of its own. A lattice of particles travels in through it.
-    struct Nozzle {
-        Index cell;
-        int axis;
-        int end;
-        const Region* state;
-        Point face;  ///< in metres
-        std::vector<typename Sites<D>::Site> lattice;
-        Vec<double, D> velocity{};
-    };
-
     /// Returns whether anything may enter.
     bool add_side(const Seeder<D>& seeder, int axis, int end);
     void add_cell(const Seeder<D>& seeder, Index cell, int axis, int inwards, bool stirred);
-    void add_nozzle(const Seeder<D>& seeder, Index cell, int axis, int end, const Region& state);
     void hold(Index cell, int axis, int inwards, const Vec<double, D>& velocity, double energy);
     void aim_nozzles(double time);
-    void add_through(const Nozzle& nozzle, double before, double after, double time,
-                     std::vector<InflowParticle<D>>& entered) const;
-    [[nodiscard]] EnteringState state_at(const Nozzle& nozzle, Point x, double time) const;
 
     const Problem& problem_;
     GridIndex<D> grid_index_;
@@ -67,10 +53,7 @@ private:
     std::vector<InflowSource> inflow_sources_;
     std::vector<HeldCell<D>> held_;
     std::vector<HeldCell<D>> sources_;
-    std::vector<Nozzle> nozzles_;
-    std::vector<double> travel_;  ///< of their lattices, in cells and less whole ones
-    double last_time_;
-    bool is_unsteady_ = false;
+    Nozzles<D> nozzles_;
 };
 
 }  // namespace ejecta::pic
