@@ -42,7 +42,8 @@ inline Configuration with_settings(Configuration given, const std::vector<std::s
 inline Configuration configuration_named(const std::string& name) {
     namespace fs = std::filesystem;
     std::error_code error;
-    if (fs::exists(name, error)) return Configuration::from_file(name);
+    if (fs::exists(name, error) && !fs::is_directory(name, error))
+        return Configuration::from_file(name);
     if (fs::is_regular_file(name + ".json", error)) return Configuration::from_file(name + ".json");
     const std::string stem = fs::path(name).stem();
     std::vector<std::string> known;
@@ -50,6 +51,7 @@ inline Configuration configuration_named(const std::string& name) {
         if (example == name) return Configuration::from_text(text, name);
         known.push_back(example);
     }
+    if (fs::is_directory(name, error)) return Configuration::from_file(name);  // which refuses it
     if (const std::string* meant = config::nearest(stem, known)) {
         throw InputError("cannot read " + name + ": there is no such file; check the path, or " +
                          "give just \"" + *meant + "\" for the example of that name");

@@ -88,6 +88,13 @@ def test_the_saved_configuration_repeats_the_run_at_any_thread_count(tmp_path):
         assert contents(tmp_path / threads) == contents(tmp_path / "1")
 
 
+def test_a_folder_does_not_hide_the_example_of_its_name(tmp_path):
+    for name in ("sod", "mine"):
+        (tmp_path / name).mkdir()
+    assert "particles" in ejecta("run", "sod", "--dry-run", cwd=tmp_path).stdout
+    assert "folder" in ejecta("run", "mine", "--dry-run", cwd=tmp_path, status=2).stderr
+
+
 def test_a_used_folder_is_kept_unless_overwritten(tmp_path):
     run("impact", tmp_path, SMALL_IMPACT)
     (tmp_path / "snapshots/mine.h5").write_text("mine")
