@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace ejecta {
 
@@ -32,7 +33,69 @@ std::string particle_fields_help(const std::vector<std::string>& on_request) {
         usual, fmt::join(on_request, "`, `"));
 }
 
+constexpr int kRowsPerDecade = 20;
+
+config::Key logarithmic_key() {
+    const config::Type details =
+        config::object({{"first", config::number().above(0), kOptional, "s",
+                         "The first time after the start; or the first step, if there is no "
+                         "`time.end`. By default "
+                         "a thousandth of the end."},
+                        {"rows_per_decade", config::integer().at_least(1).at_most(1e4),
+                         std::to_string(kRowsPerDecade), "", "Of history.csv."}});
+    return {"logarithmic", config::either({config::boolean(), details}), kOptional, "",
+            "Spaces the snapshots, and the rows in place of `history_every`, evenly in the "
+            "logarithm of the time. With a fixed step, each falls on a whole step."};
+}
+
+std::optional<LogSpacing> read_log_spacing(const config::Node& root, const Schedule& schedule) {
+    const config::Node node = root["output"]["logarithmic"];
+    if (!node.exists() || (!node.is_object() && !node.boolean())) return std::nullopt;
+    const bool is_timed = std::isfinite(schedule.end_time);
+    const double end = is_timed ? schedule.end_time : static_cast<double>(schedule.max_steps);
+    LogSpacing spacing;
+    spacing.grain = !is_timed                       ? 1
+                    : root["time"]["step"].exists() ? root["time"]["step"].number()
+                                                    : 0;
+    spacing.rows_per_decade = node.is_object() ? node["rows_per_decade"].number() : kRowsPerDecade;
+    const bool has_first = node.is_object() && node["first"].exists();
+    spacing.first = has_first ? node["first"].number() : end > 0 ? end / 1000 : 1;
+    if (has_first && spacing.first >= end)
+        node["first"].fail(fmt::format("it is not before the end; give less than {}", end));
+    spacing.first = std::max(spacing.first, spacing.grain);
+    return spacing;
+}
+
 }  // namespace
+
+double LogSpacing::rounded(double value) const {
+    return grain > 0 ? std::round(value / grain) * grain : value;
+}
+
+/// They lie at powers of ten whatever the end, so that a run which is taken further keeps to them.
+double LogSpacing::row_after(double now) const {
+    constexpr double kSlack = 1e-12;
+    const double from = std::max(now * (1 + kSlack) + grain / 2, first * (1 - kSlack));
+    for (double n = std::floor(std::log10(from) * rows_per_decade);; ++n) {
+        const double time = std::pow(10, n / rows_per_decade);
+        if (time >= from) return rounded(time);
+    }
+}
+
+double LogSpacing::snapshot(std::int64_t number, std::int64_t count, double end) const {
+    if (number == 0 || number >= count) return number == 0 ? 0 : end;
+    const double share = static_cast<double>(number - 1) / static_cast<double>(count - 1);
+    // One that is a row's but for round-off must be the same, or a step between them is a sliver.
+    const double time = first * std::pow(end / first, share);
+    const double row = row_after(time * (1 - 1e-9));
+    return std::min(row < time * (1 + 1e-9) ? row : rounded(time), end);
+}
+
+double Schedule::history_rows() const {
+    if (!log_spacing) return steps.value_or(0) / static_cast<double>(history_every);
+    const double end = std::isfinite(end_time) ? end_time : static_cast<double>(max_steps);
+    return 2 + log_spacing->rows_per_decade * std::log10(std::max(end / log_spacing->first, 1.0));
+}
 
 RecordNames flow_records(const std::vector<std::string>& more_fields,
                          std::vector<std::string> particle_fields) {
@@ -60,6 +123,7 @@ config::Key output_key(const RecordNames& records, const std::vector<config::Key
          "are intervals of steps if there is no `time.end`."},
         {"history_every", config::integer().at_least(1), history_every, "",
          "The steps between rows of history.csv."},
+        logarithmic_key(),
         {"particles", config::boolean(), "true", "", "Whether snapshots hold the particles."},
         {"particle_stride", config::integer().at_least(1), "1", "",
          "Snapshots hold the particles whose id is a multiple of this."},
@@ -109,6 +173,7 @@ Schedule read_schedule(const config::Node& root) {
     }
     schedule.snapshots = root["output"]["snapshots"].integer();
     schedule.history_every = root["output"]["history_every"].integer();
+    schedule.log_spacing = read_log_spacing(root, schedule);
     schedule.selection = read_selection(root["output"]);
     schedule.checkpoint_seconds = root["output"]["checkpoint_every"].number();
     schedule.checkpoint_at_end = root["output"]["checkpoint_at_end"].boolean();

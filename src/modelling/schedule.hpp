@@ -21,15 +21,33 @@ struct Selection {
     int compression = 0;
 };
 
+/// Output at even intervals of the logarithm: of the time, or of the step if there is no end time.
+struct LogSpacing {
+    double first = 1;
+    double rows_per_decade = 1;
+    double grain = 0;  ///< what each is rounded to a multiple of; zero for nothing
+
+    [[nodiscard]] double row_after(double now) const;
+    /// Snapshot 0 is at the start, 1 at `first`, and `count` at the end.
+    [[nodiscard]] double snapshot(std::int64_t number, std::int64_t count, double end) const;
+
+private:
+    [[nodiscard]] double rounded(double value) const;
+};
+
 struct Schedule {
     double end_time = std::numeric_limits<double>::infinity();
     std::int64_t max_steps = std::numeric_limits<std::int64_t>::max();
     std::optional<double> steps;  ///< the most that it takes, if that is known
     std::int64_t snapshots = 0;
     std::int64_t history_every = 1;
+    std::optional<LogSpacing> log_spacing;
     Selection selection;
     double checkpoint_seconds = 0;
     bool checkpoint_at_end = false;
+
+    /// About; zero if it is not known.
+    [[nodiscard]] double history_rows() const;
 };
 
 /// What a model's snapshots can hold, beside positions and ids.

@@ -62,9 +62,9 @@ Needs needs_of(const MemoryEstimate& memory, const Schedule& schedule, exec::Dev
     constexpr double kSnapshotStructure = 25e3;  // HDF5's own, and its entries in the time series
     const double snapshots =
         schedule.snapshots == 0 ? 0 : static_cast<double>(schedule.snapshots + 1);
-    const double rows = schedule.steps.value_or(0) / static_cast<double>(schedule.history_every);
     needs.disk = (snapshot_with(selection.particle_stride) + kSnapshotStructure) * snapshots +
-                 rows * memory.history_row + (checkpoints ? memory.checkpoint : 0);
+                 schedule.history_rows() * memory.history_row +
+                 (checkpoints ? memory.checkpoint : 0);
     return needs;
 }
 

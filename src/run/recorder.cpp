@@ -52,18 +52,19 @@ double Recorder::advance() {
     // Short enough to keep the progress bar alive, and to answer a signal.
     constexpr double kStretchSeconds = 0.02;
     const std::int64_t step = simulation_.progress().step;
-    const std::int64_t to_history = schedule_.history_every - step % schedule_.history_every;
+    const Due row = next_row();
+    const Due snapshot = next_snapshot();
     const std::int64_t pass = simulation_.steps_per_pass();
     const std::int64_t whole_passes = std::max(stretch_ - stretch_ % pass, pass);
-    const std::int64_t steps = std::min({whole_passes, to_history, snapshot_step() - step});
+    const std::int64_t steps = std::min({whole_passes, row.step - step, snapshot.step - step});
     const Stopwatch stepping;
-    distributed_.advance(snapshot_time(), steps);
+    distributed_.advance(std::min(row.time, snapshot.time), steps);
     const double seconds = stepping.seconds();
     summary_.step_seconds += seconds;
     stretch_ = seconds < kStretchSeconds ? 2 * steps : (steps + 1) / 2;
 
     folder_.check_snapshot();
-    if (simulation_.progress().step % schedule_.history_every == 0) record_history();
+    if (row.has_come(simulation_.progress())) record_history();
     if (pass_due_snapshots()) record_snapshot();
     return seconds;
 }
@@ -89,26 +90,36 @@ double Recorder::fraction_done() const {
                     static_cast<double>(now.step) / static_cast<double>(schedule_.max_steps));
 }
 
-double Recorder::next_fraction() const {
-    return static_cast<double>(next_snapshot_) / static_cast<double>(schedule_.snapshots);
+Recorder::Due Recorder::due_at(double place) const {
+    if (std::isfinite(schedule_.end_time)) return {.time = place};
+    return place < 0x1p63 ? Due{.step = std::llround(place)} : Due{};
 }
 
-double Recorder::snapshot_time() const {
-    const bool timed = schedule_.snapshots > 0 && std::isfinite(schedule_.end_time);
-    return timed ? next_fraction() * schedule_.end_time : Simulation::kNever;
+Recorder::Due Recorder::next_row() const {
+    const Progress now = simulation_.progress();
+    if (!schedule_.log_spacing)
+        return {.step = now.step - now.step % schedule_.history_every + schedule_.history_every};
+    return due_at(schedule_.log_spacing->row_after(
+        std::isfinite(schedule_.end_time) ? now.time : static_cast<double>(now.step)));
 }
 
-std::int64_t Recorder::snapshot_step() const {
-    if (schedule_.snapshots == 0 || std::isfinite(schedule_.end_time)) return schedule_.max_steps;
-    return std::llround(next_fraction() * static_cast<double>(schedule_.max_steps));
+Recorder::Due Recorder::next_snapshot() const {
+    const std::int64_t count = schedule_.snapshots;
+    if (count == 0) return {};
+    const double end = std::isfinite(schedule_.end_time) ? schedule_.end_time
+                                                         : static_cast<double>(schedule_.max_steps);
+    Due due = due_at(schedule_.log_spacing
+                         ? schedule_.log_spacing->snapshot(next_snapshot_, count, end)
+                         : static_cast<double>(next_snapshot_) / static_cast<double>(count) * end);
+    due.step = std::min(due.step, schedule_.max_steps);
+    return due;
 }
 
 bool Recorder::pass_due_snapshots() {
     if (schedule_.snapshots == 0) return false;
     const Progress now = simulation_.progress();
     bool due = simulation_.finished();
-    for (; next_snapshot_ <= schedule_.snapshots &&
-           (now.time >= snapshot_time() || now.step >= snapshot_step());
+    for (; next_snapshot_ <= schedule_.snapshots && next_snapshot().has_come(now);
          ++next_snapshot_) {
         due = true;
     }

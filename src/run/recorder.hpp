@@ -31,9 +31,20 @@ public:
     [[nodiscard]] NamedValues<std::string> notes();
 
 private:
-    [[nodiscard]] double next_fraction() const;
-    [[nodiscard]] double snapshot_time() const;
-    [[nodiscard]] std::int64_t snapshot_step() const;
+    /// It is due at whichever comes first.
+    struct Due {
+        double time = Simulation::kNever;
+        std::int64_t step = std::numeric_limits<std::int64_t>::max();
+
+        [[nodiscard]] bool has_come(const Progress& now) const {
+            return now.time >= time || now.step >= step;
+        }
+    };
+
+    /// From a time, or from a step in a run that has no end time.
+    [[nodiscard]] Due due_at(double place) const;
+    [[nodiscard]] Due next_row() const;
+    [[nodiscard]] Due next_snapshot() const;
     /// Returns whether there were any.
     bool pass_due_snapshots();
     void record_snapshot(bool whole = false);
