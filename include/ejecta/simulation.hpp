@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ejecta/arrays.hpp"
 #include "ejecta/checkpoint.hpp"
 #include "ejecta/configuration.hpp"
 #include "ejecta/error.hpp"
@@ -26,7 +27,8 @@ struct DeviceChoice {
     parallel::Communicator* team = nullptr;  ///< the program's own, under mpirun
 };
 
-/// The columns that `particles.file` can have. A material is its place in `materials`, from 0.
+/// For PIC, the columns that `particles.file` can have; a material is its place in `materials`,
+/// from 0. For a chain, those of its sites: see docs/python.md.
 struct ParticleColumns {
     explicit ParticleColumns(NamedValues<std::vector<double>> given) : columns(std::move(given)) {}
 
@@ -46,7 +48,8 @@ public:
 
     /// Checks the configuration and sets up the initial state. Throws InputError.
     explicit Simulation(const Configuration& configuration, const DeviceChoice& choice = {});
-    /// Adds these particles to those of the regions, which may then be left out.
+    /// Adds these particles to those of the regions, which may then be left out. A chain begins
+    /// with them in place of its own start.
     Simulation(const Configuration& configuration, ParticleColumns particles,
                const DeviceChoice& choice = {});
     /// Goes on from a checkpoint, on any device. The configuration may differ from the saved one in
@@ -79,6 +82,22 @@ public:
     /// With the particles whose ids are multiples of `particle_stride`, as `output.particle_stride`
     /// gives.
     [[nodiscard]] Snapshot snapshot(bool with_particles, std::uint64_t particle_stride);
+    /// At least what is wanted, where the model has it, and for less than a whole snapshot costs.
+    /// It has the mesh's axes, and each species by name, unless only fields are wanted.
+    [[nodiscard]] Snapshot fetch(const Wanted& wanted);
+    /// One column of a species. Throws InputError if there is none of that name.
+    [[nodiscard]] DeviceArray device_column(const std::string& species, const std::string& column);
+
+    // These change the state between two steps. What they give it is booked as work and impulse.
+    // Each throws InputError, and changes nothing, if the model cannot take the change.
+
+    /// A column has a value for each particle, in a snapshot's order, or one value for all. With
+    /// the column "id", it is for those particles alone.
+    void set_particles(const std::string& species, const ParticleColumns& particles);
+    void reverse_velocities();
+    /// Sets keys of a chain's `force` and `on_site`, as `Configuration::set` does.
+    void change_laws(const NamedValues<std::string>& settings);
+
     /// The answers so far: those that `measure` asks for, the probes' peaks and each material's
     /// mass. It changes nothing. Those that other models read off their history are only in
     /// summary.json.

@@ -9,9 +9,11 @@
 #include <vector>
 
 #include "config/schema.hpp"
+#include "ejecta/arrays.hpp"
 #include "ejecta/error.hpp"
 #include "ejecta/state.hpp"
 #include "modelling/archive.hpp"
+#include "modelling/given_columns.hpp"
 #include "modelling/history_results.hpp"
 #include "parallel/communicator.hpp"
 
@@ -43,6 +45,23 @@ public:
     [[nodiscard]] virtual Snapshot thinned_snapshot(bool with_particles, std::uint64_t /*stride*/) {
         return snapshot(with_particles);
     }
+    /// See Simulation::fetch.
+    [[nodiscard]] virtual Snapshot fetch(const Wanted& wanted) {
+        return snapshot(wanted.fields.empty() || !wanted.columns.empty());
+    }
+    using TakeArray = std::function<void(const void* on_device, std::size_t count)>;
+    /// Hands `take` a column on the device, unless only the host can work it out.
+    virtual void export_column(const std::string& /*species*/, const std::string& /*column*/,
+                               const TakeArray& /*take*/) {}
+
+    virtual void set_particles(const std::string& /*species*/, const GivenColumns& /*given*/) {
+        throw InputError("set_particles: only pic and chain take it; start another simulation");
+    }
+    virtual void reverse_velocities() {
+        throw InputError(
+            "reverse_velocities: only pic and chain take it; start another simulation");
+    }
+
     /// It leaves the state as it was. The listings are on the root alone.
     [[nodiscard]] virtual Results results() { return {}; }
     [[nodiscard]] virtual NamedValues<std::int64_t> counters() const { return {}; }
@@ -108,6 +127,12 @@ public:
 
     /// For a model that has the key `particles.supplied`.
     virtual void supply(io::Table& /*particles*/) {}
+    /// For a chain: what it is to start with.
+    virtual void start_with(const GivenColumns& /*sites*/) {}
+    /// For a model with `ModelKind::laws`: goes on from one whose laws were other ones.
+    [[nodiscard]] virtual std::unique_ptr<Model> take_over(Model& /*earlier*/) const {
+        return nullptr;
+    }
 
     /// Whether particles from a table have that material.
     [[nodiscard]] virtual bool lists_material(const std::string& /*name*/) const { return false; }
@@ -186,6 +211,7 @@ struct ModelKind {
         return Conservation{};
     };
     std::vector<HistoryResult> history_results{};
+    std::vector<std::string> laws{};  ///< the keys that a program may change between steps
 };
 
 }  // namespace ejecta

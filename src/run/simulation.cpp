@@ -14,6 +14,7 @@
 #include "run/advice.hpp"
 #include "run/capacity_check.hpp"
 #include "run/changes.hpp"
+#include "run/device_arrays.hpp"
 #include "run/devices.hpp"
 #include "run/file_archive.hpp"
 #include "run/registry.hpp"
@@ -29,6 +30,7 @@ struct Simulation::Parts {
     std::unique_ptr<exec::Device> device;
     std::unique_ptr<Model> model;  // after the device, whose memory it holds
     parallel::Communicator* communicator = nullptr;
+    run::DeviceArrays arrays;
     Watch watch;
     std::vector<std::string> advice;
     std::string time_unit;
@@ -116,14 +118,20 @@ Simulation::Simulation(const Configuration& configuration, const DeviceChoice& c
 Simulation::Simulation(const Configuration& configuration, ParticleColumns particles,
                        const DeviceChoice& choice)
     : parts_(std::make_unique<Parts>(configuration)) {
-    io::Table table = io::Table::from_columns("particles", std::move(particles.columns));
     const config::Document given(configuration.json(), configuration.source());
-    if (const config::Node model = given.root()["model"];
-        model.is_text() && io::folded(model.text()) != "pic") {
+    const config::Node model = given.root()["model"];
+    if (model.is_text() && io::folded(model.text()) == "chain") {
+        const std::unique_ptr<Plan> plan = parts_->prepare(choice);
+        plan->start_with({"particles", particles.columns});
+        parts_->start(*plan);
+        return;
+    }
+    if (model.is_text() && io::folded(model.text()) != "pic") {
         model.fail(
-            "only pic takes columns of particles; put those of a cluster in bodies, and "
+            "only pic and chain take columns of particles; put those of a cluster in bodies, and "
             "those of a pair gas in points");
     }
+    io::Table table = io::Table::from_columns("particles", std::move(particles.columns));
     parts_->configuration.set("particles.supplied", "true");
     const std::unique_ptr<Plan> plan = parts_->prepare(choice);
     plan->supply(table);
@@ -241,6 +249,71 @@ Snapshot Simulation::snapshot(bool with_particles, std::uint64_t particle_stride
     selection.particle_stride = particle_stride;
     return run::selected(parts_->model->thinned_snapshot(with_particles, particle_stride),
                          selection);
+}
+
+Snapshot Simulation::fetch(const Wanted& wanted) {
+    const exec::InUse in_use(*parts_->device);
+    return parts_->model->fetch(wanted);
+}
+
+DeviceArray Simulation::device_column(const std::string& species, const std::string& column) {
+    exec::Device& device = *parts_->device;
+    const exec::InUse in_use(device);
+    DeviceArray found;
+    parts_->model->export_column(species, column, [&](const void* from, std::size_t count) {
+        found = parts_->arrays.make(
+            device, count, [&](void* to, std::size_t bytes) { device.copy(to, from, bytes); });
+    });
+    if (found.data) return found;
+
+    const auto upload = [&](const auto& values) {
+        return parts_->arrays.make(device, values.size(), [&](void* to, std::size_t bytes) {
+            device.upload(to, values.data(), bytes);
+        });
+    };
+    for (const auto& [name, own] : fetch({{}, species, {column}}).species) {
+        if (name != species) continue;
+        if (column == "id") return upload(own.ids);
+        for (const auto& [record, parts] : own.records) {
+            for (const auto& [component, values] : parts.components) {
+                if (array_name(record, component) == column) return upload(values);
+            }
+        }
+    }
+    throw InputError(fmt::format(
+        R"(device_column: there is no column "{}" of "{}"; a snapshot shows their names)", column,
+        species));
+}
+
+void Simulation::set_particles(const std::string& species, const ParticleColumns& particles) {
+    const exec::InUse in_use(*parts_->device);
+    parts_->model->set_particles(species, {"set_particles", particles.columns});
+}
+
+void Simulation::reverse_velocities() {
+    const exec::InUse in_use(*parts_->device);
+    parts_->model->reverse_velocities();
+}
+
+void Simulation::change_laws(const NamedValues<std::string>& settings) {
+    Configuration changed = parts_->configuration;
+    const std::vector<std::string> laws =
+        kind_of(config::Document(changed.json(), changed.source()).root()).laws;
+    for (const auto& [key, value] : settings) {
+        if (std::ranges::count(laws, key.substr(0, key.find('.'))) == 0) {
+            throw InputError(fmt::format(
+                "change_laws: {}: only a chain's force and on_site can change between steps; start "
+                "another simulation from this one's particles",
+                key));
+        }
+        changed.set(key, value);
+    }
+    if (settings.empty()) return;
+    const config::Document document(changed.json(), changed.source());
+    const std::unique_ptr<Plan> plan = read_model(document.root());
+    const exec::InUse in_use(*parts_->device);
+    parts_->model = plan->take_over(*parts_->model);
+    parts_->configuration = Configuration::from_text(document.text(), changed.source());
 }
 
 Results Simulation::results() {

@@ -8,7 +8,7 @@ namespace ejecta::pic {
 namespace {
 
 double energy_scale(const ConservedTotals& ledger) {
-    return ledger[kKinetic].value() + std::abs(ledger[kInternal].value()) +
+    return std::abs(ledger[kKinetic].value()) + std::abs(ledger[kInternal].value()) +
            std::abs(ledger[kPotential].value());
 }
 
@@ -57,6 +57,19 @@ double total_energy(const ConservedTotals& ledger) {
 
 Books::Books(const Problem& problem) : unbacked_energy_(mean_unbacked_energy(problem)) {}
 
+void Books::note_edit(const Balance& before, const Balance& after) {
+    for (std::size_t term = kKinetic; term < edited_.size(); ++term) {
+        edited_[term].add(after.present[term].value() - before.present[term].value());
+        edited_[term].add(after.departed[term].value() - before.departed[term].value());
+    }
+}
+
+ConservedTotals Books::all_driven(const Balance& balance) const {
+    ConservedTotals all = balance.driven;
+    for (std::size_t term = 0; term < all.size(); ++term) all[term].add(edited_[term]);
+    return all;
+}
+
 /// What has passed through counts too, since its round-off stays in the ledger. So does the strain
 /// of the start: as it relaxes, energies of both signs add up to nothing.
 double Books::error_scale(const Problem& problem, const Balance& balance) const {
@@ -64,11 +77,13 @@ double Books::error_scale(const Problem& problem, const Balance& balance) const 
                           (unbacked_energy_ - least_energy(problem.materials)) /
                           problem.units.energy();
     return std::max({energy_scale(initial_) + energy_scale(balance.entered),
-                     energy_scale(balance.present) + energy_scale(balance.departed), strain});
+                     energy_scale(balance.present) + energy_scale(balance.departed), strain,
+                     energy_scale(edited_)});
 }
 
 NamedValues<double> Books::columns(const Problem& problem, const Balance& balance) {
-    const auto& [present, departed, entered, driven] = balance;
+    const auto& [present, departed, entered, by_sides] = balance;
+    const ConservedTotals driven = all_driven(balance);
     const double scale = error_scale(problem, balance);
     const double change = total_energy(present) - total_energy(initial_) + total_energy(departed) -
                           total_energy(entered) - total_energy(driven);
@@ -96,7 +111,7 @@ measure::MomentumBooks Books::momentum(const Balance& now) const {
         const std::size_t term = kMomentum + a;
         books.first[a] = initial_[term].value();
         books.now[a] = now.present[term].value() + now.departed[term].value() -
-                       now.entered[term].value() - now.driven[term].value();
+                       now.entered[term].value() - all_driven(now)[term].value();
     }
     return books;
 }

@@ -13,7 +13,12 @@ public:
     explicit Books(const Problem& problem);
 
     void open(const ConservedTotals& start) { initial_ = start; }
-    void keep(Archive& archive) { archive.keep("books/initial", initial_); }
+    /// What a program has changed between two steps counts as work and impulse.
+    void note_edit(const Balance& before, const Balance& after);
+    void keep(Archive& archive) {
+        archive.keep("books/initial", initial_);
+        archive.keep_or("books/edited", edited_, {});
+    }
 
     [[nodiscard]] NamedValues<double> columns(const Problem& problem, const Balance& balance);
     [[nodiscard]] measure::MomentumBooks momentum(const Balance& now) const;
@@ -24,10 +29,12 @@ public:
     [[nodiscard]] bool strains_would_be_rounded_away(const Problem& problem) const;
 
 private:
+    [[nodiscard]] ConservedTotals all_driven(const Balance& balance) const;
     [[nodiscard]] double error_scale(const Problem& problem, const Balance& balance) const;
 
     double unbacked_energy_;  ///< in J/kg
     ConservedTotals initial_{};
+    ConservedTotals edited_{};
     bool is_overdrawn_ = false;
 };
 

@@ -54,10 +54,7 @@ public:
     }
 
     std::vector<std::uint64_t> ids(Group group) override {
-        if (group.list == nullptr) return download(particles_.id, group.count);
-        const exec::Range range(device_, "output");
-        exec::for_each(device_, group.count, ExportIds{particles_.id, group.list, spare_.id});
-        return download(spare_.id, group.count);
+        return download(group.list == nullptr ? particles_.id : export_ids(group), group.count);
     }
 
     std::vector<double> values(Group group, Quantity quantity, int axis, double scale) override {
@@ -66,11 +63,31 @@ public:
 
     std::vector<double> stored_values(Group group, const std::string& field, int component,
                                       double scale) override {
+        return download(export_stored(group, field, component, scale), group.count);
+    }
+
+    const std::uint64_t* export_ids(Group group) override {
+        const exec::Range range(device_, "output");
+        exec::for_each(device_, group.count, ExportIds{particles_.id, group.list, spare_.id});
+        return spare_.id;
+    }
+
+    const double* export_values(Group group, Quantity quantity, int axis, double scale) override {
+        const exec::Range range(device_, "output");
+        double* values = scratch_values();
+        exec::for_each(device_, group.count,
+                       ExportQuantity<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
+                                                  quantity, axis, scale, group.list, values});
+        return values;
+    }
+
+    const double* export_stored(Group group, const std::string& field, int component,
+                                double scale) override {
         const exec::Range range(device_, "output");
         launch_on_columns(device_, group.count,
                           binning::ExportColumn{*columns_.find_optional(field, component),
                                                 group.list, scale, scratch_values()});
-        return download(scratch_values(), group.count);
+        return scratch_values();
     }
 
     Group everything() override { return {nullptr, own_count_}; }
@@ -126,15 +143,6 @@ private:
     }
 
     [[nodiscard]] double* scratch_values() const { return reinterpret_cast<double*>(spare_.id); }
-
-    const double* export_values(Group group, Quantity quantity, int axis, double scale) {
-        const exec::Range range(device_, "output");
-        double* values = scratch_values();
-        exec::for_each(device_, group.count,
-                       ExportQuantity<Sampler, D>{sampler_, domain_.grid_index(), domain_.frame(),
-                                                  quantity, axis, scale, group.list, values});
-        return values;
-    }
 
     template <class T>
     std::vector<T> download(const T* array, Index size) {

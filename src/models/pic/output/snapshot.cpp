@@ -1,5 +1,7 @@
 #include "models/pic/output/snapshot.hpp"
 
+#include <map>
+
 #include "modelling/support/records.hpp"
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/geometry.hpp"
@@ -34,12 +36,36 @@ public:
                   const NamedMaterial& material)
         : readout_(readout), group_(group), problem_(problem), material_(material) {}
 
-    [[nodiscard]] Record read(const ParticleField& field) const {
-        Record record{field.unit_in(problem_), {}};
-        for (const std::string& name : field.components(problem_))
-            record.components.push_back(
-                {name, values(field, static_cast<int>(record.components.size()))});
-        return record;
+    /// Calls `use(field, component, its name)` for each that snapshots show, and that is chosen.
+    template <class Use>
+    void each(const Chooses& chooses, Use use) const {
+        for (const ParticleField& field : particle_fields()) {
+            if (!field.is_shown(problem_, material_)) continue;
+            const std::vector<std::string> names = field.components(problem_);
+            for (int n = 0; n < std::ssize(names); ++n) {
+                if (chooses(array_name(field.name, names[n]))) use(field, n, names[n]);
+            }
+        }
+    }
+
+    [[nodiscard]] Species read(const Chooses& chooses) const {
+        Species species;
+        if (chooses("id")) species.ids = readout_.ids(group_);
+        each(chooses, [&](const ParticleField& field, int component, const std::string& name) {
+            if (species.records.empty() || species.records.back().name != field.name)
+                species.records.push_back({field.name, {field.unit_in(problem_), {}}});
+            species.records.back().value.components.push_back({name, values(field, component)});
+        });
+        return species;
+    }
+
+    /// Null if the host works it out.
+    [[nodiscard]] const double* on_device(const ParticleField& field, int component) const {
+        if (std::holds_alternative<ParticleField::Derived>(field.shown)) return nullptr;
+        const double scale = field.scale_in(problem_);
+        const auto* quantity = std::get_if<Quantity>(&field.shown);
+        return quantity != nullptr ? readout_.export_values(group_, *quantity, component, scale)
+                                   : readout_.export_stored(group_, field.name, component, scale);
     }
 
 private:
@@ -94,36 +120,55 @@ private:
 
 }  // namespace
 
-Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs) {
+Mesh empty_mesh(const Problem& problem) {
+    Mesh mesh{problem.is_axisymmetric(), {}, {}};
+    for (const GridAxis& axis : problem.axes) {
+        mesh.axes.push_back(axis.is_graded()
+                                ? Axis::graded(axis.name, *axis.edges)
+                                : Axis{axis.name, axis.cells, axis.lower, axis.side(1)});
+    }
+    return mesh;
+}
+
+Mesh read_mesh(Readout& readout, const Problem& problem, const Slabs& slabs,
+               const Chooses& chooses) {
     const eos::Units& units = problem.units;
     const auto sums = [&](Quantity quantity, int axis = 0) {
         return readout.centre_sums(quantity, axis);
     };
-    const std::vector<double> mass = sums(Quantity::kMass);
-    const std::vector<double> volume = sums(Quantity::kVolume);
-    const std::vector<double> space = centre_volumes(problem, slabs);
+    std::map<Quantity, std::vector<double>> shared;
+    const auto once = [&](Quantity quantity) -> const std::vector<double>& {
+        if (!shared.contains(quantity)) shared[quantity] = sums(quantity);
+        return shared[quantity];
+    };
+    const auto bulk_density = [&] {
+        return ratio(once(Quantity::kMass), centre_volumes(problem, slabs), units.density);
+    };
 
-    Mesh mesh{problem.is_axisymmetric(), {}, {}};
+    Mesh mesh = empty_mesh(problem);
+    const auto add = [&](const char* name, Dimension dimension, const auto& values) {
+        if (chooses(name)) mesh.records.push_back({name, scalar(dimension, values())});
+    };
+    add("density", kDensity, [&] {  // only the affine scheme's particles know their own volume
+        return problem.scheme == Scheme::kApic
+                   ? ratio(once(Quantity::kMass), once(Quantity::kVolume), units.density)
+                   : bulk_density();
+    });
+    add("bulk_density", kDensity, bulk_density);
+    add("pressure", kPressure, [&] {
+        return ratio(sums(Quantity::kPressureVolume), once(Quantity::kVolume), units.pressure());
+    });
+    add("specific_internal_energy", kSpecificEnergy, [&] {
+        return ratio(sums(Quantity::kInternalEnergy), once(Quantity::kMass), units.energy());
+    });
     Record velocity{kVelocity, {}};
     for (int a = 0; a < problem.dimension(); ++a) {
-        const GridAxis& axis = problem.axes[a];
-        mesh.axes.push_back(axis.is_graded()
-                                ? Axis::graded(axis.name, *axis.edges)
-                                : Axis{axis.name, axis.cells, axis.lower, axis.side(1)});
+        const std::string& axis = problem.axes[a].name;
+        if (!chooses(array_name("velocity", axis))) continue;
         velocity.components.push_back(
-            {axis.name, ratio(sums(Quantity::kMomentum, a), mass, units.velocity)});
+            {axis, ratio(sums(Quantity::kMomentum, a), once(Quantity::kMass), units.velocity)});
     }
-    const auto add = [&](const char* name, Dimension dimension, std::vector<double> values) {
-        mesh.records.push_back({name, scalar(dimension, std::move(values))});
-    };
-    // Only the affine scheme's particles know their own volume.
-    add("density", kDensity,
-        ratio(mass, problem.scheme == Scheme::kApic ? volume : space, units.density));
-    add("bulk_density", kDensity, ratio(mass, space, units.density));
-    add("pressure", kPressure, ratio(sums(Quantity::kPressureVolume), volume, units.pressure()));
-    add("specific_internal_energy", kSpecificEnergy,
-        ratio(sums(Quantity::kInternalEnergy), mass, units.energy()));
-    mesh.records.push_back({"velocity", std::move(velocity)});
+    if (!velocity.components.empty()) mesh.records.push_back({"velocity", std::move(velocity)});
     return mesh;
 }
 
@@ -132,14 +177,28 @@ NamedValues<Species> read_species(Readout& readout, const Problem& problem, std:
     NamedValues<Species> species;
     for (std::size_t m = 0; m < groups.size(); ++m) {
         const NamedMaterial& material = problem.materials[m];
-        const SpeciesReader reader(readout, groups[m], problem, material);
-        species.push_back({material.name, {readout.ids(groups[m]), {}}});
-        for (const ParticleField& field : particle_fields()) {
-            if (field.is_shown(problem, material))
-                species.back().value.records.push_back({field.name, reader.read(field)});
-        }
+        species.push_back({material.name,
+                           SpeciesReader(readout, groups[m], problem, material).read(every_array)});
     }
     return species;
+}
+
+Species read_columns(Readout& readout, const Problem& problem, std::size_t material,
+                     const Chooses& chooses) {
+    const Group group = readout.group_by_material(problem.materials.size(), 1)[material];
+    return SpeciesReader(readout, group, problem, problem.materials[material]).read(chooses);
+}
+
+void export_column(Readout& readout, const Problem& problem, std::size_t material,
+                   const std::string& column, const Model::TakeArray& take) {
+    const Group group = readout.group_by_material(problem.materials.size(), 1)[material];
+    if (column == "id") take(readout.export_ids(group), group.count);
+    const SpeciesReader reader(readout, group, problem, problem.materials[material]);
+    reader.each([&](const std::string& name) { return name == column; },
+                [&](const ParticleField& field, int component, const std::string& /*name*/) {
+                    if (const double* values = reader.on_device(field, component))
+                        take(values, group.count);
+                });
 }
 
 }  // namespace ejecta::pic

@@ -96,6 +96,12 @@ public:
                       BringToRest<Real, D>{tiles_.grid(), masks_.sleeping, particles}, momentum);
     }
 
+    /// With the particles lying plainly.
+    void wake_all() {
+        has_begun_ = false;
+        sleepers_sound_ = 0;
+    }
+
     /// For a step that was given up: cells that it marked to wake must be marked again.
     void forget_waking() {
         if (has_begun_) tiles_.clear(masks_.spread);

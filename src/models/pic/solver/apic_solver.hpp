@@ -28,13 +28,8 @@ public:
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
         if constexpr (Compensated<Real>::kIsSingle) find_ambient_pressure();
-        over_particles(PrepareFirstStep<Real, D>{constants(), particles().current(), tally()});
-        this->raise_peak_pressure();
-        const Status<Real> status = this->read_status();
-        const auto guess =
-            static_cast<Real>(this->rule().allowed(status.allowed_step, status.tally.peak()));
-        if (status.time == 0)
-            device().upload(&this->status()->next_guessed_dt, &guess, sizeof guess);
+        const Status<Real> status = find_fastest_signal(particles().current());
+        if (status.time == 0) guess_next_step(usual_next_step(status));
         lay_in_tiles();
     }
 
@@ -76,6 +71,16 @@ public:
         archive.keep("apic/splits_requested", this->own_state().retired_counts[1]);
         sleep().keep(archive);
         if (this->border() != nullptr) this->border()->keep(archive);
+    }
+
+    void edit(const Edit& change) override {
+        tiles().lay_plainly();
+        sleep().wake_all();
+        change({&particles().columns(), particles().count()});
+        Particles<Real, D> looked_at = particles().current();
+        looked_at.viscous_work = particles().spare().viscous_work;  // so that theirs stays limited
+        const Status<Real> status = find_fastest_signal(looked_at);
+        guess_next_step(std::min(usual_next_step(status), status.next_guessed_dt));
     }
 
     std::vector<float> blocked_shares() override {
@@ -127,6 +132,21 @@ public:
     }
 
 private:
+    /// It also sets their viscosity.
+    Status<Real> find_fastest_signal(const Particles<Real, D>& of) {
+        over_particles(PrepareFirstStep<Real, D>{constants(), of, tally()});
+        this->raise_peak_pressure();
+        return this->read_status();
+    }
+
+    [[nodiscard]] Real usual_next_step(const Status<Real>& status) const {
+        return static_cast<Real>(this->rule().allowed(status.allowed_step, status.tally.peak()));
+    }
+
+    void guess_next_step(Real step) {
+        device().upload(&this->status()->next_guessed_dt, &step, sizeof step);
+    }
+
     /// A larger grid can only lower it. Beyond an open side there is vacuum; and a side's work is
     /// booked for its whole face, which a stretch of wall or an obstacle would spoil.
     void find_ambient_pressure() {

@@ -87,6 +87,14 @@ public:
         halo().fetch_neighbours(cell_state());
     }
 
+    void edit(const Edit& change) override {
+        EditableState state{
+            &particles().columns(), particles().count(), {}, grid_.flow.energy, grid_index().nodes};
+        std::copy_n(grid_.flow.velocity.begin(), D, state.cell_velocity.begin());
+        change(state);
+        fill_images();
+    }
+
     Balance balance(std::span<ConservedTotals> by_material) override {
         return this->ledger().balance(sampler(grid_.flow, nullptr), particles().count(), {},
                                       by_material);

@@ -2,6 +2,7 @@
 // Everything here is in the solver's units.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -109,6 +110,13 @@ public:
     [[nodiscard]] virtual std::vector<double> stored_values(Group group, const std::string& field,
                                                             int component, double scale) = 0;
 
+    /// The same three on the device, until the next call. The group must have a list.
+    [[nodiscard]] virtual const std::uint64_t* export_ids(Group group) = 0;
+    [[nodiscard]] virtual const double* export_values(Group group, Quantity quantity, int axis,
+                                                      double scale) = 0;
+    [[nodiscard]] virtual const double* export_stored(Group group, const std::string& field,
+                                                      int component, double scale) = 0;
+
     /// All the particles, those that have just left the grid too, in no particular order.
     [[nodiscard]] virtual Group everything() = 0;
     /// Of `everything`.
@@ -125,6 +133,16 @@ struct ParticleAccess {
     FilledSlots is_filled{};
     Vec<const double*, 3> cell_velocity{};  ///< in the classic schemes
 };
+
+/// The state on the device, with the particles in the first slots and all awake.
+struct EditableState {
+    const binning::ColumnSet* columns;
+    Index particles = 0;
+    Vec<double*, 3> cell_velocity{};  ///< these are for the classic schemes
+    double* cell_energy = nullptr;
+    Index nodes = 0;
+};
+using Edit = std::function<void(const EditableState&)>;
 
 /// What must see the particles in every step. Only `catch_up` may wait for the device.
 class StepObserver {
@@ -164,6 +182,8 @@ public:
     virtual void read_gauges() = 0;
     /// It must outlive the solver, or be null.
     virtual void set_observer(StepObserver* observer) = 0;
+    /// In one process: lets `change` alter velocities and energies, and makes ready for a step.
+    virtual void edit(const Edit& change) = 0;
     /// Saves the state, or restores it into a solver that has not been seeded.
     virtual void keep(Archive& archive) = 0;
 
