@@ -3,6 +3,7 @@
 
 #include "chain/tiling.hpp"
 #include "exec/kernel.hpp"
+#include "force/program.hpp"
 #include "force/splitting.hpp"
 
 namespace ejecta::chain {
@@ -27,10 +28,20 @@ struct Drives {
     double tension_at_origin;  ///< that the bond's tensions leave out
 };
 
+/// A potential's first and second derivatives. With a tangent, each also gives the next.
+template <class Real>
+struct Derivatives {
+    force::Program<Real> force;
+    force::Program<Real> stiffness;
+};
+
 template <class Real>
 struct Pass {
     Tiling tiling;
     BondIn<Real> bond;
+    Derivatives<Real> of_bond;  ///< if present, in place of that law
+    Derivatives<Real> of_site;
+    int spare_registers;
     force::Splitting<Real> splitting;
     InverseMasses<Real> inverse_masses;
     Drives drives;

@@ -35,6 +35,15 @@ struct Shape {
         return end_site(side) + (is_pinned(ends[side]) ? 1 - 2 * side : 0);
     }
     [[nodiscard]] constexpr Index moving() const { return moving_site(1) - moving_site(0) + 1; }
+    /// Whether its length cannot change by itself.
+    [[nodiscard]] constexpr bool is_held() const {
+        return periodic() || (is_pinned(ends[0]) && is_pinned(ends[1]));
+    }
+    [[nodiscard]] constexpr bool has_pinned_end() const {
+        return is_pinned(ends[0]) || is_pinned(ends[1]);
+    }
+    /// Those between two moving sites.
+    [[nodiscard]] constexpr Index inner_bonds() const { return periodic() ? bonds : moving() - 1; }
     [[nodiscard]] constexpr bool moves(Index site) const {
         return site >= moving_site(0) && site <= moving_site(1);
     }
@@ -81,10 +90,21 @@ template <class Real>
 struct State {
     Real* r;  ///< less its origin
     Real* v;
-    Real* tangent_r;  ///< a small change of the state, for the Lyapunov exponent; or null
-    Real* tangent_v;
-    double* heat;             ///< that the thermostat gave each site; or null
-    BoundaryLedger* ledgers;  ///< two for each member
+    Real* u = nullptr;  ///< the displacement, if there is a potential on the sites
+    /// Small changes of the state, one after another, for the Lyapunov exponents; or null.
+    Real* tangent_r = nullptr;
+    Real* tangent_v = nullptr;
+    Real* tangent_u = nullptr;
+    double* heat = nullptr;             ///< that the thermostat gave each site; or null
+    BoundaryLedger* ledgers = nullptr;  ///< two for each member
+
+    /// With the tangent that begins so many items on.
+    [[nodiscard]] State with_tangent_at(std::size_t offset) const {
+        State shifted = *this;
+        for (Real** array : {&shifted.tangent_r, &shifted.tangent_v, &shifted.tangent_u})
+            *array = *array != nullptr ? *array + offset : nullptr;
+        return shifted;
+    }
 };
 
 template <class Real>

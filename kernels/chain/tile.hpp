@@ -32,9 +32,11 @@ struct Field {
     }
 };
 
-/// r, v and the tension, perhaps a scratch array, their tangents, and the inverse masses.
-constexpr int arrays_in_tile(bool tangent, bool with_scratch, bool with_masses) {
-    return (with_scratch ? 4 : 3) * (tangent ? 2 : 1) + (with_masses ? 1 : 0);
+/// r, v and the tension; perhaps a scratch array, and u and its force; their tangents; and the
+/// inverse masses.
+constexpr int arrays_in_tile(bool tangent, bool with_scratch, bool on_site, bool with_masses) {
+    return (3 + (with_scratch ? 1 : 0) + (on_site ? 2 : 0)) * (tangent ? 2 : 1) +
+           (with_masses ? 1 : 0);
 }
 
 template <class Real, bool Tangent, class Team>
@@ -54,6 +56,9 @@ public:
         scratch_ = {take(pass.with_scratch), take(pass.with_scratch && Tangent)};
         inverse_masses_ = {own_masses_ = take(pass.inverse_masses.each != nullptr),
                            pass.inverse_masses.common};
+        more_ = next + pass.tiling.front;
+        next +=
+            (pass.spare_registers + (is_on_site() ? 2 * kArraysInField : 0)) * pass.tiling.pitch;
         ledgers_ = reinterpret_cast<BoundaryLedger*>(next);
     }
 
@@ -90,6 +95,18 @@ public:
 
 private:
     using Numbers = Field<Real, Tangent>;
+    static constexpr int kArraysInField = Tangent ? 2 : 1;
+
+    [[nodiscard]] EJECTA_HD bool is_on_site() const { return pass_.of_site.force.is_present(); }
+    /// They are worked out when they are wanted, so that other chains spend no registers on them.
+    [[nodiscard]] EJECTA_HD Numbers site_field(int number) const {
+        Real* values =
+            more_ + (pass_.spare_registers + number * kArraysInField) * pass_.tiling.pitch;
+        return {values, values + pass_.tiling.pitch};
+    }
+    [[nodiscard]] EJECTA_HD Numbers displacement() const { return site_field(0); }
+    [[nodiscard]] EJECTA_HD Numbers restoring_force() const { return site_field(1); }
+    [[nodiscard]] EJECTA_HD Index site_slots() const { return window_.rows * width(); }
 
     [[nodiscard]] EJECTA_HD const Shape& shape() const { return pass_.tiling.shape; }
     [[nodiscard]] EJECTA_HD Index width() const { return window_.width; }
@@ -170,6 +187,10 @@ private:
                 r_.slopes[at] = from.tangent_r[item];
                 v_.slopes[at] = from.tangent_v[item];
             }
+            if (is_on_site()) {
+                displacement().values[at] = from.u[item];
+                if constexpr (Tangent) displacement().slopes[at] = from.tangent_u[item];
+            }
             if (own_masses_ != nullptr) own_masses_[at] = pass_.inverse_masses.each[item];
             if (from.heat != nullptr && window_.owns(window_.place(row, column)))
                 pass_.to.heat[item] = from.heat[item];
@@ -198,6 +219,10 @@ private:
                 to.tangent_r[item] = r_.slopes[at] + 0;
                 to.tangent_v[item] = v_.slopes[at] + 0;
             }
+            if (is_on_site()) {
+                to.u[item] = displacement().values[at] + 0;
+                if constexpr (Tangent) to.tangent_u[item] = displacement().slopes[at] + 0;
+            }
             doubt |= nan_unless_finite(r_.values[at] + v_.values[at]) != 0;
         });
         each_end([&](int side, Index row) {
@@ -210,8 +235,47 @@ private:
         if (doubt) exec::count_atomically(pass_.doubts);
     }
 
-    /// Moves the sites, and finds the tensions where they arrive.
+    /// Runs the programs that there are, into the tension and the restoring force.
+    EJECTA_HD void run_programs(bool for_corrector) const {
+        for (int is_site = 0; is_site < 2; ++is_site) {
+            const Derivatives<Real>& own = is_site != 0 ? pass_.of_site : pass_.of_bond;
+            const force::Program<Real>& program = for_corrector ? own.stiffness : own.force;
+            if (!program.is_present()) continue;
+            const Numbers x = is_site != 0 ? displacement() : r_;
+            const Numbers y = is_site != 0 ? restoring_force() : tension_;
+            const Index count = is_site != 0 ? site_slots() : bond_slots();
+            force::run(program, team_, {x.values, y.values, y.slopes, more_, pass_.tiling.pitch},
+                       count);
+            if constexpr (Tangent) {
+                team_.template sweep<Real>(count, [x, y](auto at) {
+                    at.store(y.slopes, at.load(y.slopes) * at.load(x.slopes));
+                });
+            }
+        }
+    }
+
+    EJECTA_HD void displace_sites(Numbers by, Real factor) const {
+        if (!is_on_site()) return;
+        team_.template sweep<Real>(site_slots(), [u = displacement(), by, factor](auto at) {
+            u.store(at, u.load(at) + factor * by.load(at));
+        });
+    }
+
+    EJECTA_HD void stretch_bonds(Numbers by, Real factor) const {
+        team_.template sweep<Real>(bond_slots(), [r = r_, by, factor, next = width()](auto at) {
+            r.store(at, r.load(at) + factor * (by.load(at, next) - by.load(at)));
+        });
+    }
+
+    /// Moves the sites, and finds the forces where they arrive.
     EJECTA_HD void drift(Real time) {
+        pass_.of_bond.force.is_present() ? stretch_bonds(v_, time) : drift_under_law(time);
+        displace_sites(v_, time);
+        run_programs(false);
+        close_bonds(true);
+    }
+
+    EJECTA_HD void drift_under_law(Real time) {
         pass_.bond.visit([&](const auto law) {
             const auto move = [law, time, r = r_, v = v_, tension = tension_,
                                next = width()](auto at) {
@@ -227,7 +291,6 @@ private:
                 team_.template sweep<Real>(bond_slots(), move);
             }
         });
-        close_bonds(true);
     }
 
     /// Calls `use(at, push)` for all the sites. The acceleration is `push` times `common_mobility`.
@@ -236,7 +299,18 @@ private:
         const auto force = [tension = tension_, last = -width()](auto at) {
             return tension.load(at) - tension.load(at, last);
         };
-        const Index count = window_.rows * width();
+        if (is_on_site()) {
+            accelerate(use, [force, restoring = restoring_force()](auto at) {
+                return force(at) - restoring.load(at);
+            });
+        } else {
+            accelerate(use, force);
+        }
+    }
+
+    template <class Use, class Force>
+    EJECTA_HD void accelerate(Use use, Force force) const {
+        const Index count = site_slots();
         if (own_masses_ != nullptr) {
             team_.template sweep<Real>(count, [use, force, each = own_masses_](auto at) {
                 use(at, at.load(each) * force(at));
@@ -257,19 +331,34 @@ private:
         });
     }
 
-    /// Replaces each tension by its change when the sites move by their accelerations.
+    /// Replaces each force by its change when the sites move by their accelerations.
     EJECTA_HD void correct() const {
         accelerate([scratch = scratch_, mobility = common_mobility()](auto at, auto push) {
             scratch.store(at, mobility * push);
         });
         close_sites(scratch_);
-        pass_.bond.visit([&](const auto law) {
-            team_.template sweep<Real>(bond_slots(), [law, r = r_, a = scratch_, tension = tension_,
-                                                      next = width()](auto at) {
-                const Dual<decltype(r.load(at))> moving{r.load(at), a.load(at, next) - a.load(at)};
-                tension.store(at, law.tension(moving).slope);
+        run_programs(true);
+        const auto each_bond = [&](auto change) {
+            team_.template sweep<Real>(
+                bond_slots(), [change, a = scratch_, tension = tension_, next = width()](auto at) {
+                    tension.store(at, change(at, a.load(at, next) - a.load(at)));
+                });
+        };
+        if (pass_.of_bond.force.is_present()) {
+            each_bond([stiffness = tension_](auto at, auto by) { return stiffness.load(at) * by; });
+        } else {
+            pass_.bond.visit([&](const auto law) {
+                each_bond([law, r = r_](auto at, auto by) {
+                    return law.tension(Dual<decltype(by)>{r.load(at), by}).slope;
+                });
             });
-        });
+        }
+        if (is_on_site()) {
+            team_.template sweep<Real>(site_slots(),
+                                       [own = restoring_force(), a = scratch_](auto at) {
+                                           own.store(at, own.load(at) * a.load(at));
+                                       });
+        }
         close_bonds(false);
     }
 
@@ -295,6 +384,7 @@ private:
                 const auto shift = stir_site(bath, draw, slot(row, column), delay, ledger.heat);
                 const exec::Slot before = slot(row - 1, column);
                 const exec::Slot after = slot(row, column);
+                if (is_on_site()) displacement().store(after, displacement().load(after) + shift);
                 if (row > 0) r_.store(before, r_.load(before) + shift);
                 if (row < window_.rows - 1) r_.store(after, r_.load(after) - shift);
                 for (int end = 0; end < 2; ++end) {
@@ -319,10 +409,8 @@ private:
                 pass_.to.heat[item_in(row, column)] += heat;
         });
         close_sites(scratch_);
-        team_.template sweep<Real>(
-            bond_slots(), [r = r_, shift = scratch_, next = width()](auto at) {
-                r.store(at, r.load(at) + (shift.load(at, next) - shift.load(at)));
-            });
+        stretch_bonds(scratch_, 1);
+        displace_sites(scratch_, 1);
         each_end(
             [&](int side, Index row) { book_motion(side, scratch_.values + row * width(), 1); });
     }
@@ -362,6 +450,7 @@ private:
     Numbers v_{};
     Numbers tension_{};
     Numbers scratch_{};
+    Real* more_ = nullptr;  ///< the spare registers, and then the sites' two fields
     Real* own_masses_ = nullptr;
     InverseMasses<Real> inverse_masses_{};
     BoundaryLedger* ledgers_ = nullptr;

@@ -81,6 +81,14 @@ auto chain(const char* precision, int length = 0) {
     };
 }
 
+/// The same ring, with its law written out.
+auto expression_chain(const char* precision) {
+    return [=](double particles) {
+        return chain(precision)(particles).set(
+            "force", R"({"law": "expression", "potential": "r^2/2 + r^3/12 + r^4/4"})");
+    };
+}
+
 /// configs/lennard_jones.json
 Configuration lennard_jones(double particles) {
     return Configuration::from_text(
@@ -112,6 +120,10 @@ const std::vector<Case>& cases() {
         {"chain", "One long FPU chain, with Verlet's integrator", true, chain("double"), 32},
         {"chain_mixed", "The same in mixed precision", false, chain("mixed"), 32},
         {"chain_ensemble", "Many chains of 32 bonds", false, chain("double", 32), 32},
+        {"chain_expression", "The long chain, with its law as an expression", false,
+         expression_chain("double"), 32},
+        {"chain_expression_mixed", "The same in mixed precision", false, expression_chain("mixed"),
+         32},
         {"pair_gas", "A plane Lennard-Jones fluid", false, lennard_jones}};
     return all;
 }

@@ -53,10 +53,10 @@ std::string as_text(const Report& report) {
     }
     text += fmt::format("{} ({}); triad {:.3g} GB/s\n", report.device, report.description,
                         report.triad / 1e9);
-    text += fmt::format("{:<20}{:>11}{:>21}{:>16}{:>10}{:>10}\n", "case", "particles",
+    text += fmt::format("{:<24}{:>11}{:>21}{:>16}{:>10}{:>10}\n", "case", "particles",
                         "M particle-steps/s", "bytes/particle", "traffic", "of triad");
     for (const Result& result : report.results) {
-        text += fmt::format("{:<20}{:>11}{:>21.4g}{:>16.0f}{:>10.0f}{:>9.0f}%\n", result.name,
+        text += fmt::format("{:<24}{:>11}{:>21.4g}{:>16.0f}{:>10.0f}{:>9.0f}%\n", result.name,
                             result.particles, result.rate() / 1e6, result.bytes_per_particle(),
                             result.traffic_bytes, 100 * report.triad_share(result));
     }
@@ -94,7 +94,7 @@ std::string as_json(const Report& report) {
 std::string list_cases() {
     std::string text;
     for (const Case& which : cases()) {
-        text += fmt::format("{:<20}{}{}\n", which.name, which.summary,
+        text += fmt::format("{:<24}{}{}\n", which.name, which.summary,
                             which.by_default ? " (default)" : "");
     }
     return text;

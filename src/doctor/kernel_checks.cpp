@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <sstream>
@@ -101,6 +102,16 @@ void check_bits(const Configuration& configuration, const DeviceChoice& device,
     judge_bits("a split over two ranks");
 }
 
+/// A column that stays on the device has kernels of its own.
+void check_columns(Simulation& simulation, CaseResult& result) {
+    for (const auto& [name, species] : simulation.snapshot().species) {
+        if (std::ranges::count(species.records, "mass", &Named<Record>::name) == 0) continue;
+        if (simulation.device_column(name, "mass").size != species.ids.size() ||
+            simulation.device_column(name, "id").size != species.ids.size())
+            result.fault = "a column on the device is not as long as the snapshot's";
+    }
+}
+
 void check_all(const Configuration& configuration, const DeviceChoice& device,
                const std::filesystem::path& scratch, CaseResult& result) {
     Simulation reference(configuration, {"cpu", 1});
@@ -113,6 +124,7 @@ void check_all(const Configuration& configuration, const DeviceChoice& device,
     };
     for (Simulation* each : {&reference, &first}) each->advance(Simulation::kNever, kEarlySteps);
     compare_states();
+    check_columns(first, result);
     first.save(scratch / "early");
     if (const bool must_fail = run_out(reference); run_out(first) || must_fail) {
         if (first.progress().step != reference.progress().step || first.finished() == must_fail)

@@ -12,7 +12,10 @@ namespace ejecta::run {
 /// The file of every listing that a model can give, and a result that comes with it.
 inline constexpr std::array kListings{std::pair("crater.csv", "crater_radius"),
                                       std::pair("ejecta.csv", "ejecta_mass"),
-                                      std::pair("fragments.csv", "fragment_count")};
+                                      std::pair("fragments.csv", "fragment_count"),
+                                      std::pair("correlations.csv", "stretch_variance"),
+                                      std::pair("heat_current.csv", "green_kubo_time"),
+                                      std::pair("members.csv", "members")};
 
 /// Those that the model reads off its history.
 [[nodiscard]] NamedValues<Result> results_of_history(const Configuration& resolved,

@@ -52,8 +52,10 @@ private:
     Index size_;
 };
 
+/// Shared memory admits three blocks, so nothing is gained by spilling registers for more.
 template <class Kernel>
-__global__ void __launch_bounds__(Cuda::kBlock) each_tile(const __grid_constant__ Kernel kernel) {
+__global__ void __launch_bounds__(Cuda::kBlock, 3)
+    each_tile(const __grid_constant__ Kernel kernel) {
     extern __shared__ double tile_memory[];
     kernel(Team(reinterpret_cast<std::byte*>(tile_memory), static_cast<Index>(threadIdx.x),
                 static_cast<Index>(blockDim.x)),

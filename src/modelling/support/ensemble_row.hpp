@@ -20,9 +20,20 @@ public:
 
     void add(const std::string& name, const std::function<double(Index)>& of_member) {
         Statistic statistic;
-        for (Index member = 0; member < members_; ++member) statistic.add(of_member(member));
+        for (const double value : add_own(name, of_member)) statistic.add(value);
         add(name, statistic);
     }
+
+    /// For a column that is not a mean.
+    const std::vector<double>& add_own(const std::string& name,
+                                       const std::function<double(Index)>& of_member) {
+        by_member_.push_back({name, std::vector<double>(members_)});
+        for (Index member = 0; member < members_; ++member)
+            by_member_.back().value[member] = of_member(member);
+        return by_member_.back().value;
+    }
+
+    [[nodiscard]] const NamedValues<std::vector<double>>& by_member() const { return by_member_; }
 
     void add_plain(const std::string& name, double value) { means_.push_back({name, value}); }
 
@@ -36,6 +47,7 @@ private:
     Index members_;
     NamedValues<double> means_;
     NamedValues<double> errors_;
+    NamedValues<std::vector<double>> by_member_;
 };
 
 }  // namespace ejecta

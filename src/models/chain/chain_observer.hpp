@@ -6,7 +6,7 @@
 
 namespace ejecta::chain {
 
-/// The half of Dynamics that only looks, for any kernel `Sites` that reads a site.
+/// The half of Dynamics that takes no steps, for any kernel `Sites` that reads a site.
 template <class Backend, class Real, class Sites>
 class ChainObserver : public Dynamics {
 public:
@@ -27,15 +27,29 @@ public:
         return products_.of(VelocityProducts<Real>{shape_, state().v, lag});
     }
 
-    [[nodiscard]] Phase phase(Index first, Index count) const final {
-        std::vector<Real> values(count);
-        const auto download = [&](const Real* array, double origin) {
-            device_.download(values.data(), array + first, values.size() * sizeof(Real));
-            std::vector<double> whole(values.begin(), values.end());
-            for (double& value : whole) value += origin;
-            return whole;
-        };
-        return {download(state().r, origin_), download(state().v, 0)};
+    [[nodiscard]] const Reading* totals_on_device() final {
+        return totals_.on_device(sites()).data();
+    }
+
+    [[nodiscard]] const SiteValues* site_values() final {
+        values_.reserve(device_, shape_.all_sites());
+        exec::for_each(device_, shape_.all_sites(), CopyValues<Sites>{sites(), values_.data()});
+        return values_.data();
+    }
+
+    void edit(StatePart part, const std::function<void(std::span<double>)>& change) final {
+        Real* array = part == StatePart::kR   ? state().r
+                      : part == StatePart::kV ? state().v
+                                              : state().u;
+        if (array == nullptr) return;
+        std::vector<Real> stored(shape_.all_sites());
+        device_.download(stored.data(), array, stored.size() * sizeof(Real));
+        std::vector<double> values(stored.begin(), stored.end());
+        change(values);
+        if (part == StatePart::kR) take_out_turns(0, values);
+        for (std::size_t n = 0; n < stored.size(); ++n)
+            stored[n] = static_cast<Real>(values[n]) + 0;
+        device_.upload(array, stored.data(), stored.size() * sizeof(Real));
     }
 
     void read_all(Readout which,
@@ -45,6 +59,9 @@ public:
     }
 
 protected:
+    /// From angles that are about to be rounded and stored, from the site `first` on.
+    virtual void take_out_turns(Index /*first*/, std::span<double> /*r*/) {}
+
     ChainObserver(Backend& device, const Problem& problem)
         : device_(device),
           shape_(problem.shape),
@@ -89,6 +106,7 @@ private:
     exec::RowSums<Backend, Reading> totals_;
     exec::RowSums<Backend, Vec<double, 1>> products_;
     exec::Buffer<Reading> piece_;
+    exec::Buffer<SiteValues> values_;
 };
 
 }  // namespace ejecta::chain

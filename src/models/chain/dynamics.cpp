@@ -29,6 +29,10 @@ std::string why_it_failed(const Problem& problem, double r) {
     if (problem.bond->rest_length() == 0)
         return "it has run into its neighbour. Lower time.step, or give the chain less energy or a "
                "harder law";
+    if (problem.bond->is_function() || (problem.on_site && problem.bond->holds(r)))
+        return "its motion is no longer finite. Lower time.step, and see that the potential holds "
+               "it "
+               "at this energy";
     if (!std::isfinite(r) || problem.bond->holds(r))
         return "its motion is no longer finite. Lower time.step";
     return fmt::format(

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "chain/measures/tangents.hpp"
 #include "chain/readings.hpp"
 #include "modelling/archive.hpp"
 #include "modelling/support/fixed_clock.hpp"
@@ -25,10 +26,7 @@ enum class Readout { kNow, kAveraged };
 
 inline constexpr Index kReadoutSites = 1 << 15;  ///< in one piece
 
-struct Phase {
-    std::vector<double> r;
-    std::vector<double> v;
-};
+enum class StatePart { kR, kV, kU };
 
 class Dynamics {
 public:
@@ -51,12 +49,20 @@ public:
     /// By a factor for each member.
     virtual void scale_tangents(const std::vector<double>& /*factors*/) {}
 
+    /// See Unwind.
+    virtual void unwind() {}
+    /// Lets `change` alter all the sites' values as they are stored, if the chain has them.
+    virtual void edit(StatePart part, const std::function<void(std::span<double>)>& change) = 0;
+
+    // These three are on the device, until the next step or the next call.
+    [[nodiscard]] virtual const SiteValues* site_values() = 0;
+    [[nodiscard]] virtual const Reading* totals_on_device() = 0;
+    [[nodiscard]] virtual Tangents tangents() const { return {}; }
+
     /// The sums over each member.
     [[nodiscard]] virtual std::vector<Reading> totals(Readout which) = 0;
     [[nodiscard]] virtual std::vector<Vec<double, 1>> velocity_products(Index lag) = 0;
     [[nodiscard]] virtual std::vector<BoundaryLedger> ledgers() const = 0;
-    /// Of some sites in a row.
-    [[nodiscard]] virtual Phase phase(Index first, Index count) const = 0;
     /// Hands `use` the member, the site and the reading of every site in order.
     virtual void read_all(Readout which,
                           const std::function<void(Index, Index, const Reading&)>& use) = 0;

@@ -14,11 +14,9 @@
 namespace ejecta::chain {
 namespace {
 
-/// Of the moving sites, in coordinates weighted by the root of the mass.
 struct Basis {
-    Eigen::VectorXd root_masses;
     Eigen::VectorXd squared_frequencies;
-    Eigen::MatrixXd vectors;
+    Eigen::MatrixXd shapes;  ///< a column for each
 };
 
 Basis basis_of(const Problem& problem, Index member) {
@@ -38,14 +36,21 @@ Basis basis_of(const Problem& problem, Index member) {
             }
         }
     }
+    for (Index n = 0; n < shape.moving(); ++n)
+        dynamics(n, n) += problem.site_stiffness() / square(roots[n]);
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(dynamics);
-    return {roots, solver.eigenvalues(), solver.eigenvectors()};
+    Basis basis{solver.eigenvalues(), Eigen::MatrixXd::Zero(shape.sites(), shape.moving())};
+    for (Index n = 0; n < shape.moving(); ++n)
+        basis.shapes.row(first + n) = solver.eigenvectors().row(n) / roots[n];
+    return basis;
 }
 
 class Eigenmodes final : public Modes {
 public:
     explicit Eigenmodes(const Problem& problem)
-        : shape_(problem.shape), rigid_(shape_.moving() - count_modes(problem)) {
+        : shape_(problem.shape),
+          projection_(projection_of(problem)),
+          rigid_(shape_.moving() - count_modes(problem)) {
         for (Index member = 0; member < (problem.masses.differ_by_member() ? shape_.members : 1);
              ++member)
             bases_.push_back(basis_of(problem, member));
@@ -56,26 +61,15 @@ public:
     }
 
     [[nodiscard]] double shape(Index member, Index mode, Index site) const override {
-        if (!shape_.moves(site)) return 0;
-        const Index row = site - shape_.moving_site(0);
-        return basis(member).vectors(row, column(mode)) / basis(member).root_masses[row];
+        return basis(member).shapes(site, column(mode));
     }
 
-    [[nodiscard]] std::vector<double> energies(Index member, std::span<const double> x,
-                                               std::span<const double> v) const override {
-        const Basis& own = basis(member);
-        const auto project = [&](std::span<const double> values) {
-            const Eigen::Map<const Eigen::VectorXd> moving(&values[shape_.moving_site(0)],
-                                                           shape_.moving());
-            const Eigen::VectorXd weighted = own.root_masses.cwiseProduct(moving);
-            return Eigen::VectorXd(own.vectors.transpose() * weighted);
-        };
-        const Eigen::VectorXd positions = project(x);
-        const Eigen::VectorXd speeds = project(v);
-        std::vector<double> each(shape_.moving() - rigid_);
-        for (Index n = rigid_; n < shape_.moving(); ++n) {
-            each[n - rigid_] =
-                (square(speeds[n]) + own.squared_frequencies[n] * square(positions[n])) / 2;
+    [[nodiscard]] std::vector<double> energies(Index member,
+                                               std::span<const SiteValues> sites) const override {
+        std::vector<double> each;
+        for (Index mode = 1; mode <= shape_.moving() - rigid_; ++mode) {
+            each.push_back(projection_.energy(basis(member).shapes.col(column(mode)).data(),
+                                              frequency(member, mode), sites.data()));
         }
         return each;
     }
@@ -85,6 +79,7 @@ private:
     [[nodiscard]] Index column(Index mode) const { return rigid_ + mode - 1; }
 
     Shape shape_;
+    Projection projection_;
     Index rigid_;
     std::vector<Basis> bases_;
 };

@@ -15,10 +15,14 @@ public:
 
     /// The r that has this share of the bonds below it.
     [[nodiscard]] double quantile(double share) const;
+    [[nodiscard]] double mean_r() const { return mean_r_; }
+    [[nodiscard]] double mean_energy() const { return mean_energy_; }
 
 private:
     double lowest_ = 0;
     double width_ = 0;
+    double mean_r_ = 0;
+    double mean_energy_ = 0;
     std::vector<double> below_;
 };
 

@@ -3,13 +3,12 @@
 #include <numbers>
 #include <numeric>
 
-#include "modelling/support/ensemble_row.hpp"
+#include "config/schema.hpp"
+#include "ejecta/error.hpp"
 #include "models/chain/output.hpp"
 
 namespace ejecta::chain {
 namespace {
-
-double energy_of(const Reading& total) { return total[kThermal] / 2 + total[kPotential]; }
 
 double energy_scale(const Problem& problem, const Reading& total) {
     // A bond's whole energy and length are rounded, however little of them a small wave changes.
@@ -17,8 +16,10 @@ double energy_scale(const Problem& problem, const Reading& total) {
     const bool is_by_length = problem.bond && problem.bond->rest_length() == 0;
     const double rounded =
         std::abs(total[kPotential]) + (is_by_length ? std::abs(total[kVirial]) : 0);
-    return std::max(total[kThermal] / 2 +
-                        std::abs(total[kPotential] - problem.shape.bonds * problem.least_energy),
+    const double at_rest =
+        problem.shape.bonds * problem.least_energy +
+        (problem.on_site ? problem.shape.moving() * problem.on_site->energy(0) : 0);
+    return std::max(total[kThermal] / 2 + std::abs(total[kPotential] - at_rest),
                     kLeastShare * rounded);
 }
 
@@ -32,19 +33,18 @@ double spectral_entropy(const std::vector<double>& energies) {
 }
 
 void add_modes(const ChainOutput& output, EnsembleRow& row) {
-    std::vector<Statistic> lowest(output.problem.mode_columns);
-    Statistic entropy;
-    Statistic effective;
+    const Index columns = output.problem.mode_columns;
+    std::vector<double> lowest;
+    std::vector<double> entropies;
     output.each_spectrum([&](Index /*member*/, const std::vector<double>& energies) {
-        for (std::size_t n = 0; n < lowest.size(); ++n) lowest[n].add(energies[n]);
-        const double own = spectral_entropy(energies);
-        entropy.add(own);
-        effective.add(std::exp(own));
+        lowest.insert(lowest.end(), energies.begin(), energies.begin() + columns);
+        entropies.push_back(spectral_entropy(energies));
     });
-    for (std::size_t n = 0; n < lowest.size(); ++n)
-        row.add(fmt::format("mode_energy_{}", n + 1), lowest[n]);
-    row.add("spectral_entropy", entropy);
-    row.add("effective_modes", effective);
+    for (Index n = 0; n < columns; ++n)
+        row.add(fmt::format("mode_energy_{}", n + 1),
+                [&](Index m) { return lowest[m * columns + n]; });
+    row.add("spectral_entropy", [&](Index m) { return entropies[m]; });
+    row.add("effective_modes", [&](Index m) { return std::exp(entropies[m]); });
 }
 
 void add_state(const Problem& problem, const std::string& prefix,
@@ -53,7 +53,7 @@ void add_state(const Problem& problem, const std::string& prefix,
     const auto length = [&](Index m) {
         return shape.bonds * problem.spacing + totals[m][kStretch];
     };
-    const Index inner_bonds = std::max(shape.periodic() ? shape.bonds : shape.moving() - 1, 1);
+    const Index inner_bonds = std::max(shape.inner_bonds(), 1);
     row.add(prefix + "length", length);
     row.add(prefix + "temperature", [&](Index m) { return totals[m][kThermal] / shape.moving(); });
     row.add(prefix + "pressure", [&](Index m) { return totals[m][kPressure] / shape.bonds; });
@@ -83,9 +83,10 @@ void Memory::begin(const Problem& problem, const std::vector<Reading>& totals) {
     for (const Reading& total : totals) {
         initial_energies.push_back(energy_of(total));
         initial_scales.push_back(energy_scale(problem, total));
-        if (problem.lyapunov) initial_log_tangents.push_back(log_tangent(total));
+        if (problem.tangents == 1) initial_log_tangents.push_back(log_tangent(total));
     }
     tangent_doublings.resize(initial_log_tangents.size());
+    edited_energies.resize(totals.size());
 }
 
 void Memory::keep(Archive& archive) {
@@ -94,44 +95,46 @@ void Memory::keep(Archive& archive) {
     archive.keep("start/energy_scales", initial_scales);
     archive.keep("start/log_tangents", initial_log_tangents);
     archive.keep("tangent_doublings", tangent_doublings);
+    if (!archive.lacks("books/edited")) archive.keep("books/edited", edited_energies);
+    edited_energies.resize(initial_energies.size());
 }
 
 void ChainOutput::each_spectrum(
     const std::function<void(Index, const std::vector<double>&)>& use) const {
-    const Shape& shape = problem.shape;
-    const bool held = shape.periodic() || (is_pinned(shape.ends[0]) && is_pinned(shape.ends[1]));
-    constexpr Index kSitesAtOnce = 1 << 18;
-    const Index at_once = groups_of(shape.sites(), kSitesAtOnce);
-    std::vector<double> x(shape.sites());
-    Phase some;
-    for (Index member = 0; member < shape.members; ++member) {
-        if (member % at_once == 0)
-            some = dynamics.phase(member * shape.sites(),
-                                  std::min(at_once, shape.members - member) * shape.sites());
-        const Index first = member % at_once * shape.sites();
-        double stretch = 0;
-        for (Index site = 0; site < shape.sites(); ++site) {
-            x[site] = stretch;
-            if (site < shape.bonds) stretch += some.r[first + site] - problem.mean_r();
-        }
-        // Displacements count from the even chain between the ends, or from the one that is pinned.
-        for (Index site = 0; site < shape.sites(); ++site)
-            x[site] -= held ? stretch * site / shape.bonds : is_pinned(shape.ends[1]) ? stretch : 0;
-        use(member, modes->energies(member, x, {&some.v[first], x.size()}));
-    }
+    std::vector<SiteValues> sites(problem.shape.sites());
+    dynamics.read_all(Readout::kNow, [&](Index member, Index site, const Reading& reading) {
+        sites[site] = values_of(reading);
+        if (site == problem.shape.end_site(1)) use(member, modes->energies(member, sites));
+    });
 }
 
 NamedValues<double> ChainOutput::observe() const {
+    const EnsembleRow all = row();
+    NamedValues<double> values = all.values();
+    std::vector<std::string> known;
+    for (const auto& column : all.by_member()) known.push_back(column.name);
+    for (const std::string& name : problem.member_columns) {
+        if (std::ranges::count(known, name) == 0) {
+            throw InputError(fmt::format("{}: output.members: the members have no \"{}\"; {}",
+                                         problem.source, name, config::suggest(name, known)));
+        }
+        const std::vector<double>& own = all.by_member().get(name);
+        for (std::size_t m = 0; m < own.size(); ++m)
+            values.push_back({fmt::format("member_{}.{}", m, name), own[m]});
+    }
+    return values;
+}
+
+EnsembleRow ChainOutput::row() const {
     const std::vector<Reading> totals = dynamics.totals(Readout::kNow);
     const std::vector<BoundaryLedger> ledgers = dynamics.ledgers();
     const auto work = [&](Index m) {
         const BoundaryLedger& low = ledgers[2 * m];
         const BoundaryLedger& high = ledgers[2 * m + 1];
         return low.work + high.work + problem.ends[0].pressure * low.moved -
-               problem.ends[1].pressure * high.moved;
+               problem.ends[1].pressure * high.moved + memory.edited_energies[m];
     };
-    double worst = 0;
-    for (Index m = 0; m < problem.shape.members; ++m) {
+    const auto error_of = [&](Index m) {
         double change = energy_of(totals[m]) - memory.initial_energies[m];
         double scale = std::max(memory.initial_scales[m], energy_scale(problem, totals[m]));
         for (const double given :
@@ -139,9 +142,8 @@ NamedValues<double> ChainOutput::observe() const {
             change -= given;
             scale = std::max(scale, std::abs(given));
         }
-        const double error = scale == 0 ? 0 : change / scale;
-        if (!(std::abs(error) <= std::abs(worst)) && !std::isnan(worst)) worst = error;
-    }
+        return scale == 0 ? 0 : change / scale;
+    };
 
     EnsembleRow row(problem.shape.members);
     row.add_plain("particles", problem.shape.all_sites());
@@ -151,6 +153,10 @@ NamedValues<double> ChainOutput::observe() const {
     row.add_plain("internal_energy", 0);
     row.add("potential_energy", [&](Index m) { return totals[m][kPotential]; });
     row.add("total_energy", [&](Index m) { return energy_of(totals[m]); });
+    double worst = 0;
+    for (const double error : row.add_own("energy_error", error_of)) {
+        if (!(std::abs(error) <= std::abs(worst)) && !std::isnan(worst)) worst = error;
+    }
     row.add_plain("energy_error", worst);
     if (problem.mode_columns > 0) add_modes(*this, row);
     add_state(problem, "", totals, row);
@@ -160,7 +166,7 @@ NamedValues<double> ChainOutput::observe() const {
     row.add("heat_thermostat", [&](Index m) { return totals[m][kHeat]; });
     if (problem.averaging) add_state(problem, "mean_", dynamics.totals(Readout::kAveraged), row);
     if (problem.correlations > 0) add_correlations(*this, row);
-    if (problem.lyapunov) {
+    if (problem.tangents == 1) {
         row.add("lyapunov_exponent", [&](Index m) {
             const double removed =
                 std::numbers::ln2 * static_cast<double>(memory.tangent_doublings[m]);
@@ -168,7 +174,8 @@ NamedValues<double> ChainOutput::observe() const {
                                  progress.time);
         });
     }
-    return row.values();
+    for (const auto& measure : measures) measure->add_columns(progress, row);
+    return row;
 }
 
 }  // namespace ejecta::chain

@@ -3,6 +3,7 @@
 #include "modelling/schedule.hpp"
 #include "modelling/support/size_limits.hpp"
 #include "modelling/support/vector_keys.hpp"
+#include "models/chain/measures/keys.hpp"
 
 namespace ejecta::chain {
 namespace {
@@ -38,6 +39,18 @@ Key force_key() {
          option_key(
              "fpu", "V = kr²/2 + αr³/3 + βr⁴/4, with the same r.",
              {{"alpha", number(), "0", "", "α."}, {"beta", number(), "0", "", "β."}, stiffness}),
+         option_key("polynomial", "V = kr²/2 + αr³/3 + βr⁴/4 + γr⁵/5 + δr⁶/6, with the same r.",
+                    {{"stiffness", number(), "1", "", "k."},
+                     {"alpha", number(), "0", "", "α."},
+                     {"beta", number(), "0", "", "β."},
+                     {"gamma", number(), "0", "", "γ."},
+                     {"delta", number(), "0", "", "δ."}}),
+         option_key("morse", "V = D(1 − exp(−ar))², with the same r.",
+                    {{"depth", number().above(0), "0.5", "", "D."},
+                     {"a", number().above(0), "1", "", "The inverse of the well's width."}}),
+         option_key("rotor", "V = k(1 − cos r), with the same r.", {stiffness}),
+         option_key("expression", "Any V, with the same r. Its derivatives are exact.",
+                    {{"potential", formula(), kRequired, "", "An expression of r."}}),
          option_key("toda", "V = exp(−r) + r − 1, with the same r."),
          option_key("polytropic", "A repulsion of k r^−γ, where r is the bond's length.",
                     {{"k", number().above(0), "1", "", "The pressure at a length of 1."},
@@ -47,6 +60,31 @@ Key force_key() {
                     {{"length", number().at_least(0), "0", "",
                       "Of a rod. It must be less than `spacing`."}})});
     return {"force", laws, kRequired, "", "Between neighbours."};
+}
+
+Key on_site_key() {
+    const Type own =
+        object({{"law", choice({"phi4", "frenkel_kontorova", "expression"}), kOptional, "",
+                 "U = ku²/2 + βu⁴/4; or U = K(1 − cos(2πu/b)); or by default, `potential`."},
+                {"potential", formula(), kOptional, "", "An expression of u."},
+                {"stiffness", number(), kOptional, "", "k of phi4; by default 0."},
+                {"beta", number(), kOptional, "", "β of phi4; by default 1."},
+                {"strength", number(), kOptional, "", "K; by default 1."},
+                {"period", number().above(0), kOptional, "", "b; by default 2π."}});
+    return {"on_site", either({choice({"phi4", "frenkel_kontorova"}), own}), kOptional, "",
+            "A potential U on each moving site, in its displacement u."};
+}
+
+Key fix_key() {
+    const Type total = either({config::boolean(), formula()});
+    return {"fix",
+            object({{"energy", total, kOptional, "", "Met by scaling the whole disturbance."},
+                    {"energy_density", formula(), kOptional, "", "Or the energy over `bonds`."},
+                    {"momentum", total, kOptional, "", "Met by adding one velocity to all."},
+                    {"length", total, kOptional, "", "Met by stretching all bonds alike."}}),
+            kOptional, "",
+            "Totals that each member starts with: an expression of n and member, or true for the "
+            "mean of the thermal draw."};
 }
 
 Key ends_key() {
@@ -103,7 +141,8 @@ Key initial_key() {
                  "Draws the bonds too, from equilibrium at that temperature and this pressure."},
                 {"modes", list(mode).at_most(1e4), "[]", "", "Normal modes."},
                 {"solitons", list(soliton).at_most(1e3), "[]", "",
-                 "Toda's, exact for that law, and scaled to the cubic term of another."}}),
+                 "Toda's, exact for that law, and scaled to the cubic term of another."},
+                fix_key()}),
         "{}", "", "The parts add up. Expressions may use the site i, the bonds n, and member."};
 }
 
@@ -112,7 +151,8 @@ Key chain_output_key() {
                         {"displacement", "velocity", "mass", "stretch"}};
     for (const std::string& name : std::vector(records.fields))
         records.fields.push_back("mean_" + name);
-    records.fields.insert(records.fields.end(), {"mode_energy", "mode_frequency"});
+    records.fields.insert(records.fields.end(),
+                          {"mode_energy", "mode_frequency", "mean_mode_energy"});
     return output_key(
         records,
         {{"modes", integer().at_least(0).at_most(900), kOptional, "",
@@ -120,6 +160,8 @@ Key chain_output_key() {
           "run of up to 4097 sites, else 0."},
          {"correlations", integer().at_least(0).at_most(900), "0", "",
           "The velocity correlation joins the history, for distances up to this."},
+         toda_integrals_key(),
+         members_key(),
          {"bin", integer().at_least(1).at_most(kMostItems).changeable(), kOptional, "",
           "The sites in each cell of a snapshot's profiles. By default the fewest that leave at "
           "most 131,072 cells."}},
@@ -135,6 +177,7 @@ std::vector<Key> keys() {
         {"ensemble", integer().at_least(1).at_most(1e12), "1", "",
          "The number of chains. Each member has its own random numbers."},
         force_key(),
+        on_site_key(),
         {"spacing", number().above(0).at_most(1e30), "1", "",
          "The length of a bond before any displacement."},
         masses_key(),
@@ -155,14 +198,11 @@ std::vector<Key> keys() {
         time_key({{"step", number().above(0), kOptional, "",
                    "By default a round number near 0.2 over the highest frequency. For hard rods "
                    "it is only the interval at which they are seen, by default 1."}}),
-        {"lyapunov", config::boolean(), "false", "",
-         "Whether to follow a tangent vector, for the largest Lyapunov exponent."},
-        {"averages",
-         object({{"start", number().at_least(0), "0", "", "The time at which they begin."},
-                 {"every", integer().at_least(1), kOptional, "",
-                  "The steps between samples; by default 20, or 1 for hard rods."}}),
-         kOptional, "",
-         "Averages over time of the temperature, pressure and heat flux, site by site."},
+        lyapunov_key(),
+        averages_key(),
+        mode_averages_key(),
+        correlations_key(),
+        green_kubo_key(),
         chain_output_key(),
     };
 }

@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include "ejecta/error.hpp"
+#include "modelling/distributed_archive.hpp"
+#include "modelling/support/records.hpp"
 #include "modelling/support/size_limits.hpp"
+#include "models/chain/edits.hpp"
 #include "models/chain/host_loop.hpp"
 #include "models/chain/keys.hpp"
-#include "models/chain/output.hpp"
+#include "models/chain/memory_estimate.hpp"
 #include "models/chain/results.hpp"
 
 namespace ejecta::chain {
@@ -16,47 +19,75 @@ std::unique_ptr<Modes> modes_if(bool needed, const Problem& problem) {
     return needed ? make_modes(problem) : nullptr;
 }
 
-/// Of one copy of a site's state.
-double state_bytes(const Problem& problem) {
-    if (!problem.bond) return 6 * sizeof(double);
-    return (problem.lyapunov ? 4 : 2) * (problem.mixed_precision ? 4 : 8) +
-           (problem.thermostat.rate > 0 ? 8 : 0);
-}
+/// A column that needs no sum along the chain.
+struct PlainColumn {
+    const char* record;
+    const char* component;
+    Dimension unit;
+    PickValue::Part part;
+};
 
-double mass_bytes(const Problem& problem) {
-    return !problem.bond || problem.masses.all_alike() ? 0 : problem.mixed_precision ? 4 : 8;
+const PlainColumn* plain_column(const std::string& name) {
+    static constexpr std::array kColumns{
+        PlainColumn{"velocity", "x", kVelocity, &SiteValues::velocity},
+        PlainColumn{"mass", "", kMassUnit, &SiteValues::mass},
+        PlainColumn{"stretch", "", kLength, &SiteValues::stretch}};
+    for (const PlainColumn& column : kColumns) {
+        if (array_name(column.record, column.component) == name) return &column;
+    }
+    return nullptr;
 }
 
 class ChainModel final : public Model {
 public:
-    ChainModel(exec::Device& device, Problem problem, Archive* saved)
-        : problem_(std::move(problem)),
-          clock_(problem_.dt),
-          modes_(modes_if(
-              problem_.has_spectrum || (saved == nullptr && !problem_.initial.modes.empty()),
-              problem_)),
-          dynamics_(make_dynamics(device, problem_)) {
-        if (saved != nullptr) {
-            save(*saved);
-            return;
-        }
+    /// `sites` may be null.
+    ChainModel(exec::Device& device, const Problem& problem, const GivenColumns* sites)
+        : ChainModel(device, problem, !problem.initial.modes.empty()) {
         StartReport report =
             make_start(problem_, modes_.get(), host_threads(device),
-                       [&](Index first, auto sites) { dynamics_->place(first, sites); });
+                       [&](Index first, auto some) { dynamics_->place(first, some); });
         warnings_ = std::move(report.warnings);
         memory_.first_displacements = std::move(report.first_displacements);
+        if (sites != nullptr) move_sites(*sites);
         memory_.begin(problem_, dynamics_->totals(Readout::kNow));
-        for (const double energy : memory_.initial_energies) {
-            if (!std::isfinite(energy))
-                throw InputError(problem_.source +
-                                 ": initial: the energy is not finite; disturb the chain less");
+        check_energies("initial", "disturb the chain less");
+        sample_measures();
+        if (!problem_.member_columns.empty())
+            static_cast<void>(observe());  // it checks their names
+    }
+
+    ChainModel(exec::Device& device, const Problem& problem, Archive& saved)
+        : ChainModel(device, problem, false) {
+        save(saved);
+    }
+
+    /// Under other laws. The earlier model stays as it was.
+    [[nodiscard]] static std::unique_ptr<Model> following(ChainModel& earlier,
+                                                          const Problem& problem) {
+        const Problem& old = earlier.problem_;
+        if (old.bond.has_value() != problem.bond.has_value() ||
+            old.on_site.has_value() != problem.on_site.has_value()) {
+            throw InputError(
+                "change_laws: hard rods and on_site cannot come or go; give on_site from the "
+                "start, "
+                R"(as {"potential": 0} if need be, or start another simulation from these sites)");
         }
+        parallel::DistributedRecords records(parallel::single_process(), [&](auto& empty) {
+            DistributedWriter saving(empty, DistributedWriter::Arrays::kCopied);
+            earlier.save(saving);
+        });
+        DistributedReader saved(records);
+        auto model = std::make_unique<ChainModel>(earlier.device_, problem, saved);
+        model->check_energies("change_laws", "give a law that holds its bonds");
+        model->book_change_from(earlier.dynamics_->totals(Readout::kNow));
+        return model;
     }
 
     void save(Archive& archive) override {
         clock_.keep(archive);
         memory_.keep(archive);
         dynamics_->keep(archive);
+        for (const auto& measure : measures_) measure->keep(archive);
     }
 
     void advance(double stop_time, std::int64_t most_steps) override {
@@ -65,7 +96,11 @@ public:
             most_steps = std::min(most_steps, every - now.step % every);
         };
         if (problem_.averaging) until_multiple(problem_.averaging->every);
-        if (problem_.lyapunov) until_multiple(kStepsBetweenScalings);
+        if (problem_.tangents == 1 || problem_.counts_turns())
+            until_multiple(kStepsBetweenScalings);
+        for (const auto& measure : measures_) {
+            if (const std::optional<Sampling> own = measure->sampling()) until_multiple(own->every);
+        }
         FixedClock::Stretch stretch =
             clock_.plan(stop_time, std::min(most_steps, steps_per_pass()));
         const auto is_stirred = [&](std::int64_t step) {
@@ -77,10 +112,67 @@ public:
         const Advance done = dynamics_->advance(clock_, stretch, is_stirred(0));
         if (done.steps > 0) clock_.pass(stretch, done.steps, problem_.shape.all_sites());
         if (done.failure) fail(*done.failure);
-        if (problem_.averaging && now.step % problem_.averaging->every == 0 &&
-            now.time >= problem_.averaging->start)
+        if (problem_.averaging && problem_.averaging->is_due(now.step, now.time))
             dynamics_->sample();
-        if (problem_.lyapunov && now.step % kStepsBetweenScalings == 0) scale_tangents();
+        if (now.step % kStepsBetweenScalings == 0) {
+            if (problem_.tangents == 1) scale_tangents();
+            if (problem_.counts_turns()) dynamics_->unwind();
+        }
+        sample_measures();
+    }
+
+    void set_particles(const std::string& species, const GivenColumns& given) override {
+        if (species != kSites)
+            given.refuse(fmt::format(R"(a chain has no "{}"; give "{}")", species, kSites));
+        const std::vector<Reading> before = dynamics_->totals(Readout::kNow);
+        move_sites(given);
+        book_change_from(before);
+    }
+
+    void reverse_velocities() override {
+        dynamics_->edit(StatePart::kV, [&](std::span<double> v) {
+            for (Index item = 0; item < std::ssize(v); ++item) {
+                if (problem_.shape.moves(item % problem_.shape.sites())) v[item] = -v[item];
+            }
+        });
+    }
+
+    Snapshot fetch(const Wanted& wanted) override {
+        Snapshot found = wanted.fields.empty()
+                             ? Snapshot{progress(), Mesh{false, {site_axis(problem_)}, {}}, {}}
+                             : snapshot(false);
+        Species& sites = found.species.emplace_back(Named<Species>{kSites, {}}).value;
+        if (wanted.species != kSites || wanted.columns.empty()) return found;
+        const bool is_one = wanted.columns.size() == 1;
+        export_column(kSites, is_one ? wanted.columns[0] : "",
+                      [&](const void* from, std::size_t count) {
+                          std::vector<double> values(count);
+                          device_.download(values.data(), from, count * sizeof(double));
+                          const PlainColumn& own = *plain_column(wanted.columns[0]);
+                          sites.records.push_back(
+                              {own.record, along(own.component, own.unit, std::move(values))});
+                      });
+        if (sites.records.empty()) sites = output().sites();
+        return found;
+    }
+
+    void export_column(const std::string& species, const std::string& column,
+                       const TakeArray& take) override {
+        const PlainColumn* own = plain_column(column);
+        if (species != kSites || own == nullptr) return;
+        const exec::Buffer<double> values(device_, problem_.shape.all_sites());
+        const MeasureLauncher launch(device_);
+        launch(problem_.shape.all_sites(),
+               PickValue{dynamics_->site_values(), own->part, values.data()});
+        take(values.data(), values.size());
+    }
+
+    Results results() override { return output().results(); }
+
+    [[nodiscard]] std::string ending() const override {
+        std::string why;
+        for (const auto& measure : measures_) why += measure->ending();
+        return why;
     }
 
     [[nodiscard]] Progress progress() const override { return clock_.progress(); }
@@ -106,8 +198,46 @@ private:
     /// Few enough that a tangent cannot outgrow single precision at any stable step.
     static constexpr std::int64_t kStepsBetweenScalings = 128;
 
+    ChainModel(exec::Device& device, Problem problem, bool needs_modes)
+        : device_(device),
+          problem_(std::move(problem)),
+          clock_(problem_.dt),
+          modes_(
+              modes_if(needs_modes || problem_.has_spectrum || problem_.mode_averaging, problem_)),
+          dynamics_(make_dynamics(device, problem_)),
+          measures_(make_measures({device, problem_, *dynamics_}, modes_.get())) {}
+
     [[nodiscard]] ChainOutput output() const {
-        return {problem_, *dynamics_, modes_.get(), memory_, progress()};
+        return {problem_, *dynamics_, modes_.get(), memory_, measures_, progress()};
+    }
+
+    void sample_measures() {
+        const Progress now = progress();
+        for (const auto& measure : measures_) {
+            const std::optional<Sampling> own = measure->sampling();
+            if (!own || !own->is_due(now.step, now.time)) continue;
+            const exec::Range range(device_, "sample");
+            if (const std::optional<Failure> failure = measure->sample(now)) fail(*failure);
+        }
+    }
+
+    void check_energies(const char* key, const char* remedy) {
+        for (const Reading& total : dynamics_->totals(Readout::kNow)) {
+            if (!std::isfinite(energy_of(total)))
+                throw InputError(fmt::format("{}: {}: the energy is not finite; {}",
+                                             problem_.source, key, remedy));
+        }
+    }
+
+    void move_sites(const GivenColumns& given) {
+        const std::vector<double> moves = set_sites(output(), given);
+        for (std::size_t m = 0; m < moves.size(); ++m) memory_.first_displacements[m] += moves[m];
+    }
+
+    void book_change_from(const std::vector<Reading>& before) {
+        const std::vector<Reading> after = dynamics_->totals(Readout::kNow);
+        for (std::size_t m = 0; m < after.size(); ++m)
+            memory_.edited_energies[m] += energy_of(after[m]) - energy_of(before[m]);
     }
 
     /// By powers of two, which round nothing.
@@ -135,50 +265,33 @@ private:
             failure.cause));
     }
 
+    exec::Device& device_;
     Problem problem_;
     FixedClock clock_;
     std::unique_ptr<Modes> modes_;
     std::unique_ptr<Dynamics> dynamics_;
+    std::vector<std::unique_ptr<Measure>> measures_;
     Memory memory_;
     std::vector<std::string> warnings_;
 };
-
-MemoryEstimate estimate_memory(const Problem& problem, double members, double sites) {
-    const double averages = problem.averaging ? sizeof(Averaged) : 0;
-    const double saved = state_bytes(problem) + mass_bytes(problem) + averages;
-    const double ledgers = 2 * sizeof(BoundaryLedger);
-    const double pieces = std::ceil(sites / 64) + std::ceil(sites / (64 * 64));
-    MemoryEstimate memory;
-    memory.particles = members * sites;
-    memory.checkpoint = memory.particles * saved + members * (ledgers + 4 * sizeof(double));
-    memory.device =
-        memory.particles * (saved + (problem.bond ? state_bytes(problem) : 0)) +
-        members * (2 * ledgers +
-                   pieces * (sizeof(Reading) + (problem.correlations > 0 ? sizeof(double) : 0)));
-    memory.most_device = memory.device;
-    // A chain, and three arrays of a transform that is twice as long.
-    if (problem.has_spectrum) memory.host_work = sites * (4 + 3 * 2 * 2) * sizeof(double);
-    memory.readout = std::min(memory.particles, 1.0 * kReadoutSites) * sizeof(Reading);
-    const double profiles = (problem.averaging ? 10 : 5) + (problem.has_spectrum ? 2 : 0);
-    memory.mesh =
-        std::ceil(sites / problem.bin) * profiles * (members > 1 ? 2 : 1) * sizeof(double);
-    memory.species = memory.particles * (6 * sizeof(double) + 3 * sizeof(float));
-    memory.history_row =
-        (members > 1 ? 40.0 : 20.0) * (16 + problem.mode_columns + problem.correlations);
-    return memory;
-}
 
 class ChainPlan final : public Plan {
 public:
     explicit ChainPlan(const config::Node& root) : problem_(read_problem(root)) {}
 
     [[nodiscard]] std::unique_ptr<Model> start(exec::Device& device) const override {
-        return std::make_unique<ChainModel>(device, problem_, nullptr);
+        return std::make_unique<ChainModel>(device, problem_, sites_ ? &*sites_ : nullptr);
+    }
+
+    void start_with(const GivenColumns& sites) override { sites_ = sites; }
+
+    [[nodiscard]] std::unique_ptr<Model> take_over(Model& earlier) const override {
+        return ChainModel::following(dynamic_cast<ChainModel&>(earlier), problem_);
     }
 
     [[nodiscard]] std::unique_ptr<Model> restore(exec::Device& device,
                                                  Archive& archive) const override {
-        return std::make_unique<ChainModel>(device, problem_, &archive);
+        return std::make_unique<ChainModel>(device, problem_, archive);
     }
 
     [[nodiscard]] bool needs_cpu() const override { return !problem_.bond; }
@@ -211,6 +324,7 @@ public:
 
 private:
     Problem problem_;
+    std::optional<GivenColumns> sites_;
 };
 
 /// A long step makes the energy of short waves swing by some per cent, with no drift.
@@ -226,6 +340,7 @@ ModelKind model_kind() {
                    UnitSystem::kReduced,
                    conservation};
     kind.history_results = history_results();
+    kind.laws = {"force", "on_site"};
     return kind;
 }
 

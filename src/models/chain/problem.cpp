@@ -3,38 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
 #include "modelling/support/size_limits.hpp"
+#include "models/chain/measures/keys.hpp"
 #include "models/chain/modes.hpp"
+#include "models/chain/potential/read.hpp"
 
 namespace ejecta::chain {
 namespace {
 
 using config::Node;
-using Bond = force::Bond<double>;
 
 Formula of_site(const Node& node) { return {node, {"i", "n", "member"}}; }
-
-void read_force(const Node& force, Problem& problem) {
-    const std::string law = force["law"].text();
-    const auto value = [&](const char* key) {
-        return force[key].exists() ? force[key].number() : 0;
-    };
-    if (law == "hard_rods") {
-        problem.rod_length = value("length");
-        if (problem.mean_r() <= 0)
-            force["length"].fail("the rods leave no room; give less than spacing");
-    } else if (law == "toda") {
-        problem.bond = Bond(force::Toda<double>{});
-    } else if (law == "polytropic") {
-        problem.bond = Bond(force::Power<double>{value("k"), value("gamma")});
-    } else if (law == "lennard_jones") {
-        problem.bond = Bond(force::LennardJones<double>{});
-        problem.least_energy = problem.bond->energy(1);
-    } else {
-        problem.bond = Bond(force::Fpu<double>{value("stiffness"), value("alpha"), value("beta")});
-    }
-}
 
 EndKind read_end(const Node& node, End& end) {
     const std::string kind = node.is_text() ? node.text() : node["kind"].text();
@@ -97,6 +78,23 @@ Excitation read_excitation(const Node& node, const Problem& problem) {
             node["phase"].is_text() ? std::nullopt : std::optional(node["phase"].number())};
 }
 
+void read_fixed_totals(const Node& fix, Problem& problem) {
+    const auto read = [&](const Node& node, double factor = 1) -> std::optional<FixedTotal> {
+        if (!node.exists() || node.json() == false) return std::nullopt;
+        if (node.json() != true) return FixedTotal{Formula(node, {"n", "member"}), factor};
+        if (node.name() == "energy" && problem.initial.temperature == 0)
+            node.fail(
+                "true stands for the mean of a thermal start; give a value, or "
+                "initial.temperature");
+        return FixedTotal{};
+    };
+    if (const std::optional<Node> energy = at_most_one(fix, {"energy", "energy_density"}))
+        problem.initial.energy =
+            read(*energy, energy->name() == "energy" ? 1 : problem.shape.bonds);
+    problem.initial.momentum = read(fix["momentum"]);
+    problem.initial.length = read(fix["length"]);
+}
+
 void read_initial(const Node& node, Problem& problem) {
     Initial& initial = problem.initial;
     initial.displacement = of_site(node["displacement"]);
@@ -106,8 +104,13 @@ void read_initial(const Node& node, Problem& problem) {
     if (node["pressure"].exists()) {
         if (initial.temperature == 0)
             node["pressure"].fail("goes with a temperature; give initial.temperature");
+        if (problem.on_site) {
+            node["pressure"].fail(
+                "with on_site the bonds are not independent; warm the chain with thermostat.until");
+        }
         initial.pressure = node["pressure"].number();
     }
+    if (node["fix"].exists()) read_fixed_totals(node["fix"], problem);
     for (const Node& mode : node["modes"].children()) {
         if (const std::string why = why_no_modes(problem); !why.empty())
             mode.fail(why + "; start it in another way");
@@ -117,21 +120,34 @@ void read_initial(const Node& node, Problem& problem) {
         initial.solitons.push_back({soliton["kappa"].number(), soliton["center"].number()});
 }
 
+/// Of those places round `x` that this much energy can reach.
+double greatest_stiffness(const Potential& potential, double x, double energy) {
+    double stiffness = std::abs(potential.stiffness(x));
+    for (double by : {-1e-3, 1e-3}) {
+        for (; potential.holds(x + by) && std::abs(by) < 1e3; by *= 1.1) {
+            if (potential.energy(x + by) - potential.energy(x) - by * potential.tension(x) > energy)
+                break;
+            stiffness = std::max(stiffness, potential.stiffness(x + by));
+        }
+    }
+    return stiffness;
+}
+
 /// Judged from the even chain, stretched or squeezed as far as its hottest source might.
 double usual_step(const Problem& problem) {
     if (!problem.bond) return 1;
-    const Bond& bond = *problem.bond;
-    const double r = problem.mean_r();
+    const std::optional<FixedTotal>& energy = problem.initial.energy;
+    const Index bonds = problem.shape.bonds;
+    const double given = energy && energy->value
+                             ? energy->factor * (*energy->value)({1.0 * bonds}) / bonds -
+                                   problem.bond->energy(problem.mean_r())
+                             : 0;
     const double heat =
-        4 * std::max({problem.initial.temperature, problem.thermostat.temperature,
+        4 * std::max({problem.initial.temperature, problem.thermostat.temperature, given,
                       problem.ends[0].heat.temperature, problem.ends[1].heat.temperature});
-    double stiffness = std::abs(bond.stiffness(r));
-    for (double by : {-1e-3, 1e-3}) {
-        for (; bond.holds(r + by) && std::abs(by) < 1e3; by *= 1.1) {
-            if (bond.energy(r + by) - bond.energy(r) - by * bond.tension(r) > heat) break;
-            stiffness = std::max(stiffness, bond.stiffness(r + by));
-        }
-    }
+    double stiffness = greatest_stiffness(*problem.bond, problem.mean_r(), heat);
+    if (problem.is_rotor) stiffness = std::max(stiffness, heat / 2);  // so that a turn is resolved
+    if (problem.on_site) stiffness += greatest_stiffness(*problem.on_site, 0, heat) / 4;
     constexpr Index kSamples = 1024;
     const Index stride = groups_of(kSamples, problem.shape.sites()) | 1;
     double mass = std::numeric_limits<double>::infinity();
@@ -143,10 +159,10 @@ double usual_step(const Problem& problem) {
 }
 
 void read_stepping(const Node& root, Problem& problem) {
-    const bool stirred =
-        problem.thermostat.rate + problem.ends[0].heat.rate + problem.ends[1].heat.rate > 0;
     const std::string name =
-        root["integrator"].defaults_to(stirred ? R"("verlet")" : R"("blanes_moan")").text();
+        root["integrator"]
+            .defaults_to(problem.is_stirred() ? R"("verlet")" : R"("blanes_moan")")
+            .text();
     problem.integrator = name == "verlet"   ? force::Integrator::kVerlet
                          : name == "saba2c" ? force::Integrator::kSaba2c
                                             : force::Integrator::kBlanesMoan;
@@ -155,11 +171,6 @@ void read_stepping(const Node& root, Problem& problem) {
     if (!std::isnormal(problem.dt)) step.fail("cannot be judged from this chain; give it");
     step.defaults_to(problem.dt);
     problem.mixed_precision = root["precision"].text() == "mixed";
-    problem.lyapunov = root["lyapunov"].boolean();
-    if (const Node averages = root["averages"]; averages.exists()) {
-        problem.averaging = {averages["start"].number(),
-                             averages["every"].defaults_to(problem.bond ? 20 : 1).integer()};
-    }
 }
 
 void read_output(const Node& output, Problem& problem) {
@@ -188,7 +199,7 @@ void read_output(const Node& output, Problem& problem) {
 void check_rods(const Node& root, const Problem& problem) {
     if (problem.mixed_precision)
         root["precision"].fail("hard rods are kept in double; leave it out");
-    if (problem.lyapunov) root["lyapunov"].fail("hard rods have no tangent here; leave it out");
+    if (problem.tangents > 0) root["lyapunov"].fail("hard rods have no tangent here; leave it out");
     if (!problem.initial.solitons.empty())
         root["initial"]["solitons"].fail("hard rods have none; leave them out");
     if (problem.ends[0].pressure != 0 || problem.ends[1].pressure != 0)
@@ -213,7 +224,7 @@ Problem read_problem(const Node& root) {
     problem.source = root.source();
     problem.spacing = root["spacing"].number();
     problem.seed = static_cast<std::uint32_t>(root["seed"].integer());
-    read_force(root["force"], problem);
+    read_potentials(root, problem);
     read_shape(root, problem);
     problem.masses = read_masses(root["masses"]);
     if (const Node thermostat = root["thermostat"]; thermostat.exists()) {
@@ -223,6 +234,7 @@ Problem read_problem(const Node& root) {
     read_initial(root["initial"], problem);
     read_stepping(root, problem);
     read_output(root["output"], problem);
+    read_measures(root, problem);
     if (!problem.bond) check_rods(root, problem);
     return problem;
 }

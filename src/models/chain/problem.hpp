@@ -7,9 +7,9 @@
 
 #include "chain/state.hpp"
 #include "config/node.hpp"
-#include "force/laws.hpp"
 #include "force/splitting.hpp"
 #include "modelling/support/formula.hpp"
+#include "models/chain/potential/potential.hpp"
 
 namespace ejecta::chain {
 
@@ -55,6 +55,12 @@ struct Soliton {
     double centre;
 };
 
+/// A total that every member is to start with.
+struct FixedTotal {
+    std::optional<Formula> value;  ///< of n and member; without it, the mean of the thermal draw
+    double factor = 1;
+};
+
 struct Initial {
     Formula displacement;
     Formula stretch;
@@ -63,18 +69,42 @@ struct Initial {
     std::optional<double> pressure;
     std::vector<Excitation> modes;
     std::vector<Soliton> solitons;
+    std::optional<FixedTotal> energy;
+    std::optional<FixedTotal> momentum;
+    std::optional<FixedTotal> length;
+
+    [[nodiscard]] bool fixes_totals() const { return energy || momentum || length; }
 };
 
-struct Averaging {
+struct Sampling {
     double start;
-    std::int64_t every;
+    std::int64_t every;  ///< in steps
+
+    [[nodiscard]] double interval(double dt) const { return static_cast<double>(every) * dt; }
+    [[nodiscard]] bool is_due(std::int64_t step, double time) const {
+        return step % every == 0 && time >= start;
+    }
+};
+
+struct ModeAveraging {
+    Sampling sampling;
+    double equipartition;  ///< the share of the modes that counts as it
+    bool stops;
+};
+
+struct Correlating {
+    Sampling sampling;
+    Index lags;
+    Index distance = 0;
 };
 
 struct Problem {
     std::string source;
     Shape shape{};
-    std::optional<force::Bond<double>> bond;  ///< none for hard rods
-    double least_energy = 0;                  ///< of a bond
+    std::optional<Potential> bond;  ///< none for hard rods
+    std::optional<Potential> on_site;
+    bool is_rotor = false;
+    double least_energy = 0;  ///< of a bond
     double rod_length = 0;
     double spacing = 1;
     Masses masses;
@@ -86,8 +116,14 @@ struct Problem {
     double dt = 0;
     bool mixed_precision = false;
     std::uint32_t seed = 0;
-    bool lyapunov = false;
-    std::optional<Averaging> averaging;
+    Index tangents = 0;
+    std::optional<Sampling> averaging;
+    std::optional<ModeAveraging> mode_averaging;
+    std::optional<Correlating> space_time;
+    std::optional<Correlating> green_kubo;
+    Index toda_integrals = 0;  ///< the last of them
+    bool lists_members = false;
+    std::vector<std::string> member_columns;
     Index mode_columns = 0;
     bool has_spectrum = false;  ///< in snapshots
     Index correlations = 0;
@@ -103,9 +139,24 @@ struct Problem {
         if (!mixed_precision || !bond) return 0;
         constexpr double kLeastStiffness = 1e-12;
         const double at_unit_length = 1 - bond->rest_length();
-        return bond->stiffness(mean_r()) > kLeastStiffness * bond->stiffness(at_unit_length)
+        return !bond->holds(at_unit_length) ||
+                       bond->stiffness(mean_r()) > kLeastStiffness * bond->stiffness(at_unit_length)
                    ? mean_r()
                    : at_unit_length;
+    }
+    [[nodiscard]] bool can_hold(double r) const { return bond ? bond->holds(r) : r >= 0; }
+    [[nodiscard]] bool counts_turns() const { return is_rotor && mixed_precision; }
+    [[nodiscard]] double site_stiffness() const { return on_site ? on_site->stiffness(0) : 0; }
+    [[nodiscard]] bool is_stirred() const {
+        return thermostat.rate + ends[0].heat.rate + ends[1].heat.rate > 0;
+    }
+    [[nodiscard]] bool keeps_momentum() const {
+        return !on_site && !shape.has_pinned_end() && !is_stirred();
+    }
+    /// The low end's bath less the high end's; zero unless there are two.
+    [[nodiscard]] double temperature_drop() const {
+        const bool has_both = ends[0].heat.rate > 0 && ends[1].heat.rate > 0;
+        return has_both ? ends[0].heat.temperature - ends[1].heat.temperature : 0;
     }
     /// Throws InputError unless it is positive.
     [[nodiscard]] double mass(Index member, Index site) const;

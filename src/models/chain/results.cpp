@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
+
+#include "models/chain/output.hpp"
 
 namespace ejecta::chain {
 namespace {
@@ -23,6 +26,31 @@ double recurrence_time(const HistoryResult::Column& times, const HistoryResult::
 }
 
 }  // namespace
+
+Results ChainOutput::results() const {
+    Findings findings{EnsembleRow(problem.shape.members)};
+    for (const auto& measure : measures) measure->add_findings(findings);
+    if (problem.temperature_drop() != 0 && dynamics.samples() > 0) {
+        const std::vector<Reading> means = dynamics.totals(Readout::kAveraged);
+        findings.members.add("conductivity",
+                             [&](Index m) { return means[m][kFlux] / problem.temperature_drop(); });
+    }
+    NamedValues<Result> values;
+    for (const auto& [name, value] : findings.members.values())
+        values.push_back({name, {value, ""}});
+    Results found = std::move(findings.results);
+    found.values.insert(found.values.begin(), values.begin(), values.end());
+    if (!problem.lists_members) return found;
+
+    Listing members{{{"member", std::vector<double>(problem.shape.members)}}, {}};
+    std::iota(members.columns[0].value.begin(), members.columns[0].value.end(), 0);
+    for (const EnsembleRow& own : {findings.members, row()})
+        members.columns.insert(members.columns.end(), own.by_member().begin(),
+                               own.by_member().end());
+    found.values.push_back({"members", {1.0 * problem.shape.members, ""}});
+    found.listings.push_back({"members", std::move(members)});
+    return found;
+}
 
 std::vector<HistoryResult> history_results() {
     constexpr int kModes = 5;

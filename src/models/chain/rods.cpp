@@ -233,9 +233,7 @@ private:
     [[nodiscard]] RodSites sites() const override {
         return {shape_, problem_.mean_r(), problem_.rod_length, rods_};
     }
-    [[nodiscard]] State<double> state() const override {
-        return {rods_.gap, rods_.v, nullptr, nullptr, nullptr, nullptr};
-    }
+    [[nodiscard]] State<double> state() const override { return {rods_.gap, rods_.v}; }
     double* array() { return arena_.array<double>(shape_.all_sites()); }
 
     /// Rods with no room would collide without end.

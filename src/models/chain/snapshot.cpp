@@ -140,13 +140,33 @@ void add_spectrum(const ChainOutput& output, Mesh& mesh) {
     frequency.write(mesh);
 }
 
+void add_mean_spectrum(const Problem& problem, const std::vector<double>& energies, Mesh& mesh) {
+    if (energies.empty()) return;
+    Profile energy(problem, "mean_mode_energy", kEnergy);
+    const Index modes = count_modes(problem);
+    for (Index n = 0; n < std::ssize(energies); ++n) energy.add(n % modes + 1, modes, energies[n]);
+    energy.write(mesh);
+}
+
 }  // namespace
+
+Axis site_axis(const Problem& problem) {
+    return {"x", groups_of(problem.bin, problem.shape.sites()), -problem.spacing / 2,
+            problem.bin * problem.spacing};
+}
+
+Species ChainOutput::sites() const {
+    SiteColumns columns(*this);
+    dynamics.read_all(Readout::kNow, [&](Index member, Index site, const Reading& reading) {
+        columns.add(member, site, reading);
+    });
+    return columns.take();
+}
 
 Snapshot ChainOutput::snapshot(bool with_particles) const {
     Snapshot shot{progress, Mesh{}, {}};
     Mesh& mesh = *shot.mesh;
-    mesh.axes.push_back({"x", groups_of(problem.bin, problem.shape.sites()), -problem.spacing / 2,
-                         problem.bin * problem.spacing});
+    mesh.axes.push_back(site_axis(problem));
 
     Profiles now(problem, "");
     std::optional<SiteColumns> columns;
@@ -156,7 +176,7 @@ Snapshot ChainOutput::snapshot(bool with_particles) const {
         if (columns) columns->add(member, site, reading);
     });
     now.write(mesh);
-    if (columns) shot.species.push_back({"sites", columns->take()});
+    if (columns) shot.species.push_back({kSites, columns->take()});
     if (problem.averaging) {
         Profiles means(problem, "mean_");
         dynamics.read_all(Readout::kAveraged,
@@ -166,6 +186,8 @@ Snapshot ChainOutput::snapshot(bool with_particles) const {
         means.write(mesh);
     }
     if (problem.has_spectrum) add_spectrum(*this, mesh);
+    for (const auto& measure : measures)
+        add_mean_spectrum(problem, measure->mean_mode_energies(), mesh);
     return shot;
 }
 

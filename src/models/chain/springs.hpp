@@ -4,6 +4,8 @@
 #include "chain/tile.hpp"
 #include "exec/tiles.hpp"
 #include "models/chain/chain_observer.hpp"
+#include "models/chain/host_loop.hpp"
+#include "models/chain/potential/device_potentials.hpp"
 
 namespace ejecta::chain {
 
@@ -20,8 +22,11 @@ public:
         : Base(device, problem),
           problem_(problem),
           corrected_(problem.integrator == force::Integrator::kSaba2c),
+          potentials_(device, problem),
           tiler_(shape_, exec::tile_limits(device),
-                 arrays_in_tile(problem.lyapunov, with_scratch(), !problem.masses.all_alike()),
+                 arrays_in_tile(problem.tangents > 0, with_scratch(), problem.on_site.has_value(),
+                                !problem.masses.all_alike()) +
+                     potentials_.spare_registers,
                  sizeof(Real), splitting(1).drifts + (corrected_ ? 1 : 0)),
           arena_(device),
           now_(new_state()),
@@ -30,7 +35,8 @@ public:
           common_inverse_mass_(static_cast<Real>(1 / problem.mass(0, shape_.moving_site(0)))),
           doubts_(device, 1),
           found_(device, 1),
-          factors_(device, problem.lyapunov ? shape_.members : 0) {
+          factors_(device, problem.tangents == 1 ? shape_.members : 0),
+          turns_(device, problem.counts_turns() ? shape_.all_sites() : 0) {
         for (int side = 0; side < 2; ++side) {
             if (shape_.ends[side] == EndKind::kPiston)
                 strokes_[side].reserve(device, steps_per_pass() * splitting(1).drifts + 1);
@@ -39,29 +45,45 @@ public:
 
     void place(Index first, std::span<const SiteStart> sites) override {
         std::vector<Real> values(sites.size());
-        const auto upload = [&](Real* array, double SiteStart::*part, double origin = 0) {
+        const auto upload = [&](Real* array, const auto& from, auto part) {
             if (array == nullptr) return;
             for (std::size_t n = 0; n < sites.size(); ++n)
-                values[n] = static_cast<Real>(sites[n].*part - origin) + 0;
+                values[n] = static_cast<Real>(std::invoke(part, from[n])) + 0;
             device_.upload(array + first, values.data(), values.size() * sizeof(Real));
         };
-        upload(masses_.data(), &SiteStart::inverse_mass);
-        upload(now_.r, &SiteStart::r, origin_);
-        upload(now_.v, &SiteStart::v);
-        upload(now_.tangent_r, &SiteStart::tangent_r);
-        upload(now_.tangent_v, &SiteStart::tangent_v);
+        upload(masses_.data(), sites, &SiteStart::inverse_mass);
+        std::vector<double> r(sites.size());
+        for (std::size_t n = 0; n < sites.size(); ++n) r[n] = sites[n].r - origin_;
+        take_out_turns(first, r);
+        upload(now_.r, r, std::identity{});
+        upload(now_.v, sites, &SiteStart::v);
+        upload(now_.u, sites, &SiteStart::u);
+        for (Index vector = 0; vector < problem_.tangents; ++vector) {
+            std::vector<TangentStart> starts(sites.size());
+            host_loop(host_threads(device_), static_cast<Index>(sites.size()),
+                      [&](Index begin, Index end) {
+                          for (Index n = begin; n < end; ++n)
+                              starts[n] = tangent_start(problem_, vector, first + n);
+                      });
+            const State<Real> own = with_tangent(now_, vector);
+            upload(own.tangent_r, starts, &TangentStart::r);
+            upload(own.tangent_v, starts, &TangentStart::v);
+            upload(own.tangent_u, starts, &TangentStart::u);
+        }
     }
 
     void keep(Archive& archive) override {
-        const auto keep_sites = [&](const char* name, auto* array) {
-            if (array != nullptr) archive.keep(name, device_, array, shape_.all_sites());
+        const auto keep_sites = [&](const char* name, auto* array, std::size_t copies = 1) {
+            if (array != nullptr) archive.keep(name, device_, array, copies * shape_.all_sites());
         };
         keep_sites("sites/inverse_mass", masses_.data());
         keep_sites("sites/r", now_.r);
         keep_origin(archive);
         keep_sites("sites/v", now_.v);
-        keep_sites("sites/tangent_r", now_.tangent_r);
-        keep_sites("sites/tangent_v", now_.tangent_v);
+        keep_sites("sites/u", now_.u);
+        keep_sites("sites/tangent_r", now_.tangent_r, problem_.tangents);
+        keep_sites("sites/tangent_v", now_.tangent_v, problem_.tangents);
+        keep_sites("sites/tangent_u", now_.tangent_u, problem_.tangents);
         keep_sites("sites/heat", now_.heat);
         archive.keep("books/ends", device_, now_.ledgers, ends());
         this->keep_averages(archive);
@@ -90,6 +112,18 @@ public:
                        ScaleTangent<Real>{shape_.sites(), factors_.data(), now_});
     }
 
+    void unwind() override {
+        if constexpr (std::is_same_v<Real, float>)
+            exec::for_each(device_, shape_.all_sites(), Unwind{now_.r, turns_.data()});
+    }
+
+    [[nodiscard]] Tangents tangents() const override {
+        return {shape_,
+                problem_.tangents,
+                {RealArray(now_.tangent_r), RealArray(now_.tangent_v), RealArray(now_.tangent_u)},
+                RealArray(masses_.data())};
+    }
+
     [[nodiscard]] std::vector<BoundaryLedger> ledgers() const override {
         std::vector<BoundaryLedger> all(ends());
         device_.download(all.data(), now_.ledgers, all.size() * sizeof(BoundaryLedger));
@@ -98,9 +132,25 @@ public:
 
 private:
     [[nodiscard]] SpringSites<Real> sites() const override {
-        return {shape_, *problem_.bond, problem_.mean_r(), origin_, inverse_masses(), now_};
+        return {shape_,
+                problem_.bond->law(),
+                potentials_.bond_reading,
+                potentials_.site_reading,
+                problem_.mean_r(),
+                origin_,
+                inverse_masses(),
+                now_,
+                turns_.data()};
     }
     [[nodiscard]] State<Real> state() const override { return now_; }
+
+    void take_out_turns(Index first, std::span<double> r) override {
+        if (!problem_.counts_turns()) return;
+        std::vector<Index> turns(r.size());
+        device_.download(turns.data(), turns_.data() + first, turns.size() * sizeof(Index));
+        for (std::size_t n = 0; n < r.size(); ++n) r[n] = unwound(r[n], turns[n]);
+        device_.upload(turns_.data() + first, turns.data(), turns.size() * sizeof(Index));
+    }
 
     [[nodiscard]] std::size_t ends() const { return std::size_t{2} * shape_.members; }
     [[nodiscard]] bool with_scratch() const { return corrected_ || problem_.thermostat.rate > 0; }
@@ -113,32 +163,49 @@ private:
 
     [[nodiscard]] BondIn<Real> bond() const {
         if constexpr (std::is_same_v<Real, float>) {
-            return {*problem_.bond, origin_};
+            return {problem_.bond->law(), origin_};
         } else {
-            return *problem_.bond;
+            return problem_.bond->law();
         }
     }
 
-    /// The first checkpoints held r itself in either precision.
+    /// The first checkpoints held r itself in either precision, and an earlier law counts it in its
+    /// own way.
     void keep_origin(Archive& archive) {
-        double stored = origin_;
-        archive.keep_or("sites/origin_of_r", stored, 0);
-        if (stored == origin_) return;
-        std::vector<Real> r(shape_.all_sites());
-        device_.download(r.data(), now_.r, r.size() * sizeof(Real));
-        for (Real& value : r)
-            value = static_cast<Real>(static_cast<double>(value) + stored - origin_);
-        device_.upload(now_.r, r.data(), r.size() * sizeof(Real));
+        double origin = origin_;
+        archive.keep_or("sites/origin_of_r", origin, 0);
+        const double own_rest_length = problem_.bond->rest_length();
+        double rest_length = own_rest_length;
+        archive.keep_or("sites/rest_length", rest_length, own_rest_length);
+        std::vector<Index> turns;
+        if (problem_.counts_turns() && !archive.lacks("sites/turns")) {
+            archive.keep("sites/turns", device_, turns_.data(), turns_.size());
+        } else if (archive.restoring() && !archive.lacks("sites/turns")) {
+            archive.keep("sites/turns", turns);
+        }
+        const double shift = origin - origin_ + (rest_length - own_rest_length);
+        if (shift == 0 && turns.empty()) return;
+        this->edit(StatePart::kR, [&](std::span<double> r) {
+            for (std::size_t n = 0; n < r.size(); ++n)
+                r[n] += shift + (turns.empty() ? 0 : kTurn * turns[n]);
+        });
+    }
+
+    [[nodiscard]] State<Real> with_tangent(const State<Real>& state, Index vector) const {
+        return state.with_tangent_at(std::size_t{1} * vector * shape_.all_sites());
     }
 
     State<Real> new_state() {
-        const auto array = [&](bool wanted) {
-            return wanted ? arena_.array<Real>(shape_.all_sites()) : nullptr;
+        const auto arrays = [&](std::size_t count) {
+            return count > 0 ? arena_.array<Real>(count * shape_.all_sites()) : nullptr;
         };
-        return {array(true),
-                array(true),
-                array(problem_.lyapunov),
-                array(problem_.lyapunov),
+        const Index on_site = problem_.on_site ? 1 : 0;
+        return {arrays(1),
+                arrays(1),
+                arrays(on_site),
+                arrays(problem_.tangents),
+                arrays(problem_.tangents),
+                arrays(on_site * problem_.tangents),
                 problem_.thermostat.rate > 0 ? arena_.array<double>(shape_.all_sites()) : nullptr,
                 arena_.array<BoundaryLedger>(ends())};
     }
@@ -180,23 +247,32 @@ private:
                                  strokes_[side].data(), end.heat.over(stretch.dt)};
         }
         const Tiling tiling = tiler_.for_steps(steps);
-        const Pass<Real> pass{tiling,
-                              bond(),
-                              splitting(stretch.dt),
-                              inverse_masses(),
-                              drives,
-                              clock.progress().step + first,
-                              steps,
-                              with_scratch(),
-                              now_,
-                              next_,
-                              doubts_.data()};
+        Pass<Real> pass{tiling,
+                        bond(),
+                        potentials_.of_bond,
+                        potentials_.of_site,
+                        potentials_.spare_registers,
+                        splitting(stretch.dt),
+                        inverse_masses(),
+                        drives,
+                        clock.progress().step + first,
+                        steps,
+                        with_scratch(),
+                        now_,
+                        next_,
+                        doubts_.data()};
         const auto launch = [&](const auto& kernel) {
             exec::for_each_tile(device_, tiling.tiles(),
                                 (tiling.own_rows + 2 * tiling.halo) * tiling.width,
                                 tiler_.bytes(tiling), kernel);
         };
-        problem_.lyapunov ? launch(Move<Real, true>{pass}) : launch(Move<Real, false>{pass});
+        if (problem_.tangents == 0) launch(Move<Real, false>{pass});
+        for (Index vector = 0; vector < problem_.tangents;
+             ++vector) {  // each finds the same motion
+            pass.from = with_tangent(now_, vector);
+            pass.to = with_tangent(next_, vector);
+            launch(Move<Real, true>{pass});
+        }
         std::swap(now_, next_);
         const exec::Tally::Word before = std::exchange(doubts_seen_, doubts_.read());
         return doubts_seen_ != before;
@@ -214,6 +290,7 @@ private:
 
     const Problem& problem_;
     bool corrected_;
+    DevicePotentials<Real> potentials_;
     Tiler tiler_;
     exec::Arena arena_;
     State<Real> now_;
@@ -225,6 +302,7 @@ private:
     exec::Tally::Word doubts_seen_ = 0;
     exec::Buffer<Index> found_;
     exec::Buffer<Real> factors_;
+    exec::Buffer<Index> turns_;
 };
 
 template <exec::DeviceKind Kind, class Real>

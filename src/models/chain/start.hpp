@@ -13,9 +13,24 @@ struct SiteStart {
     double inverse_mass;  ///< zero if it is pinned
     double r;
     double v;
-    double tangent_r;
-    double tangent_v;
+    double u;
 };
+
+struct TangentStart {
+    double r;
+    double v;
+    double u;
+};
+
+/// It is a change of the positions, so that it keeps the chain's length.
+[[nodiscard]] TangentStart tangent_start(const Problem& problem, Index vector, Index item);
+
+/// The Toda chain that has the even chain's stiffness and cubic term.
+struct NearestToda {
+    double stiffness;
+    double length;  ///< over which the stiffness changes; one for Toda's own law
+};
+[[nodiscard]] std::optional<NearestToda> nearest_toda(const Problem& problem);
 
 struct StartReport {
     std::vector<double> first_displacements;  ///< of site 0 of each member

@@ -66,6 +66,41 @@ NamedValues<Configuration> chain_cases() {
               {"time.step", "0.7"}})}};
 }
 
+/// The laws that run as programs, and the measures.
+NamedValues<Configuration> chain_research_cases() {
+    const Settings measures{{"mode_averages", R"({"every": 7, "equipartition": 0.7})"},
+                            {"correlations", R"({"every": 5, "lags": 2})"},
+                            {"green_kubo", R"({"every": 3, "lags": 4})"},
+                            {"output.toda_integrals", "6"},
+                            {"output.members", "true"},
+                            {"ensemble", "3"}};
+    const Settings spectrum{{"lyapunov", "3"}, {"time.max_steps", "40"}};
+    const Settings rotors{{"force", R"({"law": "rotor"})"},
+                          {"ends", "periodic"},
+                          {"initial.temperature", "2"},
+                          {"integrator", "verlet"},
+                          {"time.max_steps", "140"}};
+    return {
+        {"chain, measured", with(chain(measures), spectrum)},
+        {"chain, measured ring, mixed",
+         with(with(chain(measures), spectrum), {{"ends", "periodic"}, {"precision", "mixed"}})},
+        {"chain, measured, unequal",
+         with(chain(measures), {{"masses.uniform", "[1, 2]"}, {"bonds", "8"}})},
+        {"chain, long, on sites", chain({{"bonds", "1300"},
+                                         {"force", R"({"law": "morse"})"},
+                                         {"on_site", "frenkel_kontorova"},
+                                         {"integrator", "saba2c"},
+                                         {"lyapunov", "2"},
+                                         {"time.max_steps", "8"}})},
+        {"chain, own law, mixed",
+         chain({{"force", R"json({"law": "expression", "potential": "log(cosh(r)) + r^4/4"})json"},
+                {"on_site", "phi4"},
+                {"initial.fix.energy", "2"},
+                {"thermostat.temperature", "0.1"},
+                {"precision", "mixed"}})},
+        {"chain, rotors, mixed", with(chain(rotors), {{"precision", "mixed"}})}};
+}
+
 NamedValues<Configuration> flow_cases() {
     const Settings brief{{"time", R"({"max_steps": 20})"}};
     const Settings coarse{{"width", "0.1"}, {"time", R"({"max_steps": 8})"}};
@@ -146,7 +181,7 @@ Configuration escaping_chain() {
 
 NamedValues<Configuration> model_cases() {
     NamedValues<Configuration> all;
-    for (const auto& family : {chain_cases(), flow_cases(), plane_cases()})
+    for (const auto& family : {chain_cases(), chain_research_cases(), flow_cases(), plane_cases()})
         all.insert(all.end(), family.begin(), family.end());
     return all;
 }

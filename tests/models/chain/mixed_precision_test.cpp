@@ -1,28 +1,11 @@
 #include <cmath>
 
-#include "support.hpp"
+#include "models/chain/chain_rig.hpp"
 
 namespace ejecta::test {
 namespace {
 
 class MixedChain : public OnDevice {};
-
-std::vector<double> record_of(Simulation& chain, const char* record) {
-    return chain.snapshot().species.get("sites").records.get(record).components[0].value;
-}
-
-/// As a share of the largest value.
-double largest_difference(Simulation& found, Simulation& expected, const char* record) {
-    const std::vector<double> ours = record_of(found, record);
-    const std::vector<double> theirs = record_of(expected, record);
-    double difference = 0;
-    double largest = 0;
-    for (std::size_t n = 0; n < ours.size(); ++n) {
-        difference = std::max(difference, std::abs(ours[n] - theirs[n]));
-        largest = std::max(largest, std::abs(theirs[n]));
-    }
-    return difference / largest;
-}
 
 TEST_P(MixedChain, ALongWeakWaveKeepsToLinearTheory) {
     for (const auto& [law, expected] :
@@ -31,7 +14,7 @@ TEST_P(MixedChain, ALongWeakWaveKeepsToLinearTheory) {
             finish(parse(R"json({"model": "chain", "bonds": 256, "precision": "mixed",
             "initial": {"displacement": "0.01*sin(pi*i/n)"}, "time": {"end": 100}})json",
                          {{"force.law", law}}));
-        EXPECT_NEAR(record_of(chain, "displacement")[128] / expected, 1, 0.002) << law;
+        EXPECT_NEAR(site_values(chain, "displacement")[128] / expected, 1, 0.002) << law;
     }
 }
 
@@ -77,7 +60,7 @@ TEST_P(MixedChain, ParticlesFarApartStillCollideAsInDouble) {
                                            {{"force.law", law}});
         Simulation mixed = finish(with(dilute, {{"precision", "mixed"}}));
         Simulation exact = finish(dilute);
-        EXPECT_GT(record_of(exact, "velocity")[1], 0) << law;
+        EXPECT_GT(site_values(exact, "velocity")[1], 0) << law;
         EXPECT_LT(largest_difference(mixed, exact, "velocity"), 1e-3) << law;
     }
 }
