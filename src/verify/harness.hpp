@@ -125,6 +125,8 @@ struct Case {
 [[nodiscard]] std::vector<Case> rm2628_cases();
 [[nodiscard]] std::vector<Case> chain_motion_cases();
 [[nodiscard]] std::vector<Case> chain_thermal_cases();
+[[nodiscard]] std::vector<Case> chain_law_cases();
+[[nodiscard]] std::vector<Case> chain_correlation_cases();
 [[nodiscard]] std::vector<Case> dashpot_cases();
 [[nodiscard]] std::vector<Case> quanta_cases();
 [[nodiscard]] std::vector<Case> plane_cases();
