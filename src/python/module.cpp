@@ -47,13 +47,13 @@ nb::dict arrays_of(NamedValues<Record>& records) {
     nb::dict arrays;
     for (auto& [name, record] : records) {
         for (auto& [axis, values] : record.components)
-            arrays[(axis.empty() ? name : (name + "_").append(axis)).c_str()] = array_of(values);
+            arrays[array_name(name, axis).c_str()] = array_of(values);
     }
     return arrays;
 }
 
-nb::tuple snapshot_of(Simulation& simulation, bool with_particles) {
-    Snapshot snapshot = released([&] { return simulation.snapshot(with_particles); });
+/// Where only a part was fetched, the ids may have been left out.
+nb::tuple parts_of(Snapshot snapshot, bool is_whole) {
     Mesh mesh = std::move(snapshot.mesh).value_or(Mesh{});
     nb::dict axes;
     for (const Axis& axis : mesh.axes) {
@@ -63,10 +63,22 @@ nb::tuple snapshot_of(Simulation& simulation, bool with_particles) {
     nb::dict particles;
     for (auto& [name, species] : snapshot.species) {
         nb::dict columns = arrays_of(species.records);
-        columns["id"] = array_of(species.ids);
+        if (is_whole || !species.ids.empty()) columns["id"] = array_of(species.ids);
         particles[name.c_str()] = columns;
     }
     return nb::make_tuple(mesh.axisymmetric, axes, arrays_of(mesh.records), particles);
+}
+
+/// A capsule of DLPack, which keeps the memory alive.
+nb::object capsule_of(const DeviceArray& array, bool is_id) {
+    using Owner = std::shared_ptr<void>;
+    const nb::capsule owner(new Owner(array.data),
+                            [](void* own) noexcept { delete static_cast<Owner*>(own); });
+    return nb::cast(nb::ndarray<>(array.data.get(), {array.size}, owner, {},
+                                  is_id ? nb::dtype<std::uint64_t>() : nb::dtype<double>(),
+                                  array.gpu < 0 ? nb::device::cpu::value : nb::device::cuda::value,
+                                  std::max(array.gpu, 0)),
+                    nb::rv_policy::reference);
 }
 
 nb::tuple results_of(Simulation& simulation) {
@@ -119,21 +131,57 @@ void raise_own_errors(const std::exception_ptr& thrown, void* /*payload*/) {
     }
 }
 
-Simulation start(const Configuration& configuration, const std::optional<nb::dict>& particles,
-                 const std::string& device, int threads) {
-    if (!particles) return released([&] { return Simulation(configuration, {device, threads}); });
+ParticleColumns columns_of(const nb::dict& arrays) {
     ParticleColumns given({});
-    for (const auto& [name, values] : *particles) {
+    for (const auto& [name, values] : arrays) {
         const auto column = nb::cast<Column>(values);
         given.columns.push_back(
             {nb::cast<std::string>(name), {column.data(), column.data() + column.size()}});
     }
+    return given;
+}
+
+Simulation start(const Configuration& configuration, const std::optional<nb::dict>& particles,
+                 const std::string& device, int threads) {
+    if (!particles) return released([&] { return Simulation(configuration, {device, threads}); });
+    ParticleColumns given = columns_of(*particles);
     return released([&] { return Simulation(configuration, std::move(given), {device, threads}); });
 }
 
+void bind_state(nb::class_<Simulation>& simulation) {
+    using Names = std::vector<std::string>;
+    simulation
+        .def("snapshot",
+             [](Simulation& self, bool with_particles) {
+                 return parts_of(released([&] { return self.snapshot(with_particles); }), true);
+             })
+        .def("fetch",
+             [](Simulation& self, const Names& fields, const std::string& species,
+                const Names& columns) {
+                 return parts_of(released([&] {
+                                     return self.fetch({fields, species, columns});
+                                 }),
+                                 false);
+             })
+        .def("device_column", &Simulation::device_column, Released())
+        .def("set_particles",
+             [](Simulation& self, const std::string& species, const nb::dict& arrays) {
+                 const ParticleColumns given = columns_of(arrays);
+                 released([&] { self.set_particles(species, given); });
+             })
+        .def("reverse_velocities", &Simulation::reverse_velocities, Released())
+        .def("change_laws", [](Simulation& self, const nb::dict& given) {
+            NamedValues<std::string> settings;
+            for (const auto& [key, value] : given)
+                settings.push_back({nb::cast<std::string>(key), nb::cast<std::string>(value)});
+            released([&] { self.change_laws(settings); });
+        });
+}
+
 void bind_simulation(nb::module_& core) {
-    nb::class_<Simulation>(core, "Simulation")
-        .def_static("start", start, nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+    nb::class_<Simulation> simulation(core, "Simulation");
+    bind_state(simulation);
+    simulation.def_static("start", start, nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
         .def_static(
             "restore",
             [](const Configuration& configuration, const Checkpoint& checkpoint,
@@ -150,7 +198,6 @@ void bind_simulation(nb::module_& core) {
         .def("observe",
              [](Simulation& self) { return dict_of(released([&] { return self.observe(); })); })
         .def("counters", [](const Simulation& self) { return dict_of(self.counters()); })
-        .def("snapshot", snapshot_of)
         .def("results", results_of)
         .def(
             "save", [](Simulation& self, const std::filesystem::path& path) { self.save(path); },
@@ -178,6 +225,10 @@ NB_MODULE(_core, core) {  // NOLINT(performance-unnecessary-value-param)
     nb::class_<Checkpoint>(core, "Checkpoint")
         .def(nb::init<const std::filesystem::path&>(), Released())
         .def("configuration", &Checkpoint::configuration);
+    nb::class_<DeviceArray>(core, "DeviceArray")
+        .def_ro("size", &DeviceArray::size)
+        .def_ro("gpu", &DeviceArray::gpu)
+        .def("capsule", capsule_of);
     bind_simulation(core);
 }
 

@@ -58,6 +58,31 @@ assert current() == 2
     subprocess.run([*card("--devices", 3), sys.executable, "-c", script], check=True)
 
 
+def test_a_column_is_lent_as_dlpack_on_its_own_gpu():
+    script = f"""
+import ctypes, numpy, ejecta
+class Tensor(ctypes.Structure):
+    _fields_ = [("data", ctypes.c_void_p), ("device", ctypes.c_int32 * 2), ("ndim", ctypes.c_int32),
+                ("type", ctypes.c_uint8 * 4), ("shape", ctypes.POINTER(ctypes.c_int64))]
+opened = ctypes.pythonapi.PyCapsule_GetPointer
+opened.argtypes, opened.restype = [ctypes.py_object, ctypes.c_char_p], ctypes.POINTER(Tensor)
+
+tube = ejecta.Simulation("{ROOT}/configs/sod.json", device="cuda:1").advance(steps=2)
+expected = tube.particles["gas"]["velocity_x"]
+column = tube.device_column("gas", "velocity_x")
+assert column.__dlpack_device__() == (2, 1)
+capsule = column.__dlpack__(stream=1, max_version=(1, 0))
+del tube, column
+tensor = opened(capsule, b"dltensor").contents
+assert (*tensor.device, *tensor.type[:2], tensor.shape[0]) == (2, 1, 2, 64, len(expected))
+found = numpy.zeros_like(expected)
+pointers = ctypes.c_void_p(found.ctypes.data), ctypes.c_void_p(tensor.data)
+assert ctypes.CDLL(None).cudaMemcpy(*pointers, ctypes.c_size_t(found.nbytes), 2) == 0
+assert expected.any() and (found == expected).all()
+"""
+    subprocess.run([*card("--devices", 2), sys.executable, "-c", script], check=True)
+
+
 def test_a_card_older_than_the_build_is_named_and_passed_over(tmp_path):
     old = card("--arch", 70)
     assert "-DEJECTA_GPUS=70" in ejecta("devices", prefix=old).stdout

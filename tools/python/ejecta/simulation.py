@@ -6,13 +6,17 @@ import operator
 import os
 import threading
 import warnings
+import weakref
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ejecta.answers import Answers, Table
-from ejecta.columns import Particles, particle_columns
+from ejecta.columns import Particles, changed_columns, particle_columns
+from ejecta.copies import Source, shaped
+from ejecta.dlpack import DeviceColumn
 from ejecta.errors import InputError
 from ejecta.snapshot import Columns, Snapshot, coordinates
 
@@ -46,7 +50,8 @@ class Simulation(Answers):
 
     `config` is a dict or the path of a JSON file. `settings` changes keys as `--set` does:
     `{"regions.1.velocity.1": -5000}`. `particles` adds particles to a PIC run, as arrays under the
-    names of the columns of `particles.file`. `device` is auto, cpu, cuda or cuda:N.
+    names of the columns of `particles.file`, or gives a chain's sites their start. `device` is
+    auto, cpu, cuda or cuda:N.
     """
 
     def __init__(
@@ -90,6 +95,10 @@ class Simulation(Answers):
     def _adopt(self, core: _core.Simulation) -> None:
         self._core = core
         self._busy = threading.RLock()  # other threads run while this one computes
+        self._copies = Source(core, self._busy)
+        # A copy that outlives this must not hold on to the device's memory.
+        last_call: Any = weakref.finalize(self, self._copies.complete_all)
+        last_call.atexit = False
         self._warned: set[str] = set()
         self._warn(stacklevel=4)
 
@@ -106,6 +115,7 @@ class Simulation(Answers):
         """
         most = MOST_STEPS if steps is None else min(operator.index(steps), MOST_STEPS)
         with self._busy:
+            self._copies.complete_all()
             self._core.advance(math.inf if time is None else float(time), most)
             if steps is None:  # a loop over single steps should not pay for the totals
                 self._core.observe()
@@ -124,19 +134,51 @@ class Simulation(Answers):
         with self._busy:
             axisymmetric, edges, fields, species = self._core.snapshot(particles)
             step, time, _ = self._core.progress()
-        shape = [len(along) - 1 for along in reversed(edges.values())]
         return Snapshot(
             step=step,
             time=time,
             axisymmetric=axisymmetric,
             edges=edges,
-            fields={name: values.reshape(shape) for name, values in fields.items()},
+            fields=shaped(fields, edges),
             positions={
                 name: {axis: own[column] for axis, column in coordinates(own).items()}
                 for name, own in species.items()
             },
             particles=species,
         )
+
+    def device_column(self, species: str, column: str) -> DeviceColumn:
+        """One column of `particles`, which never leaves the device. Later steps do not alter it."""
+        with self._busy:
+            return DeviceColumn(self._core.device_column(species, column), column)
+
+    def set_particles(
+        self, species: str, columns: Mapping[str, ArrayLike] | None = None, **more: ArrayLike
+    ) -> Self:
+        """Changes the state, and books the energy and momentum that this gives.
+
+        A column has a value for each particle, in the order of `particles`, or one for all. With
+        the column `id`, it is for those particles alone.
+        """
+        given = changed_columns("set_particles", {**(columns or {}), **more}, self.configuration)
+        with self._busy:
+            self._copies.complete_all()
+            self._core.set_particles(species, given)
+        return self
+
+    def reverse_velocities(self) -> Self:
+        with self._busy:
+            self._copies.complete_all()
+            self._core.reverse_velocities()
+        return self
+
+    def change_laws(self, settings: Mapping[str, Any]) -> Self:
+        """Sets keys of a chain's `force` and `on_site`, and books the change of energy."""
+        texts = {key: _json(value, key) for key, value in settings.items()}
+        with self._busy:
+            self._copies.complete_all()
+            self._core.change_laws(texts)
+        return self
 
     def save(self, checkpoint: FilePath) -> None:
         """Writes a checkpoint, whole or not at all."""
@@ -166,13 +208,13 @@ class Simulation(Answers):
 
     @property
     def fields(self) -> Columns:
-        """Short for `snapshot().fields`."""
-        return self.snapshot(particles=False).fields
+        """As `snapshot().fields`, but only those that are used are fetched."""
+        return self._copies.fields()
 
     @property
     def particles(self) -> Mapping[str, Columns]:
-        """Short for `snapshot().particles`."""
-        return self.snapshot().particles
+        """As `snapshot().particles`, but only the columns that are used are fetched."""
+        return self._copies.particles()
 
     @property
     def step(self) -> int:
