@@ -37,7 +37,7 @@ std::string_view text_of(const std::string& name, const Files& files, const char
 std::string list_of(const Files& files) {
     std::string lines;
     for (const auto& [name, text] : files)
-        lines += fmt::format("{:<20}{}\n", name, first_sentence(text));
+        lines += fmt::format("{:<21} {}\n", name, first_sentence(text));
     return lines;
 }
 

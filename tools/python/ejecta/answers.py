@@ -11,6 +11,12 @@ from numpy.typing import NDArray
 from ejecta.errors import InputError
 
 Table = dict[str, NDArray[Any]]
+CHAIN_LISTINGS = {
+    "correlations": "correlations",
+    "heat_current": "green_kubo",
+    "members": "output.members",
+}
+"""With the key that asks for each."""
 TEXT_COLUMNS = ("material", "folder", "message", "key", "others", "result", "verdict")
 
 
@@ -28,7 +34,7 @@ class Answers(ABC):
 
     @abstractmethod
     def listing(self, name: str) -> Table | None:
-        """`crater`, `ejecta` or `fragments`, or None if it has not been measured."""
+        """The table of that name, or None if it has not been measured."""
 
     @property
     def crater(self) -> Table:
@@ -45,11 +51,27 @@ class Answers(ABC):
         """The heaviest first."""
         return self._required("fragments")
 
+    @property
+    def correlations(self) -> Table:
+        """Of a chain. Each column has a row for each time, and a place for each distance."""
+        table = self._required("correlations")
+        times = max(len(np.unique(table["time"])), 1)
+        return {name: own.reshape(times, len(own) // times) for name, own in table.items()}
+
+    @property
+    def heat_current(self) -> Table:
+        """Of a chain: its autocorrelation, and the integral of that."""
+        return self._required("heat_current")
+
+    @property
+    def members(self) -> Table:
+        """A row for each chain of an ensemble."""
+        return self._required("members")
+
     def _required(self, name: str) -> Table:
         if (table := self.listing(name)) is None:
-            raise InputError(
-                f"measure.{name}: it has not been measured; set that key, and let the run end"
-            )
+            key = CHAIN_LISTINGS.get(name, f"measure.{name}")
+            raise InputError(f"{key}: it has not been measured; set that key, and let the run end")
         return table
 
 

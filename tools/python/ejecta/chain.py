@@ -1,13 +1,14 @@
 """The picture of a chain: a panel for each thing that the run measured."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ejecta.answers import Answers, Table
 from ejecta.layout import blank_figure, panel_at
 from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, tick_text, unless_left_out
 from ejecta.snapshot import Array, Snapshot
@@ -15,6 +16,8 @@ from ejecta.snapshot import Array, Snapshot
 COLUMNS = 3
 MOST_LINES = 8
 MOST_POINTS = 2000
+MOST_TIMES = 4
+CONSERVED = ("stretch", "momentum", "energy")
 
 History = dict[str, Array]
 Panel = Callable[[Axes], None]
@@ -55,10 +58,71 @@ def draw_modes(history: History, axes: Axes) -> None:
 
 
 def _draw_lyapunov(history: History, axes: Axes) -> None:
-    later = {name: column[1:] for name, column in history.items()}
+    later = _later(history)
     _draw_history(later, {"lyapunov_exponent": ""}, "largest Lyapunov exponent", axes)
     if len(later["time"]) > 1 and (later["lyapunov_exponent"] > 0).all():
         axes.set(xscale="log", yscale="log")
+
+
+def _later(history: History) -> History:
+    return {name: column[1:] for name, column in history.items()}
+
+
+def _draw_lyapunov_spectrum(history: History, axes: Axes) -> None:
+    names = [n for n in history if n.removeprefix("lyapunov_exponent_").isdigit()]
+    values, errors = (
+        [history.get(name + suffix, [0])[-1] for name in names] for suffix in ("", STANDARD_ERROR)
+    )
+    axes.axhline(0, color="grey", linewidth=0.5)
+    axes.errorbar(range(1, len(names) + 1), values, errors, fmt="o", ms=3)
+    axes.set(xlabel="number", ylabel="Lyapunov exponent")
+    axes.locator_params(axis="x", integer=True)
+
+
+def _draw_toda_integrals(history: History, axes: Axes) -> None:
+    lines = _numbered(history, "toda_integral_", "integral")
+    changes = history | {name: history[name] - history[name][0] for name in lines}
+    changes = {name: own for name, own in changes.items() if not name.endswith(STANDARD_ERROR)}
+    _draw_history(changes, lines, "change of Toda's integrals", axes)
+
+
+def _draw_correlations(table: Table, quantity: str, axes: Axes) -> None:
+    """The first time is left out, since it is one spike."""
+    times = len(table["time"])
+    for row in np.unique(np.linspace(min(1, times - 1), times - 1, MOST_TIMES).astype(int)):
+        at_time = {name: own[row] for name, own in table.items()}
+        draw_mean(axes, at_time["distance"], at_time, quantity, f"t = {at_time['time'][0]:.4g}")
+    axes.set(xlabel="distance", ylabel=f"correlation of {quantity}")
+    axes.legend(frameon=False, fontsize="small")
+
+
+def _draw_against_lag(table: Table, name: str, label: str, axes: Axes) -> None:
+    draw_mean(axes, table["time"], table, name)
+    axes.set(xlabel="time lag", ylabel=label)
+
+
+def measure_panels(run: Answers, history: History) -> dict[str, Panel]:
+    """By the names that `--show` takes."""
+    panels: dict[str, Panel] = {}
+    if "share_of_modes" in history:
+        panels["equipartition"] = partial(
+            _draw_history, history, {"share_of_modes": ""}, "share of the modes filled"
+        )
+    if "lyapunov_exponent_2" in history:
+        panels["lyapunov"] = partial(_draw_lyapunov_spectrum, history)
+    if _numbered(history, "toda_integral_", ""):
+        panels["toda"] = partial(_draw_toda_integrals, history)
+    if (listed := run.listing("correlations")) and len(listed["time"]):
+        table = run.correlations
+        panels |= {name: partial(_draw_correlations, table, name) for name in CONSERVED}
+    if current := run.listing("heat_current"):
+        panels["heat_current"] = partial(
+            _draw_against_lag, current, "correlation", "correlation of the heat current"
+        )
+        panels["conductivity"] = partial(
+            _draw_against_lag, current, "conductivity", "Green-Kubo integral"
+        )
+    return panels
 
 
 def _draw_profile(snapshot: Snapshot, name: str, places: slice, axes: Axes) -> None:
@@ -79,10 +143,13 @@ def _draw_profile(snapshot: Snapshot, name: str, places: slice, axes: Axes) -> N
 
 
 def _draw_spectrum(snapshot: Snapshot, axes: Axes) -> None:
-    energy = snapshot.fields["mode_energy"]
+    name = "mean_mode_energy" if "mean_mode_energy" in snapshot.fields else "mode_energy"
+    energy = snapshot.fields[name]
     shown = energy > 1e-20 * energy.max()
     axes.plot(snapshot.fields["mode_frequency"][shown], energy[shown], ".-", linewidth=0.5)
-    axes.set(xlabel="frequency", ylabel="mode energy", yscale="log" if shown.any() else "linear")
+    axes.set(
+        xlabel="frequency", ylabel=name.replace("_", " "), yscale="log" if shown.any() else "linear"
+    )
 
 
 def _history_panels(history: History) -> Iterator[Panel]:
@@ -114,15 +181,17 @@ def _snapshot_panels(snapshot: Snapshot) -> Iterator[Panel]:
         yield partial(_draw_profile, snapshot, "velocity_x", slice(None))
 
 
-def chain_figure(title: str, history: History, snapshot: Snapshot | None) -> Figure:
-    panels = list(_history_panels(history))
+def chain_figure(
+    title: str, history: History, snapshot: Snapshot | None, measures: Iterable[Panel] = ()
+) -> Figure:
+    panels = [*measures, *_history_panels(history)]
     if snapshot is not None and snapshot.fields:
         panels += _snapshot_panels(snapshot)
         title += f":  profiles at t = {snapshot.time:.6g}"
     # The modes tell where the energy is; its two kinds would swing too fast to be seen.
     has_budget = "mode_energy_1" not in history
     count = len(panels) + 1 + has_budget
-    columns = 2 if count in (2, 4) else COLUMNS + (count in (7, 8))
+    columns = 2 if count in (2, 4) else COLUMNS + (count in (7, 8) or count > 9)
     rows = math.ceil(count / columns)
     figure = blank_figure(4.3 * columns, 3.1 * rows + 0.4)
     *own, error = (panel_at(figure, rows, columns, n + 1) for n in range(count))

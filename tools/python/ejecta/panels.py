@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from itertools import cycle
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from ejecta.snapshot import Array
@@ -81,3 +82,12 @@ def draw_budget(
     for axes in filter(None, (budget, error)):
         axes.set(xlabel="time (s)" if unit else "time")
         axes.xaxis.set_major_formatter(tick_text)
+
+
+def log_time_axes(figure: Figure, history: dict[str, Array]) -> Figure:
+    """For a history whose rows are spaced so."""
+    if len(later := history["time"][history["time"] > 0]) > 1:
+        for axes in figure.axes:
+            if axes.get_xlabel() in ("time", "time (s)"):
+                axes.set(xscale="log", xlim=(later[0], later[-1]))
+    return figure

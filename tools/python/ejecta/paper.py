@@ -40,6 +40,8 @@ class Choices:
     window: Sequence[Limits] = ()
     """Across, and up."""
     plane: str = "xz"
+    power_law: bool = False
+    """Whether one is fitted to each line of a sweep."""
 
     @property
     def fields(self) -> list[str]:

@@ -8,14 +8,14 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ejecta import materials, points, sweep, verification
-from ejecta.chain import chain_figure, draw_modes
+from ejecta import chain, materials, points, sweep, verification
 from ejecta.derived import PEAK, peaks_at_start
 from ejecta.errors import FolderError
 from ejecta.exact import exact_solutions, still_holds
 from ejecta.field_lines import field_lines_figure
 from ejecta.figures import Setting, run_figure
 from ejecta.measures import draw_probes, measure_panels
+from ejecta.panels import log_time_axes
 from ejecta.paper import Choices, field_figure, panel_figure
 from ejecta.planes import cropped
 from ejecta.poster import poster_figure
@@ -54,6 +54,7 @@ class Painter:
         self._zoom = zoom
         self._choices = choices or Choices()
         self._measures = measure_panels(run, self._history, 1 if self._choices.show else 2)
+        self._measures |= chain.measure_panels(run, self._history)
         if zoom and "extend" not in self._configuration.get("grid", {}):
             raise FolderError("--zoom: the run has no grid.extend to leave out; remove the flag")
         self._title = folder.resolve().name + ("" if run.status == "done" else f" ({run.status})")
@@ -78,6 +79,13 @@ class Painter:
         return cropped(self.snapshots[number], grid["lower"], grid["upper"])
 
     def figure(self, number: int | None) -> Figure:
+        figure = self._figure(number)
+        is_logarithmic = self._configuration.get("output", {}).get("logarithmic", False)
+        if is_logarithmic is False or self._choices.window:
+            return figure
+        return log_time_axes(figure, self._history)
+
+    def _figure(self, number: int | None) -> Figure:
         model = self._configuration["model"]
         unit = _energy_unit(self._configuration)
         title = self._title + ("" if unit else ", in reduced units")
@@ -85,7 +93,7 @@ class Painter:
             return self._one_panel(number)
         snapshot = None if number is None else self._snapshot(number)
         if model == "chain" and not self._poster:
-            return chain_figure(title, self._history, snapshot)
+            return chain.chain_figure(title, self._history, snapshot, self._measures.values())
         if snapshot is None or number is None:
             return run_figure(
                 title,
@@ -136,7 +144,7 @@ class Painter:
         if any(name.endswith(".pressure") for name in self._history):
             panels["probes"] = partial(draw_probes, self._history)
         if "mode_energy_1" in self._history:
-            panels["modes"] = partial(draw_modes, self._history)
+            panels["modes"] = partial(chain.draw_modes, self._history)
         if choices.show not in panels:
             known = ", ".join([*panels, *[PEAK] * (self._configuration["model"] == "pic")])
             raise FolderError(
@@ -155,9 +163,17 @@ def figure_of(
     choices = choices or Choices()
     if (choices.log or choices.limits or choices.window) and not choices.is_one_panel:
         raise FolderError("--log, --limits and --window are for one panel; add --field or --show")
+    is_sweep = (folder / SWEEP_TABLE).is_file()
+    if choices.power_law and not is_sweep:
+        raise FolderError(
+            "--power-law: it is fitted to the points of a sweep; name a sweep's folder"
+        )
     if which is None and poster is None and not choices.fields:
-        if (folder / SWEEP_TABLE).is_file() and choices.show:
-            return in_fitting_units(panel_figure(sweep.sweep_panel(folder, choices.show), choices))
+        if is_sweep and choices.show:
+            panel = sweep.sweep_panel(folder, choices.show, choices.power_law)
+            return in_fitting_units(panel_figure(panel, choices))
+        if is_sweep:
+            return in_fitting_units(sweep.sweep_figure(folder, choices.power_law))
         for name, draw in COLLECTIONS.items():
             if (folder / name).is_file() and not choices.show:
                 return in_fitting_units(draw(folder))

@@ -86,7 +86,8 @@ def _arguments() -> argparse.Namespace:
         "--show",
         metavar="NAME",
         help="one panel: crater, profile, ejecta, beta, fragments, peak_pressure, probes "
-        "or modes; or a sweep's column",
+        "or modes; a chain's equipartition, lyapunov, toda, stretch, momentum, energy, "
+        "heat_current or conductivity; or a sweep's column",
     )
     parser.add_argument(
         "--log",
@@ -113,6 +114,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument(
         "--plane", default="xz", choices=("xz", "yz", "xy"), help="the slice of a run in 3D"
     )
+    parser.add_argument("--power-law", action="store_true", help="fit one to each line of a sweep")
     parser.add_argument("--zoom", action="store_true", help="leave out the cells of grid.extend")
     parser.add_argument(
         "--out", type=Path, help="by default DIR/plot.png, or DIR/movie.gif; also .pdf and .svg"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ejecta import run_folder
 from ejecta.answers import Table, column_of
 from ejecta.errors import FolderError
+from ejecta.power_law import PowerLaw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,6 +50,14 @@ class Sweep(run_folder.Opened[Run]):
     def bisection(self) -> dict[str, Any]:
         """With `holds_at` and `fails_at`, once `--bisect` has found them."""
         return run_folder.read_bisection(self.folder)
+
+    def power_laws(self, result: str) -> dict[str, PowerLaw]:
+        """What `--power-law` fits, by the values of the other varied keys; "" if there are none."""
+        from ejecta.sweep import Points
+
+        points = Points(self.folder)
+        points.check(result, "power_laws")
+        return points.power_laws(result)
 
     def plot(self, **options: Any) -> "Figure":
         """What `ejecta plot` draws. `show` names one column."""

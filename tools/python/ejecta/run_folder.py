@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar, overload
 import h5py
 import numpy as np
 
-from ejecta.answers import Answers, Table, read_table
+from ejecta.answers import CHAIN_LISTINGS, Answers, Table, read_table
 from ejecta.errors import FolderError as FolderError
 from ejecta.snapshot import Array as Array
 from ejecta.snapshot import Snapshot as Snapshot
@@ -79,7 +79,7 @@ class RunFolder(Answers):
     def listing(self, name: str) -> Table | None:
         """The run's own, or else that of `ejecta measure`."""
         files = (self.folder / f"{name}.csv", self.folder / MEASURED / f"{name}.csv")
-        is_own = self.configuration.get("measure", {}).get(name)
+        is_own = name in CHAIN_LISTINGS or self.configuration.get("measure", {}).get(name)
         return next(
             (read_table(file) for file in files[0 if is_own else 1 :] if file.is_file()), None
         )

@@ -8,9 +8,12 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.ticker import NullLocator
 
 from ejecta.measures import Panel
+from ejecta.panels import STANDARD_ERROR
+from ejecta.power_law import PowerLaw, fit_power_law
 from ejecta.run_folder import FolderError, RunFolder, read_bisection, read_convergence, read_sweep
 from ejecta.units import quantity_text
 
@@ -20,6 +23,7 @@ MOST_RESULTS = 8
 LETTERS_ACROSS = 34
 """Of tick labels that fit side by side in a panel."""
 ROUND_OFF = 1e-6
+HEADLINES = ("equipartition_time", "conductivity")
 LABELS = {
     "energy_error": "largest energy error",
     "error": "error against the exact solution",
@@ -62,7 +66,8 @@ def _shortened(text: str, length: int) -> str:
 
 
 class Points:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, power_law: bool = False) -> None:
+        self._power_law = power_law
         self.keys, self.rows = read_sweep(folder)
         self.done = [row for row in self.rows if row["status"] == "done"]
         if not self.done:
@@ -93,7 +98,8 @@ class Points:
         """Those worth a panel: the error and the results that vary, and then the cost."""
         if self._bisection:
             return [self._bisection["result"]]
-        results = [name for name in self.units if self._varies(name)]
+        results = [n for n in self.units if self._varies(n) and not n.endswith(STANDARD_ERROR)]
+        results.sort(key=lambda name: name not in HEADLINES)
         # A material's mass varies by what leaves the grid, which is seldom the question.
         asked = [name for name in results if not self._is_of_material(name)]
         exact = ["error"] if any(row.get("error") for row in self.done) else []
@@ -114,17 +120,47 @@ class Points:
         values = [value for row in self.done if math.isfinite(value := _number(row.get(name, "")))]
         return bool(values) and max(values) - min(values) > ROUND_OFF * max(map(abs, values))
 
+    def check(self, column: str, flag: str) -> None:
+        if column not in (
+            known := [name for name in (*self.units, *LABELS) if name in self.done[0]]
+        ):
+            raise FolderError(f"{flag}: the sweep has no {column}; choose from {', '.join(known)}")
+
+    def _line(self, label: str, column: str) -> tuple[list[float], list[float], list[float]]:
+        """The places, the values and their standard errors."""
+        rows = self.lines[label]
+        return (
+            [self._places[row[self.across]] for row in rows],
+            [_number(row[column]) for row in rows],
+            [_number(row.get(column + STANDARD_ERROR, "")) for row in rows],
+        )
+
+    def power_laws(self, column: str) -> dict[str, PowerLaw]:
+        """For each line that has two positive points."""
+        if not self._is_numeric:
+            raise FolderError(f"--power-law: {self.across} is not a number; vary a key that is")
+        fits = {label: fit_power_law(*self._line(label, column)) for label in self.lines}
+        return {label: fit for label, fit in fits.items() if fit}
+
     def draw(self, column: str, axes: Axes) -> None:
-        for label, rows in self.lines.items():
-            places = [self._places[row[self.across]] for row in rows]
-            (line,) = axes.plot(
-                places,
-                [_number(row[column]) for row in rows],
-                "o-" if self._is_numeric else "o",
-                ms=4,
-                label=_plain(_shortened(label, 90)),
-            )
-            self._draw_limit(axes, column, label, to_hex(line.get_color()))
+        fits = self.power_laws(column) if self._power_law else {}
+        fitted = []
+        for label in self.lines:
+            places, values, errors = self._line(label, column)
+            style = "o-" if self._is_numeric and label not in fits else "o"
+            (line,) = axes.plot(places, values, style, ms=4, label=_plain(_shortened(label, 90)))
+            colour = to_hex(line.get_color())
+            if any(error > 0 for error in errors):
+                axes.errorbar(places, values, errors, fmt="none", color=colour, linewidth=1)
+            if fit := fits.get(label):
+                ends = [min(place for place in places if place > 0), max(places)]
+                law = [fit.factor * end**fit.exponent for end in ends]
+                fitted += axes.plot(ends, law, color=colour, linewidth=1)
+            self._draw_limit(axes, column, label, colour)
+        if fits:
+            axes.set(xscale="log", yscale="log")
+            texts = [str(fit) for fit in fits.values()]
+            axes.add_artist(Legend(axes, fitted, texts, frameon=False, fontsize="small"))
         if column in LABELS and all(_number(row[column]) > 0 for row in self.done):
             axes.set_yscale("log")
         unit = self.units.get(column)
@@ -195,20 +231,19 @@ class Points:
 def _draw_alone(points: Points, column: str, axes: Axes) -> None:
     points.draw(column, axes)
     if 1 < len(points.lines) <= MOST_LINES_IN_LEGEND:
-        axes.legend(frameon=False, fontsize="x-small")
+        axes.legend(
+            frameon=False, fontsize="x-small", loc="upper center" if axes.artists else "best"
+        )
 
 
-def sweep_panel(folder: Path, column: str) -> Panel:
-    points = Points(folder)
-    if column not in (
-        known := [name for name in (*points.units, *LABELS) if name in points.done[0]]
-    ):
-        raise FolderError(f"--show: the sweep has no {column}; choose from {', '.join(known)}")
+def sweep_panel(folder: Path, column: str, power_law: bool = False) -> Panel:
+    points = Points(folder, power_law)
+    points.check(column, "--show")
     return partial(_draw_alone, points, column)
 
 
-def sweep_figure(folder: Path) -> Figure:
-    points = Points(folder)
+def sweep_figure(folder: Path, power_law: bool = False) -> Figure:
+    points = Points(folder, power_law)
     shown = points.columns()
     columns = 2 if len(shown) == 4 else min(len(shown), 3)
     rows = math.ceil(len(shown) / columns)
