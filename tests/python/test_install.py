@@ -44,6 +44,7 @@ def copy(tmp_path, shell):
     """A repository of the sources as they are, which the test can then remove."""
     folder = tmp_path / "copy"
     shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build", "build-*", "runs", ".*"))
+    shutil.copy(ROOT / "tools/build", folder / "tools")  # it has the name of what is left out
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
     for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):
         shell("git", "-C", folder, *command)
