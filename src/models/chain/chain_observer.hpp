@@ -37,19 +37,21 @@ public:
         return values_.data();
     }
 
+    [[nodiscard]] std::vector<double> stored(StatePart part, Index first, Index count) const final {
+        std::vector<Real> values(count);
+        device_.download(values.data(), array_of(part) + first, values.size() * sizeof(Real));
+        return {values.begin(), values.end()};
+    }
+
     void edit(StatePart part, const std::function<void(std::span<double>)>& change) final {
-        Real* array = part == StatePart::kR   ? state().r
-                      : part == StatePart::kV ? state().v
-                                              : state().u;
-        if (array == nullptr) return;
-        std::vector<Real> stored(shape_.all_sites());
-        device_.download(stored.data(), array, stored.size() * sizeof(Real));
-        std::vector<double> values(stored.begin(), stored.end());
+        if (array_of(part) == nullptr) return;
+        std::vector<double> values = stored(part, 0, shape_.all_sites());
         change(values);
         if (part == StatePart::kR) take_out_turns(0, values);
-        for (std::size_t n = 0; n < stored.size(); ++n)
-            stored[n] = static_cast<Real>(values[n]) + 0;
-        device_.upload(array, stored.data(), stored.size() * sizeof(Real));
+        std::vector<Real> rounded(values.size());
+        for (std::size_t n = 0; n < values.size(); ++n)
+            rounded[n] = static_cast<Real>(values[n]) + 0;
+        device_.upload(array_of(part), rounded.data(), rounded.size() * sizeof(Real));
     }
 
     void read_all(Readout which,
@@ -83,6 +85,10 @@ protected:
     double origin_;  ///< of the stored r
 
 private:
+    [[nodiscard]] Real* array_of(StatePart part) const {
+        return part == StatePart::kR ? state().r : part == StatePart::kV ? state().v : state().u;
+    }
+
     [[nodiscard]] MeanSites means() const {
         return {sums_.data(), shape_.sites(), static_cast<double>(samples_)};
     }

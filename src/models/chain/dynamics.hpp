@@ -63,6 +63,9 @@ public:
     [[nodiscard]] virtual std::vector<Reading> totals(Readout which) = 0;
     [[nodiscard]] virtual std::vector<Vec<double, 1>> velocity_products(Index lag) = 0;
     [[nodiscard]] virtual std::vector<BoundaryLedger> ledgers() const = 0;
+    /// Of some sites in a row, as they are stored. It launches nothing.
+    [[nodiscard]] virtual std::vector<double> stored(StatePart part, Index first,
+                                                     Index count) const = 0;
     /// Hands `use` the member, the site and the reading of every site in order.
     virtual void read_all(Readout which,
                           const std::function<void(Index, Index, const Reading&)>& use) = 0;

@@ -32,6 +32,27 @@ double spectral_entropy(const std::vector<double>& energies) {
     return entropy;
 }
 
+/// Fills `sites` for each member in turn, from r and v alone: a sixth of what whole readings move.
+void for_plain_members(const Problem& problem, const Dynamics& dynamics,
+                       std::vector<SiteValues>& sites, const std::function<void(Index)>& use) {
+    constexpr Index kSitesAtOnce = 1 << 18;
+    const Shape& shape = problem.shape;
+    const Index at_once = groups_of(shape.sites(), kSitesAtOnce);
+    const double mass = problem.mass(0, shape.moving_site(0));
+    const double offset = problem.origin_of_r() - problem.mean_r();
+    for (Index first = 0; first < shape.members; first += at_once) {
+        const Index count = std::min(at_once, shape.members - first) * shape.sites();
+        const std::vector<double> r = dynamics.stored(StatePart::kR, first * shape.sites(), count);
+        const std::vector<double> v = dynamics.stored(StatePart::kV, first * shape.sites(), count);
+        for (Index item = 0; item < count; ++item) {
+            const Index site = item % shape.sites();
+            sites[site] = {shape.moves(site) ? mass : 0, v[item],
+                           site < shape.bonds ? r[item] + offset : 0, 0, 0};
+            if (site == shape.end_site(1)) use(first + item / shape.sites());
+        }
+    }
+}
+
 void add_modes(const ChainOutput& output, EnsembleRow& row) {
     const Index columns = output.problem.mode_columns;
     std::vector<double> lowest;
@@ -102,6 +123,11 @@ void Memory::keep(Archive& archive) {
 void ChainOutput::each_spectrum(
     const std::function<void(Index, const std::vector<double>&)>& use) const {
     std::vector<SiteValues> sites(problem.shape.sites());
+    if (problem.masses.all_alike() && !problem.on_site && !problem.counts_turns()) {
+        for_plain_members(problem, dynamics, sites,
+                          [&](Index member) { use(member, modes->energies(member, sites)); });
+        return;
+    }
     dynamics.read_all(Readout::kNow, [&](Index member, Index site, const Reading& reading) {
         sites[site] = values_of(reading);
         if (site == problem.shape.end_site(1)) use(member, modes->energies(member, sites));
