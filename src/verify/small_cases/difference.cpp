@@ -29,8 +29,12 @@ NamedValues<std::vector<double>> all_results(const Results& results) {
     for (const auto& [name, result] : results.values)
         all.push_back({name, std::vector(std::isnan(result.value) ? 0 : 1, result.value)});
     for (const auto& [name, listing] : results.listings) {
-        for (const auto& [heading, column] : listing.columns)
+        for (const auto& [heading, column] : listing.columns) {
             all.push_back({fmt::format("{} {}", name, heading), column});
+            // As with a result, NaN is a member's that could not be measured.
+            if (name == "members")
+                std::erase_if(all.back().value, [](double value) { return std::isnan(value); });
+        }
     }
     return all;
 }

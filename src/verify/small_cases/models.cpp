@@ -91,6 +91,8 @@ NamedValues<Configuration> chain_research_cases() {
                                          {"on_site", "frenkel_kontorova"},
                                          {"integrator", "saba2c"},
                                          {"lyapunov", "2"},
+                                         {"mode_averages.every", "8"},
+                                         {"output.toda_integrals", "4"},
                                          {"time.max_steps", "8"}})},
         {"chain, own law, mixed",
          chain({{"force", R"json({"law": "expression", "potential": "log(cosh(r)) + r^4/4"})json"},
