@@ -49,8 +49,7 @@ public:
         warnings_ = std::move(report.warnings);
         memory_.first_displacements = std::move(report.first_displacements);
         if (sites != nullptr) move_sites(*sites);
-        memory_.begin(problem_, dynamics_->totals(Readout::kNow));
-        check_energies("initial", "disturb the chain less");
+        memory_.begin(problem_, finite_totals("initial", "disturb the chain less"));
         sample_measures();
         if (!problem_.member_columns.empty())
             static_cast<void>(observe());  // it checks their names
@@ -78,8 +77,9 @@ public:
         });
         DistributedReader saved(records);
         auto model = std::make_unique<ChainModel>(earlier.device_, problem, saved);
-        model->check_energies("change_laws", "give a law that holds its bonds");
-        model->book_change_from(earlier.dynamics_->totals(Readout::kNow));
+        const std::vector<Reading> after =
+            model->finite_totals("change_laws", "give a law that holds its bonds");
+        model->book_change(earlier.dynamics_->totals(Readout::kNow), after);
         return model;
     }
 
@@ -126,7 +126,7 @@ public:
             given.refuse(fmt::format(R"(a chain has no "{}"; give "{}")", species, kSites));
         const std::vector<Reading> before = dynamics_->totals(Readout::kNow);
         move_sites(given);
-        book_change_from(before);
+        book_change(before, dynamics_->totals(Readout::kNow));
     }
 
     void reverse_velocities() override {
@@ -221,12 +221,14 @@ private:
         }
     }
 
-    void check_energies(const char* key, const char* remedy) {
-        for (const Reading& total : dynamics_->totals(Readout::kNow)) {
+    [[nodiscard]] std::vector<Reading> finite_totals(const char* key, const char* remedy) {
+        std::vector<Reading> totals = dynamics_->totals(Readout::kNow);
+        for (const Reading& total : totals) {
             if (!std::isfinite(energy_of(total)))
                 throw InputError(fmt::format("{}: {}: the energy is not finite; {}",
                                              problem_.source, key, remedy));
         }
+        return totals;
     }
 
     void move_sites(const GivenColumns& given) {
@@ -234,8 +236,7 @@ private:
         for (std::size_t m = 0; m < moves.size(); ++m) memory_.first_displacements[m] += moves[m];
     }
 
-    void book_change_from(const std::vector<Reading>& before) {
-        const std::vector<Reading> after = dynamics_->totals(Readout::kNow);
+    void book_change(const std::vector<Reading>& before, const std::vector<Reading>& after) {
         for (std::size_t m = 0; m < after.size(); ++m)
             memory_.edited_energies[m] += energy_of(after[m]) - energy_of(before[m]);
     }
