@@ -5,10 +5,13 @@
 namespace ejecta::chain {
 namespace {
 
+/// The partial sums along one chain.
+double pieces_of_sum(double sites) { return std::ceil(sites / 64) + std::ceil(sites / (64 * 64)); }
+
 void add_measures(const Problem& problem, double members, double sites, MemoryEstimate& memory) {
     const Shape& shape = problem.shape;
     const double share = sites / shape.sites();
-    const double pieces = std::ceil(sites / 64) + std::ceil(sites / (64 * 64));
+    const double pieces = pieces_of_sum(sites);
     const auto add = [&](double kept, double scratch) {
         memory.checkpoint += kept;
         memory.device += kept + scratch;
@@ -58,7 +61,7 @@ MemoryEstimate estimate_memory(const Problem& problem, double members, double si
     const double turns = problem.counts_turns() ? sizeof(Index) : 0;
     const double saved = state_bytes(problem) + mass_bytes(problem) + averages + turns;
     const double ledgers = 2 * sizeof(BoundaryLedger);
-    const double pieces = std::ceil(sites / 64) + std::ceil(sites / (64 * 64));
+    const double pieces = pieces_of_sum(sites);
     MemoryEstimate memory;
     memory.particles = members * sites;
     memory.checkpoint = memory.particles * saved + members * (ledgers + 5 * sizeof(double));

@@ -51,8 +51,7 @@ HostCopy copy_of(exec::Device& device, const EditableState& state, std::string_v
 
 std::vector<std::uint64_t> chosen_ids(Solver& solver, const std::string& material,
                                       const GivenColumns& given) {
-    std::vector<std::string> names;
-    for (const NamedMaterial& own : solver.problem().materials) names.push_back(own.name);
+    const std::vector<std::string> names = solver.problem().material_names();
     const auto found = std::ranges::find(names, material);
     if (found == names.end()) {
         given.refuse(fmt::format("there is no material \"{}\"; {}", material,

@@ -58,14 +58,10 @@ def draw_modes(history: History, axes: Axes) -> None:
 
 
 def _draw_lyapunov(history: History, axes: Axes) -> None:
-    later = _later(history)
+    later = {name: column[1:] for name, column in history.items()}
     _draw_history(later, {"lyapunov_exponent": ""}, "largest Lyapunov exponent", axes)
     if len(later["time"]) > 1 and (later["lyapunov_exponent"] > 0).all():
         axes.set(xscale="log", yscale="log")
-
-
-def _later(history: History) -> History:
-    return {name: column[1:] for name, column in history.items()}
 
 
 def _draw_lyapunov_spectrum(history: History, axes: Axes) -> None:

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "config/schema.hpp"
+#include "ejecta/arrays.hpp"
 #include "io/heading.hpp"
 #include "io/text.hpp"
 #include "models/pic/input/read_problem.hpp"
@@ -20,7 +21,7 @@ bool is_started_afresh(const std::string& column, const Problem& problem) {
     for (const ParticleField& field : particle_fields()) {
         if (!field.is_on_request() && field.is_of == nullptr) continue;
         for (const std::string& part : field.components(problem)) {
-            if (column == field.name + (part.empty() ? "" : "_" + part)) return true;
+            if (column == array_name(field.name, part)) return true;
         }
     }
     return false;
