@@ -34,7 +34,7 @@ inline constexpr Index kStreamAlignment = 16;  ///< the items of the widest pack
 
 /// What lane kernels report. A maximum and counts do not depend on the order of the reports.
 struct Tally {
-    static constexpr int kEvents = 12;
+    static constexpr int kEvents = 13;
     using Word = unsigned long long;  // the type that CUDA's atomics take
 
     /// The bits of the largest value reported. Doubles that are not negative sort as their bits.

@@ -15,13 +15,22 @@ struct Cohesion {
     /// Below this volume the matter is *firm*. Above it, it is rubble or vapour, and is *loose*.
     Real most_firm_volume = 0;
     Real most_stiffening = 0;  ///< of the shear modulus, as a share for each unit of pressure
+    /// Cracks scale all tension by 1 - damage, where voids only lower its limit.
+    bool cracks_in_tension = false;
+    bool cracks_in_shear = false;  ///< likewise, unless the law of strength knows of damage
 
     [[nodiscard]] EJECTA_HD bool is_present() const { return most_firm_volume > 0; }
 
     /// The least pressure that matter with this damage can have.
     template <class T>
     [[nodiscard]] EJECTA_HD T least_pressure(T damage) const {
-        return spall_strength * (damage - 1);
+        return cracks_in_tension ? splat<T>(-spall_strength) : spall_strength * (damage - 1);
+    }
+
+    /// What cracks add to a pressure that is within that limit.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T relief(T pressure, T damage) const {
+        return cracks_in_tension ? damage * max(-pressure, T{}) : T{};
     }
 
     /// Spall is gradual. Matter that is stretched past its strength makes up the volume with voids,
@@ -43,9 +52,13 @@ struct Cohesion {
 
     template <class To>
     [[nodiscard]] Cohesion<To> in(const eos::Units& units) const {
-        return {To(shear_modulus / units.pressure()), To(spall_strength / units.pressure()),
-                To(bulk_modulus / units.pressure()), To(most_firm_volume * units.density),
-                To(most_stiffening * units.pressure())};
+        return {To(shear_modulus / units.pressure()),
+                To(spall_strength / units.pressure()),
+                To(bulk_modulus / units.pressure()),
+                To(most_firm_volume * units.density),
+                To(most_stiffening * units.pressure()),
+                cracks_in_tension,
+                cracks_in_shear};
     }
 };
 

@@ -2,7 +2,7 @@
 // grid: the axes that the grid lacks are the hoops, or the straight ones of plane strain.
 #pragma once
 
-#include "exec/math.hpp"
+#include "exec/trigonometry.hpp"
 
 namespace ejecta {
 
@@ -34,6 +34,20 @@ EJECTA_HD T contraction(const std::array<T, N>& one, const std::array<T, N>& oth
 template <class T, std::size_t N>
 EJECTA_HD T equivalent_stress(const std::array<T, N>& stress) {
     return sqrt(ScalarOf<T>{1.5} * contraction(stress, stress));
+}
+
+/// Its greatest principal value, by Lode's angle.
+template <class Real, std::size_t N>
+EJECTA_HD Real greatest_principal(const std::array<Real, N>& stress) {
+    const Real radius = equivalent_stress(stress) * 2 / 3;
+    if (!(radius > 0)) return 0;
+    Vec<Real, 5> s{};  // scaled, since its cube may be out of range
+    EJECTA_UNROLL
+    for (std::size_t n = 0; n < N; ++n) s[n] = stress[n] / radius;
+    const Real third = -s[0] - s[1];
+    const Real determinant = s[0] * s[1] * third + 2 * s[2] * s[3] * s[4] - third * square(s[2]) -
+                             s[1] * square(s[3]) - s[0] * square(s[4]);
+    return radius * sine_or_cosine<true>(std::acos(clamp(4 * determinant, Real{-1}, Real{1})) / 3);
 }
 
 /// What a tensor gains as it turns with `spin`, the antisymmetric part of the displacement's

@@ -4,9 +4,13 @@
 
 #include "materials/cohesion.hpp"
 #include "materials/damage/johnson_cook.hpp"
+#include "materials/damage/shear.hpp"
+#include "materials/damage/weibull.hpp"
 #include "materials/eos/equation_of_state.hpp"
 #include "materials/optional_laws.hpp"
+#include "materials/porosity.hpp"
 #include "materials/strength/johnson_cook.hpp"
+#include "materials/strength/rock.hpp"
 #include "materials/strength/steinberg_guinan.hpp"
 #include "materials/strength/von_mises.hpp"
 #include "materials/thermal.hpp"
@@ -14,10 +18,10 @@
 namespace ejecta {
 
 template <class Real>
-using Strength =
-    OptionalLaw<Real, strength::VonMises, strength::JohnsonCook, strength::SteinbergGuinan>;
+using Strength = OptionalLaw<Real, strength::VonMises, strength::JohnsonCook,
+                             strength::SteinbergGuinan, strength::DruckerPrager, strength::Rock>;
 template <class Real>
-using Damage = OptionalLaw<Real, damage::JohnsonCook>;
+using Damage = OptionalLaw<Real, damage::JohnsonCook, damage::Shear>;
 
 /// A family joins this list, and the one in src/materials/solid_keys.cpp with its keys.
 template <class Real>
@@ -29,14 +33,27 @@ struct Material {
     Cohesion<Real> cohesion;
     OptionalLaws<Real> laws;
     Thermal<Real> thermal;
+    // These three have kernels of their own, which other runs do not launch.
+    Porosity<Real> porosity{};
+    damage::Weibull<Real> flaws{};
+    eos::Explosive<Real> explosive{};
 
     /// See EquationOfState::gauge_work. The pressure may be negative.
     template <class T>
     [[nodiscard]] EJECTA_HD T gauge_work(Compensated<T> volume, Compensated<T> energy, Real ambient,
-                                         T damage) const {
+                                         T damage, T crush) const {
         if (!cohesion.is_present()) return eos.gauge_work(volume, energy, ambient);
-        return eos.gauge_work(volume, energy, ambient,
-                              cohesion.least_pressure(damage) * volume.value);
+        const Compensated<T> own = porosity.is_present() ? uncrushed(volume, crush) : volume;
+        T work =
+            eos.gauge_work(own, energy, ambient, cohesion.least_pressure(damage) * volume.value);
+        if (cohesion.cracks_in_tension) work += cohesion.relief(work + ambient * own.value, damage);
+        return porosity.is_present() ? work + ambient * volume.value * crush : work;
+    }
+
+    /// The uncrushed volume of matter that has never been denser.
+    [[nodiscard]] double fresh_volume(double volume, double energy) const {
+        return porosity.is_present() ? volume * (1 + porosity.crush_at(compression(volume), energy))
+                                     : volume;
     }
 
     /// These two need a specific heat.
@@ -56,7 +73,9 @@ struct Material {
     template <class To, class Place>
     [[nodiscard]] Material<To> in(const eos::Units& units, Place place) const {
         return {eos.template in<To>(units, place), cohesion.template in<To>(units),
-                laws.template in<To>(units), thermal.template in<To>(units)};
+                laws.template in<To>(units),       thermal.template in<To>(units),
+                porosity.template in<To>(units),   flaws.template in<To>(units),
+                explosive.template in<To>(units)};
     }
 };
 
@@ -100,13 +119,13 @@ struct MaterialTable {
         }
     }
 
-    /// The same with tension.
+    /// The same with tension and pores.
     template <class Lanes, class T>
     [[nodiscard]] EJECTA_HD T gauge_work(const Lanes& lanes, typename Lanes::Ints material,
                                          Compensated<T> volume, Compensated<T> energy, Real ambient,
-                                         T damage) const {
+                                         T damage, T crush) const {
         return of_each(lanes, material, [&](const Material<Real>& own) {
-            return own.gauge_work(volume, energy, ambient, damage);
+            return own.gauge_work(volume, energy, ambient, damage, crush);
         });
     }
 
@@ -128,7 +147,8 @@ struct MaterialTable {
                             });
     }
 
-    /// As `at`, but with the speed of the fastest wave: the longitudinal one in a solid.
+    /// As `at`, but with the speed of the fastest wave: the longitudinal one in a solid. For porous
+    /// matter, both parts are bounds.
     template <class Lanes, class T>
     [[nodiscard]] EJECTA_HD eos::EosState<T> with_fastest_wave(const Lanes& lanes,
                                                                typename Lanes::Ints material,
@@ -137,11 +157,13 @@ struct MaterialTable {
             return at(lanes, material, volume, energy);
         eos::EosState<T> state{};
         lanes.for_each_value(material, [&](Index which, auto holds) {
-            const eos::EosState<T> own = table[which].eos.at(volume, energy);
+            const Material<Real>& it = table[which];
+            const T stiffest =
+                it.porosity.stiffest_volume(volume, volume < it.cohesion.most_firm_volume);
+            const eos::EosState<T> own = it.eos.at(stiffest, energy);
             state.flow_work = holds ? own.flow_work : state.flow_work;
-            state.sound_speed_squared = holds
-                                            ? table[which].cohesion.wave_speed_squared(volume, own)
-                                            : state.sound_speed_squared;
+            state.sound_speed_squared =
+                holds ? it.cohesion.wave_speed_squared(stiffest, own) : state.sound_speed_squared;
         });
         return state;
     }

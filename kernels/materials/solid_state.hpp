@@ -21,6 +21,8 @@ struct SolidState {
     T relative_volume;  ///< over the unloaded one
     T temperature;
     T homologous_temperature;  ///< 0 at room temperature or below, and 1 in a melt
+    T melt_temperature;
+    T damage;  ///< the greater of the two kinds
     T plastic_strain;
     T strain_rate_squared;  ///< of the equivalent one, elastic and plastic together
 };

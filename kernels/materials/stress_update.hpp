@@ -15,7 +15,7 @@ struct SolidHistory {
     Deviator<T, D> stress_rate;
     T plastic_strain;
     T damage;          ///< the share of the spall strength that is lost. At 1 it has failed
-    T ductile_damage;  ///< by plastic strain. It has no effect until it reaches 1
+    T ductile_damage;  ///< by plastic strain. Until it reaches 1, only rock feels it
 };
 
 template <class T, int D>
@@ -25,14 +25,17 @@ struct Deformation {
     Vec<T, D * D> spin;  ///< over the whole step: see change_by_rotation
     ScalarOf<T> dt;
     ScalarOf<T> next_dt;  ///< a guess
+    T crush{};            ///< see porosity.hpp
 };
 
 /// Raises the damage of matter that has voids, has come loose, or has melted.
 template <class Real, class T>
 EJECTA_HD SolidState<T> solid_state(const Material<Real>& material, Compensated<T> volume, T energy,
-                                    T& damage) {
+                                    T crush, T& damage) {
+    const T bulk_volume = volume.value;
+    if (material.porosity.is_present()) volume = uncrushed(volume, crush);
     const eos::EosState<T> fluid = material.eos.at(volume, energy);
-    const T without_voids = (fluid.flow_work + fluid.tension_work) / volume.value;
+    const T without_voids = (fluid.flow_work + fluid.tension_work) / bulk_volume;
     SolidState<T> state{};
     state.relative_volume = volume.value * (1 / material.eos.solid_volume());
     state.temperature = splat<T>(kRoomTemperature);
@@ -43,12 +46,15 @@ EJECTA_HD SolidState<T> solid_state(const Material<Real>& material, Compensated<
     if (thermal.has_temperature()) state.temperature = thermal.temperature(compression, energy);
     if (thermal.melts()) {
         const T melt = thermal.melt_curve.at(compression);
+        state.melt_temperature = melt;
         const T share = ratio_or_zero(state.temperature - thermal.cold_temperature,
                                       melt - thermal.cold_temperature);
         state.homologous_temperature = state.temperature < melt ? max(share, T{}) : splat<T>(1);
         damage = state.temperature < melt ? damage : splat<T>(1);
     }
     state.pressure = max(without_voids, material.cohesion.least_pressure(damage));
+    if (material.cohesion.cracks_in_tension)
+        state.pressure += material.cohesion.relief(state.pressure, damage);
     return state;
 }
 
@@ -96,18 +102,21 @@ EJECTA_HD SolidHistory<T, D> update_stress(const Material<Real>& material, Solid
                                            const Deformation<T, D>& deformation,
                                            Compensated<T> volume, T energy) {
     constexpr int kEntries = kDeviatorEntries<D>;
-    SolidState<T> state = solid_state(material, volume, energy, solid.damage);
-    const auto bears_shear = volume.value < material.cohesion.most_firm_volume &&
-                             state.homologous_temperature < 1 &&
-                             (solid.damage < 1 || state.pressure > 0);
+    SolidState<T> state = solid_state(material, volume, energy, deformation.crush, solid.damage);
+    const auto bears_shear =
+        volume.value < material.cohesion.most_firm_volume && state.homologous_temperature < 1 &&
+        (solid.damage < 1 || (material.cohesion.cracks_in_shear ? T{} : state.pressure) > 0);
     if (material.cohesion.shear_modulus == 0 || !any(bears_shear))
         return {{}, {}, solid.plastic_strain, solid.damage, solid.ductile_damage};
+    state.damage = max(solid.damage, solid.ductile_damage);
     state.plastic_strain = solid.plastic_strain;
     state.strain_rate_squared =
         Real{2} / 3 * contraction(deformation.mean_rate, deformation.mean_rate);
     const auto& strength = material.laws.template get<Strength>();
-    const T stiffness =
-        strength.apply_or(splat<T>(1), [&](const auto& law) { return law.stiffness(state); });
+    T stiffness = strength.apply_or(splat<T>(1), [&](const auto& law) {
+        return law.stiffness(state);
+    }) * (1 + deformation.crush);
+    if (material.cohesion.cracks_in_shear) stiffness *= 1 - solid.damage;
     const T modulus = material.cohesion.shear_modulus * stiffness;
 
     // Half the strain comes before the turn and half after it, which is of second order.

@@ -200,9 +200,13 @@ Json changed(Json original, const Json& changes, const Type& type) {
     for (const auto& change : changes.items()) {
         const Key* key = key_named(change.key(), option->type.keys);
         Json& value = original[change.key()];
-        const bool is_nested = key != nullptr && key->type.kind == Kind::kTagged &&
-                               value.is_object() && change.value().is_object();
-        value = is_nested ? changed(value, change.value(), key->type) : change.value();
+        if (key == nullptr || !value.is_object() || !change.value().is_object()) {
+            value = change.value();
+        } else if (key->type.kind == Kind::kTagged) {
+            value = changed(value, change.value(), key->type);
+        } else {
+            value.update(change.value());
+        }
     }
     return original;
 }

@@ -8,9 +8,9 @@
 #include "bench/measure.hpp"
 #include "doctor/kernel_checks.hpp"
 #include "doctor/machine.hpp"
-#include "doctor/scratch_folder.hpp"
 #include "exec/device.hpp"
 #include "exec/gpus.hpp"
+#include "io/scratch_folder.hpp"
 #include "io/text.hpp"
 #include "run/build.hpp"
 #include "run/stopwatch.hpp"
@@ -89,7 +89,7 @@ bool test_kernels(const NamedValues<Configuration>& cases, const DeviceChoice& d
                   Report& report) {
     constexpr std::size_t kMostShown = 5;
     const run::Stopwatch watch;
-    const ScratchFolder scratch(std::filesystem::temp_directory_path());
+    const io::ScratchFolder scratch(std::filesystem::temp_directory_path());
     std::array<double, 2> largest{};
     std::size_t failed = 0;
     std::size_t tried = 0;

@@ -9,10 +9,10 @@
 #include <map>
 #include <optional>
 
-#include "doctor/scratch_folder.hpp"
 #include "exec/gpus.hpp"
 #include "io/folder_lock.hpp"
 #include "io/hdf5.hpp"
+#include "io/scratch_folder.hpp"
 #include "io/text.hpp"
 #include "run/capacity_check.hpp"
 
@@ -120,7 +120,7 @@ std::string file_system_of(const fs::path& folder) {
 
 /// Returns whether there are locks. Throws Error.
 bool try_out(const fs::path& folder) {
-    const ScratchFolder scratch(folder);
+    const io::ScratchFolder scratch(folder);
     const io::FolderLock lock(scratch.path(), io::FolderLock::Wait::kNo);
     const std::vector<double> values{1, 2, 3};
     const fs::path file = scratch.path() / "trial.h5";

@@ -24,6 +24,12 @@ double along_isentrope(const eos::EquationOfState<double>& eos, double compressi
 
 }  // namespace
 
+double gruneisen_ratio(const eos::EquationOfState<double>& eos) {
+    const eos::EosState<double> cold = eos.at(eos.solid_volume(), 0.0);
+    const double warmth = 1e-6 * cold.sound_speed_squared;
+    return (eos.at(eos.solid_volume(), warmth).flow_work - cold.flow_work) / warmth;
+}
+
 Thermal<double> thermal_of(const eos::EquationOfState<double>& eos, double specific_heat,
                            double melt_temperature) {
     Thermal<double> thermal;
@@ -35,9 +41,7 @@ Thermal<double> thermal_of(const eos::EquationOfState<double>& eos, double speci
     constexpr int kStepsPerKnot = 8;
     constexpr double kStep = Curve::compression_at(1) / kStepsPerKnot;
     const double sound_squared = eos.at(volume, 0.0).sound_speed_squared;
-    const double warmth = 1e-6 * sound_squared;
-    const double gruneisen =
-        (eos.at(volume, warmth).flow_work - eos.at(volume, 0.0).flow_work) / warmth;
+    const double gruneisen = gruneisen_ratio(eos);
     double energy = 0;
     for (int knot = 0; knot <= Curve::kIntervals; ++knot) {
         const double compression = Curve::compression_at(knot);
@@ -50,6 +54,19 @@ Thermal<double> thermal_of(const eos::EquationOfState<double>& eos, double speci
             energy = along_isentrope(eos, compression + n * kStep, energy, kStep);
     }
     return thermal;
+}
+
+void melt_as_simon_has_it(Material<double>& material, double pressure, double exponent) {
+    Curve& melt = material.thermal.melt_curve;
+    for (int knot = 1; knot <= Curve::kIntervals; ++knot) {
+        const double volume = (1 - Curve::compression_at(knot)) * material.eos.solid_volume();
+        const double work =
+            material.eos.at(volume, material.energy_at_temperature(volume, kRoomTemperature))
+                .flow_work;
+        melt.knot(knot) =
+            melt.knot(0) *
+            std::pow(1 + material.porosity.distension * work / volume / pressure, 1 / exponent);
+    }
 }
 
 double unloaded_density(const Material<double>& material, double temperature) {

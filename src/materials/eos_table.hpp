@@ -9,4 +9,8 @@ namespace ejecta {
 /// energies, in any order.
 void read_eos_table(const config::Node& node, NamedMaterial& material);
 
+/// The material must have `temperatures`. The volume is the uncrushed one.
+[[nodiscard]] double temperature_in_table(const NamedMaterial& material, double volume,
+                                          double energy);
+
 }  // namespace ejecta

@@ -106,6 +106,9 @@ std::vector<NamedMaterial> read_materials(const Node& materials) {
 
 NamedMaterial read_fluid(const Node& node, const std::string& user) {
     NamedMaterial material = read_material(node);
+    if (is_porous(material))
+        node.fail(
+            fmt::format(R"({} has no pores; use the model "pic" with the scheme "apic")", user));
     if (material.cohesion.is_present()) {
         node.fail(fmt::format(
             R"({} has no strength or tension, which this material has; use the model "pic" with the scheme "apic", or a fluid such as "aluminium")",

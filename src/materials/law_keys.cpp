@@ -1,5 +1,7 @@
 #include "materials/law_keys.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 #include "materials/eos_table.hpp"
@@ -44,6 +46,44 @@ void read_tillotson(const Node& node, NamedMaterial& material) {
          value("alpha"), value("beta"), value("E_iv"), value("E_cv")}));
 }
 
+void read_jwl(const Node& node, NamedMaterial& material) {
+    const auto value = [&](const char* key) { return node[key].number(); };
+    const double volume = 1 / value("density");
+    const eos::Jwl<double> law{volume,
+                               value("A") * volume,
+                               value("B") * volume,
+                               value("R1"),
+                               value("R2"),
+                               value("omega"),
+                               square(value("detonation_speed"))};
+    const double cold = law.a / law.r1 * std::exp(-law.r1) + law.b / law.r2 * std::exp(-law.r2);
+    if (value("E0") * volume <= cold) {
+        node["E0"].fail(fmt::format(
+            "it is below the {:.3g} J/m³ that cold products have; give it for a cubic metre, "
+            "not a kilogram",
+            cold / volume));
+    }
+    material.eos = Eos(law);
+    material.explosive = {value("E0") * volume, value("detonation_speed")};
+}
+
+LawKeys jwl_keys() {
+    const config::Type positive = number().above(0);
+    return {"jwl",
+            "An explosive. Its products have p = A(1 − ω/R₁V)e^(−R₁V) + B(1 − ω/R₂V)e^(−R₂V) + "
+            "ωρe, with V = ρ₀/ρ",
+            {{"density", positive, kRequired, "kg/m³", "Before it burns."},
+             {"A", positive, kRequired, "Pa", "Of the term that rules at high density."},
+             {"B", positive, kRequired, "Pa", "Of the term that rules at middle density."},
+             {"R1", positive, kRequired, "", "How fast the first fades."},
+             {"R2", positive, kRequired, "", "How fast the second does."},
+             {"omega", positive.at_most(2), kRequired, "", "γ − 1 of the expanded gas."},
+             {"E0", positive, kRequired, "J/m³", "What burning releases."},
+             {"detonation_speed", positive, kRequired, "m/s",
+              "Of the front that `detonations` start."}},
+            read_jwl};
+}
+
 std::vector<LawKeys> make_equations_of_state() {
     const config::Type positive = number().above(0);
     const config::Type not_negative = number().at_least(0);
@@ -81,13 +121,18 @@ std::vector<LawKeys> make_equations_of_state() {
           {"E_iv", not_negative, kRequired, "J/kg", "Where vaporisation begins."},
           {"E_cv", positive, kRequired, "J/kg", "Where it is complete."}},
          read_tillotson},
+        jwl_keys(),
         {"table",
          "p(ρ, e) from a file",
          {{"file", config::file(), kRequired, "",
-           "CSV with the columns density, specific_internal_energy and pressure."},
+           "SESAME's ASCII, Stewart's STD or EXT, or the layout of SWIFT and WoMa; or CSV with the "
+           "columns density, specific_internal_energy and pressure."},
           usual_density,
-          {"condensed", config::boolean(), "false", "",
-           "Whether it is a solid or liquid, unloaded at `density`."}},
+          {"condensed", config::boolean(), kOptional, "",
+           "Whether it is a solid or liquid. CSV is by default not, and else is unloaded at "
+           "`density`; the other layouts show it themselves."},
+          {"material", config::integer().at_least(0), kOptional, "",
+           "Its number, in a SESAME file that has several."}},
          read_eos_table},
     };
 }

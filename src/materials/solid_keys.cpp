@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "materials/cold_curve.hpp"
+#include "materials/law_checks.hpp"
+#include "materials/rock_keys.hpp"
 
 namespace ejecta {
 namespace {
@@ -13,10 +15,6 @@ using config::kOptional;
 using config::kRequired;
 using config::Node;
 using config::number;
-
-void warn(const Node& node, const std::string& complaint, NamedMaterial& material) {
-    material.warnings.push_back(node.where() + complaint);
-}
 
 /// A stress in MPa or GPa is a million times too small, or more. No solid is that weak.
 double read_stress(const Node& node, double modulus, NamedMaterial& material) {
@@ -43,14 +41,6 @@ double read_yield(const Node& node, NamedMaterial& material) {
     }
     return read_stress(node, modulus, material);
 }
-
-/// `law` needs a key of the material that holds it.
-void require(const Node& law, const char* key, const char* what) {
-    if (const Node needed = law.parent()[key]; !needed.exists())
-        needed.fail(fmt::format("is missing, and `{}` needs it; give {}", law.name(), what));
-}
-
-void require_solid(const Node& law) { require(law, "shear_modulus", "it in Pa"); }
 
 void require_homologous_temperature(const Node& law) {
     require(law, "melt_temperature", "it in K, with `specific_heat`");
@@ -110,7 +100,7 @@ void read_johnson_cook_damage(const Node& node, NamedMaterial& material) {
 void read_cohesion(const Node& node, NamedMaterial& material) {
     const Node shear = node["shear_modulus"];
     const Node spall = node["spall_strength"];
-    if (!shear.exists() && !(spall.exists() && spall.number() > 0)) return;
+    if (!shear.exists() && !(spall.exists() && spall.number() > 0) && !is_porous(material)) return;
     const double volume = material.eos.solid_volume();
     if (volume == 0) {
         (shear.exists() ? shear : spall)
@@ -118,6 +108,7 @@ void read_cohesion(const Node& node, NamedMaterial& material) {
                 "a gas cannot have it; remove it, or give an `eos` of condensed matter, such as "
                 "mie_gruneisen");
     }
+    if (!shear.exists() || is_granular(node)) spall.defaults_to(0.0);
     if (!spall.exists())
         spall.fail(
             "is missing; give the greatest tension that this solid bears, in Pa, or 0 for none");
@@ -126,10 +117,12 @@ void read_cohesion(const Node& node, NamedMaterial& material) {
     const double sound_squared = material.eos.at(volume, 0.0).sound_speed_squared;
     cohesion.bulk_modulus = sound_squared / volume;
     cohesion.most_firm_volume = volume / Cohesion<double>::kLeastFirmDensity;
-    cohesion.spall_strength = read_stress(spall, cohesion.bulk_modulus, material);
+    cohesion.spall_strength =
+        is_granular(node) ? spall.number() : read_stress(spall, cohesion.bulk_modulus, material);
     if (!shear.exists()) return;
     const double bulk = cohesion.bulk_modulus;
-    const double modulus = cohesion.shear_modulus = read_stress(shear, bulk, material);
+    const double modulus = cohesion.shear_modulus =
+        read_stress(shear, bulk, material) / material.porosity.distension;
     const double poisson = (3 * bulk - 2 * modulus) / (2 * (3 * bulk + modulus));
     if (poisson < 0) {
         warn(shear,
@@ -158,6 +151,14 @@ void read_thermal(const Node& node, NamedMaterial& material) {
     if (node["specific_heat"].exists())
         material.thermal = thermal_of(material.eos, node["specific_heat"].number(),
                                       melt.exists() ? melt.number() : 0);
+    if (const Node simon = node["melt_curve"]; simon.exists()) {
+        require(simon, "melt_temperature", "it in K");
+        melt_as_simon_has_it(material, simon["pressure"].number(), simon["exponent"].number());
+    }
+    if (const Node usual = node["temperature"]; usual.exists()) {
+        require(usual, "specific_heat", "it in J/kg/K");
+        material.usual_temperature = usual.number();
+    }
 }
 
 std::vector<LawFamily> make_families() {
@@ -192,7 +193,7 @@ std::vector<LawFamily> make_families() {
             {"B", not_negative.at_most(0.01), kRequired, "1/K", "The softening by heat."}},
            read_steinberg_guinan}}},
         {"damage",
-         "How plastic strain makes a solid fail. Without it, only spall and melting do.",
+         "How strain makes a solid fail. Without it, only spall and melting do.",
          {{"johnson_cook",
            "It fails at a plastic strain of (D₁ + D₂ exp D₃σ*)(1 + D₄ ln rate)(1 + D₅T*)",
            {{"D1", number(), kRequired, "", "The part that does not depend on the stress."},
@@ -213,22 +214,36 @@ std::vector<config::Key> solid_keys() {
     const config::Type positive = number().above(0);
     return {{"shear_modulus", positive, kOptional, "Pa", "Makes it a solid."},
             {"spall_strength", number().at_least(0), kOptional, "Pa",
-             "The greatest tension, as a positive pressure. A solid needs it; a fluid has none by "
-             "default."},
+             "The greatest tension, as a positive pressure. A solid needs it; a fluid or a "
+             "`drucker_prager` sand has none by default."},
             {"specific_heat", positive, kOptional, "J/kg/K",
              "At constant volume. Gives it a temperature, which is 293 K unless a region says "
              "otherwise."},
             {"melt_temperature", positive, kOptional, "K",
-             "When unloaded. A melt bears neither shear nor tension."}};
+             "When unloaded. A melt bears neither shear nor tension."},
+            {"melt_curve",
+             config::object({{"pressure", positive, kRequired, "Pa", "a."},
+                             {"exponent", positive, kRequired, "", "c."}}),
+             kOptional, "",
+             "Simon's: the melting point rises as (1 + p/a)^(1/c). By default it follows "
+             "Lindemann's law."},
+            {"temperature", positive, kOptional, "K", "The default for regions, in place of 293."},
+            porosity_key()};
 }
 
 void read_solid_keys(const Node& node, NamedMaterial& material) {
+    if (node["porosity"].exists()) read_porosity(node["porosity"], material);
     read_cohesion(node, material);
     read_thermal(node, material);
 }
 
 const std::vector<LawFamily>& law_families() {
-    static const std::vector<LawFamily> all = make_families();
+    static const std::vector<LawFamily> all = [] {
+        std::vector<LawFamily> families = make_families();
+        for (const LawKeys& law : rock_strengths()) families[0].laws.push_back(law);
+        for (const LawKeys& law : rock_damages()) families[1].laws.push_back(law);
+        return families;
+    }();
     return all;
 }
 

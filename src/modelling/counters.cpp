@@ -14,6 +14,7 @@ std::string_view meaning_of_counter(std::string_view name) {
         {"grid_changes", "doublings of the grid"},
         {"volume_floors", "compressions limited within a step; no mass or energy moves"},
         {"volume_caps", "sparse particles held to their room; no mass or energy moves"},
+        {"off_table", "particles beyond the edge of their table, in each step; it is extrapolated"},
         {"gap_swellings", "particles swollen into a gap; no mass or energy moves"},
         {"heat_sharings", "overheated specks that gave heat to their cell"},
         {"wall_reflections", "particles put back inside a wall"},

@@ -7,24 +7,14 @@
 #include "config/document.hpp"
 #include "exact/elastic_plastic.hpp"
 #include "materials/keys.hpp"
+#include "materials/material_rig.hpp"
 #include "materials/stress_update.hpp"
-#include "support.hpp"
 #include "verify/materials_test/tensile_test.hpp"
 
 namespace ejecta::test {
 namespace {
 
 using materials_test::run_tensile_test;
-
-NamedMaterial solid_of(const std::string& json) {
-    const config::Document document(R"({"it": )" + json + "}", "");
-    config::check(document.root()["it"], material_type());
-    return read_material(document.root()["it"]);
-}
-
-double any_between(double low, double high) {
-    return std::lerp(low, high, *rc::gen::inRange(0, 1000) / 1000.0);
-}
 
 template <int D>
 Deviator<double, D> any_deviator(double size) {
@@ -99,7 +89,8 @@ TEST(StressUpdate, AMeltRubbleAndFailedMetalThatIsNotCompressedBearNoShear) {
 
 TEST(StressUpdate, SinglePrecisionFollowsDoubleInEachLawAtAnyStrain) {
     const eos::Units units{0x1p-10, 0x1p12, 0x1p13};
-    for (const char* name : {R"("copper_ofhc")", R"("al_6061_t6")", R"("tantalum")", R"("pmma")"}) {
+    for (const char* name : {R"("copper_ofhc")", R"("al_6061_t6")", R"("tantalum")", R"("pmma")",
+                             R"("granite")", R"("basalt")", R"("sand")"}) {
         for (const double strain : {1e-6, 0.3}) {
             const auto last_state = [&]<class Real>(Real dt) {
                 const NamedMaterial given = solid_of(name);
@@ -163,6 +154,8 @@ TEST(SteinbergGuinan, HardensToItsLimitAndStiffensUnderPressure) {
                                        .relative_volume = 0.729,
                                        .temperature = 1300,
                                        .homologous_temperature = 0,
+                                       .melt_temperature = 0,
+                                       .damage = 0,
                                        .plastic_strain = plastic_strain,
                                        .strain_rate_squared = 0};
         return tantalum.laws.get<Strength>().apply_or(

@@ -5,6 +5,7 @@
 
 #include "exec/variant.hpp"
 #include "materials/eos/ideal_gas.hpp"
+#include "materials/eos/jwl.hpp"
 #include "materials/eos/mie_gruneisen.hpp"
 #include "materials/eos/polytropic.hpp"
 #include "materials/eos/table.hpp"
@@ -16,7 +17,7 @@ template <class Real>
 class EquationOfState {
 public:
     using Law = std::variant<IdealGas<Real>, Tillotson<Real>, StiffenedGas<Real>,
-                             MieGruneisen<Real>, Polytropic<Real>, Table<Real>>;
+                             MieGruneisen<Real>, Polytropic<Real>, Table<Real>, Jwl<Real>>;
 
     EquationOfState() = default;
     explicit EquationOfState(const Law& law, Real solid_residual = 0)
@@ -67,9 +68,20 @@ public:
         return visit_held(law_, [](const auto& law) { return law.solid_volume(); });
     }
 
+    /// 1 - v / v0 of condensed matter, however small.
+    template <class T>
+    [[nodiscard]] EJECTA_HD T compression(Compensated<T> volume) const {
+        return compression_from(solid_volume(), volume);
+    }
+
     /// Zero, unless it is a table that has lower.
     [[nodiscard]] EJECTA_HD Real least_energy() const {
         return visit_held(law_, [](const auto& law) { return least_of<Real>(law); });
+    }
+
+    /// Null unless it is one.
+    [[nodiscard]] EJECTA_HD const Table<Real>* table() const {
+        return std::get_if<Table<Real>>(&law_);
     }
 
     /// Its gamma is zero unless the material is an ideal gas.
@@ -128,6 +140,12 @@ public:
     }
 
 private:
+    template <class T>
+    [[nodiscard]] EJECTA_HD T compression_from(Real unloaded, Compensated<T> volume) const {
+        return Compensated<T>{splat<T>(unloaded), splat<T>(solid_residual_)}.minus(volume) *
+               (1 / unloaded);
+    }
+
     template <class T, class AnyLaw>
     [[nodiscard]] EJECTA_HD static T least_of(const AnyLaw& law) {
         if constexpr (requires { law.least_energy; }) {
@@ -141,8 +159,7 @@ private:
     [[nodiscard]] EJECTA_HD EosState<T> state_of(const AnyLaw& law, Compensated<T> volume,
                                                  T energy) const {
         if constexpr (requires { law.at(energy, energy, energy); }) {
-            const Compensated<T> unloaded{splat<T>(law.solid_volume()), splat<T>(solid_residual_)};
-            return law.at(volume.value, energy, unloaded.minus(volume) * (1 / law.solid_volume()));
+            return law.at(volume.value, energy, compression_from(law.solid_volume(), volume));
         } else {
             return law.at(volume.value, energy);
         }

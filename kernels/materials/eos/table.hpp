@@ -49,6 +49,16 @@ struct Table {
                                          splat<T>(ambient), volume);
     }
 
+    /// Whether a state lies within the table, but for round-off.
+    template <class T>
+    [[nodiscard]] EJECTA_HD auto holds(T volume, T energy) const {
+        constexpr auto kSlack = static_cast<Real>(1e-6);
+        const Real* energy_knots = numbers + densities;
+        const Real least = energy_knots[0] - kSlack * (sound_squared0 + magnitude(energy_knots[0]));
+        return volume * numbers[0] < 1 + kSlack && volume * numbers[densities - 1] > 1 - kSlack &&
+               energy >= least && energy <= energy_knots[energies - 1];
+    }
+
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return volume0; }
 
     /// `place` keeps a vector where the result will be used, and returns its address there.

@@ -68,9 +68,10 @@ struct Deposit {
     EJECTA_HOT_KERNEL;
     using Record = exec::TileRecord<D, corner_groups<D>(TwoPhases, Solids)>;
     /// As few as spill nothing.
-    static constexpr int kMostRegisters = sizeof(Real) == 4  ? (Solids && D > 1 ? 128 : 96)
-                                          : Solids || D == 3 ? 168
-                                                             : 128;
+    static constexpr int kMostRegisters = sizeof(Real) == 4 ? (Solids && D > 1 ? 128 : 96)
+                                          : Solids && TwoPhases && D == 3 ? 255
+                                          : Solids || D == 3              ? 168
+                                                                          : 128;
     static constexpr int kStreamedBytes =
         binning::bytes_of<Particles<Real, D>>() +
         (Solids ? (3 * kDeviatorEntries<D> + D) * sizeof(Real) : 0);
@@ -80,6 +81,7 @@ struct Deposit {
     Real* half_step_work;  ///< by slot, for Move: using the very same number conserves energy
     SolidParticles<Real, D> solids{};
     DepositedStress<Real, D> deposited{};
+    CrushFields<Real> crush{};
     int body = kEveryBody;                  ///< the only one to be summed
     const std::uint8_t* body_of = nullptr;  ///< by material
 
@@ -103,8 +105,14 @@ struct Deposit {
         HalfStep<T> half;
         if constexpr (Solids) {
             is_firm = constants.materials.is_firm(lanes, p.material, p.volume);
+            Weakening<T> weakening{solid.damage};
+            if (crush.now != nullptr) {
+                weakening.crush = lanes.gather(crush.now, from);
+                weakening.half_step_crush =
+                    weakening.crush + constants.dt() / 2 * lanes.gather(crush.rate, from);
+            }
             half = predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure,
-                                     solid.damage);
+                                     weakening);
         } else {
             half = predict_half_step(constants, lanes, p, inverse_side, constants.ambient_pressure);
         }

@@ -36,10 +36,18 @@ struct RaisePeakPressure {
     StepConstants<Real, D> constants;
     Particles<Real, D> particles;
     Real* peak;
+    const Real* crush;  ///< or null
 
     template <class Lanes>
     EJECTA_HD void operator()(Lanes& lanes) const {
         const auto p = binning::load(lanes, particles);
+        if (crush != nullptr) {
+            const auto work = constants.materials.gauge_work(
+                lanes, p.material, p.fine_volume(), p.fine_energy(), constants.ambient_pressure,
+                typename Lanes::Reals{}, lanes.load(crush));
+            lanes.store(peak, max(constants.ambient_pressure + work / p.volume, lanes.load(peak)));
+            return;
+        }
         const auto state = constants.materials.at(lanes, p.material, p.volume, p.energy);
         lanes.store(peak, raised_peak(constants, lanes, p, state.flow_work, lanes.load(peak)));
     }

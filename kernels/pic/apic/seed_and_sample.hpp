@@ -63,6 +63,7 @@ struct Sampler {
     const Material<Real>* materials;
     Real ambient_pressure;
     const Real* damage;  ///< null in a run with no solid
+    const Real* crush;   ///< null in one with no pores
 
     [[nodiscard]] EJECTA_HD Sample<D> without_pressure(Index index) const {
         const auto p = binning::read(particles, index);
@@ -86,9 +87,9 @@ private:
     [[nodiscard]] EJECTA_HD_BULKY double pressure(Index index) const {
         const auto p = binning::read(particles, index);
         const Material<Real>& material = materials[p.material];
-        const Real gauge_work =
-            material.gauge_work(p.fine_volume(), p.fine_energy(), ambient_pressure,
-                                damage != nullptr ? damage[index] : 0);
+        const Real gauge_work = material.gauge_work(
+            p.fine_volume(), p.fine_energy(), ambient_pressure,
+            damage != nullptr ? damage[index] : 0, crush != nullptr ? crush[index] : 0);
         const double pressure =
             static_cast<double>(ambient_pressure) + static_cast<double>(gauge_work / p.volume);
         return material.cohesion.spall_strength > 0 ? pressure : max(0.0, pressure);

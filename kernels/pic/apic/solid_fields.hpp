@@ -32,6 +32,13 @@ struct SolidParticle {
 template <class Real, int D>
 using SolidParticles = SolidParticle<binning::Arrays, Real, D>;
 
+/// See materials/porosity.hpp. Both are null in a run with no porous matter.
+template <class Real>
+struct CrushFields {
+    Real* now = nullptr;
+    Real* rate = nullptr;  ///< predicts it at the middle of the next step
+};
+
 /// What Deposit leaves for UpdateStress, by slot, in the arrays that that will overwrite.
 template <class Real, int D>
 struct DepositedStress {

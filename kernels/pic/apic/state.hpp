@@ -227,14 +227,23 @@ struct HalfStep {
     T gauge_work;  ///< (p - ambient) v
 };
 
-/// A particle as it will be at the middle of the step. In a run with solids, give it its `damage`.
-template <class Real, int D, class Lanes, class... Damage, class T = typename Lanes::Reals>
+/// What the pressure of a solid depends on, beside its volume and energy.
+template <class T>
+struct Weakening {
+    T damage;
+    T crush{};
+    T half_step_crush{};
+};
+
+/// A particle as it will be at the middle of the step. In a run with solids, give it its Weakening.
+template <class Real, int D, class Lanes, class... Solid, class T = typename Lanes::Reals>
 EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants, const Lanes& lanes,
                                         const Particle<Lanes, Real, D>& p,
                                         const Vec<T, D>& inverse_side, Real ambient,
-                                        Damage... damage) {
+                                        const Solid&... solid) {
     const Real dt = constants.dt();
-    const eos::EosState<T> now = constants.materials.at(lanes, p.material, p.volume, p.energy);
+    const eos::EosState<T> now =
+        constants.materials.at(lanes, p.material, (p.volume * ... * (1 + solid.crush)), p.energy);
     T borne = splat<T>(1);  // the share of its pressure that the step can bear: see Specks
     const Specks<Real>& specks = constants.status->specks;
     auto is_limited = now.sound_speed_squared > square(specks.bearable_speed);
@@ -248,8 +257,8 @@ EJECTA_HD HalfStep<T> predict_half_step(const StepConstants<Real, D>& constants,
     const T work = borne * now.flow_work + p.viscous_work;
     const auto volume = p.fine_volume().plus(p.volume * half_step_strain(p.divergence, dt));
     const auto energy = p.fine_energy().plus(-work * p.divergence * (dt / 2));
-    T gauge_work =
-        constants.materials.gauge_work(lanes, p.material, volume, energy, ambient, damage...);
+    T gauge_work = constants.materials.gauge_work(lanes, p.material, volume, energy, ambient,
+                                                  solid.damage..., solid.half_step_crush...);
     if (has_limited) [[unlikely]]
         gauge_work =
             is_limited ? borne * gauge_work - (1 - borne) * ambient * volume.value : gauge_work;

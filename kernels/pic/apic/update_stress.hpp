@@ -24,6 +24,7 @@ struct UpdateStress {
     const Index* order;
     MovedPeaks<Real> peaks;
     HandedRates<Real, D> handed;
+    const Real* crush;  ///< in the new order; or null
 
     template <class Lanes, class T = typename Lanes::Reals>
     EJECTA_HD void operator()(Lanes& lanes) const {
@@ -49,6 +50,7 @@ struct UpdateStress {
                 interpolate(constants.grid_index, window, weights, grid.end_rate[n]);
             work[n] = lanes.load(deposited.work[n]);
         }
+        if (crush != nullptr) deformation.crush = lanes.load(crush);
         if (handed.is_handed != nullptr) take_handed_rates(lanes, deformation);
         // The laws see the energy without this work, so that they need not wait for it.
         const auto energy =

@@ -16,6 +16,7 @@ enum Event : int {
     kEnergyPressureCap,
     kSparsePressureCap,
     kSpeckLimit,
+    kOffTable,
     kEventCount,
     kFarBelowAmbient = kEventCount,  ///< not a thing to report: see pic/apic/ambient_pressure.hpp
     kSplitDue,                       ///< this and the next are one rank's, and begin anew each step

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "expression/interval.hpp"
+#include "pic/seeding/closed_surface.hpp"
 
 namespace ejecta::pic {
 
@@ -17,14 +17,22 @@ enum class Cover : std::uint8_t { kNone, kPart, kAll };
 
 /// In metres, with zeros on the axes that the grid lacks.
 struct Shape {
-    enum class Kind : std::uint8_t { kEverywhere, kBox, kEllipsoid, kCylinder, kHalfSpace, kWhere };
+    enum class Kind : std::uint8_t {
+        kEverywhere,
+        kBox,
+        kEllipsoid,
+        kCylinder,
+        kHalfSpace,
+        kWhere,
+        kSurface
+    };
 
     Kind kind = Kind::kEverywhere;
     Point first{};   ///< a box's lower corner; a centre; one end; a point on the plane
     Point second{};  ///< a box's upper corner; semi-axes; the other end; the outward normal
     double radius = 0;
-    Formula where{};
-    Point period{};  ///< along the axes on which it wraps round
+    Formula where{};  ///< or a ClosedSurface
+    Point period{};   ///< along the axes on which it wraps round
 
     [[nodiscard]] EJECTA_HD bool holds(const expression::Instruction* code, int dimension,
                                        Point x) const {
@@ -51,6 +59,7 @@ struct Shape {
             }
             case Kind::kHalfSpace: return dot(from_first(x), second) < 0;
             case Kind::kWhere: return expression::evaluate(code, where, x).value != 0;
+            case Kind::kSurface: return ClosedSurface(code, where).holds(x);
             default: return true;
         }
     }
@@ -106,6 +115,12 @@ private:
             case Kind::kHalfSpace:
                 return within(projection(box, second), Interval::anything().low, 0);
             case Kind::kWhere: return within(expression::bound(code, where, box).truth(), 1, 2);
+            case Kind::kSurface: {
+                const ClosedSurface surface(code, where);
+                if (surface.cuts(box)) return Cover::kPart;
+                return surface.holds({box[0].low, box[1].low, box[2].low}) ? Cover::kAll
+                                                                           : Cover::kNone;
+            }
             default: return Cover::kAll;
         }
     }
@@ -204,6 +219,8 @@ struct Region {
     Formula heat;
     double mass = 0;             ///< in kg, found before seeding if the heat is a total
     int obstacle = kNoObstacle;  ///< the one that it is a part of. It then has no matter
+    int key = 0;                 ///< its place in `regions`, which a boulder shares with its matrix
+    bool is_boulder = false;
 
     [[nodiscard]] EJECTA_HD bool is_obstacle() const { return obstacle != kNoObstacle; }
 };

@@ -13,4 +13,10 @@ namespace ejecta {
                                                      const std::vector<std::string>& variables,
                                                      std::vector<expression::Instruction>& code);
 
+[[nodiscard]] inline expression::Formula constant_formula(
+    double value, std::vector<expression::Instruction>& code) {
+    code.push_back({expression::Op::kConstant, value});
+    return {static_cast<int>(code.size()) - 1, 1};
+}
+
 }  // namespace ejecta

@@ -192,8 +192,12 @@ public:
                                          {"splits_put_off", state.splits_put_off},
                                          {"merges", state.merges},
                                          {"grid_changes", grid_changes_.count()}};
-        for (int event = 0; event < kEventCount; ++event)
-            counts.push_back({kEventNames[event], state.events[event]});
+        const bool watches_tables =
+            problem().scheme == Scheme::kApic && any_material(problem().materials, is_tabulated);
+        for (int event = 0; event < kEventCount; ++event) {
+            if (event != kOffTable || watches_tables)
+                counts.push_back({kEventNames[event], state.events[event]});
+        }
         counts.push_back({"particle_steps_asleep", state.particle_steps_asleep});
         return counts;
     }

@@ -25,12 +25,22 @@ bool with_solids(const Problem& problem, const ParticleField& /*field*/) {
     return has_solids(problem.materials);
 }
 
+template <bool (*IsSo)(const NamedMaterial&)>
+bool with_any(const Problem& problem, const ParticleField& /*field*/) {
+    return any_material(problem.materials, IsSo);
+}
+
+bool with_detonations(const Problem& problem, const ParticleField& /*field*/) {
+    return !problem.detonations.empty();
+}
+
 bool has_shear(const NamedMaterial& material) { return material.cohesion.shear_modulus > 0; }
-bool has_cohesion(const NamedMaterial& material) { return material.cohesion.is_present(); }
 bool has_strength(const NamedMaterial& material) {
     return material.laws.get<Strength>().is_present();
 }
-bool has_heat(const NamedMaterial& material) { return material.thermal.has_temperature(); }
+bool has_heat(const NamedMaterial& material) {
+    return material.thermal.has_temperature() || material.temperatures;
+}
 
 /// The grid's, and then those that it lacks: hoops, or straight ones.
 std::vector<std::string> three_axes(const Problem& problem) {
@@ -38,6 +48,36 @@ std::vector<std::string> three_axes(const Problem& problem) {
     if (problem.curvature == 2) return {"r", "t", "p"};
     return problem.dimension() == 2 ? std::vector<std::string>{"r", "z", "t"}
                                     : std::vector<std::string>{"r", "t", "z"};
+}
+
+/// Of the laws that have kernels of their own.
+std::vector<ParticleField> rare_fields() {
+    using binning::OnMerge;
+    const auto scalar_field = [](const char* name, ParticleField::When when, OnMerge merge) {
+        return ParticleField{name,
+                             {},
+                             ParticleField::Shape::kScalar,
+                             ParticleField::Type::kReal,
+                             when,
+                             ParticleField::Hidden{},
+                             FirstValue::kZero,
+                             binning::OnSplit::kCopy,
+                             merge};
+    };
+    ParticleField distension = scalar_field("distension", never, {});
+    distension.shown = ParticleField::Derived::kDistension;
+    distension.is_of = is_porous;
+    ParticleField burnt = scalar_field("burnt", with_detonations, OnMerge::kMean);
+    burnt.shown = ParticleField::AsStored{};
+    burnt.is_of = is_explosive;
+    ParticleField crush_rate = scalar_field("crush_rate", with_any<is_porous>, OnMerge::kMean);
+    crush_rate.unit = {0, 0, -1};
+    return {distension,
+            burnt,
+            scalar_field("crush", with_any<is_porous>, OnMerge::kMean),
+            crush_rate,
+            scalar_field("flaw_weakness", with_any<is_flawed>, OnMerge::kLargest),
+            scalar_field("flaw_rank", with_any<is_flawed>, OnMerge::kMean)};
 }
 
 /// Snapshots have their records in this order.
@@ -166,7 +206,13 @@ double ParticleField::scale_in(const Problem& problem) const {
 }
 
 const std::vector<ParticleField>& particle_fields() {
-    static const std::vector<ParticleField> table = make_table();
+    static const std::vector<ParticleField> table = [] {
+        std::vector<ParticleField> all = make_table();
+        const std::vector<ParticleField> rare = rare_fields();
+        const auto core = std::ranges::find(all, std::string_view("cell"), &ParticleField::name);
+        all.insert(core, rare.begin(), rare.end());
+        return all;
+    }();
     return table;
 }
 

@@ -25,7 +25,7 @@ struct ParticleField {
     struct Hidden {};
     struct AsStored {};
     /// Worked out on the host, from other fields.
-    enum class Derived { kStress, kDamage, kTemperature };
+    enum class Derived { kStress, kDamage, kTemperature, kDistension };
 
     const char* name;
     Dimension unit;  ///< one that adds up in a merge is also per unit of the axes that a grid lacks

@@ -53,7 +53,7 @@ void advise_on_listed(const Problem& problem, Warnings& warnings) {
         warnings.push_back(fmt::format(
             "particles: given ones overlap regions.{}, and their mass is added to its own; to have "
             "them alone, set regions=[], or shape the regions round them",
-            overlapped));
+            problem.regions[overlapped].key));
     }
 }
 
@@ -83,7 +83,7 @@ void advise_on_classic(const Problem& problem, Warnings& warnings) {
     if (strained != kVacuum) {
         warnings.push_back(fmt::format(
             R"(regions.{}: it starts compressed, without the energy of that compression. This scheme then gets its pressure wrong, and its energy may go negative; use the scheme "apic", or give it that specific_internal_energy)",
-            strained));
+            problem.regions[strained].key));
     }
     const double least = least_energy(problem.materials);
     if (std::any_of(

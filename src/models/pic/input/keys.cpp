@@ -3,7 +3,10 @@
 #include "materials/keys.hpp"
 #include "modelling/schedule.hpp"
 #include "models/pic/input/contact_keys.hpp"
+#include "models/pic/input/detonations.hpp"
 #include "models/pic/input/measure_keys.hpp"
+#include "models/pic/input/rubble.hpp"
+#include "models/pic/input/surface_shape.hpp"
 #include "models/pic/particle_fields.hpp"
 
 namespace ejecta::pic {
@@ -192,6 +195,11 @@ Key regions_key() {
                                  {"normal", one_per_axis(number()), kRequired, "",
                                   "Points out of the material."}}),
         {"where", config::text(), kOptional, "", "A shape: wherever this expression is not zero."},
+        surface_key(),
+        rubble_key(),
+        {"lithostatic", config::boolean(), kOptional, "",
+         "Makes it a level layer of ground, with the density at which it bears the layers above "
+         "it."},
         {"wrap", config::boolean(), kOptional, "",
          "Whether a shape that crosses a periodic side comes back in at the other. By default a "
          "sphere or an ellipsoid does, and a box or a cylinder is cut off, with a warning."},
@@ -234,6 +242,7 @@ std::vector<Key> keys() {
         materials_key(),
         contacts_key(),
         regions_key(),
+        detonations_key(),
         {"gravity", one_per_axis(number()), kOptional, "m/s²",
          "A uniform acceleration, not along a periodic axis; none by default."},
         {"viscosity",

@@ -145,6 +145,7 @@ ShockSettings read_shock(const Node& node, const Problem& problem) {
     }
     node["vaporising_pressure"].defaults_to("{}");
     for (const NamedMaterial& material : problem.materials) {
+        if (is_porous(material)) continue;  // a far weaker shock heats it as much
         if (const std::optional<double> pressure =
                 shock_that_leaves(material.eos, material.eos.vapour_energy()))
             node["vaporising_pressure"][material.name].defaults_to(

@@ -11,6 +11,7 @@
 #include "models/pic/input/contacts.hpp"
 #include "models/pic/input/grid_axis.hpp"
 #include "models/pic/input/measure_settings.hpp"
+#include "pic/grid/detonation.hpp"
 #include "pic/grid/time_step.hpp"
 #include "pic/seeding/region.hpp"
 
@@ -84,6 +85,8 @@ struct Problem {
     Contacts contacts;
     std::vector<Region> regions;
     std::vector<Obstacle> obstacles;
+    std::vector<Detonation> detonations;
+    double end_of_burning = 0;  ///< of explosive that starts at rest. Nothing sleeps until then
     InflowBounds inflow_bounds;
     Listed listed;
     bool has_empty_file = false;

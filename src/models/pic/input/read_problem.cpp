@@ -10,7 +10,9 @@
 #include "materials/keys.hpp"
 #include "models/pic/input/ambient.hpp"
 #include "models/pic/input/contact_keys.hpp"
+#include "models/pic/input/detonations.hpp"
 #include "models/pic/input/measure_keys.hpp"
+#include "models/pic/input/start_survey.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -127,6 +129,30 @@ void refuse_gas_beside_solid(const std::string& source, const Problem& problem) 
     }
 }
 
+/// Real air is in the pores too, and does not press the grains together.
+void warn_of_air_on_sand(const Node& root, Problem& problem) {
+    for (const NamedMaterial& material : problem.materials) {
+        const double gain = material.laws.get<Strength>().apply_or(0.0, [](const auto& law) {
+            if constexpr (requires { law.friction; }) {
+                return law.friction / law.cohesion;
+            } else {
+                return 0.0;
+            }
+        });
+        if (!(gain > 0)) continue;
+        for (const RegionState& sample : survey_regions(problem)) {
+            const bool is_gas =
+                problem.materials[problem.regions[sample.region].material].eos.solid_volume() == 0;
+            if (!is_gas || !(gain * sample.state.flow_work * sample.density > 1)) continue;
+            problem.warnings.push_back(
+                root["materials"][material.name].where() +
+                "the gas's pressure adds to its strength, as if it were sealed in a bag; leave "
+                "vacuum above it, unless that is meant");
+            break;
+        }
+    }
+}
+
 }  // namespace
 
 std::vector<Node> per_axis(const Node& list, int dimension) {
@@ -185,6 +211,8 @@ Problem read_problem(const Node& root) {
     read_inflow_states(root, problem);
     if (problem.inflow_bounds.density > 0) root["regions"].defaults_to("[]");
     read_regions(root, problem);
+    read_detonations(root["detonations"], problem);
+    warn_of_air_on_sand(root, problem);
     choose_far_boundaries(problem);
     complete(problem, root.source());
     read_measures(root["measure"], problem);

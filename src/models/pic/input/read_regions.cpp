@@ -7,8 +7,11 @@
 #include "materials/cold_curve.hpp"
 #include "materials/keys.hpp"
 #include "modelling/support/expression_compiler.hpp"
+#include "models/pic/input/lithostatic.hpp"
 #include "models/pic/input/pattern.hpp"
 #include "models/pic/input/read_problem.hpp"
+#include "models/pic/input/rubble.hpp"
+#include "models/pic/input/surface_shape.hpp"
 
 namespace ejecta::pic {
 namespace {
@@ -44,14 +47,19 @@ public:
         std::optional<Node> heat =
             at_most_one(node, {"pressure", "specific_internal_energy", "energy", "temperature"});
         if (!heat && material.starts_in_a_room())
-            heat = node["temperature"].defaults_to(kRoomTemperature);
+            heat = node["temperature"].defaults_to(material.usual_temperature);
         const bool has_temperature = heat && heat->name() == "temperature";
         const double own_density =
             has_temperature ? check_temperature(node, material) : material.density;
+        if (heat && heat->name() == "pressure" && is_porous(material))
+            heat->fail(
+                "in porous matter it depends on the past; give a density or a temperature, or make "
+                "it lithostatic");
         if (own_density == 0 && !node["density"].exists()) {
             node["density"].fail("is missing, and the material has none of its own; give one");
         }
-        region.density = compile(node["density"].defaults_to(own_density));
+        region.density = is_lithostatic(node) ? constant_formula(own_density, problem_.code)
+                                              : compile(node["density"].defaults_to(own_density));
         const auto velocity = per_axis(node["velocity"].defaults_to(zeros(dimension_)), dimension_);
         for (int a = 0; a < dimension_; ++a) region.velocity[a] = compile(velocity[a]);
 
@@ -74,7 +82,7 @@ private:
             name.fail(R"(only the scheme "apic" has obstacles; use that)");
         for (const char* key :
              {"material", "density", "velocity", "pressure", "specific_internal_energy", "energy",
-              "temperature", "particles_per_cell"}) {
+              "temperature", "particles_per_cell", "rubble", "lithostatic"}) {
             if (node[key].exists())
                 node[key].fail("an obstacle is fixed, and holds no matter; remove this");
         }
@@ -100,7 +108,7 @@ private:
                                          material.name));
         if (material.eos.solid_volume() == 0) return material.density;
         if (temperature.is_text()) {
-            if (!region["density"].exists())
+            if (!region["density"].exists() && !is_lithostatic(region))
                 region["density"].fail(
                     "is missing; give it, since the temperature is an expression and heat makes "
                     "matter expand");
@@ -167,11 +175,12 @@ private:
     [[nodiscard]] Point point(const Node& node) const { return read_point(node, dimension_); }
 
     Shape read_shape(const Node& region) {
-        const auto given =
-            at_most_one(region, {"box", "sphere", "ellipsoid", "cylinder", "half_space", "where"});
+        const auto given = at_most_one(
+            region, {"box", "sphere", "ellipsoid", "cylinder", "half_space", "where", "surface"});
         if (!given) return {};
         const Node& node = *given;
         if (node.name() == "where") return {.kind = Shape::Kind::kWhere, .where = compile(node)};
+        if (node.name() == "surface") return read_surface(node, problem_);
         if (node.name() == "sphere") {
             const double radius = node["radius"].number();
             return {Shape::Kind::kEllipsoid, point(node["center"]), {radius, radius, radius}};
@@ -213,8 +222,13 @@ Region read_state(const Node& node, const std::vector<std::string>& variables, P
 void read_regions(const Node& root, Problem& problem) {
     const Pattern pattern = even_pattern(problem.per_cell, problem.dimension());
     RegionReader reader(problem, problem.axis_names());
-    for (const Node& node : root["regions"].children())
+    int key = 0;
+    for (const Node& node : root["regions"].children()) {
         problem.regions.push_back(reader.read(node, pattern));
+        problem.regions.back().key = key++;
+        if (node["rubble"].exists()) add_boulders(node["rubble"], problem);
+    }
+    settle_layers(root["regions"], problem);
 }
 
 }  // namespace ejecta::pic

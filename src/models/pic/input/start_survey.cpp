@@ -41,7 +41,8 @@ RegionState state_of(const Problem& problem, const Region& own, int region, cons
         case Region::Heat::kTotalEnergy: energy = material.eos.least_energy(); break;
         case Region::Heat::kSpecificEnergy: break;
     }
-    return {region, density, energy, material.eos.at(1 / density, energy)};
+    return {region, density, energy,
+            material.eos.at(material.fresh_volume(1 / density, energy), energy)};
 }
 
 }  // namespace
@@ -53,6 +54,32 @@ int region_at(const Problem& problem, const Point& x) {
 
 bool is_in_obstacle(const Problem& problem, const Point& x) {
     return !problem.obstacles.empty() && last_region_at(problem, x) != region_at(problem, x);
+}
+
+std::optional<Box> box_round(const Problem& problem, const Shape& shape) {
+    Box box{};
+    for (int a = 0; a < problem.dimension(); ++a)
+        box[a] = {problem.axes[a].lower, problem.axes[a].upper};
+    const auto is_empty = [&](const Box& part) {
+        return shape.cover(problem.code.data(), problem.dimension(), part) == Cover::kNone;
+    };
+    if (is_empty(box)) return std::nullopt;
+    // Slices are pared off each side in turn, ever thinner.
+    constexpr int kHalvings = 24;
+    for (int halving = 1; halving <= kHalvings; ++halving) {
+        for (int side = 0; side < 2 * problem.dimension(); ++side) {
+            const GridAxis& axis = problem.axes[side / 2];
+            const double thickness = std::ldexp(axis.upper - axis.lower, -halving);
+            Interval& own = box[side / 2];
+            if (own.high - own.low <= thickness) continue;
+            Box slice = box;
+            slice[side / 2] = side % 2 == 0 ? Interval{own.low, own.low + thickness}
+                                            : Interval{own.high - thickness, own.high};
+            if (is_empty(slice))
+                (side % 2 == 0 ? own.low : own.high) += side % 2 == 0 ? thickness : -thickness;
+        }
+    }
+    return box;
 }
 
 RegionState state_of_region(const Problem& problem, int region, const Point& x) {

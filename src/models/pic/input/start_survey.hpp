@@ -47,4 +47,7 @@ struct EnteringState {
 /// The nth of a sequence of points that fill the unit cube evenly.
 [[nodiscard]] Point spread_point(int n);
 
+/// A box round the part of a shape that is in the grid, or nothing if there is none.
+[[nodiscard]] std::optional<Box> box_round(const Problem& problem, const Shape& shape);
+
 }  // namespace ejecta::pic

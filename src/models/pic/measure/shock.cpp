@@ -27,7 +27,8 @@ PhaseLimits limits_of(const Problem& problem, const ShockSettings& settings, std
             has_own_state ? material.eos.vapour_energy() / units.energy() : kNoLimit,
             has_own_state && thermal.melts() ? thermal.energy_at(0, thermal.melt_curve.at(0.0))
                                              : kNoLimit,
-            material.eos.solid_volume() * units.density,
+            material.eos.solid_volume() / material.porosity.distension *
+                units.density,  // hot pores are shut
             thermal};
 }
 

@@ -101,7 +101,9 @@ NamedValues<double> Books::columns(const Problem& problem, const Balance& balanc
     columns.add_passage("out", departed);
     columns.add_passage("in", entered);
     columns.add_momentum("impulse_", driven);
-    columns.add_energy("work", total_energy(driven));
+    const double released = problem.detonations.empty() ? 0 : by_sides[kInternal].value();
+    columns.add_energy("work", total_energy(driven) - released);
+    if (!problem.detonations.empty()) columns.add_energy("energy_released", released);
     return values;
 }
 

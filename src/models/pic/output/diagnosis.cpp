@@ -122,8 +122,9 @@ std::string seeding_fault(const Problem& problem, const std::vector<RegionFindin
     for (std::size_t n = 0; n < findings.size(); ++n) {
         const auto fault = [&](Index cell, const char* key, const char* complaint,
                                const char* remedy) {
-            return fmt::format("regions.{}.{}: {} in the cell at {}; {}", n, key, complaint,
-                               place_text(problem, cell_centre(problem, cell)), remedy);
+            return fmt::format("regions.{}.{}: {} in the cell at {}; {}", problem.regions[n].key,
+                               key, complaint, place_text(problem, cell_centre(problem, cell)),
+                               remedy);
         };
         const RegionFindings& found = findings[n];
         if (found.bad_density != 0) {
@@ -154,9 +155,11 @@ std::vector<std::string> check_seeding(const std::string& source, const Problem&
     const std::vector<std::string> advice = advise_on_start(problem, source);
     warnings.insert(warnings.end(), advice.begin(), advice.end());
     if (problem.has_empty_file) warnings.push_back(source + ": particles.file holds no particle");
-    std::vector<std::size_t> empty;
+    std::vector<int> empty;
     for (std::size_t n = 0; n < findings.size(); ++n) {
-        if (findings[n].has_particles == 0 && !problem.regions[n].is_obstacle()) empty.push_back(n);
+        const Region& region = problem.regions[n];
+        if (findings[n].has_particles == 0 && !region.is_obstacle() && !region.is_boulder)
+            empty.push_back(region.key);
     }
     constexpr std::size_t kMostNamed = 5;
     for (std::size_t n = 0; n < std::min(empty.size(), kMostNamed); ++n) {

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "materials/eos_table.hpp"
 #include "modelling/support/records.hpp"
 #include "models/pic/particle_fields.hpp"
 #include "models/pic/setup/geometry.hpp"
@@ -75,6 +76,7 @@ private:
                 case ParticleField::Derived::kStress: return stress(component);
                 case ParticleField::Derived::kDamage: return damage();
                 case ParticleField::Derived::kTemperature: return temperature();
+                case ParticleField::Derived::kDistension: return distension();
             }
         }
         const double scale = field.scale_in(problem_);
@@ -107,8 +109,20 @@ private:
     [[nodiscard]] std::vector<double> temperature() const {
         const std::vector<double> density = values(particle_field("density"));
         std::vector<double> result = values(particle_field("specific_internal_energy"));
-        for (std::size_t n = 0; n < result.size(); ++n)
-            result[n] = material_.temperature(1 / density[n], result[n]);
+        const std::vector<double> crush = is_porous(material_) ? values(particle_field("crush"))
+                                                               : std::vector<double>(result.size());
+        for (std::size_t n = 0; n < result.size(); ++n) {
+            const double volume = (1 + crush[n]) / density[n];
+            result[n] = material_.thermal.has_temperature()
+                            ? material_.temperature(volume, result[n])
+                            : temperature_in_table(material_, volume, result[n]);
+        }
+        return result;
+    }
+
+    [[nodiscard]] std::vector<double> distension() const {
+        std::vector<double> result = values(particle_field("crush"));
+        for (double& value : result) value = max(material_.porosity.distension / (1 + value), 1.0);
         return result;
     }
 

@@ -19,7 +19,7 @@ public:
 
     /// With a solid's tension, and the speed of its longitudinal waves.
     [[nodiscard]] eos::EosState<double> at(double volume, double energy) const {
-        volume /= units_.density;
+        volume = material_.fresh_volume(volume / units_.density, energy * units_.energy());
         const Cohesion<double>& cohesion = material_.cohesion;
         const auto state = material_.eos.at(volume, energy * units_.energy());
         const double tension = max(state.tension_work, cohesion.least_pressure(0.0) * volume);
@@ -170,8 +170,11 @@ Ambient<D> AmbientLayer<D>::ambient_of(const SideCell<D>& cell,
         work += seed.mass * state.flow_work;
         for (int a = 0; a < D; ++a) {
             if (gravity[a] == 0) continue;
-            work += seed.mass * gravity[a] *
-                    (place_of_balance(cell, a) - frame_[a].position(at[a], seed.offset[a]));
+            // Ground hands all its weight down, and sinks for ever unless the face bears just that.
+            const bool bears_ground = a == cell.axis && law.shear_modulus() > 0;
+            const double place =
+                bears_ground ? frame_[a].position(at[a], cell.end) : place_of_balance(cell, a);
+            work += seed.mass * gravity[a] * (place - frame_[a].position(at[a], seed.offset[a]));
         }
         stiffness += seed.mass * state.sound_speed_squared;
         shear_stiffness += seed.mass * seed.volume * law.shear_modulus();

@@ -27,6 +27,7 @@ public:
         this->seed([&](const Seeder<D>& seeder, std::uint64_t first_id) {
             return Plant<Real, D>{seeder, particles().current(), particles().start(), first_id};
         });
+        this->crush_pores(particles().count());
         if constexpr (Compensated<Real>::kIsSingle) find_ambient_pressure();
         const Status<Real> status = find_fastest_signal(particles().current());
         if (status.time == 0) guess_next_step(usual_next_step(status));
@@ -173,6 +174,8 @@ private:
     bool review(std::int64_t step) {
         this->ledger().post();
         weigh_negligible_energy();
+        if (this->state().time * this->problem().units.time() < this->problem().end_of_burning)
+            return false;
         if (sleep().review(this->grid(), &this->work()->listed, step, this->state())) return true;
         if (static_cast<double>(sleep().sleepers_sound()) > this->state().signal_speed)
             sleep().measure_sound(particles().current());
@@ -223,6 +226,7 @@ private:
                        Admit<Real, D>{this->driven_boundaries().upload(incoming),
                                       particles().current(), first, first_id});
         optional_fields().start(particles().current(), slots);
+        this->crush_pores(slots);
         this->raise_peak_pressure(particles().columns(), slots);
         this->predict_cells(slots);
     }

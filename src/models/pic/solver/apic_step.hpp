@@ -4,6 +4,7 @@
 #include "models/pic/solver/apic_sleep.hpp"
 #include "models/pic/solver/body_contact.hpp"
 #include "models/pic/solver/border_contact.hpp"
+#include "models/pic/solver/rare_laws.hpp"
 #include "models/pic/solver/solver_core.hpp"
 #include "pic/apic/grid_update.hpp"
 #include "pic/apic/move.hpp"
@@ -38,6 +39,7 @@ protected:
           phases_(fields_in<PhaseFields<Real>>(domain(), rows().listed, has_two_phases_)),
           solid_(fields_in<SolidGrid<Real, D>>(domain(), rows().listed, has_solids())),
           images_(domain(), problem, rows()),
+          rare_laws_(backend, domain(), problem),
           smoothing_{static_cast<Real>(problem.smoothing_courant),
                      static_cast<Real>(slowest_solid_sound_squared(problem))},
           most_expansion_(static_cast<Real>(most_expansion_to_split(problem))) {
@@ -80,11 +82,15 @@ protected:
         if (peak == nullptr) return;
         exec::for_each_lane<Real>(
             device(), slots,
-            RaisePeakPressure<Real, D>{constants(), set.core<Particles<Real, D>>(), peak});
+            RaisePeakPressure<Real, D>{constants(), set.core<Particles<Real, D>>(), peak,
+                                       rare_laws_.crush_in(set).now});
     }
     void raise_peak_pressure() {
         raise_peak_pressure(particles().columns(), Span(particles().count()));
     }
+
+    /// For new particles, which may start under load.
+    void crush_pores(Span slots) { rare_laws_.crush_pores(particles().columns(), slots); }
 
     /// The particles must lie in tiles.
     template <class Items>
@@ -208,7 +214,7 @@ protected:
         const exec::Live moving = tiles_.slots(&work()->moving);
         const Particles<Real, D>& moved = particles().spare();
         MovedPeaks<Real> peaks;
-        if (!is_heated_after_move())
+        if (!changes_after_move())
             peaks = {this->optional_fields().peak_pressure_in(particles().columns()),
                      this->optional_fields().peak_pressure_in(particles().spare_columns())};
         const auto launch = [&]<bool Uneven>() {
@@ -226,18 +232,21 @@ protected:
         constants().has_uneven_cells() ? launch.template operator()<true>()
                                        : launch.template operator()<false>();
         if (border_) border_->keep_out(particles().current(), moved, particles().order(), tally());
+        reorder_optional_fields(device(), particles(), moving,
+                                has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0,
+                                peaks.from);
+        rare_laws_.crush_pores(particles().spare_columns(), moving);
         if (has_solids()) update_stress(moving, peaks);
         if (contact_) contact_->forget_handed();
+        rare_laws_.after_stress(particles().spare_columns(), moving, tally(),
+                                this->ledger().driven() + kInternal);
         if (has_two_phases_) {
             exec::for_each(device(), tiles_.cells(),
                            ShareHeat<Real, D>{moved, tiles_.start(), &control()->shock_energy,
                                               tally(), &this->status()->cell_energy,
                                               constants().materials.least_energy});
         }
-        reorder_optional_fields(device(), particles(), moving,
-                                has_solids() ? binning::count_of<SolidParticles<Real, D>>() : 0,
-                                peaks.from);
-        if (is_heated_after_move()) raise_peak_pressure(particles().spare_columns(), moving);
+        if (changes_after_move()) raise_peak_pressure(particles().spare_columns(), moving);
         read_gauges_in(particles().spare_columns(),
                        [this](Span all) { return tiles_.while_running(all); });
         if (this->observer() != nullptr)
@@ -313,6 +322,7 @@ private:
                                                    half_step_work()};
         if constexpr (Solids) {
             kernel.solids = solids_in(particles().columns());
+            kernel.crush = rare_laws_.crush_in(particles().columns());
             kernel.deposited = DepositedStress<Real, D>::in(solids_in(particles().spare_columns()));
         }
         kernel.body = body;
@@ -326,14 +336,19 @@ private:
         if (contact_)
             handed = contact_->hand_rates(particles().current(), particles().spare(),
                                           DepositedStress<Real, D>::in(next).fraction);
-        exec::for_each_lane<Real>(device(), moving,
-                                  UpdateStress<Real, D>{constants(), solid_, particles().spare(),
-                                                        solids_in(particles().columns()), next,
-                                                        particles().order(), peaks, handed});
+        exec::for_each_lane<Real>(
+            device(), moving,
+            UpdateStress<Real, D>{constants(), solid_, particles().spare(),
+                                  solids_in(particles().columns()), next, particles().order(),
+                                  peaks, handed,
+                                  rare_laws_.crush_in(particles().spare_columns()).now});
     }
 
-    [[nodiscard]] bool is_heated_after_move() const {
-        return has_two_phases_ || border_changes_particles(this->problem());
+    /// Whether Move and UpdateStress lack something that a particle's pressure depends on.
+    [[nodiscard]] bool changes_after_move() const {
+        const Problem& problem = this->problem();
+        return has_two_phases_ || border_changes_particles(problem) ||
+               !problem.detonations.empty() || any_material(problem.materials, is_porous);
     }
     [[nodiscard]] SideStates side_states() const {
         return border_ ? border_->side_states() : SideStates{};
@@ -365,7 +380,8 @@ private:
 
     [[nodiscard]] Sampler<Real, D> sampler_of(const binning::ColumnSet& set) const {
         return {set.core<Particles<Real, D>>(), constants().materials.table,
-                constants().ambient_pressure, has_solids() ? solids_in(set).damage : nullptr};
+                constants().ambient_pressure, has_solids() ? solids_in(set).damage : nullptr,
+                rare_laws_.crush_in(set).now};
     }
 
     template <class Kernel>
@@ -392,6 +408,7 @@ private:
     SolidGrid<Real, D> solid_;
     MoreCornerSums<Real, D> more_sums_;
     Images images_;
+    RareLaws<Backend, Real, D> rare_laws_;
     Smoothing<Real> smoothing_;
     Real most_expansion_;
     std::optional<contact::BodyContact<Backend, Real, D>> contact_;

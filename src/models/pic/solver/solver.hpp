@@ -14,9 +14,9 @@
 namespace ejecta::pic {
 
 inline constexpr Vec<const char*, kEventCount> kEventNames{
-    "volume_floors",        "volume_caps",          "heat_sharings",
-    "gap_swellings",        "wall_reflections",     "negative_energies",
-    "energy_pressure_caps", "sparse_pressure_caps", "speck_limits"};
+    "volume_floors",    "volume_caps",       "heat_sharings",        "gap_swellings",
+    "wall_reflections", "negative_energies", "energy_pressure_caps", "sparse_pressure_caps",
+    "speck_limits",     "off_table"};
 
 /// Indexed by Total.
 using ConservedTotals = Vec<exec::WideSum, kMomentum + 3>;

@@ -6,14 +6,14 @@
 
 #include "io/files.hpp"
 
-namespace ejecta::doctor {
+namespace ejecta::io {
 
 /// A new folder inside another, which goes with all that it holds.
 class ScratchFolder {
 public:
     explicit ScratchFolder(const std::filesystem::path& inside) {
-        std::string name = inside / ".ejecta-doctor-XXXXXX";
-        if (::mkdtemp(name.data()) == nullptr) io::fail_to_write(inside, errno);
+        std::string name = inside / ".ejecta-scratch-XXXXXX";
+        if (::mkdtemp(name.data()) == nullptr) fail_to_write(inside, errno);
         path_ = name;
     }
     ScratchFolder(const ScratchFolder&) = delete;
@@ -29,4 +29,4 @@ private:
     std::filesystem::path path_;
 };
 
-}  // namespace ejecta::doctor
+}  // namespace ejecta::io
