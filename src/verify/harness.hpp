@@ -122,6 +122,8 @@ struct Case {
 [[nodiscard]] std::vector<Case> elastic_noise_cases();
 [[nodiscard]] std::vector<Case> contact_cases();
 [[nodiscard]] std::vector<Case> obstacle_cases();
+[[nodiscard]] std::vector<Case> pore_and_explosive_cases();
+[[nodiscard]] std::vector<Case> ground_cases();
 [[nodiscard]] std::vector<Case> rm2628_cases();
 [[nodiscard]] std::vector<Case> chain_motion_cases();
 [[nodiscard]] std::vector<Case> chain_thermal_cases();
@@ -136,6 +138,8 @@ struct Case {
 [[nodiscard]] std::vector<Case> crater_cases();
 [[nodiscard]] std::vector<Case> taylor_cases();
 [[nodiscard]] std::vector<Case> hole_cases();
+[[nodiscard]] std::vector<Case> sand_cases();
+[[nodiscard]] std::vector<Case> basalt_cases();
 
 /// A number as a setting's value.
 [[nodiscard]] std::string text(double number);

@@ -24,7 +24,8 @@ std::vector<Case> joined(const std::vector<std::vector<Case>>& families) {
 }
 
 std::vector<Case> all_cases(Suite suite) {
-    if (suite == Suite::kValidate) return joined({crater_cases(), taylor_cases(), hole_cases()});
+    if (suite == Suite::kValidate)
+        return joined({crater_cases(), taylor_cases(), hole_cases(), sand_cases(), basalt_cases()});
     return joined({tube_cases(),
                    piston_cases(),
                    blast_cases(),
@@ -41,6 +42,8 @@ std::vector<Case> all_cases(Suite suite) {
                    elastic_noise_cases(),
                    contact_cases(),
                    obstacle_cases(),
+                   pore_and_explosive_cases(),
+                   ground_cases(),
                    rm2628_cases(),
                    chain_motion_cases(),
                    chain_thermal_cases(),

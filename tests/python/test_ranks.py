@@ -154,6 +154,18 @@ def test_contacts_and_obstacles_are_the_same_over_ranks_and_a_restart(tmp_path, 
     assert_same_in_spells(tmp_path, contact_flow(seed), ((2 + seed % 2, 35), (2, 70)))
 
 
+@pytest.mark.parametrize("example", ["sand_crater", "copper_tube"])
+def test_pores_flaws_and_burning_are_the_same_over_ranks(tmp_path, example):
+    flawed = {
+        "like": "basalt",
+        "spall_strength": 1e10,
+        "damage": {"model": "weibull", "k": 4e35, "m": 9},
+    }
+    settings = {"grid.cells": [14, 30], "time": {"max_steps": 70}, "output.snapshots": 1}
+    settings |= {"materials.tube" if example == "copper_tube" else "materials.bead": flawed}
+    assert_same_on([2], tmp_path, lambda out: run_arguments(example, out, settings))
+
+
 def test_particles_from_a_file_go_to_their_ranks(tmp_path):
     run("impact", tmp_path / "first", SMALL_IMPACT)
     last = max(tmp_path.glob("first/snapshots/*.h5"))

@@ -28,7 +28,7 @@ Bar strained(const Material<double>& material, const Bar& bar, double along, dou
                                                   {next.volume}, next.energy);
     double damage = next.solid.damage;
     next.pressure =
-        solid_state<double, double>(material, {next.volume}, next.energy, damage).pressure;
+        solid_state<double, double>(material, {next.volume}, next.energy, 0.0, damage).pressure;
     return next;
 }
 

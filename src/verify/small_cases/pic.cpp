@@ -350,6 +350,7 @@ NamedValues<Configuration> all_cases() {
     for (const auto& sides : non_reflecting_cases()) cases.push_back(sides);
     for (const auto& solid : solid_cases()) cases.push_back(solid);
     for (const auto& contact : contact_cases()) cases.push_back(contact);
+    for (const auto& rock : rock_cases()) cases.push_back(rock);
     cases.push_back({"stretching", stretching_case()});
     cases.push_back({"metal in air", two_phase_case()});
     return cases;

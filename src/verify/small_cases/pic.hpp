@@ -28,6 +28,9 @@ namespace ejecta::small_cases {
 /// Bodies that meet, rigid sides, obstacles, and sides that vary.
 [[nodiscard]] NamedValues<Configuration> contact_cases();
 
+/// Pores, friction, flaws, an explosive and a table, side by side.
+[[nodiscard]] NamedValues<Configuration> rock_cases();
+
 /// Affine particles that split until they have to merge.
 [[nodiscard]] Configuration stretching_case();
 
