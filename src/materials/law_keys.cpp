@@ -27,9 +27,9 @@ void read_stiffened_gas(const Node& node, NamedMaterial& material) {
 }
 
 void read_mie_gruneisen(const Node& node, NamedMaterial& material) {
-    material.eos = Eos(eos::MieGruneisen<double>{
+    material.eos = Eos(eos::MieGruneisen<double>::from(
         {1 / node["density"].number(), 1 + node["gruneisen"].number(), square(node["c0"].number())},
-        node["s"].number()});
+        node["s"].number()));
 }
 
 void read_polytropic(const Node& node, NamedMaterial& material) {

@@ -4,6 +4,7 @@
 #include <limits>
 #include <type_traits>
 
+#include "exec/cpu/shuffles.hpp"
 #include "exec/cpu/sources.hpp"
 #include "exec/kernel.hpp"
 #include "exec/math.hpp"
@@ -28,9 +29,6 @@ public:
 
     static constexpr int kCellsPerLine = kCacheLine / sizeof(Real);
 
-    /// A wide pack holds the neighbours along x too, so that one load serves a row of a stencil.
-    static constexpr int kReach = kWidth >= 8 ? 1 : 0;
-
     struct Window {
         std::ptrdiff_t first_cell;
         Ints lane_cell;
@@ -41,9 +39,7 @@ public:
         }
 
         [[nodiscard]] Reals load(const Real* field, int along_x = 0) const {
-            if constexpr (kReach == 0) field += std::exchange(along_x, 0);
-            return permute(load_pack<kWidth>(field + first_cell - kReach),
-                           lane_cell + (kReach + along_x));
+            return pick_from_window(field + first_cell, lane_cell, along_x);
         }
     };
 
@@ -125,7 +121,7 @@ public:
     /// Gives up the lanes whose cells lie too far ahead for one load; the loop returns to them.
     [[nodiscard]] Window window(Ints cell) {
         const Ints ahead = cell - cell[0];
-        count_ = std::countr_zero(lane_bits(ahead >= kWidth - 2 * kReach) | 1U << count_);
+        count_ = std::countr_zero(lane_bits(ahead >= kWindowCells<Real>) | 1U << count_);
         const std::ptrdiff_t line = cell[0] & -kCellsPerLine;
         return {cell[0], ahead, std::exchange(window_line_, line) != line};
     }

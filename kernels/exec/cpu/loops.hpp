@@ -30,14 +30,18 @@ template <class Real, class Kernel>
     Lookahead<kTile, kRuns * kTile / kWidth, kRunLines> lookahead(kernel, order_of(kernel),
                                                                   is_streaming ? kWidth : 0);
     lanes.set_streaming(is_streaming);
+    // A kernel may give lanes up. Only streams need the next pack to stop at an aligned item again.
+    const Index misaligned = is_streaming && can_stream<Real>(kWidth) ? kWidth - 1 : 0;
+    Index tile = begin - kTile;
     for (Index first = begin; first < end; first += lanes.count()) {
         if constexpr (kRuns > 0) {
-            const Index in_tile = (first - begin) & (kTile - 1);
-            if (in_tile == 0) lookahead.begin_tile(first, std::min(end - first, kTile));
-            lanes.set_runs_ahead(lookahead.runs() + in_tile / kWidth * kRuns);
+            if (first - tile >= kTile) {
+                tile += kTile;
+                lookahead.begin_tile(tile, std::min(end - tile, kTile));
+            }
+            lanes.set_runs_ahead(lookahead.runs() + (first - tile) / kWidth * kRuns);
         }
-        // A kernel may give lanes up; the next pack then stops at an aligned item again.
-        lanes.move_to(first, std::min(end - first, kWidth - (first & (kWidth - 1))));
+        lanes.move_to(first, std::min(end - first, kWidth - (first & misaligned)));
         kernel(lanes);
     }
     finish_streams();

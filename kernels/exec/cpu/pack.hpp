@@ -247,6 +247,17 @@ inline P permute(P pack, Ints from) {
 #endif
 }
 
+#if defined(EJECTA_AVX2)
+/// AVX2 permutes only narrow lanes. Left to itself, GCC would derive their numbers anew each time.
+inline Pack<double> permute(Pack<double> pack, Pack<std::int64_t> from) {
+    const auto even = reinterpret_cast<Pack<Index>>(from + from);
+    const Pack<Index> halves = __builtin_shufflevector(even, even, 0, 0, 2, 2, 4, 4, 6, 6) +
+                               Pack<Index>{0, 1, 0, 1, 0, 1, 0, 1};
+    return _mm256_castps_pd(
+        _mm256_permutevar8x32_ps(_mm256_castpd_ps(pack), reinterpret_cast<__m256i>(halves)));
+}
+#endif
+
 /// The same, from two packs laid end to end.
 template <IsPack P, IsPack Ints>
 inline P permute(P low, P high, Ints from) {

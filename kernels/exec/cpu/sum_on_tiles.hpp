@@ -1,5 +1,5 @@
 // The sums of exec/cell_tiles.hpp on the CPU. Contributions are staged with SIMD across items. They
-// are then added item by item, with SIMD across a line's nodes and their sums, in registers that
+// are then added item by item, with SIMD across a line's nodes and their sums, which
 // roll along the tile: after each cell its lowest nodes are complete.
 #pragma once
 
@@ -10,44 +10,8 @@
 namespace ejecta::exec {
 namespace cpu {
 
-inline constexpr int kQuad = 4;  ///< the lanes that one node's sums have
-
-/// Lane i of the result is lane `From(i)` of two packs laid end to end.
-template <int Width, auto From, IsPack P>
-inline auto shuffle(P low, P high) {
-    return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
-        return __builtin_shufflevector(low, high, From(Lane)...);
-    }
-    (std::make_integer_sequence<int, Width>{});
-}
-
-template <int Width>
-constexpr int lower_zip(int lane) {
-    return lane / 2 + lane % 2 * Width;
-}
-
-template <int Width>
-constexpr int upper_zip(int lane) {
-    return lower_zip<Width>(lane) + Width / 2;
-}
-
 constexpr int same_lane(int lane) { return lane; }
 constexpr int in_next_quad(int lane) { return lane + kQuad; }
-
-/// Stores the first lanes of the four packs, then their second lanes, and so on.
-template <class Real, IsPack P>
-inline void store_quads(Real* to, const Vec<P, kQuad>& packs) {
-    constexpr int kWidth = kWidthOf<P>;
-    const auto zip = [](P one, P other) {
-        return Vec<P, 2>{shuffle<kWidth, lower_zip<kWidth>>(one, other),
-                         shuffle<kWidth, upper_zip<kWidth>>(one, other)};
-    };
-    const Vec<P, 2> even = zip(packs[0], packs[2]);
-    const Vec<P, 2> odd = zip(packs[1], packs[3]);
-    EJECTA_UNROLL
-    for (int n = 0; n < kQuad; ++n)
-        store_pack(to + n * kWidth, zip(even[n / 2], odd[n / 2])[n % 2], kWidth);
-}
 
 /// A quad for each of `Nodes` nodes along x, in as few packs as hold them.
 template <class Real, int Nodes>
@@ -56,38 +20,35 @@ struct NodeLine {
     static constexpr int kPacks = groups_of(kWidth, Nodes* kQuad);
     using Part = Pack<Real, kWidth>;
 
-    /// The same quad for every node.
-    [[nodiscard]] static Part repeated(const Real* quad) {
-#if defined(EJECTA_AVX512)
-        if constexpr (sizeof(Part) == 64 && sizeof(Real) == 8)
-            return _mm512_maskz_broadcast_f64x4(0xFF, load_pack<kQuad>(quad));
-        if constexpr (sizeof(Part) == 64 && sizeof(Real) == 4)
-            return _mm512_maskz_broadcast_f32x4(0xFFFF, load_pack<kQuad>(quad));
-#endif
-        return generate_pack<Part>([&](int lane) { return quad[lane % kQuad]; });
+    [[nodiscard]] static Part repeated(const Real* quad) { return repeat_quad<Part>(quad); }
+
+    /// For each node its own of an item's weights, which are a pitch apart.
+    [[nodiscard]] static Part spread(const Real* weights, std::ptrdiff_t pitch, int pack) {
+        constexpr int kNodes = kWidth / kQuad;
+        auto all = splat<Part>(weights[pack * kNodes * pitch]);
+        const int count = std::min(kNodes, Nodes - pack * kNodes);
+        EJECTA_UNROLL
+        for (int n = 1; n < count; ++n)
+            all = lane_numbers<decltype(all < all)>() < n * kQuad
+                      ? all
+                      : splat<Part>(weights[(pack * kNodes + n) * pitch]);
+        return all;
     }
 
-    /// One number of a quad for each node.
-    [[nodiscard]] static Part spread(const Real* quad, int pack) {
-        if constexpr (kWidth == kQuad) {
-            return splat<Part>(quad[pack]);
-        } else {
-            using Ints = decltype(Part{} < Part{});
-            return permute(load_pack<kWidth>(quad), generate_pack<Ints>([&](int lane) {
-                               return (pack * kWidth + lane) / kQuad;
-                           }));
-        }
-    }
-
-    /// Stores the lowest node's sums, and moves the others down.
-    template <int Sums>
+    /// Stores the first `Count` sums of the lowest node, and moves the others down.
+    template <int Count>
     void roll(Real* to) {
-        const auto lowest = shuffle<kQuad, same_lane>(parts[0], parts[0]);
-        std::memcpy(to, &lowest, Sums * sizeof(Real));
+        store_pack(to, shuffle<kQuad, same_lane>(parts[0], parts[0]), Count);
         EJECTA_UNROLL
         for (int p = 0; p < kPacks; ++p)
             parts[p] =
                 shuffle<kWidth, in_next_quad>(parts[p], p + 1 < kPacks ? parts[p + 1] : Part{});
+    }
+
+    /// GCC would copy the whole in halves of packs, and the next load would wait for those.
+    void take(const NodeLine& other) {
+        EJECTA_UNROLL
+        for (int p = 0; p < kPacks; ++p) parts[p] = other.parts[p];
     }
 
     Vec<Part, kPacks> parts{};
@@ -108,26 +69,25 @@ public:
                 job_.records + std::ptrdiff_t{job_.record_number[place]} * Record::size();
             const Index* start = job_.start + place * kTileCells;
             const unsigned cells = job_.cells == nullptr ? ~0U : job_.cells[place];
-            Sums sums;
             for (int cell = 0; cell < kTileCells; ++cell) {
                 prefetch_share(record + Record::size(), cell);
-                const Index end = start[cell + (cells >> cell & 1U)];
-                for (Index slot = start[cell]; slot < end; ++slot) {
-                    if (slot >= staged.end) [[unlikely]] {
+                Span left(start[cell], start[cell + (cells >> cell & 1U)]);
+                do {
+                    if (left.first >= staged.end && left.size() > 0) [[unlikely]] {
                         const Index last_slot = job_.cells == nullptr
                                                     ? last_of_all
                                                     : start[cell + std::countr_one(cells >> cell)];
-                        staged = {slot, slot + std::min(last_slot - slot, kSlots - slot % kWidth)};
+                        staged = {left.first, left.first + std::min(last_slot - left.first,
+                                                                    kSlots - left.first % kWidth)};
                         stage(staged);
                     }
-                    add(slot - staged.first, sums);
-                }
-                sums.roll_centres(record, cell);
-                sums.roll_corners(record, cell);
+                    const Span items(left.first - staged.first,
+                                     std::min(left.end, staged.end) - staged.first);
+                    left.first = std::max(left.first, staged.end);
+                    add(items, left.first >= left.end, record, cell);
+                } while (left.first < left.end);
             }
-            sums.roll_centres(record, kTileCells);
-            sums.roll_centres(record, kTileCells + 1);
-            sums.roll_corners(record, kTileCells);
+            finish(record);
         }
     }
 
@@ -145,36 +105,29 @@ private:
     static constexpr int kLinesPerSlot =
         streamed_lines<Kernel>(1) == 0 ? 0 : std::bit_ceil(unsigned{streamed_lines<Kernel>(1)});
 
+    /// A cell's items are gone through for as many lines at a time as the registers hold.
+    static constexpr int kSumRegisters = kPackBytes == 64 ? 24 : 12;
+    static constexpr int kCentreLinesAtOnce =
+        Record::kCentreLines * Centres::kPacks <= kSumRegisters ? Record::kCentreLines : 3;
+    static constexpr int kGroupsAtOnce =
+        std::max(kSumRegisters / (Record::kCornerLines * Corners::kPacks), 1);
+
     struct Sums {
         Vec<Centres, Record::kCentreLines> centres;
         Vec<Corners, kGroups * Record::kCornerLines> corners;
-
-        void roll_centres(Real* record, int node) {
-            EJECTA_UNROLL
-            for (int line = 0; line < Record::kCentreLines; ++line) {
-                centres[line].template roll<Record::kCentreSums>(
-                    record + Record::centre_line(line) + node * Record::kCentreSums);
-            }
-        }
-
-        void roll_corners(Real* record, int node) {
-            EJECTA_UNROLL
-            for (int line = 0; line < kGroups * Record::kCornerLines; ++line) {
-                corners[line].template roll<Record::kCornerSums>(
-                    record + Record::corner_line(0, line) + node * Record::kCornerSums);
-            }
-        }
     };
 
     using Quads = Vec<Real, kQuad * kSlots>;
+    template <int Count>
+    using Weights = Vec<Real, Count * kSlots>;
     struct alignas(kPackBytes) Staged {
-        Quads centre_weight;  ///< along x
-        Quads corner_weight;
         Quads centre;
         Vec<Quads, kD> slope;
         Vec<Quads, kGroups> corner;
-        Vec<Vec<Real, kSlots>, Record::kCentreLines> centre_line_weight;
-        Vec<Vec<Real, kSlots>, Record::kCornerLines> corner_line_weight;
+        Weights<3> centre_weight;  ///< along x
+        Weights<2> corner_weight;
+        Weights<Record::kCentreLines> centre_line_weight;
+        Weights<Record::kCornerLines> corner_line_weight;
     };
 
     /// The next tile's record mostly follows. Each cell asks for a share of it.
@@ -191,18 +144,23 @@ private:
         Vec<Reals, kQuad> padded{};
         EJECTA_UNROLL
         for (std::size_t n = 0; n < N; ++n) padded[first + n] = values[n];
-        store_quads(&quads[kQuad * at], padded);
+        padded = interleave(padded);
+        EJECTA_UNROLL
+        for (int n = 0; n < kQuad; ++n)
+            store_pack(&quads[kQuad * at + n * kWidth], padded[n], kWidth);
     }
 
-    template <int Base, class Lines>
-    static void stage_line_weights(Lines& lines, Index at, const Vec<Vec<Reals, Base>, kD>& along) {
+    template <int Base>
+    static void stage_weights(Real* along_x, Real* lines, const Vec<Vec<Reals, Base>, kD>& along) {
+        EJECTA_UNROLL
+        for (int n = 0; n < Base; ++n) store_pack(along_x + n * kSlots, along[0][n], kWidth);
         constexpr int kLines = power(Base, kD - 1);
         EJECTA_UNROLL
         for (int line = 0; line < kLines; ++line) {
             Reals weight = splat<Reals>(1);
             EJECTA_UNROLL
             for (int a = 1; a < kD; ++a) weight *= along[a][digit(line, Base, a - 1)];
-            store_pack(&lines[line][at], weight, kWidth);
+            store_pack(lines + line * kSlots, weight, kWidth);
         }
     }
 
@@ -212,61 +170,122 @@ private:
         for (Index at = 0; at < slots.size(); at += kWidth) {
             lanes.move_to(slots.first + at, std::min(slots.size() - at, kWidth));
             const auto given = kernel.stage(lanes, lanes.sources(job_.order));
-            stage_quads(staged_.centre_weight, at, given.centre_weight[0]);
-            stage_quads(staged_.corner_weight, at, given.corner_weight[0]);
             stage_quads(staged_.centre, at, given.centre);
             EJECTA_UNROLL
             for (int b = 0; b < kD; ++b) stage_quads(staged_.slope[b], at, given.slope[b], 1);
             EJECTA_UNROLL
             for (int g = 0; g < kGroups; ++g) stage_quads(staged_.corner[g], at, given.corner[g]);
-            stage_line_weights<3>(staged_.centre_line_weight, at, given.centre_weight);
-            stage_line_weights<2>(staged_.corner_line_weight, at, given.corner_weight);
+            stage_weights<3>(&staged_.centre_weight[at], &staged_.centre_line_weight[at],
+                             given.centre_weight);
+            stage_weights<2>(&staged_.corner_weight[at], &staged_.corner_line_weight[at],
+                             given.corner_weight);
         }
         if constexpr (kLinesPerSlot > 0) lookahead_.begin_tile(slots.first, slots.size());
     }
 
-    void add(std::ptrdiff_t n, Sums& sums) const {
-        if constexpr (kLinesPerSlot > 0)
-            request_lines<kLinesPerSlot>(lookahead_.runs() + n, 0, kLinesPerSlot);
-        const auto quad = [&](const Quads& quads) { return &quads[kQuad * n]; };
-        using Part = typename Centres::Part;
-        Vec<Part, Centres::kPacks> own;
-        Vec<Vec<Part, kD>, Centres::kPacks> slope;
+    /// `items` are among those staged. If they end the cell, its lowest nodes go to the record: as
+    /// whole quads, whose spare lanes the next cell's overwrite.
+    void add(Span items, bool ends_cell, Real* record, int cell) {
         EJECTA_UNROLL
-        for (int p = 0; p < Centres::kPacks; ++p) {
-            const Part weight = Centres::spread(quad(staged_.centre_weight), p);
-            const auto distance = generate_pack<Part>(
-                [&](int lane) { return (p * Centres::kWidth + lane) / kQuad - 1; });
-            own[p] = weight * (Centres::repeated(quad(staged_.centre)) +
-                               distance * Centres::repeated(quad(staged_.slope[0])));
+        for (int first = 0; first < Record::kCentreLines; first += kCentreLinesAtOnce) {
+            Vec<Centres, kCentreLinesAtOnce> lines;
             EJECTA_UNROLL
-            for (int b = 1; b < kD; ++b)
-                slope[p][b] = weight * Centres::repeated(quad(staged_.slope[b]));
-        }
-        EJECTA_UNROLL
-        for (int line = 0; line < Record::kCentreLines; ++line) {
+            for (int n = 0; n < kCentreLinesAtOnce; ++n) lines[n].take(sums_.centres[first + n]);
+            for (std::ptrdiff_t item = items.first; item < items.end; ++item)
+                add_to_centres(item, first, lines);
             EJECTA_UNROLL
-            for (int p = 0; p < Centres::kPacks; ++p) {
-                Part value = own[p];
-                EJECTA_UNROLL
-                for (int b = kD - 1; b > 0; --b) {
-                    if (digit(line, 3, b - 1) == 0) value -= slope[p][b];
-                    if (digit(line, 3, b - 1) == 2) value += slope[p][b];
-                }
-                sums.centres[line].parts[p] += staged_.centre_line_weight[line][n] * value;
+            for (int n = 0; n < kCentreLinesAtOnce; ++n) {
+                if (ends_cell) lines[n].template roll<kQuad>(centre_in(record, first + n, cell));
+                sums_.centres[first + n].take(lines[n]);
             }
         }
         EJECTA_UNROLL
-        for (int p = 0; p < Corners::kPacks; ++p) {
+        for (int group = 0; group < kGroups; group += kGroupsAtOnce) {
+            const int first = group * Record::kCornerLines;
+            const int count = std::min(kGroupsAtOnce, kGroups - group) * Record::kCornerLines;
+            Vec<Corners, kGroupsAtOnce * Record::kCornerLines> lines;
             EJECTA_UNROLL
-            for (int g = 0; g < kGroups; ++g) {
-                const auto value = Corners::spread(quad(staged_.corner_weight), p) *
-                                   Corners::repeated(quad(staged_.corner[g]));
+            for (int n = 0; n < count; ++n) lines[n].take(sums_.corners[first + n]);
+            for (std::ptrdiff_t item = items.first; item < items.end; ++item)
+                add_to_corners(item, group, lines);
+            EJECTA_UNROLL
+            for (int n = 0; n < count; ++n) {
+                if (ends_cell) lines[n].template roll<kQuad>(corner_in(record, first + n, cell));
+                sums_.corners[first + n].take(lines[n]);
+            }
+        }
+    }
+
+    /// Stores the nodes beyond the last cell's lowest, which leaves all the sums at zero.
+    void finish(Real* record) {
+        EJECTA_UNROLL
+        for (int line = 0; line < Record::kCentreLines; ++line) {
+            EJECTA_UNROLL
+            for (int node = kTileCells; node < kTileCells + 2; ++node)
+                sums_.centres[line].template roll<Record::kCentreSums>(
+                    centre_in(record, line, node));
+        }
+        EJECTA_UNROLL
+        for (int line = 0; line < kGroups * Record::kCornerLines; ++line)
+            sums_.corners[line].template roll<Record::kCornerSums>(
+                corner_in(record, line, kTileCells));
+    }
+
+    [[nodiscard]] static Real* centre_in(Real* record, int line, int node) {
+        return record + Record::centre_line(line) + node * Record::kCentreSums;
+    }
+    [[nodiscard]] static Real* corner_in(Real* record, int line, int node) {
+        return record + Record::corner_line(0, line) + node * Record::kCornerSums;
+    }
+
+    void add_to_centres(std::ptrdiff_t item, int first,
+                        Vec<Centres, kCentreLinesAtOnce>& lines) const {
+        if constexpr (kLinesPerSlot > 0) {
+            if (first == 0)
+                request_lines<kLinesPerSlot>(lookahead_.runs() + item, 0, kLinesPerSlot);
+        }
+        const auto repeated = [&](const Quads& quads) {
+            return Centres::repeated(&quads[kQuad * item]);
+        };
+        using Part = typename Centres::Part;
+        EJECTA_UNROLL
+        for (int p = 0; p < Centres::kPacks; ++p) {
+            const Part weight = Centres::spread(&staged_.centre_weight[item], kSlots, p);
+            const auto distance = generate_pack<Part>(
+                [&](int lane) { return (p * Centres::kWidth + lane) / kQuad - 1; });
+            const bool is_middle = Centres::kWidth == kQuad && p == 1;
+            const Part centre = repeated(staged_.centre);
+            const Part own =
+                weight * (is_middle ? centre : centre + distance * repeated(staged_.slope[0]));
+            EJECTA_UNROLL
+            for (int n = 0; n < kCentreLinesAtOnce; ++n) {
+                Part value = own;
                 EJECTA_UNROLL
-                for (int line = 0; line < Record::kCornerLines; ++line) {
-                    sums.corners[g * Record::kCornerLines + line].parts[p] +=
-                        staged_.corner_line_weight[line][n] * value;
+                for (int b = kD - 1; b > 0; --b) {
+                    const int side = digit(first + n, 3, b - 1);
+                    if (side != 1)
+                        value += (side == 0 ? -weight : weight) * repeated(staged_.slope[b]);
                 }
+                lines[n].parts[p] +=
+                    staged_.centre_line_weight[(first + n) * kSlots + item] * value;
+            }
+        }
+    }
+
+    void add_to_corners(std::ptrdiff_t item, int first_group,
+                        Vec<Corners, kGroupsAtOnce * Record::kCornerLines>& lines) const {
+        using Part = typename Corners::Part;
+        const int groups = std::min(kGroupsAtOnce, kGroups - first_group);
+        EJECTA_UNROLL
+        for (int n = 0; n < Record::kCornerLines * Corners::kPacks; ++n) {
+            const int line = n / Corners::kPacks;
+            const int p = n % Corners::kPacks;
+            const Part weight = Corners::spread(&staged_.corner_weight[item], kSlots, p) *
+                                staged_.corner_line_weight[line * kSlots + item];
+            EJECTA_UNROLL
+            for (int g = 0; g < groups; ++g) {
+                lines[g * Record::kCornerLines + line].parts[p] +=
+                    weight * Corners::repeated(&staged_.corner[first_group + g][kQuad * item]);
             }
         }
     }
@@ -275,6 +294,7 @@ private:
     TileSums<Real> job_;
     Lookahead<kSlots, kLinesPerSlot == 0 ? 0 : kSlots, kLinesPerSlot> lookahead_;
     Staged staged_{};
+    Sums sums_;  ///< as a local, it would take the registers that each pass needs
 };
 
 }  // namespace cpu

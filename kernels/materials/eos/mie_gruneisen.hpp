@@ -10,22 +10,28 @@ template <class Real>
 struct MieGruneisen {
     StiffenedGas<Real> expanded;  ///< its gamma is one more than Gruneisen's ratio
     Real s;
+    Real density0;
+    /// The Hugoniot has a pole at a strain of 1/s, and the cold curve under it turns down near 2
+    /// over the ratio. From this strain, short of either, the cold curve goes on along its tangent.
+    Real last_strain;
+
+    [[nodiscard]] static MieGruneisen from(const StiffenedGas<Real>& expanded, Real s) {
+        return {expanded, s, 1 / expanded.volume0,
+                static_cast<Real>(0.9) / max(s, expanded.gamma - 1)};
+    }
 
     template <class T>
-    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy, T compression) const {
+    [[nodiscard]] EJECTA_HD EosState<T> at(T volume, T energy, T compression) const {
         const Real ratio = expanded.gamma - 1;
         const Real stiffness = expanded.sound_squared0;
-        const T relative_volume = volume / expanded.volume0;
+        const T relative_volume = volume * density0;
         const T strain = max(compression, T{});
 
-        // Pressures here are over the normal density. The Hugoniot has a pole at a strain of 1/s,
-        // and the cold curve under it turns down near 2 over the ratio. Short of either, the cold
-        // curve goes on along its tangent.
-        const Real last_strain = static_cast<Real>(0.9) / max(s, ratio);
+        // Pressures here are over the normal density.
         const T fitted = min(strain, last_strain);
-        const T gap = 1 - s * fitted;
-        const T hugoniot = stiffness * fitted / square(gap);
-        const T hugoniot_slope = stiffness * (1 + s * fitted) / (square(gap) * gap);
+        const T per_gap = 1 / (1 - s * fitted);
+        const T hugoniot = stiffness * fitted * square(per_gap);
+        const T hugoniot_slope = stiffness * (1 + s * fitted) * per_gap * square(per_gap);
         const T cold_share = 1 - ratio * fitted / 2;
         const T cold_slope = hugoniot_slope * cold_share - ratio * hugoniot / 2;
         const T pressure = hugoniot * cold_share + cold_slope * (strain - fitted) + ratio * energy;
@@ -41,7 +47,8 @@ struct MieGruneisen {
 
     template <class To>
     [[nodiscard]] MieGruneisen<To> in(const Units& units) const {
-        return {expanded.template in<To>(units), To(s)};
+        return {expanded.template in<To>(units), To(s), To(density0 / units.density),
+                To(last_strain)};
     }
 };
 

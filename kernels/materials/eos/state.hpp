@@ -24,13 +24,14 @@ struct EosState {
 };
 
 /// Tension is left to Cohesion. Where its pressure vanishes, matter still needs a sound speed,
-/// since it may close up again: `unloaded` is its square at the normal density, eta = 1.
+/// since it may close up again: `unloaded` is its square at the normal density.
 template <class T, class Real>
-EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real unloaded, T eta) {
+EJECTA_HD EosState<T> without_tension(T flow_work, T sound_speed_squared, Real unloaded,
+                                      T compression) {
     const T least = splat<T>(unloaded);
     return {max(flow_work, T{}),
             max(flow_work > 0 ? sound_speed_squared : T{},
-                eta > static_cast<Real>(0.9) ? least : least / 4),
+                compression > Real{-1} / 9 ? least : least / 4),
             min(flow_work, T{})};
 }
 

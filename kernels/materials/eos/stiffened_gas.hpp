@@ -13,11 +13,11 @@ struct StiffenedGas {
     Real sound_squared0;
 
     template <class T>
-    [[nodiscard]] EJECTA_HD_BULKY EosState<T> at(T volume, T energy, T compression) const {
+    [[nodiscard]] EJECTA_HD EosState<T> at(T /*volume*/, T energy, T compression) const {
         const T heat = (gamma - 1) * energy;
         const T flow_work = heat + sound_squared0 * compression;
         return without_tension(flow_work, sound_squared0 + heat + (gamma - 1) * flow_work,
-                               sound_squared0, volume0 / volume);
+                               sound_squared0, compression);
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return volume0; }

@@ -23,7 +23,8 @@ struct Table {
         const auto [flow_work, slope] =
             lane_by_lane([&](Real v, Real e) { return look_up(1 / v, e); }, volume, energy);
         // Never below the speed of an isothermal gas, where a table is rough or unstable.
-        return without_tension(flow_work, max(slope, flow_work), sound_squared0, volume0 / volume);
+        return without_tension(flow_work, max(slope, flow_work), sound_squared0,
+                               1 - volume / volume0);
     }
 
     /// An overload, since GCC 12's `requires` does not see a default argument that is a vector.

@@ -73,7 +73,7 @@ struct Tillotson {
 
         return without_tension(state.flow_work,
                                state.by_density + state.flow_work * state.by_energy,
-                               bulk_a * volume0, eta);
+                               bulk_a * volume0, compression);
     }
 
     [[nodiscard]] EJECTA_HD Real solid_volume() const { return volume0; }
