@@ -6,10 +6,9 @@
 //   for_each_node     kernel(lanes, at)         lane values along x; `at` is the first lane's place
 //   sum               kernel(index)             returns Vec<double, N>, added in a fixed tree
 //   segmented_sum     kernel.stage / .add       sums over the particles of each bin, in order
-//   sum_on_tiles      kernel.stage              sums at the nodes round a tile; see
-//   exec/cell_tiles.hpp RowSums           kernel(row, item)         returns Vec<double, N>; see
-//   exec/row_sums.hpp for_each_tile     kernel(team, tile)        many sweeps in fast memory; see
-//   exec/tiles.hpp
+//   sum_on_tiles      kernel.stage              sums at the nodes round a tile: cell_tiles.hpp
+//   RowSums           kernel(row, item)         returns Vec<double, N>: row_sums.hpp
+//   for_each_tile     kernel(team, tile)        many sweeps in fast memory: tiles.hpp
 //
 // `lanes` is exec::OneLane on the GPU and exec::PackLanes on the CPU. They have the same members.
 //

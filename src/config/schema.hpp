@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "config/node.hpp"
+#include "config/spelling.hpp"
 
 namespace ejecta::config {
 
@@ -95,6 +96,8 @@ struct Key {
 [[nodiscard]] Type tagged(std::string tag, std::vector<Key> cases);
 [[nodiscard]] Type either(std::vector<Type> alternatives);
 
+[[nodiscard]] std::vector<std::string> names_of(const std::vector<Key>& keys);
+
 /// Throws InputError at the first fault. Fills in fixed defaults, and drops keys that are null.
 /// A quantity with a unit becomes a number in `unit`.
 void check(const Node& node, const Type& type, std::string_view unit = "");
@@ -102,12 +105,5 @@ void check(const Node& node, const Type& type, std::string_view unit = "");
 /// Calls `use` for a checked value and then for everything in it.
 void visit(const Node& node, const Type& type,
            const std::function<void(const Node&, const Type&)>& use);
-
-/// The one of `known` that a name might be a misspelling of, or null.
-[[nodiscard]] const std::string* nearest(std::string_view name,
-                                         const std::vector<std::string>& known);
-
-/// A remedy for a name that is not among `known`: the nearest one, or else the list.
-[[nodiscard]] std::string suggest(std::string_view name, const std::vector<std::string>& known);
 
 }  // namespace ejecta::config

@@ -125,9 +125,8 @@ public:
         return communicator_ != nullptr ? *communicator_ : parallel::single_process();
     }
 
-    /// For a model that has the key `particles.supplied`.
+    /// See TakesColumns. The first is for a model that has the key `particles.supplied`.
     virtual void supply(io::Table& /*particles*/) {}
-    /// For a chain: what it is to start with.
     virtual void start_with(const GivenColumns& /*sites*/) {}
     /// For a model with `ModelKind::laws`: goes on from one whose laws were other ones.
     [[nodiscard]] virtual std::unique_ptr<Model> take_over(Model& /*earlier*/) const {
@@ -198,6 +197,9 @@ struct Conservation {
 
 enum class UnitSystem { kSi, kReduced };
 
+/// How a model takes a program's columns of particles: by Plan::supply, or by Plan::start_with.
+enum class TakesColumns { kNever, kAsNewParticles, kAsFirstState };
+
 /// What a model's folder gives the registry, from a function `ejecta::<name>::model_kind()`.
 struct ModelKind {
     std::string name;
@@ -212,6 +214,7 @@ struct ModelKind {
     };
     std::vector<HistoryResult> history_results{};
     std::vector<std::string> laws{};  ///< the keys that a program may change between steps
+    TakesColumns takes_columns = TakesColumns::kNever;
 };
 
 }  // namespace ejecta

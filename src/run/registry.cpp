@@ -49,11 +49,13 @@ const config::Type& configuration_type() {
     return type;
 }
 
-const ModelKind& kind_of(const config::Node& root) {
-    const std::string name = root["model"].text();
-    return *std::find_if(model_kinds().begin(), model_kinds().end(),
-                         [&](const ModelKind& kind) { return kind.name == name; });
+const ModelKind* kind_named(const std::string& name) {
+    const auto found = std::find_if(model_kinds().begin(), model_kinds().end(),
+                                    [&](const ModelKind& kind) { return kind.name == name; });
+    return found != model_kinds().end() ? &*found : nullptr;
 }
+
+const ModelKind& kind_of(const config::Node& root) { return *kind_named(root["model"].text()); }
 
 std::unique_ptr<Plan> read_model(const config::Node& root) {
     config::check(root, configuration_type());

@@ -11,6 +11,9 @@ namespace ejecta {
 /// Every key of every model.
 [[nodiscard]] const config::Type& configuration_type();
 
+/// Null if there is none of that name.
+[[nodiscard]] const ModelKind* kind_named(const std::string& name);
+
 /// These two are for a configuration that has been checked.
 [[nodiscard]] const ModelKind& kind_of(const config::Node& root);
 /// What follows a time in a message: " s", or nothing in reduced units.

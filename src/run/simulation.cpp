@@ -120,13 +120,15 @@ Simulation::Simulation(const Configuration& configuration, ParticleColumns parti
     : parts_(std::make_unique<Parts>(configuration)) {
     const config::Document given(configuration.json(), configuration.source());
     const config::Node model = given.root()["model"];
-    if (model.is_text() && io::folded(model.text()) == "chain") {
+    // If there is no such model, `prepare` will say so.
+    const ModelKind* kind = model.is_text() ? kind_named(io::folded(model.text())) : nullptr;
+    if (kind != nullptr && kind->takes_columns == TakesColumns::kAsFirstState) {
         const std::unique_ptr<Plan> plan = parts_->prepare(choice);
         plan->start_with({"particles", particles.columns});
         parts_->start(*plan);
         return;
     }
-    if (model.is_text() && io::folded(model.text()) != "pic") {
+    if (kind != nullptr && kind->takes_columns == TakesColumns::kNever) {
         model.fail(
             "only pic and chain take columns of particles; put those of a cluster in bodies, and "
             "those of a pair gas in points");

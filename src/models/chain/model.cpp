@@ -342,6 +342,7 @@ ModelKind model_kind() {
                    conservation};
     kind.history_results = history_results();
     kind.laws = {"force", "on_site"};
+    kind.takes_columns = TakesColumns::kAsFirstState;
     return kind;
 }
 

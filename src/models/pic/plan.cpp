@@ -145,10 +145,12 @@ private:
 }  // namespace
 
 ModelKind model_kind() {
-    return {
+    ModelKind kind{
         "pic",           "Particle-in-cell hydrodynamics.",
         keys(),          [](const config::Node& root) { return std::make_unique<PicPlan>(root); },
         UnitSystem::kSi, Conservation::to_round_off};
+    kind.takes_columns = TakesColumns::kAsNewParticles;
+    return kind;
 }
 
 }  // namespace ejecta::pic

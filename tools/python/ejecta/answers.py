@@ -20,6 +20,11 @@ CHAIN_LISTINGS = {
 TEXT_COLUMNS = ("material", "folder", "message", "key", "others", "result", "verdict")
 
 
+def with_row_for_each_time(table: Table) -> Table:
+    times = max(len(np.unique(table["time"])), 1)
+    return {name: own.reshape(times, len(own) // times) for name, own in table.items()}
+
+
 class Answers(ABC):
     """All in SI units. docs/measures.md has the names and the columns."""
 
@@ -54,9 +59,7 @@ class Answers(ABC):
     @property
     def correlations(self) -> Table:
         """Of a chain. Each column has a row for each time, and a place for each distance."""
-        table = self._required("correlations")
-        times = max(len(np.unique(table["time"])), 1)
-        return {name: own.reshape(times, len(own) // times) for name, own in table.items()}
+        return with_row_for_each_time(self._required("correlations"))
 
     @property
     def heat_current(self) -> Table:

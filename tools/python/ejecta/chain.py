@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ejecta.answers import Answers, Table
+from ejecta.answers import Answers, Table, with_row_for_each_time
 from ejecta.layout import blank_figure, panel_at
 from ejecta.panels import STANDARD_ERROR, draw_budget, draw_mean, tick_text, unless_left_out
 from ejecta.snapshot import Array, Snapshot
@@ -109,7 +109,7 @@ def measure_panels(run: Answers, history: History) -> dict[str, Panel]:
     if _numbered(history, "toda_integral_", ""):
         panels["toda"] = partial(_draw_toda_integrals, history)
     if (listed := run.listing("correlations")) and len(listed["time"]):
-        table = run.correlations
+        table = with_row_for_each_time(listed)
         panels |= {name: partial(_draw_correlations, table, name) for name in CONSERVED}
     if current := run.listing("heat_current"):
         panels["heat_current"] = partial(
