@@ -62,7 +62,7 @@ add_test(NAME format_1_program COMMAND format_1_program format_1_files)
 set_tests_properties(format_1_program PROPERTIES LABELS cpu TIMEOUT ${quick_seconds})
 
 # Without libFuzzer they are only compiled, so that they keep up with the code.
-foreach(reader configuration table)
+foreach(reader configuration state_table surface table)
   if(EJECTA_SANITIZE)
     add_executable(${reader}_fuzzer fuzz/${reader}_fuzzer.cpp)
     target_link_options(${reader}_fuzzer PRIVATE -fsanitize=fuzzer)

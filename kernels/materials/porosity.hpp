@@ -38,13 +38,16 @@ struct Porosity {
     /// Of matter that has never been denser. `compression` is 1 - v / v0.
     template <class T>
     [[nodiscard]] EJECTA_HD T crush_at(T compression, T energy) const {
-        const T strain = log_one_plus(-compression) - expansion_per_energy * max(energy, T{});
-        if (!any(strain < elastic_strain)) return T{};
+        const T swelling = expansion_per_energy * max(energy, T{});
+        // A bound on the logarithm, which most of a target never needs.
+        const auto may_crush = compression > (compression - 1) * (elastic_strain + swelling);
+        if (!any(may_crush)) return T{};
+        const T strain = log_one_plus(-compression) - swelling;
         const T exponent =
             kappa * (elastic_strain - clamp(strain, transition_strain, elastic_strain));
         const T early = Compensated<T>::kIsSingle ? exp_minus_one(exponent) : exp(exponent) - 1;
         const T late = distension / (1 + curvature * square(max(strain - crushed_strain, T{}))) - 1;
-        return strain > transition_strain ? early : late;
+        return may_crush ? (strain > transition_strain ? early : late) : T{};
     }
 
     /// The least uncrushed volume that firm matter can have, whatever its past; and for loose

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ejecta
+from checkpoint_format import read_records
 
 BOX = {
     "model": "pic",
@@ -175,6 +176,43 @@ def test_flawed_rock_is_stronger_when_pulled_faster_and_alike_in_mixed():
     assert 1.1 * slow < strength_of_a_bar(1e4, **{"time": {"end": 1.5e-6, "step": 5e-9}})
     assert strength_of_a_bar(1e3, precision="mixed") == pytest.approx(slow, rel=1e-3)
     assert strength_of_a_bar(1e3, **{"materials.it.damage.seed": 1}) != slow
+
+
+def test_splitting_leaves_each_flaw_with_the_mass_that_had_it(tmp_path):
+    flawed = {"like": "basalt", "damage": {"model": "weibull", "k": 4e35, "m": 9}}
+    block = ejecta.Simulation(
+        {
+            "model": "pic",
+            "grid": {
+                "cells": [80],
+                "lower": [0],
+                "upper": [1],
+                "extend": {"lower": [-1], "ratio": 1.3},
+            },
+            "particles": {"per_cell": 4},
+            "materials": {"it": flawed},
+            "regions": [{"material": "it", "where": "-0.7 < x < -0.2", "velocity": [2000]}],
+            "time": {"end": 4e-4},
+        }
+    )
+
+    def mass_by_flaw():
+        block.save(file := tmp_path / f"{len(list(tmp_path.iterdir()))}.ckpt")
+        records = read_records(file)
+        mass, weakness = (
+            np.frombuffer(next(data for key, data in records.items() if key.endswith(name)))
+            for name in ("mass", "flaw_weakness")
+        )
+        flaws, which = np.unique(weakness, return_inverse=True)
+        return len(mass), flaws, np.bincount(which, mass)
+
+    block.advance(steps=1)
+    count, flaws, masses = mass_by_flaw()
+    block.advance()
+    later_count, later_flaws, later_masses = mass_by_flaw()
+    assert len(flaws) == count < later_count / 2
+    assert_array_equal(later_flaws, flaws)
+    assert_allclose(later_masses, masses, rtol=1e-14)
 
 
 def test_a_late_detonation_is_not_slept_through_and_its_energy_is_booked():

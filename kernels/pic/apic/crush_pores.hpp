@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pic/apic/half_step.hpp"
 #include "pic/apic/solid_fields.hpp"
 
 namespace ejecta::pic::apic {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "pic/apic/ambient_pressure.hpp"
+#include "pic/apic/half_step.hpp"
 #include "pic/apic/handover.hpp"
 #include "pic/apic/next_step.hpp"
 #include "pic/apic/peak_pressure.hpp"

@@ -1,9 +1,9 @@
 // The particle-to-grid transfer (P2G), here called the deposit: steps 2 and 3 in docs/method.md.
 #pragma once
 
+#include "pic/apic/half_step.hpp"
 #include "pic/apic/pressure_relaxation.hpp"
 #include "pic/apic/solid_fields.hpp"
-#include "pic/grid/boundary_conditions.hpp"
 #include "pic/grid/shape_functions.hpp"
 #include "pic/tiles/tile_records.hpp"
 
@@ -25,39 +25,7 @@ constexpr int tile_record_size(bool two_phases, bool solids) {
     return exec::TileRecord<D, 1>::corner_line(corner_groups<D>(two_phases, solids), 0);
 }
 
-/// Where those sums go.
-template <class Real, int D>
-struct MoreCornerSums {
-    Vec<Real*, 3 * (corner_groups<D>(true, true) - 1)> fields{};
-    int count = 0;
-
-    template <std::size_t N>
-    void add(const std::array<Real*, N>& more) {
-        for (Real* field : more) {
-            if (field != nullptr) fields[count++] = field;
-        }
-    }
-};
-
 inline constexpr int kEveryBody = -1;
-
-/// For particles that the move has not keyed.
-template <class Real, int D>
-struct PredictCells {
-    static constexpr const char* kName = "predict_cells";
-    StepConstants<Real, D> constants;
-    Particles<Real, D> particles;
-    Index* keys;
-    exec::Tally* tally;
-
-    template <class Lanes>
-    EJECTA_HD void operator()(Lanes& lanes) const {
-        const auto p = binning::load(lanes, particles);
-        const auto next = next_cell(constants, p);
-        lanes.report_event(kMidpointAtWall, next.is_at_wall);
-        lanes.store(keys, next.key);
-    }
-};
 
 /// Centres get mass and momentum. Corners get volume, and the pressure and the viscous pressure
 /// times that; with `TwoPhases`, each phase's sums for its relaxation; and with `Solids`, those of
@@ -68,10 +36,9 @@ struct Deposit {
     EJECTA_HOT_KERNEL;
     using Record = exec::TileRecord<D, corner_groups<D>(TwoPhases, Solids)>;
     /// As few as spill nothing.
-    static constexpr int kMostRegisters = sizeof(Real) == 4 ? (Solids && D > 1 ? 128 : 96)
-                                          : Solids && TwoPhases && D == 3 ? 255
-                                          : Solids || D == 3              ? 168
-                                                                          : 128;
+    static constexpr int kMostRegisters = sizeof(Real) == 4  ? (Solids && D > 1 ? 128 : 96)
+                                          : Solids || D == 3 ? 168
+                                                             : 128;
     static constexpr int kStreamedBytes =
         binning::bytes_of<Particles<Real, D>>() +
         (Solids ? (3 * kDeviatorEntries<D> + D) * sizeof(Real) : 0);
@@ -118,6 +85,11 @@ struct Deposit {
         }
         lanes.store(half_step_work, half.gauge_work + constants.ambient_pressure * half.volume);
 
+        [[maybe_unused]] T sound_squared;  // before the sums, which leave it too few registers
+        if constexpr (TwoPhases)
+            sound_squared = constants.materials.at(lanes, p.material, half.volume, half.energy)
+                                .sound_speed_squared;
+
         exec::Contribution<T, D, Record::kCornerGroups> given;
         given.centre_weight = shape_functions_at<3>(fraction).along;
         given.corner_weight = shape_functions_at<2>(fraction).along;
@@ -146,10 +118,8 @@ struct Deposit {
             for (int a = 0; a < D; ++a) lanes.store(deposited.fraction[a], fraction[a]);
         }
         if constexpr (TwoPhases) {
-            const Vec<T, kPhaseSums> own{
-                given.corner[0][0], given.corner[0][1],
-                p.mass * constants.materials.at(lanes, p.material, half.volume, half.energy)
-                             .sound_speed_squared};
+            const Vec<T, kPhaseSums> own{given.corner[0][0], given.corner[0][1],
+                                         p.mass * sound_squared};
             const auto is_condensed = constants.materials.solid_volume(lanes, p.material) > 0;
             given.corner[1] = where(is_condensed, {}, own);
             given.corner[2] = where(is_condensed && !is_firm, own, {});
@@ -171,138 +141,6 @@ struct Deposit {
         streams.in_order(half_step_work);
         for (const Real* array : deposited.work) streams.in_order(array);
         for (const Real* array : deposited.fraction) streams.in_order(array);
-    }
-};
-
-/// Each node adds up what the tiles round it summed for it. An item is `Count` nodes of a listed
-/// tile.
-template <class Real, int D, int Count>
-struct GatherNodes {
-    static constexpr const char* kName = "gather_nodes";
-    TileRecords<Real, D> records;
-    const Index* ids;
-    Vec<Real, D> gravity;
-    Grid<Real, D> grid;
-    MoreCornerSums<Real, D> more;
-
-    EJECTA_HD void operator()(Index item) const {
-        constexpr int kParts = kTileCells / Count;
-        const Index tile = ids[item / kParts];
-        const int first = item % kParts * Count;
-        Vec<Index, D> at = records.grid.origin(tile);
-        at[0] += first;
-        const Index node = records.grid.node_at(at);
-        const Index count = records.grid.nodes_from(at, Count);
-        if (count == 0) return;
-
-        const auto centres = records.template at_centres<Count>(records, tile, at);
-        const auto mass = column<0, 1 + D>(centres);
-        store(grid.mass + node, mass, count);
-        [&]<int... A>(std::integer_sequence<int, A...>) {
-            (store_velocity(A, node, column<1 + A, 1 + D>(centres), mass, count), ...);
-        }
-        (std::make_integer_sequence<int, D>{});
-        for (int group = 0; 3 * group < 3 + more.count; ++group) {
-            const auto corners = records.template at_corners<Count>(records, tile, at, group);
-            const auto keep = [&](int k, Real* plain, const Column& values) {
-                Real* field = group == 0 ? plain : more.fields[3 * (group - 1) + k];
-                if (field != nullptr) store(field + node, values, count);
-            };
-            keep(0, grid.filled_volume, column<0, 3>(corners));
-            keep(1, grid.pressure, column<1, 3>(corners));
-            keep(2, grid.viscous_pressure, column<2, 3>(corners));
-        }
-    }
-
-private:
-    using Column = Vec<Real, Count>;
-
-    template <int Sum, int Sums>
-    [[nodiscard]] EJECTA_HD static Column column(const Vec<Real, Count * Sums>& sums) {
-        Column values;
-        EJECTA_UNROLL
-        for (int n = 0; n < Count; ++n) values[n] = sums[n * Sums + Sum];
-        return values;
-    }
-
-    EJECTA_HD static void store(Real* field, const Column& values, Index count) {
-        if (count == Count) {
-            EJECTA_UNROLL
-            for (int n = 0; n < Count; ++n) field[n] = values[n];
-        } else {
-            for (int n = 0; n < count; ++n) field[n] = values[n];
-        }
-    }
-
-    EJECTA_HD void store_velocity(int a, Index node, Column momentum, const Column& mass,
-                                  Index count) const {
-        Column fall;
-        for (int n = 0; n < Count; ++n) {
-            momentum[n] = ratio_or_zero(momentum[n], mass[n]);
-            fall[n] = gravity[a];
-        }
-        store(grid.velocity[a] + node, momentum, count);
-        store(grid.new_velocity[a] + node, fall, count);
-    }
-};
-
-/// An item for each ghost group of centres, then for each ghost group of corners.
-template <class Real, int D>
-struct FoldImages {
-    static constexpr const char* kName = "fold_images";
-    Grid<Real, D> grid;
-    MoreCornerSums<Real, D> more;
-    Halo centres;
-    Halo corners;
-    TileGrid<D> tiles;
-    NodeMask listed;
-
-    EJECTA_HD void operator()(Index n) const {
-        const bool is_centre = n < centres.groups;
-        const GhostGroup group = is_centre ? centres[n] : corners[n - centres.groups];
-        if (!tiles.has_tile_of(listed, group.node)) return;
-        for (const Image* image = group.first; image != group.last; ++image) {
-            if (tiles.has_tile_of(listed, image->node)) continue;
-            // It still has the sums of some earlier step.
-            if (is_centre) {
-                grid.mass[image->node] = 0;
-                for (Real* component : grid.velocity) component[image->node] = 0;
-                for (Real* component : grid.new_velocity) component[image->node] = 0;
-            } else {
-                each_corner_sum([&](Real* field) { field[image->node] = 0; });
-            }
-        }
-        if (is_centre) {
-            group.fold_mean(grid.velocity, grid.mass);
-            group.fold_mean(grid.new_velocity, grid.mass);
-            group.fold(grid.mass);
-            group.fill(grid.velocity);
-            group.fill(grid.mass);
-        } else {
-            each_corner_sum([&](Real* field) { group.join(field); });
-        }
-    }
-
-private:
-    template <class Visit>
-    EJECTA_HD void each_corner_sum(Visit visit) const {
-        visit(grid.filled_volume);
-        visit(grid.pressure);
-        visit(grid.viscous_pressure);
-        for (int n = 0; n < more.count; ++n) visit(more.fields[n]);
-    }
-};
-
-/// FillImages, but not along sleepers or vacuum.
-template <class Fill, int D>
-struct FillListedImages {
-    static constexpr const char* kName = Fill::kName;
-    Fill fill;
-    TileGrid<D> tiles;
-    NodeMask listed;
-
-    EJECTA_HD void operator()(Index n) const {
-        if (tiles.has_tile_of(listed, fill.halo[n].node)) fill(n);
     }
 };
 

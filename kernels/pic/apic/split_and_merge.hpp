@@ -3,6 +3,7 @@
 #pragma once
 
 #include "binning/columns.hpp"
+#include "pic/apic/half_step.hpp"
 #include "pic/apic/state.hpp"
 #include "pic/grid/regrid.hpp"
 

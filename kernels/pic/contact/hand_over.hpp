@@ -2,6 +2,7 @@
 // for its cell. See pic/apic/handover.hpp.
 #pragma once
 
+#include "pic/apic/half_step.hpp"
 #include "pic/apic/handover.hpp"
 #include "pic/contact/sites.hpp"
 

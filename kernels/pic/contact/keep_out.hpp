@@ -3,6 +3,7 @@
 #pragma once
 
 #include "pic/apic/corner_load.hpp"
+#include "pic/apic/half_step.hpp"
 #include "pic/grid/frame.hpp"
 #include "pic/tiles/sort_in_tiles.hpp"
 

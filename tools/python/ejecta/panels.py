@@ -70,10 +70,16 @@ def draw_budget(
     """`unit` is that of energy, or None in reduced units."""
     time = history["time"]
     if budget is not None:
-        for part in ("kinetic", "internal", "potential"):
-            if history[f"{part}_energy"].any():
-                budget.plot(time, history[f"{part}_energy"], linewidth=1, label=part)
-        budget.plot(time, history["total_energy"], "k", label="total")
+        parts = {part: history[f"{part}_energy"] for part in ("kinetic", "internal", "potential")}
+        # The weight of deep ground would dwarf the rest.
+        start = parts["potential"][0]
+        datum = start if abs(start) > 2 * abs(parts["kinetic"] + parts["internal"]).max() else 0
+        if datum:
+            parts["potential, less its first"] = parts.pop("potential") - datum
+        for part, energy in parts.items():
+            if energy.any():
+                budget.plot(time, energy, linewidth=1, label=part)
+        budget.plot(time, history["total_energy"] - datum, "k", label="total")
         budget.set(ylabel=f"energy ({unit})" if unit else "energy")
         budget.legend(frameon=False, fontsize="small")
         budget.yaxis.set_major_formatter(tick_text)
