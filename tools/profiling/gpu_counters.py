@@ -11,11 +11,16 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 SIMULATOR = ROOT / "tools/cudasim/cudasim"
 CELLS = 64
-SOLID_CELLS = [62, 22, 22]
-SOLID: dict[str, object] = {
-    "grid": {"cells": SOLID_CELLS, "lower": [0, 0, 0], "upper": [n / 62 for n in SOLID_CELLS]},
+CELLS_IN_3D = [62, 22, 22]
+IN_3D: dict[str, object] = {
+    "grid": {"cells": CELLS_IN_3D, "lower": [0, 0, 0], "upper": [n / 62 for n in CELLS_IN_3D]},
     "boundaries": dict.fromkeys("xyz", "periodic"),
     "regions.0.velocity": ["0.2 * sin(2 * pi * y * 62 / 22)", "0.2 * sin(2 * pi * x)", 0.1],
+}
+# The vortices strain it past its yield stress.
+SOLID: dict[str, object] = {
+    "materials.gas": {"eos": "stiffened_gas", "density": 1, "gamma": 2, "p_infinity": 1}
+    | {"shear_modulus": 1, "spall_strength": 1, "strength": {"model": "von_mises", "yield": 0.01}}
 }
 PARTICLE_KERNELS = (
     "each_lane<",
@@ -53,14 +58,14 @@ def report(settings: dict[str, object]) -> Any:
 
 
 def step_cost(
-    scheme: str, precision: str, per_cell: int, steps: int = 10, dimension: int = 2
+    scheme: str, precision: str, per_cell: int, steps: int = 10, dimension: int = 2, solid: bool = False
 ) -> Cost:
-    settings: dict[str, object] = {"grid.cells": [CELLS, CELLS]} if dimension == 2 else SOLID
-    settings = settings | {"particles.per_cell": per_cell}
+    settings: dict[str, object] = {"grid.cells": [CELLS, CELLS]} if dimension == 2 else IN_3D
+    settings = settings | {"particles.per_cell": per_cell} | (SOLID if solid else {})
     settings |= {"scheme": scheme, "precision": precision, "output.history_every": 1000}
     settings["output.checkpoint_at_end"] = False
     short, long = (report(settings | {"time.max_steps": n * steps}) for n in (1, 2))
-    particles = (CELLS**2 if dimension == 2 else math.prod(SOLID_CELLS)) * per_cell
+    particles = (CELLS**2 if dimension == 2 else math.prod(CELLS_IN_3D)) * per_cell
 
     def each_step(key: str) -> float:
         gained = long[key] - short[key] if key in long else long["total"][key] - short["total"][key]
@@ -85,11 +90,12 @@ def step_cost(
 
 def main() -> None:
     print(f"{'case':<20}" + "".join(f"{field.name:>14}" for field in fields(Cost)))
-    rows = [(*case, per_cell, 2) for per_cell in (16, 4) for case in CASES]
-    rows += [("apic", precision, 8, 3) for precision in ("double", "mixed")]
-    for scheme, precision, per_cell, dimension in rows:
-        cost = astuple(step_cost(scheme, precision, per_cell, dimension=dimension))
-        name = f"{scheme} {precision} {per_cell} {dimension}D"
+    rows = [(*case, per_cell, 2, False) for per_cell in (16, 4) for case in CASES]
+    for shape in (8, 3, False), (4, 2, True), (8, 3, True):
+        rows += [("apic", precision, *shape) for precision in ("double", "mixed")]
+    for scheme, precision, per_cell, dimension, solid in rows:
+        cost = astuple(step_cost(scheme, precision, per_cell, dimension=dimension, solid=solid))
+        name = f"{'solid' if solid else scheme} {precision} {per_cell} {dimension}D"
         print(f"{name:<20}" + "".join(f"{value:>14.4g}" for value in cost), flush=True)
 
 

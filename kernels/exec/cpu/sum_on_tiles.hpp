@@ -26,12 +26,12 @@ struct NodeLine {
     [[nodiscard]] static Part spread(const Real* weights, std::ptrdiff_t pitch, int pack) {
         constexpr int kNodes = kWidth / kQuad;
         auto all = splat<Part>(weights[pack * kNodes * pitch]);
-        const int count = std::min(kNodes, Nodes - pack * kNodes);
         EJECTA_UNROLL
-        for (int n = 1; n < count; ++n)
-            all = lane_numbers<decltype(all < all)>() < n * kQuad
-                      ? all
-                      : splat<Part>(weights[(pack * kNodes + n) * pitch]);
+        for (int n = 1; n < kNodes; ++n) {
+            const int node = pack * kNodes + n;
+            const Part own = node < Nodes ? splat<Part>(weights[node * pitch]) : Part{};
+            all = lane_numbers<decltype(all < all)>() < n * kQuad ? all : own;
+        }
         return all;
     }
 

@@ -61,8 +61,6 @@ struct Deposit {
                 if (body_of[material] != body) p.mass = holds ? T{} : p.mass;
             });
         }
-        [[maybe_unused]] SolidParticle<Lanes, Real, D> solid;
-        if constexpr (Solids) solid = binning::gather(lanes, solids, from);
         const auto old_cell = [&] { return lanes.gather(particles.cell, from); };
         const Vec<T, D> inverse_side = constants.template inverse_sides<T>(
             [&] { return constants.grid_index.coordinates(old_cell()); });
@@ -72,7 +70,7 @@ struct Deposit {
         HalfStep<T> half;
         if constexpr (Solids) {
             is_firm = constants.materials.is_firm(lanes, p.material, p.volume);
-            Weakening<T> weakening{solid.damage};
+            Weakening<T> weakening{lanes.gather(solids.damage, from)};
             if (crush.now != nullptr) {
                 weakening.crush = lanes.gather(crush.now, from);
                 weakening.half_step_crush =
@@ -102,6 +100,7 @@ struct Deposit {
         }
         given.corner[0] = {p.mass * half.volume, p.mass * half.gauge_work, p.mass * p.viscous_work};
         if constexpr (Solids) {
+            const auto solid = binning::gather(lanes, solids, from);
             constexpr int kFirst = corner_groups<D>(TwoPhases, false);
             given.corner[kFirst] = where(is_firm, given.corner[0], {});
             given.corner[0] = where(is_firm, {}, given.corner[0]);

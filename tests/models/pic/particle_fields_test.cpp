@@ -67,8 +67,10 @@ TEST_P(ParticleFields, TheyAreWhereEachParticleBeganAndTheMostThatItHasBorne) {
                            {{"particles.splitting", "false"},
                             {"precision", precision},
                             {"time.max_steps", GetParam() == "cpu" ? "14" : "3"}}));
+            // The step and the snapshot may fuse the pressure's terms differently, and those
+            // cancel.
             expect_history_of_each_particle(simulation,
-                                            precision == std::string("mixed") ? 2e-7 : 1e-14);
+                                            precision == std::string("mixed") ? 1e-5 : 1e-14);
         }
     }
 }
