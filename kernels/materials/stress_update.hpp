@@ -1,5 +1,5 @@
-// One step of a solid at one point: elasticity, yield, melting and damage. docs/solids.md has the
-// formulas.
+// One step of a solid at one point: elasticity, yield, melting and damage. The formulas are in
+// docs/method_solids.md.
 #pragma once
 
 #include "materials/deviator.hpp"

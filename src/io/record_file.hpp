@@ -1,4 +1,4 @@
-// The container of a checkpoint: named records of bytes, each with a checksum. docs/batch.md has
+// The container of a checkpoint: named records of bytes, each with a checksum. docs/output.md has
 // the layout.
 #pragma once
 

@@ -74,8 +74,11 @@ EnergyTable read_any_table(const config::Node& node, double density) {
         text, path, number.exists() ? std::optional(number.integer()) : std::nullopt);
     if (!thermal) return read_csv_table(node, text, density);
     const config::Node condensed = node["condensed"];
-    return invert(*thermal, condensed.exists() ? std::optional(condensed.boolean()) : std::nullopt,
-                  path.string());
+    EnergyTable table =
+        invert(*thermal, condensed.exists() ? std::optional(condensed.boolean()) : std::nullopt,
+               path.string());
+    condensed.defaults_to(table.unloaded_density > 0 ? "true" : "false");
+    return table;
 }
 
 /// As eos::Table has them.

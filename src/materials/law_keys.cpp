@@ -130,7 +130,8 @@ std::vector<LawKeys> make_equations_of_state() {
           usual_density,
           {"condensed", config::boolean(), kOptional, "",
            "Whether it is a solid or liquid. CSV is by default not, and else is unloaded at "
-           "`density`; the other layouts show it themselves."},
+           "`density`; the other layouts show it themselves.",
+           "false"},
           {"material", config::integer().at_least(0), kOptional, "",
            "Its number, in a SESAME file that has several."}},
          read_eos_table},

@@ -13,7 +13,7 @@ namespace ejecta {
 
 /// A checkpoint as a model sees it. The model names each part of its state once, with `keep`, and
 /// that same code saves and restores it. The names and types are the file's format: see
-/// docs/batch.md before changing one.
+/// docs/output.md before changing one.
 class Archive {
 public:
     Archive() = default;

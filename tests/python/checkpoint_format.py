@@ -1,4 +1,4 @@
-"""The container of a checkpoint, from its description in docs/batch.md."""
+"""The container of a checkpoint, from its description in docs/output.md."""
 
 import struct
 import zlib

@@ -3,13 +3,16 @@
 But for the tutorial's, runs are cut to a few steps. Commands of other programs are left out.
 """
 
+import json
 import os
 import re
 import subprocess
 import sys
 
 import pytest
+from PIL import Image
 
+import gallery
 from program import EJECTA, ROOT, WITH_MPI
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -87,7 +90,30 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
-    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
+    assert (
+        page.stem in ("README", "index") or f"({page.name})" in (ROOT / "docs/index.md").read_text()
+    )
+
+
+def test_the_site_builds_with_every_link_and_can_be_searched(tmp_path):
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", "-d", tmp_path], cwd=ROOT, check=True)
+    found = json.loads((tmp_path / "search/search_index.json").read_text())["docs"]
+    assert any(
+        part["location"] == "rock.html#pores" and "distension" in part["text"] for part in found
+    )
+    for page in PAGES[1:]:
+        assert "|---|" not in (tmp_path / f"{page.stem}.html").read_text(), (
+            "a table is left as text"
+        )
+
+
+def test_the_gallery_has_every_example():
+    assert set(gallery.entries()) == {path.stem for path in ROOT.glob("configs/*.json")}
+
+
+def test_the_gallery_is_drawn_by_its_own_commands(tmp_path):
+    gallery.draw(gallery.entries()["sod"][0], tmp_path / "sod.png", EJECTA)
+    assert Image.open(tmp_path / "sod.png").size == Image.open(ROOT / "docs/images/sod.png").size
 
 
 def test_images_are_small_and_used():

@@ -11,6 +11,7 @@ import ejecta
 import program
 from ejecta.movie import Film
 from ejecta.pictures import Painter
+from ejecta.planes import _disturbed_layers
 from program import COARSE_CRATER, SMALL_IMPACT, run
 
 
@@ -198,3 +199,17 @@ def test_a_long_movie_keeps_its_frames_in_order(tmp_path):
         assert movie.n_frames == 25
         movie.seek(17)
         assert_array_equal(movie.convert("RGB"), film.frame(17).convert("RGB"))
+
+
+def test_a_hot_shell_is_sliced_through_its_middle():
+    shell = "1 < (x - 0.5)^2 + y^2 + z^2 && (x - 0.5)^2 + y^2 + z^2 < 1.5 + 0.1*y"
+    snapshot = ejecta.Simulation(
+        {
+            "model": "pic",
+            "grid": {"cells": [17, 17, 17], "lower": [-2.125] * 3, "upper": [2.125] * 3},
+            "materials": {"gas": "air"},
+            "regions": [{"material": "gas", "where": shell}],
+            "time": {"end": 1},
+        }
+    ).snapshot()
+    assert _disturbed_layers(snapshot) == [8, 8, 10]

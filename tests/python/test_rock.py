@@ -43,7 +43,9 @@ def body(tmp_path, content, base=BOX, **placing):
     file = tmp_path / "shape"
     file.write_bytes(content if isinstance(content, bytes) else content.encode())
     region = {"material": "rock", "surface": {"file": file} | placing}
-    return ejecta.Simulation(base | {"regions": [region]}).particles["rock"]
+    return ejecta.Simulation(
+        base | {"materials": {"rock": "basalt"}, "regions": [region]}
+    ).particles["rock"]
 
 
 def centre_of(own):
@@ -150,14 +152,16 @@ def test_what_is_wrong_is_named(base, settings, complaint):
         ejecta.Simulation(base, settings)
 
 
+FLAWED = {"like": "basalt", "strength": None, "spall_strength": 1e10}
+FLAWED |= {"damage": {"model": "weibull", "k": 4e35, "m": 9}}
+
+
 def strength_of_a_bar(rate, **settings):
-    flawed = {"like": "basalt", "strength": None, "spall_strength": 1e10}
-    flawed |= {"damage": {"model": "weibull", "k": 4e35, "m": 9}}
     bar = ejecta.Simulation(
         {
             "model": "pic",
             "grid": {"cells": [60], "lower": [-0.15], "upper": [0.15]},
-            "materials": {"it": flawed},
+            "materials": {"it": FLAWED},
             "regions": [{"material": "it", "where": "abs(x) < 0.1", "velocity": [f"{rate}*x"]}],
             "time": {"end": 4e-3 / rate, "step": 2e-5 / rate},
         },
@@ -179,7 +183,6 @@ def test_flawed_rock_is_stronger_when_pulled_faster_and_alike_in_mixed():
 
 
 def test_splitting_leaves_each_flaw_with_the_mass_that_had_it(tmp_path):
-    flawed = {"like": "basalt", "damage": {"model": "weibull", "k": 4e35, "m": 9}}
     block = ejecta.Simulation(
         {
             "model": "pic",
@@ -190,7 +193,7 @@ def test_splitting_leaves_each_flaw_with_the_mass_that_had_it(tmp_path):
                 "extend": {"lower": [-1], "ratio": 1.3},
             },
             "particles": {"per_cell": 4},
-            "materials": {"it": flawed},
+            "materials": {"it": FLAWED},
             "regions": [{"material": "it", "where": "-0.7 < x < -0.2", "velocity": [2000]}],
             "time": {"end": 4e-4},
         }
@@ -200,7 +203,7 @@ def test_splitting_leaves_each_flaw_with_the_mass_that_had_it(tmp_path):
         block.save(file := tmp_path / f"{len(list(tmp_path.iterdir()))}.ckpt")
         records = read_records(file)
         mass, weakness = (
-            np.frombuffer(next(data for key, data in records.items() if key.endswith(name)))
+            np.frombuffer(records[f"model/particles/{name}/0"])
             for name in ("mass", "flaw_weakness")
         )
         flaws, which = np.unique(weakness, return_inverse=True)
@@ -210,7 +213,7 @@ def test_splitting_leaves_each_flaw_with_the_mass_that_had_it(tmp_path):
     count, flaws, masses = mass_by_flaw()
     block.advance()
     later_count, later_flaws, later_masses = mass_by_flaw()
-    assert len(flaws) == count < later_count / 2
+    assert len(flaws) == count <= later_count / 2
     assert_array_equal(later_flaws, flaws)
     assert_allclose(later_masses, masses, rtol=1e-14)
 

@@ -80,7 +80,7 @@ def test_every_record_can_be_chosen_and_any_left_out(tmp_path, example):
 
 
 USUAL = ["velocity", "mass", "density", "pressure", "specific_internal_energy"]
-OF_SOLIDS = ["stress", "damage", "temperature", "plastic_strain"]
+OF_SOLIDS = ["stress", "damage", "temperature", "plastic_strain", "distension", "burnt"]
 OF_THE_PAST = ["peak_pressure", "initial_position"]
 WITH_PAST = SMALL_IMPACT | {"output.particle_fields": USUAL + OF_THE_PAST}
 

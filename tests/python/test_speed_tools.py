@@ -116,3 +116,9 @@ def test_taichi_gives_the_same_physics():
 def test_lammps_and_rebound_give_the_same_physics(size):
     command = [ROOT / "tools/peer-bench", *size.split(), "--steps=20"]
     assert "ratio" in subprocess.check_output(command, text=True)
+
+
+@pytest.mark.slow
+def test_kratos_gives_the_same_bar():
+    command = [ROOT / "tools/peer-bench", "taylor", "--cells=6"]
+    assert subprocess.check_output(command, text=True).count("ratio") == 3

@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 import taichi as ti
 from numpy.typing import NDArray
-from own_run import ROOT, run_ejecta
+from own_run import ROOT, time_ejecta
 from taichi_apic import Vortices
 
 PER_SIDE = 4
@@ -24,7 +24,9 @@ State = dict[str, NDArray[np.float64]]
 
 def run_vortices(options: argparse.Namespace, out: Path, settings: dict[str, object]) -> float:
     settings = settings | {"precision": options.precision}
-    return run_ejecta(options.ejecta, "vortices", out, options.device, options.threads, settings)
+    return time_ejecta(
+        options.ejecta, "vortices", out, options.device, options.threads, settings
+    ).rate
 
 
 def start_taichi(options: argparse.Namespace, cells: int) -> Vortices:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from lammps_run import lammps_seconds
 from numpy.typing import NDArray
-from own_run import ROOT, read_species, run_ejecta
+from own_run import ROOT, read_species, time_ejecta
 
 ALPHA, BETA, STEP = 0.25, 1.0, 0.02
 SPACING = 4.0  # LAMMPS takes a bond's length as positive, so its atoms must not pass each other
@@ -43,7 +43,7 @@ def run_chain(options: argparse.Namespace, out: Path, steps: int) -> float:
         "time": {"max_steps": steps, "step": STEP},
         "output": {"snapshots": 1, "history_every": steps, "modes": 0},
     }
-    return run_ejecta(options.ejecta, "fpu_long", out, "cpu", 1, settings)
+    return time_ejecta(options.ejecta, "fpu_long", out, "cpu", 1, settings).rate
 
 
 def write_lammps_input(folder: Path, velocity: Array) -> None:

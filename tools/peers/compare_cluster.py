@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import rebound
 from numpy.typing import NDArray
-from own_run import ROOT, read_species, run_ejecta
+from own_run import ROOT, read_species, time_ejecta
 
 SOFTENING, STEP = 0.02, 5e-4
 SAMPLES = 20
@@ -57,7 +57,7 @@ def main() -> int:
     settings["time"] = {"max_steps": options.steps, "step": STEP}
     settings["output"] = {"snapshots": SAMPLES, "history_every": options.steps}
     with tempfile.TemporaryDirectory() as name:
-        rate = run_ejecta(options.ejecta, "cluster", Path(name), "cpu", 1, settings)
+        rate = time_ejecta(options.ejecta, "cluster", Path(name), "cpu", 1, settings).rate
         states = read_species(Path(name), "bodies")
     first, *later = (energy(state["position"], state["velocity"]) for state in states)
     peer_rate, peer_error = run_rebound(states[0], options.steps)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from lammps_run import lammps_seconds
 from numpy.typing import NDArray
-from own_run import ROOT, read_species, run_ejecta
+from own_run import ROOT, read_species, time_ejecta
 
 DENSITY = 0.8
 CHECK_STEPS = 50
@@ -35,7 +35,7 @@ write_dump all custom gas.dump vx vy modify sort id format float %.17g
 def run_gas(options: argparse.Namespace, out: Path, steps: int) -> float:
     settings: dict[str, object] = {"lattice.cells": [options.cells] * 2, "time.max_steps": steps}
     settings["output"] = {"snapshots": 1, "history_every": steps}
-    return run_ejecta(options.ejecta, "lennard_jones", out, "cpu", 1, settings)
+    return time_ejecta(options.ejecta, "lennard_jones", out, "cpu", 1, settings).rate
 
 
 def write_lammps_data(folder: Path, cells: int, gas: dict[str, NDArray[np.float64]]) -> None:

@@ -2,6 +2,8 @@
 
 import json
 import subprocess
+import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
@@ -11,17 +13,30 @@ from numpy.typing import NDArray
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def run_ejecta(
+@dataclass(frozen=True)
+class Timing:
+    steps: int
+    particle_steps: int
+    step_seconds: float
+    whole_seconds: float  # of the process
+
+    @property
+    def rate(self) -> float:
+        return self.particle_steps / self.step_seconds
+
+
+def time_ejecta(
     program: Path, example: str, out: Path, device: str, threads: int, settings: dict[str, object]
-) -> float:
-    """Returns the particle-steps a second."""
+) -> Timing:
     command: list[str | Path] = [program, "run", ROOT / f"configs/{example}.json", "--out", out]
     command += ["--overwrite", "--quiet", "--device", device, "--threads", str(threads)]
     for key, value in (settings | {"output.checkpoint_at_end": False}).items():
         command += ["--set", f"{key}={json.dumps(value)}"]
-    subprocess.run(command, check=True)
+    began = time.perf_counter()
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    seconds = time.perf_counter() - began
     summary = json.loads((out / "summary.json").read_text())
-    return float(summary["particle_steps"] / summary["step_seconds"])
+    return Timing(summary["steps"], summary["particle_steps"], summary["step_seconds"], seconds)
 
 
 def read_species(run: Path, species: str) -> list[dict[str, NDArray[np.float64]]]:

@@ -58,7 +58,12 @@ def report(settings: dict[str, object]) -> Any:
 
 
 def step_cost(
-    scheme: str, precision: str, per_cell: int, steps: int = 10, dimension: int = 2, solid: bool = False
+    scheme: str,
+    precision: str,
+    per_cell: int,
+    steps: int = 10,
+    dimension: int = 2,
+    solid: bool = False,
 ) -> Cost:
     settings: dict[str, object] = {"grid.cells": [CELLS, CELLS]} if dimension == 2 else IN_3D
     settings = settings | {"particles.per_cell": per_cell} | (SOLID if solid else {})

@@ -1,5 +1,5 @@
 // A solid's stress acts on the grid, and the grid strains it. The force and the strain rate are
-// transposes of each other, which conserves energy. docs/solids.md has the formulas.
+// transposes of each other, which conserves energy. See docs/method_solids.md.
 #pragma once
 
 #include "pic/apic/grid_update.hpp"

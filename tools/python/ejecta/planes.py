@@ -127,15 +127,24 @@ def _shares(edges: Array) -> Array:
     return np.asarray((edges - edges[0]) / (edges[-1] - edges[0]))
 
 
+def _central_layer(energies: Array) -> int:
+    """The fullest layer of a shell may be any, so the middle is taken if it has half as much."""
+    fullest = int(energies.argmax())
+    if fullest in (0, len(energies) - 1) or energies.min() < 0:  # a side may be a mirror
+        return fullest
+    middle = round(np.average(np.arange(len(energies)), weights=energies**2))
+    return int(middle) if energies[middle] > energies[fullest] / 2 else fullest
+
+
 def _disturbed_layers(snapshot: Snapshot) -> list[int]:
-    """For z, y and x, the layer of cells with the most energy; failing that, of the first field."""
+    """For z, y and x, the layer in the middle of the energy; failing that, of the first field."""
     fields = snapshot.fields
     if "specific_internal_energy" in fields and "bulk_density" in fields:
         motion = sum(fields[name] ** 2 for name in fields if name.startswith("velocity")) / 2
         weight = fields["bulk_density"] * (fields["specific_internal_energy"] + motion)
     else:
         weight = np.abs(fields[next(iter(fields))])
-    return [int(np.nansum(weight, axis=others).argmax()) for others in ((1, 2), (0, 2), (0, 1))]
+    return [_central_layer(np.nansum(weight, axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
 
 
 def _draw_image(axes: Axes, plane: Plane, pixels: Array) -> ScalarMappable:
