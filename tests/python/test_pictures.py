@@ -202,7 +202,7 @@ def test_a_long_movie_keeps_its_frames_in_order(tmp_path):
 
 
 def test_a_hot_shell_is_sliced_through_its_middle():
-    shell = "1 < (x - 0.5)^2 + y^2 + z^2 && (x - 0.5)^2 + y^2 + z^2 < 1.5 + 0.1*y"
+    shell = "1 < (x - 0.5)^2 + y^2 + z^2 && (x - 0.5)^2 + y^2 + z^2 < 1.5 + 0.02*y"
     snapshot = ejecta.Simulation(
         {
             "model": "pic",

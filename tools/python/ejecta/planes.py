@@ -129,8 +129,9 @@ def _shares(edges: Array) -> Array:
 
 def _central_layer(energies: Array) -> int:
     """The fullest layer of a shell may be any, so the middle is taken if it has half as much."""
+    energies = energies - energies.min()  # that of the ambient matter
     fullest = int(energies.argmax())
-    if fullest in (0, len(energies) - 1) or energies.min() < 0:  # a side may be a mirror
+    if fullest in (0, len(energies) - 1):  # a side may be a mirror
         return fullest
     middle = round(np.average(np.arange(len(energies)), weights=energies**2))
     return int(middle) if energies[middle] > energies[fullest] / 2 else fullest
