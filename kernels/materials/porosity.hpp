@@ -31,7 +31,7 @@ struct Porosity {
     Real crushed_strain = 0;     ///< and here no pore is left
     Real curvature = 0;          ///< of that parabola
     Real expansion_per_energy = 0;
-    Real crushed_volume = std::numeric_limits<float>::max();  ///< the uncrushed one, at that strain
+    Real crushed_volume = std::numeric_limits<Real>::max();  ///< the uncrushed one, at that strain
 
     [[nodiscard]] EJECTA_HD bool is_present() const { return distension > 1; }
 

@@ -16,9 +16,9 @@
 namespace ejecta::io {
 namespace {
 
-class Lines {
+class CsvLines {
 public:
-    explicit Lines(std::string_view whole) : rest_(whole) {}
+    explicit CsvLines(std::string_view whole) : rest_(whole) {}
 
     bool next() {
         if (rest_.empty()) return false;
@@ -47,7 +47,7 @@ private:
 };
 
 struct Header {
-    Lines line;
+    CsvLines line;
     char separator = ',';
     std::vector<std::string> names;
     std::ptrdiff_t known = 0;
@@ -72,7 +72,7 @@ std::vector<std::string> headings_in(std::string_view line, char separator) {
 
 /// Spreadsheets and loggers often put the units in a row of their own, under the names.
 void join_row_of_units(Header& header) {
-    Lines below = header.line;
+    CsvLines below = header.line;
     if (!below.next()) return;
     const std::string_view text = trimmed(below.text).substr(below.is_comment() ? 1 : 0);
     std::vector<std::string> units = csv_fields(text, header.separator);
@@ -96,11 +96,11 @@ void join_row_of_units(Header& header) {
 /// a header, serves only if no other line names two.
 Header find_header(std::string_view text, const ColumnKinds& expected) {
     constexpr int kMostTitleLines = 100;
-    Header best{Lines(text), ',', {}};
+    Header best{CsvLines(text), ',', {}};
     using Score = std::tuple<bool, std::ptrdiff_t, bool>;
     Score best_score{false, -1, false};
     int titles = 0;
-    for (Lines line(text); titles < kMostTitleLines && line.next();) {
+    for (CsvLines line(text); titles < kMostTitleLines && line.next();) {
         if (line.is_blank()) continue;
         titles += line.is_comment() ? 0 : 1;
         for (const char separator : {',', ';', '\t', '|', ' '}) {
@@ -145,7 +145,7 @@ public:
         }
     }
 
-    void add_row(const Lines& line) {
+    void add_row(const CsvLines& line) {
         table_.lines_.push_back(line.number);
         std::vector<std::string> fields = csv_fields(line.text, header_.separator);
         const auto has_no_name = [&](std::size_t n) {
@@ -245,7 +245,7 @@ Table Table::from_csv_text(std::string_view text, const std::string& source,
             fmt::join(names, ", ")));
     }
     // Rows above the header would otherwise be dropped without a word.
-    for (Lines line(text); line.next() && line.number < header.line.number;) {
+    for (CsvLines line(text); line.next() && line.number < header.line.number;) {
         const std::vector<std::string> fields = csv_fields(line.text, header.separator);
         if (std::count_if(fields.begin(), fields.end(), csv_number) <
             std::max<std::ptrdiff_t>(std::ssize(header.names) - 1, 2))
@@ -258,7 +258,7 @@ Table Table::from_csv_text(std::string_view text, const std::string& source,
     }
     join_row_of_units(header);
     CsvReader reader(table, header);
-    for (Lines line = header.line; line.next();) {
+    for (CsvLines line = header.line; line.next();) {
         if (!line.is_blank() && !line.is_comment()) reader.add_row(line);
     }
     reader.check_marks();

@@ -1,4 +1,5 @@
 // Each law of rock, sand and explosives at one point, against its formula.
+#include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
 #include <numbers>

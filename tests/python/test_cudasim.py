@@ -125,6 +125,13 @@ def test_a_step_keeps_to_its_budget(case, scheme, precision, most_traffic, most_
     assert modelled == pytest.approx(cost.dram_bytes, rel=0.1)
 
 
+def test_fifty_million_particles_of_a_solid_fit_in_24_gb():
+    cost = step_cost("apic", "mixed", per_cell=8, steps=2, dimension=3, solid=True)
+    assert 50e6 * cost.peak_bytes + 0.8e9 <= 24e9  # with what a plan keeps back
+    assert cost.dram_bytes <= 850
+    assert cost.fp64 <= 0.1
+
+
 def test_a_long_chain_takes_many_steps_for_each_pass_over_memory(tmp_path):
     sites = 8192
     output = {"snapshots": 0, "checkpoint_at_end": False, "modes": 5}

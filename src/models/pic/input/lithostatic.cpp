@@ -192,10 +192,9 @@ void check_layer(const config::Node& node, const Region& region, const Problem& 
 
 /// The last of the layers that holds a point.
 int layer_at(const Problem& problem, const std::vector<int>& layers, const Point& x) {
-    for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer) {
-        if (region_holds(problem, *layer, x)) return *layer;
-    }
-    return kVacuum;
+    const auto last = std::find_if(layers.rbegin(), layers.rend(),
+                                   [&](int layer) { return region_holds(problem, layer, x); });
+    return last != layers.rend() ? *last : kVacuum;
 }
 
 /// From the top down: where each stretch of one layer, or of none, ends.
@@ -203,10 +202,10 @@ std::vector<std::pair<int, double>> strata_of(const Problem& problem,
                                               const std::vector<int>& layers, const Plumb& plumb) {
     const GridAxis& axis = problem.axes[plumb.axis];
     constexpr Index kSamplesInCell = 4;
-    std::vector<double> heights;
+    std::vector<double> heights(std::size_t{kSamplesInCell} * axis.cells);
     for (Index n = 0; n < kSamplesInCell * axis.cells; ++n)
-        heights.push_back(axis.ruler().position(1 + n / kSamplesInCell,
-                                                (n % kSamplesInCell + 0.5) / kSamplesInCell));
+        heights[n] = axis.ruler().position(1 + n / kSamplesInCell,
+                                           (n % kSamplesInCell + 0.5) / kSamplesInCell);
     if (plumb.top > plumb.bottom) std::ranges::reverse(heights);
     const auto owner = [&](double height) { return layer_at(problem, layers, plumb.at(height)); };
     std::vector<std::pair<int, double>> strata;
