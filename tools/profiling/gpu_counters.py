@@ -96,8 +96,8 @@ def step_cost(
 def main() -> None:
     print(f"{'case':<20}" + "".join(f"{field.name:>14}" for field in fields(Cost)))
     rows = [(*case, per_cell, 2, False) for per_cell in (16, 4) for case in CASES]
-    for shape in (8, 3, False), (4, 2, True), (8, 3, True):
-        rows += [("apic", precision, *shape) for precision in ("double", "mixed")]
+    rows += [("apic", precision, 8, 3, False) for precision in ("double", "mixed")]
+    rows += [("apic", "mixed", 8, 3, True)]
     for scheme, precision, per_cell, dimension, solid in rows:
         cost = astuple(step_cost(scheme, precision, per_cell, dimension=dimension, solid=solid))
         name = f"{'solid' if solid else scheme} {precision} {per_cell} {dimension}D"
