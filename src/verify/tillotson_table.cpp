@@ -8,9 +8,13 @@
 #include "config/document.hpp"
 #include "io/files.hpp"
 #include "materials/keys.hpp"
+#include "materials/table_files.hpp"
 
 namespace ejecta::verify {
+namespace {
 
+/// A material that has a temperature, as a real table would have it: from zero density and
+/// temperature, with tension, and with energies that count from elsewhere.
 ThermalTable tabulate(const NamedMaterial& material, int densities, int temperatures) {
     constexpr double kOwnZero = 4e5;
     ThermalTable table{{0}, {0}, {}, {}};
@@ -44,6 +48,8 @@ std::string as_swift_text(const ThermalTable& table) {
         text += fmt::format("{:.8e} {:.8e} 0 0\n", table.energies[n], table.pressures[n]);
     return text;
 }
+
+}  // namespace
 
 std::string tabulated_aluminium(const std::filesystem::path& folder, int densities,
                                 int temperatures) {
